@@ -1,0 +1,12 @@
+"""The Quadratic Constrained Active Signature Method, and the fits and price plans built on it.
+
+Only the names in `__all__` are public.
+"""
+
+from qcasm.curve import Curve
+from qcasm.status import Status
+
+__all__ = [
+    "Curve",
+    "Status",
+]

@@ -1,0 +1,61 @@
+"""A demand curve: continuous, piecewise linear and never rising.
+
+A curve passes through its breakpoints, and its first and last pieces go on beyond them. One
+breakpoint makes a flat curve. Demand is `max(0, curve(price))`.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcasm.arrays import Floats
+
+FAMILIES = ("hinge", "convex", "concave")
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """Units sold against price, given by breakpoints in order of rising price."""
+
+    prices: tuple[float, ...]
+    units: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "prices", tuple(map(float, self.prices)))
+        object.__setattr__(self, "units", tuple(map(float, self.units)))
+        if not self.prices or len(self.prices) != len(self.units):
+            raise ValueError("a curve needs one or more prices, and units for each")
+        if not all(map(math.isfinite, self.prices + self.units)):
+            raise ValueError("a curve's prices and units must be finite")
+        if any(left >= right for left, right in pairwise(self.prices)):
+            raise ValueError("a curve's prices must be in rising order, without repeats")
+        if any(left < right for left, right in pairwise(self.units)):
+            raise ValueError("a curve's units must not rise with price")
+
+    @classmethod
+    def from_lines(cls, family: str, lines: Sequence[Sequence[float]]) -> "Curve":
+        """The curve of one of the paper's families, whose lines `(a, b)` mean `a - b * price`."""
+        if family not in FAMILIES:
+            raise ValueError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
+        if not lines or not all(len(line) == 2 and line[1] >= 0 for line in lines):
+            raise ValueError("a curve needs one or more lines (a, b), each with b >= 0")
+        crossings = ((a - c) / (b - d) for (a, b), (c, d) in combinations(lines, 2) if b != d)
+        prices = [0.0, *sorted({price for price in crossings if price > 0})]
+        prices.append(2 * prices[-1] + 1)
+        pick = min if family == "concave" else max
+        units = [pick(a - b * price for a, b in lines) for price in prices]
+        return cls(tuple(prices), tuple(units))
+
+    def demand(self, price: ArrayLike) -> Floats:
+        """Units sold at each price, never below zero."""
+        at = np.asarray(price, dtype=np.float64)
+        prices, units = np.array(self.prices), np.array(self.units)
+        if len(prices) == 1:
+            return np.full_like(at, max(units[0], 0.0))
+        piece = np.clip(np.searchsorted(prices, at, side="right") - 1, 0, len(prices) - 2)
+        slope = np.diff(units) / np.diff(prices)
+        return np.maximum(units[piece] + slope[piece] * (at - prices[piece]), 0.0)

@@ -1,0 +1,35 @@
+import os
+import subprocess
+import sys
+
+CALLEE = "from qcasm.compiling import kernel\n@kernel\ndef inner():\n    return {}\n"
+CALLER = """
+from qcasm.compiling import kernel
+from qcasm.callee import inner
+@kernel
+def outer():
+    return inner()
+"""
+SCRIPT = """
+import sys, qcasm
+qcasm.__path__.append(sys.argv[1])
+from qcasm.caller import outer
+print(outer(), "cached" if outer.stats.cache_hits else "compiled")
+"""
+
+
+def call_outer(folder, answer, cache):
+    (folder / "callee.py").write_text(CALLEE.format(answer))
+    (folder / "caller.py").write_text(CALLER)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    command = [sys.executable, "-c", SCRIPT, folder]
+    return subprocess.check_output(command, env=environment, text=True).strip()
+
+
+def test_a_kernel_is_cached_until_a_callee_in_another_file_changes(tmp_path):
+    results = [call_outer(tmp_path, answer, tmp_path / "cache") for answer in (1, 1, 22)]
+    assert results == ["1 compiled", "1 cached", "22 compiled"]
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    assert call_outer(tmp_path, 1, tmp_path / "caller.py" / "not a folder") == "1 compiled"
