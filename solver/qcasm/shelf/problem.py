@@ -1,0 +1,160 @@
+"""The problem of shelf prices for one linked group.
+
+Prices are integers, `scale` to the unit of money, and every limit on them holds exactly. Curves,
+costs and the objective are floats, in units of money. A plan maximises the sum over series of
+
+    sum over weeks of ((price - cost) * sold - caution * |price - today|)
+    + salvage * final stock - the costs of ordering and holding.
+
+Stock is soft. Where no allowed prices meet it, the plan misses it by as little as it can: sales
+are capped at stock, and the lost units and the excess over a target are reported.
+
+A field with a value for each week takes a sequence or an array. Weeks are counted from 0.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from qcasm.arrays import Floats, Ints
+from qcasm.curve import Curve
+from qcasm.shelf.ladder import Ladder
+
+WeeklyPrices = Sequence[int] | Ints
+WeeklyAmounts = Sequence[float] | Floats
+
+NO_CEILING = 2**60
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    """The lowest and highest price in each week. A low above its high allows nothing."""
+
+    low: WeeklyPrices
+    high: WeeklyPrices
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """Limits on the change into one week. Shares are of the price of the week before."""
+
+    rise: int | None = None
+    fall: int | None = None
+    rise_share: Fraction | None = None
+    fall_share: Fraction | None = None
+    least: int = 0
+    """The smallest change worth making."""
+    least_share: Fraction = Fraction(0)
+    spacing: int = 1
+    """A change must come at least this many weeks after the last one, exempt or not."""
+    exempt: bool = False
+    """A change is free of the limits above, and counts toward no quota."""
+    never_up: bool = False
+    """The price may not rise, even in an exempt week."""
+
+
+@dataclass(frozen=True, slots=True)
+class Quota:
+    """At most `most` changes, or promotions, in these weeks."""
+
+    weeks: Sequence[int]
+    most: int
+
+
+@dataclass(frozen=True, slots=True)
+class Promotion:
+    """Promotion weeks for the solver to choose. Entering and leaving one are exempt changes."""
+
+    window: Window
+    """Takes the place of the item's `regular` window. It is empty in weeks that are not open."""
+    quotas: tuple[Quota, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Ordering:
+    """Orders for the solver to choose. They arrive at the start of their week."""
+
+    limit: WeeklyAmounts
+    """The most units in each week: 0 where nothing can be delivered, `inf` for no limit."""
+    unit_cost: float = 0.0
+    """Paid for each unit ordered, on top of the series' `cost` for each unit sold."""
+    holding_cost: float = 0.0
+    """Paid for each unit in stock at the end of each week."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stock:
+    units: float
+    receipts: WeeklyAmounts | None = None
+    weeks: int | None = None
+    """For how many weeks this is all there is. Later sales are unlimited. None is the horizon."""
+    max_left: float | None = None
+    """The target: the most stock to be left at the end of week `by`."""
+    by: int | None = None
+    """None is the last of `weeks`. A later week extends `weeks` to include it."""
+    salvage: float = 0.0
+    """Earned for each unit left at the end of `weeks`."""
+    ordering: Ordering | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    """One stream of demand: `season[t] * max(0, curve(price))`."""
+
+    curve: Curve
+    season: WeeklyAmounts
+    today: int
+    """The price before week 0."""
+    cost: float = 0.0
+    caution: WeeklyAmounts | None = None
+    stock: Stock | None = None
+    lift: float = 1.0
+    """The factor on demand in a promotion week that the solver chose."""
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """One price for each week, shared by one or more series.
+
+    Today's price may be kept, off the ladder and outside `regular`, up to the first change. If
+    the series' prices differ today, none can be kept, and week 0's limits hold from each of them.
+    """
+
+    series: tuple[Series, ...]
+    limits: Window
+    """Binds every price: new, kept or promoted."""
+    regular: Window
+    """Binds new prices outside chosen promotions. Its highs must be real prices."""
+    ladder: Ladder | tuple[Ladder, ...]
+    """Binds new prices: one for all weeks, or one for each."""
+    step: Step | tuple[Step, ...] = Step()
+    quotas: tuple[Quota, ...] = ()
+    """Limits on the number of changes."""
+    last_change: int | None = None
+    """The week of the last change on record: -1 is the week before the plan."""
+    promotion: Promotion | None = None
+    lead: tuple[int, ...] = ()
+    """The first weeks' prices, if already set. No limit of the item binds or counts them, and
+    the last of them may be kept as today's would."""
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """`price[above] >= ratio * price[below] + by`, for two items given by their positions."""
+
+    above: int
+    below: int
+    by: int = 0
+    ratio: Fraction = Fraction(1)
+    weeks: Sequence[int] | None = None
+    """None is every week."""
+
+
+@dataclass(frozen=True, slots=True)
+class ShelfProblem:
+    weeks: int
+    items: tuple[Item, ...]
+    links: tuple[Link, ...] = ()
+    apart: tuple[tuple[int, int], ...] = ()
+    """Pairs of items whose chosen promotions never fall in the same week."""
+    scale: int = 1_000_000
