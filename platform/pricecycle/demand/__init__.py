@@ -1,0 +1,1 @@
+"""Learning from sales history how demand responds to price. docs/demand.md describes the model."""

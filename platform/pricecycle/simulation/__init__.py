@@ -1,0 +1,1 @@
+"""Simulated sales with known demand, for the demo, the tests and the benchmarks."""
