@@ -1,0 +1,13 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import os
+
+
+def main() -> None:
+    # The cycle runs a process on each core, and OpenBLAS would take every core in each of them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from pricecycle.cli.app import build_app
+    from pricecycle.cli.failures import reported
+
+    with reported():
+        build_app()(prog_name="pricecycle")

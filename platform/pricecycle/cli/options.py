@@ -1,0 +1,32 @@
+"""Options and arguments that several commands share."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+DEFAULT_DB = "sqlite:///pricecycle.db"
+
+Db = Annotated[
+    str, typer.Option("--db", envvar="PRICECYCLE_DB", metavar="URL", help="The store's address.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
+Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or `latest`.")]
+
+
+def store(url: str) -> "Engine":
+    from pricecycle.store.schema import open_store
+
+    return open_store(url)
+
+
+def command_group(app: typer.Typer, name: str, summary: str) -> typer.Typer:
+    """The group of commands with that name, made on first use, so that modules can share one."""
+    for known in app.registered_groups:
+        if known.name == name and known.typer_instance:
+            return known.typer_instance
+    group = typer.Typer(no_args_is_help=True, help=summary)
+    app.add_typer(group, name=name)
+    return group

@@ -1,0 +1,36 @@
+"""Settings that come from the environment, each as `PRICECYCLE_<NAME>`. None changes a price."""
+
+import os
+from typing import TypeVar
+
+from pydantic import Field, PositiveInt, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from pricecycle.errors import InputError
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="PRICECYCLE_", env_ignore_empty=True, frozen=True)
+
+    batch_size: PositiveInt = 250
+    """Series in a work unit. The locations of a SKU, and linked SKUs, always stay together."""
+    processes: PositiveInt = Field(default_factory=_cores)
+    """Processes of the embedded runner."""
+
+
+AnySettings = TypeVar("AnySettings", bound=Settings)
+
+
+def from_environment(kind: type[AnySettings]) -> AnySettings:
+    try:
+        return kind()
+    except ValidationError as error:
+        problem = error.errors()[0]
+        name = f"PRICECYCLE_{problem['loc'][0]}".upper()
+        raise InputError(f"The setting {name} is wrong: {problem['msg']}.") from None

@@ -1,0 +1,1 @@
+"""The database: its tables, and the queries that move records in and out of them."""

@@ -1,0 +1,76 @@
+"""Moving many rows at once between numpy columns and the database."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+from numpy.typing import NDArray
+from sqlalchemy import Connection, Select, Table
+
+# SQLite runs one statement of many rows about twice as fast as a statement for each row.
+_ROWS_PER_STATEMENT = 50
+_ROWS_PER_PASS = 50_000
+
+
+def insert_columns(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
+    """Insert equally long columns. A scalar serves every row, and NaN or None becomes NULL.
+
+    Values go to the driver as they are, so a JSON column takes text. A float column may fill an
+    integer one, which is how whole numbers with gaps are given.
+    """
+    arrays = dict(zip(columns, np.broadcast_arrays(*map(_array, columns.values())), strict=True))
+    insert = _copy if connection.dialect.name == "postgresql" else _execute_many
+    for start in range(0, len(next(iter(arrays.values()))), _ROWS_PER_PASS):
+        rows = slice(start, start + _ROWS_PER_PASS)
+        insert(connection, table, {name: array[rows] for name, array in arrays.items()})
+
+
+def read_numbers(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDArray[np.float64]:
+    """A query's numeric columns as the rows of one array, with NaN for NULL."""
+    with connection.execute(query) as result:
+        # The driver's tuples convert several times faster than SQLAlchemy's rows.
+        rows = result.cursor.fetchall()
+    return np.array(rows, dtype=np.float64).reshape(-1, len(query.selected_columns)).T
+
+
+def _array(values: Any) -> NDArray[Any]:
+    # numpy's own text type would pad every row to the longest, and drop trailing NULs.
+    return np.asarray(values, dtype=object if isinstance(values, list | str) else None)
+
+
+def _target(connection: Connection, table: Table, columns: Mapping[str, Any]) -> str:
+    quote = connection.dialect.identifier_preparer.quote
+    return f"{quote(table.name)} ({', '.join(map(quote, columns))})"
+
+
+def _copy(connection: Connection, table: Table, columns: Mapping[str, NDArray[Any]]) -> None:
+    arrays = {}
+    for name, values in columns.items():
+        array = pa.array(values, from_pandas=True)
+        arrays[name] = array.cast(pa.int64()) if table.c[name].type.python_type is int else array
+    csv = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(pa.table(arrays), csv, pyarrow.csv.WriteOptions(include_header=False))
+    statement = f"COPY {_target(connection, table, columns)} FROM STDIN (FORMAT csv)"
+    cursor: Any = connection.connection.cursor()
+    with cursor, cursor.copy(statement) as copy:
+        copy.write(memoryview(csv.getvalue()))
+
+
+def _execute_many(
+    connection: Connection, table: Table, columns: Mapping[str, NDArray[Any]]
+) -> None:
+    # SQLite stores NaN as NULL, and a whole float in an integer column as an integer.
+    grid = np.empty((len(next(iter(columns.values()))), len(columns)), dtype=object)
+    for index, values in enumerate(columns.values()):
+        # The driver binds a bool far more slowly than an int.
+        grid[:, index] = values.astype(np.int8) if values.dtype == bool else values
+    whole = len(grid) - len(grid) % _ROWS_PER_STATEMENT
+    marks = f"({', '.join('?' * len(columns))})"
+    for rows, count in ((grid[:whole], _ROWS_PER_STATEMENT), (grid[whole:], 1)):
+        if len(rows):
+            values_sql = ", ".join([marks] * count)
+            statement = f"INSERT INTO {_target(connection, table, columns)} VALUES {values_sql}"
+            parameters = rows.reshape(-1, count * len(columns)).tolist()
+            connection.exec_driver_sql(statement, list(map(tuple, parameters)))

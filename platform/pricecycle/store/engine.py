@@ -1,0 +1,96 @@
+"""Connections to the store, and the three kinds of transaction on it."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
+
+from pricecycle.errors import InputError
+
+# SQLite has one writer at a time, and a large import keeps the lock for a minute or more.
+SQLITE_BUSY_SECONDS = 300
+CONNECT_SECONDS = 10
+
+_EXAMPLES = "such as sqlite:///pricecycle.db or postgresql://user@host/name"
+
+
+def parse_url(text: str) -> URL:
+    # No message repeats the text, which may hold a password.
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        raise InputError(f"--db is not a database URL. Give one {_EXAMPLES}.") from None
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        if "@" in (url.host or ""):
+            raise InputError("--db has an @ in its password. Write it as %40.")
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite":
+        raise InputError(f"--db must name an SQLite or PostgreSQL store, {_EXAMPLES}.")
+    if url.database in (None, "", ":memory:"):
+        raise InputError("--db must name a file, which a run's processes can share.")
+    file = Path(url.database or "").expanduser().absolute()
+    if not file.parent.is_dir():
+        raise InputError(f"--db: the folder {file.parent} does not exist. Create it first.")
+    return URL.create("sqlite", database=str(file))
+
+
+def connect(url: str | URL) -> Engine:
+    """An engine for the store, whatever the state of its schema. See `schema.open_store`."""
+    url = parse_url(url) if isinstance(url, str) else url
+    if url.get_backend_name() == "postgresql":
+        timeout = {} if "connect_timeout" in url.query else {"connect_timeout": CONNECT_SECONDS}
+        return create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args=timeout)
+    engine = create_engine(url, hide_parameters=True, connect_args={"timeout": SQLITE_BUSY_SECONDS})
+    event.listen(engine, "connect", _prepare_sqlite)
+    event.listen(engine, "begin", _begin_sqlite)
+    return engine
+
+
+def describe(engine: Engine) -> str:
+    """The store's address without its password, which may also be in the query."""
+    url = engine.url
+    if url.get_backend_name() == "sqlite":
+        return str(url.database)
+    return str(URL.create("postgresql", url.username, None, url.host, url.port, url.database))
+
+
+@contextmanager
+def reading(engine: Engine) -> Iterator[Connection]:
+    """A transaction that sees one moment of the store, and blocks no writer."""
+    with _transaction(engine, write=False, frozen=True) as connection:
+        yield connection
+
+
+@contextmanager
+def writing(engine: Engine, *, frozen: bool = False) -> Iterator[Connection]:
+    """A transaction that commits whole or not at all. If `frozen`, it also sees one moment."""
+    with _transaction(engine, write=True, frozen=frozen) as connection:
+        yield connection
+
+
+@contextmanager
+def _transaction(engine: Engine, *, write: bool, frozen: bool) -> Iterator[Connection]:
+    with engine.connect() as connection:
+        connection.execution_options(write=write)
+        if frozen and engine.dialect.name == "postgresql":
+            connection.execution_options(isolation_level="REPEATABLE READ")
+        with connection.begin():
+            yield connection
+
+
+def _prepare_sqlite(driver: sqlite3.Connection, _record: Any) -> None:
+    # The driver's own transactions leave out reads and DDL, so `_begin_sqlite` opens them.
+    driver.isolation_level = None
+    driver.execute("PRAGMA journal_mode = WAL")
+    driver.execute("PRAGMA synchronous = NORMAL")
+    driver.execute("PRAGMA foreign_keys = ON")
+
+
+def _begin_sqlite(connection: Connection) -> None:
+    # A reader that later writes fails at once if another wrote first, so writers lock up front.
+    write = connection.get_execution_options().get("write")
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")

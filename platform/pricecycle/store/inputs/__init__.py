@@ -1,0 +1,1 @@
+"""From the imported tables to the records that a run starts with."""

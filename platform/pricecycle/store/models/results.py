@@ -1,0 +1,79 @@
+"""What a run leaves behind: fitted coefficients, plans, prices and exceptions."""
+
+from typing import Any
+
+from sqlalchemy import CheckConstraint, ForeignKey, SmallInteger
+from sqlalchemy.orm import Mapped, mapped_column
+
+from pricecycle.store.models.base import Base, Money
+
+
+class _OfSeries:
+    run_id: Mapped[int] = mapped_column(
+        ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True, sort_order=-1
+    )
+    series_id: Mapped[int] = mapped_column(ForeignKey("series.id"), primary_key=True, sort_order=-1)
+
+
+class FitRow(_OfSeries, Base):
+    __tablename__ = "fits"
+
+    family: Mapped[int] = mapped_column(SmallInteger, comment="a code of records.fits.Family")
+    curve: Mapped[list[Any]] = mapped_column(comment="breakpoints, as [price, units]")
+    season: Mapped[list[Any]] = mapped_column(comment="the factor on demand in each planned week")
+    evidence: Mapped[float]
+    borrowed: Mapped[float]
+
+
+class PlanRow(_OfSeries, Base):
+    """A series' plan as a whole. Its expected amounts are in the currency's unit."""
+
+    __tablename__ = "plans"
+
+    batch: Mapped[int]
+    category: Mapped[str]
+    current_price: Mapped[Money]
+    cost: Mapped[Money | None]
+    value: Mapped[float] = mapped_column(comment="the expected objective over the horizon")
+    baseline: Mapped[float] = mapped_column(comment="the same for holding today's price")
+    own_spread: Mapped[float] = mapped_column(comment="the gain's error that is its own")
+    shared_spread: Mapped[float] = mapped_column(comment="and that which all series share")
+    gap: Mapped[float] = mapped_column(comment="to the proven bound, as a share")
+    lost_units: Mapped[float]
+    excess_units: Mapped[float]
+    first_move: Mapped[int] = mapped_column(SmallInteger, comment="in week 0: -1 down, 0, 1 up")
+    moves: Mapped[bool] = mapped_column(comment="some week's price is not today's")
+    held: Mapped[bool] = mapped_column(comment="nothing to learn from, or no cost")
+    raised_without_receipts: Mapped[bool] = mapped_column(comment="by its stock limit")
+
+
+class PriceRow(Base):
+    __tablename__ = "prices"
+    __table_args__ = (
+        CheckConstraint("price > 0", name="price_above_zero"),
+        {"sqlite_with_rowid": False},
+    )
+
+    # No foreign keys: checking them for each row would cost more than planning the price.
+    run_id: Mapped[int] = mapped_column(primary_key=True)
+    series_id: Mapped[int] = mapped_column(primary_key=True)
+    week: Mapped[int] = mapped_column(SmallInteger, primary_key=True, comment="0 is the first")
+    reason: Mapped[int] = mapped_column(SmallInteger, comment="a code of records.plans.Reason")
+    rule: Mapped[int | None] = mapped_column(comment="an index into the run's rules")
+    price: Mapped[Money]
+    units: Mapped[float | None] = mapped_column(comment="null if the series could not be priced")
+    orders: Mapped[float | None]
+
+
+class ExceptionRow(Base):
+    """A recorded departure from the rules."""
+
+    __tablename__ = "exceptions"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), index=True)
+    series_id: Mapped[int] = mapped_column(ForeignKey("series.id"))
+    kind: Mapped[str]
+    rule: Mapped[int | None] = mapped_column(comment="an index into the run's rules")
+    week: Mapped[int | None] = mapped_column(SmallInteger, comment="null for every week")
+    message: Mapped[str]

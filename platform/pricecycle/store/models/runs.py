@@ -1,0 +1,116 @@
+"""Runs, the rules that they follow, their work units, and the blocks that units exchange."""
+
+from datetime import date, datetime
+from enum import IntEnum, StrEnum
+from typing import Any
+
+from sqlalchemy import ForeignKey, Index, SmallInteger
+from sqlalchemy.orm import Mapped, mapped_column
+
+from pricecycle.store.models.base import Base, now, one_of
+
+
+class RunStatus(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    PARTIAL = "partial"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+LIVE = (RunStatus.QUEUED, RunStatus.RUNNING)
+PRICED = (RunStatus.SUCCEEDED, RunStatus.PARTIAL)
+
+
+class Stage(IntEnum):
+    """The stages in order. One opens when every unit of the one before has ended."""
+
+    SUMMARISE = 1
+    POOL = 2
+    FIT = 3
+    SOLVE = 4
+
+
+class UnitState(StrEnum):
+    PENDING = "pending"
+    RUNNING = "running"
+    DONE = "done"
+    SPLIT = "split"
+    """It failed, and two smaller units took over its series."""
+    FAILED = "failed"
+
+
+UNFINISHED = (UnitState.PENDING, UnitState.RUNNING)
+
+
+class RulesRow(Base):
+    """One version of the rules. Versions are only ever added."""
+
+    __tablename__ = "rules"
+
+    version: Mapped[int] = mapped_column(primary_key=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    document: Mapped[str] = mapped_column(comment="JSON")
+    adopted: Mapped[bool] = mapped_column(comment="false if it only served a run")
+
+
+class RunRow(Base):
+    __tablename__ = "runs"
+    # Without autoincrement, SQLite would give a pruned run's id to a new one.
+    __table_args__ = (one_of("status", RunStatus), {"sqlite_autoincrement": True})
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    status: Mapped[str] = mapped_column(default=RunStatus.QUEUED)
+    stage: Mapped[int] = mapped_column(SmallInteger, default=Stage.SUMMARISE, comment="open now")
+    version: Mapped[str] = mapped_column(comment="of pricecycle")
+    rules_version: Mapped[int | None] = mapped_column(ForeignKey("rules.version"))
+    categories: Mapped[list[Any] | None] = mapped_column(comment="null for the whole catalogue")
+    first_week: Mapped[date]
+    history_weeks: Mapped[int]
+    horizon_weeks: Mapped[int]
+    objective: Mapped[str]
+    series: Mapped[int] = mapped_column(default=0)
+    owner: Mapped[dict[str, Any] | None] = mapped_column(
+        comment="the process of an embedded run; null where workers do the run"
+    )
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    warnings: Mapped[list[Any]] = mapped_column(default=list)
+    totals: Mapped[dict[str, Any] | None] = mapped_column(comment="set when the run has prices")
+    error: Mapped[str | None]
+
+
+class UnitRow(Base):
+    __tablename__ = "units"
+    __table_args__ = (
+        one_of("state", UnitState),
+        Index(None, "run_id", "state", "stage"),
+        {"sqlite_autoincrement": True},
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"))
+    stage: Mapped[int] = mapped_column(SmallInteger)
+    batch: Mapped[int]
+    rows: Mapped[list[Any]] = mapped_column(comment="its series, as rows of the batch")
+    label: Mapped[str] = mapped_column(comment="its categories, for people")
+    state: Mapped[str] = mapped_column(default=UnitState.PENDING)
+    attempt: Mapped[int] = mapped_column(default=0, comment="raised by each claim")
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    error: Mapped[str | None]
+
+
+class BlockRow(Base):
+    """A packed record: part of a run's snapshot, or a result that a later stage reads."""
+
+    __tablename__ = "blocks"
+
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    batch: Mapped[int] = mapped_column(primary_key=True)
+    part: Mapped[int] = mapped_column(primary_key=True, comment="its first row in the batch")
+    rows: Mapped[list[Any] | None] = mapped_column(comment="rows of the batch; null for all")
+    data: Mapped[bytes]

@@ -1,0 +1,81 @@
+"""Opening a store: its schema is checked against this release's migrations, and upgraded."""
+
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+from sqlalchemy import URL, Connection, Engine, inspect, text
+
+from pricecycle.errors import InputError, PricecycleError
+from pricecycle.store.engine import connect, describe, reading, writing
+from pricecycle.store.locks import lock
+from pricecycle.store.models import Base
+
+# Alembic is slow to import, and most commands do not need it.
+if TYPE_CHECKING:
+    from alembic.config import Config
+
+VERSION_TABLE = "alembic_version"
+
+
+def open_store(url: str | URL) -> Engine:
+    """An engine for a store that is ready to use.
+
+    An empty store gets its tables, and an SQLite file is upgraded. A PostgreSQL store may be in use
+    by the workers of an older release, so it is upgraded only on request.
+    """
+    engine = connect(url)
+    with reading(engine) as connection:
+        revision = _revision(connection)
+    if revision == revisions()[-1]:
+        return engine
+    if revision and engine.dialect.name == "postgresql":
+        raise PricecycleError(
+            f"The store {describe(engine)} is from an older release. "
+            "Back it up, then run `pricecycle db upgrade`."
+        )
+    upgrade(engine)
+    return engine
+
+
+def upgrade(engine: Engine) -> tuple[str | None, str]:
+    """Apply the missing migrations in one transaction. Returns the revisions before and after."""
+    from alembic import command
+
+    with writing(engine) as connection:
+        lock(connection, "schema")
+        before = _revision(connection)
+        command.upgrade(alembic_config(connection), "head")
+    return before, revisions()[-1]
+
+
+def alembic_config(connection: Connection) -> "Config":
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", "pricecycle_migrations:")
+    return config
+
+
+def revisions() -> list[str]:
+    """This release's revisions, oldest first. A migration's file name starts with its own."""
+    names = (file.name for file in files("pricecycle_migrations").joinpath("versions").iterdir())
+    return sorted(name.partition("_")[0] for name in names if name[0].isdigit())
+
+
+def _revision(connection: Connection) -> str | None:
+    """The store's revision, or None if it has none yet. Refuses one that this release lacks."""
+    store = describe(connection.engine)
+    tables = set(inspect(connection).get_table_names())
+    query = text(f"SELECT version_num FROM {VERSION_TABLE}")
+    revision = connection.scalar(query) if VERSION_TABLE in tables else None
+    if revision is None and (taken := sorted(tables & set(Base.metadata.tables))):
+        raise InputError(
+            f"{store} is not a pricecycle store, and already has a table named {taken[0]}. "
+            "Give --db a database of its own."
+        )
+    if revision is not None and revision not in revisions():
+        raise PricecycleError(
+            f"The store {store} is from a newer release of pricecycle: its schema is {revision}, "
+            f"and this release knows up to {revisions()[-1]}. Upgrade pricecycle to open it."
+        )
+    return revision
