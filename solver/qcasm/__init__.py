@@ -4,12 +4,15 @@ Only the names in `__all__` are public.
 """
 
 from qcasm.curve import Curve
+from qcasm.fitting.fits import Fit, Fits, fit_curve, fit_curves
 from qcasm.planning.plan import Plan
 from qcasm.planning.problem import Item, Link, Orders, PricingProblem, Steps
 from qcasm.status import Status
 
 __all__ = [
     "Curve",
+    "Fit",
+    "Fits",
     "Item",
     "Link",
     "Orders",
@@ -17,4 +20,6 @@ __all__ = [
     "PricingProblem",
     "Status",
     "Steps",
+    "fit_curve",
+    "fit_curves",
 ]

@@ -1,0 +1,125 @@
+"""Fit one of the paper's three families of curves to observed prices and units.
+
+    minimise  Σ weight · |curve(price) - units|   over lines `a - b * price` with a, b >= 0
+
+The problem is not convex, and the answer is its global optimum. It does not depend on the order
+of the observations, nor on the other series of a batch.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcasm.arrays import Floats
+from qcasm.curve import FAMILIES, Curve
+from qcasm.fitting.gaps import fit_all
+
+
+@dataclass(frozen=True, slots=True)
+class Fit:
+    """The best curve of a family, and its weighted sum of absolute errors.
+
+    A hinge has one line `(a, b)`. The others have two, of which the first holds at low prices.
+    """
+
+    family: str
+    lines: tuple[tuple[float, float], ...]
+    loss: float
+
+    @property
+    def curve(self) -> Curve:
+        return Curve.from_lines(self.family, self.lines)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Fits:
+    """The fits of many series: `lines[series, line]` is `(a, b)`, and `fits[series]` a `Fit`.
+
+    A hinge's second line is zero. So are the lines and loss of a series with no observation.
+    """
+
+    family: str
+    lines: Floats
+    loss: Floats
+
+    def __len__(self) -> int:
+        return len(self.loss)
+
+    def __getitem__(self, series: int) -> Fit:
+        (a, b), (c, d) = self.lines[series].tolist()
+        lines = ((a, b),) if self.family == "hinge" else ((a, b), (c, d))
+        return Fit(self.family, lines, self.loss.item(series))
+
+
+def fit_curve(
+    price: ArrayLike, units: ArrayLike, family: str, weights: ArrayLike | None = None
+) -> Fit:
+    """The `hinge`, `convex` or `concave` curve with the least weighted sum of absolute errors."""
+    seen = observations(price, units, weights)
+    return _fit(seen[np.newaxis], family)[0]
+
+
+def fit_curves(
+    price: ArrayLike, units: ArrayLike, family: str, weights: ArrayLike | None = None
+) -> Fits:
+    """`fit_curve` for each row of arrays shaped (series, weeks), in one compiled call.
+
+    A NaN price, units or weight marks a week with no observation.
+    """
+    seen = _stack(price, units, weights, dimensions=2)
+    seen[np.isnan(seen).any(axis=-1)] = 0.0
+    _check_values(seen)
+    return _fit(seen, family)
+
+
+def observations(price: ArrayLike, units: ArrayLike, weights: ArrayLike | None) -> Floats:
+    """One series as checked rows of (price, units, weight)."""
+    seen = _stack(price, units, weights, dimensions=1)
+    _check_values(seen)
+    if not np.count_nonzero(seen[:, 2]):
+        raise ValueError("a fit needs at least one observation with a weight above zero")
+    return seen
+
+
+def check_family(family: str) -> None:
+    if family not in FAMILIES:
+        raise ValueError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
+
+
+def _fit(seen: Floats, family: str) -> Fits:
+    check_family(family)
+    lines, loss = np.zeros((len(seen), 2, 2)), np.zeros(len(seen))
+    fit_all(seen, FAMILIES.index(family), lines, loss)
+    return Fits(family, lines, loss)
+
+
+def _stack(
+    price: ArrayLike, units: ArrayLike, weights: ArrayLike | None, dimensions: int
+) -> Floats:
+    price = np.asarray(price, dtype=np.float64)
+    if price.ndim != dimensions:
+        raise ValueError(f"price must be a {dimensions}-dimensional array, not {price.shape}")
+    seen = np.empty((*price.shape, 3))
+    seen[..., 0] = price
+    seen[..., 1] = _shaped_like(price, units, "units")
+    seen[..., 2] = 1.0 if weights is None else _shaped_like(price, weights, "weights")
+    return seen
+
+
+def _shaped_like(price: Floats, values: ArrayLike, name: str) -> Floats:
+    array = np.asarray(values, dtype=np.float64)
+    if array.shape != price.shape:
+        raise ValueError(f"{name} has shape {array.shape}, but price has shape {price.shape}")
+    return array
+
+
+def _check_values(seen: Floats) -> None:
+    """Units may be negative, as in a week when returns outnumber sales."""
+    if seen.size == 0 or (seen.min() >= 0 and seen.max() < np.inf):
+        return
+    for column, name in enumerate(("price", "units", "weights")):
+        if not np.isfinite(seen[..., column]).all():
+            raise ValueError(f"{name} must be finite")
+        if name != "units" and seen[..., column].min() < 0:
+            raise ValueError(f"{name} must not be negative")
