@@ -26,14 +26,13 @@ DEFAULT_STEP = Amount(Decimal("0.15"), relative=True)
 _LABELS = {"name", "priority"}
 _SELECTORS = {"sku", "category", "location", "start", "until"}
 _LINK_KEYS = {"above", "below", "by"}
+_UNDATED_KEYS = {"family", "zone", "never_promoted_together"}
+_SHELF_PRICE_KEYS = ("fixed_price", "endings", "multiple_of", "allowed_prices")
 _NEEDS = {
     "above": "below",
     "below": "above",
     "by": "above",
     "max_promotion_weeks": "promotion",
-    "max_order": "orders",
-    "order_cost": "orders",
-    "holding_cost": "orders",
 }
 
 
@@ -132,8 +131,8 @@ class Rule(BaseModel):
     def _check_dates(self, stated: set[str]) -> None:
         if self.start and self.until and self.start > self.until:
             raise ValueError(f"`from` ({self.start}) is after `until` ({self.until}); swap them")
-        if stated & {"family", "zone"} and (self.start or self.until):
-            raise ValueError("`family` and `zone` hold in every week; remove `from` and `until`")
+        if (undated := stated & _UNDATED_KEYS) and (self.start or self.until):
+            raise ValueError(f"`{min(undated)}` holds in every week; remove `from` and `until`")
 
     def _check_named_skus(self, stated: set[str]) -> None:
         for keys in (_LINK_KEYS, {"never_promoted_together"}):
@@ -187,4 +186,17 @@ class Rules(BaseModel):
                 f"`lead_weeks` ({self.lead_weeks}) leaves nothing to plan; "
                 f"make it less than `horizon_weeks` ({self.horizon_weeks})"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_prices_fit_the_currency(self) -> Self:
+        coin = Decimal(1).scaleb(-self.currency_decimals)
+        for rule in self.rule:
+            for key in rule.model_fields_set.intersection(_SHELF_PRICE_KEYS):
+                value = getattr(rule, key) or ()
+                if any(price % coin for price in (value if isinstance(value, tuple) else [value])):
+                    raise ValueError(
+                        f"rule {rule.name!r}: `{key}` has more decimals than the currency's "
+                        f"{self.currency_decimals}. Round it, or set `currency_decimals`"
+                    )
         return self
