@@ -10,6 +10,9 @@ from pricecycle.records.columns import Columns
 from qcasm.arrays import Floats
 from qcasm.curve import Curve
 
+KNOTS = 9
+"""The most breakpoints that a curve has."""
+
 
 class Family(IntEnum):
     """The shape of a curve. The codes are stored, so none is ever reused."""
@@ -47,6 +50,11 @@ class Fits(Columns):
     """How well the response to price is known, from 0 (not at all) to 1."""
     borrowed: Floats
     """The share of that response which came from other series, from 0 to 1."""
+    own_error: Floats
+    """(n, 2): the standard error of the elasticity, for a cut and for a rise from today's price,
+    as far as it is independent of other series."""
+    shared_error: Floats
+    """The standard error of the elasticity that the series has in common with others."""
 
     def curve(self, row: int) -> Curve:
         known = ~np.isnan(self.knot_prices[row])
@@ -54,6 +62,10 @@ class Fits(Columns):
 
     def demand(self, prices: Floats) -> Floats:
         """Expected demand, (n, H), at prices of that shape, before any limit of stock."""
+        return self.season * self.on_curve(prices)
+
+    def on_curve(self, prices: Floats) -> Floats:
+        """Demand at prices shaped (n, any), in a week whose season is 1."""
         last_knot = (~np.isnan(self.knot_prices)).sum(axis=1, keepdims=True) - 1
         passed = (prices[:, :, None] >= self.knot_prices[:, None, :]).sum(axis=2)
         left = np.maximum(np.minimum(passed, last_knot) - 1, 0)
@@ -61,4 +73,4 @@ class Fits(Columns):
         p0, p1 = (np.take_along_axis(self.knot_prices, k, axis=1) for k in (left, right))
         u0, u1 = (np.take_along_axis(self.knot_units, k, axis=1) for k in (left, right))
         slope = (u1 - u0) / np.where(right > left, p1 - p0, 1.0)
-        return self.season * np.maximum(u0 + slope * (prices - p0), 0.0)
+        return np.maximum(u0 + slope * (prices - p0), 0.0)
