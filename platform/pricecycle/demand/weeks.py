@@ -1,20 +1,66 @@
 """Which weeks of a history say something about demand."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
+from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
-from qcasm.arrays import Bools, Floats
+from pricecycle.records.inputs import History, Series
+from qcasm.arrays import Bools, Floats, Ints
 
+WEEKS_USED = 156
+"""Older weeks are left out: three years show a season, and the market of ten years ago is gone."""
 WOBBLE = 0.0201
 """Prices within a cent either side of one price are that price."""
 WOBBLE_SHARE = 0.005
 """So are prices this close to each other, as a share of the price."""
+CHANCE_OF_GAP = 1e-3
+"""A run of weeks without sales that is less likely than this means the series was not on sale."""
+SHORTEST_GAP = 3
+DELISTED_AFTER = 8
+"""A series whose latest gap has lasted this many weeks keeps its price."""
+FEWEST_WEEKS_IN_STOCK = 3
+"""With fewer, a sold-out week is all there is to go on, and counts as it stands."""
+
+
+@dataclass(frozen=True)
+class Weeks(Columns):
+    """The latest weeks of a history, (n, W), ready for the regression. Nothing is NaN."""
+
+    price: Floats
+    units: Floats
+    promo: Bools
+    counted: Bools
+    """The series was on sale and in stock, so that its sales are its demand."""
+    sold_out: Bools
+    """Its demand was at least its sales."""
+    typical_price: Floats
+    hold: NDArray[np.int8]
+
+
+def usable_weeks(series: Series, history: History) -> Weeks:
+    recent = History(*(_recent(column) for column in history.columns().values()))
+    units = np.nan_to_num(recent.units)
+    price = _carry_prices(recent.price, series.price)
+    on_sale, delisted = _on_sale(recent, price)
+    counted = on_sale & ~recent.sold_out
+    counted |= on_sale & (units > 0) & (counted.sum(axis=1) < FEWEST_WEEKS_IN_STOCK)[:, None]
+    hold = holds(price, units, counted)
+    regular = counted & ~recent.promo
+    typical = _median(price, np.where(_any(regular), regular, counted), series.price)
+    price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
+    hold[delisted & (hold == Hold.NONE)] = Hold.NO_SALES
+    sold_out = on_sale & ~counted & (units > 0)
+    return Weeks(price, units, recent.promo, counted, sold_out, typical, hold)
 
 
 def holds(price: Floats, units: Floats, counted: Bools) -> NDArray[np.int8]:
     """Why the counted weeks say nothing about a series' response to price, if they do not."""
-    low, high = price_range(price, counted)
+    low = price.min(axis=1, where=counted, initial=np.inf)
+    high = price.max(axis=1, where=counted, initial=0.0)
     causes = {
         Hold.NO_SALES: ~(counted & (units > 0)).any(axis=1),
         Hold.ONE_WEEK: counted.sum(axis=1) < 2,
@@ -23,13 +69,59 @@ def holds(price: Floats, units: Floats, counted: Bools) -> NDArray[np.int8]:
     return np.select(list(causes.values()), list(causes), Hold.NONE).astype(np.int8)
 
 
-def price_range(price: Floats, counted: Bools) -> tuple[Floats, Floats]:
-    return price.min(axis=1, where=counted, initial=np.inf), price.max(
-        axis=1, where=counted, initial=0.0
-    )
-
-
 def mean_of(values: Floats, weights: Floats | Bools) -> Floats:
     """Each row's weighted mean, or zero where it has no weight."""
     total = (np.where(weights > 0, values, 0.0) * weights).sum(axis=1)
     return total / np.maximum(weights.sum(axis=1), 1e-300)
+
+
+def _recent(column: NDArray[Any]) -> NDArray[Any]:
+    # Sums along a row come out the same in any batch only if the row is contiguous.
+    return np.ascontiguousarray(column[:, -WEEKS_USED:])
+
+
+def _on_sale(history: History, price: Floats) -> tuple[Bools, Bools]:
+    """The known weeks after launch and outside any gap; and the series that end in a long gap."""
+    sold = history.units > 0
+    known = ~np.isnan(history.units)
+    last_sale, next_sale = _last(sold), _next(sold)
+    width = sold.shape[1]
+    launched = last_sale >= 0
+    share_sold = sold.sum(axis=1) / ((known & launched & (next_sale < width)).sum(axis=1) + 1)
+    gap = next_sale - last_sale - 1
+    unlikely = gap * np.log1p(-share_sold)[:, None] < np.log(CHANCE_OF_GAP)
+    # Selling nothing at a price above any that ever sold is a response to that price.
+    too_dear = price > price.max(axis=1, where=sold, initial=0.0)[:, None] + WOBBLE
+    away = ~sold & unlikely & (gap >= SHORTEST_GAP) & ~too_dear
+    delisted = away[:, -1] & (gap[:, -1] >= DELISTED_AFTER) & ~history.sold_out[:, -1]
+    return known & launched & ~away, delisted
+
+
+def _carry_prices(price: Floats, today: Floats) -> Floats:
+    """A week without a price has the one before it, else the first on record, else today's."""
+    known = price > 0
+    last = _last(known)
+    source = np.where(last >= 0, last, known.argmax(axis=1)[:, None])
+    return np.where(
+        known.any(axis=1)[:, None], np.take_along_axis(price, source, 1), today[:, None]
+    )
+
+
+def _any(marked: Bools) -> Bools:
+    return marked.sum(axis=1, keepdims=True) > 0
+
+
+def _last(marked: Bools) -> Ints:
+    """For each week, the latest marked week up to it, or -1."""
+    return np.maximum.accumulate(np.where(marked, np.arange(marked.shape[1]), -1), axis=1)
+
+
+def _next(marked: Bools) -> Ints:
+    """For each week, the earliest marked week from it on, or the number of weeks."""
+    return marked.shape[1] - 1 - _last(marked[:, ::-1])[:, ::-1]
+
+
+def _median(values: Floats, counted: Bools, otherwise: Floats) -> Floats:
+    ordered = np.sort(np.where(counted, values, np.inf), axis=1)
+    middle = ordered[np.arange(len(values)), counted.sum(axis=1) // 2]
+    return np.where(counted.any(axis=1), middle, otherwise)
