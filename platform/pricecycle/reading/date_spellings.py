@@ -1,0 +1,121 @@
+"""What one date's text can mean, without its time of day. Days count from 1 January 1970."""
+
+import re
+from collections.abc import Mapping
+from datetime import date, timedelta
+from functools import lru_cache
+from types import MappingProxyType
+
+from pricecycle.reading.options import DateOrder
+from pricecycle.reading.vocabulary import fold, month_number
+
+EPOCH = date(1970, 1, 1)
+
+# The readings of a text. Beside these, each `DateOrder` is one.
+PLAIN = "date"
+SERIAL = "spreadsheet serial"
+WEEK = "ISO week"
+MONTH = "month"
+
+TIME = (
+    r"(?:[T_\s,]+|\s+(?:at|um|à|-)\s+)(?P<hour>[01]?\d|2[0-4])[:h](?P<minute>[0-5]\d)"
+    r"(?::[0-6]\d(?:[.,]\d+)?)?\s*(?P<half>(?i:[ap]\.?m\.?))?\s*(?P<zone>Z|[A-Z]{2,4}T|UTC|GMT|CET"
+    r"|[A-Z]{2}T|Uhr)?\s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?:\[[\w/]+\])?"
+)
+
+_SERIAL_OF_EPOCH = 25569
+_YEARS = range(1950, 2200)
+_WEEK_WORD = r"(?:w|wk|week|kw|cw|s)\.? ?"
+_WEEKS = (
+    re.compile(rf"(?P<year>\d{{4}})[-/ ,_]*{_WEEK_WORD}(?P<week>\d\d?)(?:-?(?P<day>[1-7]))?"),
+    re.compile(rf"{_WEEK_WORD}(?P<week>\d\d?)[-/ ,.]+(?P<year>\d{{4}})(?P<day>)"),
+)
+_PAIRS = (
+    re.compile(r"(?P<year>\d{4})(?:[-/ ]|\.(?=\d\d)|(?=\d\d))(?P<part>\d\d?)"),
+    re.compile(r"(?P<part>\d\d?)[-/.](?P<year>\d{4})"),
+)
+_TRIPLE = re.compile(r"(\d{1,4}) ?[-/. 年] ?(\d\d?) ?[-/. 月] ?(\d{1,4})[.日]?")
+_FILLER = re.compile(r"st|nd|rd|th|er|of|de|del|the")
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so|[a-z]+tag|mittwoch"
+    r"|[a-z]+di|dimanche)\b[.,]* *"
+)
+
+
+def to_date(day: float) -> date:
+    return EPOCH + timedelta(days=int(day))
+
+
+def to_day(when: date) -> int:
+    return (when - EPOCH).days
+
+
+def looks_like_date(text: str) -> bool:
+    dated = re.sub(TIME, "", text[:100]).strip()
+    return bool(readings(dated) or re.fullmatch(r"\d{5}[.,]\d+|\d{10}|\d{13}", dated))
+
+
+@lru_cache(maxsize=2**16)
+def readings(text: str) -> Mapping[str, int]:
+    """The day that the text names, under each reading that gives a real one."""
+    candidates = _candidates(_WEEKDAY.sub("", fold(text[:100]).strip()))
+    return MappingProxyType({how: day for how, day in candidates.items() if day is not None})
+
+
+def _candidates(text: str) -> dict[str, int | None]:
+    if re.fullmatch(r"[1-7]\d{4}", text):
+        return {SERIAL: int(text) - _SERIAL_OF_EPOCH}
+    if match := re.fullmatch(r"(\d\d)(\d\d)(\d\d)(\d\d)(?:t?\d{4,6}z?|\.0+)?", text):
+        a, b, c, d = match.groups()
+        day = _day(a + b, c, d)
+        return {PLAIN: day} if day is not None else _orders(a, b, c + d)
+    if match := _TRIPLE.fullmatch(text):
+        return {PLAIN: _day(*match.groups())} if len(match[1]) == 4 else _orders(*match.groups())
+    if match := _WEEKS[0].fullmatch(text) or _WEEKS[1].fullmatch(text):
+        how = PLAIN if match["day"] else WEEK
+        return {how: _week(match["year"], match["week"], match["day"] or "1")}
+    if match := _PAIRS[0].fullmatch(text) or _PAIRS[1].fullmatch(text):
+        year, part = match["year"], match["part"]
+        return {WEEK: _week(year, part, "1"), MONTH: _day(year, part, "1")}
+    return _with_month_name(text)
+
+
+def _orders(first: str, second: str, third: str) -> dict[str, int | None]:
+    return {
+        DateOrder.DMY: _day(third, second, first),
+        DateOrder.MDY: _day(third, first, second),
+        DateOrder.YMD: _day(first, second, third),
+    }
+
+
+def _with_month_name(text: str) -> dict[str, int | None]:
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not _FILLER.fullmatch(word)]
+    numbers = re.findall(r"[0-9]+", text)
+    month = month_number(words[0]) if len(words) == 1 else None
+    if month is None or len(numbers) > 2:
+        return {}
+    if len(numbers) == 2:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+        return {PLAIN: _day(year, str(month), day)}
+    # "5 Jan" and "Jan 05" lack a year, whereas "Jan-24" is how a spreadsheet shows a month.
+    if numbers and (len(numbers[0]) == 4 or re.fullmatch(r"[a-z]+-\d\d", text)):
+        return {MONTH: _day(numbers[0], str(month), "1")}
+    return {}
+
+
+def _day(year: str, month: str, day: str) -> int | None:
+    if len(year) not in (2, 4) or len(day) > 2:
+        return None
+    number = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
+    try:
+        return to_day(date(number, int(month), int(day))) if number in _YEARS else None
+    except ValueError:
+        return None
+
+
+def _week(year: str, week: str, weekday: str) -> int | None:
+    try:
+        when = date.fromisocalendar(int(year), int(week), int(weekday))
+    except ValueError:
+        return None
+    return to_day(when) if int(year) in _YEARS else None

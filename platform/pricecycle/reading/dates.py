@@ -1,0 +1,197 @@
+"""A column of dates. Its values together settle the order of day and month."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricecycle.errors import InputError
+from pricecycle.reading.date_spellings import MONTH, PLAIN, SERIAL, TIME, WEEK, readings, to_date
+from pricecycle.reading.grid import Cells, captured, matching
+from pricecycle.reading.options import DateOrder, ReadOptions
+from pricecycle.reading.parsed import AmbiguousError, Survey, tidy, to_floats
+from qcasm.arrays import Floats
+
+MONTHLY = "Prices are planned by the week, so export the sales by week, day or till line."
+
+_DAY_SECONDS = 86_400
+_ORDER_WORDS = {
+    DateOrder.DMY: "day first",
+    DateOrder.MDY: "month first",
+    DateOrder.YMD: "year first",
+}
+
+
+class DateParser:
+    expected = "a date. Write it like 2024-03-25"
+
+    def __init__(self, options: ReadOptions, surveys: Sequence[Survey]) -> None:
+        """`surveys` reads every column of dates in the file."""
+        self._surveys, self._zone = surveys, _zone(options.timezone)
+        self._pairs_are_weeks = options.period is not None
+        self._zoned = False
+        self.order = options.date_order
+        self.spellings: set[str] = set()
+
+    def parse(self, cells: Cells) -> Floats:
+        texts = tidy(cells.texts)
+        dates = _without_times(texts).dictionary_encode()
+        codes = dates.indices.to_numpy()
+        days = np.full(len(dates.dictionary), np.nan)
+        for index, text in enumerate(dates.dictionary.to_pylist()):
+            try:
+                days[index] = self._day(text)
+            except AmbiguousError as error:
+                error.index = int((codes == index).argmax())
+                raise
+        return self._with_unix_times(texts, self._in_zone(texts, days[codes]))
+
+    def describe(self) -> str:
+        words = ", ".join(sorted(self.spellings)) or "date"
+        if self._zone:
+            return f"{words}, in {self._zone.key}"
+        return f"{words}, on the day written (--timezone converts)" if self._zoned else words
+
+    def _day(self, text: str) -> float:
+        found = readings(text)
+        if not found:
+            return np.nan
+        if MONTH in found:
+            self._refuse_months(found)
+        for how in (PLAIN, SERIAL, WEEK):
+            if how in found:
+                self.spellings.add(how)
+                return found[how]
+        self.order = self.order or self._settle_order(text)
+        self.spellings.add(f"date, {_ORDER_WORDS[self.order]}")
+        self.expected = f"a date with the {_ORDER_WORDS[self.order]}. Write it like 2024-03-25"
+        return found.get(self.order, np.nan)
+
+    def _refuse_months(self, found: Mapping[str, int]) -> None:
+        """`2024-05` is a week only if the user says so, or another value cannot be a month."""
+        if WEEK in found and not self._pairs_are_weeks:
+            texts = itertools.chain.from_iterable(self._texts())
+            self._pairs_are_weeks = any(readings(text).keys() == {WEEK} for text in texts)
+        if WEEK not in found or not self._pairs_are_weeks:
+            otherwise = " If it is a week's number, add --period week-start." * (WEEK in found)
+            raise AmbiguousError(0, f"names a month, so the data is monthly. {MONTHLY}{otherwise}")
+
+    def _settle_order(self, example: str) -> DateOrder:
+        seen: dict[str, Mapping[str, int]] = {}
+        orders = list(DateOrder)
+        for texts in self._texts():
+            seen |= {text: readings(text) for text in texts if readings(text).keys() & {*DateOrder}}
+            fits = {order: sum(order in found for found in seen.values()) for order in DateOrder}
+            orders = [order for order in DateOrder if fits[order] == max(fits.values())]
+            if len(orders) == 1:
+                return orders[0]
+        days = {o: [found[o] for found in seen.values() if o in found] for o in orders}
+        days = _without_unlikely_years(days)
+        # No country puts the month first between dots.
+        if DateOrder.DMY in days and all("." in text for text in seen):
+            days.pop(DateOrder.MDY, None)
+        if len({tuple(each) for each in days.values()}) == 1:
+            return next(iter(days))
+        raise AmbiguousError(0, _ambiguity(readings(example), days))
+
+    def _texts(self) -> Iterable[list[str]]:
+        for survey in self._surveys:
+            for cells in survey():
+                yield pc.unique(_without_times(tidy(cells.texts))).to_pylist()
+
+    def _in_zone(self, texts: pa.StringArray, days: Floats) -> Floats:
+        zoned = matching(texts, r":\d\d[.\d]*( ?[AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)")
+        self._zoned |= bool(zoned.any())
+        if self._zone is None or not zoned.any():
+            return days
+        return np.where(zoned, self._local_days(days * _DAY_SECONDS + _utc_seconds(texts)), days)
+
+    def _with_unix_times(self, texts: pa.StringArray, days: Floats) -> Floats:
+        if not np.isnan(days).any():
+            return days
+        stamped = matching(texts, r"^[12]\d{9}(\d{3})?(\.\d+)?$")
+        if stamped.any():
+            self.spellings.add("Unix time")
+            self._zoned = True
+        stamps = to_floats(texts, stamped)
+        seconds = np.where(stamps > 1e11, stamps / 1000, stamps)
+        return np.where(stamped, self._local_days(seconds), days)
+
+    def _local_days(self, seconds: Floats) -> Floats:
+        moments = pd.to_datetime(np.nan_to_num(seconds).astype(np.int64), unit="s", utc=True)
+        local = moments.tz_convert(self._zone or "UTC").tz_localize(None)
+        days = local.to_numpy().astype("datetime64[D]").astype(np.float64)
+        return np.where(np.isnan(seconds), np.nan, days)
+
+
+def is_monthly(days: Iterable[int]) -> bool:
+    """Whether there is one date a month, or rarer."""
+    dates = [to_date(day) for day in sorted(set(days))]
+    gaps = [(later - earlier).days for earlier, later in itertools.pairwise(dates)]
+    if not gaps or min(gaps) < 28:
+        return False
+    on_edges = all(when.day == 1 for when in dates) or all(when.day >= 28 for when in dates)
+    return on_edges or (len(gaps) >= 2 and min(gaps) <= 35)
+
+
+def _without_times(texts: pa.StringArray) -> pa.StringArray:
+    """Dropping the times leaves few distinct texts, even among millions of till lines."""
+    if matching(texts, rf"^(\d{{4}}-\d\d-\d\d({TIME})?)?$").all():
+        return pc.utf8_slice_codeunits(texts, 0, 10)
+    texts = pc.replace_substring_regex(texts, TIME, " ", max_replacements=1)
+    texts = pc.replace_substring_regex(texts, r"^(\d{5})[.,]\d+$|^[12]\d{9}(\d{3})?$", r"\1")
+    return pc.utf8_trim_whitespace(texts)
+
+
+def _utc_seconds(texts: pa.StringArray) -> Floats:
+    """From the start of the written day, taken as UTC, to the written time."""
+    part = captured(texts, TIME)
+    hour, minute, hours, minutes = (
+        np.nan_to_num(to_floats(part[name], matching(part[name], ".")))
+        for name in ("hour", "minute", "hours", "minutes")
+    )
+    afternoon = matching(part["half"], "^[pP]")
+    hour = np.where(matching(part["half"], "."), hour % 12 + 12 * afternoon, hour)
+    offset = np.where(matching(part["sign"], "-"), -1, 1) * (60 * hours + minutes)
+    return np.asarray(60 * (60 * hour + minute - offset))
+
+
+def _without_unlikely_years(days: dict[DateOrder, list[int]]) -> dict[DateOrder, list[int]]:
+    """With two-digit years, taking the day for the year scatters the dates over decades."""
+    if DateOrder.YMD not in days or len(days) == 1:
+        return days
+    spans = {order: max(each) - min(each) for order, each in days.items()}
+    year_first = spans.pop(DateOrder.YMD)
+    if 3 * year_first < min(spans.values()):
+        return {DateOrder.YMD: days[DateOrder.YMD]}
+    return {order: days[order] for order in spans}
+
+
+def _ambiguity(example: Mapping[str, int], days: dict[DateOrder, list[int]]) -> str:
+    monthly = [order for order in days if len(set(days[order])) > 2 and is_monthly(days[order])]
+    if monthly:
+        other = next(order for order in days if order is not monthly[0])
+        return (
+            f"and the other dates are a month apart with the {_ORDER_WORDS[monthly[0]]}, so the "
+            f"data is monthly. {MONTHLY} If they are really days with the {_ORDER_WORDS[other]}, "
+            f"add --date-order {other}."
+        )
+    choices = (
+        f"{_ORDER_WORDS[order]}{f', {to_date(example[order])}' if order in example else ''} "
+        f"(--date-order {order})"
+        for order in days
+    )
+    return f"is ambiguous: the dates could be {' or '.join(choices)}. Add the option that is right."
+
+
+def _zone(name: str | None) -> ZoneInfo | None:
+    try:
+        return ZoneInfo(name) if name else None
+    except (KeyError, ValueError, OSError):
+        raise InputError(
+            f"--timezone {name!r} is not known. Write it like Europe/Berlin."
+        ) from None

@@ -1,0 +1,19 @@
+"""How large an input may be. Each limit lies well above real use, and docs/files.md states it."""
+
+UNPACKED_BYTES = 20 * 2**30
+WORKBOOK_BYTES = 2**30
+WORKBOOK_CELLS = 25_000_000
+
+# Sales compress about 10 to 1, and the most regular ones 100 to 1. Gzip cannot pass 1032.
+PACKING_RATIO = 400
+PACKING_RATIO_FROM_BYTES = 32 * 2**20
+
+ROWS = 500_000_000
+COLUMNS = 2_000
+ROW_BYTES = 2**20
+CELL_CHARACTERS = 1_000
+
+# A SKU and a location must fit one index entry of PostgreSQL, at four bytes a character.
+NAME_CHARACTERS = 250
+
+SPAN_YEARS = 30

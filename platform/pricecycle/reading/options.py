@@ -1,0 +1,41 @@
+"""What a user can say about how to read a file. The command line imports this, so it is light."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+class DateOrder(StrEnum):
+    DMY = "dmy"
+    MDY = "mdy"
+    YMD = "ymd"
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+class Period(StrEnum):
+    """What the date of a row stands for."""
+
+    DAY = "day"
+    WEEK_START = "week-start"
+    WEEK_END = "week-end"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Whatever is left as None is worked out from the file."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Headers by column name. `A+B` joins two, `#3` is the third, and an empty one is none."""
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    timezone: str | None = None
+    """The shop's zone. Without it, a time with a zone counts on the day that is written."""
+    period: Period | None = None
+    skip_bad_rows: bool = False
+    """Set aside a row with an unreadable value, instead of refusing the file."""

@@ -1,0 +1,69 @@
+"""What the parsers of numbers, dates and flags have in common."""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricecycle.reading.grid import Cells, matching
+from pricecycle.reading.vocabulary import BLANKS, NO, YES
+from qcasm.arrays import Bools, Floats
+
+Survey = Callable[[], Iterator[Cells]]
+"""Reads a column again from the top, to settle a reading that one chunk leaves open."""
+
+
+class AmbiguousError(Exception):
+    """A text has two readings. The table adds the file, row and column to the message."""
+
+    def __init__(self, index: int, message: str) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+class Parser(Protocol):
+    expected: str
+    """What a cell should look like, for the message about one that does not."""
+
+    def parse(self, cells: Cells) -> Floats:
+        """The value of each distinct text, or NaN if it has none."""
+
+    def describe(self) -> str:
+        """How the column was read."""
+
+
+class FlagParser:
+    expected = "yes or no. Write 1 or 0"
+
+    def parse(self, cells: Cells) -> Floats:
+        words = pc.utf8_lower(tidy(cells.texts))
+        # A share of the week on promotion, or the -1 of some databases, also means yes.
+        numeric = matching(words, r"^-?\d+([.,]\d+)?$")
+        nonzero = matching(words, "[1-9]")
+        yes, no = among(words, YES) | (numeric & nonzero), among(words, NO) | numeric
+        return np.select([yes, no], [1.0, 0.0], np.nan)
+
+    def describe(self) -> str:
+        return "yes or no"
+
+
+def tidy(texts: pa.StringArray) -> pa.StringArray:
+    """Without outer spaces, and with wide digits and special spaces made plain."""
+    if not pc.all(pc.string_is_ascii(texts)).as_py():
+        texts = pc.utf8_normalize(texts, "NFKC")
+    return pc.utf8_trim_whitespace(texts)
+
+
+def is_blank(texts: pa.StringArray) -> Bools:
+    return among(pc.utf8_lower(tidy(texts)), BLANKS)
+
+
+def among(texts: pa.StringArray, words: frozenset[str]) -> Bools:
+    found = pc.is_in(texts, pa.array(sorted(words), pa.string()))
+    return np.asarray(found.to_numpy(zero_copy_only=False))
+
+
+def to_floats(texts: pa.StringArray, valid: Bools) -> Floats:
+    return np.array(pc.if_else(valid, texts, "nan").cast(pa.float64()))

@@ -1,0 +1,241 @@
+"""A source read as typed chunks of the columns that a layout asks for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pricecycle.errors import InputError
+from pricecycle.reading import limits
+from pricecycle.reading.dates import DateParser
+from pricecycle.reading.grid import Cells, matching, quoted
+from pricecycle.reading.headers import Matcher
+from pricecycle.reading.layout import Kind, Layout
+from pricecycle.reading.ledger import Ledger
+from pricecycle.reading.numbers import NumberParser
+from pricecycle.reading.opening import Source, open_source
+from pricecycle.reading.options import ReadOptions
+from pricecycle.reading.parsed import AmbiguousError, FlagParser, Parser, is_blank
+from pricecycle.reading.vocabulary import MENTIONS_TOTAL, TOTAL
+from qcasm.arrays import Bools, Floats, Ints
+
+_WEEK_NUMBER = r"^\s*(?i:w|wk|week|kw)?\s*(\d\d?)(?:\.0+)?\s*$"
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Rows that hold data. Only the columns that the file has are present."""
+
+    rows: Ints
+    texts: dict[str, Cells]
+    values: dict[str, Floats]
+    """Numbers, flags as 1 or 0, and dates as days from 1970. NaN is a blank cell."""
+
+    def take(self, keep: Bools) -> Self:
+        if keep.all():
+            return self
+        texts = {name: cells.take(keep) for name, cells in self.texts.items()}
+        return type(self)(self.rows[keep], texts, {n: v[keep] for n, v in self.values.items()})
+
+    def blank(self, name: str) -> Bools:
+        return self.texts[name].matches("^$") if name in self.texts else np.isnan(self.values[name])
+
+    def get(self, name: str) -> Floats:
+        """A column's values, all blank if the file lacks it."""
+        return self.values[name] if name in self.values else np.full(len(self.rows), np.nan)
+
+
+class Table:
+    def __init__(self, source: Source, layout: Layout, options: ReadOptions) -> None:
+        self.grid, self.header = open_source(source, layout, options)
+        self.name = self.grid.name
+        self.places = Matcher(self.grid, self.header, layout, options).places
+        self.ledger = Ledger()
+        self._options = options
+        self._columns = {column.name: column for column in layout.columns}
+        if "year" in self.places and not self._numbers_its_weeks():
+            del self.places["year"]
+        typed = [name for name in self.places if self._columns[name].kind is not Kind.TEXT]
+        self.parsers = {name: self._parser(name) for name in typed}
+        self._trimmed: set[str] = set()
+
+    def chunks(self) -> Iterator[Chunk]:
+        """The rows that hold data. The ledger accounts for the others."""
+        for rows, cells in self._read(list(self.places)):
+            self.ledger.rows += len(rows)
+            self._check_lengths(rows, cells)
+            yield self._typed(rows, cells)
+
+    def set_aside(self, chunk: Chunk, rows: Bools, reason: str) -> Chunk:
+        """The chunk without those rows."""
+        self.ledger.set_aside(chunk.rows[rows], reason)
+        return chunk.take(~rows)
+
+    def refuse(self, chunk: Chunk, rows: Bools, name: str, problem: str) -> Chunk:
+        """Stop at the first of those rows, unless the user has bad rows set aside."""
+        if rows.any() and not self._options.skip_bad_rows:
+            raise self.error(chunk.rows[rows.argmax()], name, problem)
+        return self.set_aside(chunk, rows, f"bad {name}")
+
+    def error(self, row: int, name: str, problem: str) -> InputError:
+        return InputError(f"{self.name}, row {row}, column {quoted(self.title(name))}: {problem}")
+
+    def title(self, name: str) -> str:
+        """A column's header, as the file writes it."""
+        return "+".join(self.header.cells[at] or f"#{at + 1}" for at in self.places[name])
+
+    def describe(self, name: str) -> str:
+        if name in self.parsers:
+            return self.parsers[name].describe()
+        return "text, without the spaces around it" if name in self._trimmed else "text"
+
+    def _numbers_its_weeks(self) -> bool:
+        at = self.places["week"][0]
+        sample = [row[at] for row in self.grid.head[self.header.row + 1 :] if at < len(row)]
+        return bool(matching(pa.array(sample, pa.string()), _WEEK_NUMBER).any())
+
+    def _parser(self, name: str) -> Parser:
+        kind = self._columns[name].kind
+        alike = [
+            other for other in self.places if other != name and self._columns[other].kind is kind
+        ]
+        surveys = [partial(self._survey, each) for each in (name, *alike)]
+        if kind is Kind.NUMBER:
+            return NumberParser(self._options.decimal, surveys, self.grid.point_is_usual)
+        return DateParser(self._options, surveys) if kind is Kind.DATE else FlagParser()
+
+    def _survey(self, name: str) -> Iterator[Cells]:
+        return (cells[name] for _, cells in self._read([name]))
+
+    def _read(self, names: list[str]) -> Iterator[tuple[Ints, dict[str, Cells]]]:
+        positions = sorted({at for name in names for at in self.places[name]})
+        for raw in self.grid.chunks(self.header.row, positions):
+            by_position = dict(zip(positions, raw.columns, strict=True))
+            cells = {name: _joined([by_position[at] for at in self.places[name]]) for name in names}
+            if "year" in cells:
+                cells["week"] = _iso_weeks(cells.pop("year"), cells["week"])
+            yield raw.rows, cells
+
+    def _check_lengths(self, rows: Ints, columns: dict[str, Cells]) -> None:
+        for name, cells in columns.items():
+            is_key = name in ("sku", "location", "category")
+            limit = limits.NAME_CHARACTERS if is_key else limits.CELL_CHARACTERS
+            long = (pc.utf8_length(cells.texts).to_numpy() > limit)[cells.codes]
+            if long.any():
+                problem = f"the cell is longer than the limit of {limit:,} characters. Shorten it."
+                raise self.error(rows[long.argmax()], name, problem)
+
+    def _typed(self, rows: Ints, columns: dict[str, Cells]) -> Chunk:
+        texts = {n: self._text(n, cells) for n, cells in columns.items() if n not in self.parsers}
+        values, unreadable = {}, {}
+        for name, parser in self.parsers.items():
+            cells = columns[name]
+            try:
+                distinct = parser.parse(cells)
+            except AmbiguousError as error:
+                row = int((cells.codes == error.index).argmax())
+                raise self.error(rows[row], name, f"{quoted(cells.text(row))} {error}") from None
+            values[name] = distinct[cells.codes]
+            failed = np.isnan(distinct)
+            failed[failed] = ~is_blank(cells.texts.filter(failed))
+            unreadable[name] = failed[cells.codes]
+        chunk = Chunk(rows, texts, values)
+        keep = np.ones(len(rows), dtype=bool)
+        for reason, found in self._not_data(chunk, columns, unreadable):
+            self.ledger.set_aside(rows[found & keep], reason)
+            keep &= ~found
+        return chunk.take(keep)
+
+    def _not_data(
+        self, chunk: Chunk, columns: dict[str, Cells], unreadable: dict[str, Bools]
+    ) -> Iterator[tuple[str, Bools]]:
+        """Rows to set aside, by reason. A row counts under the first that applies."""
+        none = np.zeros(len(chunk.rows), dtype=bool)
+        readable = sum(
+            (~np.isnan(values) for values in chunk.values.values()), none.astype(np.int8)
+        )
+        failed = sum(unreadable.values(), none.astype(np.int8))
+        filled = sum((~chunk.blank(name) for name in chunk.texts), readable + failed)
+        empty = filled == 0
+        yield "empty row", empty
+        totals = self._totals(chunk, columns)
+        yield "totals row", totals
+        # With a single column of values, a row that fails there is more likely a mistake.
+        words_only = (readable == 0) & ((failed > 1) | ((failed == 1) & (filled == 1)))
+        notes = words_only | self._repeats_header(chunk)
+        yield "heading or note", notes
+        bad = {name: rows & ~(totals | notes) for name, rows in unreadable.items()}
+        firsts = [(int(rows.argmax()), name) for name, rows in bad.items() if rows.any()]
+        if firsts and not self._options.skip_bad_rows:
+            row, name = min(firsts)
+            raise self._unreadable(chunk.rows[row], name, columns[name].text(row))
+        yield from ((f"unreadable {name}", rows) for name, rows in bad.items())
+
+    def _totals(self, chunk: Chunk, columns: dict[str, Cells]) -> Bools:
+        """A product can be called Total, but then it has a date and a price."""
+        totals = np.zeros(len(chunk.rows), dtype=bool)
+        dates = [name for name in chunk.values if self._columns[name].kind is Kind.DATE]
+        undated = np.isnan(chunk.values[dates[0]]) if dates else totals.copy()
+        if undated.any():
+            for cells in columns.values():
+                totals |= undated & cells.matches(MENTIONS_TOTAL)
+        for name in {"sku", "location"} & chunk.texts.keys():
+            labelled = chunk.texts[name].matches(TOTAL)
+            if labelled.any():
+                is_product = name == "sku" and bool(dates)
+                totals |= labelled & (np.isnan(chunk.get("price")) | (not is_product))
+        return totals
+
+    def _repeats_header(self, chunk: Chunk) -> Bools:
+        if "sku" not in chunk.texts:
+            return np.zeros(len(chunk.rows), dtype=bool)
+        sku = chunk.texts["sku"]
+        same = pc.equal(sku.texts, self.title("sku")).to_numpy(zero_copy_only=False)[sku.codes]
+        if same.any():
+            for values in chunk.values.values():
+                same &= np.isnan(values)
+        return np.asarray(same)
+
+    def _unreadable(self, row: int, name: str, text: str) -> InputError:
+        fix = (
+            "" if self._columns[name].required else f", leave the column out with --column {name}="
+        )
+        if name == "week" and text.strip().isdigit() and len(text.strip()) <= 2:
+            fix = ", name the column of years with --column year=HEADER"
+        return self.error(
+            row,
+            name,
+            f"{quoted(text)} is not {self.parsers[name].expected}{fix}, "
+            "or set such rows aside with --skip-bad-rows.",
+        )
+
+    def _text(self, name: str, cells: Cells) -> Cells:
+        # PostgreSQL cannot store a NUL.
+        texts = pc.utf8_trim_whitespace(pc.replace_substring(cells.texts, "\0", ""))
+        if not texts.equals(cells.texts):
+            self._trimmed.add(name)
+        return Cells(cells.codes, texts)
+
+
+def _joined(parts: list[Cells], separator: str = " / ") -> Cells:
+    joined = parts[0]
+    for part in parts[1:]:
+        size = len(part.texts)
+        pairs, codes = np.unique(
+            joined.codes.astype(np.int64) * size + part.codes, return_inverse=True
+        )
+        left = pc.utf8_trim_whitespace(joined.texts.take(pairs // size))
+        right = pc.utf8_trim_whitespace(part.texts.take(pairs % size))
+        texts = pc.binary_join_element_wise(left, right, separator)
+        joined = Cells(codes, pc.if_else(pc.equal(texts, separator), "", texts))
+    return joined
+
+
+def _iso_weeks(years: Cells, weeks: Cells) -> Cells:
+    year = pc.replace_substring_regex(years.texts, r"^\s*(?:FY)?(\d{4})(?:\.0+)?\s*$", r"\1")
+    week = pc.replace_substring_regex(weeks.texts, _WEEK_NUMBER, r"W\1")
+    return _joined([Cells(years.codes, year), Cells(weeks.codes, week)], " ")
