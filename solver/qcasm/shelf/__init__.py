@@ -15,7 +15,7 @@ from qcasm.shelf.problem import (
     Window,
 )
 from qcasm.shelf.result import ItemPlan, SeriesPlan, ShelfPlan
-from qcasm.shelf.solve import feasibility, plan_shelf
+from qcasm.shelf.solve import feasibility, nearest_prices, plan_shelf
 
 __all__ = [
     "NO_CEILING",
@@ -34,5 +34,6 @@ __all__ = [
     "Stock",
     "Window",
     "feasibility",
+    "nearest_prices",
     "plan_shelf",
 ]

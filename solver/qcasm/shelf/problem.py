@@ -9,6 +9,9 @@ costs and the objective are floats, in units of money. A plan maximises the sum 
 Stock is soft. Where no allowed prices meet it, the plan misses it by as little as it can: sales
 are capped at stock, and the lost units and the excess over a target are reported.
 
+A flat curve says nothing about price. Its series is left out of the objective, and an item with
+no other curve takes the allowed prices nearest to today's. Ties go the same way.
+
 A field with a value for each week takes a sequence or an array. Weeks are counted from 0.
 """
 
@@ -63,7 +66,10 @@ class Quota:
 
 @dataclass(frozen=True, slots=True)
 class Promotion:
-    """Promotion weeks for the solver to choose. Entering and leaving one are exempt changes."""
+    """Promotion weeks for the solver to choose. Entering and leaving one are exempt changes.
+
+    A week is a promotion week just when its price lies in the window.
+    """
 
     window: Window
     """Takes the place of the item's `regular` window. It is empty in weeks that are not open."""
@@ -88,10 +94,8 @@ class Stock:
     receipts: WeeklyAmounts | None = None
     weeks: int | None = None
     """For how many weeks this is all there is. Later sales are unlimited. None is the horizon."""
-    max_left: float | None = None
-    """The target: the most stock to be left at the end of week `by`."""
-    by: int | None = None
-    """None is the last of `weeks`. A later week extends `weeks` to include it."""
+    targets: tuple[tuple[int, float], ...] = ()
+    """Pairs of a week and the most stock to be left at its end. `weeks` grows to include them."""
     salvage: float = 0.0
     """Earned for each unit left at the end of `weeks`."""
     ordering: Ordering | None = None
@@ -110,6 +114,9 @@ class Series:
     stock: Stock | None = None
     lift: float = 1.0
     """The factor on demand in a promotion week that the solver chose."""
+    lead: tuple[int, ...] = ()
+    """The first weeks' prices, if already set; as many for each series of an item. No limit or
+    link binds or counts them, and the last of them takes the place of today's in the limits."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,11 +138,8 @@ class Item:
     quotas: tuple[Quota, ...] = ()
     """Limits on the number of changes."""
     last_change: int | None = None
-    """The week of the last change on record: -1 is the week before the plan."""
+    """The week of the last change, lead weeks included: -1 is the week before the plan."""
     promotion: Promotion | None = None
-    lead: tuple[int, ...] = ()
-    """The first weeks' prices, if already set. No limit of the item binds or counts them, and
-    the last of them may be kept as today's would."""
 
 
 @dataclass(frozen=True, slots=True)

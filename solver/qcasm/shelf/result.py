@@ -27,6 +27,7 @@ class SeriesPlan:
 @dataclass(frozen=True, slots=True)
 class ItemPlan:
     prices: Ints
+    """In lead weeks, those of the first series."""
     promoted: Bools
     """The promotion weeks that the solver chose."""
     series: tuple[SeriesPlan, ...]

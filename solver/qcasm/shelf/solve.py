@@ -16,3 +16,8 @@ def feasibility(problem: ShelfProblem) -> Status:
     `FEASIBLE` and `INFEASIBLE` are proven. `ITERATION_LIMIT` says that neither could be.
     """
     raise NotImplementedError
+
+
+def nearest_prices(problem: ShelfProblem) -> ShelfPlan:
+    """The allowed prices nearest to today's, whatever the demand and stock."""
+    raise NotImplementedError
