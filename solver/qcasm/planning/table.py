@@ -5,7 +5,7 @@ or of the week in which leftovers count.
 """
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -59,7 +59,7 @@ def tabulate(item: "Item") -> Floats:
     return table
 
 
-def _fill(table: Floats, column: int, value: object) -> None:
+def _fill(table: Floats, column: int, value: Any) -> None:
     try:
         table[:, column] = value
     except (TypeError, ValueError):
