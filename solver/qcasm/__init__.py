@@ -7,6 +7,7 @@ from qcasm.curve import Curve
 from qcasm.fitting.fits import Fit, Fits, fit_curve, fit_curves
 from qcasm.planning.plan import Plan
 from qcasm.planning.problem import Item, Link, Orders, PricingProblem, Steps
+from qcasm.planning.solving import plan_prices
 from qcasm.status import Status
 
 __all__ = [
@@ -22,4 +23,5 @@ __all__ = [
     "Steps",
     "fit_curve",
     "fit_curves",
+    "plan_prices",
 ]

@@ -1,0 +1,206 @@
+"""Branch and bound around QCASM.
+
+At each node the relaxation gives a bound and a start, and QCASM climbs from that start to a plan.
+Its multipliers give another bound, which is exact once every variable is down to one piece. A node
+whose bound stays too high is split at a kink of the variable that its relaxation tears most.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qcasm.arrays import Floats
+from qcasm.compiling import kernel
+from qcasm.planning import tolerances
+from qcasm.planning.climbing import climb, objective
+from qcasm.planning.domains import narrow, order_twins, stock_can_hold
+from qcasm.planning.forest import Forest, plant
+from qcasm.planning.model import Model, Record, Records, piece_at, record_type, use_at, value_at
+from qcasm.planning.relaxation import descend, evaluate, keep_as_best
+from qcasm.planning.shadow import DUAL, price_stock
+from qcasm.planning.working_set import State, new_state
+
+# A node narrows one variable of its parent to the range from low to high.
+NODE = record_type("bound low high", "parent variable")
+
+TALLY = record_type(
+    floats="objective bound goal gap constant",
+    # goal      a node whose bound is no higher is not worth a look
+    # constant  the part of the objective that no decision changes
+    ints="nodes iterations traced most_nodes each_step",
+)
+
+
+class Search(NamedTuple):
+    tally: Records
+    """One record."""
+    best: Floats
+    """The best plan's variables, and their shadow prices."""
+    trace: Floats
+
+
+@kernel
+def branch_and_bound(model: Model, search: Search) -> None:
+    """Fill in the search's best plan and tally."""
+    tally, state = search.tally[0], new_state(model)
+    forest, duals = plant(model, state), np.zeros(len(model.variables), DUAL)
+    tally.objective = tally.bound = -math.inf
+    tally.goal = _below_any_plan(model)
+    nodes = np.empty(2 * tally.most_nodes + 1, NODE)
+    waiting = np.empty(len(nodes), np.int64)
+    width = len(duals) + len(model.edges) if len(model.edges) else 0
+    saved = np.empty((len(nodes) // 2 + 1, width))
+    nodes[0].bound, nodes[0].parent, waiting[0] = math.inf, -1, 0
+    made = count = 1
+    while count and tally.nodes < tally.most_nodes:
+        number = _take_highest(nodes, waiting[:count])
+        node, count = nodes[number], count - 1
+        if node.bound > tally.goal:
+            tally.nodes += 1
+            if not _enter(model, nodes, number):
+                continue
+            if number and width:
+                _restore(saved[(number - 1) // 2], forest, duals)
+            else:
+                price_stock(model, duals, 0.0)
+            node.bound = min(node.bound, _explore(model, state, forest, duals, search))
+        if node.bound > tally.goal and _split(model, duals, nodes[made], nodes[made + 1]):
+            if width:
+                _save(forest, duals, saved[made // 2])
+            for _ in range(2):
+                nodes[made].parent, nodes[made].bound, waiting[count] = number, node.bound, made
+                made, count = made + 1, count + 1
+        else:
+            tally.bound = max(tally.bound, node.bound)
+    for position in range(count):
+        tally.bound = max(tally.bound, nodes[waiting[position]].bound)
+
+
+@kernel
+def _explore(model: Model, state: State, forest: Forest, duals: Records, search: Search) -> float:
+    """Bound the node, and look in it for a better plan."""
+    tally, points = search.tally[0], state.points
+    bound = evaluate(model, forest, duals)
+    keep_as_best(forest, duals)
+    if len(model.edges):
+        bound = descend(model, forest, duals, bound, tally.goal, 40 if tally.nodes == 1 else 12)
+    if bound <= tally.goal:
+        return bound
+    for index in range(len(points)):
+        variable, dual, point = model.variables[index], duals[index], points[index]
+        point.x = dual.mean_x
+        point.limit = (
+            1 if dual.pinned == variable.most else -1 if dual.pinned == variable.least else 0
+        )
+    _improve(model, state, search)
+    if bound <= tally.goal or len(model.edges) == 0:
+        return bound
+    for index in range(len(points)):
+        duals[index].shadow = points[index].shadow
+    for index in range(len(model.edges)):
+        toll = forest.tolls[index]
+        toll.multiplier = 0.0 if toll.in_forest else max(state.ties[index].multiplier, 0.0)
+    other = evaluate(model, forest, duals)
+    if other < bound:
+        keep_as_best(forest, duals)
+        return other
+    return bound
+
+
+@kernel
+def _improve(model: Model, state: State, search: Search) -> None:
+    """Climb from the state's point, and keep the plan if it is the best so far."""
+    tally = search.tally[0]
+    room = search.trace[tally.traced : len(search.trace) - 1 if tally.each_step else 0]
+    steps = climb(model, state, room)
+    tally.iterations += steps
+    tally.traced += min(steps, len(room))
+    value = objective(model, state)
+    if value - tolerances.TIE * abs(value) > tally.objective:
+        tally.objective = value
+        tally.goal = value + tally.gap * abs(value + tally.constant) + 1e-9 * abs(value)
+        search.trace[tally.traced] = value
+        tally.traced = min(tally.traced + 1, len(search.trace) - 1)
+        for index in range(len(state.points)):
+            search.best[0, index] = state.points[index].x
+            search.best[1, index] = state.points[index].shadow
+
+
+@kernel
+def _below_any_plan(model: Model) -> float:
+    """A bound under this value proves that a node has no plan."""
+    total = 0.0
+    for variable in model.variables:
+        least = math.inf
+        for index in range(variable.first_piece, variable.end_piece):
+            piece = model.pieces[index]
+            least = min(least, value_at(piece, piece.left), value_at(piece, piece.right))
+        total += least - 1e-3 * (abs(least) + variable.price_scale * variable.use_scale)
+    return total
+
+
+@kernel
+def _take_highest(nodes: Records, waiting: Records) -> int:
+    """The waiting node with the highest bound, whose place the last one takes."""
+    best = 0
+    for position in range(len(waiting)):
+        if nodes[waiting[position]].bound >= nodes[waiting[best]].bound:
+            best = position
+    number = waiting[best]
+    waiting[best] = waiting[len(waiting) - 1]
+    return number
+
+
+@kernel
+def _enter(model: Model, nodes: Records, number: int) -> bool:
+    """Set the ranges of a node. False if they plainly hold no plan."""
+    variables = model.variables
+    for variable in variables:
+        variable.low, variable.high = variable.lowest, variable.highest
+    while number:
+        node = nodes[number]
+        variable = variables[node.variable]
+        variable.low, variable.high = max(variable.low, node.low), min(variable.high, node.high)
+        number = node.parent
+    order_twins(variables)
+    return narrow(variables, model.edges) and stock_can_hold(model)
+
+
+@kernel
+def _split(model: Model, duals: Records, lower: Record, upper: Record) -> bool:
+    """Describe two children that share the node between them. False if no kink is left."""
+    variables, pieces = model.variables, model.pieces
+    worst = -1.0
+    for index in range(len(variables)):
+        variable, dual = variables[index], duals[index]
+        piece = pieces[piece_at(variable, pieces, dual.mean_x)]
+        tear = abs(dual.mean_use - use_at(piece, dual.mean_x)) * variable.price_scale
+        tear += max(dual.mean_value - value_at(piece, dual.mean_x), 0.0)
+        if tear <= worst:
+            continue
+        distance = math.inf
+        for number in range(variable.first_piece + 1, variable.end_piece):
+            kink = pieces[number].left
+            bends = pieces[number].slope != pieces[number - 1].slope
+            if bends and variable.low < kink < variable.high and abs(kink - dual.mean_x) < distance:
+                worst, distance = tear, abs(kink - dual.mean_x)
+                lower.variable, lower.low, lower.high = index, -math.inf, kink
+                upper.variable, upper.low, upper.high = index, kink, math.inf
+    return worst >= 0.0
+
+
+@kernel
+def _save(forest: Forest, duals: Records, row: Floats) -> None:
+    for index in range(len(duals)):
+        row[index] = duals[index].best_shadow
+    for index in range(len(forest.tolls)):
+        row[len(duals) + index] = forest.tolls[index].best_multiplier
+
+
+@kernel
+def _restore(row: Floats, forest: Forest, duals: Records) -> None:
+    for index in range(len(duals)):
+        duals[index].shadow = row[index]
+    for index in range(len(forest.tolls)):
+        forest.tolls[index].multiplier = row[len(duals) + index]

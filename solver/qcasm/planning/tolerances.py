@@ -1,0 +1,27 @@
+"""Every tolerance of the price planner. Each is relative to the size named beside it."""
+
+GAP = 2e-5
+"""The search ends when the bound is this near the objective. Of the objective."""
+
+ROUNDING = 1e-13
+"""Differences below this are noise. Of the numbers compared."""
+
+TIE = 1e-12
+"""Values this close are equal, and the anchor decides. Of the values."""
+
+PRICE = 1e-11
+"""How far a price may break a limit, step or link. Of the item's highest price."""
+
+STOCK = 1e-10
+"""How far stock may break a limit. Of the item's supply."""
+
+MULTIPLIER = 1e-9
+"""A multiplier must have the wrong sign by this much to count. Of its natural size."""
+
+SOFTNESS = 1e-10
+"""How far a stock limit in the working set yields to a multiplier as large as the price, until
+the last step takes that back. Of the item's supply."""
+
+FLATNESS = 1e-5
+"""The curvature lent to a linear piece, so that a step along it is long but finite. Of the
+curvature that a usual demand curve would give."""
