@@ -131,7 +131,7 @@ def _with_room(arcs: Records, size: int) -> Records:
 
 @kernel
 def _own_arcs(variable: Record, pieces: Records, dual: Record, out: Records) -> int:
-    count = np.int64(0)
+    count = 0
     for index in range(variable.first_piece, variable.end_piece):
         piece = pieces[index]
         left, right = max(piece.left, variable.low), min(piece.right, variable.high)

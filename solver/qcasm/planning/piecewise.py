@@ -5,8 +5,6 @@ A function is an array of arcs in rising order. Each writer fills `out` and retu
 
 import math
 
-import numpy as np
-
 from qcasm.compiling import kernel
 from qcasm.planning import tolerances
 from qcasm.planning.model import Record, Records, peak, record_type, value_at
@@ -88,7 +86,7 @@ def slide(arcs: Records, floor: Line, ceiling: Line, parent: Record, out: Record
     the ceiling if that one rises, or at a joint between them; and as y grows, in the order floor,
     joint, ceiling.
     """
-    count = low = high = np.int64(0)
+    count = low = high = 0
     y, joint, stale = parent.low, -math.inf, False
     while y < parent.high or count == 0:
         while high + 1 < len(arcs) and _reaches(ceiling, arcs[high].right) <= y:

@@ -16,7 +16,10 @@ from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Record, Records, peak, record_type, use_at, value_at
 
 DUAL = record_type(
-    floats="shadow best_shadow tilt x best_x mean_x mean_use mean_value use pinned give drift change resistance value",
+    floats="""
+        shadow best_shadow tilt x best_x mean_x mean_use mean_value use value pinned
+        give drift change resistance
+    """,
     # shadow, tilt  the price of stock, and the slope that the edges' multipliers add
     # x             the best response to them
     # best_*        the same at the lowest bound so far
