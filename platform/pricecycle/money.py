@@ -20,3 +20,9 @@ def to_scaled(amount: ArrayLike) -> Ints:
 def to_amount(scaled: ArrayLike) -> Floats:
     """Amounts in the currency's unit. `None` becomes NaN."""
     return np.asarray(scaled, dtype=np.float64) / SCALE
+
+
+def to_coins(amount: ArrayLike, decimals: int) -> Ints:
+    """Scaled prices, rounded half up to the currency's smallest coin, and at least one coin."""
+    coin = SCALE // 10**decimals
+    return np.maximum((to_scaled(amount) + coin // 2) // coin, 1) * coin

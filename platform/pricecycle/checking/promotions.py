@@ -1,0 +1,85 @@
+"""Promotions and markdowns: their windows, and the changes that they exempt."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricecycle.checking.exact import at_least, at_most
+from pricecycle.checking.sheet import Selected, Sheet
+from pricecycle.money import to_scaled
+from qcasm.arrays import Bools, Ints
+
+
+@dataclass(frozen=True)
+class Events:
+    promoted: Bools
+    exempt: Bools
+    """A change into this week is free of the limits on changes."""
+
+
+@dataclass(frozen=True)
+class _Window:
+    """One row for each series that the rule selects."""
+
+    bottom: Ints
+    top: Ints
+    under_way: Bools
+
+
+def check_promotions(sheet: Sheet) -> Events:
+    stated_before = np.column_stack([np.zeros_like(sheet.today), sheet.stated[:, :-1]])
+    events = Events(promoted=sheet.series.promo.copy(), exempt=sheet.stated != stated_before)
+    for who in sheet.having("promotion"):
+        if who.rule.max_promotion_weeks is None:
+            _check_window(sheet, who, events)
+            events.promoted[who.cells] = True
+            dated = np.array([sheet.dated(who.rule, w) for w in range(-1, len(sheet.free))])
+            events.exempt[who.rows] |= dated[:-1] & ~dated[1:]
+    for who in sheet.having("markdown"):
+        window = _check_window(sheet, who, events)
+        begun = np.cumsum(np.logical_or.accumulate(who.weeks))
+        rises = (sheet.price > sheet.before)[who.rows] & ((begun > 1) | window.under_way[:, None])
+        sheet.refuse(replace(who, weeks=begun > 0), rises, "goes back up after a markdown")
+    _check_chosen(sheet, events)
+    return events
+
+
+def _window(sheet: Sheet, who: Selected) -> _Window:
+    discount = who.rule.promotion or who.rule.markdown
+    assert discount is not None
+    regular, coin = to_scaled(sheet.series.regular_price[who.rows]), sheet.coin
+    top = (regular - at_least(discount[0], regular)) // coin * coin
+    bottom = np.minimum(-((at_most(discount[1], regular) - regular) // coin) * coin, top)
+    start = sheet.start[who.rows]
+    began = sheet.dated(who.rule, sheet.rules.lead_weeks - 1)
+    return _Window(bottom[:, None], top[:, None], began & (bottom <= start) & (start <= top))
+
+
+def _check_window(sheet: Sheet, who: Selected, events: Events) -> _Window:
+    window, price = _window(sheet, who), sheet.price[who.rows]
+    sheet.refuse(who, price < window.bottom, "is below the window's bottom {}", window.bottom)
+    sheet.refuse(who, price > window.top, "is above the window's top {}", window.top)
+    if who.weeks.any():
+        events.exempt[who.rows, who.weeks.argmax()] |= ~window.under_way
+    return window
+
+
+def _check_chosen(sheet: Sheet, events: Events) -> None:
+    unselected = np.iinfo(np.int64).max
+    top = np.full(sheet.price.shape, unselected)
+    for who in sheet.having("max_promotion_weeks"):
+        window = _window(sheet, who)
+        too_deep = sheet.price[who.rows] < window.bottom
+        sheet.refuse(who, too_deep, "is below the window's bottom {}", window.bottom)
+        top[who.cells] = np.minimum(top[who.cells], window.top)
+        events.exempt[who.rows, sheet.rules.lead_weeks] |= window.under_way
+    chosen = (top != unselected) & (sheet.price <= top)
+    events.promoted[chosen] = True
+    events.exempt[np.diff(chosen, axis=1, prepend=False)] = True
+    for who in sheet.having("max_promotion_weeks"):
+        most = who.rule.max_promotion_weeks or 0
+        for row, weeks in zip(who.rows, chosen[who.cells].sum(axis=1), strict=True):
+            if weeks > most:
+                sheet.report(
+                    row, None, who.index, f"{weeks} promotion weeks, where {most} are allowed"
+                )
