@@ -31,6 +31,9 @@ class Reason(IntEnum):
     CONFLICT = 13
     OVERRIDE = 14
     FAILED = 15
+    DELISTED = 16
+    RISING = 17
+    NO_RESPONSE = 18
 
     def text(self, rule: str | None = None) -> str:
         """The words in a prices file. `rule` names the rule behind the price, if one is."""
@@ -55,6 +58,9 @@ _WORDS = {
     Reason.CONFLICT: "held: rules conflict",
     Reason.OVERRIDE: "override",
     Reason.FAILED: "held: could not be priced",
+    Reason.DELISTED: "held: no longer sells",
+    Reason.RISING: "held: sales rise with price",
+    Reason.NO_RESPONSE: "held: sales do not respond to price",
 }
 
 
@@ -82,6 +88,18 @@ class PlanException:
     """The index of the rule that is broken. With `NO_RULE`, any may be."""
     week: int | None = None
     """The index of the week in the plan, or None for every week."""
+
+
+@dataclass(frozen=True)
+class Override:
+    """A price that a person set for one series in one week of the plan."""
+
+    series_id: int
+    week: int
+    price: int
+    """Scaled money."""
+    forced: bool = False
+    """It may break rules, and each that it breaks becomes an exception."""
 
 
 @dataclass(frozen=True)

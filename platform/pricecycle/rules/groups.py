@@ -1,19 +1,21 @@
 """Groups: the series that rules link, and which must therefore be solved together."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from pricecycle.records.inputs import Names
 from pricecycle.rules.schema import Rules
-from pricecycle.rules.selecting import Catalogue, Tie, find_ties
+from pricecycle.rules.selecting import Catalogue, find_ties
 from qcasm.arrays import Ints
 
 
 def link_groups(names: Names, rules: Rules) -> Ints:
     """One label for each series, equal for series that rules link, directly or not."""
-    return label_groups(len(names), find_ties(Catalogue(names), rules))
+    return label_groups(len(names), (tie.rows for tie in find_ties(Catalogue(names), rules)))
 
 
-def label_groups(size: int, ties: list[Tie]) -> Ints:
+def label_groups(size: int, ties: Iterable[Iterable[int]]) -> Ints:
     """For each row, the lowest row that ties connect it to."""
     parent = list(range(size))
 
@@ -24,7 +26,7 @@ def label_groups(size: int, ties: list[Tie]) -> Ints:
         return row
 
     for tie in ties:
-        roots = {root(row) for row in tie.rows}
+        roots = {root(row) for row in tie}
         lowest = min(roots)
         for other in roots:
             parent[other] = lowest

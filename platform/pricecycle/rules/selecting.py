@@ -45,7 +45,7 @@ class Catalogue:
                 yield rows
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, order=True)
 class Tie:
     """Series that one rule binds to each other."""
 

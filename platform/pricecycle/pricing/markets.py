@@ -1,0 +1,106 @@
+"""Each series' demand, cost and stock, as the solver takes them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricecycle.records.fits import Fits, Hold
+from pricecycle.records.inputs import Objective, Series
+from pricecycle.records.plans import Reason
+from pricecycle.rules.compiling import Compiler, Dated
+from pricecycle.rules.limits import Member
+from qcasm import shelf
+from qcasm.arrays import Floats
+from qcasm.curve import Curve
+
+
+@dataclass(frozen=True)
+class Markets:
+    """The series of one solve, by row."""
+
+    series: Series
+    fits: Fits
+    cost: Floats
+    """What the objective charges for a unit sold."""
+    hold: NDArray[np.int16]
+    """The `Reason` why a series stays as near to today's price as it may, or `DEMAND` if none."""
+
+    @classmethod
+    def of(cls, series: Series, fits: Fits, objective: Objective) -> "Markets":
+        hold = np.zeros(len(series), np.int16)
+        flat = np.nanmax(fits.knot_units, axis=1) == np.nanmin(fits.knot_units, axis=1)
+        hold[flat] = Reason.NO_RESPONSE
+        cost = np.zeros(len(series))
+        if objective is Objective.PROFIT:
+            cost = series.cost
+            hold[np.isnan(cost)] = Reason.NO_COST
+        for cause in Hold:
+            if cause is not Hold.NONE:
+                hold[fits.hold == cause] = Reason[cause.name]
+        return cls(series, fits, cost, hold)
+
+    def for_solver(self, row: int, member: Member, stock: shelf.Stock | None) -> shelf.Series:
+        curve, cost = self.fits.curve(row), float(self.cost[row])
+        if self.hold[row]:
+            # A flat curve tells the solver to stay near today's price.
+            curve = Curve((1.0,), (float(curve.demand(self.series.price[row])),))
+        return shelf.Series(
+            curve=curve,
+            season=self.fits.season[row],
+            today=member.today,
+            cost=0.0 if math.isnan(cost) else cost,
+            caution=self.fits.caution[row],
+            stock=stock,
+            lead=member.lead,
+        )
+
+    def stock(self, row: int, selected_by: Iterable[int], compiler: Compiler) -> shelf.Stock | None:
+        """A series' stock, with what its rules say about targets, salvage and orders."""
+        units = float(self.series.stock[row])
+        if math.isnan(units):
+            return None
+        units, horizon = max(units, 0.0), compiler.frame.horizon_weeks
+        selecting = (compiler.dated(index) for index in selected_by)
+        rules = [dated for dated in selecting if dated.all_weeks]
+        targets = tuple(
+            (dated.all_weeks[-1], float(dated.rule.max_left.of(Decimal(units))))
+            for dated in rules
+            if dated.rule.max_left and not dated.outlasts_plan
+        )
+        stated = compiler.rules.stock_weeks
+        weeks = horizon if stated is None else min(stated, horizon)
+        weeks = max([weeks, *(week + 1 for week, _ in targets)])
+        if not weeks:
+            return None
+        salvage = self._salvage(row, rules)
+        receipts = self.series.receipts[row]
+        return shelf.Stock(units, receipts, weeks, targets, salvage, _ordering(rules, horizon))
+
+    def _salvage(self, row: int, rules: list[Dated]) -> float:
+        """What a unit left over adds to the objective. Its cost is lost if it is never sold."""
+        stated = [dated.rule.salvage for dated in rules if dated.rule.salvage]
+        if not stated:
+            return 0.0
+        cost, charged = np.nan_to_num([self.series.cost[row], self.cost[row]]).tolist()
+        return float(min(salvage.of(Decimal(cost)) for salvage in stated)) - charged
+
+
+def _ordering(rules: list[Dated], horizon: int) -> shelf.Ordering | None:
+    open_weeks = [week for dated in rules if dated.rule.orders for week in dated.all_weeks]
+    if not open_weeks:
+        return None
+    limit = np.zeros(horizon)
+    limit[open_weeks] = np.inf
+    for dated in rules:
+        if dated.rule.max_order is not None:
+            weeks = list(dated.all_weeks)
+            limit[weeks] = np.minimum(limit[weeks], float(dated.rule.max_order))
+    return shelf.Ordering(
+        limit,
+        unit_cost=float(max(dated.rule.order_cost or 0 for dated in rules)),
+        holding_cost=float(max(dated.rule.holding_cost or 0 for dated in rules)),
+    )

@@ -1,0 +1,104 @@
+"""Overrides: prices that a person set, round which the rest of a group is planned."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pricecycle.errors import InputError
+from pricecycle.money import LARGEST_AMOUNT, SCALE
+from pricecycle.pricing.searching import pins
+from pricecycle.records.inputs import Frame, Series
+from pricecycle.records.plans import ExceptionKind, Override
+from pricecycle.rules.blaming import describe, find_core
+from pricecycle.rules.compiling import lifted
+from pricecycle.rules.limits import LEVELS, OVERRIDE, TRIED, Limit, Terms
+from pricecycle.rules.loosening import Accepted
+from pricecycle.rules.members import coin_of
+from pricecycle.rules.schema import Rules
+from pricecycle.rules.settling import Departure, Settled, by_importance
+from pricecycle.rules.wording import Wording
+
+FORCE = "Choose another price, or force the override to record an exception."
+
+
+def overrides_by_row(
+    overrides: Sequence[Override], series: Series, frame: Frame, rules: Rules
+) -> dict[int, list[tuple[int, Override]]]:
+    """The overrides of these series, checked and numbered. A later one replaces an earlier."""
+    latest = {(one.series_id, one.week): (order, one) for order, one in enumerate(overrides)}
+    row_of = {key: row for row, key in enumerate(series.id.tolist())} if latest else {}
+    by_row: dict[int, list[tuple[int, Override]]] = {}
+    for order, override in latest.values():
+        if override.series_id in row_of:
+            _check(override, frame, rules)
+            by_row.setdefault(row_of[override.series_id], []).append((order, override))
+    return by_row
+
+
+def _check(override: Override, frame: Frame, rules: Rules) -> None:
+    if not 0 <= override.week < frame.horizon_weeks:
+        raise InputError(f"Choose a week of the plan, from {frame.week(0)} to {frame.weeks[-1]}.")
+    if not 0 < override.price < LARGEST_AMOUNT * SCALE or override.price % coin_of(rules):
+        raise InputError(
+            f"An override's price must be above zero and below {LARGEST_AMOUNT:,.0f}, "
+            f"with at most {rules.currency_decimals} decimals."
+        )
+    if override.week < rules.lead_weeks and not override.forced:
+        raise InputError(
+            f"The week of {frame.week(override.week)} is already priced (lead_weeks = "
+            f"{rules.lead_weeks}). Choose a week from {frame.week(rules.lead_weeks)} on, "
+            "or force the override."
+        )
+
+
+def with_lead_overrides(
+    series: Series, by_row: dict[int, list[tuple[int, Override]]], rules: Rules
+) -> Series:
+    """An override in a lead week takes the place of the price that was set for it."""
+    if not by_row:
+        return series
+    approved, stated = series.approved_price.copy(), series.promo_price.copy()
+    for row, own in by_row.items():
+        for _, override in own:
+            if override.week < rules.lead_weeks:
+                approved[row, override.week] = override.price / SCALE
+                stated[row, override.week] = float("nan")
+    return replace(series, approved_price=approved, promo_price=stated)
+
+
+def with_room_for(terms: Terms, overrides: list[tuple[int, Override]]) -> Terms:
+    return replace(terms, highest=max(terms.highest, *(2 * one.price for _, one in overrides)))
+
+
+def pin_overrides(
+    wording: Wording, settled: Settled, tried: list[Limit], overrides: list[tuple[int, Override]]
+) -> Settled:
+    """Add the members' overrides in the order they were made, and then the tried range again."""
+    terms = wording.terms
+    rules = [limit for limit in settled.limits if limit.kind not in TRIED]
+    pinned: list[Limit] = []
+    departures = list(settled.departures)
+    for member, override in overrides:
+        if override.week < terms.first_free:
+            continue
+        pinned += pins(member, override.week, override.price, OVERRIDE)
+        tried = [limit for limit in tried if limit.members != (member,)] + lifted(
+            [limit for limit in tried if limit.members == (member,)], TRIED, (override.week,)
+        )
+        accepted = Accepted(terms, list(pinned))
+        if accepted.admits(rules):
+            continue
+        if not override.forced:
+            raise InputError(_refusal(wording, pinned + rules))
+        rules.sort(key=lambda limit: limit.kind not in LEVELS)
+        accepted.add(by_importance(rules, wording.rules))
+        rules = accepted.limits[len(pinned) :]
+        departures += [Departure(ExceptionKind.FORCED, limit) for limit in accepted.loosened]
+    accepted = Accepted(terms, pinned + rules)
+    accepted.add(tried)
+    return Settled(accepted.limits, departures)
+
+
+def _refusal(wording: Wording, limits: list[Limit]) -> str:
+    week, core = find_core(wording.terms, limits)
+    broken = sorted({wording.source(limit) for limit in core if limit.key != OVERRIDE})
+    return f"The override breaks {' and '.join(broken)}. {describe(wording, week, core)}. {FORCE}"

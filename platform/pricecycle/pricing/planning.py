@@ -1,0 +1,118 @@
+"""One group's prices: under its rules, under as much of them as can hold, or held."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from pricecycle.errors import InputError
+from pricecycle.pricing.markets import Markets
+from pricecycle.pricing.overriding import FORCE, pin_overrides, with_room_for
+from pricecycle.pricing.searching import Found, search, search_settled
+from pricecycle.records.plans import ExceptionKind, Override, PlanException
+from pricecycle.rules.blaming import find_conflict
+from pricecycle.rules.building import sharing
+from pricecycle.rules.compiling import Compiler
+from pricecycle.rules.limits import TRIED, Limit, Terms
+from pricecycle.rules.members import Group
+from pricecycle.rules.settling import Departure, settle
+from pricecycle.rules.wording import Wording
+from qcasm import shelf
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Priced:
+    """A group with prices, and the limits that they were found under."""
+
+    group: Group
+    terms: Terms
+    limits: list[Limit]
+    found: Found
+    exceptions: list[PlanException] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class Held:
+    """A group that has no plan, and why."""
+
+    group: Group
+    kind: ExceptionKind
+    message: str
+
+
+@dataclass(frozen=True)
+class Planner:
+    compiler: Compiler
+    markets: Markets
+    stocks: list[shelf.Stock | None]
+
+    def plan(self, group: Group, overrides: list[tuple[int, Override]]) -> Priced | Held:
+        """Each override comes with its member. Only a refused override raises."""
+        try:
+            return self._plan(group, overrides)
+        except InputError:
+            raise
+        except Exception as error:  # one group's fault must not cost the others their prices
+            label = group.members[0].label
+            logger.debug("%s could not be priced", label, exc_info=True)
+            return Held(group, ExceptionKind.FAILED, f"{label} could not be priced: {error}")
+
+    def _plan(self, group: Group, overrides: list[tuple[int, Override]]) -> Priced | Held:
+        terms, limits = self.compiler.compile(group)
+        if group.ties:
+            limits = self._let_held_members_follow(group, limits)
+        series = [
+            self.markets.for_solver(row, member, self.stocks[row])
+            for row, member in zip(group.rows, group.members, strict=True)
+        ]
+        if not overrides and (found := search(terms, limits, series)):
+            return Priced(group, terms, limits, found)
+
+        terms = with_room_for(terms, overrides) if overrides else terms
+        settled = settle(terms, limits, self.compiler.rules)
+        if settled is None:
+            return self._hold_in_conflict(group, overrides)
+        wording = Wording(terms, self.compiler.rules, self.compiler.frame)
+        if overrides:
+            tried = [limit for limit in limits if limit.kind in TRIED]
+            settled = pin_overrides(wording, settled, tried, overrides)
+        found = search_settled(terms, settled.limits, series)
+        if found is None:
+            raise RuntimeError("the search ended before it found prices that meet the rules")
+        ids = self.markets.series.id[list(group.rows)].tolist()
+        exceptions = {
+            (exception.series_id, exception.kind, exception.rule, exception.week): exception
+            for departure in settled.departures
+            for exception in _exceptions(wording, departure, found.prices, ids)
+        }
+        return Priced(group, terms, settled.limits, found, list(exceptions.values()))
+
+    def _let_held_members_follow(self, group: Group, limits: list[Limit]) -> list[Limit]:
+        """Drop their tried range, or a new store's one price would freeze its zone for good."""
+        held = self.markets.hold[list(group.rows)].astype(bool).tolist()
+        followers = {
+            member
+            for members in sharing(len(held), limits)
+            if not all(held[member] for member in members)
+            for member in members
+            if held[member]
+        }
+        return [x for x in limits if x.kind not in TRIED or x.members[0] not in followers]
+
+    def _hold_in_conflict(self, group: Group, overrides: list[tuple[int, Override]]) -> Held:
+        conflict = find_conflict(self.compiler, group)
+        assert conflict is not None
+        if not all(override.forced for _, override in overrides):
+            raise InputError(f"No price meets the rules. {conflict.message}. {FORCE}")
+        return Held(group, ExceptionKind.CONFLICT, conflict.message)
+
+
+def _exceptions(
+    wording: Wording, departure: Departure, prices: list[list[int]], ids: list[int]
+) -> Iterator[PlanException]:
+    limit = departure.limit
+    for week in departure.weeks(prices):
+        message = wording.departure(departure, week, prices)
+        for member in limit.members:
+            yield PlanException(ids[member], departure.kind, message, limit.rule, week)

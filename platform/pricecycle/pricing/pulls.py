@@ -1,0 +1,86 @@
+"""Which way each price would go if it alone were free: the evidence for its reason."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricecycle.money import to_amount
+from pricecycle.pricing.markets import Markets
+from qcasm.arrays import Floats, Ints
+
+Directions = NDArray[np.int8]
+"""(n, H): 1 for up, -1 for down, and 0 where neither way earns more."""
+
+# Of the week's turnover. A smaller gain is rounding.
+_NOISE = 1e-12
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where the plan stands. Prices are scaled, and shapes are (n, H) unless one is given."""
+
+    price: Ints
+    today: Ints
+    """(n,)"""
+    shadow: Floats
+    """What stock adds to the cost of a unit."""
+    rung_below: Ints
+    rung_above: Ints
+    order: Ints
+    """(n,): the rows, arranged so that those which share one price come together."""
+    starts: Ints
+    """Where in `order` each such set begins."""
+
+
+@dataclass(frozen=True)
+class Pulls:
+    """Each is for the next rung and all series that share the price, unless it says otherwise."""
+
+    rung: Directions
+    coin: Directions
+    """For a step of one coin."""
+    alone: Directions
+    """For a step of one coin, by this series without those that share its price."""
+    without_stock: Directions
+    without_caution: Directions
+    """For a step of one coin."""
+
+
+def measure_pulls(markets: Markets, at: Position, coin: int) -> Pulls:
+    priced = (markets.hold == 0)[:, None]
+    cost, today = np.nan_to_num(markets.cost)[:, None], to_amount(at.today)[:, None]
+
+    def parts(scaled: Ints) -> Floats:
+        """The week's margin, and what stock and caution take from it."""
+        price = to_amount(scaled)
+        units = markets.fits.demand(price)
+        caution = markets.fits.caution * np.abs(price - today)
+        return np.array([(price - cost) * units, -at.shadow * units, -caution]) * priced
+
+    here = parts(at.price)
+    noise = _NOISE * np.abs(here).sum(axis=0)
+    by_coin = [parts(at.price - coin) - here, parts(at.price + coin) - here]
+    by_rung = [parts(at.rung_below) - here, parts(at.rung_above) - here]
+
+    def direction(gains: list[Floats], counted: list[int], shared: bool = True) -> Directions:
+        down, up = (gain[counted].sum(axis=0) - noise for gain in gains)
+        if shared:
+            down, up = _summed_over_sets(down, at), _summed_over_sets(up, at)
+        return np.where(np.maximum(down, up) > 0, np.where(up > down, 1, -1), 0).astype(np.int8)
+
+    margin, stock, caution = range(3)
+    return Pulls(
+        rung=direction(by_rung, [margin, stock, caution]),
+        coin=direction(by_coin, [margin, stock, caution]),
+        alone=direction(by_coin, [margin, stock, caution], shared=False),
+        without_stock=direction(by_rung, [margin, caution]),
+        without_caution=direction(by_coin, [margin, stock]),
+    )
+
+
+def _summed_over_sets(values: Floats, at: Position) -> Floats:
+    sizes = np.diff(at.starts, append=len(at.order))
+    summed = np.empty_like(values)
+    summed[at.order] = np.repeat(np.add.reduceat(values[at.order], at.starts), sizes, axis=0)
+    return summed

@@ -1,0 +1,114 @@
+"""Asking the solver for a group's prices, in the form that it searches best."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from pricecycle.money import SCALE
+from pricecycle.records.plans import NO_RULE
+from pricecycle.rules.building import build
+from pricecycle.rules.compiling import lifted
+from pricecycle.rules.limits import QUOTAS, Kind, Limit, Terms
+from pricecycle.rules.members import last_change
+from qcasm import shelf
+from qcasm.arrays import Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    """A group's plan, by member."""
+
+    prices: list[list[int]]
+    series: list[shelf.SeriesPlan]
+    gap: float
+
+
+def search(
+    terms: Terms, limits: list[Limit], series: Sequence[shelf.Series] | None, merge: bool = True
+) -> Found | None:
+    """The best prices that the solver finds. With no `series`, those nearest to today's."""
+    built = build(terms, limits, series, merge)
+    plan = (shelf.plan_shelf if series else shelf.nearest_prices)(built.problem)
+    if not plan.items:
+        return None
+    found = {}
+    for members, item in zip(built.items, plan.items, strict=True):
+        free = item.prices[terms.first_free :].tolist()
+        for member, own in zip(members, item.series, strict=True):
+            found[member] = [*terms.members[member].lead, *free], own
+    in_order = [found[member] for member in range(len(found))]
+    return Found([prices for prices, _ in in_order], [own for _, own in in_order], plan.gap)
+
+
+def search_settled(
+    terms: Terms, limits: list[Limit], series: Sequence[shelf.Series]
+) -> Found | None:
+    """Like `search`, for limits that are known to hold, though perhaps only member by member."""
+    shared = [limit for limit in limits if limit.kind is Kind.SAME]
+    if not shared:
+        return search(terms, limits, series)
+    apart = {week for limit in shared if limit.value for week in limit.weeks}
+    found = None if apart else search(terms, limits, series)
+    meeting = max(apart, default=terms.first_free) + 1
+    if not found and meeting < terms.weeks:
+        found = _search_from_meeting(terms, limits, series, meeting)
+    return found or search(terms, limits, series, merge=False)
+
+
+def pins(member: int, week: int, price: int, key: str) -> list[Limit]:
+    return [Limit(k, price, (week,), (member,), NO_RULE, key) for k in (Kind.FLOOR, Kind.CEILING)]
+
+
+def orders_at(series: shelf.Series, prices: list[int]) -> Floats:
+    """The best orders for prices that are already set."""
+    window = shelf.Window(prices, prices)
+    ladder = shelf.Ladder(tuple(prices))
+    item = shelf.Item((replace(series, lead=()),), window, window, ladder)
+    plan = shelf.plan_shelf(shelf.ShelfProblem(len(prices), (item,), scale=SCALE))
+    return plan.items[0].series[0].orders
+
+
+def _search_from_meeting(
+    terms: Terms, limits: list[Limit], series: Sequence[shelf.Series], meeting: int
+) -> Found | None:
+    """Plan a family or zone whose prices are one only from the week `meeting`.
+
+    The shared weeks are planned first, as one item that starts from any allowed approach. With
+    those set, each member then finds its own best approach, under the whole of its limits.
+    """
+    approach = search(terms, limits, None, merge=False)
+    if approach is None:
+        return None
+    leads = [tuple(prices[:meeting]) for prices in approach.prices]
+    members = tuple(
+        replace(member, lead=lead, last_change=last_change(member.last_change, member.today, lead))
+        for member, lead in zip(terms.members, leads, strict=True)
+    )
+    remaining = [_less_what_was_used(terms, limit, leads[limit.members[0]]) for limit in limits]
+    shared = search(
+        replace(terms, members=members),
+        lifted(remaining, tuple(Kind), range(meeting)),
+        [replace(own, lead=lead) for own, lead in zip(series, leads, strict=True)],
+    )
+    if shared is None:
+        return None
+    later = range(meeting, terms.weeks)
+    pinned = lifted(limits, (Kind.SAME,), later)
+    for member, prices in enumerate(shared.prices):
+        pinned = pinned + [pin for week in later for pin in pins(member, week, prices[week], "")]
+    whole = search(terms, pinned, series, merge=False)
+    return whole and replace(whole, gap=max(whole.gap, shared.gap))
+
+
+def _less_what_was_used(terms: Terms, limit: Limit, lead: tuple[int, ...]) -> Limit:
+    if limit.kind not in QUOTAS:
+        return limit
+    member = limit.members[0]
+    if limit.kind is Kind.MAX_CHANGES:
+        counted = [
+            before != price for before, price in pairwise((terms.members[member].today, *lead))
+        ]
+    else:
+        counted = [price <= terms.promotions[member].tops.get(t, 0) for t, price in enumerate(lead)]
+    used = sum(counted[week] for week in limit.weeks if week < len(lead))
+    return limit._replace(value=max(limit.value - used, 0))

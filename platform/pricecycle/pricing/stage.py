@@ -1,0 +1,146 @@
+"""The solve stage: prices for any set of whole groups."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pricecycle.pricing.markets import Markets
+from pricecycle.pricing.outcomes import expect
+from pricecycle.pricing.overriding import overrides_by_row, with_lead_overrides
+from pricecycle.pricing.planning import Held, Planner, Priced
+from pricecycle.pricing.reasons import Reasons, find_reasons
+from pricecycle.pricing.searching import orders_at
+from pricecycle.records.fits import Fits
+from pricecycle.records.inputs import Frame, Series
+from pricecycle.records.plans import (
+    NO_RULE,
+    ExceptionKind,
+    Override,
+    PlanException,
+    Plans,
+    Reason,
+    Solved,
+)
+from pricecycle.rules.compiling import Compiler
+from pricecycle.rules.members import Group, held_prices, split_into_groups, to_coins
+from pricecycle.rules.schema import Rules
+from qcasm import shelf
+from qcasm.arrays import Floats, Ints
+
+_FORCED_LEAD = "an override changed the price of a lead week"
+_Numbered = dict[int, list[tuple[int, Override]]]
+
+
+def solve(
+    series: Series, fits: Fits, frame: Frame, rules: Rules, overrides: Sequence[Override] = ()
+) -> Solved:
+    """Plan every series. A group's result does not depend on what else is in the call.
+
+    `overrides` come in the order they were made. One that breaks a rule without being forced
+    raises `InputError`. To learn what a rule costs, solve again with `rules.without(index)`.
+    """
+    by_row = overrides_by_row(overrides, series, frame, rules)
+    series = with_lead_overrides(series, by_row, rules)
+    groups = split_into_groups(series, rules)
+    planner = _planner(Markets.of(series, fits, frame.objective), groups, Compiler(rules, frame))
+    results = [planner.plan(group, _overrides_of(group, by_row)) for group in groups]
+    plans = _plans(planner, results, by_row)
+    exceptions = [one for result in results for one in _exceptions(result, series)]
+    exceptions += [
+        PlanException(one.series_id, ExceptionKind.FORCED, _FORCED_LEAD, week=one.week)
+        for own in by_row.values()
+        for _, one in own
+        if one.week < rules.lead_weeks
+    ]
+    return Solved(plans, tuple(exceptions))
+
+
+def _planner(markets: Markets, groups: list[Group], compiler: Compiler) -> Planner:
+    stocks: list[shelf.Stock | None] = [None] * len(markets.series)
+    for group in groups:
+        for row, selected_by in zip(group.rows, group.selected_by, strict=True):
+            stocks[row] = markets.stock(row, selected_by, compiler)
+    return Planner(compiler, markets, stocks)
+
+
+def _overrides_of(group: Group, by_row: _Numbered) -> list[tuple[int, Override]]:
+    found = [
+        (order, member, override)
+        for member, row in enumerate(group.rows)
+        for order, override in by_row.get(row, ())
+    ]
+    return [(member, override) for _, member, override in sorted(found)]
+
+
+def _plans(planner: Planner, results: list[Priced | Held], by_row: _Numbered) -> Plans:
+    markets, rules, coin = planner.markets, planner.compiler.rules, planner.compiler.coin
+    priced = [result for result in results if isinstance(result, Priced)]
+    price = held_prices(markets.series, rules)
+    shadow, gap = np.zeros(price.shape), np.zeros(len(price))
+    for result in priced:
+        found = result.found
+        for row, prices, own in zip(result.group.rows, found.prices, found.series, strict=True):
+            price[row], shadow[row], gap[row] = prices, own.shadow, found.gap
+    for row, overrides in by_row.items():
+        for _, override in overrides:
+            price[row, override.week] = override.price
+
+    today = to_coins(markets.series.price, coin)
+    holding = np.repeat(today[:, None], price.shape[1], axis=1)
+    orders = _orders(planner, results, price)
+    planned = expect(markets, planner.stocks, price, orders)
+    baseline = expect(markets, planner.stocks, holding, _orders(planner, results, holding))
+    reasons = find_reasons(markets, priced, price, today, shadow, coin)
+    _mark_prices_not_planned(reasons, planner, results, by_row)
+    return Plans(
+        price=price,
+        units=planned.units,
+        orders=orders,
+        reason=reasons.code,
+        rule=reasons.rule,
+        value=planned.value,
+        baseline=baseline.value,
+        gap=gap,
+        lost_units=planned.lost,
+        excess_units=planned.excess,
+        stock_raised=reasons.stock_raised,
+    )
+
+
+def _orders(planner: Planner, results: list[Priced | Held], price: Ints) -> Floats:
+    """The best orders at these prices, for the series whose rules ask for orders."""
+    orders = np.full(price.shape, np.nan)
+    for result in results:
+        for row, member in zip(result.group.rows, result.group.members, strict=True):
+            stock = planner.stocks[row]
+            if stock and stock.ordering and not _has_failed(result):
+                series = planner.markets.for_solver(row, member, stock)
+                orders[row] = orders_at(series, price[row].tolist())
+    return orders
+
+
+def _has_failed(result: Priced | Held) -> bool:
+    return isinstance(result, Held) and result.kind is ExceptionKind.FAILED
+
+
+def _mark_prices_not_planned(
+    reasons: Reasons, planner: Planner, results: list[Priced | Held], by_row: _Numbered
+) -> None:
+    def mark(where: Any, reason: Reason) -> None:
+        reasons.code[where], reasons.rule[where] = reason, NO_RULE
+
+    for result in results:
+        if isinstance(result, Held):
+            mark(list(result.group.rows), Reason.FAILED if _has_failed(result) else Reason.CONFLICT)
+    mark(np.s_[:, : planner.compiler.rules.lead_weeks], Reason.LEAD_TIME)
+    mark(~np.isnan(planner.markets.series.promo_price), Reason.PLANNED_PROMOTION)
+    for row, overrides in by_row.items():
+        mark((row, [override.week for _, override in overrides]), Reason.OVERRIDE)
+
+
+def _exceptions(result: Priced | Held, series: Series) -> list[PlanException]:
+    if isinstance(result, Priced):
+        return result.exceptions
+    ids = series.id[list(result.group.rows)].tolist()
+    return [PlanException(key, result.kind, result.message) for key in ids]

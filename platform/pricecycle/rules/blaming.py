@@ -1,0 +1,108 @@
+"""Why a group has no plan: a smallest set of rules that conflict, with the week and the numbers."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from pricecycle.records.plans import NO_RULE
+from pricecycle.rules.building import feasibility
+from pricecycle.rules.compiling import Compiler, lifted
+from pricecycle.rules.limits import LEVELS, Kind, Limit, Terms
+from pricecycle.rules.members import Group
+from pricecycle.rules.settling import conflicting, firm_limits
+from pricecycle.rules.wording import Wording, listed
+from qcasm.status import Status
+
+Part = TypeVar("Part")
+
+_WHATEVER_THE_START = (*LEVELS, Kind.APART, Kind.LADDER)
+
+
+@dataclass(frozen=True, slots=True)
+class Conflict:
+    rules: tuple[int, ...]
+    """Without any one of these, the rest would hold together."""
+    members: tuple[int, ...]
+    week: int
+    message: str
+
+
+def find_conflict(compiler: Compiler, group: Group) -> Conflict | None:
+    """The group's conflict, if it has one."""
+
+    def conflict_among(indices: list[int] | None) -> tuple[Terms, list[Limit]]:
+        terms, limits = compiler.compile(group, None if indices is None else set(indices))
+        return terms, conflicting(terms, firm_limits(limits, compiler.rules)) or []
+
+    terms, limits = conflict_among(None)
+    if not limits:
+        return None
+    # Whole rules are dropped, as a user would drop them, since that also restores defaults.
+    suspects = sorted({index for own in group.selected_by for index in own})
+    suspects += sorted({tie.rule for tie in group.ties} - set(suspects))
+    crossed = sorted({limit.rule for limit in _crossed(limits)} - {NO_RULE})
+    suspects = crossed if crossed and conflict_among(crossed)[1] else suspects
+    guilty = smallest(suspects, lambda indices: bool(conflict_among(indices)[1]))
+    terms, limits = conflict_among(guilty)
+    week, core = find_core(terms, limits)
+    members = tuple(sorted({member for limit in core for member in limit.members}))
+    message = describe(Wording(terms, compiler.rules, compiler.frame), week, core)
+    return Conflict(tuple(sorted(guilty)), members, week, message)
+
+
+def find_core(terms: Terms, limits: list[Limit]) -> tuple[int, list[Limit]]:
+    """Of limits that cannot hold: the first week by which they fail, and the fewest that do."""
+
+    def fail(some: list[Limit]) -> bool:
+        return feasibility(terms, some) is Status.INFEASIBLE
+
+    def until(week: int) -> list[Limit]:
+        return lifted(limits, tuple(Kind), range(week + 1, terms.weeks))
+
+    if crossed := _crossed(limits):
+        return min(set(crossed[0].weeks) & set(crossed[1].weeks)), crossed
+    week = bisect_left(range(terms.weeks - 1), True, terms.first_free, key=lambda w: fail(until(w)))
+    return week, smallest(until(week), fail)
+
+
+def describe(wording: Wording, week: int, core: list[Limit]) -> str:
+    members = sorted({member for limit in core for member in limit.members})
+    place = wording.place(members, week)
+    words = [wording.limit(limit, say_whose=len(members) > 1) for limit in core]
+    if crossed := _crossed(core):
+        return f"{place}: {wording.limit(crossed[0])} is above {wording.limit(crossed[1])}"
+    verdict = "cannot hold together" if len(core) > 1 else "cannot hold"
+    if any(limit.kind not in _WHATEVER_THE_START for limit in core):
+        starts = [wording.money(wording.terms.members[member].start) for member in members]
+        verdict += f", starting from {listed(starts)}"
+    return f"{place}: {'; '.join(words)} {verdict}"
+
+
+def smallest(parts: list[Part], fail: Callable[[list[Part]], bool]) -> list[Part]:
+    """Some of the parts that still fail, but would not without any one of them."""
+    size = max(len(parts) // 2, 1)
+    while True:
+        before, start = len(parts), 0
+        while start < len(parts):
+            rest = parts[:start] + parts[start + size :]
+            parts, start = (rest, start) if fail(rest) else (parts, start + size)
+        if size == 1 and len(parts) == before:
+            return parts
+        size = max(size // 2, 1)
+
+
+def _crossed(limits: list[Limit]) -> list[Limit]:
+    """The earliest floor that is above a ceiling of its own series, and that ceiling."""
+    floors: dict[int, list[Limit]] = {}
+    for limit in limits:
+        if limit.kind is Kind.FLOOR:
+            floors.setdefault(limit.members[0], []).append(limit)
+    ceilings = (limit for limit in limits if limit.kind is Kind.CEILING)
+    pairs = [
+        (floor.rule != ceiling.rule, min(weeks), [floor, ceiling])
+        for ceiling in ceilings
+        for floor in floors.get(ceiling.members[0], ())
+        if floor.value > ceiling.value and (weeks := set(floor.weeks) & set(ceiling.weeks))
+    ]
+    return min(pairs, key=lambda pair: pair[:2])[2] if pairs else []

@@ -1,0 +1,121 @@
+"""From the limits on one price path to the solver's item."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from pricecycle.rules.ladders import common_ladder
+from pricecycle.rules.limits import Kind, Limit, Member, Terms, money_of
+from qcasm import shelf
+
+Value = TypeVar("Value")
+Asks = tuple[tuple[Kind, type, Any], ...]
+"""Kinds and values. The value's type tells a share from an amount that equals it as a number."""
+
+_CHANGES = (Kind.MAX_CHANGE, Kind.MIN_CHANGE, Kind.SPACING, Kind.NEVER_UP)
+
+
+def fold_item(
+    terms: Terms, members: Sequence[int], limits: list[Limit], series: tuple[shelf.Series, ...]
+) -> shelf.Item:
+    """The item whose one price these members share, under all of their own limits."""
+    allowed = _window(terms, limits, Kind.FLOOR, Kind.CEILING)
+    tried = _window(terms, limits, Kind.TRIED_LOW, Kind.TRIED_HIGH)
+    low, high = list(tried.low), list(tried.high)
+    if not terms.first_free:
+        for limit in limits:
+            if limit.kind is Kind.MAX_CHANGE and limit.weeks[0] == 0:
+                _step_from_exact_price(terms.members[limit.members[0]], limit, low, high)
+    promotion = _promotion(terms, members, limits, tried, low)
+    ladders = _by_week(terms, [limit for limit in limits if limit.kind is Kind.LADDER])
+    steps = _by_week(terms, [limit for limit in limits if limit.kind in _CHANGES])
+    changes = [terms.members[member].last_change for member in members]
+    return shelf.Item(
+        series=series,
+        limits=allowed,
+        regular=shelf.Window(low, high),
+        ladder=_one_or_each([common_ladder(tuple(a[2] for a in w), terms.coin) for w in ladders]),
+        step=_one_or_each([_step(week) for week in steps]),
+        quotas=_quotas(limits, Kind.MAX_CHANGES),
+        last_change=max((week for week in changes if week is not None), default=None),
+        promotion=promotion,
+    )
+
+
+def in_week(values: Value | tuple[Value, ...], week: int) -> Value:
+    """One week's ladder or step, of an item that has one for all weeks or one for each."""
+    return values[week] if isinstance(values, tuple) else values
+
+
+def _window(terms: Terms, limits: list[Limit], floor: Kind, ceiling: Kind) -> shelf.Window:
+    low, high = [terms.coin] * terms.weeks, [terms.highest] * terms.weeks
+    for kind, value, weeks, *_ in limits:
+        if kind is floor:
+            for week in weeks:
+                if value > low[week]:
+                    low[week] = value
+        elif kind is ceiling:
+            for week in weeks:
+                if value < high[week]:
+                    high[week] = value
+    return shelf.Window(low, high)
+
+
+def _step_from_exact_price(member: Member, limit: Limit, low: list[int], high: list[int]) -> None:
+    """Narrow the first new price, so that rounding today's cannot stretch the largest change."""
+    if member.exact_today != member.today:
+        most = money_of(limit.value, member.exact_today)
+        low[0] = max(low[0], member.exact_today - most)
+        high[0] = min(high[0], member.exact_today + most)
+
+
+def _promotion(
+    terms: Terms, members: Sequence[int], limits: list[Limit], tried: shelf.Window, low: list[int]
+) -> shelf.Promotion | None:
+    """The promotions to choose from. Ordinary prices, in `low`, are raised clear of them."""
+    tops = [terms.promotions[member].tops for member in members]
+    if not tops[0]:
+        return None
+    high = [0] * terms.weeks
+    for week in tops[0]:
+        high[week] = min(int(tried.high[week]), *(own[week] for own in tops))
+        low[week] = max(low[week], *(own[week] + terms.coin for own in tops))
+    return shelf.Promotion(shelf.Window(tried.low, high), _quotas(limits, Kind.MAX_PROMOTIONS))
+
+
+def _quotas(limits: list[Limit], kind: Kind) -> tuple[shelf.Quota, ...]:
+    quotas = {(limit.weeks, limit.value) for limit in limits if limit.kind is kind}
+    return tuple(shelf.Quota(weeks, most) for weeks, most in sorted(quotas) if most < len(weeks))
+
+
+def _by_week(terms: Terms, limits: list[Limit]) -> list[Asks]:
+    """What binds each week. One entry stands for all weeks, if it can."""
+    free = terms.weeks - terms.first_free
+    asks = dict.fromkeys(((x.kind, type(x.value), x.value), x.weeks) for x in limits)
+    if all(len(weeks) == free for _, weeks in asks):
+        return [tuple(ask for ask, _ in asks)]
+    return [tuple(ask for ask, weeks in asks if week in weeks) for week in range(terms.weeks)]
+
+
+def _one_or_each(values: list[Value]) -> Value | tuple[Value, ...]:
+    return values[0] if len(values) == 1 else tuple(values)
+
+
+@lru_cache(maxsize=1024)
+def _step(asks: Asks) -> shelf.Step:
+    def values(kind: Kind, of_type: type = int) -> list[Any]:
+        return [ask[2] for ask in asks if ask[:2] == (kind, of_type)]
+
+    most = min(values(Kind.MAX_CHANGE), default=None)
+    most_share = min(values(Kind.MAX_CHANGE, Fraction), default=None)
+    return shelf.Step(
+        rise=most,
+        fall=most,
+        rise_share=most_share,
+        fall_share=most_share,
+        least=max(values(Kind.MIN_CHANGE), default=0),
+        least_share=max(values(Kind.MIN_CHANGE, Fraction), default=Fraction(0)),
+        spacing=max(values(Kind.SPACING), default=1),
+        never_up=any(ask[0] is Kind.NEVER_UP for ask in asks),
+    )

@@ -1,0 +1,59 @@
+"""The ladders of shelf prices that rules state, and what several of them have in common."""
+
+import math
+from decimal import Decimal
+from functools import lru_cache, reduce
+
+import numpy as np
+
+from pricecycle.money import LARGEST_AMOUNT, SCALE
+from pricecycle.rules.schema import Rule
+from qcasm.shelf import Ladder
+
+_LARGEST_PRICE = int(LARGEST_AMOUNT) * SCALE
+
+
+def scaled(amount: Decimal) -> int:
+    return int(amount * SCALE)
+
+
+def stated_ladders(rule: Rule) -> dict[str, Ladder]:
+    """A rule's ladders, by the key that states each."""
+    ladders = {}
+    if rule.endings:
+        period = 10 ** len(str(int(max(rule.endings))).lstrip("0"))
+        ladders["endings"] = Ladder(tuple(map(scaled, rule.endings)), period * SCALE)
+    if rule.multiple_of:
+        ladders["multiple_of"] = Ladder.every(scaled(rule.multiple_of))
+    if rule.allowed_prices:
+        ladders["allowed_prices"] = Ladder(tuple(map(scaled, rule.allowed_prices)))
+    return ladders
+
+
+@lru_cache(maxsize=1024)
+def common_ladder(ladders: tuple[Ladder, ...], coin: int) -> Ladder:
+    """The prices that are on all of the ladders, each of which is in whole coins."""
+    return reduce(_intersect, ladders) if ladders else Ladder.every(coin)
+
+
+def _intersect(first: Ladder, second: Ladder) -> Ladder:
+    finer, coarser = sorted((first, second), key=lambda ladder: ladder.period or math.inf)
+    if not coarser.period:
+        return Ladder(tuple(price for price in coarser.rungs if price in finer))
+    period = math.lcm(finer.period, coarser.period)
+    turns = range(0, min(period, _LARGEST_PRICE), coarser.period)
+    rungs = tuple(turn + rung for turn in turns for rung in coarser.rungs if turn + rung in finer)
+    return Ladder(rungs, period if rungs and period <= _LARGEST_PRICE else 0)
+
+
+@lru_cache(maxsize=4096)
+def rung_from(ladder: Ladder, price: int, direction: int) -> int | None:
+    """The first rung at or beyond `price`, going up (1) or down (-1). None if there is none."""
+    if tick := ladder.tick:
+        rung = direction * -(-direction * price // tick) * tick
+    else:
+        rank = ladder.rank(price) if direction > 0 else ladder.rank(price + 1) - 1
+        if rank < 0 or (not ladder.period and rank >= len(ladder.rungs)):
+            return None
+        rung = int(ladder.at(np.array(rank)))
+    return rung if rung > 0 else None

@@ -1,0 +1,125 @@
+"""Series as the rules see them: in scaled money, with lead weeks filled, and split into groups."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricecycle.money import SCALE, to_scaled
+from pricecycle.records.inputs import Series
+from pricecycle.rules.groups import label_groups
+from pricecycle.rules.limits import Member
+from pricecycle.rules.schema import Rules
+from pricecycle.rules.selecting import Catalogue, Tie, find_ties
+from qcasm.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """Series that rules link, in order of SKU and location so that no row order can matter."""
+
+    rows: tuple[int, ...]
+    members: tuple[Member, ...]
+    selected_by: tuple[tuple[int, ...], ...]
+    """For each member, the rules that select it."""
+    ties: tuple[Tie, ...]
+    """Their rows are positions in the group."""
+
+
+def coin_of(rules: Rules) -> int:
+    """The currency's smallest coin, in scaled money."""
+    return int(SCALE // 10**rules.currency_decimals)
+
+
+def to_coins(prices: Floats, coin: int) -> Ints:
+    """Scaled prices, rounded half up to at least one coin. NaN becomes 0."""
+    scaled = to_scaled(np.nan_to_num(prices))
+    return np.where(np.isnan(prices), 0, np.maximum((scaled + coin // 2) // coin, 1) * coin)
+
+
+def held_prices(series: Series, rules: Rules) -> Ints:
+    """(n, H): today's price, apart from the weeks that are already priced."""
+    prices = np.where(np.isnan(series.approved_price), series.price[:, None], series.approved_price)
+    prices[:, rules.lead_weeks :] = series.price[:, None]
+    prices = np.where(np.isnan(series.promo_price), prices, series.promo_price)
+    return to_coins(prices, coin_of(rules))
+
+
+def split_into_groups(series: Series, rules: Rules) -> list[Group]:
+    catalogue = Catalogue(series)
+    selected_by: list[list[int]] = [[] for _ in range(len(series))]
+    for index, rule in enumerate(rules.rule):
+        if rule.above is None and rule.never_promoted_together is None:
+            for row in catalogue.select(rule):
+                selected_by[row].append(index)
+
+    ties = find_ties(catalogue, rules)
+    labels = label_groups(len(series), (tie.rows for tie in ties)).tolist()
+    members = _members(series, rules)
+    rows_of: dict[int, list[int]] = defaultdict(list)
+    ties_of = defaultdict(list)
+    position = {}
+    for row in sorted(range(len(series)), key=lambda r: (members[r].sku, members[r].location)):
+        position[row] = len(rows_of[labels[row]])
+        rows_of[labels[row]].append(row)
+    for tie in ties:
+        positions = [position[row] for row in tie.rows]
+        ordered = positions if tie.key == "above" else sorted(positions)
+        ties_of[labels[tie.rows[0]]].append(Tie(tie.rule, tie.key, tuple(ordered)))
+
+    return [
+        Group(
+            tuple(rows),
+            tuple(members[row] for row in rows),
+            tuple(tuple(selected_by[row]) for row in rows),
+            tuple(sorted(ties_of.get(label, ()))),
+        )
+        for label, rows in rows_of.items()
+    ]
+
+
+def last_change(before: int | None, today: int, lead: tuple[int, ...]) -> int | None:
+    """The week of the last change, once the lead weeks have passed."""
+    path = (today, *lead)
+    return max((t for t in range(len(lead)) if path[t] != path[t + 1]), default=before)
+
+
+def _members(series: Series, rules: Rules) -> list[Member]:
+    held = held_prices(series, rules)
+    stated: dict[int, dict[int, int]] = defaultdict(dict)
+    for row, week in np.argwhere(~np.isnan(series.promo_price)).tolist():
+        stated[row][week] = int(held[row, week])
+    planned = defaultdict(set)
+    for row, week in np.argwhere(series.promo | ~np.isnan(series.promo_price)).tolist():
+        planned[row].add(week)
+
+    todays = to_coins(series.price, coin_of(rules)).tolist()
+    exact, cost, regular, low, high = (
+        to_scaled(np.where(np.isnan(column), series.price, column)).tolist()
+        for column in (
+            series.price,
+            series.cost,
+            series.regular_price,
+            series.tried_low,
+            series.tried_high,
+        )
+    )
+    has_cost = (~np.isnan(series.cost)).tolist()
+    changed = [-int(ago) if ago < np.inf else None for ago in series.weeks_since_change.tolist()]
+    leads = map(tuple, held[:, : rules.lead_weeks].tolist())
+    return [
+        Member(
+            sku=series.sku[row],
+            location=series.location[row],
+            today=todays[row],
+            exact_today=exact[row],
+            lead=lead,
+            last_change=last_change(changed[row], todays[row], lead),
+            cost=cost[row] if has_cost[row] else None,
+            regular=regular[row],
+            tried=(low[row], high[row]),
+            stated=stated.get(row, {}),
+            planned=frozenset(planned.get(row, ())),
+        )
+        for row, lead in enumerate(leads)
+    ]

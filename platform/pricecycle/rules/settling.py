@@ -1,0 +1,99 @@
+"""What a group does when its limits cannot all hold: which give way, and in what order."""
+
+from dataclasses import dataclass
+
+from pricecycle.records.plans import NO_RULE, ExceptionKind
+from pricecycle.rules.building import feasibility
+from pricecycle.rules.limits import LEVELS, QUOTAS, TRIED, Kind, Limit, Terms
+from pricecycle.rules.loosening import Accepted
+from pricecycle.rules.schema import Rules
+from qcasm.status import Status
+
+_PACE = (Kind.MAX_CHANGE, Kind.SPACING)
+_RETURNABLE = {
+    *("min_price", "max_price", "min_margin", "fixed_price", "max_promotion_weeks"),
+    *("above", "family", "zone"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Departure:
+    """A limit that the plan need not meet, in the weeks that it lists."""
+
+    kind: ExceptionKind
+    limit: Limit
+
+    def weeks(self, prices: list[list[int]]) -> list[int | None]:
+        """The weeks to excuse, given the group's prices. None is the plan as a whole."""
+        limit = self.limit
+        if limit.kind in QUOTAS:
+            return [None]
+        return [
+            week
+            for week in limit.weeks
+            if limit.kind not in LEVELS
+            or not limit.allows([prices[m][week] for m in limit.members])
+        ]
+
+
+@dataclass(frozen=True, slots=True)
+class Settled:
+    """Limits that hold together, and where they depart from the rules."""
+
+    limits: list[Limit]
+    departures: list[Departure]
+
+
+def priority_of(limit: Limit, rules: Rules) -> int | None:
+    return None if limit.rule == NO_RULE else rules.rule[limit.rule].priority
+
+
+def is_returning(terms: Terms, limit: Limit) -> bool:
+    """Whether the starting prices already break this limit."""
+    if limit.key not in _RETURNABLE or limit.weeks[0] != terms.first_free:
+        return False
+    return not limit.allows([terms.members[member].start for member in limit.members])
+
+
+def firm_limits(limits: list[Limit], rules: Rules) -> list[Limit]:
+    """The limits that never give way."""
+    return [x for x in limits if x.kind not in TRIED and priority_of(x, rules) is None]
+
+
+def conflicting(terms: Terms, firm: list[Limit]) -> list[Limit] | None:
+    """Firm limits that are proven not to hold together, or None if there is no conflict."""
+    kept = [limit for limit in firm if not is_returning(terms, limit)]
+    tests = [kept]
+    if len(kept) < len(firm):
+        tests.insert(0, [limit for limit in firm if limit.kind not in _PACE])
+    return next((test for test in tests if feasibility(terms, test) is Status.INFEASIBLE), None)
+
+
+def settle(terms: Terms, limits: list[Limit], rules: Rules) -> Settled | None:
+    """Loosen what may be loosened, by as little as will do. None if the rules conflict."""
+    firm = firm_limits(limits, rules)
+    if conflicting(terms, firm) is not None:
+        return None
+    accepted = Accepted(terms, [limit for limit in firm if not is_returning(terms, limit)])
+    # A series' own floor or ceiling comes before a tie to another series.
+    returning = sorted((x for x in firm if is_returning(terms, x)), key=lambda x: len(x.members))
+    accepted.add(returning)
+    accepted.add(by_importance([x for x in limits if x.kind not in TRIED], rules)[len(firm) :])
+    departures = [Departure(_why_loosened(terms, x, rules), x) for x in accepted.loosened]
+    accepted.add([limit for limit in limits if limit.kind in TRIED])
+    return Settled(accepted.limits, departures)
+
+
+def by_importance(limits: list[Limit], rules: Rules) -> list[Limit]:
+    """Firm limits, then the others from the highest priority down, in the order of the file."""
+
+    def rank(limit: Limit) -> tuple[float, int]:
+        priority = priority_of(limit, rules)
+        return (-float("inf"), 0) if priority is None else (-priority, limit.rule)
+
+    return sorted(limits, key=rank)
+
+
+def _why_loosened(terms: Terms, limit: Limit, rules: Rules) -> ExceptionKind:
+    gave_way = priority_of(limit, rules) is not None and not is_returning(terms, limit)
+    return ExceptionKind.GAVE_WAY if gave_way else ExceptionKind.RETURNING

@@ -1,0 +1,104 @@
+"""Limits in words, with their numbers and the rule behind them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from pricecycle.money import SCALE
+from pricecycle.records.inputs import Frame
+from pricecycle.records.plans import NO_RULE, ExceptionKind
+from pricecycle.rules.limits import DEFAULT_STEP, Kind, Limit, Size, Terms
+from pricecycle.rules.schema import Rules
+from pricecycle.rules.settling import Departure
+
+_MOST_LISTED = 6
+_VERBS = {
+    ExceptionKind.RETURNING: "is not met yet",
+    ExceptionKind.GAVE_WAY: "gave way",
+    ExceptionKind.FORCED: "is broken by a forced override",
+}
+
+
+def listed(words: Sequence[str]) -> str:
+    """The words as "a, b and c", cut short if they are many."""
+    if len(words) > _MOST_LISTED:
+        words = [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+@dataclass(frozen=True, slots=True)
+class Wording:
+    terms: Terms
+    rules: Rules
+    frame: Frame
+
+    def money(self, price: int) -> str:
+        amount = (Decimal(price) / SCALE).normalize()
+        decimals = max(self.rules.currency_decimals, -int(amount.as_tuple().exponent))
+        return f"{amount:.{decimals}f}"
+
+    def place(self, members: Sequence[int], week: int | None) -> str:
+        who = listed([self.terms.members[member].label for member in members])
+        return who if week is None else f"{who}, week of {self.frame.week(week)}"
+
+    def source(self, limit: Limit) -> str:
+        """The name of the rule, or of whatever else set the limit."""
+        if limit.rule != NO_RULE:
+            return self.rules.rule[limit.rule].name
+        return "the default; max_change replaces it" if limit.key == DEFAULT_STEP else limit.key
+
+    def limit(self, limit: Limit, say_whose: bool = False) -> str:
+        words = self._asks(limit)
+        if say_whose and len(limit.members) == 1:
+            words += f" for {self.place(limit.members, None)}"
+        return f"{words} ({self.source(limit)})"
+
+    def departure(self, departure: Departure, week: int | None, prices: list[list[int]]) -> str:
+        limit = departure.limit
+        words = f"{self.place(limit.members, week)}: {self.limit(limit)} {_VERBS[departure.kind]}"
+        if week is None:
+            return words
+        found = sorted({prices[member][week] for member in limit.members}, reverse=True)
+        return f"{words}, at {listed([self.money(price) for price in found])}"
+
+    def _size(self, size: Size) -> str:
+        return f"{float(size) * 100:g}%" if isinstance(size, Fraction) else self.money(size)
+
+    def _asks(self, limit: Limit) -> str:
+        value = limit.value
+        match limit.kind:
+            case Kind.FLOOR | Kind.TRIED_LOW:
+                return f"floor {self.money(value)}"
+            case Kind.CEILING | Kind.TRIED_HIGH:
+                return f"ceiling {self.money(value)}"
+            case Kind.LADDER if value.tick and limit.key == "multiple_of":
+                return f"multiples of {self.money(value.tick)}"
+            case Kind.LADDER:
+                rungs = listed([self.money(rung) for rung in value.rungs])
+                return f"{'endings' if value.period else 'only the prices'} {rungs}"
+            case Kind.MAX_CHANGE:
+                return f"largest change {self._size(value)}"
+            case Kind.MIN_CHANGE:
+                return f"smallest change {self._size(value)}"
+            case Kind.SPACING:
+                return f"{value} weeks between changes"
+            case Kind.NEVER_UP:
+                return "no rise"
+            case Kind.MAX_CHANGES | Kind.MAX_PROMOTIONS:
+                counted = "change" if limit.kind is Kind.MAX_CHANGES else "promotion week"
+                return f"at most {value} {counted}{'s' * (value != 1)}"
+            case Kind.LINK:
+                return self._link(limit)
+            case Kind.SAME:
+                return f"one price for {self.place(limit.members, None)}"
+            case Kind.APART:
+                return f"no promotions together for {self.place(limit.members, None)}"
+
+    def _link(self, limit: Limit) -> str:
+        above, below = (self.terms.members[member].label for member in limit.members)
+        ratio, by = limit.value
+        gap = Fraction(ratio - 1) if ratio != 1 else by
+        if gap < 0:
+            return f"{above} at most {self._size(-gap)} below {below}"
+        return f"{above} at least {self._size(gap)} above {below}"
