@@ -8,10 +8,11 @@ from typing import TypeVar
 from pricecycle.records.plans import NO_RULE
 from pricecycle.rules.building import feasibility
 from pricecycle.rules.compiling import Compiler, lifted
+from pricecycle.rules.faults import listed
 from pricecycle.rules.limits import LEVELS, Kind, Limit, Terms
 from pricecycle.rules.members import Group
 from pricecycle.rules.settling import conflicting, firm_limits
-from pricecycle.rules.wording import Wording, listed
+from pricecycle.rules.wording import Wording
 from qcasm.status import Status
 
 Part = TypeVar("Part")

@@ -8,23 +8,16 @@ from fractions import Fraction
 from pricecycle.money import SCALE
 from pricecycle.records.inputs import Frame
 from pricecycle.records.plans import NO_RULE, ExceptionKind
+from pricecycle.rules.faults import listed
 from pricecycle.rules.limits import DEFAULT_STEP, Kind, Limit, Size, Terms
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.settling import Departure
 
-_MOST_LISTED = 6
 _VERBS = {
     ExceptionKind.RETURNING: "is not met yet",
     ExceptionKind.GAVE_WAY: "gave way",
     ExceptionKind.FORCED: "is broken by a forced override",
 }
-
-
-def listed(words: Sequence[str]) -> str:
-    """The words as "a, b and c", cut short if they are many."""
-    if len(words) > _MOST_LISTED:
-        words = [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 @dataclass(frozen=True, slots=True)
