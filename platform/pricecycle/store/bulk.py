@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 from numpy.typing import NDArray
-from sqlalchemy import Connection, Select, Table
+from sqlalchemy import ColumnElement, Connection, Select, Table, literal_column
+from sqlalchemy.exc import DBAPIError
 
 # SQLite runs one statement of many rows about twice as fast as a statement for each row.
 _ROWS_PER_STATEMENT = 50
@@ -35,6 +36,13 @@ def read_numbers(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDA
     return np.array(rows, dtype=np.float64).reshape(-1, len(query.selected_columns)).T
 
 
+def among(column: Any, ids: NDArray[np.int64]) -> ColumnElement[bool]:
+    """`column IN ids`. The ids are written out, since drivers limit the number of parameters."""
+    return column.op("IN", is_comparison=True)(
+        literal_column(f"({', '.join(map(str, ids.astype(np.int64).tolist())) or 'NULL'})")
+    )
+
+
 def _array(values: Any) -> NDArray[Any]:
     # numpy's own text type would pad every row to the longest, and drop trailing NULs.
     return np.asarray(values, dtype=object if isinstance(values, list | str) else None)
@@ -54,8 +62,13 @@ def _copy(connection: Connection, table: Table, columns: Mapping[str, NDArray[An
     pyarrow.csv.write_csv(pa.table(arrays), csv, pyarrow.csv.WriteOptions(include_header=False))
     statement = f"COPY {_target(connection, table, columns)} FROM STDIN (FORMAT csv)"
     cursor: Any = connection.connection.cursor()
-    with cursor, cursor.copy(statement) as copy:
-        copy.write(memoryview(csv.getvalue()))
+    driver_error: type[Exception] = connection.dialect.loaded_dbapi.Error
+    try:
+        with cursor, cursor.copy(statement) as copy:
+            copy.write(memoryview(csv.getvalue()))
+    except driver_error as error:
+        # COPY bypasses SQLAlchemy, and callers tell an outage by SQLAlchemy's errors.
+        raise DBAPIError.instance(statement, None, error, driver_error) from None
 
 
 def _execute_many(

@@ -7,13 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
 
 from pricecycle.errors import InputError
 
 # SQLite has one writer at a time, and a large import keeps the lock for a minute or more.
 SQLITE_BUSY_SECONDS = 300
 CONNECT_SECONDS = 10
+
+# What is raised when the store is down, full or locked, rather than unhappy with a statement.
+OUTAGES = (OperationalError, InterfaceError)
 
 _EXAMPLES = "such as sqlite:///pricecycle.db or postgresql://user@host/name"
 
@@ -32,10 +35,14 @@ def parse_url(text: str) -> URL:
         raise InputError(f"--db must name an SQLite or PostgreSQL store, {_EXAMPLES}.")
     if url.database in (None, "", ":memory:"):
         raise InputError("--db must name a file, which a run's processes can share.")
-    file = Path(url.database or "").expanduser().absolute()
+    file = Path(url.database or "").expanduser()
     if not file.parent.is_dir():
         raise InputError(f"--db: the folder {file.parent} does not exist. Create it first.")
-    return URL.create("sqlite", database=str(file))
+    return sqlite_url(file)
+
+
+def sqlite_url(file: Path) -> URL:
+    return URL.create("sqlite", database=str(file.absolute()))
 
 
 def connect(url: str | URL) -> Engine:

@@ -1,0 +1,84 @@
+"""How a catalogue is cut into batches, and a batch into units.
+
+A batch is closed under two ties, so that no unit needs another batch's data: all locations of a
+SKU, which learn from each other, and all series that rules link. Batches follow the order of
+categories and SKUs, never of ids, which depend on the order of imports.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from pricecycle.records.columns import Columns, Texts
+from pricecycle.records.inputs import Names
+from qcasm.arrays import Bools, Ints
+
+
+@dataclass(frozen=True)
+class Groups(Columns):
+    label: Ints
+    """Equal for series that rules link."""
+
+
+def cut_batches(names: Names, groups: Groups, size: int) -> Iterator[Ints]:
+    """The rows of each batch, by SKU and location."""
+    sku, location, category = map(_ranks, (names.sku, names.location, names.category))
+    group, count = _ranks(groups.label), len(names)
+    ties = coo_array((np.ones(count), (sku, count + group)), shape=(2 * count, 2 * count))
+    cluster = connected_components(ties, directed=False)[1][sku]
+    order = np.lexsort((_least(sku, cluster), _least(category, cluster)))
+    for rows in _fill(_runs(order, cluster), size):
+        yield rows[np.lexsort((location[rows], sku[rows]))]
+
+
+def cut_solves(names: Names, groups: Groups, wanted: Bools, size: int) -> Iterator[Ints]:
+    """A batch's solve units: whole groups, by category. A group goes with its first category."""
+    group = _ranks(groups.label)
+    category = _least(_ranks(names.category), group)
+    order = np.lexsort((_least(np.arange(len(names)), group), category))
+    for of_category in _runs(order[wanted[order]], category):
+        yield from map(np.sort, _fill(_runs(of_category, group), size))
+
+
+def halve(rows: Ints, ties: Ints | Texts) -> list[Ints]:
+    """Two halves that keep rows with equal `ties` together, or none if all are tied."""
+    rank = _ranks(ties[rows])
+    first = rank < (rank.max() + 1) // 2
+    return [rows[first], rows[~first]] if first.any() else []
+
+
+def label_of(categories: Texts) -> str:
+    first, *others = (name or "no category" for name in sorted(set(categories)))
+    return f"{first} and {len(others)} more" if others else first
+
+
+def _ranks(values: Ints | Texts) -> Ints:
+    return np.unique(values, return_inverse=True)[1]
+
+
+def _least(values: Ints, label: Ints) -> Ints:
+    """For each row, the least value among the rows that share its label."""
+    least = np.full(label.max() + 1, values.max())
+    np.minimum.at(least, label, values)
+    return least[label]
+
+
+def _runs(rows: Ints, label: Ints) -> list[Ints]:
+    return np.split(rows, np.flatnonzero(np.diff(label[rows])) + 1) if len(rows) else []
+
+
+def _fill(pieces: Iterable[Ints], size: int) -> Iterator[Ints]:
+    """Join pieces up to `size` rows. A larger piece stays whole."""
+    held: list[Ints] = []
+    count = 0
+    for piece in pieces:
+        if held and count + len(piece) > size:
+            yield np.concatenate(held)
+            held, count = [], 0
+        held.append(piece)
+        count += len(piece)
+    if held:
+        yield np.concatenate(held)

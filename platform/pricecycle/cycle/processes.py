@@ -1,0 +1,99 @@
+"""Local processes that execute units for the embedded runner."""
+
+import contextlib
+import multiprocessing
+import signal
+from collections import deque
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection as Pipe
+from multiprocessing.connection import wait
+
+from sqlalchemy import URL, Engine
+
+from pricecycle.cycle.units import Claim, claim_unit, execute_unit, give_up
+from pricecycle.errors import PricecycleError, explain_error
+from pricecycle.store.engine import connect
+
+# Finding one bad series takes about ten crashes. Many more mean that the machine is at fault.
+MOST_CRASHES = 100
+
+
+class Processes:
+    """Each process has one unit at a time, so a crash is laid at the right unit's door."""
+
+    def __init__(self, engine: Engine, count: int) -> None:
+        self._engine = engine
+        self._children: dict[Pipe, multiprocessing.process.BaseProcess] = {}
+        self._crashes = 0
+        for _ in range(count):
+            self._start()
+
+    def execute(self, unit_ids: list[int], on_end: Callable[[], None]) -> None:
+        waiting, busy = deque(unit_ids), dict[Pipe, Claim]()
+        while waiting or busy:
+            for pipe in self._children.keys() - busy.keys():
+                if waiting and (claim := claim_unit(self._engine, waiting.popleft())):
+                    busy[pipe] = claim
+                    with contextlib.suppress(OSError):  # a dead child shows when it is read
+                        pipe.send(claim)
+            ended = wait(busy) if busy else []
+            for pipe in [pipe for pipe in busy if pipe in ended]:
+                self._collect(pipe, busy.pop(pipe))
+                on_end()
+
+    def close(self) -> None:
+        # A child holds nothing but an open transaction, which the store rolls back.
+        for child in self._children.values():
+            child.kill()
+        for child in self._children.values():
+            child.join()
+
+    def _start(self) -> None:
+        # A forked child would inherit the threads' locks of pyarrow and of the progress bar.
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe()
+        child = context.Process(target=_serve, args=(self._engine.url, theirs), daemon=True)
+        with _interrupts_ignored():
+            child.start()
+        theirs.close()
+        self._children[ours] = child
+
+    def _collect(self, pipe: Pipe, claim: Claim) -> None:
+        try:
+            outage = pipe.recv()
+        except (EOFError, OSError):
+            self._replace(pipe, claim)
+            return
+        if outage:
+            raise PricecycleError(f"The store cannot be used: {outage}")
+
+    def _replace(self, pipe: Pipe, claim: Claim) -> None:
+        child = self._children.pop(pipe)
+        child.join()
+        self._crashes += 1
+        if self._crashes > MOST_CRASHES:
+            raise PricecycleError("The run's processes keep dying. Is there enough memory?")
+        give_up(self._engine, claim, f"its process died with exit code {child.exitcode}")
+        self._start()
+
+
+@contextlib.contextmanager
+def _interrupts_ignored() -> Iterator[None]:
+    """Children inherit this, so Ctrl-C reaches only the parent, even while they start."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _serve(url: URL, pipe: Pipe) -> None:
+    engine = connect(url)
+    with contextlib.suppress(EOFError, OSError):  # the parent is gone
+        while claim := pipe.recv():
+            try:
+                execute_unit(engine, claim)
+            except Exception as error:
+                pipe.send(explain_error(error))
+            else:
+                pipe.send(None)

@@ -1,0 +1,133 @@
+"""Starting a run: its inputs are copied into blocks, and its units are laid out."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, insert, update
+
+from pricecycle.cycle.inputs import Batch, Inputs, open_inputs
+from pricecycle.cycle.layout import cut_solves, label_of
+from pricecycle.errors import InputError
+from pricecycle.records.inputs import Objective
+from pricecycle.rules.lint import rule_warnings
+from pricecycle.rules.schema import Rules
+from pricecycle.store.blocks import Block, save_block
+from pricecycle.store.models.runs import RunRow, Stage, UnitRow
+from pricecycle.store.rules import current_version, rules_of, save_rules
+from qcasm.arrays import Ints
+
+ShowProgress = Callable[[str, int, int | None], None]
+
+
+def no_progress(_step: str, _done: int, _total: int | None) -> None:
+    pass
+
+
+@cache
+def release() -> str:
+    return version("pricecycle")
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    batch_size: int
+    rules: Rules | None = None
+    """Rules for this run alone, in place of the stored ones."""
+    categories: tuple[str, ...] = ()
+    """Price only these, and what is linked to them. Learning still uses the whole catalogue."""
+    owner: dict[str, Any] | None = None
+
+
+def start_run(connection: Connection, request: RunRequest, show: ShowProgress = no_progress) -> int:
+    """Queue a run and return its id. The transaction must be `writing(engine, frozen=True)`."""
+    if request.rules is None:
+        rules_version = current_version(connection)
+    else:
+        rules_version = save_rules(connection, request.rules, adopt=False)
+    rules = rules_of(connection, rules_version)
+    inputs = open_inputs(connection, rules)
+    _check_categories(request.categories, set(inputs.catalogue.category))
+    added = insert(RunRow).values(
+        version=release(),
+        rules_version=rules_version,
+        categories=list(request.categories) or None,
+        owner=request.owner,
+        **vars(inputs.frame),
+    )
+    run_id = connection.execute(added.returning(RunRow.id)).scalar_one()
+    copied, planned = _copy_batches(inputs, run_id, request, show)
+    if not planned:
+        raise InputError("No series has a price on record. Import sales or SKUs with prices.")
+    warnings = [
+        *_warnings(inputs, rules, copied),
+        *rule_warnings(inputs.catalogue, rules, inputs.frame),
+    ]
+    connection.execute(
+        update(RunRow).filter_by(id=run_id).values(series=planned, warnings=warnings)
+    )
+    return run_id
+
+
+def _check_categories(asked: tuple[str, ...], known: set[str]) -> None:
+    for name in asked:
+        if name not in known:
+            near = get_close_matches(name, sorted(known), n=1)
+            hint = f' Did you mean "{near[0]}"?' if near else ""
+            raise InputError(f'No series is in the category "{name}".{hint}')
+
+
+def _copy_batches(
+    inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgress
+) -> tuple[int, int]:
+    """Returns how many series were copied, and how many of them the run prices."""
+    connection, add_units = inputs.connection, insert(UnitRow).values(run_id=run_id)
+    copied = planned = 0
+    for number, batch in enumerate(inputs.batches(request.batch_size)):
+        save_block(connection, run_id, Block.SERIES, batch.series, number)
+        save_block(connection, run_id, Block.HISTORY, batch.history, number)
+        save_block(connection, run_id, Block.GROUPS, batch.groups, number)
+        work = list(_work_on(batch, request))
+        category = batch.series.category
+        units = [
+            {"stage": stage, "rows": rows.tolist(), "label": label_of(category[rows])}
+            for stage, rows in work
+        ]
+        connection.execute(add_units.values(batch=number), units)
+        copied += len(batch.series)
+        planned += sum(len(rows) for stage, rows in work if stage == Stage.SOLVE)
+        show("snapshot", copied, len(inputs.catalogue))
+    connection.execute(add_units.values(stage=Stage.POOL, batch=0, rows=[], label="all categories"))
+    return copied, planned
+
+
+def _work_on(batch: Batch, request: RunRequest) -> Iterator[tuple[Stage, Ints]]:
+    series, group = batch.series, batch.groups.label
+    yield Stage.SUMMARISE, np.arange(len(series))
+    asked = np.array([not request.categories or c in request.categories for c in series.category])
+    wanted = np.isin(group, group[asked])
+    if wanted.any():
+        skus = set(series.sku[wanted])
+        yield Stage.FIT, np.flatnonzero([sku in skus for sku in series.sku])
+    for rows in cut_solves(series, batch.groups, wanted, request.batch_size):
+        yield Stage.SOLVE, rows
+
+
+def _warnings(inputs: Inputs, rules: Rules, copied: int) -> Iterator[str]:
+    if inputs.frame.objective == Objective.REVENUE and rules.objective is None:
+        yield (
+            "No series has a cost, so the plan maximises revenue. More revenue can mean less "
+            "profit: add a `cost` column to the sales or the SKU file."
+        )
+    no_cost = np.isnan(inputs.catalogue.cost).sum()
+    if inputs.frame.objective == Objective.PROFIT and no_cost:
+        yield (
+            f"{no_cost:,} series in the store have no cost, so a plan for profit holds their "
+            "prices. Add their costs with `pricecycle import skus`."
+        )
+    if left_out := len(inputs.catalogue) - copied:
+        yield f"{left_out:,} series have no price on record, and are left out."

@@ -1,0 +1,77 @@
+"""The work of each stage. It reads what the run has stored, and returns the step that saves its
+results, so that a unit can commit them together with its own state."""
+
+from collections.abc import Callable
+
+import numpy as np
+from sqlalchemy import Connection
+
+from pricecycle.checking.plans import check_plans
+from pricecycle.cycle.inputs import demand_settings
+from pricecycle.cycle.stored import Stored
+from pricecycle.cycle.unpriced import save_unpriced
+from pricecycle.demand import stages as demand
+from pricecycle.demand.gain import gain_spread
+from pricecycle.errors import PricecycleError
+from pricecycle.money import to_amount
+from pricecycle.pricing.stage import solve
+from pricecycle.store.blocks import Block, save_block
+from pricecycle.store.models.runs import Stage
+from pricecycle.store.results import save_fits, save_plans
+from qcasm.arrays import Ints
+
+Save = Callable[[Connection], None]
+
+
+def _summarise(stored: Stored, batch: int, rows: Ints) -> Save:
+    series, history = stored.series(batch).take(rows), stored.history(batch).take(rows)
+    summary = demand.summarise(series, history, stored.run.frame, demand_settings(stored.rules))
+    return lambda store: save_block(store, stored.run.id, Block.SUMMARY, summary, batch, rows)
+
+
+def _pool(stored: Stored, _batch: int, _rows: Ints) -> Save:
+    pool = demand.pool(stored.summaries(), stored.run.frame, demand_settings(stored.rules))
+    return lambda store: save_block(store, stored.run.id, Block.POOL, pool)
+
+
+def _fit(stored: Stored, batch: int, rows: Ints) -> Save:
+    series, history = stored.series(batch).take(rows), stored.history(batch).take(rows)
+    settings = demand_settings(stored.rules)
+    fits = demand.fit(series, history, stored.pool(), stored.run.frame, settings)
+
+    def save(store: Connection) -> None:
+        save_block(store, stored.run.id, Block.FITS, fits, batch, rows)
+        save_fits(store, stored.run.id, series, fits)
+
+    return save
+
+
+def _solve(stored: Stored, batch: int, rows: Ints) -> Save:
+    run, rules, group = stored.run, stored.rules, stored.groups(batch).label[rows]
+    fitted_rows, fits = stored.fits(batch)
+    whole = ~np.isin(group, group[~np.isin(rows, fitted_rows)])
+    everyone = stored.series(batch).take(rows)
+    series = everyone.take(whole)
+    if fits and whole.any():
+        fits = fits.take(np.searchsorted(fitted_rows, rows[whole]))
+        solved = solve(series, fits, run.frame, rules)
+        if breaches := check_plans(series, fits, solved, run.frame, rules):
+            raise PricecycleError(f"its plan failed the final check: {breaches[0]}")
+        spread = gain_spread(series, fits, to_amount(solved.plans.price), run.frame)
+
+    def save(store: Connection) -> None:
+        if whole.any():
+            save_plans(store, run.id, batch, series, solved, spread, rules)
+        if not whole.all():
+            why = "its demand, or that of a series linked to it, could not be fitted"
+            save_unpriced(Stored(store, run), batch, everyone.take(~whole), why)
+
+    return save
+
+
+WORK: dict[int, Callable[[Stored, int, Ints], Save]] = {
+    Stage.SUMMARISE: _summarise,
+    Stage.POOL: _pool,
+    Stage.FIT: _fit,
+    Stage.SOLVE: _solve,
+}

@@ -1,0 +1,48 @@
+"""What a run has stored for its units to read: the snapshot, and earlier stages' results."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from sqlalchemy import Connection
+
+from pricecycle.cycle.layout import Groups
+from pricecycle.demand.stages import Pool, Summary
+from pricecycle.records.fits import Fits
+from pricecycle.records.inputs import History, Series
+from pricecycle.rules.schema import Rules
+from pricecycle.store.blocks import Block, load_block, load_parts, stream_blocks
+from pricecycle.store.rules import rules_of
+from pricecycle.store.runs import Run
+from qcasm.arrays import Ints
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Usable while the transaction of its connection lasts."""
+
+    connection: Connection
+    run: Run
+
+    @cached_property
+    def rules(self) -> Rules:
+        return rules_of(self.connection, self.run.rules_version)
+
+    def series(self, batch: int) -> Series:
+        return load_block(self.connection, self.run.id, Block.SERIES, Series, batch)
+
+    def groups(self, batch: int) -> Groups:
+        return load_block(self.connection, self.run.id, Block.GROUPS, Groups, batch)
+
+    def history(self, batch: int) -> History:
+        return load_block(self.connection, self.run.id, Block.HISTORY, History, batch)
+
+    def summaries(self) -> Iterator[Summary]:
+        return stream_blocks(self.connection, self.run.id, Block.SUMMARY, Summary)
+
+    def pool(self) -> Pool:
+        return load_block(self.connection, self.run.id, Block.POOL, Pool)
+
+    def fits(self, batch: int) -> tuple[Ints, Fits | None]:
+        """The batch's rows that have a fit, in rising order, and those fits."""
+        return load_parts(self.connection, self.run.id, Block.FITS, Fits, batch)

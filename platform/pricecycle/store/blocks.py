@@ -1,0 +1,69 @@
+"""The packed records that a run's units read and write."""
+
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import Any, TypeVar
+
+import numpy as np
+from sqlalchemy import Connection, insert, select
+
+from pricecycle.records.columns import Columns
+from pricecycle.records.packing import Record, pack, unpack
+from pricecycle.store.models.runs import BlockRow
+from qcasm.arrays import Ints
+
+Rows = TypeVar("Rows", bound=Columns)
+
+
+class Block(StrEnum):
+    SERIES = "series"
+    GROUPS = "groups"
+    HISTORY = "history"
+    SUMMARY = "summary"
+    POOL = "pool"
+    FITS = "fits"
+
+
+def save_block(
+    connection: Connection,
+    run_id: int,
+    kind: Block,
+    record: Any,
+    batch: int = 0,
+    rows: Ints | None = None,
+) -> None:
+    """Store a record for a whole batch, or for those of its rows that one unit covers."""
+    part = {"part": 0} if rows is None else {"part": int(rows[0]), "rows": rows.tolist()}
+    values = {"run_id": run_id, "kind": kind, "batch": batch, "data": pack(record)} | part
+    connection.execute(insert(BlockRow), values)
+
+
+def load_block(
+    connection: Connection, run_id: int, kind: Block, record: type[Record], batch: int = 0
+) -> Record:
+    query = select(BlockRow.data).filter_by(run_id=run_id, kind=kind, batch=batch)
+    return unpack(record, connection.execute(query).scalar_one())
+
+
+def stream_blocks(
+    connection: Connection, run_id: int, kind: Block, record: type[Record]
+) -> Iterator[Record]:
+    """Every block of one kind, in a fixed order, a few at a time."""
+    query = select(BlockRow.data).filter_by(run_id=run_id, kind=kind)
+    query = query.order_by(BlockRow.batch, BlockRow.part).execution_options(yield_per=50)
+    with connection.execute(query) as blocks:
+        for (data,) in blocks:
+            yield unpack(record, data)
+
+
+def load_parts(
+    connection: Connection, run_id: int, kind: Block, record: type[Rows], batch: int
+) -> tuple[Ints, Rows | None]:
+    """What a batch's units stored, joined up: its rows in rising order, and their record."""
+    query = select(BlockRow.rows, BlockRow.data).filter_by(run_id=run_id, kind=kind, batch=batch)
+    parts = connection.execute(query).all()
+    if not parts:
+        return np.empty(0, np.int64), None
+    rows = np.concatenate([part.rows for part in parts])
+    order = np.argsort(rows)
+    return rows[order], record.concatenate([unpack(record, p.data) for p in parts]).take(order)

@@ -1,0 +1,157 @@
+"""Fits, plans and prices, into the store and out again."""
+
+import json
+
+import numpy as np
+from sqlalchemy import Connection, insert, select
+
+from pricecycle.demand.gain import GainSpread
+from pricecycle.money import SCALE, to_coins
+from pricecycle.records.fits import Fits, Hold
+from pricecycle.records.inputs import Series
+from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved
+from pricecycle.rules.schema import Rules
+from pricecycle.store.bulk import among, insert_columns, read_numbers
+from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
+from pricecycle.store.runs import Run
+from qcasm.arrays import Floats, Ints
+
+_HELD = [Reason.NO_COST, *(Reason[hold.name] for hold in Hold if hold != Hold.NONE)]
+
+
+def save_fits(connection: Connection, run_id: int, series: Series, fits: Fits) -> None:
+    points = np.stack([fits.knot_prices, fits.knot_units], axis=2)
+    curves = [json.dumps(knots[~np.isnan(knots[:, 0])].tolist()) for knots in points]
+    columns = {
+        "run_id": run_id,
+        "series_id": series.id,
+        "family": fits.family,
+        "curve": curves,
+        "season": list(map(json.dumps, fits.season.tolist())),
+        "evidence": fits.evidence,
+        "borrowed": fits.borrowed,
+    }
+    insert_columns(connection, FitRow.__table__, columns)
+
+
+def save_plans(
+    connection: Connection,
+    run_id: int,
+    batch: int,
+    series: Series,
+    solved: Solved,
+    spread: GainSpread,
+    rules: Rules,
+) -> None:
+    plans = solved.plans
+    today = to_coins(series.price, rules.currency_decimals)
+    change = np.sign(plans.price - today[:, None])
+    columns = {
+        "run_id": run_id,
+        "series_id": series.id,
+        "batch": batch,
+        "category": series.category,
+        "current_price": today,
+        "cost": np.rint(series.cost * SCALE),
+        "value": plans.value,
+        "baseline": plans.baseline,
+        "own_spread": spread.own,
+        "shared_spread": spread.shared,
+        "gap": plans.gap,
+        "lost_units": plans.lost_units,
+        "excess_units": plans.excess_units,
+        "first_move": change[:, rules.lead_weeks],
+        "moves": change.any(axis=1),
+        "held": np.isin(plans.reason, _HELD).any(axis=1),
+        "raised_without_receipts": plans.stock_raised & ~series.receipts.any(axis=1),
+    }
+    insert_columns(connection, PlanRow.__table__, columns)
+    _save_prices(connection, run_id, series, plans)
+    if solved.exceptions:
+        rows = [
+            vars(exception) | {"rule": None if exception.rule == NO_RULE else exception.rule}
+            for exception in solved.exceptions
+        ]
+        connection.execute(insert(ExceptionRow).values(run_id=run_id), rows)
+
+
+def _save_prices(connection: Connection, run_id: int, series: Series, plans: Plans) -> None:
+    count, weeks = plans.price.shape
+    columns = {
+        "run_id": run_id,
+        "series_id": np.repeat(series.id, weeks),
+        "week": np.tile(np.arange(weeks), count),
+        "reason": plans.reason.ravel(),
+        "rule": np.where(plans.rule == NO_RULE, np.nan, plans.rule).ravel(),
+        "price": plans.price.ravel(),
+        "units": plans.units.ravel(),
+        "orders": plans.orders.ravel(),
+    }
+    insert_columns(connection, PriceRow.__table__, columns)
+
+
+def planned_batches(connection: Connection, run_id: int) -> dict[int, list[int]]:
+    """The ids of the series that have a plan, by batch."""
+    batches: dict[int, list[int]] = {}
+    query = (
+        select(PlanRow.batch, PlanRow.series_id).filter_by(run_id=run_id).order_by(PlanRow.batch)
+    )
+    for batch, series_id in connection.execute(query):
+        batches.setdefault(batch, []).append(series_id)
+    return batches
+
+
+def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
+    """The stored plans of these series, in the same order. A price that is missing reads as 0."""
+    shape = (len(ids), run.horizon_weeks)
+    weekly = ("week", "price", "units", "orders", "reason", "rule")
+    row, (week, *values) = _read_rows(connection, PriceRow, weekly, run.id, ids)
+    planned = (week >= 0) & (week < run.horizon_weeks)
+    grids = np.full((len(values), *shape), np.nan)
+    grids[:, row[planned], week[planned].astype(np.int64)] = np.array(values)[:, planned]
+    price, units, orders, reason, rule = grids
+    whole = ("value", "baseline", "gap", "lost_units", "excess_units", "raised_without_receipts")
+    row, figures = _read_rows(connection, PlanRow, whole, run.id, ids)
+    value, baseline, gap, lost, excess, raised = figures[:, np.argsort(row)]
+    plans = Plans(
+        price=np.nan_to_num(price).astype(np.int64),
+        units=units,
+        orders=orders,
+        reason=np.nan_to_num(reason, nan=Reason.FAILED).astype(np.int16),
+        rule=np.nan_to_num(rule, nan=NO_RULE).astype(np.int32),
+        value=value,
+        baseline=baseline,
+        gap=gap,
+        lost_units=lost,
+        excess_units=excess,
+        stock_raised=raised > 0,
+    )
+    return Solved(plans, _load_exceptions(connection, run.id, ids))
+
+
+def _read_rows(
+    connection: Connection,
+    model: type[PlanRow | PriceRow],
+    names: tuple[str, ...],
+    run_id: int,
+    ids: Ints,
+) -> tuple[Ints, Floats]:
+    """The named columns, and for each stored row the place of its series in `ids`."""
+    query = select(*model.__table__.c["series_id", *names]).filter_by(run_id=run_id)
+    numbers = read_numbers(connection, query.where(among(model.series_id, ids)))
+    order = np.argsort(ids)
+    return order[np.searchsorted(ids[order], numbers[0])], numbers[1:]
+
+
+def _load_exceptions(connection: Connection, run_id: int, ids: Ints) -> tuple[PlanException, ...]:
+    query = select(ExceptionRow).filter_by(run_id=run_id).where(among(ExceptionRow.series_id, ids))
+    return tuple(
+        PlanException(
+            row.series_id,
+            ExceptionKind(row.kind),
+            row.message,
+            NO_RULE if row.rule is None else row.rule,
+            row.week,
+        )
+        for row in connection.execute(query.order_by(ExceptionRow.id))
+    )

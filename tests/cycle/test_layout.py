@@ -1,0 +1,49 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pricecycle.cycle.layout import Groups, cut_batches, cut_solves
+from pricecycle.records.inputs import Names
+
+catalogues = st.lists(
+    st.tuples(
+        *(st.sampled_from(names) for names in ("abcdefgh", "123", "XYZ")), st.integers(0, 20)
+    ),
+    min_size=1,
+    unique_by=lambda series: series[:2],
+)
+
+
+def records(catalogue):
+    *texts, group = zip(*catalogue, strict=True)
+    names = Names(np.arange(len(group)), *(np.array(text, dtype=object) for text in texts))
+    return names, Groups(np.array(group))
+
+
+def named_batches(catalogue, size):
+    return [[catalogue[row] for row in rows] for rows in cut_batches(*records(catalogue), size)]
+
+
+@given(catalogues, st.integers(1, 6))
+def test_batches_part_no_sku_and_no_group_whatever_the_order(catalogue, size):
+    batches = named_batches(catalogue, size)
+    assert sorted(series for batch in batches for series in batch) == sorted(catalogue)
+    for tie in (0, 3):
+        ties = [name for batch in batches for name in {series[tie] for series in batch}]
+        assert len(ties) == len(set(ties))
+    assert named_batches(catalogue[::-1], size) == batches
+
+
+@given(catalogues, st.integers(1, 6))
+def test_solve_units_hold_whole_groups(catalogue, size):
+    names, groups = records(catalogue)
+    units = list(cut_solves(names, groups, np.ones(len(names), bool), size))
+    assert sorted(np.concatenate(units)) == list(range(len(names)))
+    assert sum(len(set(groups.label[rows])) for rows in units) == len(set(groups.label))
+
+
+def test_a_large_category_is_shared_out_and_small_ones_get_a_solve_each():
+    catalogue = [(f"{n:02}", "", "big" if n < 10 else f"small {n}", n) for n in range(12)]
+    assert [len(batch) for batch in named_batches(catalogue, 4)] == [4, 4, 4]
+    last = records(catalogue[8:])
+    assert [rows.tolist() for rows in cut_solves(*last, np.ones(4, bool), 4)] == [[0, 1], [2], [3]]
