@@ -6,7 +6,13 @@ from typing import Annotated
 
 import typer
 
-MODULES = ("db",)
+MODULES = (
+    "rules",
+    "runs",
+    "verify",
+    "export",
+    "db",
+)
 # The workers' commands join here, so that the platform never imports them by name.
 PLUGIN_GROUP = "pricecycle.commands"
 

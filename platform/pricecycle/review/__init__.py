@@ -1,0 +1,1 @@
+"""A finished run, for people: its summary, its tables and its files."""

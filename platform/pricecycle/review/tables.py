@@ -1,0 +1,91 @@
+"""A run's prices and fits as tables, ordered by SKU and location."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, select
+
+from pricecycle.money import to_amount
+from pricecycle.records.fits import Family
+from pricecycle.records.plans import NO_RULE, Plans, Reason
+from pricecycle.rules.schema import Rules
+from pricecycle.store.models.inputs import SeriesRow
+from pricecycle.store.models.results import FitRow, PlanRow, PriceRow
+from pricecycle.store.results import load_plans
+from pricecycle.store.rules import rules_of
+from pricecycle.store.runs import Run
+
+_SERIES_AT_ONCE = 5000
+_UNIT_PARTS = 10_000
+
+
+def price_tables(connection: Connection, run: Run) -> Iterator[pd.DataFrame]:
+    """The prices file, in pieces. It has an `orders` column only if the run planned orders."""
+    rules = rules_of(connection, run.rules_version)
+    query = select(
+        PlanRow.series_id,
+        SeriesRow.sku,
+        SeriesRow.location,
+        PlanRow.category,
+        PlanRow.current_price,
+        PlanRow.cost,
+    )
+    query = query.join(SeriesRow).where(PlanRow.run_id == run.id)
+    series = _in_order(pd.read_sql(query, connection))
+    ordered = select(PriceRow.week).where(PriceRow.run_id == run.id, PriceRow.orders.is_not(None))
+    has_orders = connection.scalar(ordered.limit(1)) is not None
+    for start in range(0, len(series), _SERIES_AT_ONCE):
+        piece = series.iloc[start : start + _SERIES_AT_ONCE]
+        plans = load_plans(connection, run, piece["series_id"].to_numpy()).plans
+        table = _price_table(piece, plans, run, rules)
+        yield table.assign(orders=plans.orders.ravel().round(4)) if has_orders else table
+
+
+def fit_table(connection: Connection, run: Run) -> pd.DataFrame:
+    """One row for each series. `curve` lists its breakpoints, as [price, units]."""
+    fit = FitRow.__table__.c["family", "curve", "season", "evidence", "borrowed"]
+    query = (
+        select(SeriesRow.sku, SeriesRow.location, PlanRow.category, *fit)
+        .select_from(PlanRow)
+        .join(SeriesRow)
+        .join(FitRow, (FitRow.run_id == PlanRow.run_id) & (FitRow.series_id == PlanRow.series_id))
+        .where(PlanRow.run_id == run.id)
+    )
+    table = _in_order(pd.read_sql(query, connection))
+    return table.assign(family=[Family(code).name.lower() for code in table["family"]])
+
+
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    # Sorted here, since each database collates text in its own way.
+    return table.sort_values(["sku", "location"], ignore_index=True)
+
+
+def _price_table(series: pd.DataFrame, plans: Plans, run: Run, rules: Rules) -> pd.DataFrame:
+    weekly = series.loc[series.index.repeat(run.horizon_weeks)].reset_index(drop=True)
+    price, decimals = to_amount(plans.price).ravel(), max(rules.currency_decimals, 2)
+    # Rounded down, so that the units of a series never add up to more than its stock.
+    units = np.floor(plans.units.ravel() * _UNIT_PARTS + 1e-6) / _UNIT_PARTS
+    return pd.DataFrame(
+        {
+            "week": np.tile(np.array(run.frame.weeks, dtype="datetime64[D]"), len(series)),
+            **{name: weekly[name] for name in ("sku", "location", "category")},
+            "current_price": to_amount(weekly["current_price"]),
+            "price": price,
+            "units": units,
+            "revenue": (price * units).round(decimals),
+            # Adding zero turns a negative zero into a plain one.
+            "profit": ((price - to_amount(weekly["cost"])) * units).round(decimals) + 0.0,
+            "reason": reason_texts(plans, rules).ravel(),
+        }
+    )
+
+
+def reason_texts(plans: Plans, rules: Rules) -> np.ndarray:
+    """Each price's reason, in words."""
+    codes, place = np.unique(plans.rule * np.int64(256) + plans.reason, return_inverse=True)
+    words = [
+        Reason(reason).text(None if rule == NO_RULE else rules.rule[rule].name)
+        for rule, reason in (divmod(code, 256) for code in codes.tolist())
+    ]
+    return np.array(words, dtype=object)[place]
