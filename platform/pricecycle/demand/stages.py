@@ -1,37 +1,71 @@
-"""The three steps by which a cycle learns demand: summarise each batch, pool, fit each batch."""
+"""The three steps by which a cycle learns demand: summarise each batch, pool, fit each batch.
+
+A batch holds every location of its SKUs, in order of SKU. No result depends on what else it holds.
+"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
+import numpy as np
+
+from pricecycle.demand.adjusted import fit_adjusted
+from pricecycle.demand.model import Model
 from pricecycle.demand.paper import fit_paper
+from pricecycle.demand.pooling import Pool, pool_summary
+from pricecycle.demand.prior import Prior, default_prior
+from pricecycle.demand.regression import Learner
 from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.skus import Skus
+from pricecycle.demand.summary import Summary, by_category, summarise_learner
+from pricecycle.demand.warning import warnings
+from pricecycle.demand.weeks import usable_weeks
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, History, Series
+from qcasm.arrays import Floats
 
-
-@dataclass(frozen=True)
-class Summary:
-    series: int
-
-
-@dataclass(frozen=True)
-class Pool:
-    series: int
+__all__ = ["Pool", "Summary", "adjusted_units", "fit", "learn", "pool", "summarise", "warnings"]
 
 
 def summarise(series: Series, history: History, frame: Frame, settings: DemandSettings) -> Summary:
-    return Summary(len(series))
+    """The paper's model borrows nothing, but the run's warnings come from here too."""
+    learner = _learner(series, history, default_prior(len(series)))
+    return summarise_learner(learner, series.category)
 
 
 def pool(summaries: Iterable[Summary], frame: Frame, settings: DemandSettings) -> Pool:
-    return Pool(sum(summary.series for summary in summaries))
+    """There must be at least one summary."""
+    waiting = iter(summaries)
+    total = next(waiting)
+    for summary in waiting:
+        total = by_category(Summary.concatenate([total, summary]))
+    return pool_summary(total)
 
 
 def fit(
     series: Series, history: History, pool: Pool, frame: Frame, settings: DemandSettings
 ) -> Fits:
-    return fit_paper(history, frame)
+    if settings.model == "paper":
+        return fit_paper(history, frame)
+    return fit_adjusted(series, learn(series, history, pool), frame, settings.caution)
 
 
-def warnings(pool: Pool) -> list[str]:
-    return []
+def learn(series: Series, history: History, pool: Pool) -> Learner:
+    return _learner(series, history, pool.prior_of(series.category))
+
+
+def adjusted_units(
+    series: Series, history: History, pool: Pool, settings: DemandSettings
+) -> Floats:
+    """Sales, (n, W), to plot against price beside the curve: as they would have been at the
+    latest level, with a season of 1 and no promotion. NaN marks a week that the fit left out."""
+    if settings.model == "paper":
+        return history.units
+    learner = learn(series, history, pool)
+    model, weeks = Model.of(learner), learner.weeks
+    centre = model.response(weeks.price) / model.mean_ratio[:, None]
+    recent = np.where(weeks.counted, weeks.units * centre / learner.centre, np.nan)
+    older = history.units.shape[1] - recent.shape[1]
+    return np.pad(recent, ((0, 0), (older, 0)), constant_values=np.nan)
+
+
+def _learner(series: Series, history: History, prior: Prior) -> Learner:
+    return Learner(usable_weeks(series, history), Skus.among(series), prior)

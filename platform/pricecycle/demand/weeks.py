@@ -52,7 +52,7 @@ def usable_weeks(series: Series, history: History) -> Weeks:
     regular = counted & ~recent.promo
     typical = _median(price, np.where(_any(regular), regular, counted), series.price)
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
-    hold[delisted & (hold == Hold.NONE)] = Hold.NO_SALES
+    hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
     return Weeks(price, units, recent.promo, counted, sold_out, typical, hold)
 
@@ -102,9 +102,7 @@ def _carry_prices(price: Floats, today: Floats) -> Floats:
     known = price > 0
     last = _last(known)
     source = np.where(last >= 0, last, known.argmax(axis=1)[:, None])
-    return np.where(
-        known.any(axis=1)[:, None], np.take_along_axis(price, source, 1), today[:, None]
-    )
+    return np.where(_any(known), np.take_along_axis(price, source, 1), today[:, None])
 
 
 def _any(marked: Bools) -> Bools:

@@ -31,6 +31,9 @@ class Hold(IntEnum):
     NO_SALES = 1
     ONE_WEEK = 2
     ONE_PRICE = 3
+    DELISTED = 4
+    RISING = 5
+    """Sales rise with price, so something that the file does not show drives both."""
 
 
 @dataclass(frozen=True)

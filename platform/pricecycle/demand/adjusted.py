@@ -1,0 +1,69 @@
+"""`demand = "adjusted"`: the learned model as curves, seasons and caution for the planner."""
+
+import numpy as np
+
+from pricecycle.demand.curves import fit_knots
+from pricecycle.demand.gain import unit_cost
+from pricecycle.demand.model import Model
+from pricecycle.demand.regression import Learner
+from pricecycle.demand.summary import rises
+from pricecycle.demand.terms import PRICE, SLOPE, price_terms
+from pricecycle.records.fits import Family, Fits, Hold
+from pricecycle.records.inputs import Frame, Series
+from qcasm.arrays import Floats
+
+MOVE = 0.1
+"""Elasticities are judged over a move of this size, in log price."""
+LOWER_QUARTILE = 0.674
+"""The default caution maximises the gain less this many standard deviations."""
+SHAPE_ERROR = 0.1
+"""The standard error, as a share of the elasticity, for a true curve of another shape."""
+HALF_KNOWN = 0.5
+"""The standard error of an elasticity at which the evidence is 0.5."""
+LEAST_MARGIN = 0.1
+"""Even at no margin, a move puts this share of the price at stake."""
+
+
+def fit_adjusted(series: Series, learner: Learner, frame: Frame, caution: float) -> Fits:
+    model = Model.of(learner)
+    hold = learner.weeks.hold.copy()
+    hold[(hold == Hold.NONE) & rises(learner.belief)] = Hold.RISING
+    knot_prices, knot_units = fit_knots(series, model.response)
+    season = model.season(np.arange(frame.horizon_weeks)[None], series.promo.astype(np.float64))
+
+    moves = _moves(series, model)
+    elasticity = (moves * learner.coefficients[:, None, PRICE]).sum(axis=2)
+    variance = _variance(moves, learner.belief.covariance) + (SHAPE_ERROR * elasticity) ** 2
+    margin = 1 - unit_cost(series, frame) / series.price
+    rise_pays = 1 + margin * elasticity.mean(axis=1) > 0
+    error = np.sqrt(np.where(rise_pays, variance[:, 1], variance[:, 0]))
+    at_stake = model.response(series.price[:, None])[:, 0] * np.maximum(margin, LEAST_MARGIN)
+
+    # The locations of a SKU err together, which counts as if each erred that much more.
+    skus = learner.skus
+    in_common = _variance(moves, learner.sku_belief.covariance[skus.of])
+    own = variance + (skus.locations[skus.of, None] - 1) * np.minimum(in_common, variance)
+    borrowed = 1 - np.clip(learner.own_share[:, SLOPE], 0.0, 1.0)
+    return Fits(
+        family=np.full(len(series), Family.PIECEWISE, dtype=np.int8),
+        hold=hold,
+        knot_prices=knot_prices,
+        knot_units=knot_units,
+        season=season,
+        caution=season * (caution * LOWER_QUARTILE * error * at_stake)[:, None],
+        evidence=(hold == Hold.NONE) / (1 + (error / HALF_KNOWN) ** 2),
+        borrowed=borrowed,
+        own_error=np.sqrt(own),
+        shared_error=borrowed * np.sqrt(learner.prior.covariance[:, SLOPE, SLOPE]),
+    )
+
+
+def _moves(series: Series, model: Model) -> Floats:
+    """(n, 2, 2): how SLOPE and BEND change for each unit of log price, in a cut and in a rise."""
+    prices = series.price[:, None] * np.exp([-MOVE, 0.0, MOVE])
+    return np.diff(price_terms(prices, model.typical_price), axis=1) / MOVE
+
+
+def _variance(moves: Floats, covariance: Floats) -> Floats:
+    pairs = moves[..., :, None] * moves[..., None, :] * covariance[:, None, PRICE, PRICE]
+    return np.maximum(pairs.sum(axis=3).sum(axis=2), 0.0)

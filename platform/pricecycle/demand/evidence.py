@@ -1,0 +1,82 @@
+"""Gaussian evidence about coefficients, and how it passes between a group and its members.
+
+Locations vary around their SKU, SKUs around their category, and categories around the catalogue.
+Evidence goes up that tree by `widened` and a sum, and beliefs come down by `member` and `updated`.
+Every array has one row for each member, and every operation works on one row at a time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricecycle.records.columns import Columns
+from qcasm.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Evidence(Columns):
+    """The log-likelihood `shift @ θ - θ @ precision @ θ / 2`. Zero says nothing."""
+
+    precision: Floats
+    shift: Floats
+
+    def widened(self, variance: Floats) -> "Evidence":
+        """What this says about a group's mean, around which members vary by `variance`."""
+        blur = np.eye(self.shift.shape[1]) + self.precision * variance[..., None, :]
+        both = np.linalg.solve(blur, np.concatenate([self.precision, self.shift[..., None]], 2))
+        return Evidence(both[..., :-1], both[..., -1])
+
+    def scaled(self, weight: Floats | Bools) -> "Evidence":
+        return Evidence(self.precision * weight[:, None, None], self.shift * weight[:, None])
+
+    def pull(self, coefficients: Floats) -> Floats:
+        """The gradient of the log-likelihood."""
+        return self.shift - times(self.precision, coefficients)
+
+
+@dataclass(frozen=True)
+class Belief(Columns):
+    """A normal distribution of coefficients."""
+
+    mean: Floats
+    covariance: Floats
+
+    @property
+    def variance(self) -> Floats:
+        return np.diagonal(self.covariance, axis1=1, axis2=2)
+
+    def updated(self, evidence: Evidence) -> "Belief":
+        blur = np.eye(self.mean.shape[1]) + product(self.covariance, evidence.precision)
+        covariance = np.asarray(np.linalg.solve(blur, self.covariance), dtype=np.float64)
+        return Belief(self.mean + times(covariance, evidence.pull(self.mean)), covariance)
+
+    def member(self, widened: Evidence, variance: Floats) -> "Belief":
+        """The belief about a member, whose `widened` evidence this belief about its group holds."""
+        kept = np.eye(self.mean.shape[1]) - variance[..., None] * widened.precision
+        inherited = product(product(kept, self.covariance), kept.swapaxes(1, 2))
+        mean = self.mean + variance * widened.pull(self.mean)
+        return Belief(mean, kept * variance[..., None, :] + inherited)
+
+    def without(self, term: int, rows: Bools) -> "Belief":
+        """The belief given that, in those rows, one coefficient is zero."""
+        along = self.covariance[:, term]
+        gain = along * (rows / np.maximum(along[:, term], 1e-300))[:, None]
+        mean = self.mean - gain * self.mean[:, [term]]
+        return Belief(mean, self.covariance - gain[:, :, None] * along[:, None, :])
+
+    def variance_of(self, terms: Floats) -> Floats:
+        """The variance of `terms @ θ`, for one set of terms in each row."""
+        return np.maximum((terms * times(self.covariance, terms)).sum(axis=1), 0.0)
+
+
+def diagonal(variance: Floats) -> Floats:
+    return variance[..., None] * np.eye(variance.shape[-1])
+
+
+def times(matrices: Floats, vectors: Floats) -> Floats:
+    return np.multiply(matrices, vectors[..., None, :], order="C").sum(axis=-1)
+
+
+def product(left: Floats, right: Floats) -> Floats:
+    # matmul picks its method by the strides, which for one row may differ from those for many.
+    return np.ascontiguousarray(left) @ np.ascontiguousarray(right)

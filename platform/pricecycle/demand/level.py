@@ -1,0 +1,109 @@
+"""Regression around a level that drifts: a Kalman filter and smoother.
+
+    target[t] = level[t] + terms[t] @ coefficients + noise[t]     noise has variance 1 / weight[t]
+    level[t]  = level[t - 1] + step[t]                            step has variance drift[t]
+
+A week of weight zero is skipped. Each series is computed on its own, in a fixed order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pricecycle.demand.evidence import Evidence
+from qcasm.arrays import Floats
+from qcasm.compiling import kernel
+
+UNKNOWN_LEVEL = 1e6
+"""The variance of the level before the first week."""
+
+
+class Regression(NamedTuple):
+    """`terms` is (n, W, k), and the others are (n, W)."""
+
+    terms: Floats
+    target: Floats
+    weight: Floats
+    drift: Floats
+
+
+class Level(NamedTuple):
+    """The level in each week, given all weeks, and the regression's fitted value with it."""
+
+    mean: Floats
+    variance: Floats
+    fitted: Floats
+
+
+def gather(regression: Regression) -> tuple[Evidence, Floats]:
+    """What the weeks say about the coefficients, whatever the level; and the terms' recent means.
+
+    The last level was learned at those means, so it is independent of the coefficients there.
+    """
+    count, _, size = regression.terms.shape
+    products, recent = np.zeros((count, size + 1, size + 1)), np.zeros((count, size + 1))
+    _filter(regression, products, recent, np.empty(size + 1))
+    return Evidence(products[:, :size, :size], products[:, :size, size]), recent[:, :size]
+
+
+def smooth(regression: Regression, coefficients: Floats) -> Level:
+    level = Level(*np.empty((3, *regression.target.shape)))
+    _smooth(regression, np.ascontiguousarray(coefficients), level)
+    return level
+
+
+def drift_from(level: Level, weight: Floats, usual: Floats | float, trust: float) -> Floats:
+    """The variance of a step that the fitted level suggests (MacKay's update).
+
+    The `usual` variance counts as `trust` steps seen.
+    """
+    steps_seen = np.maximum((weight * level.variance).sum(axis=1) - 1, 0.0)
+    return ((np.diff(level.mean) ** 2).sum(axis=1) + trust * usual) / (steps_seen + trust)
+
+
+@kernel
+def _filter(regression: Regression, products: Floats, recent: Floats, surprise: Floats) -> None:
+    """Filter each term and the target alike, and sum the products of their surprises."""
+    terms, target, weight, drift = regression
+    count, weeks, size = terms.shape
+    for row in range(count):
+        variance = UNKNOWN_LEVEL
+        for week in range(weeks):
+            variance += drift[row, week]
+            if weight[row, week] <= 0:
+                continue
+            kept = 1 / (1 + variance * weight[row, week])
+            for term in range(size):
+                surprise[term] = terms[row, week, term] - recent[row, term]
+            surprise[size] = target[row, week] - recent[row, size]
+            for term in range(size + 1):
+                recent[row, term] += (1 - kept) * surprise[term]
+                scaled = surprise[term] * weight[row, week] * kept
+                for other in range(size + 1):
+                    products[row, term, other] += scaled * surprise[other]
+            variance *= kept
+
+
+@kernel
+def _smooth(regression: Regression, coefficients: Floats, level: Level) -> None:
+    terms, target, weight, drift = regression
+    count, weeks, size = terms.shape
+    means, variances, fitted = level
+    for row in range(count):
+        mean, variance = 0.0, UNKNOWN_LEVEL
+        for week in range(weeks):
+            effect = 0.0
+            for term in range(size):
+                effect += terms[row, week, term] * coefficients[row, term]
+            variance += drift[row, week]
+            variance /= 1 + variance * weight[row, week]
+            mean += variance * weight[row, week] * (target[row, week] - effect - mean)
+            means[row, week], variances[row, week], fitted[row, week] = mean, variance, effect
+        fitted[row, weeks - 1] += mean
+        for week in range(weeks - 2, -1, -1):
+            step = drift[row, week + 1]
+            gain = variances[row, week] / (variances[row, week] + step)
+            mean = means[row, week] + gain * (mean - means[row, week])
+            variance = gain * step + gain * gain * variance
+            means[row, week], variances[row, week] = mean, variance
+            fitted[row, week] += mean

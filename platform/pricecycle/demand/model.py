@@ -1,0 +1,83 @@
+"""The adjusted model, once learned: demand at any price in any week."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricecycle.demand.echo import week_of_year, yearly_echo
+from pricecycle.demand.regression import Learner
+from pricecycle.demand.terms import (
+    DEAL,
+    ECHO,
+    PRICE,
+    PROMO,
+    SEASON,
+    TERMS,
+    WAVES,
+    calendar_terms,
+    effect,
+    falling_range,
+    price_terms,
+)
+from pricecycle.records.columns import Columns
+from pricecycle.records.fits import Hold
+from qcasm.arrays import Bools, Floats, Ints
+
+LARGEST_FACTOR = 4.0
+"""The most by which season and promotion move log demand."""
+LARGEST_RESPONSE = 12.0
+"""The same for price."""
+
+
+@dataclass(frozen=True)
+class Model(Columns):
+    """`response` and `season` take arrays of shape (n, any). Their product is mean demand."""
+
+    level: Floats
+    """The latest mean demand at the typical price."""
+    mean_ratio: Floats
+    """The mean as a multiple of the regression's centre."""
+    typical_price: Floats
+    coefficients: Floats
+    category_season: Floats
+    echo: Floats
+    own_season: Bools
+    has_deals: Bools
+
+    @classmethod
+    def of(cls, learner: Learner) -> "Model":
+        weeks = learner.weeks
+        mean_ratio = learner.noise.mean_ratio(weeks, learner.centre)
+        return cls(
+            level=np.exp(learner.level.mean[:, -1]) * mean_ratio * (weeks.hold != Hold.NO_SALES),
+            mean_ratio=mean_ratio,
+            typical_price=weeks.typical_price,
+            coefficients=learner.coefficients,
+            category_season=learner.prior.season,
+            echo=yearly_echo(learner.peaks),
+            own_season=learner.own_season,
+            has_deals=learner.has_deals,
+        )
+
+    def response(self, prices: Floats) -> Floats:
+        """Mean demand at the latest level, in a week whose season is 1. It never rises."""
+        low, high = (self.typical_price * ratio for ratio in falling_range(self.coefficients))
+        prices = np.clip(prices, low[:, None], high[:, None])
+        logs = effect(price_terms(prices, self.typical_price), self.coefficients[:, PRICE])
+        return self.level[:, None] * np.exp(np.clip(logs, -LARGEST_RESPONSE, LARGEST_RESPONSE))
+
+    def season(self, weeks: Ints, promo: Floats) -> Floats:
+        """The factor on demand in `weeks`. `promo` is 1 for a promotion, and 0 for none."""
+        logs = effect(self.terms(weeks, promo), self.coefficients)
+        return np.exp(np.clip(logs, -LARGEST_FACTOR, LARGEST_FACTOR))
+
+    def terms(self, weeks: Ints, promo: Floats) -> Floats:
+        """The terms in `weeks`, at the typical price."""
+        terms = np.zeros((*promo.shape, TERMS))
+        terms[..., DEAL] = promo * self.has_deals[:, None]
+        terms[..., PROMO] = promo - terms[..., DEAL]
+        terms[..., SEASON], terms[..., WAVES] = calendar_terms(
+            weeks, self.category_season, self.own_season
+        )
+        terms[..., ECHO] = np.take_along_axis(self.echo, week_of_year(weeks), axis=1)
+        return terms

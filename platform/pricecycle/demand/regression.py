@@ -1,0 +1,181 @@
+"""The regression of each series' log demand on price, promotion, season and a drifting level.
+
+It is solved by reweighted least squares. Each round also re-estimates how noisy the series is,
+how fast its level drifts and how strong its own season is. The number of rounds is fixed, so that
+no series depends on how soon the others of its batch settle.
+"""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from pricecycle.demand.echo import find_peaks, past_echo
+from pricecycle.demand.evidence import Belief, Evidence, times
+from pricecycle.demand.level import Regression, drift_from, gather, smooth
+from pricecycle.demand.noise import Noise
+from pricecycle.demand.prior import Prior
+from pricecycle.demand.skus import Skus
+from pricecycle.demand.terms import (
+    BEND,
+    DEAL,
+    ECHO,
+    POOLED,
+    PRICE,
+    PROMO,
+    SEASON,
+    SLOPE,
+    TERMS,
+    WAVES,
+    calendar_terms,
+    deal_term,
+    effect,
+    price_terms,
+)
+from pricecycle.demand.weeks import Weeks, mean_of
+from qcasm.arrays import Floats
+
+ROUNDS = 8
+ECHO_ROUNDS = (2, 4)
+"""The rounds before which the echo is measured, from what the other terms leave unexplained."""
+FIRST_DRIFT = 0.06**2
+"""The level starts supple, so that a lasting shift is not taken for a run of outliers."""
+TRUST_IN_DRIFT = 2.0
+SEASON_VARIANCE = 0.35**2
+"""How the strength of the category's season, around 1, varies from SKU to SKU."""
+WAVE_VARIANCE = 0.05**2
+ECHO_VARIANCE = 0.15**2
+LOCAL_SHARE = 0.2
+"""The variance of seasonal terms among a SKU's locations, as a share of that among SKUs."""
+WEEKS_FOR_OWN_SEASON = 56
+LARGEST_STEP = 3.0
+"""No round moves a week's log centre by more."""
+
+
+class Learner:
+    """The state of the regression for a batch. Rows are series, unless a name says SKU."""
+
+    def __init__(self, weeks: Weeks, skus: Skus, prior: Prior) -> None:
+        self.weeks, self.skus, self.prior = weeks, skus, prior
+        count, width = weeks.units.shape
+        first_week = np.minimum.reduceat(_first_counted(weeks), skus.first)[skus.of]
+        self.own_season = width - first_week >= WEEKS_FOR_OWN_SEASON
+        self.terms = np.zeros((count, width, TERMS))
+        self.terms[..., PRICE] = price_terms(weeks.price, weeks.typical_price)
+        self.terms[..., PROMO] = weeks.promo
+        self.has_deals = prior.deals & ~weeks.promo.any(axis=1)
+        regular = median_filter(weeks.price, size=(1, 9), mode="mirror")
+        self.terms[..., DEAL] = deal_term(weeks.price, regular) * self.has_deals[:, None]
+        self.terms[..., SEASON], self.terms[..., WAVES] = calendar_terms(
+            np.arange(-width, 0)[None], prior.season, self.own_season
+        )
+        self.sku_variance = np.full((len(skus.first), TERMS), WAVE_VARIANCE)
+        self.sku_variance[:, POOLED] = prior.sku_variance[skus.first]
+        self.sku_variance[:, [SEASON, ECHO]] = SEASON_VARIANCE, ECHO_VARIANCE
+        self.log_centre = _first_guess(weeks)
+        self.noise = Noise(np.ones(count), np.maximum(prior.spread, 0.3**2))
+        self.drift = np.maximum(prior.drift, FIRST_DRIFT)
+        self.leverage = np.zeros((count, width))
+        self.independence = np.ones(len(skus.first))
+        """What a location's evidence is worth, given that it shares shocks with the others."""
+        for number in range(ROUNDS):
+            if number in ECHO_ROUNDS:
+                self._measure_echo()
+            self._regress()
+            self._reestimate()
+
+    @property
+    def centre(self) -> Floats:
+        return np.exp(self.log_centre)
+
+    @property
+    def location_variance(self) -> Floats:
+        variance = LOCAL_SHARE * self.sku_variance[self.skus.of]
+        variance[:, POOLED] = self.prior.location_variance
+        return variance
+
+    def category_belief(self) -> Belief:
+        prior = self.prior.take(self.skus.first)
+        mean, covariance = np.zeros((len(prior), TERMS)), np.zeros((len(prior), TERMS, TERMS))
+        mean[:, POOLED], mean[:, SEASON] = prior.mean, 1.0
+        covariance[:, POOLED, POOLED] = prior.covariance
+        return Belief(mean, covariance)
+
+    def _regress(self) -> None:
+        residual, weight = self.noise.weigh(self.weeks, self.centre, self.leverage)
+        drift = np.repeat(self.drift[:, None], weight.shape[1], axis=1)
+        self.regression = Regression(self.terms, self.log_centre + residual, weight, drift)
+        evidence, self.recent_terms = gather(self.regression)
+
+        skus, location_variance = self.skus, self.location_variance
+        self.evidence = evidence.widened(location_variance)
+        together = Evidence(skus.total(self.evidence.precision), skus.total(self.evidence.shift))
+        self.sku_evidence = together.scaled(self.independence)
+        widened = self.sku_evidence.widened(self.sku_variance)
+        self.sku_belief = self.category_belief().member(widened, self.sku_variance)
+        self.belief = self.sku_belief.take(skus.of).member(self.evidence, location_variance)
+        self.coefficients = _plausible(self.belief)
+        self.own_share = times(self.belief.covariance[..., None, :], evidence.precision)[..., 0]
+
+        self.level = smooth(self.regression, self.coefficients)
+        step = np.clip(self.level.fitted - self.log_centre, -LARGEST_STEP, LARGEST_STEP)
+        self.log_centre = self.log_centre + step * _any_weight(weight)
+
+    def _reestimate(self) -> None:
+        counted, weight = self.weeks.counted, self.regression.weight
+        self.leverage = np.minimum(weight * self.level.variance, 0.9)
+        standard = (self.regression.target - self.level.fitted) * np.sqrt(weight) * counted
+        freedom = ((1 - self.leverage) * counted).sum(axis=1) - self.own_share.sum(axis=1)
+        typical = np.exp(mean_of(self.log_centre, counted))
+        misfit = (standard**2).sum(axis=1)
+        self.noise = self.noise.refitted(misfit, np.maximum(freedom, 0), typical, self.prior.spread)
+        self.drift = drift_from(self.level, weight, self.prior.drift, TRUST_IN_DRIFT)
+        self.independence = _independence(standard, self.skus)
+        self._rescale(WAVES, WAVE_VARIANCE)
+        self._rescale(slice(ECHO, ECHO + 1), ECHO_VARIANCE)
+
+    def _rescale(self, terms: slice, usual: float) -> None:
+        """MacKay's update of the variance of some coefficients whose prior mean is zero."""
+        seen = 1 - self.sku_belief.variance[:, terms] / self.sku_variance[:, terms]
+        means = self.skus.total(self.coefficients[:, terms]) / self.skus.locations[:, None]
+        squares = (means**2).sum(axis=1)
+        self.sku_variance[:, terms] = ((squares + usual) / (seen.sum(axis=1) + 1))[:, None]
+
+    def _measure_echo(self) -> None:
+        others = self.coefficients.copy()
+        others[:, ECHO] = 0.0
+        one = self.noise.counting[:, None]
+        surprise = np.log((self.weeks.units + one) / (self.centre + one))
+        excess = surprise + self.level.fitted - effect(self.terms, others)
+        self.peaks = find_peaks(excess, self.weeks.counted, self.skus)
+        self.terms[..., ECHO] = past_echo(self.peaks, excess.shape[1])
+
+
+def _any_weight(weight: Floats) -> Floats:
+    return weight.sum(axis=1, keepdims=True) > 0
+
+
+def _first_counted(weeks: Weeks) -> Floats:
+    return (weeks.counted.cumsum(axis=1) == 0).sum(axis=1)
+
+
+def _first_guess(weeks: Weeks) -> Floats:
+    """A log centre that no single week can move far."""
+    logs = np.log1p(weeks.units)
+    usual = mean_of(logs, weeks.counted)[:, None]
+    local = median_filter(np.where(weeks.counted, logs, usual), size=(1, 5), mode="mirror")
+    return np.log(np.maximum(np.expm1(np.maximum(local, usual - 1)), np.expm1(usual) / 3 + 1e-9))
+
+
+def _plausible(belief: Belief) -> Floats:
+    """The likeliest coefficients, given that neither price nor echo can work the wrong way."""
+    rising = belief.mean[:, SLOPE] > 0
+    belief = belief.without(SLOPE, rising).without(BEND, rising)
+    coefficients = belief.without(ECHO, belief.mean[:, ECHO] < 0).mean
+    coefficients[:, SLOPE] = np.minimum(coefficients[:, SLOPE], 0.0)
+    return coefficients
+
+
+def _independence(standard: Floats, skus: Skus) -> Floats:
+    """The squared residuals of a SKU's locations, as a share of their squared weekly sums."""
+    apart = skus.total(standard**2).sum(axis=1)
+    together = (skus.total(standard) ** 2).sum(axis=1)
+    return np.minimum((apart + 1e-9) / (together + 1e-9), 1.0)

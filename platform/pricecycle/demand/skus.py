@@ -1,0 +1,33 @@
+"""The locations of each SKU in a batch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricecycle.records.inputs import Names
+from qcasm.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Skus:
+    first: Ints
+    """Each SKU's first row. Its other locations follow."""
+    of: Ints
+    """Each row's SKU."""
+
+    @classmethod
+    def among(cls, names: Names) -> "Skus":
+        """A SKU that is filed under several categories counts as one SKU in each."""
+        starts = np.ones(len(names), dtype=bool)
+        starts[1:] = (names.sku[1:] != names.sku[:-1]) | (names.category[1:] != names.category[:-1])
+        return cls(np.flatnonzero(starts), starts.cumsum() - 1)
+
+    @property
+    def locations(self) -> Ints:
+        return np.diff(self.first, append=len(self.of))
+
+    def total(self, values: Floats | Bools) -> Floats:
+        return np.add.reduceat(np.asarray(values, dtype=np.float64), self.first, axis=0)
+
+    def mean(self, values: Floats | Bools, weights: Floats | Bools) -> Floats:
+        return self.total(values * weights) / np.maximum(self.total(weights), 1e-300)

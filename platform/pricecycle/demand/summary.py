@@ -1,0 +1,153 @@
+"""What a batch of series tells the rest of the catalogue, as sums for each category.
+
+The sums are whole numbers, so they come out the same however the series are cut into batches.
+Each SKU's share in them is bounded, so no one SKU can drag the others.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricecycle.demand import prior
+from pricecycle.demand.evidence import Belief, Evidence, product
+from pricecycle.demand.regression import Learner
+from pricecycle.demand.terms import POOLED, SLOPE, effect
+from pricecycle.demand.weeks import mean_of
+from pricecycle.records.columns import Columns, Texts
+from pricecycle.records.fits import Hold
+from qcasm.arrays import Floats, Ints
+
+UNIT = 2**20
+"""The whole number that stands for 1."""
+
+SERIES, ONE_PRICE, SHORT, PRICED, RISING, PROMOTED = range(6)
+"""The columns of `Summary.counts`."""
+SHORT_HISTORY = 13
+FEWEST_SELLING_WEEKS = 6
+"""A series with fewer teaches others nothing."""
+FAR = 3.0
+"""A SKU this many standard deviations from any usual response counts for less and less."""
+LARGEST_SWING = 2.5
+"""The most by which a SKU's week counts as above or below its mean, in logs."""
+SEASON_MISFIT = 0.15**2
+"""How far a SKU's week lies from its category's season even when it is measured exactly."""
+
+
+@dataclass(frozen=True)
+class Summary(Columns):
+    category: Texts
+    counts: Ints
+    precision: Ints
+    """With `shift`, the SKUs' evidence about the category's mean coefficients."""
+    shift: Ints
+    pulls: Ints
+    """The `pull_products` of that evidence, which tell how much the SKUs differ."""
+    local_excess: Ints
+    """With `local_information`, how much more the locations of a SKU differ than was assumed."""
+    local_information: Ints
+    pattern: Ints
+    """(6, W): each week's weight; the weighted log level, ratio of ordinary sales to their fit and
+    of the surge beyond those; the SKUs seen, and the SKUs that surged."""
+    scatter: Ints
+    """A weight, and the weighted logs of spread and drift."""
+
+
+def summarise_learner(learner: Learner, category: Texts) -> Summary:
+    weeks, skus = learner.weeks, learner.skus
+    teaches = ((weeks.units > 0) & weeks.counted).sum(axis=1) >= FEWEST_SELLING_WEEKS
+    evidence = _category_evidence(learner).scaled(skus.total(teaches) > 0)
+    excess, information = _local_moments(learner)
+    by_sku = (
+        skus.total(_counts(learner)),
+        evidence.precision,
+        evidence.shift,
+        pull_products(evidence),
+        excess,
+        information,
+        _pattern(learner, teaches),
+        _scatter(learner, teaches),
+    )
+    whole = (np.rint(np.nan_to_num(part) * UNIT).astype(np.int64) for part in by_sku)
+    return by_category(Summary(category[skus.first], *whole))
+
+
+def by_category(summary: Summary) -> Summary:
+    """One row for each category, in order of name."""
+    order = np.argsort(summary.category, kind="stable")
+    names, first = np.unique(summary.category[order], return_index=True)
+    columns: list[NDArray[Any]] = list(summary.take(order).columns().values())[1:]
+    return Summary(names, *(np.add.reduceat(column, first, axis=0) for column in columns))
+
+
+def pull_products(evidence: Evidence) -> Floats:
+    """For each coefficient, its squared pull at θ as a quadratic form in (θ, -1)."""
+    rows = np.concatenate([evidence.precision, evidence.shift[..., None]], axis=2)
+    return rows[..., :, None] * rows[..., None, :]
+
+
+def _category_evidence(learner: Learner) -> Evidence:
+    variance = learner.sku_variance.copy()
+    variance[:, POOLED] = prior.SKU_VARIANCE
+    widened = learner.sku_evidence.widened(variance)
+    evidence = Evidence(widened.precision[:, POOLED, POOLED], widened.shift[:, POOLED])
+    away = learner.sku_belief.mean[:, POOLED] - prior.CATALOGUE_MEAN
+    distance = (away**2 / prior.ANY_SKU_VARIANCE).sum(axis=1)
+    return evidence.scaled((FAR**2 / np.maximum(distance, FAR**2)) ** 2)
+
+
+def _local_moments(learner: Learner) -> tuple[Floats, Floats]:
+    skus, evidence = learner.skus, learner.evidence
+    sku = learner.sku_belief.take(skus.of)
+    fitted = product(product(evidence.precision, sku.covariance), evidence.precision)
+    own = np.diagonal(evidence.precision, axis1=1, axis2=2)
+    expected = own - np.diagonal(fitted, axis1=1, axis2=2) * learner.independence[skus.of, None]
+    squares = np.minimum(evidence.pull(sku.mean) ** 2, 25 * own)
+    others = 1 - 1 / skus.locations
+    excess = skus.total(squares - expected)[:, POOLED] * (others > 0)[:, None]
+    return excess, skus.total(evidence.precision[:, POOLED, POOLED] ** 2) * others[:, None, None]
+
+
+def _pattern(learner: Learner, teaches: Floats) -> Floats:
+    """Each SKU's weeks, with the effects of price and promotion taken out."""
+    weeks, skus, centre = learner.weeks, learner.skus, learner.centre
+    base = learner.log_centre - effect(learner.terms[..., POOLED], learner.coefficients[:, POOLED])
+    base = np.clip(base - mean_of(base, weeks.counted)[:, None], -LARGEST_SWING, LARGEST_SWING)
+    ordinary = np.minimum(weeks.units, learner.noise.most_units(centre))
+    surge = np.minimum((weeks.units - ordinary) / centre, np.exp(LARGEST_SWING))
+    ratio = ordinary / centre
+    ratio /= np.maximum(mean_of(ratio, weeks.counted * np.minimum(centre, 1.0)), 1e-9)[:, None]
+    weight = weeks.counted * teaches[:, None] / learner.noise.variance(centre)
+    total = skus.total(weight) * learner.independence[:, None]
+    wander = 10 * skus.mean(learner.drift, teaches)[:, None]
+    sku_weight = total / (1 + total * (SEASON_MISFIT + wander))
+    sums = [sku_weight * skus.mean(part, weight) for part in (base, ratio, surge)]
+    return np.stack([sku_weight, *sums, np.sign(total), skus.mean(surge > 0, weight)], axis=1)
+
+
+def _scatter(learner: Learner, teaches: Floats) -> Floats:
+    """Only a series that sells enough to outweigh counting noise shows its spread and drift."""
+    typical = np.exp(mean_of(learner.log_centre, learner.weeks.counted))
+    weight = teaches * typical / (typical + 10)
+    logs = (np.ones_like(weight), np.log(learner.noise.spread), np.log(learner.drift))
+    return learner.skus.total(weight[:, None] * np.stack(logs, axis=1))
+
+
+def _counts(learner: Learner) -> Floats:
+    weeks = learner.weeks
+    priced = weeks.hold == Hold.NONE
+    columns = (
+        np.ones(len(weeks)),
+        weeks.hold == Hold.ONE_PRICE,
+        weeks.counted.sum(axis=1) < SHORT_HISTORY,
+        priced,
+        priced & rises(learner.belief),
+        (weeks.promo & weeks.counted).any(axis=1),
+    )
+    return np.stack(columns, axis=1)
+
+
+def rises(belief: Belief) -> Floats:
+    """Sales clearly rise with price."""
+    return belief.mean[:, SLOPE] > 0.1 + 2 * np.sqrt(belief.variance[:, SLOPE])

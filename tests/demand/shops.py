@@ -1,0 +1,51 @@
+"""Small histories, and the three stages run on them in one call."""
+
+import numpy as np
+
+from pricecycle.demand import stages
+from pricecycle.demand.prediction import Predictor, Questions
+from pricecycle.demand.settings import DemandSettings
+from pricecycle.records.inputs import History
+from pricecycle.simulation.inputs import market_inputs, plain_inputs
+from pricecycle.simulation.market import MarketSettings, simulate_market
+
+DEFAULT = DemandSettings()
+
+
+class Shop:
+    def __init__(self, series, history, frame, settings=DEFAULT):
+        self.series, self.history, self.frame, self.settings = series, history, frame, settings
+        summary = stages.summarise(series, history, frame, settings)
+        self.pool = stages.pool([summary], frame, settings)
+        self.fits = stages.fit(series, history, self.pool, frame, settings)
+
+    def forecast(self, prices, row=0, week=0, promo=np.nan):
+        prices = np.atleast_1d(prices).astype(float)
+        asked = Questions(*np.broadcast_arrays(row, week, prices, float(promo)))
+        predictor = Predictor(self.series, self.history, self.pool, self.frame, self.settings)
+        return predictor.predict(asked)
+
+    def elasticity(self):
+        dear, cheap = self.fits.on_curve(self.series.price[:, None] * [1.02, 0.98]).T
+        return np.log(dear / cheap) / np.log(1.02 / 0.98)
+
+    @property
+    def warnings(self):
+        return " ".join(stages.warnings(self.pool))
+
+
+def history_of(price, units, promo=False, sold_out=False):
+    columns = np.broadcast_arrays(np.atleast_2d(price), units, promo, sold_out)
+    return History(*(c.astype(t) for c, t in zip(columns, (float, float, bool, bool), strict=True)))
+
+
+def shop_of(price, units, promo=False, sold_out=False, horizon=1, settings=DEFAULT, **fields):
+    """Each row of the arrays is a series. Its cost is half of its first price."""
+    history = history_of(price, units, promo, sold_out)
+    series, frame = plain_inputs(history, np.nanmax(history.price, axis=1) / 2, horizon)
+    return Shop(series.replace(**fields), history, frame, settings)
+
+
+def simulated(seed=0, **settings):
+    market = MarketSettings(**settings)
+    return market_inputs(simulate_market(market, seed), market.locations)
