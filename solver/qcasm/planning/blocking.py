@@ -2,7 +2,7 @@
 
 import math
 
-from qcasm.compiling import kernel
+from qcasm.inner import inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Record, use_at
 from qcasm.planning.working_set import State
@@ -11,7 +11,7 @@ from qcasm.planning.working_set import State
 _SLIGHT = 1e-8
 
 
-@kernel
+@inner
 def take_step(model: Model, state: State, one_at_a_time: bool) -> float:
     """Move, and add what blocks the move to the working set. Returns the share of the move made."""
     variables, pieces, points, ties = model.variables, model.pieces, state.points, state.ties
@@ -35,19 +35,19 @@ def take_step(model: Model, state: State, one_at_a_time: bool) -> float:
     return length
 
 
-@kernel
+@inner
 def _ends(variable: Record, piece: Record) -> tuple[float, float]:
     return max(piece.left, variable.low), min(piece.right, variable.high)
 
 
-@kernel
+@inner
 def _share(room: float, rate: float, noise: float) -> float:
     """The share of the move after which `room` is used up; endless if the whole move fits."""
     room = max(room, 0.0)
     return room / rate if rate > room + noise else math.inf
 
 
-@kernel
+@inner
 def _measure_variables(model: Model, state: State) -> float:
     """How soon each variable meets a kink, and each stock limit that is now met binds."""
     variables, pieces, points = model.variables, model.pieces, state.points
@@ -71,7 +71,7 @@ def _measure_variables(model: Model, state: State) -> float:
     return length
 
 
-@kernel
+@inner
 def _measure_edges(model: Model, state: State) -> float:
     variables, edges, points, ties = model.variables, model.edges, state.points, state.ties
     length = 1.0
@@ -88,7 +88,7 @@ def _measure_edges(model: Model, state: State) -> float:
     return length
 
 
-@kernel
+@inner
 def add_broken_limits(model: Model, state: State) -> bool:
     """Put each item's most broken stock limit in the working set. False if none is broken."""
     variables, pieces, points = model.variables, model.pieces, state.points

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qcasm.arrays import Floats, Ints
-from qcasm.compiling import kernel
+from qcasm.inner import allocating, inner
 from qcasm.planning import table as column
 from qcasm.planning.model import EDGE, PIECE, VARIABLE, Record, Records, use_at
 
@@ -13,7 +13,7 @@ from qcasm.planning.model import EDGE, PIECE, VARIABLE, Record, Records, use_at
 ABOVE, BELOW, RATIO, BY, FIRST_WEEK = range(5)
 
 
-@kernel
+@allocating
 def lay_out(tables: Floats) -> tuple[Records, Ints]:
     """The variables, and the place among them of each item's price in each week.
 
@@ -35,7 +35,7 @@ def lay_out(tables: Floats) -> tuple[Records, Ints]:
     return variables, place
 
 
-@kernel
+@inner
 def _describe_item(table: Floats, place: Ints, variables: Records) -> None:
     supply = worth = 0.0
     for week in range(len(table)):
@@ -63,7 +63,7 @@ def _describe_item(table: Floats, place: Ints, variables: Records) -> None:
         worth -= row[column.STOCK_WORTH]
 
 
-@kernel
+@allocating
 def list_edges(tables: Floats, links: Floats, place: Ints) -> Records:
     """The links week by week, and then the steps."""
     items, weeks = place.shape
@@ -84,14 +84,14 @@ def list_edges(tables: Floats, links: Floats, place: Ints) -> Records:
     return edges[:count]
 
 
-@kernel
+@inner
 def _write(edge: Record, above: int, below: int, ratio: float, by: float) -> int:
     """Fill in the edge, and return 1 if it limits anything."""
     edge.above, edge.below, edge.ratio, edge.by = above, below, ratio, by
     return 1 if ratio > 0.0 and by > -math.inf else 0
 
 
-@kernel
+@allocating
 def connect(variables: Records, edges: Records) -> tuple[Records, Ints]:
     """The edges that the ranges do not already ensure, and the list of them by variable."""
     count = 0
@@ -114,7 +114,7 @@ def connect(variables: Records, edges: Records) -> tuple[Records, Ints]:
     return edges[:count], incident
 
 
-@kernel
+@allocating
 def cut_pieces(tables: Floats, curves: Floats, place: Ints, variables: Records) -> Records:
     """Every variable's pieces, within its present range, which becomes its whole range.
 
@@ -139,7 +139,7 @@ def cut_pieces(tables: Floats, curves: Floats, place: Ints, variables: Records) 
     return pieces
 
 
-@kernel
+@allocating
 def _lines(curve: Floats) -> Records:
     """Demand as lines, each of which holds up to its `right`. The last is endless."""
     points = 1
@@ -162,7 +162,7 @@ def _lines(curve: Floats) -> Records:
     return lines
 
 
-@kernel
+@inner
 def _cut_price(row: Floats, lines: Records, price: Record, pieces: Records) -> None:
     season, caution = row[column.SEASON], row[column.CAUTION]
     cost = row[column.COST] + price.worth
@@ -184,7 +184,7 @@ def _cut_price(row: Floats, lines: Records, price: Record, pieces: Records) -> N
         price.end_piece += 1
 
 
-@kernel
+@inner
 def set_scales(variables: Records, pieces: Records) -> None:
     """Measure one item, and give its orders a finite range."""
     price_scale = demand = supply = 0.0
@@ -211,7 +211,7 @@ def set_scales(variables: Records, pieces: Records) -> None:
             variable.sensitivity += 0.5 * fall / (variable.high - variable.low)
 
 
-@kernel
+@inner
 def find_twins(table: Floats, place: Ints, variables: Records) -> None:
     """Pair each week of one item with the latest earlier week that differs in nothing."""
     for week in range(len(place)):

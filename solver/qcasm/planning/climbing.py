@@ -3,7 +3,7 @@
 import math
 
 from qcasm.arrays import Floats
-from qcasm.compiling import kernel
+from qcasm.inner import inner
 from qcasm.planning import tolerances
 from qcasm.planning.blocking import add_broken_limits, take_step
 from qcasm.planning.direction import find_direction
@@ -17,7 +17,7 @@ from qcasm.planning.working_set import State, form_groups, read_signature
 _PATIENCE = 8
 
 
-@kernel
+@inner
 def climb(model: Model, state: State, trace: Floats) -> int:
     """Improve the points' `x` within the node's ranges, and return the number of steps.
 
@@ -49,7 +49,7 @@ def climb(model: Model, state: State, trace: Floats) -> int:
     return most_steps
 
 
-@kernel
+@inner
 def objective(model: Model, state: State) -> float:
     """The objective at the point, or minus infinity if that breaks a constraint."""
     variables, pieces, points = model.variables, model.pieces, state.points
@@ -68,7 +68,7 @@ def objective(model: Model, state: State) -> float:
     return total
 
 
-@kernel
+@inner
 def _meet_edges(model: Model, state: State) -> None:
     """Move halfway between the nearest prices above and below the start that meet all edges."""
     variables, points = model.variables, state.points
@@ -80,7 +80,7 @@ def _meet_edges(model: Model, state: State) -> None:
         point.x = 0.5 * (point.low + point.high)
 
 
-@kernel
+@inner
 def _moved(model: Model, state: State, length: float) -> bool:
     variables, points = model.variables, state.points
     for index in range(len(points)):
@@ -89,7 +89,7 @@ def _moved(model: Model, state: State, length: float) -> bool:
     return False
 
 
-@kernel
+@inner
 def _draw_in_limits(model: Model, state: State) -> bool:
     """Draw in each stock limit by what it gave way. False if another step would not help."""
     variables, points = model.variables, state.points

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcasm.arrays import Floats, Ints
-from qcasm.compiling import kernel
+from qcasm.inner import allocating, inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Records, use_at
 from qcasm.planning.working_set import State
@@ -34,7 +34,7 @@ class System(NamedTuple):
     side: Floats
 
 
-@kernel
+@allocating
 def find_direction(model: Model, state: State) -> None:
     """Set each point's `move`, and its `shadow` at the end of that move."""
     pieces, points = model.pieces, state.points
@@ -51,7 +51,7 @@ def find_direction(model: Model, state: State) -> None:
         point.move = point.scale * head.gradient / head.curvature if head.curvature else 0.0
 
 
-@kernel
+@inner
 def _sum_groups(model: Model, points: Records) -> None:
     """Sum each free group's gradient and curvature. A group that cannot move keeps zeros."""
     variables, pieces = model.variables, model.pieces
@@ -73,7 +73,7 @@ def _sum_groups(model: Model, points: Records) -> None:
         head.curvature += point.scale * point.scale * max(-2.0 * piece.square, least)
 
 
-@kernel
+@allocating
 def _shape_system(model: Model, state: State) -> System:
     """Number the segments, and make room for each pair that a group or an item joins."""
     variables, points = model.variables, state.points
@@ -104,7 +104,7 @@ def _shape_system(model: Model, state: State) -> System:
     return System(first, offset, np.zeros(size), np.zeros(count))
 
 
-@kernel
+@inner
 def _add_limits(variables: Records, points: Records, system: System) -> None:
     _, offset, entries, side = system
     for index in range(len(points)):
@@ -121,7 +121,7 @@ def _add_limits(variables: Records, points: Records, system: System) -> None:
             side[row + 1] -= point.excess + point.shift
 
 
-@kernel
+@allocating
 def _add_groups(pieces: Records, state: State, system: System) -> None:
     points, _, order = state
     _, offset, entries, side = system
@@ -148,7 +148,7 @@ def _add_groups(pieces: Records, state: State, system: System) -> None:
             count -= 1
 
 
-@kernel
+@inner
 def _solve(system: System) -> None:
     """Cholesky's method, in place, which leaves the solution in `side`."""
     first, offset, entries, side = system

@@ -4,7 +4,7 @@ An edge only ever pushes its upper end up and its lower end down. So the prices 
 have a least and a greatest member, and passing the ranges along the edges finds both.
 """
 
-from qcasm.compiling import kernel
+from qcasm.inner import inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Records, piece_at, use_at
 
@@ -12,7 +12,7 @@ from qcasm.planning.model import Model, Records, piece_at, use_at
 _MOST_VISITS = 20_000_000
 
 
-@kernel
+@inner
 def spread(ranges: Records, edges: Records, reach: float) -> bool:
     """Raise each `low` and lower each `high` until both meet every edge.
 
@@ -37,7 +37,7 @@ def spread(ranges: Records, edges: Records, reach: float) -> bool:
     return True
 
 
-@kernel
+@inner
 def narrow(variables: Records, edges: Records) -> bool:
     """Narrow the ranges to what the edges allow. False if nothing is left of one."""
     if not spread(variables, edges, tolerances.PRICE):
@@ -51,7 +51,7 @@ def narrow(variables: Records, edges: Records) -> bool:
     return True
 
 
-@kernel
+@inner
 def order_twins(variables: Records) -> None:
     """Of two weeks that could swap prices, let the earlier be the dearer: it only saves stock."""
     for variable in variables:
@@ -64,7 +64,7 @@ def order_twins(variables: Records) -> None:
             twin.low = max(twin.low, variable.low)
 
 
-@kernel
+@inner
 def stock_can_hold(model: Model) -> bool:
     """Whether each item could meet its stock limits within its ranges, if it had no edges."""
     pieces = model.pieces

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcasm.arrays import Ints
-from qcasm.compiling import kernel
+from qcasm.inner import allocating, inner
 from qcasm.planning.model import Model, Record, Records, record_type
 from qcasm.planning.piecewise import ARC, Line, add, append, highest, make_monotone, slide
 from qcasm.planning.working_set import State, form_groups
@@ -36,7 +36,7 @@ class Forest(NamedTuple):
     """The variables tree by tree, each after its parent."""
 
 
-@kernel
+@allocating
 def plant(model: Model, state: State) -> Forest:
     """A spanning forest that prefers earlier edges. It overwrites the state."""
     edges, count = model.edges, len(model.variables)
@@ -63,7 +63,7 @@ def plant(model: Model, state: State) -> Forest:
     return forest
 
 
-@kernel
+@inner
 def _leader(leader: Ints, index: int) -> int:
     while leader[index] != index:
         leader[index] = leader[leader[index]]
@@ -71,7 +71,7 @@ def _leader(leader: Ints, index: int) -> int:
     return index
 
 
-@kernel
+@inner
 def _set_windows(edges: Records, forest: Forest) -> None:
     """Give each variable the first floor and the first ceiling that its parent sets."""
     for index in range(len(edges)):
@@ -84,7 +84,7 @@ def _set_windows(edges: Records, forest: Forest) -> None:
             toll.in_forest = 1
 
 
-@kernel
+@allocating
 def maximise(model: Model, forest: Forest, duals: Records) -> float:
     """Set each dual's `x` to maximise the sum of value - shadow * use + tilt * x, and return it."""
     variables, branches, order = model.variables, forest.branches, forest.order
@@ -119,7 +119,7 @@ def maximise(model: Model, forest: Forest, duals: Records) -> float:
     return total
 
 
-@kernel
+@allocating
 def _with_room(arcs: Records, size: int) -> Records:
     if size <= len(arcs):
         return arcs
@@ -129,7 +129,7 @@ def _with_room(arcs: Records, size: int) -> Records:
     return larger
 
 
-@kernel
+@inner
 def _own_arcs(variable: Record, pieces: Records, dual: Record, out: Records) -> int:
     count = 0
     for index in range(variable.first_piece, variable.end_piece):
@@ -142,7 +142,7 @@ def _own_arcs(variable: Record, pieces: Records, dual: Record, out: Records) -> 
     return count
 
 
-@kernel
+@inner
 def _add_child(child: Records, branch: Record, parent: Record, arcs: Records, size: int) -> int:
     """Add the child's best to the first `size` arcs, using those after them as scratch."""
     floor: Line = (branch.floor_ratio, branch.floor_by)

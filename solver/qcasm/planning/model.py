@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qcasm.arrays import Ints
-from qcasm.compiling import kernel
+from qcasm.inner import inner
 
 Record = Any
 Records = Any
@@ -58,17 +58,17 @@ class Model(NamedTuple):
     """The edges at each variable."""
 
 
-@kernel
+@inner
 def value_at(piece: Record, x: float) -> float:
     return (piece.square * x + piece.linear) * x + piece.constant
 
 
-@kernel
+@inner
 def use_at(piece: Record, x: float) -> float:
     return piece.base + piece.slope * x
 
 
-@kernel
+@inner
 def piece_at(variable: Record, pieces: Records, x: float) -> int:
     """The piece that holds x; on a kink, the one to its right."""
     index = variable.first_piece
@@ -77,7 +77,7 @@ def piece_at(variable: Record, pieces: Records, x: float) -> int:
     return index
 
 
-@kernel
+@inner
 def peak(square: float, linear: float, left: float, right: float, anchor: float) -> float:
     """Where a concave quadratic is highest between left and right; if flat, nearest the anchor."""
     if square < 0.0:

@@ -4,18 +4,18 @@ An edge or a stock limit stays in the working set while its multiplier is not ne
 while the Lagrangian falls to both sides of it.
 """
 
-from qcasm.compiling import kernel
+from qcasm.inner import inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Record, Records, piece_at
 from qcasm.planning.working_set import State
 
 
-@kernel
+@inner
 def _slope(piece: Record, point: Record) -> float:
     return 2.0 * piece.square * point.x + piece.linear - point.shadow * piece.slope
 
 
-@kernel
+@inner
 def find_multipliers(model: Model, state: State) -> None:
     """Each edge's multiplier balances the pull of all that hangs from it."""
     pieces, edges = model.pieces, model.edges
@@ -45,7 +45,7 @@ def find_multipliers(model: Model, state: State) -> None:
             parent.pull += point.pull * point.scale / parent.scale
 
 
-@kernel
+@inner
 def release(model: Model, state: State, one_at_a_time: bool) -> bool:
     """Free what fails its test, or only the first such thing. False if everything passes."""
     variables, pieces, edges = model.variables, model.pieces, model.edges
@@ -70,13 +70,13 @@ def release(model: Model, state: State, one_at_a_time: bool) -> bool:
     return released
 
 
-@kernel
+@inner
 def _least_pull(variable: Record) -> float:
     size = variable.price_scale * (1.0 if variable.is_order else variable.sensitivity)
     return tolerances.MULTIPLIER * size
 
 
-@kernel
+@inner
 def _leave_kink(variable: Record, pieces: Records, point: Record) -> bool:
     """Put a held variable on the piece to the side where the Lagrangian rises faster, if any."""
     right = piece_at(variable, pieces, point.x)

@@ -5,7 +5,7 @@ A function is an array of arcs in rising order. Each writer fills `out` and retu
 
 import math
 
-from qcasm.compiling import kernel
+from qcasm.inner import inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Record, Records, peak, record_type, value_at
 
@@ -15,7 +15,7 @@ Quadratic = tuple[float, float, float]
 Line = tuple[float, float]
 
 
-@kernel
+@inner
 def append(out: Records, count: int, left: float, right: float, shape: Quadratic) -> int:
     """Add an arc, or lengthen the last if it is the same. Only a first arc may have no width."""
     square, linear, constant = shape
@@ -39,7 +39,7 @@ def append(out: Records, count: int, left: float, right: float, shape: Quadratic
     return count + 1
 
 
-@kernel
+@inner
 def add(first: Records, second: Records, out: Records) -> int:
     """The sum of two functions over the same range."""
     count = i = j = 0
@@ -55,7 +55,7 @@ def add(first: Records, second: Records, out: Records) -> int:
     return count
 
 
-@kernel
+@inner
 def make_monotone(arcs: Records, out: Records) -> int:
     """The same function cut at its peaks, with a flat arc out to infinity at each end."""
     first, last = arcs[0], arcs[len(arcs) - 1]
@@ -72,13 +72,13 @@ def make_monotone(arcs: Records, out: Records) -> int:
     return count + 1
 
 
-@kernel
+@inner
 def _set(arc: Record, left: float, right: float, shape: Quadratic) -> None:
     arc.left, arc.right = left, right
     arc.square, arc.linear, arc.constant = shape
 
 
-@kernel
+@inner
 def slide(arcs: Records, floor: Line, ceiling: Line, parent: Record, out: Records) -> int:
     """The most that monotone `arcs` reach between floor(y) and ceiling(y), over a parent's range.
 
@@ -121,19 +121,19 @@ def slide(arcs: Records, floor: Line, ceiling: Line, parent: Record, out: Record
     return count
 
 
-@kernel
+@inner
 def _reaches(line: Line, x: float) -> float:
     return (x - line[1]) / line[0]
 
 
-@kernel
+@inner
 def _rises(arc: Record) -> bool:
     if arc.square == 0.0:
         return arc.linear > 0.0
     return arc.square * (arc.left + arc.right) + arc.linear > 0.0
 
 
-@kernel
+@inner
 def _compose(arc: Record, line: Line) -> Quadratic:
     if arc.square == 0.0 and arc.linear == 0.0:
         return 0.0, 0.0, arc.constant
@@ -142,7 +142,7 @@ def _compose(arc: Record, line: Line) -> Quadratic:
     return arc.square * ratio * ratio, linear, value_at(arc, by)
 
 
-@kernel
+@inner
 def _overtaken(first: Quadratic, second: Quadratic, left: float, right: float) -> float:
     """Where `second`, which gains on `first` all the way from left to right, draws level."""
     square, linear = second[0] - first[0], second[1] - first[1]
@@ -156,7 +156,7 @@ def _overtaken(first: Quadratic, second: Quadratic, left: float, right: float) -
     return min(left - 2.0 * lead / max(slope + root, 0.0), right)
 
 
-@kernel
+@inner
 def highest(arcs: Records, low: float, high: float, anchor: float) -> tuple[float, float]:
     """Where the function is highest between low and high, and its value there."""
     best_x, best = low, -math.inf

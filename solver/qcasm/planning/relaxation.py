@@ -10,14 +10,14 @@ method that keeps one mixture of past responses for each tree.
 
 import math
 
-from qcasm.compiling import kernel
+from qcasm.inner import inner
 from qcasm.planning import tolerances
 from qcasm.planning.forest import Forest, maximise
 from qcasm.planning.model import Model, Record, Records, piece_at, use_at, value_at
 from qcasm.planning.shadow import price_stock, respond
 
 
-@kernel
+@inner
 def evaluate(model: Model, forest: Forest, duals: Records) -> float:
     """The bound at the present multipliers. Sets each dual's `x` to the best response."""
     variables, pieces, edges = model.variables, model.pieces, model.edges
@@ -39,7 +39,7 @@ def evaluate(model: Model, forest: Forest, duals: Records) -> float:
     return bound + maximise(model, forest, duals)
 
 
-@kernel
+@inner
 def _stock_value(model: Model, duals: Records) -> float:
     """The most that the stock used can be worth at the shadow prices, with room for rounding."""
     variables, pieces = model.variables, model.pieces
@@ -58,7 +58,7 @@ def _stock_value(model: Model, duals: Records) -> float:
     return total
 
 
-@kernel
+@inner
 def keep_as_best(forest: Forest, duals: Records) -> None:
     for dual in duals:
         dual.best_shadow, dual.best_x = dual.shadow, dual.x
@@ -66,7 +66,7 @@ def keep_as_best(forest: Forest, duals: Records) -> None:
         toll.best_multiplier = toll.multiplier
 
 
-@kernel
+@inner
 def descend(
     model: Model, forest: Forest, duals: Records, bound: float, goal: float, rounds: int
 ) -> float:
@@ -92,7 +92,7 @@ def descend(
 _HOPELESS = 0.01
 
 
-@kernel
+@inner
 def _start_mixture(model: Model, duals: Records) -> None:
     for index in range(len(duals)):
         dual = duals[index]
@@ -101,14 +101,14 @@ def _start_mixture(model: Model, duals: Records) -> None:
         dual.mean_value = value_at(piece, dual.x)
 
 
-@kernel
+@inner
 def _edge_give(variables: Records, edge: Record, stride: float) -> float:
     """How far an edge's multiplier moves for each unit of money by which the edge is broken."""
     above, below = variables[edge.above], variables[edge.below]
     return 2.0 * stride / (1.0 / above.sensitivity + edge.ratio**2 / below.sensitivity)
 
 
-@kernel
+@inner
 def _price_edges(model: Model, forest: Forest, duals: Records, stride: float) -> None:
     for index in range(len(model.edges)):
         edge, toll = model.edges[index], forest.tolls[index]
@@ -118,7 +118,7 @@ def _price_edges(model: Model, forest: Forest, duals: Records, stride: float) ->
             toll.multiplier = max(toll.best_multiplier - give * slack, 0.0)
 
 
-@kernel
+@inner
 def _mix(model: Model, forest: Forest, duals: Records, stride: float) -> float:
     """Stir each tree's new response into its mixture. Returns how much better the responses are.
 
@@ -164,7 +164,7 @@ def _mix(model: Model, forest: Forest, duals: Records, stride: float) -> float:
     return total
 
 
-@kernel
+@inner
 def _resist_by_edges(model: Model, forest: Forest, duals: Records, stride: float) -> None:
     for index in range(len(model.edges)):
         edge, toll = model.edges[index], forest.tolls[index]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcasm.arrays import Floats
-from qcasm.compiling import kernel
+from qcasm.inner import allocating, inner
 from qcasm.planning import tolerances
 from qcasm.planning.climbing import climb, objective
 from qcasm.planning.domains import narrow, order_twins, stock_can_hold
@@ -40,7 +40,7 @@ class Search(NamedTuple):
     trace: Floats
 
 
-@kernel
+@allocating
 def branch_and_bound(model: Model, search: Search) -> None:
     """Fill in the search's best plan and tally."""
     tally, state = search.tally[0], new_state(model)
@@ -77,7 +77,7 @@ def branch_and_bound(model: Model, search: Search) -> None:
         tally.bound = max(tally.bound, nodes[waiting[position]].bound)
 
 
-@kernel
+@inner
 def _explore(model: Model, state: State, forest: Forest, duals: Records, search: Search) -> float:
     """Bound the node, and look in it for a better plan."""
     tally, points = search.tally[0], state.points
@@ -108,7 +108,7 @@ def _explore(model: Model, state: State, forest: Forest, duals: Records, search:
     return bound
 
 
-@kernel
+@inner
 def _improve(model: Model, state: State, search: Search) -> None:
     """Climb from the state's point, and keep the plan if it is the best so far."""
     tally = search.tally[0]
@@ -127,7 +127,7 @@ def _improve(model: Model, state: State, search: Search) -> None:
             search.best[1, index] = state.points[index].shadow
 
 
-@kernel
+@inner
 def _below_any_plan(model: Model) -> float:
     """A bound under this value proves that a node has no plan."""
     total = 0.0
@@ -140,7 +140,7 @@ def _below_any_plan(model: Model) -> float:
     return total
 
 
-@kernel
+@inner
 def _take_highest(nodes: Records, waiting: Records) -> int:
     """The waiting node with the highest bound, whose place the last one takes."""
     best = 0
@@ -152,7 +152,7 @@ def _take_highest(nodes: Records, waiting: Records) -> int:
     return number
 
 
-@kernel
+@inner
 def _enter(model: Model, nodes: Records, number: int) -> bool:
     """Set the ranges of a node. False if they plainly hold no plan."""
     variables = model.variables
@@ -167,7 +167,7 @@ def _enter(model: Model, nodes: Records, number: int) -> bool:
     return narrow(variables, model.edges) and stock_can_hold(model)
 
 
-@kernel
+@inner
 def _split(model: Model, duals: Records, lower: Record, upper: Record) -> bool:
     """Describe two children that share the node between them. False if no kink is left."""
     variables, pieces = model.variables, model.pieces
@@ -190,7 +190,7 @@ def _split(model: Model, duals: Records, lower: Record, upper: Record) -> bool:
     return worst >= 0.0
 
 
-@kernel
+@inner
 def _save(forest: Forest, duals: Records, row: Floats) -> None:
     for index in range(len(duals)):
         row[index] = duals[index].best_shadow
@@ -198,7 +198,7 @@ def _save(forest: Forest, duals: Records, row: Floats) -> None:
         row[len(duals) + index] = forest.tolls[index].best_multiplier
 
 
-@kernel
+@inner
 def _restore(row: Floats, forest: Forest, duals: Records) -> None:
     for index in range(len(duals)):
         duals[index].shadow = row[index]

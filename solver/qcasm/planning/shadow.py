@@ -11,7 +11,7 @@ use is taken to be linear in s, around its mean use at its best shadow price so 
 
 import math
 
-from qcasm.compiling import kernel
+from qcasm.inner import inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Record, Records, peak, record_type, use_at, value_at
 
@@ -30,7 +30,7 @@ DUAL = record_type(
 )
 
 
-@kernel
+@inner
 def respond(variable: Record, pieces: Records, shadow: float) -> tuple[float, float, float, float]:
     """The best x at a shadow price, its value, its use, and how fast that falls with the price."""
     best, best_x, best_use, fall = -math.inf, 0.0, 0.0, 0.0
@@ -51,7 +51,7 @@ def respond(variable: Record, pieces: Records, shadow: float) -> tuple[float, fl
     return best_x, best + shadow * best_use, best_use, fall
 
 
-@kernel
+@inner
 def _answer(
     variable: Record, pieces: Records, dual: Record, shadow: float, stride: float
 ) -> tuple[float, float, float, float]:
@@ -62,7 +62,7 @@ def _answer(
     return dual.mean_x, -0.5 * fall * (shadow**2 - dual.best_shadow**2), use, fall
 
 
-@kernel
+@inner
 def price_stock(model: Model, duals: Records, stride: float) -> None:
     """Set every `shadow`, and with no `stride` the relaxed plan too."""
     variables = model.variables
@@ -82,7 +82,7 @@ def price_stock(model: Model, duals: Records, stride: float) -> None:
         start, before = end + 1, 0.0 if variables[end].closes else duals[end].pinned
 
 
-@kernel
+@inner
 def _pin_worst(variables: Records, duals: Records, used: float) -> bool:
     worst, where, limit = tolerances.STOCK * variables[0].use_scale, -1, 0.0
     for index in range(len(duals)):
@@ -97,7 +97,7 @@ def _pin_worst(variables: Records, duals: Records, used: float) -> bool:
     return where >= 0
 
 
-@kernel
+@inner
 def _price_stretch(stretch: Model, duals: Records, target: float, stride: float) -> None:
     """Price the stretch so that it uses `target`, or at 0 if that is NaN."""
     variables, pieces = stretch.variables, stretch.pieces
@@ -119,7 +119,7 @@ def _price_stretch(stretch: Model, duals: Records, target: float, stride: float)
             dual.mean_x, dual.mean_value, dual.mean_use = x, value, use
 
 
-@kernel
+@inner
 def _bracket(
     stretch: Model, duals: Records, target: float, stride: float
 ) -> tuple[float, float, float, float]:

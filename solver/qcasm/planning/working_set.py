@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcasm.arrays import Ints
-from qcasm.compiling import kernel
+from qcasm.inner import allocating, inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Records, piece_at, record_type
 
@@ -45,13 +45,13 @@ class State(NamedTuple):
     """The variables group by group, each after the one that it hangs from."""
 
 
-@kernel
+@allocating
 def new_state(model: Model) -> State:
     count = len(model.variables)
     return State(np.zeros(count, POINT), np.zeros(len(model.edges), TIE), np.zeros(count, np.int64))
 
 
-@kernel
+@inner
 def read_signature(model: Model, state: State) -> None:
     """Hold each variable that is on a kink, and put each tight edge in the working set."""
     variables, pieces, edges, points = model.variables, model.pieces, model.edges, state.points
@@ -74,7 +74,7 @@ def read_signature(model: Model, state: State) -> None:
         state.ties[index].active = slack <= tolerances.ROUNDING * variables[edge.above].price_scale
 
 
-@kernel
+@inner
 def form_groups(model: Model, state: State) -> None:
     """Find the groups, and drop from the working set each edge that the rest already imply."""
     variables, edges, incident = model.variables, model.edges, model.incident
