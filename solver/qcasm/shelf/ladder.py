@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcasm.arrays import Ints
+from qcasm.arrays import Bools, Ints
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +42,25 @@ class Ladder:
         turns, rest = divmod(price, self.period) if self.period else (0, price)
         return turns * len(self.rungs) + bisect_left(self.rungs, rest)
 
-    def at(self, ranks: Ints) -> Ints:
-        """The prices of these ranks."""
+    def price(self, rank: int) -> int | None:
+        """The price of this rank, if the ladder has one."""
+        if self.period and self.rungs:
+            turns, rung = divmod(rank, len(self.rungs))
+            return turns * self.period + self.rungs[rung]
+        return self.rungs[rank] if 0 <= rank < len(self.rungs) else None
+
+    def ranks(self, prices: Ints) -> Ints:
+        """`rank` for many prices."""
+        if not self.period:
+            return np.searchsorted(self.rungs, prices)
+        turns, rest = np.divmod(prices, self.period)
+        return turns * len(self.rungs) + np.searchsorted(self.rungs, rest)
+
+    def prices(self, ranks: Ints) -> Ints:
+        """`price` for many ranks, all of which the ladder has."""
         turns, rung = np.divmod(ranks, max(len(self.rungs), 1))
         return turns * self.period + np.array(self.rungs, dtype=np.int64)[rung]
+
+    def holds(self, prices: Ints) -> Bools:
+        """Which of these prices are on the ladder."""
+        return self.ranks(prices + 1) > self.ranks(prices)

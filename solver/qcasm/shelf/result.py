@@ -1,5 +1,6 @@
 """What the search for shelf prices returns."""
 
+import math
 from dataclasses import dataclass
 
 from qcasm.arrays import Bools, Floats, Ints
@@ -39,13 +40,15 @@ class ShelfPlan:
     """`OPTIMAL` or `FEASIBLE` with prices. Without: `INFEASIBLE`, which is proven, or
     `ITERATION_LIMIT`, where none were found."""
     items: tuple[ItemPlan, ...] = ()
-    objective: float = float("-inf")
+    objective: float = -math.inf
     """Caution included."""
-    bound: float = float("inf")
+    bound: float = math.inf
     """No allowed prices that miss stock by no more than these have a higher objective."""
 
     @property
     def gap(self) -> float:
         """How far the objective may lie below the best, as a share of the larger of the two."""
+        if self.bound == math.inf:
+            return 1.0
         size = max(abs(self.bound), abs(self.objective))
         return max(self.bound - self.objective, 0.0) / size if size else 0.0

@@ -1,0 +1,188 @@
+"""The continuous problem behind a shelf problem, which QCASM solves for a start and a bound.
+
+It keeps the narrowed ranges, the largest changes, the links and stock, and drops the rest. Its
+stock is hard, so what even the highest or lowest prices must miss is first taken out of it.
+"""
+
+import math
+from bisect import bisect_left
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qcasm.arrays import Floats
+from qcasm.curve import Curve
+from qcasm.planning import problem as planning
+from qcasm.planning.solving import plan_prices
+from qcasm.shelf.narrowing import Box, may_be_exempt
+from qcasm.shelf.outcome import Path
+from qcasm.shelf.problem import Step
+from qcasm.shelf.settings import EXCESS_WEIGHT, STOCK_NOISE
+from qcasm.shelf.stock import Supply, sell
+from qcasm.shelf.terms import Group, Seller, Terms, distinct
+
+
+class Relaxed(NamedTuple):
+    prices: list[Floats]
+    """For each item, in units of money."""
+    shadows: list[Floats]
+    """For each item, (series, week): as in `SeriesPlan`."""
+    objective: float
+    bound: float
+    miss: float
+    """No plan misses stock by less, and the bound holds for those that miss it by no more."""
+
+
+class _Part(NamedTuple):
+    item: planning.Item
+    miss: float
+    forced: Floats | float
+    """A shadow price for the weeks in which stock that cannot be met sets the price."""
+
+
+def relax(group: Group, box: Box) -> Relaxed | None:
+    """The continuous plan, or None if there is none to be had."""
+    if any(seller.series.lift != 1 for terms in group.items for seller in terms.sellers):
+        return None
+    parts = [
+        [_part(f"{at}.{row}", terms, row, *box.of(at)) for row in range(len(terms.sellers))]
+        for at, terms in enumerate(group.items)
+    ]
+    items = [part.item for own in parts for part in own]
+    plan = plan_prices(planning.PricingProblem(items, _links(group)))
+    if not plan.prices:
+        return None
+    shadows = [
+        np.array(
+            [
+                _net(seller, plan.shadow_prices[part.item.id]) + part.forced
+                for seller, part in zip(terms.sellers, own, strict=True)
+            ]
+        )
+        for terms, own in zip(group.items, parts, strict=True)
+    ]
+    prices = [plan.prices[own[0].item.id] for own in parts]
+    miss = sum(part.miss for own in parts for part in own)
+    return Relaxed(prices, shadows, plan.objective, plan.bound, miss)
+
+
+def _net(seller: Seller, shadow: Floats) -> Floats:
+    return seller.supply.net(shadow) if seller.supply and seller.responds else shadow
+
+
+def _links(group: Group) -> list[planning.Link]:
+    scale = group.items[0].scale
+    links = [
+        planning.Link(
+            f"{link.above}.0", f"{link.below}.0", link.by / scale, float(link.ratio), tuple(weeks)
+        )
+        for link, weeks in group.links
+    ]
+    for at, terms in enumerate(group.items):
+        links += [
+            planning.Link(
+                f"{at}.{row}", f"{at}.0", weeks=tuple(range(terms.start, terms.weeks)), exact=True
+            )
+            for row in range(1, len(terms.sellers))
+        ]
+    return links
+
+
+def _part(name: str, terms: Terms, row: int, low: Path, high: Path) -> _Part:
+    seller = terms.sellers[row]
+    series, lead = seller.series, list(seller.series.lead[: terms.start])
+    ends = np.array([lead + low[terms.start :], lead + high[terms.start :]]) / terms.scale
+    season = seller.season * seller.responds
+    stock: dict[str, Any] = {}
+    miss, forced = 0.0, np.zeros(terms.weeks)
+    if seller.supply and seller.responds:
+        season[: seller.supply.idle] = 0.0
+        most, least = season * series.curve.demand(ends)
+        miss = _cap_sales(seller.supply, series.curve, least, season, ends, forced)
+        stock, excess = _stock_fields(seller.supply, most, forced, ends)
+        miss += excess
+    item = planning.Item(
+        name,
+        series.curve,
+        season,
+        ends[0],
+        ends[1],
+        series.cost,
+        steps=_steps(terms),
+        caution=seller.caution * seller.responds,
+        anchor=series.today / terms.scale,
+        **stock,
+    )
+    return _Part(item, miss, forced)
+
+
+def _cap_sales(
+    supply: Supply, curve: Curve, least: Floats, season: Floats, ends: Floats, forced: Floats
+) -> float:
+    """Where the highest prices sell out, hold prices there and shrink the season to the sales."""
+    demand = least.tolist()
+    flow = sell(supply, demand)
+    if flow.lost:
+        last = max(week for week, sold in enumerate(flow.sold) if sold < demand[week])
+        for week in (week for week in range(last + 1) if demand[week]):
+            season[week] *= flow.sold[week] / demand[week]
+            ends[0, week] = max(ends[0, week], _start_of_flat(curve, ends[1, week]))
+            forced[week] = ends[1, week]
+    return flow.lost
+
+
+def _start_of_flat(curve: Curve, price: float) -> float:
+    """The lowest price that sells no more than this one."""
+    piece = min(max(bisect_left(curve.prices, price), 1), len(curve.prices) - 1)
+    while piece and curve.units[piece - 1] == curve.units[piece]:
+        piece -= 1
+        price = curve.prices[piece] if piece else 0.0
+    return price
+
+
+def _stock_fields(
+    supply: Supply, most: Floats, forced: Floats, ends: Floats
+) -> tuple[dict[str, Any], float]:
+    """The fields for stock, with a target that the lowest prices can reach; and what it gave up."""
+    beyond = [0.0] * (len(most) - supply.weeks)
+    noise = STOCK_NOISE * sum(supply.arrivals) / 2
+    fields: dict[str, Any] = {
+        "stock": noise,
+        "receipts": supply.arrivals + beyond,
+        "stock_weeks": supply.weeks,
+        "salvage": supply.salvage,
+    }
+    if any(supply.order_limits) or supply.holding_cost:
+        limits = np.minimum(supply.order_limits + beyond, most.sum())
+        fields["orders"] = planning.Orders(limits, supply.order_cost, supply.holding_cost)
+    targets = [week for week, cap in enumerate(supply.caps) if cap < math.inf]
+    # There, one week serves for both the target and salvage.
+    if len(targets) != 1 or (supply.salvage and targets[0] != supply.weeks - 1):
+        return fields, 0.0
+    week, flow = targets[0], sell(supply, most.tolist())
+    if flow.excess:
+        forced[: week + 1] -= ends[1, : week + 1]
+    fields.update(max_left=supply.caps[week] + flow.excess + 2 * noise, left_week=week)
+    return fields, EXCESS_WEIGHT * flow.excess
+
+
+def _steps(terms: Terms) -> planning.Steps:
+    steps, _ = distinct(terms.steps)
+    if len(steps) == 1 and not terms.start and not terms.promotion:
+        return planning.Steps(*_sizes(steps[0], terms.scale, False))
+    sizes = [
+        _sizes(step, terms.scale, may_be_exempt(terms, week))
+        if week > terms.start
+        else (math.inf,) * 4
+        for week, step in enumerate(terms.steps)
+    ]
+    return planning.Steps(*zip(*sizes, strict=True))
+
+
+def _sizes(step: Step, scale: int, exempt: bool) -> tuple[float, ...]:
+    """The limits in the order of `Steps`. The ranges already hold the first week's."""
+    limits = (step.rise, step.fall, step.rise_share, step.fall_share)
+    up, down, up_share, down_share = (
+        math.inf if limit is None or exempt or step.exempt else float(limit) for limit in limits
+    )
+    return 0.0 if step.never_up else up / scale, down / scale, up_share, down_share

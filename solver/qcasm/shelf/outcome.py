@@ -1,0 +1,66 @@
+"""What a path of prices is worth."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qcasm.arrays import Floats
+from qcasm.shelf.result import ItemPlan, SeriesPlan
+from qcasm.shelf.stock import Flow, sell
+from qcasm.shelf.terms import Seller, Terms
+
+Path = list[int]
+"""An item's price in each week."""
+
+
+class Sales(NamedTuple):
+    """One series at given prices."""
+
+    flow: Flow
+    value: float
+    penalty: float
+
+
+class Outcome(NamedTuple):
+    """One item at given prices."""
+
+    path: Path
+    sales: list[Sales]
+    objective: float
+    miss: float
+
+
+def appraise(terms: Terms, path: Path) -> Outcome:
+    sales = [_sell_at(terms, seller, path) for seller in terms.sellers]
+    counted = [one for one, seller in zip(sales, terms.sellers, strict=True) if seller.responds]
+    objective = sum(one.value - one.penalty for one in counted)
+    return Outcome(path, sales, objective, sum(one.flow.miss for one in counted))
+
+
+def _sell_at(terms: Terms, seller: Seller, path: Path) -> Sales:
+    series = seller.series
+    prices = np.array([*series.lead[: terms.start], *path[terms.start :]]) / terms.scale
+    demand = seller.season * series.curve.demand(prices)
+    if terms.promotion:
+        demand[_promoted(terms, path)] *= series.lift
+    flow = sell(seller.supply, demand.tolist())
+    value = float((prices - series.cost) @ flow.sold) + flow.value
+    return Sales(flow, value, float(seller.caution @ np.abs(prices - series.today / terms.scale)))
+
+
+def _promoted(terms: Terms, path: Path) -> list[bool]:
+    if not terms.promotion:
+        return [False] * len(path)
+    return [terms.promotes(week, price) for week, price in enumerate(path)]
+
+
+def item_plan(terms: Terms, outcome: Outcome, shadows: Floats) -> ItemPlan:
+    """The record of an outcome. `shadows` has a row for each series."""
+    series = tuple(
+        SeriesPlan(
+            np.array(flow.sold), np.array(flow.orders), value, flow.lost, flow.excess, shadow
+        )
+        for (flow, value, _), shadow in zip(outcome.sales, shadows, strict=True)
+    )
+    prices = np.array(outcome.path, dtype=np.int64)
+    return ItemPlan(prices, np.array(_promoted(terms, outcome.path)), series)

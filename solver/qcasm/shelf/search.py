@@ -1,0 +1,109 @@
+"""Search a group on its whole ladders, or from coarse to fine where they have too many rungs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+from typing import NamedTuple
+
+from qcasm.arrays import Floats, Ints
+from qcasm.shelf import settings
+from qcasm.shelf.branching import any_plan
+from qcasm.shelf.grid import Rungs
+from qcasm.shelf.linked import GroupSearch, Searched
+from qcasm.shelf.narrowing import Box, Narrower
+from qcasm.shelf.outcome import Path
+from qcasm.shelf.single import Bound, ItemSearch
+from qcasm.shelf.states import states_of
+from qcasm.shelf.terms import Terms
+from qcasm.status import Status
+
+
+class Result(NamedTuple):
+    paths: list[Path]
+    bounds: list[Bound]
+    shadows: list[Floats]
+    """For each item, (series with stock, week)."""
+
+
+class LadderSearch:
+    def __init__(self, narrower: Narrower, box: Box) -> None:
+        self.narrower, self.box = narrower, box
+        self.terms = narrower.group.items
+        self.states = [states_of(terms) for terms in self.terms]
+        self.rungs = [Rungs(terms, *box.of(at)) for at, terms in enumerate(self.terms)]
+        self.nodes = [s.kind.size * r.count for s, r in zip(self.states, self.rungs, strict=True)]
+        self.fine = [self._is_fine(at) for at in range(len(self.terms))]
+        costs = (abs(seller.series.cost) for terms in self.terms for seller in terms.sellers)
+        top = max(*box.high, 1) / self.terms[0].scale
+        self.weight = settings.MISS_WEIGHT * (top + max(costs))
+
+    def best(self, known: list[Path] | None, hints: list[Path]) -> Result | Status:
+        """The best plan found, no worse than a known one. Samples take in the rungs of `hints`."""
+        searched = self._on(self._first_grids(known or hints), known, settings.LINK_ROUNDS)
+        if searched is None and not any(self.fine):
+            return Status.INFEASIBLE
+        if searched is None or searched.paths is None:
+            found = self.any()
+            return found if isinstance(found, Status) else self.best(found, hints)
+        result = Result(searched.paths, searched.bounds, searched.shadows)
+        return self._refine(result) if any(self.fine) else result
+
+    def any(self) -> list[Path] | Status:
+        """Some allowed plan, whatever the demand, or the reason for having none."""
+        blind = [without_demand(terms) for terms in self.terms]
+        if any(self.fine):
+            grids = self._first_grids([[] for _ in blind])
+            found = any_plan(self.narrower, self.box, self._items(blind, grids))
+            if not isinstance(found, Status):
+                return found
+        if max(self.nodes) > settings.LARGEST_PASS:
+            return Status.ITERATION_LIMIT
+        grids = [rungs.whole() for rungs in self.rungs]
+        return any_plan(self.narrower, self.box, self._items(blind, grids))
+
+    def whole_bound(self, shadows: list[Floats]) -> Bound | None:
+        """A bound from one path for each item on its whole ladder, without the links."""
+        if max(self.nodes) > settings.LARGEST_PASS // 4:
+            return None
+        items = self._items(self.terms, [rungs.whole() for rungs in self.rungs])
+        bounds = [item.bound_at(shadow) for item, shadow in zip(items, shadows, strict=True)]
+        return Bound(sum(bound.level for bound in bounds), max(bound.rate for bound in bounds))
+
+    def _is_fine(self, at: int) -> bool:
+        terms = self.terms[at]
+        one_pass = len(self.terms) == 1 and not any(one.supply for one in terms.responsive)
+        if one_pass and self.nodes[at] <= settings.CHEAP_PASS:
+            return False
+        return self.rungs[at].count > settings.WHOLE_LADDER
+
+    def _first_grids(self, hints: list[Path]) -> list[Ints]:
+        return [
+            rungs.sample(hint) if fine else rungs.whole()
+            for rungs, fine, hint in zip(self.rungs, self.fine, hints, strict=True)
+        ]
+
+    def _refine(self, result: Result) -> Result:
+        paths, shadows = result.paths, result.shadows
+        looks = [r.strides() if fine else () for r, fine in zip(self.rungs, self.fine, strict=True)]
+        for strides in zip_longest(*looks, fillvalue=1):
+            grids = [r.near(p, s) for r, p, s in zip(self.rungs, paths, strides, strict=True)]
+            closer = self._on(grids, paths, settings.LINK_ROUNDS // 4)
+            if closer and closer.paths:
+                paths = closer.paths
+        return Result(paths, [], shadows)
+
+    def _on(self, grids: list[Ints], known: list[Path] | None, rounds: int) -> Searched | None:
+        items = self._items(self.terms, grids)
+        return GroupSearch(self.narrower, self.box, items).run(known, rounds)
+
+    def _items(self, items: Sequence[Terms], grids: list[Ints]) -> list[ItemSearch]:
+        return [
+            ItemSearch(terms, states, grid, self.weight)
+            for terms, states, grid in zip(items, self.states, grids, strict=True)
+        ]
+
+
+def without_demand(terms: Terms, pull: float = 1.0) -> Terms:
+    """The item as if its curves were flat, and drawn to today's price by `pull`."""
+    sellers = tuple(replace(seller, responds=False) for seller in terms.sellers)
+    return replace(terms, sellers=sellers, pull=pull)

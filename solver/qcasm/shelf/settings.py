@@ -1,0 +1,56 @@
+"""The tolerances and budgets of the search. Budgets count steps, never seconds."""
+
+OPTIMAL_GAP = 5e-5
+"""Relative. The search of one item stops here, and a plan this close to its bound is optimal."""
+
+ROUNDING_GAP = 1e-3
+"""Relative. A rounded plan this close to the continuous bound is not worth a search."""
+
+GROUP_GAP = 1e-3
+"""Relative. The search of linked items stops here."""
+
+STOCK_NOISE = 1e-10
+"""Relative to a series' supply. Lost or excess units below this are rounding errors."""
+
+MISS_WEIGHT = 1e6
+"""A lost unit costs this many times the highest price, so that no gain can pay for it."""
+
+EXCESS_WEIGHT = 100.0
+"""A unit above a target counts as this many lost ones. So where shelf prices cannot land on a
+target of zero, the plan sells out rather than leave a fraction of a unit."""
+
+TIE_WEIGHT = 1e-9
+"""Relative to weekly demand. The pull toward today's price that settles ties."""
+
+WHOLE_LADDER = 600
+"""A ladder with more rungs than this is searched from coarse to fine."""
+
+SAMPLE_RUNGS = 96
+"""The rungs of the coarsest sample of a fine ladder."""
+
+CHEAP_PASS = 300_000
+"""Nodes (weeks x states x rungs) up to which one shortest path beats sampling."""
+
+LARGEST_PASS = 8_000_000
+"""Nodes beyond which no graph is built, for the sake of memory."""
+
+SHADOW_ROUNDS = 30
+"""Shortest paths in one search for the shadow prices of stock."""
+
+SHADOW_ROWS = 600
+"""Rows of the linear program behind that search."""
+
+BEAM_WIDTHS = (16, 128, 1024)
+"""Partial plans kept for each week, in the successive tries to close one item's gap."""
+
+LINK_ROUNDS = 24
+"""Updates of the charges that stand in for links."""
+
+BRANCH_NODES = 2000
+"""Nodes of the search that settles whether linked items have any allowed prices."""
+
+NARROWING_SWEEPS = 5000
+"""Sweeps over each item's limits. Only a circle of links needs more than a few."""
+
+ANSWER_ROUNDS = 3
+"""Turns that each linked item gets to answer its neighbours' prices."""

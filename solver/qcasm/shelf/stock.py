@@ -1,0 +1,129 @@
+"""What becomes of a series' stock under given demand."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qcasm.arrays import Floats
+from qcasm.shelf.problem import Stock
+from qcasm.shelf.settings import EXCESS_WEIGHT, STOCK_NOISE
+
+
+@dataclass(frozen=True, slots=True)
+class Supply:
+    """A series' stock, with an entry for each week in which it binds."""
+
+    arrivals: list[float]
+    """Receipts, and in week 0 the opening stock."""
+    caps: list[float]
+    """The most that should be left at the week's end."""
+    order_limits: list[float]
+    order_cost: float
+    holding_cost: float
+    salvage: float
+    idle: int
+    """The opening weeks with nothing to sell. No price can help there, so none is asked to."""
+
+    @property
+    def weeks(self) -> int:
+        return len(self.arrivals)
+
+    def worth(self) -> list[float]:
+        """What a unit on hand in each week earns if it is never sold."""
+        return [self.salvage - self.holding_cost * left for left in range(self.weeks, 0, -1)]
+
+    def net(self, shadow: Floats) -> Floats:
+        """The part of a shadow price that is there because stock binds."""
+        net = shadow.copy()
+        if self.salvage or self.holding_cost:
+            net[: self.weeks] -= self.worth()
+        net[np.abs(net) <= 1e-9 * (1 + abs(self.salvage))] = 0.0
+        return net
+
+
+class Flow(NamedTuple):
+    """The outcome of selling from a supply."""
+
+    sold: list[float]
+    orders: list[float]
+    value: float
+    """Salvage, less the costs of ordering and holding."""
+    lost: float
+    excess: float
+    miss: float
+    """Lost and excess units as one figure, without the idle weeks."""
+
+
+def supply_of(stock: Stock | None, horizon: int) -> Supply | None:
+    if stock is None:
+        return None
+    if not all(0 <= week < horizon and most >= 0 for week, most in stock.targets):
+        raise ValueError("a stock target needs a week inside the horizon, and 0 or more units")
+    stated = horizon if stock.weeks is None else min(stock.weeks, horizon)
+    weeks = max([stated, *(week + 1 for week, _ in stock.targets)])
+    if weeks <= 0:
+        return None
+    caps = [math.inf] * weeks
+    for week, most in stock.targets:
+        caps[week] = min(caps[week], most)
+    ordering = stock.ordering
+    arrivals = _weekly("receipts", stock.receipts, horizon)[:weeks]
+    limits = _weekly("order limits", ordering.limit if ordering else None, horizon)[:weeks]
+    costs = (ordering.unit_cost, ordering.holding_cost) if ordering else (0.0, 0.0)
+    if min(stock.units, *costs) < 0 or not math.isfinite(
+        stock.units + sum(arrivals) + sum(costs) + stock.salvage
+    ):
+        raise ValueError("stock, receipts and their costs must be finite and not negative")
+    arrivals[0] += stock.units
+    idle = next((week for week in range(weeks) if arrivals[week] or limits[week]), weeks)
+    return Supply(arrivals, caps, limits, *costs, stock.salvage, idle)
+
+
+def _weekly(name: str, amounts: object, horizon: int) -> list[float]:
+    if amounts is None:
+        return [0.0] * horizon
+    listed = np.asarray(amounts, dtype=np.float64).ravel().tolist()
+    if len(listed) != horizon or not (min(listed) >= 0 and sum(listed) >= 0):
+        raise ValueError(f"{name} must be {horizon} numbers, none below 0")
+    return listed
+
+
+def sell(supply: Supply | None, demand: list[float]) -> Flow:
+    """Meet demand from stock, then from orders placed as late as their limits allow."""
+    sold, orders = demand.copy(), [0.0] * len(demand)
+    if supply is None:
+        return Flow(sold, orders, 0.0, 0.0, 0.0, 0.0)
+    level = held = lost = excess = 0.0
+    noise = STOCK_NOISE * sum(supply.arrivals)
+    can_order = any(supply.order_limits)
+    for week, arriving in enumerate(supply.arrivals):
+        level += arriving - demand[week]
+        if level < 0 and can_order:
+            level, waited = _order(supply, orders, week, -level)
+            held += waited
+        if level < -noise:
+            sold[week] = max(sold[week] + level, 0.0)
+            lost -= level if week >= supply.idle else 0.0
+        level = max(level, 0.0)
+        if level > supply.caps[week] + noise:
+            excess += level - supply.caps[week]
+        held += level
+    value = supply.salvage * level - supply.order_cost * sum(orders) - supply.holding_cost * held
+    all_lost = lost + sum(demand[: supply.idle])
+    return Flow(sold, orders, value, all_lost, excess, lost + EXCESS_WEIGHT * excess)
+
+
+def _order(supply: Supply, orders: list[float], week: int, needed: float) -> tuple[float, float]:
+    """Add to `orders`. Returns the level of stock reached, and the unit-weeks spent waiting."""
+    waited = 0.0
+    for placed in range(week, -1, -1):
+        units = min(needed, supply.order_limits[placed] - orders[placed])
+        orders[placed] += units
+        waited += units * (week - placed)
+        needed -= units
+        # An order placed before a target would count against it.
+        if needed <= 0 or supply.caps[placed - 1] < math.inf:
+            break
+    return -needed, waited
