@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint format
+.PHONY: demo test lint format paper
 
 demo: .venv/installed
 	$(BIN)/pricecycle demo
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
+
+paper: .venv/installed-bench
+	$(BIN)/python -m benchmarks.paper
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .

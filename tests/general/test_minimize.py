@@ -49,6 +49,17 @@ def test_nonconvex_answers_have_no_better_neighbour(whole, equations):
         assert np.diff(result.trace).max(initial=0) < 1e-9
 
 
+def test_variables_of_very_different_sizes():
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        form = problems.lasso(rng)
+        unit = 10 ** rng.uniform(-4, 4, form.n)
+        blocks = {name: getattr(form, name) * unit for name in "aZAD"}
+        blocks |= {name: getattr(form, name) for name in "bLg"}
+        result = minimize(AbsQuadratic(Q1=form.Q1 * np.outer(unit, unit), **blocks))
+        assert result.objective == pytest.approx(minimize(form).objective)
+
+
 def test_beales_cycling_program_ends():
     rows = [[0.25, -8, -1, 9], [0.5, -12, -0.5, 3], [0, 0, 1, 0]]
     form = AbsQuadratic(

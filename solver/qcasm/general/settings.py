@@ -21,6 +21,8 @@ class Settings:
     """Orthogonal factors spread rounding over a vector, so this share of its top entry counts."""
     independent: float = 1e-4
     """A row starts in the active set if this share of it lies outside the other rows' span."""
+    patience: int = 10
+    """Releases in a row, beyond one for each variable, that may gain nothing."""
     nodes: int = 2_000
     """Linear programs in one search over the signs of kinks."""
     faces: int = 5_000

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from qcasm.arrays import Floats
 from qcasm.general.form import AbsQuadratic
-from qcasm.general.loop import descend
+from qcasm.general.loop import Descent
 from qcasm.general.piece import locate
+from qcasm.general.scaling import choose_units, in_units
 from qcasm.general.start import find_start
 from qcasm.status import Status
 
@@ -42,17 +43,22 @@ def minimize(
     """Run QCASM from `x0`, which defaults to zero and need not be feasible."""
     if max_iterations < 0:
         raise ValueError("max_iterations must not be negative")
-    status, point, spent = find_start(locate(form, _checked_start(form, x0)), max_iterations)
+    units = choose_units(form)
+    given = locate(in_units(form, units), _checked_start(form, x0) / units)
+    status, start, spent = find_start(given, max_iterations)
     if status != Status.FEASIBLE:
-        return Result(point.x, math.inf, status, spent)
-    status, point, values = descend(point, max_iterations - spent)
+        return Result(start.x * units, math.inf, status, spent)
+    descent = Descent(start, max_iterations - spent)
+    status = descent.run()
     # The method follows z by its signature. This finds z afresh, in case rounding parted the two.
-    checked = locate(form, point.x, point.reach)
-    if not (checked.is_feasible and point.agrees_with(checked)):
-        status = Status.STALLED
-    objective = checked.objective if checked.is_feasible else math.inf
-    iterations = spent + len(values) - 1
-    return Result(point.x, objective, status, iterations, tuple(values) if trace else ())
+    end = locate(start.piece.form, descent.point.x, descent.point.reach)
+    return Result(
+        x=end.x * units,
+        objective=end.objective if end.is_feasible else math.inf,
+        status=status if end.is_feasible and end.agrees_with(descent.point) else Status.STALLED,
+        iterations=spent + descent.iterations,
+        trace=tuple(descent.trace) if trace else (),
+    )
 
 
 def _checked_start(form: AbsQuadratic, x0: ArrayLike | None) -> Floats:

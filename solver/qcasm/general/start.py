@@ -9,7 +9,7 @@ import numpy as np
 
 from qcasm.arrays import Floats, Ints
 from qcasm.general.form import AbsQuadratic, rows_of
-from qcasm.general.loop import descend
+from qcasm.general.loop import Descent
 from qcasm.general.piece import Piece, Point, locate
 from qcasm.general.relaxation import Relaxation, Tight, UndecidedError
 from qcasm.status import Status
@@ -26,8 +26,9 @@ def find_start(point: Point, max_iterations: int) -> tuple[Status, Point, int]:
     def is_feasible(x: Floats) -> bool:
         return locate(form, x, reach).is_feasible
 
-    _, end, trace = descend(locate(violation, point.x), max_iterations, is_feasible)
-    point, iterations = locate(form, end.x, max(reach, end.reach)), len(trace) - 1
+    descent = Descent(locate(violation, point.x), max_iterations)
+    descent.run(is_feasible)
+    point, iterations = locate(form, descent.point.x, descent.point.reach), descent.iterations
     if point.is_feasible:
         return Status.FEASIBLE, point, iterations
     if iterations >= max_iterations:
