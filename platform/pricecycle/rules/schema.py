@@ -4,7 +4,15 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from pricecycle.rules.amounts import (
     Amount,
@@ -113,6 +121,16 @@ class Rule(BaseModel):
     def covers(self, week: date) -> bool:
         """Whether the week that starts on this day lies within the rule's dates."""
         return (self.start or date.min) <= week <= (self.until or date.max)
+
+    @field_validator("family", "zone", mode="before")
+    @classmethod
+    def _explain_labels(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, list | bool):
+            selector = "sku" if info.field_name == "family" else "location"
+            raise ValueError(
+                f"it must be a label in quotes; list the members in {selector} = [...]"
+            )
+        return value
 
     @model_validator(mode="after")
     def _check_keys_fit_together(self) -> Self:
