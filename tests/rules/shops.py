@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from pricecycle.checking.plans import check_plans
 from pricecycle.money import SCALE
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Fits, Hold
@@ -121,6 +122,7 @@ def plan(rules, *products, weeks=4, overrides=()):
     rules = rules_of(rules, weeks) if isinstance(rules, str) else rules
     series, fits, frame = inputs(products or [Product()], rules)
     solved = solve(series, fits, frame, rules, overrides)
+    assert not check_plans(series, fits, solved, frame, rules)
     return Result(solved, rules)
 
 

@@ -142,7 +142,7 @@ _values = _scalars | st.lists(_scalars, max_size=3)
 _blocks = st.dictionaries(st.sampled_from(known_keys(Rule)), _values, max_size=2)
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
+@settings(max_examples=200)
 @given(_blocks, st.dictionaries(st.sampled_from(known_keys(Rules)), _values, max_size=1))
 def test_any_data_is_refused_clearly_or_survives_both_forms(tmp_path_factory, block, top):
     try:

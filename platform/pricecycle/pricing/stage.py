@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pricecycle.money import to_coins
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.outcomes import expect
 from pricecycle.pricing.overriding import overrides_by_row, with_lead_overrides
@@ -23,7 +24,7 @@ from pricecycle.records.plans import (
     Solved,
 )
 from pricecycle.rules.compiling import Compiler
-from pricecycle.rules.members import Group, held_prices, split_into_groups, to_coins
+from pricecycle.rules.members import Group, held_prices, split_into_groups
 from pricecycle.rules.schema import Rules
 from qcasm import shelf
 from qcasm.arrays import Floats, Ints
@@ -86,7 +87,7 @@ def _plans(planner: Planner, results: list[Priced | Held], by_row: _Numbered) ->
         for _, override in overrides:
             price[row, override.week] = override.price
 
-    today = to_coins(markets.series.price, coin)
+    today = to_coins(markets.series.price, rules.currency_decimals)
     holding = np.repeat(today[:, None], price.shape[1], axis=1)
     orders = _orders(planner, results, price)
     planned = expect(markets, planner.stocks, price, orders)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.money import SCALE, to_scaled
+from pricecycle.money import SCALE, to_coins, to_scaled
 from pricecycle.records.inputs import Series
 from pricecycle.rules.groups import label_groups
 from pricecycle.rules.limits import Member
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.selecting import Catalogue, Tie, find_ties
-from qcasm.arrays import Floats, Ints
+from qcasm.arrays import Ints
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,18 +31,12 @@ def coin_of(rules: Rules) -> int:
     return int(SCALE // 10**rules.currency_decimals)
 
 
-def to_coins(prices: Floats, coin: int) -> Ints:
-    """Scaled prices, rounded half up to at least one coin. NaN becomes 0."""
-    scaled = to_scaled(np.nan_to_num(prices))
-    return np.where(np.isnan(prices), 0, np.maximum((scaled + coin // 2) // coin, 1) * coin)
-
-
 def held_prices(series: Series, rules: Rules) -> Ints:
     """(n, H): today's price, apart from the weeks that are already priced."""
     prices = np.where(np.isnan(series.approved_price), series.price[:, None], series.approved_price)
     prices[:, rules.lead_weeks :] = series.price[:, None]
     prices = np.where(np.isnan(series.promo_price), prices, series.promo_price)
-    return to_coins(prices, coin_of(rules))
+    return to_coins(prices, rules.currency_decimals)
 
 
 def split_into_groups(series: Series, rules: Rules) -> list[Group]:
@@ -93,7 +87,7 @@ def _members(series: Series, rules: Rules) -> list[Member]:
     for row, week in np.argwhere(series.promo | ~np.isnan(series.promo_price)).tolist():
         planned[row].add(week)
 
-    todays = to_coins(series.price, coin_of(rules)).tolist()
+    todays = to_coins(series.price, rules.currency_decimals).tolist()
     exact, cost, regular, low, high = (
         to_scaled(np.where(np.isnan(column), series.price, column)).tolist()
         for column in (

@@ -1,0 +1,110 @@
+"""The example files price a shop of their kind, and the manual covers every key."""
+
+import json
+import re
+import tomllib
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+
+from pricecycle.rules.faults import known_keys
+from pricecycle.rules.lint import rule_warnings
+from pricecycle.rules.loading import load_rules
+from pricecycle.rules.schema import Rule, Rules
+from pricecycle.simulation.shop import simulate_shop
+from tests.rules.shops import Product, inputs, plan, rule
+
+ROOT = Path(__file__).parents[2]
+MANUAL = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
+
+
+def priced_by(example, *products):
+    rules = load_rules(ROOT / "examples/rules" / example)
+    series, _, frame = inputs(products, rules)
+    assert not [w for w in rule_warnings(series, rules, frame) if "matches nothing" in w]
+    return plan(rules, *products)
+
+
+def test_the_reference_table_has_every_key_and_no_other():
+    table = MANUAL.split("## Keys")[1].split("\n## ")[0]
+    cells = re.findall(r"^\| (`.*?) \|", table, re.MULTILINE)
+    documented = [key for cell in cells for key in re.findall(r"`(\w+)`", cell)]
+    assert sorted(documented) == sorted([*known_keys(Rules), *known_keys(Rule), "table"])
+
+
+def test_the_manuals_rules_load(tmp_path):
+    (tmp_path / "floors.csv").write_text(re.search(r"```csv\n(.*?)```", MANUAL, re.DOTALL)[1])
+    for text in re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL):
+        (tmp_path / "rules.toml").write_text(text)
+        assert len(load_rules(tmp_path / "rules.toml").rule) >= len(tomllib.loads(text)["rule"])
+
+
+def test_grocer():
+    def product(sku, price, best, category=""):
+        return Product(
+            sku, "", category, price, best, tried=(0.6 * price, 1.3 * price), cost=price / 2
+        )
+
+    result = priced_by(
+        "grocer.toml",
+        product("COFFEE-250G", 3.99, 4),
+        product("COFFEE-500G", 6.49, 4),
+        product("YOGHURT-PLAIN", 1.49, 1.2, "Dairy"),
+        product("YOGHURT-BERRY", 1.49, 1.3, "Dairy"),
+        product("COLA-RED", 1.99, 1.05),
+        product("COLA-BLUE", 1.99, 1.05),
+    )
+    small, large, plain, berry, red, blue = map(result.prices, range(6))
+    assert not result.solved.exceptions
+    assert all(1.5 * s <= price <= 2 * s for s, price in zip(small, large, strict=True))
+    assert plain == berry
+    assert plain[3:5] == [1.19, 1.19]
+    promoted = [{t for t, price in enumerate(cola) if price <= 1.69} for cola in (red, blue)]
+    assert [len(weeks) for weeks in promoted] == [3, 3]
+    assert promoted[0].isdisjoint(promoted[1])
+
+
+def test_fashion_clearance():
+    coat = Product("COAT", "", "Winter", 99, best=80, size=0.2, tried=(79, 99), stock=150)
+    result = priced_by("fashion-clearance.toml", coat, Product("DRESS", "", "Spring"))
+    prices = result.prices()
+    assert all(before >= after for before, after in pairwise([99, *prices]))
+    assert max(prices[5:]) <= 59
+    assert result.plans.units[0, :7].sum() >= 0.95 * 150
+    assert result.prices(1) == [10] * 10
+
+
+def test_chain():
+    stores = {"Leeds": 15, "York": 17, "Bath": 19, "Exeter": 20, "Airport": 12}
+    products = [
+        Product(sku, store, "", 21.99, best, tried=(15, 30), cost=12, stock=stock)
+        for sku, stock in (("KETTLE", 5000), ("TOASTER", 200))
+        for store, best in stores.items()
+    ]
+    result = priced_by("chain.toml", *products)
+    leeds, york, bath, exeter, airport = map(result.prices, range(5))
+    assert not result.solved.exceptions
+    assert leeds == york != bath == exeter
+    assert leeds[4:6] == [19.99, 19.99]
+    assert min(airport) >= 12 / 0.55
+    assert result.plans.orders[5:, 2].sum() == 0 < result.plans.orders[5:, 1].sum()
+
+
+@pytest.fixture
+def shop(cli, tmp_path):
+    simulate_shop(skus=3, weeks=20, seed=1).to_csv(tmp_path / "sales.csv", index=False)
+    assert cli("import", "sales", "sales.csv").status == 0
+    return cli
+
+
+def test_rules_check_fails_on_a_conflict_and_names_it(shop, tmp_path):
+    text = rule("floor", min_price=12) + rule("cap", max_price=9.99) + rule(sku="none", frozen=True)
+    (tmp_path / "rules.toml").write_text(text)
+    shown = shop("rules", "check", "rules.toml")
+    assert shown.status == 1
+    assert "floor 12.00 (floor) is above ceiling 9.99 (cap)" in shown.out
+    assert "matches nothing" in shown.err
+    report = json.loads(shop("rules", "check", "rules.toml", "--json").out)
+    assert [conflict["rules"] for conflict in report["conflicts"]] == [["floor", "cap"]] * 3
+    assert "all 3 series" in shop("rules", "check").out
