@@ -1,6 +1,5 @@
 """The example files price a shop of their kind, and the manual covers every key."""
 
-import json
 import re
 import tomllib
 from itertools import pairwise
@@ -94,17 +93,16 @@ def test_chain():
 @pytest.fixture
 def shop(cli, tmp_path):
     simulate_shop(skus=3, weeks=20, seed=1).to_csv(tmp_path / "sales.csv", index=False)
-    assert cli("import", "sales", "sales.csv").status == 0
+    cli("import", "sales", "sales.csv")
     return cli
 
 
 def test_rules_check_fails_on_a_conflict_and_names_it(shop, tmp_path):
     text = rule("floor", min_price=12) + rule("cap", max_price=9.99) + rule(sku="none", frozen=True)
     (tmp_path / "rules.toml").write_text(text)
-    shown = shop("rules", "check", "rules.toml")
-    assert shown.status == 1
+    shown = shop("rules", "check", "rules.toml", expect=1)
     assert "floor 12.00 (floor) is above ceiling 9.99 (cap)" in shown.out
     assert "matches nothing" in shown.err
-    report = json.loads(shop("rules", "check", "rules.toml", "--json").out)
+    report = shop("rules", "check", "rules.toml", "--json", expect=1).json
     assert [conflict["rules"] for conflict in report["conflicts"]] == [["floor", "cap"]] * 3
     assert "all 3 series" in shop("rules", "check").out

@@ -104,9 +104,9 @@ def test_a_markdown_under_way_is_not_entered_again():
 
 def test_the_solver_promotes_in_the_best_weeks():
     rules = rule(promotion=["30%", "40%"], max_promotion_weeks=2)
-    result = plan(rules, Product(best=6, season={1: 3, 3: 2}))
-    assert result.prices() == [7.01, 6, 7.01, 6] or result.prices() == [8.5, 6, 7.01, 6]
-    assert result.reasons()[1:] == ["rule: r"] * 3
+    result = plan(rules, Product(price=7.5, regular=10, best=6, season={1: 3, 3: 2}))
+    assert result.prices() == [7.01, 6, 7.01, 6]
+    assert result.reasons() == ["rule: r"] * 4
 
 
 def test_two_skus_are_never_promoted_together():

@@ -8,6 +8,7 @@ import typer
 
 MODULES = (
     "rules",
+    "rules_check",
     "runs",
     "verify",
     "export",

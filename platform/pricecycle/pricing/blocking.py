@@ -8,7 +8,7 @@ from pricecycle.rules.limits import Kind, Limit, Terms, money_of
 # A price at its ceiling is explained by that, even if no change was left to make either.
 _ORDER = (
     *(Kind.FLOOR, Kind.CEILING, Kind.LINK, Kind.TRIED_LOW, Kind.TRIED_HIGH, Kind.NEVER_UP),
-    *(Kind.MAX_CHANGE, Kind.MAX_PROMOTIONS, Kind.APART, Kind.MAX_CHANGES, Kind.SPACING),
+    *(Kind.APART, Kind.MAX_PROMOTIONS, Kind.MAX_CHANGE, Kind.MAX_CHANGES, Kind.SPACING),
     *(Kind.MIN_CHANGE, Kind.SAME, Kind.LADDER),
 )
 _RANK = {kind: rank for rank, kind in enumerate(_ORDER)}

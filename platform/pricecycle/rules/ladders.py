@@ -4,8 +4,6 @@ import math
 from decimal import Decimal
 from functools import lru_cache, reduce
 
-import numpy as np
-
 from pricecycle.money import LARGEST_AMOUNT, SCALE
 from pricecycle.rules.schema import Rule
 from qcasm.shelf import Ladder
@@ -49,11 +47,5 @@ def _intersect(first: Ladder, second: Ladder) -> Ladder:
 @lru_cache(maxsize=4096)
 def rung_from(ladder: Ladder, price: int, direction: int) -> int | None:
     """The first rung at or beyond `price`, going up (1) or down (-1). None if there is none."""
-    if tick := ladder.tick:
-        rung = direction * -(-direction * price // tick) * tick
-    else:
-        rank = ladder.rank(price) if direction > 0 else ladder.rank(price + 1) - 1
-        if rank < 0 or (not ladder.period and rank >= len(ladder.rungs)):
-            return None
-        rung = int(ladder.at(np.array(rank)))
-    return rung if rung > 0 else None
+    rung = ladder.price(ladder.rank(price) if direction > 0 else ladder.rank(price + 1) - 1)
+    return rung if rung and rung > 0 else None
