@@ -4,7 +4,7 @@ from sqlalchemy import select
 
 from pricecycle.store.bulk import insert_columns, read_numbers
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.models.inputs import SeriesRow
+from pricecycle.store.models.inputs import SeriesRow, SkuRow
 
 AWKWARD = ["", "007", 'a "b", c', "line\nbreak", "\\.", "'); DROP TABLE series; --", "日本 "]
 
@@ -13,12 +13,20 @@ def test_rows_arrive_exactly(engine):
     ids = np.arange(123)
     skus = [f"{AWKWARD[i % 7]}" for i in ids]
     costs = np.where(ids % 2, np.nan, ids * 1e12)
-    columns = {"id": ids, "sku": skus, "location": ids.astype(str), "category": None, "cost": costs}
+    columns = {
+        "import_id": ids,
+        "sku": skus,
+        "location": ids.astype(str),
+        "category": None,
+        "cost": costs,
+    }
     with writing(engine) as connection:
-        insert_columns(connection, SeriesRow.__table__, columns)
+        insert_columns(connection, SkuRow.__table__, columns)
     with reading(engine) as connection:
-        rows = connection.execute(select(SeriesRow).order_by(SeriesRow.id)).all()
-        numbers = read_numbers(connection, select(SeriesRow.id, SeriesRow.cost).order_by("id"))
+        rows = connection.execute(select(SkuRow).order_by(SkuRow.import_id)).all()
+        numbers = read_numbers(
+            connection, select(SkuRow.import_id, SkuRow.cost).order_by("import_id")
+        )
     assert [row.sku for row in rows] == skus
     assert [(row.category, repr(row.cost)) for row in rows[1:3]] == [
         (None, "None"),
@@ -29,7 +37,7 @@ def test_rows_arrive_exactly(engine):
 
 def test_a_failed_transaction_leaves_nothing(engine):
     with pytest.raises(KeyboardInterrupt), writing(engine) as connection:
-        insert_columns(connection, SeriesRow.__table__, {"sku": ["a"], "location": ""})
+        insert_columns(connection, SeriesRow.__table__, {"id": 1, "sku": ["a"], "location": ""})
         raise KeyboardInterrupt
     with reading(engine) as connection:
         assert connection.execute(select(SeriesRow)).all() == []

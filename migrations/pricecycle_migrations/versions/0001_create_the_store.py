@@ -9,14 +9,45 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
-        "calendar",
-        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
-        sa.Column("first_week", sa.Integer(), nullable=False, comment="days since 1970-01-01"),
+        "coverage",
+        sa.Column("location", sa.Text(), nullable=False),
+        sa.Column("first_day", sa.Integer(), nullable=False, comment="days since 1970-01-01"),
+        sa.Column("last_day", sa.Integer(), nullable=False, comment="days since 1970-01-01"),
         sa.Column(
-            "last_complete_week", sa.Integer(), nullable=False, comment="days since 1970-01-01"
+            "absent_is_zero",
+            sa.Boolean(),
+            nullable=False,
+            comment="else a week with no row is unknown",
         ),
-        sa.CheckConstraint("id = 1", name=op.f("calendar_one_row")),
-        sa.PrimaryKeyConstraint("id", name=op.f("calendar_pkey")),
+        sa.Column("import_id", sa.Integer(), nullable=False),
+        sa.Column("replaced_by", sa.Integer(), nullable=True),
+        sa.PrimaryKeyConstraint("location", "first_day", "import_id", name=op.f("coverage_pkey")),
+    )
+    op.create_table(
+        "imports",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("files", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("rows", sa.Integer(), nullable=False),
+        sa.Column("imported_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("undone_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("first_day", sa.Integer(), nullable=True, comment="days since 1970-01-01"),
+        sa.Column("last_day", sa.Integer(), nullable=True, comment="days since 1970-01-01"),
+        sa.Column("weekly", sa.Boolean(), nullable=True),
+        sa.Column(
+            "week_start", sa.Integer(), nullable=True, comment="the store's weekday, 0 for Monday"
+        ),
+        sa.Column(
+            "weekdays", sa.Integer(), nullable=True, comment="a bit for each weekday with rows"
+        ),
+        sa.Column(
+            "lone_day", sa.Integer(), nullable=True, comment="the one date, if guessed to be a week"
+        ),
+        sa.CheckConstraint(
+            "kind IN ('sales', 'skus', 'stock', 'receipts', 'promotions')",
+            name=op.f("imports_known_kind"),
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("imports_pkey")),
     )
     op.create_table(
         "prices",
@@ -39,13 +70,32 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     op.create_table(
+        "promotions",
+        sa.Column("sku", sa.Text(), nullable=False),
+        sa.Column("location", sa.Text(), nullable=False),
+        sa.Column("first_day", sa.Integer(), nullable=False, comment="days since 1970-01-01"),
+        sa.Column("last_day", sa.Integer(), nullable=False, comment="days since 1970-01-01"),
+        sa.Column(
+            "price", sa.BigInteger(), nullable=True, comment="millionths of the currency's unit"
+        ),
+        sa.Column("import_id", sa.Integer(), nullable=False),
+        sa.Column("replaced_by", sa.Integer(), nullable=True),
+        sa.CheckConstraint("first_day <= last_day", name=op.f("promotions_in_order")),
+        sa.CheckConstraint("price > 0", name=op.f("promotions_price_above_zero")),
+        sa.PrimaryKeyConstraint(
+            "sku", "location", "first_day", "last_day", "import_id", name=op.f("promotions_pkey")
+        ),
+    )
+    op.create_table(
         "receipts",
         sa.Column("sku", sa.Text(), nullable=False),
         sa.Column("location", sa.Text(), nullable=False),
         sa.Column("day", sa.Integer(), nullable=False, comment="days since 1970-01-01"),
         sa.Column("units", sa.Double(), nullable=False),
+        sa.Column("import_id", sa.Integer(), nullable=False),
+        sa.Column("replaced_by", sa.Integer(), nullable=True),
         sa.CheckConstraint("units >= 0", name=op.f("receipts_not_negative")),
-        sa.PrimaryKeyConstraint("sku", "location", "day", name=op.f("receipts_pkey")),
+        sa.PrimaryKeyConstraint("sku", "location", "day", "import_id", name=op.f("receipts_pkey")),
     )
     op.create_table(
         "rules",
@@ -63,25 +113,41 @@ def upgrade() -> None:
         sa.Column(
             "price", sa.BigInteger(), nullable=True, comment="millionths of the currency's unit"
         ),
-        sa.Column("units", sa.Double(), nullable=False),
+        sa.Column(
+            "units",
+            sa.Double(),
+            nullable=False,
+            comment="below zero for returns of earlier files' sales",
+        ),
         sa.Column("promo", sa.Boolean(), nullable=False),
         sa.Column("out_of_stock", sa.Boolean(), nullable=False),
         sa.Column("stock", sa.Double(), nullable=True, comment="units left at the end"),
+        sa.Column("import_id", sa.Integer(), nullable=False),
+        sa.Column("replaced_by", sa.Integer(), nullable=True),
         sa.CheckConstraint("price > 0", name=op.f("sales_price_above_zero")),
-        sa.PrimaryKeyConstraint("series_id", "day", name=op.f("sales_pkey")),
+        sa.PrimaryKeyConstraint("series_id", "day", "import_id", name=op.f("sales_pkey")),
         sqlite_with_rowid=False,
     )
     op.create_table(
         "series",
-        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("sku", sa.Text(), nullable=False),
         sa.Column("location", sa.Text(), nullable=False),
-        sa.Column("category", sa.Text(), nullable=True, comment="the latest in the sales"),
+        sa.PrimaryKeyConstraint("id", name=op.f("series_pkey")),
+        sa.UniqueConstraint("sku", "location", name=op.f("series_sku_location_key")),
+    )
+    op.create_table(
+        "series_facts",
+        sa.Column("series_id", sa.Integer(), nullable=False),
+        sa.Column("category", sa.Text(), nullable=True),
+        sa.Column("category_day", sa.Integer(), nullable=True, comment="days since 1970-01-01"),
         sa.Column(
             "cost", sa.BigInteger(), nullable=True, comment="millionths of the currency's unit"
         ),
-        sa.PrimaryKeyConstraint("id", name=op.f("series_pkey")),
-        sa.UniqueConstraint("sku", "location", name=op.f("series_sku_location_key")),
+        sa.Column("cost_day", sa.Integer(), nullable=True, comment="days since 1970-01-01"),
+        sa.Column("import_id", sa.Integer(), nullable=False),
+        sa.Column("replaced_by", sa.Integer(), nullable=True),
+        sa.PrimaryKeyConstraint("series_id", "import_id", name=op.f("series_facts_pkey")),
     )
     op.create_table(
         "skus",
@@ -96,21 +162,29 @@ def upgrade() -> None:
             "price", sa.BigInteger(), nullable=True, comment="millionths of the currency's unit"
         ),
         sa.Column(
+            "price_import", sa.Integer(), nullable=True, comment="the import that stated the price"
+        ),
+        sa.Column(
             "regular_price",
             sa.BigInteger(),
             nullable=True,
             comment="millionths of the currency's unit",
         ),
         sa.Column("active", sa.Boolean(), nullable=True),
-        sa.PrimaryKeyConstraint("sku", "location", name=op.f("skus_pkey")),
+        sa.Column("import_id", sa.Integer(), nullable=False),
+        sa.Column("replaced_by", sa.Integer(), nullable=True),
+        sa.CheckConstraint("price > 0", name=op.f("skus_price_above_zero")),
+        sa.PrimaryKeyConstraint("sku", "location", "import_id", name=op.f("skus_pkey")),
     )
     op.create_table(
         "stock",
         sa.Column("sku", sa.Text(), nullable=False),
         sa.Column("location", sa.Text(), nullable=False),
-        sa.Column("stock", sa.Double(), nullable=False),
+        sa.Column("stock", sa.Double(), nullable=True, comment="NULL lifts the limit"),
+        sa.Column("import_id", sa.Integer(), nullable=False),
+        sa.Column("replaced_by", sa.Integer(), nullable=True),
         sa.CheckConstraint("stock >= 0", name=op.f("stock_not_negative")),
-        sa.PrimaryKeyConstraint("sku", "location", name=op.f("stock_pkey")),
+        sa.PrimaryKeyConstraint("sku", "location", "import_id", name=op.f("stock_pkey")),
     )
     op.create_table(
         "runs",

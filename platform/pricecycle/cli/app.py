@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 MODULES = (
+    "imports",
     "rules",
     "rules_check",
     "runs",

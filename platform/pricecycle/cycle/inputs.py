@@ -13,7 +13,8 @@ from pricecycle.records.inputs import Frame, History, Objective, Series
 from pricecycle.rules.groups import link_groups
 from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
-from pricecycle.store.inputs.catalogue import Catalogue, load_calendar, load_catalogue
+from pricecycle.store.inputs.calendar import load_calendar
+from pricecycle.store.inputs.catalogue import Catalogue, load_catalogue
 
 
 @dataclass(frozen=True)

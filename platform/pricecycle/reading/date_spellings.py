@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date
 from functools import lru_cache
 from types import MappingProxyType
 
+from pricecycle.days import to_day
 from pricecycle.reading.options import DateOrder
 from pricecycle.reading.vocabulary import fold, month_number
-
-EPOCH = date(1970, 1, 1)
 
 # The readings of a text. Beside these, each `DateOrder` is one.
 PLAIN = "date"
@@ -24,7 +23,7 @@ TIME = (
 )
 
 _SERIAL_OF_EPOCH = 25569
-_YEARS = range(1950, 2200)
+_YEARS = range(1970, 2200)
 _WEEK_WORD = r"(?:w|wk|week|kw|cw|s)\.? ?"
 _WEEKS = (
     re.compile(rf"(?P<year>\d{{4}})[-/ ,_]*{_WEEK_WORD}(?P<week>\d\d?)(?:-?(?P<day>[1-7]))?"),
@@ -40,14 +39,6 @@ _WEEKDAY = re.compile(
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so|[a-z]+tag|mittwoch"
     r"|[a-z]+di|dimanche)\b[.,]* *"
 )
-
-
-def to_date(day: float) -> date:
-    return EPOCH + timedelta(days=int(day))
-
-
-def to_day(when: date) -> int:
-    return (when - EPOCH).days
 
 
 def looks_like_date(text: str) -> bool:

@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pricecycle.days import to_date
 from pricecycle.errors import InputError
-from pricecycle.reading.date_spellings import MONTH, PLAIN, SERIAL, TIME, WEEK, readings, to_date
+from pricecycle.reading.date_spellings import MONTH, PLAIN, SERIAL, TIME, WEEK, readings
 from pricecycle.reading.grid import Cells, captured, matching
 from pricecycle.reading.options import DateOrder, ReadOptions
 from pricecycle.reading.parsed import AmbiguousError, Survey, tidy, to_floats

@@ -1,9 +1,10 @@
 """A source read as typed chunks of the columns that a layout asks for."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 
 from pricecycle.errors import InputError
 from pricecycle.reading import limits
+from pricecycle.reading.date_spellings import WEEK
 from pricecycle.reading.dates import DateParser
 from pricecycle.reading.grid import Cells, matching, quoted
 from pricecycle.reading.headers import Matcher
@@ -18,9 +20,15 @@ from pricecycle.reading.layout import Kind, Layout
 from pricecycle.reading.ledger import Ledger
 from pricecycle.reading.numbers import NumberParser
 from pricecycle.reading.opening import Source, open_source
-from pricecycle.reading.options import ReadOptions
+from pricecycle.reading.options import Period, ReadOptions
 from pricecycle.reading.parsed import AmbiguousError, FlagParser, Parser, is_blank
-from pricecycle.reading.vocabulary import MENTIONS_TOTAL, TOTAL
+from pricecycle.reading.vocabulary import (
+    MENTIONS_TOTAL,
+    TOTAL,
+    WEEK_END_WORDS,
+    WEEK_WORDS,
+    header_key,
+)
 from qcasm.arrays import Bools, Floats, Ints
 
 _WEEK_NUMBER = r"^\s*(?i:w|wk|week|kw)?\s*(\d\d?)(?:\.0+)?\s*$"
@@ -92,6 +100,34 @@ class Table:
         if name in self.parsers:
             return self.parsers[name].describe()
         return "text, without the spaces around it" if name in self._trimmed else "text"
+
+    def names_weeks(self, name: str) -> bool:
+        """Whether the dates read so far were all numbers of weeks."""
+        parser = self.parsers[name]
+        return isinstance(parser, DateParser) and parser.spellings == {WEEK}
+
+    def is_called_week(self) -> bool:
+        return bool(re.search(WEEK_WORDS, header_key(self.title("week"))))
+
+    def ends_weeks(self) -> bool:
+        """Whether each date is the last day of a week."""
+        if self.names_weeks("week"):
+            return False
+        if self._options.period:
+            return self._options.period is Period.WEEK_END
+        return bool(re.search(WEEK_END_WORDS, header_key(self.title("week"))))
+
+    def settled_options(self) -> dict[str, Any]:
+        """The options that would read a file like this one in the same way, without guessing."""
+        columns = {name: self.title(name) for name in self.places}
+        parsers = self.parsers.values()
+        orders = {parser.order for parser in parsers if isinstance(parser, DateParser)}
+        marks = {mark for p in parsers if isinstance(p, NumberParser) for mark in p.marks}
+        return {
+            "columns": {**columns, **self._options.columns},
+            "date_order": next(filter(None, orders), None),
+            "decimal": marks.pop() if len(marks) == 1 else self._options.decimal,
+        }
 
     def _numbers_its_weeks(self) -> bool:
         at = self.places["week"][0]

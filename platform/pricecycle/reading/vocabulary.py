@@ -17,7 +17,9 @@ _NAMES = (
     "productname itemname articlename skuname producttitle lineitemname description "
     "productdescription itemdescription bezeichnung artikelbezeichnung designation libelle"
 )
-WEEK_ENDS = "weekend weekending weekenddate weekendingdate weekended we wedate endofweek"
+_WEEK_ENDS = "weekend weekending weekenddate weekendingdate weekended we wedate endofweek"
+WEEK_WORDS = r"week|woche|semaine|semana|settimana|^(wk|kw|wc)"
+WEEK_END_WORDS = r"(week|wk)(end|last)|endof(the)?week|^we(date)?$|wochenende"
 
 # Headers such as "sales" and "amount" are left out: some shops mean units by them, others money.
 SYNONYMS: dict[str, tuple[str, ...]] = {
@@ -25,7 +27,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "date day saledate salesdate transactiondate businessdate invoicedate orderdate "
         "weekstart weekstartdate weekstarting weekcommencing weekbeginning weekof weekdate wc "
         "deliverydate arrivaldate receiptdate duedate expecteddate eta "
-        f"datum fecha data jour tag verkaufsdatum belegdatum datedevente {WEEK_ENDS}",
+        f"datum fecha data jour tag verkaufsdatum belegdatum datedevente {_WEEK_ENDS}",
         "datetime timestamp soldat createdat transactiontime purchasedate",
         "yearweek isoweek weeknumber weeknum weekno weeknr weekid weekidentifier weekofyear wk "
         "calendarweek fiscalweek kw kalenderwoche woche semaine semana settimana",

@@ -69,6 +69,8 @@ class Series(Names):
     """(n, H): that promotion's stated price, or NaN."""
     approved_price: Floats
     """(n, H): the price that the approved plan sets for that week, or NaN."""
+    promo_price_before: Floats
+    """The stated price of a planned promotion in the week before the plan, or NaN."""
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from pricecycle.errors import InputError
+from pricecycle.spreadsheets import FORMULA
 
-_FORMULA = r"\s*[=+\-@]|[\t\r]"
 _MONEY = ("current_price", "price", "revenue", "profit")
 
 
@@ -64,7 +64,7 @@ def replacing(path: Path) -> Iterator[Path]:
 def _escape_formulas(table: pd.DataFrame) -> int:
     escaped = 0
     for name in table.select_dtypes("str").columns:
-        formula = table[name].str.match(_FORMULA)
+        formula = table[name].str.match(FORMULA)
         table[name] = table[name].mask(formula, "'" + table[name])
         escaped += int(formula.sum())
     return escaped

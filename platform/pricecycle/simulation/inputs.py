@@ -33,6 +33,7 @@ def plain_inputs(history: History, cost: Floats, horizon: int = 1) -> tuple[Seri
         promo=np.zeros((count, horizon), dtype=bool),
         promo_price=unplanned,
         approved_price=unplanned,
+        promo_price_before=np.full(count, np.nan),
     )
     return series, Frame(FIRST_WEEK, weeks, horizon, Objective.PROFIT)
 

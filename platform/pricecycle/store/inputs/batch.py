@@ -1,90 +1,166 @@
 """A batch of series with their weekly history."""
 
 import warnings
+from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import Connection, select
+import pandas as pd
+from sqlalchemy import Connection
 
-from pricecycle.money import SCALE, to_amount
+from pricecycle.days import to_day, weekday
+from pricecycle.money import to_amount
 from pricecycle.records.inputs import Frame, History, Series
-from pricecycle.store.bulk import read_numbers
+from pricecycle.store.inputs.calendar import ImportLog, load_coverage, load_log
 from pricecycle.store.inputs.catalogue import Catalogue
-from pricecycle.store.models.base import to_day
-from pricecycle.store.models.inputs import ReceiptRow, SaleRow, StockRow
-from qcasm.arrays import Floats
+from pricecycle.store.inputs.queries import for_series, read_table
+from pricecycle.store.inputs.sales import load_sales, sum_by_week
+from pricecycle.store.models.inputs import PromotionRow, ReceiptRow, SeriesRow, StockRow
+from qcasm.arrays import Bools, Floats, Ints
 
 REGULAR_PRICE_WEEKS = 13
 
 
+@dataclass(frozen=True)
+class Dated:
+    """A figure for each series, and the day at whose end it held. NaN in both if there is none."""
+
+    value: Floats
+    day: Floats
+
+    def unless_newer(self, other: "Dated") -> "Dated":
+        newer = np.isnan(self.day) | (other.day > self.day)
+        return Dated(np.where(newer, other.value, self.value), np.where(newer, other.day, self.day))
+
+
 def load_batch(connection: Connection, listed: Catalogue, frame: Frame) -> tuple[Series, History]:
     """The records of these series, in the same order. One with no price on record has NaN."""
-    history, latest_price, stock_left = _load_sales(connection, listed, frame)
-    price = np.where(np.isnan(listed.listed_price), latest_price, listed.listed_price)
-    on_sale = np.where(history.sold_out & (history.units == 0), np.nan, history.price)
-    stock, receipts = _load_stock(connection, listed, frame)
-    regular = np.where(
-        np.isnan(listed.listed_regular_price), _regular_price(history), listed.listed_regular_price
-    )
+    loader = _Loader(connection, listed, frame)
+    promo, promo_price = loader.promotions()
+    past = frame.history_weeks
+    recorded = loader.recorded_weeks(promo[:, :past])
+    price = loader.price()
+    on_sale = np.where(recorded.sold_out & (recorded.units == 0), np.nan, recorded.price)
+    stock, receipts = loader.stock()
     series = Series(
         id=listed.id,
         sku=listed.sku,
         location=listed.location,
         category=listed.category,
         cost=listed.cost,
-        price=price,
-        regular_price=_or(regular, price),
-        tried_low=_or(np.fmin.reduce(on_sale, axis=1), price),
-        tried_high=_or(np.fmax.reduce(on_sale, axis=1), price),
-        weeks_since_change=_weeks_since_change(history, price),
-        stock=_or(stock, stock_left),
+        price=price.value,
+        regular_price=_or(listed.listed_regular_price, _or(_regular_price(recorded), price.value)),
+        tried_low=_or(np.fmin.reduce(on_sale, axis=1), price.value),
+        tried_high=_or(np.fmax.reduce(on_sale, axis=1), price.value),
+        weeks_since_change=_weeks_since_change(recorded, price.value),
+        stock=stock,
         receipts=receipts,
-        promo=np.zeros(receipts.shape, dtype=bool),
-        promo_price=np.full(receipts.shape, np.nan),
+        promo=promo[:, past:].copy(),
+        promo_price=promo_price[:, past:].copy(),
+        promo_price_before=promo_price[:, past - 1].copy(),
         approved_price=np.full(receipts.shape, np.nan),
     )
-    return series, history
+    return series, loader.with_coverage(recorded)
+
+
+class _Loader:
+    def __init__(self, connection: Connection, listed: Catalogue, frame: Frame) -> None:
+        self._connection, self._listed, self._frame = connection, listed, frame
+        self._log: ImportLog = load_log(connection)
+        self._start = to_day(frame.week(-frame.history_weeks))
+        self._index = pd.Index(listed.id)
+        self._sales = load_sales(connection, listed.id).visible(weekday(self._start))
+        self._sale_rows = self._index.get_indexer(pd.Index(self._sales.series_id))
+
+    def recorded_weeks(self, promoted: Bools) -> History:
+        shape = (len(self._listed), self._frame.history_weeks)
+        history = sum_by_week(self._sales, self._sale_rows, shape, self._start)
+        return history.replace(promo=history.promo | promoted)
+
+    def with_coverage(self, history: History) -> History:
+        """A partly covered week is unknown. After launch, a week with no row may be a zero."""
+        complete, absent_is_zero = load_coverage(
+            self._connection, self._log, self._listed.location, self._start, history.units.shape[1]
+        )
+        launched = np.logical_or.accumulate(history.units > 0, axis=1)
+        units = np.where(np.isnan(history.units) & launched & absent_is_zero, 0.0, history.units)
+        return history.replace(units=np.where(complete, units, np.nan))
+
+    def price(self) -> Dated:
+        """Today's price: the SKU file's, until sales of a day or a week that starts after it."""
+        listed = Dated(self._listed.listed_price, self._true_at(self._listed.price_import))
+        return listed.unless_newer(self._latest(to_amount(self._sales.price), self._sales.day))
+
+    def stock(self) -> tuple[Floats, Floats]:
+        """The latest count, less sales and plus receipts since, and the receipts to come."""
+        sales, size = self._sales, len(self._listed)
+        ends = sales.day + sales.days - 1
+        count = self._counted().unless_newer(self._latest(sales.stock, ends))
+        share_after = np.clip((ends - count.day[self._sale_rows]) / sales.days, 0, 1)
+        sold = np.bincount(self._sale_rows, np.nan_to_num(share_after * sales.units), size)
+
+        due, rows = self._rows_of(ReceiptRow, "day", "units")
+        day, units = due["day"].to_numpy(), due["units"].to_numpy()
+        week = (day.astype(np.int64) - to_day(self._frame.first_week)) // 7
+        arrived = np.bincount(rows, units * ((day > count.day[rows]) & (week < 0)), size)
+        receipts = np.zeros((size, self._frame.horizon_weeks))
+        planned = (week >= 0) & (week < self._frame.horizon_weeks)
+        np.add.at(receipts, (rows[planned], week[planned]), units[planned])
+        return np.maximum(count.value - sold + arrived, 0), receipts
+
+    def promotions(self) -> tuple[Bools, Floats]:
+        """For the weeks of history and then of the plan: is one on, and at what stated price?"""
+        query = for_series(
+            PromotionRow, self._listed.id, "first_day", "last_day", "price", "location"
+        )
+        query = query.where(PromotionRow.location.in_(["", SeriesRow.location]))
+        planned = read_table(self._connection, query)
+        # Later rows win: a location's own promotion, and among those the lowest price.
+        planned = planned.sort_values(["location", "price"], ascending=[True, False])
+        shape = (len(self._listed), self._frame.history_weeks + self._frame.horizon_weeks)
+        promo, price = np.zeros(shape, dtype=bool), np.full(shape, np.nan)
+        rows = self._index.get_indexer(pd.Index(planned["id"].astype(np.int64)))
+        first, last = (
+            planned[n].to_numpy(np.int64) - self._start for n in ("first_day", "last_day")
+        )
+        # The weeks whose first day it covers, or else the one week that holds it.
+        stops = last // 7 + 1
+        starts = np.minimum((first + 6) // 7, stops - 1)
+        for row, start, stop, stated in zip(rows, starts, stops, planned["price"], strict=True):
+            weeks = slice(max(start, 0), max(stop, 0))
+            promo[row, weeks] = True
+            if stated > 0:
+                price[row, weeks] = to_amount(stated)
+        return promo, price
+
+    def _counted(self) -> Dated:
+        held, rows = self._rows_of(StockRow, "stock", "import_id")
+        stock, imports = np.full(len(self._listed), np.nan), np.zeros(len(self._listed), np.int64)
+        stock[rows], imports[rows] = held["stock"], held["import_id"]
+        return Dated(stock, self._true_at(imports))
+
+    def _rows_of(
+        self, model: type[StockRow | ReceiptRow], *names: str
+    ) -> tuple[pd.DataFrame, Ints]:
+        query = for_series(model, self._listed.id, *names).where(
+            model.location == SeriesRow.location
+        )
+        found = read_table(self._connection, query).sort_values(list(names))
+        return found, self._index.get_indexer(pd.Index(found["id"].astype(np.int64)))
+
+    def _true_at(self, imports: Ints) -> Floats:
+        distinct, which = np.unique(imports, return_inverse=True)
+        return np.array([self._log.true_at(each) if each else np.nan for each in distinct])[which]
+
+    def _latest(self, values: Floats, days: Ints) -> Dated:
+        known = np.flatnonzero(~np.isnan(values))
+        last = known[np.diff(self._sale_rows[known], append=-1) != 0]
+        value, day = np.full((2, len(self._listed)), np.nan)
+        value[self._sale_rows[last]], day[self._sale_rows[last]] = values[last], days[last]
+        return Dated(value, day)
 
 
 def _or(first: Floats, second: Floats) -> Floats:
     return np.where(np.isnan(first), second, first)
-
-
-def _load_sales(
-    connection: Connection, listed: Catalogue, frame: Frame
-) -> tuple[History, Floats, Floats]:
-    sale = SaleRow.__table__.c
-    query = (
-        select(*sale["series_id", "day", "price", "units", "promo", "out_of_stock", "stock"])
-        .where(sale.series_id.in_(listed.id.tolist()))
-        .order_by(sale.series_id, sale.day)
-    )
-    ids, day, scaled, units, promo, out, stock = read_numbers(connection, query)
-    order = np.argsort(listed.id)
-    row = order[np.searchsorted(listed.id[order], ids)]
-    week = (day.astype(np.int64) - to_day(frame.week(-frame.history_weeks))) // 7
-    shape = (len(listed), frame.history_weeks)
-    inside = (week >= 0) & (week < frame.history_weeks)
-    cell = (row * frame.history_weeks + week)[inside]
-
-    def total(values: Floats) -> Floats:
-        return np.bincount(cell, values[inside], shape[0] * shape[1]).reshape(shape)
-
-    def latest(values: Floats) -> Floats:
-        known, result = ~np.isnan(values), np.full(len(listed), np.nan)
-        result[row[known]] = values[known]
-        return result
-
-    # A day without sales still tells the shelf price, where no other day does.
-    weight = np.where(np.isnan(scaled), 0.0, np.maximum(units, 1e-12))
-    with np.errstate(invalid="ignore"):
-        price = np.rint(total(weight * np.nan_to_num(scaled)) / total(weight)) / SCALE
-    history = History(
-        price=price,
-        units=np.where(total(np.ones_like(day)) > 0, np.maximum(total(units), 0), np.nan),
-        promo=total(promo) > 0,
-        sold_out=total(out + (stock <= 0)) > 0,
-    )
-    return history, to_amount(latest(scaled)), np.maximum(latest(stock), 0)
 
 
 def _regular_price(history: History) -> Floats:
@@ -97,18 +173,3 @@ def _regular_price(history: History) -> Floats:
 def _weeks_since_change(history: History, price: Floats) -> Floats:
     differs = np.abs(history.price - price[:, None]) >= 0.005
     return np.where(differs.any(axis=1), differs[:, ::-1].argmax(axis=1), np.inf)
-
-
-def _load_stock(connection: Connection, listed: Catalogue, frame: Frame) -> tuple[Floats, Floats]:
-    rows = {key: row for row, key in enumerate(zip(listed.sku, listed.location, strict=True))}
-    skus = sorted(set(listed.sku))
-    stock = np.full(len(listed), np.nan)
-    for held in connection.execute(select(StockRow).where(StockRow.sku.in_(skus))):
-        if (row := rows.get((held.sku, held.location))) is not None:
-            stock[row] = held.stock
-    receipts = np.zeros((len(listed), frame.horizon_weeks))
-    for due in connection.execute(select(ReceiptRow).where(ReceiptRow.sku.in_(skus))):
-        week = (due.day - to_day(frame.first_week)) // 7
-        if (row := rows.get((due.sku, due.location))) is not None and 0 <= week < receipts.shape[1]:
-            receipts[row, week] += due.units
-    return stock, receipts

@@ -1,25 +1,17 @@
-"""Which series there are, and which weeks their sales cover."""
+"""Which series there are."""
 
 from dataclasses import dataclass
-from datetime import date
+from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, and_, func, select
+from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select
 from sqlalchemy.orm import aliased
 
-from pricecycle.errors import InputError
 from pricecycle.money import to_amount
 from pricecycle.records.inputs import Names
-from pricecycle.store.models.base import to_date
-from pricecycle.store.models.inputs import CalendarRow, SeriesRow, SkuRow
-from qcasm.arrays import Floats
-
-
-@dataclass(frozen=True)
-class Calendar:
-    first_week: date
-    """The week after the last complete one, where a plan starts."""
-    history_weeks: int
+from pricecycle.store.inputs.queries import in_force
+from pricecycle.store.models.inputs import SeriesFactsRow, SeriesRow, SkuRow
+from qcasm.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -29,35 +21,46 @@ class Catalogue(Names):
     cost: Floats
     listed_price: Floats
     listed_regular_price: Floats
-
-
-def load_calendar(connection: Connection) -> Calendar:
-    row = connection.execute(select(CalendarRow)).one_or_none()
-    if row is None or row.last_complete_week < row.first_week:
-        raise InputError(
-            "The store holds no complete week of sales. Add some with `pricecycle import sales`."
-        )
-    after = row.last_complete_week + 7
-    return Calendar(to_date(after), (after - row.first_week) // 7)
+    price_import: Ints
+    """The import that stated the listed price, or 0."""
 
 
 def load_catalogue(connection: Connection) -> Catalogue:
-    """Every active series, in no particular order."""
-    here, anywhere = aliased(SkuRow), aliased(SkuRow)
+    """Every active series that has sales, or a price in the SKU file, in no particular order."""
+    here, anywhere, facts = aliased(SkuRow), aliased(SkuRow), SeriesFactsRow
+    with_sales = in_force(facts, "series_id").join(SeriesRow, SeriesRow.id == facts.series_id)
+    sold_skus = with_sales.with_only_columns(SeriesRow.sku).correlate(None)
+    # A row for every location is no series of its own once the SKU sells somewhere.
+    is_new = here.price.is_not(None) & or_(SeriesRow.location != "", here.sku.not_in(sold_skus))
     query = (
         select(
             SeriesRow.id,
             SeriesRow.sku,
             SeriesRow.location,
-            func.coalesce(here.category, anywhere.category, SeriesRow.category, ""),
-            func.coalesce(here.cost, anywhere.cost, SeriesRow.cost),
+            func.coalesce(here.category, anywhere.category, facts.category, ""),
+            func.coalesce(here.cost, anywhere.cost, facts.cost),
             func.coalesce(here.price, anywhere.price),
             func.coalesce(here.regular_price, anywhere.regular_price),
+            case(
+                (here.price.is_not(None), here.price_import),
+                else_=func.coalesce(anywhere.price_import, 0),
+            ),
         )
-        .outerjoin(here, and_(here.sku == SeriesRow.sku, here.location == SeriesRow.location))
-        .outerjoin(anywhere, and_(anywhere.sku == SeriesRow.sku, anywhere.location == ""))
+        .select_from(SeriesRow)
+        .outerjoin(facts, and_(facts.series_id == SeriesRow.id, facts.replaced_by.is_(None)))
+        .outerjoin(here, _listed_at(here, SeriesRow.location))
+        .outerjoin(anywhere, _listed_at(anywhere, ""))
         .where(func.coalesce(here.active, anywhere.active, True))
+        .where(or_(facts.series_id.is_not(None), is_new))
     )
-    rows = np.array(list(map(tuple, connection.execute(query))), dtype=object).reshape(-1, 7)
-    ids, sku, location, category, *amounts = rows.T
-    return Catalogue(ids.astype(np.int64), sku, location, category, *map(to_amount, amounts))
+    rows = np.array(list(map(tuple, connection.execute(query))), dtype=object).reshape(-1, 8)
+    ids, sku, location, category, cost, price, regular, stated = rows.T
+    amounts = to_amount(cost), to_amount(price), to_amount(regular)
+    return Catalogue(
+        ids.astype(np.int64), sku, location, category, *amounts, stated.astype(np.int64)
+    )
+
+
+def _listed_at(listing: Any, location: Any) -> ColumnElement[bool]:
+    same = (listing.sku == SeriesRow.sku, listing.location == location)
+    return and_(*same, listing.replaced_by.is_(None))

@@ -1,6 +1,6 @@
 """What all tables share: names for constraints, and column types that suit both databases."""
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Annotated, Any, ClassVar
 
@@ -18,19 +18,9 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import DeclarativeBase, mapped_column
 
-EPOCH = date(1970, 1, 1)
-
 Money = Annotated[int, mapped_column(BigInteger, comment="millionths of the currency's unit")]
 # An integer, since SQLite keeps a date as text, which is slower and three times the size.
 Day = Annotated[int, mapped_column(comment="days since 1970-01-01")]
-
-
-def to_day(when: date) -> int:
-    return (when - EPOCH).days
-
-
-def to_date(day: int) -> date:
-    return EPOCH + timedelta(days=int(day))
 
 
 def now() -> datetime:

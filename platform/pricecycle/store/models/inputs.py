@@ -1,20 +1,64 @@
-"""What users import. An empty location in the SKU file or a promotion means every location."""
+"""What users import. An empty location in the SKU file or a promotion means every location.
+
+An import never changes a row's values. It adds rows, and marks those that they replace, so undoing
+it is a matter of deleting the former and unmarking the latter.
+"""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
 
 from sqlalchemy import CheckConstraint, SmallInteger, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from pricecycle.store.models.base import Base, Day, Money
+from pricecycle.store.models.base import Base, Day, Money, one_of
 
 
-class CalendarRow(Base):
-    """The weeks that the sales cover. Both are a week's first day, which fixes the weekday."""
+class ImportKind(StrEnum):
+    SALES = "sales"
+    SKUS = "skus"
+    STOCK = "stock"
+    RECEIPTS = "receipts"
+    PROMOTIONS = "promotions"
 
-    __tablename__ = "calendar"
-    __table_args__ = (CheckConstraint("id = 1", name="one_row"),)
+
+class ImportRow(Base):
+    """One import. The columns from `first_day` on are for sales."""
+
+    __tablename__ = "imports"
+    __table_args__ = (one_of("kind", ImportKind),)
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
-    first_week: Mapped[Day]
-    last_complete_week: Mapped[Day]
+    kind: Mapped[str]
+    files: Mapped[list[Any]]
+    rows: Mapped[int]
+    imported_at: Mapped[datetime]
+    undone_at: Mapped[datetime | None]
+    first_day: Mapped[Day | None]
+    last_day: Mapped[Day | None]
+    weekly: Mapped[bool | None]
+    week_start: Mapped[int | None] = mapped_column(comment="the store's weekday, 0 for Monday")
+    weekdays: Mapped[int | None] = mapped_column(comment="a bit for each weekday with rows")
+    lone_day: Mapped[Day | None] = mapped_column(comment="the one date, if guessed to be a week")
+
+
+class Imported:
+    """A row that an import wrote. It is in force while `replaced_by` is NULL."""
+
+    # No foreign keys: checking one for each row makes a large import several times slower.
+    import_id: Mapped[int] = mapped_column(primary_key=True, sort_order=1)
+    replaced_by: Mapped[int | None] = mapped_column(sort_order=1)
+
+
+class CoverageRow(Imported, Base):
+    """Days for which an import holds a location's sales."""
+
+    __tablename__ = "coverage"
+
+    location: Mapped[str] = mapped_column(primary_key=True)
+    first_day: Mapped[Day] = mapped_column(primary_key=True)
+    last_day: Mapped[Day]
+    absent_is_zero: Mapped[bool] = mapped_column(comment="else a week with no row is unknown")
 
 
 class SeriesRow(Base):
@@ -23,15 +67,25 @@ class SeriesRow(Base):
     __tablename__ = "series"
     __table_args__ = (UniqueConstraint("sku", "location"),)
 
-    id: Mapped[int] = mapped_column(primary_key=True)
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     sku: Mapped[str]
     location: Mapped[str]
-    category: Mapped[str | None] = mapped_column(comment="the latest in the sales")
+
+
+class SeriesFactsRow(Imported, Base):
+    """The latest that the sales say about a series. Each series with sales has one in force."""
+
+    __tablename__ = "series_facts"
+
+    series_id: Mapped[int] = mapped_column(primary_key=True)
+    category: Mapped[str | None]
+    category_day: Mapped[Day | None]
     cost: Mapped[Money | None]
+    cost_day: Mapped[Day | None]
 
 
-class SaleRow(Base):
-    """Sales of a day, or of the week that starts on that day where the file was weekly."""
+class SaleRow(Imported, Base):
+    """Sales of a day, or of the week that starts on that day. A week's row hides its days' rows."""
 
     __tablename__ = "sales"
     __table_args__ = (
@@ -39,19 +93,19 @@ class SaleRow(Base):
         {"sqlite_with_rowid": False},
     )
 
-    # No foreign key: checking one for each row makes a large import several times slower.
     series_id: Mapped[int] = mapped_column(primary_key=True)
     day: Mapped[Day] = mapped_column(primary_key=True)
     days: Mapped[int] = mapped_column(SmallInteger, comment="1 for a day, 7 for a week")
     price: Mapped[Money | None]
-    units: Mapped[float]
+    units: Mapped[float] = mapped_column(comment="below zero for returns of earlier files' sales")
     promo: Mapped[bool]
     out_of_stock: Mapped[bool]
     stock: Mapped[float | None] = mapped_column(comment="units left at the end")
 
 
-class SkuRow(Base):
+class SkuRow(Imported, Base):
     __tablename__ = "skus"
+    __table_args__ = (CheckConstraint("price > 0", name="price_above_zero"),)
 
     sku: Mapped[str] = mapped_column(primary_key=True)
     location: Mapped[str] = mapped_column(primary_key=True)
@@ -59,20 +113,21 @@ class SkuRow(Base):
     category: Mapped[str | None]
     cost: Mapped[Money | None]
     price: Mapped[Money | None]
+    price_import: Mapped[int | None] = mapped_column(comment="the import that stated the price")
     regular_price: Mapped[Money | None]
     active: Mapped[bool | None]
 
 
-class StockRow(Base):
+class StockRow(Imported, Base):
     __tablename__ = "stock"
     __table_args__ = (CheckConstraint("stock >= 0", name="not_negative"),)
 
     sku: Mapped[str] = mapped_column(primary_key=True)
     location: Mapped[str] = mapped_column(primary_key=True)
-    stock: Mapped[float]
+    stock: Mapped[float | None] = mapped_column(comment="NULL lifts the limit")
 
 
-class ReceiptRow(Base):
+class ReceiptRow(Imported, Base):
     __tablename__ = "receipts"
     __table_args__ = (CheckConstraint("units >= 0", name="not_negative"),)
 
@@ -80,3 +135,17 @@ class ReceiptRow(Base):
     location: Mapped[str] = mapped_column(primary_key=True)
     day: Mapped[Day] = mapped_column(primary_key=True)
     units: Mapped[float]
+
+
+class PromotionRow(Imported, Base):
+    __tablename__ = "promotions"
+    __table_args__ = (
+        CheckConstraint("first_day <= last_day", name="in_order"),
+        CheckConstraint("price > 0", name="price_above_zero"),
+    )
+
+    sku: Mapped[str] = mapped_column(primary_key=True)
+    location: Mapped[str] = mapped_column(primary_key=True)
+    first_day: Mapped[Day] = mapped_column(primary_key=True)
+    last_day: Mapped[Day] = mapped_column(primary_key=True)
+    price: Mapped[Money | None]

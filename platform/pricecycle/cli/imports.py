@@ -1,0 +1,123 @@
+"""`pricecycle import`: files into the store, and back out."""
+
+import dataclasses
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pricecycle.cli.import_report import show_report, show_warnings
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, store
+from pricecycle.cli.reading import Command, with_file_options, with_sales_options
+from pricecycle.cli.terminal import progress, say, show_json, show_table
+from pricecycle.importing.options import ImportOptions
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="CSV, TSV, gzip, xlsx or Parquet.")
+]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Report everything, and store nothing.")]
+
+_LISTS = {
+    "skus": "Import SKUs: sku, and any of location, name, category, cost, price, "
+    "regular_price, active.",
+    "stock": "Import stock on hand: sku, stock, and optionally location.",
+    "receipts": "Import deliveries to come: week, sku, units, and optionally location.",
+    "promotions": "Import planned promotions: sku, from, until, and optionally location and price.",
+}
+_SALES = (
+    "Import sales by week, day or till line: week, sku, price, units, and any of location, "
+    "category, cost, promo, out_of_stock, stock."
+)
+
+
+def register(app: typer.Typer) -> None:
+    group = command_group(app, "import", "Bring files into the store.")
+    group.command("sales", help=_SALES)(with_sales_options(_importer("sales", "sales")))
+    for kind, summary in _LISTS.items():
+        group.command(kind, help=summary)(with_file_options(_importer("lists", kind)))
+    group.command("list")(list_imports)
+    group.command()(undo)
+
+
+def _importer(module: str, kind: str) -> Command:
+    def command(
+        files: Files,
+        options: ImportOptions,
+        dry_run: DryRun = False,
+        db: Db = DEFAULT_DB,
+        as_json: Json = False,
+    ) -> None:
+        run = getattr(import_module(f"pricecycle.importing.{module}"), f"import_{kind}")
+        with _store_for(db, dry_run) as engine, progress() as show:
+            show(f"Importing {kind}", 0, None)
+            report = run(engine, files, dataclasses.replace(options, dry_run=dry_run))
+        if as_json:
+            show_warnings(report)
+            show_json(report.to_json())
+        else:
+            show_report(report)
+
+    return command
+
+
+@contextmanager
+def _store_for(db: str, dry_run: bool) -> Iterator["Engine"]:
+    """A dry run does not even create the store's file."""
+    from pricecycle.store.engine import parse_url
+
+    url = parse_url(db)
+    is_new = url.get_backend_name() == "sqlite" and not Path(url.database or "").exists()
+    with tempfile.TemporaryDirectory() as folder:
+        engine = store(f"sqlite:///{folder}/dry-run.db" if dry_run and is_new else db)
+        try:
+            yield engine
+        finally:
+            engine.dispose()
+
+
+def list_imports(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
+    """List the imports, newest first."""
+    from pricecycle.importing import undoing
+
+    imports = undoing.list_imports(store(db))
+    if as_json:
+        show_json([dataclasses.asdict(entry) for entry in imports])
+        return
+    rows = (
+        (
+            entry.import_id,
+            entry.kind,
+            f"{entry.imported_at:%Y-%m-%d %H:%M}",
+            f"{entry.rows:,}",
+            f"{entry.first_day} to {entry.last_day}" if entry.first_day else "",
+            "undone" if entry.undone_at else "in force",
+            ", ".join(entry.files),
+        )
+        for entry in imports
+    )
+    headers = ("import", "kind", "when (UTC)", "rows", "dates", "state", "files")
+    show_table(headers, rows, right=("import", "rows"))
+
+
+def undo(
+    import_id: Annotated[
+        int | None, typer.Argument(metavar="[IMPORT]", help="By default, the latest in force.")
+    ] = None,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Take back an import, and restore exactly what it replaced."""
+    from pricecycle.importing.undoing import undo_import
+
+    undone = undo_import(store(db), import_id)
+    if as_json:
+        show_json(dataclasses.asdict(undone))
+    else:
+        say(f"Undid import {undone.import_id}: {undone.kind} from {', '.join(undone.files)}.")

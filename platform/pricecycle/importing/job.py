@@ -1,0 +1,125 @@
+"""What every import does: open the files, account for their rows, and write in one transaction."""
+
+import dataclasses
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, Engine, func, insert, select
+
+from pricecycle.errors import InputError
+from pricecycle.importing.mapping import save_mapping
+from pricecycle.importing.options import ImportOptions
+from pricecycle.importing.report import ColumnReport, FileReport, ImportReport
+from pricecycle.importing.set_aside import write_set_aside
+from pricecycle.reading.layout import Layout
+from pricecycle.reading.numbers import NumberParser
+from pricecycle.reading.opening import Source
+from pricecycle.reading.table import Table
+from pricecycle.store.engine import writing
+from pricecycle.store.locks import lock
+from pricecycle.store.models.base import now
+from pricecycle.store.models.inputs import ImportKind, ImportRow
+
+Sources = Source | Sequence[Source]
+
+LOCK = "imports"
+
+
+class Job:
+    def __init__(
+        self, kind: ImportKind, sources: Sources, layout: Layout, options: ImportOptions | None
+    ) -> None:
+        self.options = options or ImportOptions()
+        self.report = ImportReport(kind, self.options.dry_run)
+        listed = [sources] if isinstance(sources, str | os.PathLike | pd.DataFrame) else sources
+        if not len(listed):
+            raise InputError("Name at least one file to import.")
+        _check_outputs(listed, self.options)
+        self.tables = [Table(source, layout, self.options) for source in listed]
+        more = f" and {len(listed) - 1} more" if len(listed) > 1 else ""
+        self.name = self.tables[0].name + more
+        self.id = 0
+
+    def finish_reading(self, kept: int) -> None:
+        """Enter in the report how the tables were read. `kept` counts the rows not set aside."""
+        aside: Counter[str] = Counter()
+        for table in self.tables:
+            aside.update({why: len(rows) for why, rows in table.ledger.by_reason().items()})
+            self.report.rows += table.ledger.rows
+            self.report.files.append(_file_report(table))
+            self.report.warnings += [f"{table.name}: {note}" for note in _doubts(table)]
+        self.report.set_aside = dict(sorted(aside.items()))
+        if not kept and aside.keys() <= {"empty row"}:
+            raise InputError(f"{self.name}: the file has a header but no rows. Export it again.")
+        if not kept:
+            reasons = ", ".join(f"{why}: {count:,}" for why, count in aside.items())
+            raise InputError(
+                f"{self.name}: every row was set aside ({reasons}). "
+                "Check that each column is under the right header, or name it with --column."
+            )
+
+    @contextmanager
+    def transaction(self, engine: Engine) -> Iterator[Connection]:
+        """Imports take turns. A dry run does all the same work, and rolls it back."""
+        with writing(engine) as connection:
+            lock(connection, LOCK)
+            self.id = (connection.scalar(select(func.max(ImportRow.id))) or 0) + 1
+            yield connection
+            self._write_outputs()
+            if self.options.dry_run:
+                connection.rollback()
+            else:
+                self.report.import_id = self.id
+
+    def record(self, connection: Connection, **about_sales: Any) -> None:
+        """Enter the import in the log."""
+        files = [table.name.encode(errors="replace").decode() for table in self.tables]
+        entry = {"id": self.id, "kind": self.report.kind, "files": files, "rows": self.report.rows}
+        connection.execute(insert(ImportRow).values(**entry, imported_at=now(), **about_sales))
+
+    def _write_outputs(self) -> None:
+        try:
+            if self.options.set_aside:
+                self.report.notes += write_set_aside(self.options.set_aside, self.tables)
+            if self.options.save_mapping:
+                save_mapping(self.options.save_mapping, self._settled_options())
+        except OSError as error:
+            raise InputError(
+                f"{error.filename}: cannot be written: {error.strerror}. Nothing was stored."
+            ) from None
+
+    def _settled_options(self) -> ImportOptions:
+        """With what this file settled, since next week's shorter one may leave it open."""
+        settled = self.tables[0].settled_options()
+        period = self.report.sales.period if self.report.sales else self.options.period
+        return dataclasses.replace(self.options, **settled, period=period)
+
+
+def _check_outputs(sources: Sequence[Source], options: ImportOptions) -> None:
+    inputs = {Path(source).resolve() for source in sources if not isinstance(source, pd.DataFrame)}
+    for path in filter(None, (options.set_aside, options.save_mapping)):
+        if path.resolve() in inputs:
+            raise InputError(
+                f"{path} would be both read and written. Give the output another name."
+            )
+        inputs.add(path.resolve())
+
+
+def _file_report(table: Table) -> FileReport:
+    columns = [ColumnReport(name, table.title(name), table.describe(name)) for name in table.places]
+    used = {at for places in table.places.values() for at in places}
+    unused = [cell for at, cell in enumerate(table.header.cells) if cell and at not in used]
+    return FileReport(table.name, columns, unused)
+
+
+def _doubts(table: Table) -> Iterator[str]:
+    yield from table.grid.notes
+    for name, parser in table.parsers.items():
+        if isinstance(parser, NumberParser) and len(parser.currencies) > 1:
+            signs = " and ".join(sorted(parser.currencies))
+            yield f"{name} is written in {signs}. The amounts were not converted."

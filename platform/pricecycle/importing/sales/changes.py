@@ -1,0 +1,37 @@
+"""How the file's prices, costs and units compare with the stored ones of the same series."""
+
+import numpy as np
+import pandas as pd
+
+from pricecycle.importing.comparing import SHARP, warn_of_ratios
+from pricecycle.importing.report import ImportReport
+from pricecycle.store.inputs.sales import Sales
+
+
+class Changes:
+    def __init__(self) -> None:
+        self._ratios: list[pd.DataFrame] = []
+
+    def add(self, sales: Sales, stored: Sales, cost_ratios: pd.Series) -> None:
+        if len(stored):
+            ratios = np.exp(_levels(sales) - _levels(stored))
+            self._ratios.append(pd.DataFrame(ratios).assign(cost=cost_ratios))
+
+    def tell(self, report: ImportReport, names: pd.DataFrame) -> None:
+        if not self._ratios:
+            return
+        ratios = pd.concat(self._ratios)
+        names = names.loc[ratios.index]
+        warn_of_ratios("Prices", ratios["price"].to_numpy(), names, report)
+        warn_of_ratios("Costs", ratios["cost"].to_numpy(), names, report)
+        # One series' units can leap for good reasons, but not those of most series at once.
+        units = ratios["units"].dropna()
+        if len(units) and not 1 / SHARP < units.median() < SHARP:
+            warn_of_ratios("Units", ratios["units"].to_numpy(), names, report)
+
+
+def _levels(sales: Sales) -> pd.DataFrame:
+    """The mean logarithm of each series' price, and of its units a day when it sold."""
+    daily = np.where(sales.units > 0, sales.units / sales.days, np.nan)
+    logs = pd.DataFrame({"price": np.log(sales.price), "units": np.log(daily)})
+    return logs.groupby(sales.series_id).mean()

@@ -1,0 +1,176 @@
+"""The steps of a sales import, in order."""
+
+import tempfile
+from collections.abc import Iterator
+
+import numpy as np
+from sqlalchemy import Connection, Engine
+
+from pricecycle.days import to_date, to_day, week_of, weekday
+from pricecycle.importing import layouts
+from pricecycle.importing.job import Job, Sources
+from pricecycle.importing.options import Absent, ImportOptions, Overlap
+from pricecycle.importing.report import ImportReport, SalesSummary, counted, listed
+from pricecycle.importing.sales.changes import Changes
+from pricecycle.importing.sales.findings import Findings
+from pricecycle.importing.sales.intake import Intake
+from pricecycle.importing.sales.lines import Lines
+from pricecycle.importing.sales.overlap import decide_overlap, from_latest_file
+from pricecycle.importing.sales.spool import Spool
+from pricecycle.importing.sales.storing import SalesWriter, turn_week_into_day
+from pricecycle.importing.sales.timing import covered_spans, decide_timing
+from pricecycle.importing.sales.totals import add_up, in_order, latest_facts
+from pricecycle.store.bulk import insert_columns
+from pricecycle.store.inputs.calendar import complete_weeks, load_log
+from pricecycle.store.inputs.queries import in_force
+from pricecycle.store.inputs.sales import Sales, load_sales, sum_by_week
+from pricecycle.store.models.base import now
+from pricecycle.store.models.inputs import CoverageRow, ImportKind
+from qcasm.arrays import Floats
+
+# How far around the file's dates the stored sales are fetched, to compare the file with.
+_COMPARED_DAYS = 28
+
+
+def import_sales(
+    engine: Engine, sources: Sources, options: ImportOptions | None = None
+) -> ImportReport:
+    """Import files or DataFrames of sales, all or nothing."""
+    layout = layouts.sales(bool(options and options.one_unit_per_row))
+    job, today = Job(ImportKind.SALES, sources, layout, options), to_day(now().date())
+    with tempfile.TemporaryFile() as file:
+        intake = Intake(job, Spool(file), today)
+        with job.transaction(engine) as connection:
+            intake.identify(connection)
+            _SalesImport(connection, job, intake, today).run()
+    return job.report
+
+
+class _SalesImport:
+    def __init__(self, connection: Connection, job: Job, intake: Intake, today: int) -> None:
+        self._connection, self._job, self._intake = connection, job, intake
+        self._log = load_log(connection)
+        self._dates = intake.dates(connection, self._log)
+        self._timing = decide_timing(job, self._dates, self._log)
+        whole = job.options.absent is Absent.ZERO
+        self._spans = covered_spans(self._timing, self._dates, today, whole=whole)
+        self._first, self._last = self._spans[0][0], self._spans[-1][1]
+        start = week_of(self._first, self._timing.week_start)
+        self._weeks = np.arange(start, self._last + 1, 7)
+        self._findings = Findings(self._timing)
+
+    def run(self) -> None:
+        days = self._dates.days
+        if self._timing.corrects_last:
+            mistaken = self._log.sales[-1]
+            turn_week_into_day(self._connection, self._job.id, mistaken.id, mistaken.lone_day)
+            days = np.append(mistaken.lone_day, days)
+            self._job.report.notes.append(
+                f"Import {mistaken.id} was taken for a week. This file shows that it was one day."
+            )
+        self._job.record(
+            self._connection,
+            first_day=min(self._first, int(days[0])),
+            last_day=self._last,
+            weekly=self._timing.weekly,
+            week_start=self._timing.week_start,
+            weekdays=sum(1 << day for day in set(weekday(days).tolist())),
+            lone_day=self._timing.lone_day,
+        )
+        units = self._store_totals()
+        absent = self._decide_absent()
+        self._store_coverage(absent)
+        self._findings.tell(self._job.report, self._intake.names)
+        self._summarise(units, absent)
+
+    def _parts(self) -> Iterator[Lines]:
+        def dated() -> Iterator[Lines]:
+            return (p.replace(day=self._timing.keys(p.day)) for p in self._intake.spool.parts())
+
+        overlap = self._job.options.overlap
+        if overlap is None and len(self._job.tables) > 1:
+            overlap = decide_overlap(dated(), self._timing.weekly, self._job.report)
+        for lines in dated():
+            yield in_order(from_latest_file(lines) if overlap is Overlap.REPLACE else lines)
+
+    def _store_totals(self) -> Floats:
+        """Returns the units that the file's series then have in each of its weeks."""
+        report, changes = self._job.report, Changes()
+        writer = SalesWriter(
+            self._connection, self._job.id, self._timing, (self._first, self._last)
+        )
+        units = np.zeros(len(self._weeks))
+        for lines in self._parts():
+            sales = add_up(lines, 7 if self._timing.weekly else 1)
+            facts = latest_facts(lines, self._intake.categories)
+            stored = load_sales(self._connection, facts.index.to_numpy(), self._compared_days())
+            units += self._by_week(writer.write(sales, stored))
+            changes.add(sales, stored, facts["cost"] / writer.write_facts(facts)["cost"])
+            self._findings.add(lines, sales)
+            report.used += len(sales)
+        report.merged = self._intake.spool.size - report.used
+        report.replaced = writer.replaced
+        changes.tell(report, self._intake.names)
+        if writer.hidden:
+            report.warnings.append(
+                f"{counted(writer.hidden, 'daily total')} fell in weeks that are stored whole, and "
+                "that the file covers only in part. The stored weeks stand."
+            )
+        return units
+
+    def _compared_days(self) -> tuple[int, int]:
+        first, last = self._first, self._last
+        if self._log.sales:
+            first, last = min(first, self._log.last_day), max(last, self._log.first_day)
+        return first - _COMPARED_DAYS, last + _COMPARED_DAYS
+
+    def _by_week(self, sales: Sales) -> Floats:
+        series, row = np.unique(sales.series_id, return_inverse=True)
+        history = sum_by_week(sales, row, (len(series), len(self._weeks)), int(self._weeks[0]))
+        return np.asarray(np.nansum(history.units, axis=0))
+
+    def _decide_absent(self) -> Absent:
+        absent, why = self._job.options.absent, "as stated"
+        if absent is None:
+            query = in_force(CoverageRow, "absent_is_zero").order_by(CoverageRow.import_id.desc())
+            earlier = {True: Absent.ZERO, False: Absent.UNKNOWN}.get(
+                self._connection.scalar(query.limit(1))
+            )
+            absent, reason = self._findings.absent(earlier)
+            other = Absent.UNKNOWN if absent is Absent.ZERO else Absent.ZERO
+            why = f"since {reason} (if not, use --absent {other})"
+        self._job.report.notes.append(f"A week with no row for a series counts as {absent}, {why}.")
+        return absent
+
+    def _store_coverage(self, absent: Absent) -> None:
+        for first, last in self._spans:
+            columns = {
+                "location": self._intake.names["location"].unique(),
+                "first_day": first,
+                "last_day": last,
+                "absent_is_zero": absent is Absent.ZERO,
+                "import_id": self._job.id,
+            }
+            insert_columns(self._connection, CoverageRow.__table__, columns)
+
+    def _summarise(self, units: Floats, absent: Absent) -> None:
+        complete = np.isin(
+            self._weeks, complete_weeks(self._connection, load_log(self._connection))
+        )
+        weeks = [to_date(week) for week in self._weeks[complete]]
+        partial = [to_date(week) for week in self._weeks[~complete]]
+        if partial:
+            self._job.report.notes.append(
+                "Weeks that the sales cover only in part, or not at all, wait for a later file: "
+                f"{listed(partial)}."
+            )
+        self._job.report.sales = SalesSummary(
+            series=len(self._intake.names),
+            weeks=len(weeks),
+            first_week=min(weeks, default=None),
+            last_week=max(weeks, default=None),
+            units=round(float(units[complete].sum()), 6),
+            partial_weeks=partial,
+            period=self._timing.period,
+            absent=absent,
+        )

@@ -1,0 +1,44 @@
+"""Writes the rows that an import set aside, whole and with the reason, as CSV."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from pricecycle.reading.table import Table
+from pricecycle.spreadsheets import defused
+
+
+def write_set_aside(path: Path, tables: Sequence[Table]) -> list[str]:
+    """Returns notes for the user."""
+    changed = False
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file)
+        for row in _rows(tables):
+            safe = [defused(cell) for cell in row]
+            changed |= safe != row
+            writer.writerow(safe)
+    notes = [f"The rows set aside are in {path}."]
+    if changed:
+        notes.append("There, text that a spreadsheet would run has a leading apostrophe.")
+    return notes
+
+
+def _rows(tables: Sequence[Table]) -> Iterator[list[str]]:
+    header = None
+    for table in tables:
+        if table.header.cells != header:
+            header = table.header.cells
+            yield ["file", "row", "reason", *header]
+        reasons = table.ledger.by_reason()
+        if not reasons:
+            continue
+        for raw in table.grid.chunks(table.header.row, range(len(header))):
+            why = np.full(len(raw.rows), "", dtype=object)
+            for reason, rows in reasons.items():
+                why[np.isin(raw.rows, rows)] = reason
+            chosen = why != ""
+            columns = [cells.take(chosen).objects() for cells in raw.columns]
+            for number, reason, *row in zip(raw.rows[chosen], why[chosen], *columns, strict=True):
+                yield [table.name, str(number), reason, *row]

@@ -1,0 +1,125 @@
+"""Which days the imported sales cover, and so which weeks are complete."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, Row, select
+
+from pricecycle.days import to_date, to_day, week_of, weekday
+from pricecycle.errors import InputError
+from pricecycle.records.columns import Texts
+from pricecycle.store.inputs.queries import in_force, read_table
+from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow
+from qcasm.arrays import Bools, Ints
+
+# Sales that end longer before an import than this are history being replayed, not live use.
+LIVE_DAYS = 14
+
+# A shop is taken to be closed on a weekday that has passed this often without a sale.
+_CLOSED_AFTER = 2
+
+
+@dataclass(frozen=True)
+class Calendar:
+    first_week: date
+    """The week after the last complete one, where a plan starts."""
+    history_weeks: int
+
+
+@dataclass(frozen=True)
+class ImportLog:
+    """The imports in force, oldest first."""
+
+    imports: list[Row[Any]]
+
+    @property
+    def sales(self) -> list[Row[Any]]:
+        return [row for row in self.imports if row.kind == ImportKind.SALES]
+
+    @property
+    def week_start(self) -> int | None:
+        return self.sales[-1].week_start if self.sales else None
+
+    @property
+    def first_day(self) -> int:
+        return int(min(row.first_day for row in self.sales))
+
+    @property
+    def last_day(self) -> int:
+        return int(max(row.last_day for row in self.sales))
+
+    def closed_weekdays(self) -> Bools:
+        """Days that a week does not need in order to be complete."""
+        daily = [row for row in self.sales if not row.weekly]
+        if not daily:
+            return np.zeros(7, dtype=bool)
+        days = np.arange(min(r.first_day for r in daily), max(r.last_day for r in daily) + 1)
+        traded = np.bitwise_or.reduce([row.weekdays for row in daily]) >> np.arange(7) & 1
+        return np.asarray(
+            (traded == 0) & (np.bincount(weekday(days), minlength=7) >= _CLOSED_AFTER)
+        )
+
+    def true_at(self, import_id: int) -> int:
+        """The day at whose end an import's prices or stock held. Later sales overtake them.
+
+        That is the last day of the sales that were on record, or in an empty store of the first
+        to come. In live use it is the eve of the import.
+        """
+        today = next(to_day(row.imported_at.date()) for row in self.imports if row.id == import_id)
+        sales = [row for row in self.sales if row.id < import_id] or self.sales[:1]
+        last = int(max(row.last_day for row in sales))
+        return last if last < today - LIVE_DAYS else max(today - 1, min(last, today + 1))
+
+
+def load_log(connection: Connection) -> ImportLog:
+    query = select(ImportRow).where(ImportRow.undone_at.is_(None)).order_by(ImportRow.id)
+    return ImportLog(list(connection.execute(query)))
+
+
+def load_calendar(connection: Connection) -> Calendar:
+    weeks = complete_weeks(connection, load_log(connection))
+    if not len(weeks):
+        raise InputError(
+            "The store holds no complete week of sales. Add some with `pricecycle import sales`."
+        )
+    return Calendar(to_date(weeks[-1] + 7), int(weeks[-1] - weeks[0]) // 7 + 1)
+
+
+def complete_weeks(connection: Connection, log: ImportLog) -> Ints:
+    """The first day of each week that the sales cover in full."""
+    if log.week_start is None:
+        return np.array([], dtype=np.int64)
+    start = week_of(log.first_day, log.week_start)
+    covered = np.zeros((1, ((log.last_day - start) // 7 + 1) * 7), dtype=bool)
+    for first, last in connection.execute(
+        in_force(CoverageRow, "first_day", "last_day").distinct()
+    ):
+        covered[0, first - start : last - start + 1] = True
+    return start + 7 * np.flatnonzero(_whole_weeks(covered, start, log)[0])
+
+
+def load_coverage(
+    connection: Connection, log: ImportLog, locations: Texts, start: int, weeks: int
+) -> tuple[Bools, Bools]:
+    """For each of these locations and weeks: is it complete, and does no row mean no sales?"""
+    rows, distinct = pd.factorize(locations)
+    span = ["import_id", "first_day", "last_day", "absent_is_zero"]
+    spans = read_table(connection, in_force(CoverageRow, "location", *span))
+    spans["row"] = pd.Index(distinct, dtype=object).get_indexer(pd.Index(spans["location"]))
+    covered = np.zeros((len(distinct), 7 * weeks), dtype=bool)
+    absent_is_zero = np.zeros((len(distinct), weeks), dtype=bool)
+    for _, alike in spans[spans["row"] >= 0].groupby(span):
+        first, last = (int(alike[name].iloc[0]) - start for name in ("first_day", "last_day"))
+        days = slice(max(first, 0), max(last + 1, 0))
+        covered[alike["row"], days] = True
+        touched = slice(days.start // 7, (days.stop + 6) // 7)
+        absent_is_zero[alike["row"], touched] = alike["absent_is_zero"].iloc[0]
+    return _whole_weeks(covered, start, log)[rows], absent_is_zero[rows]
+
+
+def _whole_weeks(covered: Bools, start: int, log: ImportLog) -> Bools:
+    closed = np.roll(log.closed_weekdays(), -weekday(start))
+    return np.asarray((covered.reshape(len(covered), -1, 7) | closed).all(axis=2))

@@ -1,0 +1,43 @@
+"""Pieces that the queries on the imported tables share."""
+
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, select
+
+from pricecycle.store.bulk import insert_columns
+from pricecycle.store.models.inputs import Imported, SeriesRow
+from qcasm.arrays import Ints
+
+
+def in_force(model: type[Imported], *names: str) -> Select[*tuple[Any, ...]]:
+    """Those columns of the rows that no later import replaced."""
+    return select(*(getattr(model, name) for name in names)).where(model.replaced_by.is_(None))
+
+
+def among(column: Any, ids: Ints) -> ColumnElement[bool]:
+    # Written into the statement, since both databases limit the number of parameters.
+    return column.in_(bindparam(None, ids.tolist(), expanding=True, literal_execute=True))
+
+
+def read_table(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.DataFrame:
+    """A query's rows. Text stays Python objects, and all else is float with NaN for NULL."""
+    with connection.execute(query) as result:
+        frame = pd.DataFrame(result.cursor.fetchall(), columns=list(result.keys()), dtype=object)
+    numeric = [c.name for c in query.selected_columns if c.type.python_type is not str]
+    return frame.astype(dict.fromkeys(numeric, float))
+
+
+def insert_frame(connection: Connection, model: Any, rows: pd.DataFrame) -> None:
+    cells = rows.astype(object).where(rows.notna(), None)
+    insert_columns(connection, model.__table__, {str(n): v.to_numpy() for n, v in cells.items()})
+
+
+def for_series(model: Any, ids: Ints, *names: str) -> Select[*tuple[Any, ...]]:
+    """The series' id and those columns, from a table that names a SKU and a location."""
+    return (
+        in_force(model, *names)
+        .add_columns(SeriesRow.id)
+        .join(SeriesRow, SeriesRow.sku == model.sku)
+        .where(among(SeriesRow.id, ids))
+    )
