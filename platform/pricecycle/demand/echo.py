@@ -1,10 +1,11 @@
 """Peaks that a SKU repeats in the same week of each year, and that its category may not have."""
 
 import numpy as np
-from scipy.ndimage import convolve1d, median_filter
+from scipy.ndimage import convolve1d
 
 from pricecycle.demand.skus import Skus
 from pricecycle.demand.terms import WEEKS_IN_YEAR, YEAR
+from pricecycle.demand.weeks import running_median
 from qcasm.arrays import Bools, Floats, Ints
 
 SURROUNDINGS = np.bartlett(27)
@@ -20,7 +21,7 @@ def find_peaks(excess: Floats, counted: Bools, skus: Skus) -> Floats:
     seen = counted.astype(np.float64)
     around = convolve1d(excess * seen, SURROUNDINGS, axis=1, mode="constant")
     around /= np.maximum(convolve1d(seen, SURROUNDINGS, axis=1, mode="constant"), 1e-9)
-    around = median_filter(np.where(counted, excess, around), (1, 21), mode="mirror")
+    around = running_median(np.where(counted, excess, around), 21)
     peaks = skus.mean(np.clip(excess - around, -LARGEST_PEAK, LARGEST_PEAK), seen)
     peaks[skus.total(seen) == 0] = np.nan
     padded = np.pad(peaks, ((0, 0), (-peaks.shape[1] % YEAR, 0)), constant_values=np.nan)

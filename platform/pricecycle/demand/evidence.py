@@ -11,6 +11,7 @@ import numpy as np
 
 from pricecycle.records.columns import Columns
 from qcasm.arrays import Bools, Floats
+from qcasm.compiling import kernel
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,8 @@ class Evidence(Columns):
 
     def widened(self, variance: Floats) -> "Evidence":
         """What this says about a group's mean, around which members vary by `variance`."""
-        blur = np.eye(self.shift.shape[1]) + self.precision * variance[..., None, :]
-        both = np.linalg.solve(blur, np.concatenate([self.precision, self.shift[..., None]], 2))
+        both = np.ascontiguousarray(np.concatenate([self.precision, self.shift[..., None]], axis=2))
+        _widen(both, np.broadcast_to(variance, self.shift.shape).copy())
         return Evidence(both[..., :-1], both[..., -1])
 
     def scaled(self, weight: Floats | Bools) -> "Evidence":
@@ -59,10 +60,12 @@ class Belief(Columns):
 
     def without(self, term: int, rows: Bools) -> "Belief":
         """The belief given that, in those rows, one coefficient is zero."""
-        along = self.covariance[:, term]
-        gain = along * (rows / np.maximum(along[:, term], 1e-300))[:, None]
-        mean = self.mean - gain * self.mean[:, [term]]
-        return Belief(mean, self.covariance - gain[:, :, None] * along[:, None, :])
+        mean, covariance = self.mean.copy(), self.covariance.copy()
+        along = covariance[rows, term]
+        gain = along / np.maximum(along[:, [term]], 1e-300)
+        mean[rows] -= gain * mean[rows, term, None]
+        covariance[rows] -= gain[:, :, None] * along[:, None, :]
+        return Belief(mean, covariance)
 
     def variance_of(self, terms: Floats) -> Floats:
         """The variance of `terms @ θ`, for one set of terms in each row."""
@@ -80,3 +83,20 @@ def times(matrices: Floats, vectors: Floats) -> Floats:
 def product(left: Floats, right: Floats) -> Floats:
     # matmul picks its method by the strides, which for one row may differ from those for many.
     return np.ascontiguousarray(left) @ np.ascontiguousarray(right)
+
+
+@kernel
+def _widen(both: Floats, variance: Floats) -> None:
+    """Integrate out each coefficient's deviation in turn, from rows of precision and shift."""
+    count, size, width = both.shape
+    for row in range(count):
+        for pivot in range(size):
+            kept = 1 / (1 + variance[row, pivot] * both[row, pivot, pivot])
+            for term in range(size):
+                factor = both[row, term, pivot] * variance[row, pivot] * kept
+                if term == pivot or factor == 0:
+                    continue
+                for other in range(width):
+                    both[row, term, other] -= factor * both[row, pivot, other]
+            for other in range(width):
+                both[row, pivot, other] *= kept

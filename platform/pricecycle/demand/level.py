@@ -43,6 +43,7 @@ def gather(regression: Regression) -> tuple[Evidence, Floats]:
     count, _, size = regression.terms.shape
     products, recent = np.zeros((count, size + 1, size + 1)), np.zeros((count, size + 1))
     _filter(regression, products, recent, np.empty(size + 1))
+    products += np.tril(products, -1).swapaxes(1, 2)
     return Evidence(products[:, :size, :size], products[:, :size, size]), recent[:, :size]
 
 
@@ -79,7 +80,7 @@ def _filter(regression: Regression, products: Floats, recent: Floats, surprise: 
             for term in range(size + 1):
                 recent[row, term] += (1 - kept) * surprise[term]
                 scaled = surprise[term] * weight[row, week] * kept
-                for other in range(size + 1):
+                for other in range(term + 1):
                     products[row, term, other] += scaled * surprise[other]
             variance *= kept
 

@@ -19,6 +19,8 @@ TRUST_IN_CATALOGUE = 20.0
 """The same for the catalogue's variance among SKUs, within one category."""
 LEAST_VARIANCE = 0.05
 """No variance falls below this share of its default: members always differ a little."""
+OWN_SHARE = 0.3
+"""The share of a SKU's seasonal variance that its category's season usually leaves over."""
 CATEGORIES_AT_ONCE = 100
 CLEAR = 3.5
 """An effect is clear at this many standard errors."""
@@ -54,7 +56,7 @@ def pool_summary(summary: Summary) -> Pool:
     excess, information = _moments(summary.pulls / UNIT, evidence.precision, belief)
     catalogue = _variance(excess.sum(axis=0), information.sum(axis=0), prior.SKU_VARIANCE)
     local = (summary.local_excess.sum(axis=0) / UNIT, summary.local_information.sum(axis=0) / UNIT)
-    spread, drift = _scatter(summary.scatter / UNIT).T
+    spread, drift, wave_variance = _scatter(summary.scatter / UNIT).T
     return Pool(
         mean=belief.mean,
         covariance=belief.covariance,
@@ -65,6 +67,7 @@ def pool_summary(summary: Summary) -> Pool:
         season=_seasons(summary.pattern / UNIT),
         spread=spread,
         drift=drift,
+        wave_variance=wave_variance * OWN_SHARE,
         deals=np.full(len(summary), deals),
         category=summary.category,
         counts=counts,
@@ -133,8 +136,8 @@ def _seasons(pattern: Floats) -> Floats:
 
 
 def _scatter(scatter: Floats) -> Floats:
-    """The usual spread and drift: geometric means, shrunk to the catalogue's and the default."""
+    """The usual variances: geometric means, shrunk to the catalogue's and the default."""
     weight, logs = scatter[:, :1], scatter[:, 1:]
-    default = np.log([prior.SPREAD, prior.DRIFT])
+    default = np.log([prior.SPREAD, prior.DRIFT, prior.WAVE_VARIANCE])
     catalogue = (logs.sum(axis=0) + default) / (weight.sum() + 1)
     return np.exp((logs + TRUST_IN_DEFAULT * catalogue) / (weight + TRUST_IN_DEFAULT))

@@ -18,6 +18,7 @@ LOCATION_VARIANCE = np.array([0.25, 0.15, 0.1, 0.05]) ** 2
 ANY_SKU_VARIANCE = CATALOGUE_VARIANCE + CATEGORY_VARIANCE + SKU_VARIANCE
 SPREAD = 0.3**2
 DRIFT = 0.03**2
+WAVE_VARIANCE = 0.015**2
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Prior(Columns):
     """The log season, as the coefficients of `SEASON_WAVES` waves."""
     spread: Floats
     drift: Floats
+    wave_variance: Floats
+    """How strong a season of its own a SKU usually has."""
     deals: Bools
     """Brief cuts sell more than their price explains, in series that flag no promotion."""
 
@@ -48,6 +51,7 @@ def default_prior(count: int) -> Prior:
         season=np.zeros((1, 2 * SEASON_WAVES)),
         spread=np.array([SPREAD]),
         drift=np.array([DRIFT]),
+        wave_variance=np.array([WAVE_VARIANCE]),
         deals=np.array([True]),
     )
     return one.take(np.zeros(count, dtype=np.int64))

@@ -6,7 +6,6 @@ no series depends on how soon the others of its batch settle.
 """
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from pricecycle.demand.echo import find_peaks, past_echo
 from pricecycle.demand.evidence import Belief, Evidence, times
@@ -30,19 +29,21 @@ from pricecycle.demand.terms import (
     effect,
     price_terms,
 )
-from pricecycle.demand.weeks import Weeks, mean_of
+from pricecycle.demand.weeks import Weeks, mean_of, running_median
 from qcasm.arrays import Floats
 
-ROUNDS = 8
-ECHO_ROUNDS = (2, 4)
-"""The rounds before which the echo is measured, from what the other terms leave unexplained."""
+ROUNDS = 6
+ECHO_ROUND = 2
+"""The round before which the echo is measured, from what the other terms leave unexplained."""
 FIRST_DRIFT = 0.06**2
 """The level starts supple, so that a lasting shift is not taken for a run of outliers."""
-TRUST_IN_DRIFT = 2.0
+TRUST_IN_DRIFT = 1.0
 SEASON_VARIANCE = 0.35**2
 """How the strength of the category's season, around 1, varies from SKU to SKU."""
-WAVE_VARIANCE = 0.05**2
-ECHO_VARIANCE = 0.15**2
+FIRST_WAVE_VARIANCE, FIRST_ECHO_VARIANCE = 0.1**2, 0.3**2
+"""These start wide and shrink toward the usual, as a variance near zero is slow to grow."""
+ECHO_VARIANCE = 0.07**2
+TRUST_IN_SEASON = 2.0
 LOCAL_SHARE = 0.2
 """The variance of seasonal terms among a SKU's locations, as a share of that among SKUs."""
 WEEKS_FOR_OWN_SEASON = 56
@@ -62,14 +63,14 @@ class Learner:
         self.terms[..., PRICE] = price_terms(weeks.price, weeks.typical_price)
         self.terms[..., PROMO] = weeks.promo
         self.has_deals = prior.deals & ~weeks.promo.any(axis=1)
-        regular = median_filter(weeks.price, size=(1, 9), mode="mirror")
+        regular = running_median(weeks.price, 9)
         self.terms[..., DEAL] = deal_term(weeks.price, regular) * self.has_deals[:, None]
         self.terms[..., SEASON], self.terms[..., WAVES] = calendar_terms(
             np.arange(-width, 0)[None], prior.season, self.own_season
         )
-        self.sku_variance = np.full((len(skus.first), TERMS), WAVE_VARIANCE)
+        self.sku_variance = np.full((len(skus.first), TERMS), FIRST_WAVE_VARIANCE)
         self.sku_variance[:, POOLED] = prior.sku_variance[skus.first]
-        self.sku_variance[:, [SEASON, ECHO]] = SEASON_VARIANCE, ECHO_VARIANCE
+        self.sku_variance[:, [SEASON, ECHO]] = SEASON_VARIANCE, FIRST_ECHO_VARIANCE
         self.log_centre = _first_guess(weeks)
         self.noise = Noise(np.ones(count), np.maximum(prior.spread, 0.3**2))
         self.drift = np.maximum(prior.drift, FIRST_DRIFT)
@@ -77,7 +78,7 @@ class Learner:
         self.independence = np.ones(len(skus.first))
         """What a location's evidence is worth, given that it shares shocks with the others."""
         for number in range(ROUNDS):
-            if number in ECHO_ROUNDS:
+            if number == ECHO_ROUND:
                 self._measure_echo()
             self._regress()
             self._reestimate()
@@ -129,15 +130,17 @@ class Learner:
         self.noise = self.noise.refitted(misfit, np.maximum(freedom, 0), typical, self.prior.spread)
         self.drift = drift_from(self.level, weight, self.prior.drift, TRUST_IN_DRIFT)
         self.independence = _independence(standard, self.skus)
-        self._rescale(WAVES, WAVE_VARIANCE)
+        self._rescale(WAVES, self.prior.wave_variance[self.skus.first])
         self._rescale(slice(ECHO, ECHO + 1), ECHO_VARIANCE)
 
-    def _rescale(self, terms: slice, usual: float) -> None:
+    def _rescale(self, terms: slice, usual: Floats | float) -> None:
         """MacKay's update of the variance of some coefficients whose prior mean is zero."""
         seen = 1 - self.sku_belief.variance[:, terms] / self.sku_variance[:, terms]
         means = self.skus.total(self.coefficients[:, terms]) / self.skus.locations[:, None]
         squares = (means**2).sum(axis=1)
-        self.sku_variance[:, terms] = ((squares + usual) / (seen.sum(axis=1) + 1))[:, None]
+        self.sku_variance[:, terms] = (
+            (squares + TRUST_IN_SEASON * usual) / (seen.sum(axis=1) + TRUST_IN_SEASON)
+        )[:, None]
 
     def _measure_echo(self) -> None:
         others = self.coefficients.copy()
@@ -161,7 +164,7 @@ def _first_guess(weeks: Weeks) -> Floats:
     """A log centre that no single week can move far."""
     logs = np.log1p(weeks.units)
     usual = mean_of(logs, weeks.counted)[:, None]
-    local = median_filter(np.where(weeks.counted, logs, usual), size=(1, 5), mode="mirror")
+    local = running_median(np.where(weeks.counted, logs, usual), 5)
     return np.log(np.maximum(np.expm1(np.maximum(local, usual - 1)), np.expm1(usual) / 3 + 1e-9))
 
 

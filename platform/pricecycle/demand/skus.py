@@ -27,7 +27,9 @@ class Skus:
         return np.diff(self.first, append=len(self.of))
 
     def total(self, values: Floats | Bools) -> Floats:
-        return np.add.reduceat(np.asarray(values, dtype=np.float64), self.first, axis=0)
+        floats = np.array(values, dtype=np.float64, order="C")
+        alone = len(self.first) == len(self.of)
+        return floats if alone else np.add.reduceat(floats, self.first, axis=0)
 
     def mean(self, values: Floats | Bools, weights: Floats | Bools) -> Floats:
         return self.total(values * weights) / np.maximum(self.total(weights), 1e-300)

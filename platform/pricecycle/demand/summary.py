@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pricecycle.demand import prior
 from pricecycle.demand.evidence import Belief, Evidence, product
 from pricecycle.demand.regression import Learner
-from pricecycle.demand.terms import POOLED, SLOPE, effect
+from pricecycle.demand.terms import POOLED, SLOPE, WAVES, effect
 from pricecycle.demand.weeks import mean_of
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.fits import Hold
@@ -51,7 +51,7 @@ class Summary(Columns):
     """(6, W): each week's weight; the weighted log level, ratio of ordinary sales to their fit and
     of the surge beyond those; the SKUs seen, and the SKUs that surged."""
     scatter: Ints
-    """A weight, and the weighted logs of spread and drift."""
+    """A weight, and the weighted logs of spread, drift and wave variance."""
 
 
 def summarise_learner(learner: Learner, category: Texts) -> Summary:
@@ -130,8 +130,14 @@ def _scatter(learner: Learner, teaches: Floats) -> Floats:
     """Only a series that sells enough to outweigh counting noise shows its spread and drift."""
     typical = np.exp(mean_of(learner.log_centre, learner.weeks.counted))
     weight = teaches * typical / (typical + 10)
-    logs = (np.ones_like(weight), np.log(learner.noise.spread), np.log(learner.drift))
-    return learner.skus.total(weight[:, None] * np.stack(logs, axis=1))
+    waves = learner.sku_variance[learner.skus.of, WAVES.start]
+    variances = (
+        learner.noise.spread,
+        learner.drift,
+        np.where(learner.own_season, waves, prior.WAVE_VARIANCE),
+    )
+    logs = np.stack([np.ones_like(weight), *np.log(variances)], axis=1)
+    return learner.skus.total(weight[:, None] * logs)
 
 
 def _counts(learner: Learner) -> Floats:

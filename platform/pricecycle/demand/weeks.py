@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
@@ -73,6 +74,14 @@ def mean_of(values: Floats, weights: Floats | Bools) -> Floats:
     """Each row's weighted mean, or zero where it has no weight."""
     total = (np.where(weights > 0, values, 0.0) * weights).sum(axis=1)
     return total / np.maximum(weights.sum(axis=1), 1e-300)
+
+
+def running_median(values: Floats, window: int) -> Floats:
+    """The median of the weeks around each week, mirrored at the ends."""
+    half = window // 2
+    padded = np.pad(values, ((0, 0), (half, half)), mode="reflect")
+    # scipy's filter is several times faster on one long row.
+    return median_filter(padded.ravel(), window).reshape(padded.shape)[:, half:-half].copy()
 
 
 def _recent(column: NDArray[Any]) -> NDArray[Any]:
