@@ -23,6 +23,7 @@ def make_series(count, weeks, **facts):
         "tried_high": 20.0,
         "weeks_since_change": 3.0,
         "stock": np.nan,
+        "promo_price_before": np.nan,
     }
     columns = {}
     for name, usual in (weekly | texts | single).items():

@@ -27,7 +27,9 @@ class _Window:
 
 
 def check_promotions(sheet: Sheet) -> Events:
-    stated_before = np.column_stack([np.zeros_like(sheet.today), sheet.stated[:, :-1]])
+    stated_before = np.column_stack(
+        [sheet.in_coins(sheet.series.promo_price_before), sheet.stated[:, :-1]]
+    )
     events = Events(promoted=sheet.series.promo.copy(), exempt=sheet.stated != stated_before)
     for who in sheet.having("promotion"):
         if who.rule.max_promotion_weeks is None:

@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 MODULES = (
+    "demo",
+    "run",
     "imports",
     "rules",
     "rules_check",

@@ -1,0 +1,73 @@
+"""`pricecycle demo`: a whole cycle on a simulated shop."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pricecycle.cli.export import write_prices
+from pricecycle.cli.run import run_with_progress
+from pricecycle.cli.summary import exit_with_status_of, show_summary
+from pricecycle.cli.terminal import amount, say, show_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SKUS, WEEKS, SEED = 40, 104, 1
+_MOVES_SHOWN = 8
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)
+
+
+def demo(
+    folder: Annotated[Path, typer.Option(help="Where the files go.")] = Path("pricecycle-demo"),
+) -> None:
+    """Price a small simulated shop, and show the largest moves."""
+    import pandas as pd
+
+    from pricecycle.importing.options import ImportOptions
+    from pricecycle.importing.sales import import_sales
+    from pricecycle.review.tables import price_tables
+    from pricecycle.settings import Settings, from_environment
+    from pricecycle.simulation.shop import simulate_shop
+    from pricecycle.store.engine import reading, sqlite_url
+    from pricecycle.store.schema import open_store
+
+    sales, prices, db = (folder / f"simulated{end}" for end in ("-sales.csv", "-prices.csv", ".db"))
+    say(f"A simulated shop of {SKUS} SKUs with {WEEKS} weeks of sales. None of it is real.")
+    say("The first run on a machine compiles the solver, which takes about a minute.\n")
+    folder.mkdir(parents=True, exist_ok=True)
+    simulate_shop(SKUS, WEEKS, SEED).to_csv(sales, index=False)
+    engine = open_store(sqlite_url(db))
+    import_sales(engine, [sales], ImportOptions())
+    run = run_with_progress(engine, from_environment(Settings), None)
+    show_summary(run)
+    if run.totals:
+        write_prices(engine, run, prices)
+        with reading(engine) as connection:
+            _show_largest_moves(pd.concat(price_tables(connection, run)))
+        say(f"\nSimulated sales: {sales}\nPlanned prices:  {prices}")
+        say(f"Stored run:      pricecycle runs show {run.id} --db sqlite:///{db}")
+    exit_with_status_of(run)
+
+
+def _show_largest_moves(prices: "pd.DataFrame") -> None:
+    prices = prices.assign(move=prices["price"] / prices["current_price"] - 1)
+    by_size = prices.sort_values("move", key=abs, ascending=False, kind="stable")
+    largest = by_size.drop_duplicates("sku").head(_MOVES_SHOWN).to_dict("records")
+    say("\nThe largest price moves:\n")
+    rows = [
+        (
+            row["sku"],
+            amount(row["current_price"]),
+            amount(row["price"]),
+            f"{row['move']:+.1%}",
+            f"{row['week']:%Y-%m-%d}",
+            row["reason"],
+        )
+        for row in largest
+    ]
+    numbers = ("today", "planned", "move")
+    show_table(("sku", *numbers, "by week", "reason"), rows, right=numbers)

@@ -1,0 +1,80 @@
+"""`pricecycle run`: from a sales file to stored prices, on this machine."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pricecycle.cli.export import write_prices
+from pricecycle.cli.import_report import show_report, show_warnings
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
+from pricecycle.cli.reading import with_sales_options
+from pricecycle.cli.summary import exit_with_status_of, show_summary
+from pricecycle.cli.terminal import note, progress, say, show_json
+from pricecycle.importing.options import ImportOptions
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+    from pricecycle.rules.schema import Rules
+    from pricecycle.settings import Settings
+    from pricecycle.store.runs import Run
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+@with_sales_options
+def run(
+    options: ImportOptions,
+    sales: Annotated[
+        list[Path] | None, typer.Argument(metavar="[SALES]...", help="Sales to import first.")
+    ] = None,
+    rules: Annotated[
+        Path | None,
+        typer.Option(metavar="RULES.toml", help="Rules for this run alone. The stored ones stay."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="PRICES", help="Write the draft prices to this file.")
+    ] = None,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Learn demand from the stored sales, plan prices, and store them as a run."""
+    from pricecycle.importing.sales import import_sales
+    from pricecycle.review.export import check_destination
+    from pricecycle.review.summary import run_document
+    from pricecycle.rules.loading import load_rules
+    from pricecycle.settings import Settings, from_environment
+
+    # All that can be wrong with the arguments is found before anything is stored.
+    settings, own_rules = from_environment(Settings), load_rules(rules) if rules else None
+    if out:
+        check_destination(out)
+    engine = store(db)
+    report = import_sales(engine, sales, options) if sales else None
+    if report:
+        (show_warnings if as_json else show_report)(report)
+    done = run_with_progress(engine, settings, own_rules)
+    if report and report.sales and done.series > report.sales.series:
+        note(
+            f"The store holds {done.series - report.sales.series:,} other series too. All are priced."
+        )
+    if as_json:
+        show_json(run_document(done) | {"import": report and report.to_json()})
+    else:
+        show_summary(done)
+    if out and done.totals:
+        rows = write_prices(engine, done, out)
+        if not as_json:
+            say(f"Wrote {rows:,} draft prices to {out}.")
+    exit_with_status_of(done)
+
+
+def run_with_progress(engine: "Engine", settings: "Settings", rules: "Rules | None") -> "Run":
+    from pricecycle.cycle.embedded import run_cycle
+    from pricecycle.cycle.snapshot import RunRequest
+
+    with progress() as show:
+        return run_cycle(engine, RunRequest(settings.batch_size, rules), settings.processes, show)

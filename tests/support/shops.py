@@ -1,0 +1,35 @@
+"""Small shops in a store, and their prices out of it."""
+
+import numpy as np
+import pandas as pd
+
+from pricecycle.cycle.embedded import run_cycle
+from pricecycle.cycle.snapshot import RunRequest
+from pricecycle.importing.options import ImportOptions
+from pricecycle.importing.sales import import_sales
+from pricecycle.review.tables import price_tables
+from pricecycle.simulation.shop import simulate_shop
+from pricecycle.store.engine import reading
+
+
+def straight_sales(sku="A", weeks=40, **columns):
+    """`units = 200 - 10 * price` at prices from 8 to 12, ending at 10.00 on 2025-12-22."""
+    price = np.resize([10.0, 8.0, 11.0, 9.0, 12.0], weeks)[::-1]
+    days = pd.date_range(end="2025-12-22", periods=weeks, freq="7D")
+    table = pd.DataFrame({"week": days, "sku": sku, "price": price, "units": 200 - 10 * price})
+    return table.assign(**columns)
+
+
+def stock_the_store(engine, sales=None):
+    """By default, 12 simulated SKUs at two locations."""
+    sales = simulate_shop(12, 40, seed=3, locations=2) if sales is None else sales
+    import_sales(engine, [sales], ImportOptions())
+
+
+def run_here(engine, batch_size=250, **request):
+    return run_cycle(engine, RunRequest(batch_size, **request), processes=1)
+
+
+def prices_of(engine, run):
+    with reading(engine) as connection:
+        return pd.concat(price_tables(connection, run), ignore_index=True)
