@@ -65,9 +65,9 @@ class Markets:
             return None
         units, horizon = max(units, 0.0), compiler.frame.horizon_weeks
         selecting = (compiler.dated(index) for index in selected_by)
-        rules = [dated for dated in selecting if dated.all_weeks]
+        rules = [dated for dated in selecting if dated.weeks]
         targets = tuple(
-            (dated.all_weeks[-1], float(dated.rule.max_left.of(Decimal(units))))
+            (dated.weeks[-1], float(dated.rule.max_left.of(Decimal(units))))
             for dated in rules
             if dated.rule.max_left and not dated.outlasts_plan
         )
@@ -90,14 +90,14 @@ class Markets:
 
 
 def _ordering(rules: list[Dated], horizon: int) -> shelf.Ordering | None:
-    open_weeks = [week for dated in rules if dated.rule.orders for week in dated.all_weeks]
+    open_weeks = [week for dated in rules if dated.rule.orders for week in dated.weeks]
     if not open_weeks:
         return None
     limit = np.zeros(horizon)
     limit[open_weeks] = np.inf
     for dated in rules:
         if dated.rule.max_order is not None:
-            weeks = list(dated.all_weeks)
+            weeks = list(dated.weeks)
             limit[weeks] = np.minimum(limit[weeks], float(dated.rule.max_order))
     return shelf.Ordering(
         limit,

@@ -34,8 +34,6 @@ class Dated:
     rule: Rule
     weeks: tuple[int, ...]
     """The free weeks that it selects."""
-    all_weeks: tuple[int, ...]
-    """The same with the lead weeks, in which stock moves too."""
     outlasts_plan: bool
     """Its `until` reaches a week beyond the plan."""
     began: bool
@@ -59,12 +57,11 @@ class Compiler:
     def dated(self, index: int) -> Dated:
         if index not in self._dated:
             rule = self.rules.rule[index]
-            covered = tuple(week for week, day in enumerate(self._days) if rule.covers(day))
-            weeks = tuple(week for week in covered if week >= self.free[0])
+            weeks = tuple(week for week in self.free if rule.covers(self._days[week]))
             outlasts = bool(rule.until and rule.until >= self.frame.week(len(self._days)))
             began = rule.covers(self._days[self.free[0]] - timedelta(weeks=1))
             common = tuple(_common_limits(rule, self.coin))
-            self._dated[index] = Dated(index, rule, weeks, covered, outlasts, began, common)
+            self._dated[index] = Dated(index, rule, weeks, outlasts, began, common)
         return self._dated[index]
 
     def compile(

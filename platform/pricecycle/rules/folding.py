@@ -28,6 +28,8 @@ def fold_item(
             if limit.kind is Kind.MAX_CHANGE and limit.weeks[0] == 0:
                 _step_from_exact_price(terms.members[limit.members[0]], limit, low, high)
     promotion = _promotion(terms, members, limits, tried, low)
+    if promotion:
+        allowed = _without_uncounted_promotions(terms, members[0], allowed, tried)
     ladders = _by_week(terms, [limit for limit in limits if limit.kind is Kind.LADDER])
     steps = _by_week(terms, [limit for limit in limits if limit.kind in _CHANGES])
     changes = [terms.members[member].last_change for member in members]
@@ -82,6 +84,21 @@ def _promotion(
         high[week] = min(int(tried.high[week]), *(own[week] for own in tops))
         low[week] = max(low[week], *(own[week] + terms.coin for own in tops))
     return shelf.Promotion(shelf.Window(tried.low, high), _quotas(limits, Kind.MAX_PROMOTIONS))
+
+
+def _without_uncounted_promotions(
+    terms: Terms, member: int, allowed: shelf.Window, tried: shelf.Window
+) -> shelf.Window:
+    """The solver's promotions lie in the tried range, so it would not count a promotional price
+    that is kept outside it. Such a price may not be kept."""
+    low, high = list(allowed.low), list(allowed.high)
+    for week, top in terms.promotions[member].tops.items():
+        if terms.members[member].start <= top:
+            low[week], high[week] = (
+                max(low[week], tried.low[week]),
+                min(high[week], tried.high[week]),
+            )
+    return shelf.Window(low, high)
 
 
 def _quotas(limits: list[Limit], kind: Kind) -> tuple[shelf.Quota, ...]:
