@@ -9,7 +9,8 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numba
-from numba.core import codegen, compiler, registry, types
+from numba.core import codegen, compiler, registry
+from numba.core.types.misc import unliteral
 
 from qcasm.compiling import Function
 
@@ -48,7 +49,7 @@ class _Dispatcher(registry.CPUDispatcher):
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Otherwise each constant argument, such as a count that starts at 0, gets its own copy.
-        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+        return super().get_call_template(tuple(map(unliteral, args)), kws)
 
     def add_overload(self, result: Any) -> None:
         self.overloads[tuple(result.signature.args)] = result

@@ -77,6 +77,7 @@ def inputs(products, rules):
         promo=~np.isnan(weekly("stated", NAN)),
         promo_price=weekly("stated", NAN),
         approved_price=weekly("approved", NAN),
+        promo_price_before=np.full(count, NAN),
     )
     fits = Fits(
         family=np.ones(count, np.int8),

@@ -58,9 +58,8 @@ def run(
         (show_warnings if as_json else show_report)(report)
     done = run_with_progress(engine, settings, own_rules)
     if report and report.sales and done.series > report.sales.series:
-        note(
-            f"The store holds {done.series - report.sales.series:,} other series too. All are priced."
-        )
+        others = done.series - report.sales.series
+        note(f"The store holds {others:,} other series too. All are priced.")
     if as_json:
         show_json(run_document(done) | {"import": report and report.to_json()})
     else:

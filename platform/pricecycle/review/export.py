@@ -63,7 +63,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def _escape_formulas(table: pd.DataFrame) -> int:
     escaped = 0
-    for name in table.select_dtypes("str").columns:
+    for name in map(str, table.select_dtypes("str").columns):
         formula = table[name].str.match(FORMULA)
         table[name] = table[name].mask(formula, "'" + table[name])
         escaped += int(formula.sum())

@@ -156,8 +156,8 @@ def _solve(system: System) -> None:
         here = offset[row]
         for column in range(first[row], row + 1):
             there, rest = offset[column], entries[here + column]
-            for inner in range(max(first[row], first[column]), column):
-                rest -= entries[here + inner] * entries[there + inner]
+            for shared in range(max(first[row], first[column]), column):
+                rest -= entries[here + shared] * entries[there + shared]
             if column < row:
                 entries[here + column] = rest / entries[there + column]
                 side[row] -= entries[here + column] * side[column]
