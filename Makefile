@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint format paper
+.PHONY: demo test lint format bench paper
 
 demo: .venv/installed
 	$(BIN)/pricecycle demo
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
+
+bench: bench-fits bench-plans
+
+bench-%: .venv/installed-bench
+	$(BIN)/python -m benchmarks.$*
 
 paper: .venv/installed-bench
 	$(BIN)/python -m benchmarks.paper

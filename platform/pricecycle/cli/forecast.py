@@ -1,0 +1,7 @@
+"""`pricecycle forecast`: units at prices that the user names."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    pass

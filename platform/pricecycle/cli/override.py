@@ -1,0 +1,7 @@
+"""`pricecycle override`: prices set by a person."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    pass

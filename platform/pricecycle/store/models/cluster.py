@@ -1,0 +1,1 @@
+"""Schedules, and the processes that serve the store."""

@@ -1,0 +1,1 @@
+"""What people decided about runs: overrides and approvals."""
