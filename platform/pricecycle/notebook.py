@@ -11,7 +11,7 @@ import pandas as pd
 
 from pricecycle.cycle.embedded import run_cycle
 from pricecycle.cycle.snapshot import RunRequest
-from pricecycle.errors import PricecycleError
+from pricecycle.errors import InputError, PricecycleError
 from pricecycle.importing.lists import (
     import_promotions,
     import_receipts,
@@ -67,6 +67,9 @@ def reprice(
         (import_receipts, receipts),
         (import_promotions, promotions),
     )
+    for table in (sales, *(table for _, table in others if table is not None)):
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(f"Each table must be a DataFrame, not a {type(table).__name__}.")
     with tempfile.TemporaryDirectory(prefix="pricecycle-") as folder:
         engine = open_store(sqlite_url(Path(folder, "store.db")))
         try:

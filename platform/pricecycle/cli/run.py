@@ -7,7 +7,7 @@ import typer
 
 from pricecycle.cli.export import write_prices
 from pricecycle.cli.import_report import show_report, show_warnings
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, refuse_to_overwrite, store
 from pricecycle.cli.reading import with_sales_options
 from pricecycle.cli.summary import exit_with_status_of, show_summary
 from pricecycle.cli.terminal import note, progress, say, show_json
@@ -52,6 +52,7 @@ def run(
     settings, own_rules = from_environment(Settings), load_rules(rules) if rules else None
     if out:
         check_destination(out)
+        refuse_to_overwrite(out, [*(sales or ()), rules])
     engine = store(db)
     report = import_sales(engine, sales, options) if sales else None
     if report:
