@@ -1,0 +1,83 @@
+"""The embedded runner as real processes: on several cores, interrupted, killed, on a terminal."""
+
+import contextlib
+import os
+import pty
+import signal
+import sqlite3
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from pricecycle.simulation.shop import simulate_shop
+from tests.support.cli import start
+
+
+@pytest.fixture
+def undisturbed(cli, monkeypatch):
+    """The prices of run 1. Later processes work the same store in many small units."""
+    simulate_shop(24, 40, seed=4).to_csv("sales.csv", index=False)
+    cli("run", "sales.csv", "--out", "first.csv")
+    monkeypatch.setenv("PRICECYCLE_BATCH_SIZE", "4")
+    monkeypatch.setenv("PRICECYCLE_PROCESSES", "2")
+    return Path("first.csv").read_bytes()
+
+
+def ask(query):
+    with contextlib.closing(sqlite3.connect("pricecycle.db")) as store:
+        return store.execute(query).fetchone()[0]
+
+
+def start_a_run(*options):
+    """Returns when the run's children are at work."""
+    process = start("run", *options, start_new_session=True)
+    while not ask("SELECT count(*) FROM units WHERE run_id = 2 AND state = 'done'"):
+        assert process.poll() is None, process.communicate()
+        time.sleep(0.005)
+    return process, psutil.Process(process.pid).children()
+
+
+def test_two_processes_give_the_same_prices_and_are_quiet_in_a_pipe(undisturbed):
+    process, children = start_a_run("--out", "second.csv")
+    assert sum("spawn_main" in " ".join(child.cmdline()) for child in children) == 2
+    out, err = process.communicate()
+    assert process.returncode == 0
+    assert "\x1b" not in out + err
+    assert Path("second.csv").read_bytes() == undisturbed
+
+
+@pytest.mark.parametrize(
+    ("send", "number", "status"),
+    [(os.killpg, signal.SIGINT, "cancelled"), (os.kill, signal.SIGKILL, "failed")],
+    ids=["Ctrl-C", "kill"],
+)
+def test_a_stopped_run_leaves_the_store_whole(cli, undisturbed, monkeypatch, send, number, status):
+    process, _ = start_a_run("--out", "second.csv")
+    send(process.pid, number)
+    # The children share the pipes, so this returns only when they have gone too.
+    assert "Traceback" not in process.communicate(timeout=120)[1]
+    assert process.returncode != 0
+    assert not Path("second.csv").exists()
+    assert ask("PRAGMA integrity_check") == "ok"
+    assert cli("runs", "show", 2, "--json").json["status"] == status
+    assert cli("runs", "show", "latest", "--json").json["run_id"] == 1
+
+    monkeypatch.setenv("PRICECYCLE_PROCESSES", "1")
+    cli("run", "--out", "third.csv")
+    assert Path("third.csv").read_bytes() == undisturbed
+
+
+def test_a_terminal_is_shown_progress(undisturbed, monkeypatch):
+    monkeypatch.setenv("PRICECYCLE_PROCESSES", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    ours, theirs = pty.openpty()
+    process = start("run", stderr=theirs)
+    os.close(theirs)
+    shown = b""
+    with contextlib.suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
+        while chunk := terminal.read(4096):
+            shown += chunk
+    assert "succeeded" in process.communicate()[0]
+    assert b"solve" in shown

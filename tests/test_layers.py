@@ -1,0 +1,72 @@
+"""Imports point one way: workers, then platform, then solver."""
+
+import ast
+import subprocess
+import sys
+from graphlib import TopologicalSorter
+
+import pytest
+
+from tests.support.reference import ROOT
+
+QUEUE = {"celery", "kombu", "redis", "flower", "pricecycle_workers"}
+TABLES = {"pandas", "pyarrow", "sqlalchemy", "alembic", "psycopg"}
+
+
+def imports(folder):
+    """Each (file, module) that the source under `folder` imports, inside functions too."""
+    files = sorted((ROOT / folder).rglob("*.py"))
+    assert files
+    for file in files:
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((file, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from ((file, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("folder", "forbidden"),
+    [
+        ("solver", {"pricecycle", "pricecycle_migrations", *QUEUE, *TABLES}),
+        ("platform", QUEUE),
+        # A released migration must keep working whatever becomes of the models.
+        ("migrations", {"pricecycle", "qcasm", *QUEUE}),
+    ],
+)
+def test_imports_point_one_way(folder, forbidden):
+    wrong = [(file, name) for file, name in imports(folder) if name.split(".")[0] in forbidden]
+    assert wrong == []
+
+
+def test_the_checker_shares_no_logic_with_what_it_checks():
+    # It may know how rules and records are written down, but not what is made of them.
+    allowed = ("qcasm.arrays.", "pricecycle.rules.schema.", "pricecycle.rules.amounts.")
+    checked = ("qcasm", "pricecycle.rules", "pricecycle.pricing", "pricecycle.demand")
+    names = {name for _, name in imports("platform/pricecycle/checking")}
+    assert {n for n in names if n.startswith(checked) and not n.startswith(allowed)} == set()
+
+
+@pytest.mark.parametrize("folder", ["solver/qcasm", "platform/pricecycle"])
+def test_no_two_subpackages_import_each_other(folder):
+    package = ROOT / folder
+    needs = {path.parent.name: set() for path in package.glob("*/__init__.py")}
+    for file, name in imports(folder):
+        ours, (top, theirs, *_) = file.relative_to(package).parts[0], f"{name}.".split(".")
+        if top == package.name and ours in needs and theirs in needs and ours != theirs:
+            needs[ours].add(theirs)
+    assert set(TopologicalSorter(needs).static_order()) == set(needs)
+
+
+def test_the_standard_librarys_platform_is_not_hidden():
+    assert not (ROOT / "platform" / "__init__.py").exists()
+
+
+@pytest.mark.parametrize("command", [[], ["run"], ["import", "sales"]])
+def test_help_answers_without_the_heavy_libraries(command):
+    arguments = [sys.executable, "-X", "importtime", "-m", "pricecycle", *command, "--help"]
+    shown = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in shown.stderr.splitlines()}
+    assert "Usage" in shown.stdout
+    assert "typer" in loaded
+    assert loaded & {"numba", "pandas", "numpy", "sqlalchemy", "celery"} == set()
