@@ -1,7 +1,76 @@
 """`pricecycle forecast`: units at prices that the user names."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
+
+from pricecycle.cli.export import Raw
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
+from pricecycle.cli.reading import with_file_options
+from pricecycle.cli.terminal import note, progress, say, show_json, warn
+from pricecycle.errors import InputError
+from pricecycle.importing.options import ImportOptions
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+    from pricecycle.rules.schema import Rules
+
+OwnRules = Annotated[
+    Path | None,
+    typer.Option(metavar="RULES.toml", help="Take `demand` from these rules, not the stored ones."),
+]
 
 
 def register(app: typer.Typer) -> None:
-    pass
+    app.command()(forecast)
+
+
+@with_file_options
+def forecast(
+    options: ImportOptions,
+    future: Annotated[
+        Path, typer.Argument(metavar="FUTURE", help="Rows of week, sku and price to forecast.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
+    rules: OwnRules = None,
+    raw: Raw = False,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Forecast units at the prices that you name, from the stored sales."""
+    from pricecycle.forecasting import forecast as forecasting
+    from pricecycle.forecasting.future import Future
+    from pricecycle.review.export import check_destination, write_tables
+    from pricecycle.store.engine import reading
+
+    if options.set_aside or options.save_mapping:
+        raise InputError("--set-aside and --save-mapping are for imports. Leave them out here.")
+    if out.resolve() == future.resolve():
+        raise InputError(f"{out} would be both read and written. Give the output another name.")
+    check_destination(out)
+    asked = Future.read(future, options)
+    with reading(store(db)) as connection, progress() as show:
+        chosen = rules_to_use(connection, rules)
+        found = forecasting.forecast(connection, asked, chosen, show)
+    written = write_tables([found.table], out, raw=raw)
+    if as_json:
+        figures = {"rows": written.rows, "series": found.series, "demand": chosen.demand}
+        show_json({"file": str(out), **figures, "warnings": found.warnings})
+    else:
+        say(f"Wrote {written.rows:,} forecasts for {found.series:,} series to {out}.")
+        for warning in found.warnings:
+            warn(warning)
+    if written.escaped_cells:
+        note(
+            f"{written.escaped_cells:,} cells got a leading apostrophe, so that a spreadsheet "
+            "does not run them as formulas. --raw writes them unchanged."
+        )
+
+
+def rules_to_use(connection: "Connection", file: Path | None) -> "Rules":
+    from pricecycle.rules.loading import load_rules
+    from pricecycle.store.rules import current_version, rules_of
+
+    return load_rules(file) if file else rules_of(connection, current_version(connection))

@@ -4,6 +4,7 @@ A batch holds every location of its SKUs, in order of SKU. No result depends on 
 """
 
 from collections.abc import Iterable
+from functools import reduce
 
 import numpy as np
 
@@ -22,7 +23,17 @@ from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, History, Series
 from qcasm.arrays import Floats
 
-__all__ = ["Pool", "Summary", "adjusted_units", "fit", "learn", "pool", "summarise", "warnings"]
+__all__ = [
+    "Pool",
+    "Summary",
+    "add_up",
+    "adjusted_units",
+    "fit",
+    "learn",
+    "pool",
+    "summarise",
+    "warnings",
+]
 
 
 def summarise(series: Series, history: History, frame: Frame, settings: DemandSettings) -> Summary:
@@ -31,13 +42,13 @@ def summarise(series: Series, history: History, frame: Frame, settings: DemandSe
     return summarise_learner(learner, series.category)
 
 
+def add_up(summaries: Iterable[Summary]) -> Summary:
+    """The summary of all of their series. There must be at least one."""
+    return reduce(lambda total, more: by_category(Summary.concatenate([total, more])), summaries)
+
+
 def pool(summaries: Iterable[Summary], frame: Frame, settings: DemandSettings) -> Pool:
-    """There must be at least one summary."""
-    waiting = iter(summaries)
-    total = next(waiting)
-    for summary in waiting:
-        total = by_category(Summary.concatenate([total, summary]))
-    return pool_summary(total)
+    return pool_summary(add_up(summaries))
 
 
 def fit(

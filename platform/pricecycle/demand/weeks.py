@@ -51,7 +51,7 @@ def usable_weeks(series: Series, history: History) -> Weeks:
     counted |= on_sale & (units > 0) & (counted.sum(axis=1) < FEWEST_WEEKS_IN_STOCK)[:, None]
     hold = holds(price, units, counted)
     regular = counted & ~recent.promo
-    typical = _median(price, np.where(_any(regular), regular, counted), series.price)
+    typical = median_of(price, np.where(_any(regular), regular, counted), series.price)
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
@@ -65,7 +65,7 @@ def holds(price: Floats, units: Floats, counted: Bools) -> NDArray[np.int8]:
     causes = {
         Hold.NO_SALES: ~(counted & (units > 0)).any(axis=1),
         Hold.ONE_WEEK: counted.sum(axis=1) < 2,
-        Hold.ONE_PRICE: high - low <= np.maximum(WOBBLE, WOBBLE_SHARE * high),
+        Hold.ONE_PRICE: ~differ(np.minimum(low, high), high),
     }
     return np.select(list(causes.values()), list(causes), Hold.NONE).astype(np.int8)
 
@@ -74,6 +74,23 @@ def mean_of(values: Floats, weights: Floats | Bools) -> Floats:
     """Each row's weighted mean, or zero where it has no weight."""
     total = (np.where(weights > 0, values, 0.0) * weights).sum(axis=1)
     return total / np.maximum(weights.sum(axis=1), 1e-300)
+
+
+def median_of(values: Floats, counted: Bools, otherwise: Floats) -> Floats:
+    """Each row's median of the counted values."""
+    ordered, count = np.sort(np.where(counted, values, np.inf), axis=1), counted.sum(axis=1)
+    middle = np.take_along_axis(ordered, np.stack([(count - 1) // 2, count // 2], axis=1), axis=1)
+    return np.where(count > 0, middle.mean(axis=1), otherwise)
+
+
+def latest(marked: Bools, count: int) -> Bools:
+    """The last `count` marked weeks of each row."""
+    return marked & (marked[:, ::-1].cumsum(axis=1)[:, ::-1] <= count)
+
+
+def differ(price: Floats, other: Floats) -> Bools:
+    """The prices are more than a wobble apart."""
+    return np.abs(price - other) > np.maximum(WOBBLE, WOBBLE_SHARE * np.maximum(price, other))
 
 
 def running_median(values: Floats, window: int) -> Floats:
@@ -126,9 +143,3 @@ def _last(marked: Bools) -> Ints:
 def _next(marked: Bools) -> Ints:
     """For each week, the earliest marked week from it on, or the number of weeks."""
     return marked.shape[1] - 1 - _last(marked[:, ::-1])[:, ::-1]
-
-
-def _median(values: Floats, counted: Bools, otherwise: Floats) -> Floats:
-    ordered = np.sort(np.where(counted, values, np.inf), axis=1)
-    middle = ordered[np.arange(len(values)), counted.sum(axis=1) // 2]
-    return np.where(counted.any(axis=1), middle, otherwise)

@@ -21,7 +21,7 @@ class MarketSettings:
     weeks: int = 104
     locations: int = 1
     categories: int = 8
-    shapes: tuple[Shape, ...] = tuple(Shape)
+    shapes: tuple[Shape, ...] = (Shape.ISO_ELASTIC, Shape.LOGIT, Shape.REFERENCE, Shape.LINEAR)
     """Each SKU's curve has one of these shapes."""
     elasticity: float = 2.2
     """The typical elasticity. At zero, sales do not depend on price."""
@@ -37,6 +37,14 @@ class MarketSettings:
     """The share of weeks that sell out."""
     fixed_price: float = 0.15
     """The share of SKUs that never change price."""
+    price_weeks: float = 7.0
+    """How long a regular price typically lasts."""
+    price_spread: float = 0.08
+    """The standard deviation of the log regular price, apart from the season."""
+    seasonal_pricing: float = 0.15
+    """How far the log price follows the log season."""
+    flags_adverts: bool = True
+    """Otherwise adverts work as ever, but the history does not show them."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +87,7 @@ def simulate_market(settings: MarketSettings, seed: int) -> Market:
         cost[sku],
         price[sku],
         units,
-        promo[sku],
+        promo[sku] & settings.flags_adverts,
         sold_out,
         responses,
         level[:, -1],
@@ -111,8 +119,10 @@ def _prices(
 ) -> tuple[Floats, Bools]:
     """Regular prices that hold for some weeks and follow the season, and advertised cuts."""
     shape = season.shape
-    wanted = 0.15 * season + random.normal(0, 0.08, shape)
-    reviewed = np.where(random.random(shape) < 1 / 7, np.arange(settings.weeks), 0)
+    wanted = settings.seasonal_pricing * season + random.normal(0, settings.price_spread, shape)
+    reviewed = np.where(
+        random.random(shape) < 1 / settings.price_weeks, np.arange(settings.weeks), 0
+    )
     regular = np.take_along_axis(wanted, np.maximum.accumulate(reviewed, axis=1), axis=1)
     cut = random.random(shape) < 0.1
     cut[:, -1] = False

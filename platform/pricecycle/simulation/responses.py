@@ -18,6 +18,10 @@ class Shape(IntEnum):
     REFERENCE = 2
     """Iso-elastic, and steeper above the list price than below it."""
     LINEAR = 3
+    THRESHOLD = 4
+    """Mildly elastic, with a cliff just above the list price."""
+    SATURATING = 5
+    """Iso-elastic, but cuts beyond a tenth sell little more."""
 
 
 @dataclass(frozen=True)
@@ -50,3 +54,7 @@ def _factor(shape: Shape, ratio: Floats, elasticity: Floats) -> Floats:
             return ratio ** (-elasticity * np.where(ratio > 1, 1.5, 0.75))
         case Shape.LINEAR:
             return np.maximum(1 - elasticity * (ratio - 1), 0.0)
+        case Shape.THRESHOLD:
+            return ratio ** (-0.7 * elasticity) * np.exp(-0.1 * elasticity * (ratio > 1.03))
+        case Shape.SATURATING:
+            return ratio**-elasticity * np.minimum(ratio / 0.9, 1.0) ** (0.8 * elasticity)

@@ -1,0 +1,96 @@
+"""Forecasts of past weeks from the weeks before them, beside what really sold."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricecycle.demand import stages
+from pricecycle.demand.prediction import Predictor, Questions
+from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.weeks import differ, latest, median_of, usable_weeks
+from pricecycle.records.columns import Columns
+from pricecycle.records.inputs import Frame, History, Series
+from qcasm.arrays import Bools, Floats, Ints
+
+NAIVE_WEEKS = 8
+REGULAR_PRICE_WEEKS = 13
+
+
+@dataclass(frozen=True)
+class Trials(Columns):
+    """One row for each held-out week of a series."""
+
+    row: Ints
+    week: Ints
+    """Its column in the history."""
+    price_changed: Bools
+    """From the week before."""
+    sold: Floats
+    naive: Floats
+    """The median of the last `NAIVE_WEEKS` known weeks."""
+    units: Floats
+    units_mean: Floats
+    units_low: Floats
+    units_high: Floats
+
+
+@dataclass(frozen=True)
+class Fold:
+    """The weeks from `start` up to `stop` are forecast from those before `start`."""
+
+    start: int
+    stop: int
+
+    def earlier(
+        self, series: Series, history: History, frame: Frame
+    ) -> tuple[Series, History, Frame]:
+        """The inputs as they stood. No price of a later week is left in them."""
+        past = History(*(column[:, : self.start].copy() for column in history.columns().values()))
+        priced, one = past.price > 0, np.ones(len(series))
+        price = median_of(past.price, latest(priced, 1), one)
+        regular = latest(priced & ~past.promo, REGULAR_PRICE_WEEKS)
+        series = series.replace(
+            price=price,
+            regular_price=median_of(past.price, regular, price),
+            tried_low=np.fmin(np.fmin.reduce(past.price, axis=1), price),
+            tried_high=np.fmax(np.fmax.reduce(past.price, axis=1), price),
+            promo=np.zeros_like(series.promo),
+        )
+        first_week = frame.week(self.start - frame.history_weeks)
+        return series, past, replace(frame, first_week=first_week, history_weeks=self.start)
+
+    def trials(
+        self,
+        series: Series,
+        history: History,
+        pool: stages.Pool,
+        frame: Frame,
+        settings: DemandSettings,
+    ) -> Trials:
+        """`pool` comes from the earlier weeks. A week counts if its sales are its demand, and the
+        series had sold before. The model is told the week's price and promotion."""
+        then, past, past_frame = self.earlier(series, history, frame)
+        seen = History(*(column[:, : self.stop] for column in history.columns().values()))
+        weeks, length = usable_weeks(series, seen), self.stop - self.start
+        launched = (past.units > 0).any(axis=1, keepdims=True)
+        row, ahead = np.nonzero((weeks.counted & ~weeks.sold_out)[:, -length:] & launched)
+        at = ahead - length
+        flagged = weeks.promo[row, at] | (past.promo.sum(axis=1) > 0)[row]
+        promo = np.where(flagged, weeks.promo[row, at], np.nan)
+        asked = Questions(row, ahead, weeks.price[row, at], promo)
+        predicted = Predictor(then, past, pool, past_frame, settings).predict(asked)
+        known = latest(~np.isnan(past.units) & ~past.sold_out, NAIVE_WEEKS)
+        return Trials(
+            row=row,
+            week=self.start + ahead,
+            price_changed=differ(asked.price, weeks.price[row, at - 1]),
+            sold=weeks.units[row, at],
+            naive=median_of(past.units, known, np.zeros(len(series)))[row],
+            **predicted.columns(),
+        )
+
+
+def last_folds(history_weeks: int, held_out: int, ahead: int) -> list[Fold]:
+    """Folds of `ahead` weeks that cover the last `held_out`."""
+    starts = range(history_weeks - held_out, history_weeks, ahead)
+    return [Fold(start, min(start + ahead, history_weeks)) for start in starts]

@@ -1,0 +1,60 @@
+"""Next week's prices for a simulated market, judged by its true demand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricecycle.demand import stages
+from pricecycle.demand.gain import gain_spread
+from pricecycle.demand.settings import DemandSettings
+from pricecycle.money import to_amount
+from pricecycle.pricing.stage import solve
+from pricecycle.rules.loading import parse_rules
+from pricecycle.simulation.inputs import market_inputs
+from pricecycle.simulation.market import Market
+from qcasm.arrays import Floats
+
+NO_STEP_LIMIT = {"horizon_weeks": 1, "rule": [{"max_change": "1000%"}]}
+WORSE = 0.02
+GRID = 400
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Amounts are next week's profit, summed over series."""
+
+    baseline: float
+    attainable: float
+    """The gain at the best prices in the tried ranges."""
+    true_gain: float
+    expected_gain: float
+    deviation: float
+    """The standard deviation that the run gives its expected gain."""
+    worse: float
+    """The share of series whose profit falls by more than `WORSE`."""
+    warnings: list[str]
+
+
+def judge(market: Market, settings: DemandSettings, locations: int = 1) -> Verdict:
+    """Plan as a run does, with the step limit lifted."""
+    series, history, frame = market_inputs(market, locations)
+    pool = stages.pool([stages.summarise(series, history, frame, settings)], frame, settings)
+    fits = stages.fit(series, history, pool, frame, settings)
+    plans = solve(series, fits, frame, parse_rules(NO_STEP_LIMIT)).plans
+    prices = to_amount(plans.price)
+
+    def profit(prices: Floats) -> Floats:
+        return ((prices - market.cost[:, None]) * market.next_demand(prices)).max(axis=1)
+
+    today, planned = profit(series.price[:, None]), profit(prices)
+    best = np.maximum(profit(np.linspace(series.tried_low, series.tried_high, GRID).T), today)
+    spread = gain_spread(series, fits, prices, frame)
+    return Verdict(
+        baseline=today.sum(),
+        attainable=(best - today).sum(),
+        true_gain=(planned - today).sum(),
+        expected_gain=(plans.value - plans.baseline).sum(),
+        deviation=np.hypot(np.linalg.norm(spread.own), spread.shared.sum()),
+        worse=float(np.mean(planned < today - WORSE * np.abs(today))),
+        warnings=stages.warnings(pool),
+    )
