@@ -12,6 +12,7 @@ from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import History, Series
 from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, load_block, load_parts, stream_blocks
+from pricecycle.store.children import base_of
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run
 from qcasm.arrays import Ints
@@ -19,7 +20,7 @@ from qcasm.arrays import Ints
 
 @dataclass(frozen=True)
 class Stored:
-    """Usable while the transaction of its connection lasts."""
+    """Usable while the transaction of its connection lasts. A child run reads its base's blocks."""
 
     connection: Connection
     run: Run
@@ -28,21 +29,25 @@ class Stored:
     def rules(self) -> Rules:
         return rules_of(self.connection, self.run.rules_version)
 
+    @cached_property
+    def _base(self) -> int:
+        return base_of(self.connection, self.run.id)
+
     def series(self, batch: int) -> Series:
-        return load_block(self.connection, self.run.id, Block.SERIES, Series, batch)
+        return load_block(self.connection, self._base, Block.SERIES, Series, batch)
 
     def groups(self, batch: int) -> Groups:
-        return load_block(self.connection, self.run.id, Block.GROUPS, Groups, batch)
+        return load_block(self.connection, self._base, Block.GROUPS, Groups, batch)
 
     def history(self, batch: int) -> History:
-        return load_block(self.connection, self.run.id, Block.HISTORY, History, batch)
+        return load_block(self.connection, self._base, Block.HISTORY, History, batch)
 
     def summaries(self) -> Iterator[Summary]:
-        return stream_blocks(self.connection, self.run.id, Block.SUMMARY, Summary)
+        return stream_blocks(self.connection, self._base, Block.SUMMARY, Summary)
 
     def pool(self) -> Pool:
-        return load_block(self.connection, self.run.id, Block.POOL, Pool)
+        return load_block(self.connection, self._base, Block.POOL, Pool)
 
     def fits(self, batch: int) -> tuple[Ints, Fits | None]:
         """The batch's rows that have a fit, in rising order, and those fits."""
-        return load_parts(self.connection, self.run.id, Block.FITS, Fits, batch)
+        return load_parts(self.connection, self._base, Block.FITS, Fits, batch)

@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, distinct, func, select
 
 from pricecycle.records.plans import ExceptionKind
+from pricecycle.store.children import of_run
 from pricecycle.store.models.results import ExceptionRow, PlanRow
 
 _DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
@@ -54,13 +55,13 @@ def add_up(connection: Connection, run_id: int) -> Totals:
         _sum(plan.lost_units).label("lost_units"),
         _sum(plan.excess_units).label("excess_units"),
         count.filter(plan.raised_without_receipts).label("raised_without_receipts"),
-    ).where(plan.run_id == run_id)
+    ).where(of_run(connection, PlanRow, run_id))
     series, kind = func.count(distinct(ExceptionRow.series_id)), ExceptionRow.kind
     counts = select(
         series.filter(kind.in_([ExceptionKind.FAILED, ExceptionKind.CONFLICT])).label("unpriced"),
         series.filter(kind == ExceptionKind.FAILED).label("failed"),
         series.label("exceptions"),
-    ).where(ExceptionRow.run_id == run_id)
+    ).where(of_run(connection, ExceptionRow, run_id))
     figures = connection.execute(sums).one()._asdict() | connection.execute(counts).one()._asdict()
     gain = figures.pop("gain")
     deviation = math.sqrt(figures.pop("own_variance") + figures.pop("shared_spread") ** 2)

@@ -1,6 +1,8 @@
 """A run's prices and fits as tables, ordered by SKU and location."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,36 +12,67 @@ from pricecycle.money import to_amount
 from pricecycle.records.fits import Family
 from pricecycle.records.plans import NO_RULE, Plans, Reason
 from pricecycle.rules.schema import Rules
+from pricecycle.store.children import of_run
 from pricecycle.store.models.inputs import SeriesRow
 from pricecycle.store.models.results import FitRow, PlanRow, PriceRow
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run
+from qcasm.arrays import Bools, Ints
 
 _SERIES_AT_ONCE = 5000
 _UNIT_PARTS = 10_000
 
 
-def price_tables(connection: Connection, run: Run) -> Iterator[pd.DataFrame]:
-    """The prices file, in pieces. It has an `orders` column only if the run planned orders."""
-    rules = rules_of(connection, run.rules_version)
-    query = select(
-        PlanRow.series_id,
-        SeriesRow.sku,
-        SeriesRow.location,
-        PlanRow.category,
-        PlanRow.current_price,
-        PlanRow.cost,
-    )
-    query = query.join(SeriesRow).where(PlanRow.run_id == run.id)
-    series = _in_order(pd.read_sql(query, connection))
-    ordered = select(PriceRow.week).where(PriceRow.run_id == run.id, PriceRow.orders.is_not(None))
-    has_orders = connection.scalar(ordered.limit(1)) is not None
+@dataclass(frozen=True)
+class Piece:
+    """Some of a run's series, and their plans in the same order."""
+
+    series: pd.DataFrame
+    plans: Plans
+
+    @cached_property
+    def before(self) -> Ints:
+        """(n, H): the price in the week before, which at first is today's."""
+        return np.column_stack([self.series["current_price"], self.plans.price[:, :-1]])
+
+
+def planned_series(connection: Connection, run: Run) -> pd.DataFrame:
+    """A row for each series. Prices and costs are scaled."""
+    plan = PlanRow.__table__.c[
+        "series_id", "category", "current_price", "cost", "value", "baseline"
+    ]
+    query = select(SeriesRow.sku, SeriesRow.location, *plan).join_from(PlanRow, SeriesRow)
+    return _in_order(pd.read_sql(query.where(of_run(connection, PlanRow, run.id)), connection))
+
+
+def plan_pieces(
+    connection: Connection, run: Run, series: pd.DataFrame | None = None
+) -> Iterator[Piece]:
+    """The plans of all series, or of these rows of `planned_series`, a few thousand at a time."""
+    series = planned_series(connection, run) if series is None else series
     for start in range(0, len(series), _SERIES_AT_ONCE):
         piece = series.iloc[start : start + _SERIES_AT_ONCE]
-        plans = load_plans(connection, run, piece["series_id"].to_numpy()).plans
-        table = _price_table(piece, plans, run, rules)
-        yield table.assign(orders=plans.orders.ravel().round(4)) if has_orders else table
+        yield Piece(piece, load_plans(connection, run, piece["series_id"].to_numpy()).plans)
+
+
+def price_tables(
+    connection: Connection, run: Run, keep: Callable[[Piece], Bools] | None = None
+) -> Iterator[pd.DataFrame]:
+    """The prices file, in pieces. It has an `orders` column only if the run planned orders.
+
+    `keep` chooses among a piece's series and weeks.
+    """
+    rules = rules_of(connection, run.rules_version)
+    ordered = select(PriceRow.week).where(
+        of_run(connection, PriceRow, run.id), PriceRow.orders.is_not(None)
+    )
+    has_orders = connection.scalar(ordered.limit(1)) is not None
+    for piece in plan_pieces(connection, run):
+        table = _price_table(piece.series, piece.plans, run, rules)
+        if has_orders:
+            table = table.assign(orders=piece.plans.orders.ravel().round(4))
+        yield table[keep(piece).ravel()] if keep else table
 
 
 def fit_table(connection: Connection, run: Run) -> pd.DataFrame:
@@ -49,8 +82,8 @@ def fit_table(connection: Connection, run: Run) -> pd.DataFrame:
         select(SeriesRow.sku, SeriesRow.location, PlanRow.category, *fit)
         .select_from(PlanRow)
         .join(SeriesRow)
-        .join(FitRow, (FitRow.run_id == PlanRow.run_id) & (FitRow.series_id == PlanRow.series_id))
-        .where(PlanRow.run_id == run.id)
+        .join(FitRow, of_run(connection, FitRow, run.id) & (FitRow.series_id == PlanRow.series_id))
+        .where(of_run(connection, PlanRow, run.id))
     )
     table = _in_order(pd.read_sql(query, connection))
     return table.assign(family=[Family(code).name.lower() for code in table["family"]])

@@ -3,7 +3,7 @@
 import json
 
 import numpy as np
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import ColumnElement, Connection, insert, select
 
 from pricecycle.demand.gain import GainSpread
 from pricecycle.money import SCALE, to_coins
@@ -12,6 +12,7 @@ from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved
 from pricecycle.rules.schema import Rules
 from pricecycle.store.bulk import among, insert_columns, read_numbers
+from pricecycle.store.children import base_of, of_run
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
 from pricecycle.store.runs import Run
 from qcasm.arrays import Floats, Ints
@@ -93,10 +94,8 @@ def _save_prices(connection: Connection, run_id: int, series: Series, plans: Pla
 def planned_batches(connection: Connection, run_id: int) -> dict[int, list[int]]:
     """The ids of the series that have a plan, by batch."""
     batches: dict[int, list[int]] = {}
-    query = (
-        select(PlanRow.batch, PlanRow.series_id).filter_by(run_id=run_id).order_by(PlanRow.batch)
-    )
-    for batch, series_id in connection.execute(query):
+    query = select(PlanRow.batch, PlanRow.series_id).filter_by(run_id=base_of(connection, run_id))
+    for batch, series_id in connection.execute(query.order_by(PlanRow.batch)):
         batches.setdefault(batch, []).append(series_id)
     return batches
 
@@ -105,13 +104,14 @@ def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
     """The stored plans of these series, in the same order. A price that is missing reads as 0."""
     shape = (len(ids), run.horizon_weeks)
     weekly = ("week", "price", "units", "orders", "reason", "rule")
-    row, (week, *values) = _read_rows(connection, PriceRow, weekly, run.id, ids)
+    where = of_run(connection, PriceRow, run.id)
+    row, (week, *values) = read_rows(connection, PriceRow, weekly, where, ids)
     planned = (week >= 0) & (week < run.horizon_weeks)
     grids = np.full((len(values), *shape), np.nan)
     grids[:, row[planned], week[planned].astype(np.int64)] = np.array(values)[:, planned]
     price, units, orders, reason, rule = grids
     whole = ("value", "baseline", "gap", "lost_units", "excess_units", "raised_without_receipts")
-    row, figures = _read_rows(connection, PlanRow, whole, run.id, ids)
+    row, figures = read_rows(connection, PlanRow, whole, of_run(connection, PlanRow, run.id), ids)
     value, baseline, gap, lost, excess, raised = figures[:, np.argsort(row)]
     plans = Plans(
         price=np.nan_to_num(price).astype(np.int64),
@@ -129,22 +129,24 @@ def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
     return Solved(plans, _load_exceptions(connection, run.id, ids))
 
 
-def _read_rows(
+def read_rows(
     connection: Connection,
     model: type[PlanRow | PriceRow],
     names: tuple[str, ...],
-    run_id: int,
+    where: ColumnElement[bool],
     ids: Ints,
 ) -> tuple[Ints, Floats]:
     """The named columns, and for each stored row the place of its series in `ids`."""
-    query = select(*model.__table__.c["series_id", *names]).filter_by(run_id=run_id)
+    query = select(*model.__table__.c["series_id", *names]).where(where)
     numbers = read_numbers(connection, query.where(among(model.series_id, ids)))
     order = np.argsort(ids)
     return order[np.searchsorted(ids[order], numbers[0])], numbers[1:]
 
 
 def _load_exceptions(connection: Connection, run_id: int, ids: Ints) -> tuple[PlanException, ...]:
-    query = select(ExceptionRow).filter_by(run_id=run_id).where(among(ExceptionRow.series_id, ids))
+    query = select(ExceptionRow).where(
+        of_run(connection, ExceptionRow, run_id), among(ExceptionRow.series_id, ids)
+    )
     return tuple(
         PlanException(
             row.series_id,

@@ -1,0 +1,91 @@
+"""The approved price of each series, week by week.
+
+Approvals lie on top of each other. The latest one that has a series decides its price from its own
+first week on, and earlier ones decide the weeks before. So a run of some categories leaves the
+others' approved prices alone, and withdrawing an approval uncovers the one beneath.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import takewhile
+
+import numpy as np
+from sqlalchemy import ColumnElement, Connection, select
+
+from pricecycle.money import to_amount
+from pricecycle.records.columns import Columns
+from pricecycle.store.bulk import among, read_numbers
+from pricecycle.store.children import base_of, of_run
+from pricecycle.store.decisions import Approval, standing_approvals
+from pricecycle.store.models.results import PlanRow, PriceRow
+from pricecycle.store.results import read_rows
+from pricecycle.store.runs import Run
+from qcasm.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Approved(Columns):
+    """Series by weeks. Where no approved plan covers a week, the floats are NaN and the run 0."""
+
+    price: Floats
+    units: Floats
+    """The sales that the plan expected."""
+    run_id: Ints
+
+
+def load_approved(
+    connection: Connection, ids: Ints, first_week: date, weeks: int, since: Ints | int = 0
+) -> Approved:
+    """The weeks from `first_week`. With `since`, a series' plans are read only back to the one
+    that was the latest in that week, and the weeks before that plan stay empty."""
+    price, units = np.full((2, len(ids), weeks), np.nan)
+    run_id = np.zeros(price.shape, np.int64)
+    until = np.full(len(ids), weeks)
+    for approval in standing_approvals(connection):
+        start = (approval.first_week - first_week).days // 7
+        if not (until > since).any():
+            break
+        rows = np.flatnonzero(until > np.maximum(since, start))
+        rows = rows[has_series(connection, approval.run_id, ids[rows])]
+        if not len(rows):
+            continue
+        needed = PriceRow.week.between(-start, int(until[rows].max()) - start - 1)
+        where = of_run(connection, PriceRow, approval.run_id) & needed
+        place, read = read_rows(connection, PriceRow, ("week", "price", "units"), where, ids[rows])
+        row, week = rows[place], read[0].astype(np.int64) + start
+        shown = week < until[row]
+        cells = row[shown], week[shown]
+        price[cells], units[cells] = to_amount(read[1, shown]), read[2, shown]
+        run_id[cells] = approval.run_id
+        until[rows] = start
+    return Approved(price, units, run_id)
+
+
+def approvals_in_force(connection: Connection, run: Run) -> list[Approval]:
+    """The approvals that decide some series of this run, from its first week on. Latest first."""
+    open_ids, found = _series_of(connection, run.id), []
+    for approval in standing_approvals(connection):
+        shared = np.isin(open_ids, _series_of(connection, approval.run_id))
+        if shared.any():
+            found.append(approval)
+        if approval.first_week <= run.first_week:
+            open_ids = open_ids[~shared]
+        if not len(open_ids):
+            break
+    return found
+
+
+def overtaking(connection: Connection, run: Run) -> list[Approval]:
+    """For an approved run, the later approvals that took the place of some of its prices."""
+    in_force = approvals_in_force(connection, run)
+    return list(takewhile(lambda approval: approval.run_id != run.id, in_force))
+
+
+def has_series(connection: Connection, run_id: int, ids: Ints) -> Bools:
+    """Which of these series the run prices."""
+    return np.isin(ids, _series_of(connection, run_id, among(PlanRow.series_id, ids)))
+
+
+def _series_of(connection: Connection, run_id: int, *where: ColumnElement[bool]) -> Ints:
+    planned = select(PlanRow.series_id).filter_by(run_id=base_of(connection, run_id))
+    return np.asarray(read_numbers(connection, planned.where(*where))[0], np.int64)

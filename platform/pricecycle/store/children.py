@@ -1,0 +1,82 @@
+"""Child runs, and how they share rows with their base.
+
+The base is the run that a chain of overrides started from. A child stores the plans, prices and
+exceptions of the groups that its chain has replanned. All else is read from the base, so a child
+costs as much as those groups, however large the catalogue.
+"""
+
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, func, insert, literal, select
+from sqlalchemy.orm import aliased
+
+from pricecycle.store.bulk import among
+from pricecycle.store.models.base import now
+from pricecycle.store.models.decisions import ChildRow
+from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
+from pricecycle.store.models.runs import RunRow, RunStatus
+from pricecycle.store.runs import Run
+from qcasm.arrays import Ints
+
+_INHERITED = (
+    *("stage", "rules_version", "categories", "series"),
+    *("first_week", "history_weeks", "horizon_weeks", "objective"),
+)
+
+
+def base_of(connection: Connection, run_id: int) -> int:
+    """The run that holds this one's blocks and fits. That is itself, unless it is a child."""
+    return connection.scalar(select(ChildRow.base_id).filter_by(run_id=run_id)) or run_id
+
+
+def parent_of(connection: Connection, run_id: int) -> int | None:
+    return connection.scalar(select(ChildRow.parent_id).filter_by(run_id=run_id))
+
+
+def end_of_chain(connection: Connection, run_id: int) -> int:
+    """The newest run that descends from this one, or itself."""
+    newest = select(func.max(ChildRow.run_id)).filter_by(base_id=base_of(connection, run_id))
+    return connection.scalar(newest) or run_id
+
+
+def of_run(
+    connection: Connection, model: type[FitRow | PlanRow | PriceRow | ExceptionRow], run_id: int
+) -> ColumnElement[bool]:
+    """Selects a run's results. Use it in place of `model.run_id == run_id`."""
+    base = base_of(connection, run_id)
+    if base == run_id or model is FitRow:
+        return model.run_id == base
+    own = aliased(PlanRow)
+    replanned = select(own.run_id).where(own.run_id == run_id, own.series_id == model.series_id)
+    return model.run_id.in_([base, run_id]) & ((model.run_id == run_id) | ~replanned.exists())
+
+
+def start_child(
+    connection: Connection, parent: Run, replanned: Ints, *, by: str, note: str | None, version: str
+) -> int:
+    """A running child with its parent's plans, but for the `replanned` series' own."""
+    inherited = {name: getattr(parent, name) for name in _INHERITED}
+    added = insert(RunRow).values(
+        status=RunStatus.RUNNING, started_at=now(), version=version, **inherited
+    )
+    run_id = connection.execute(added.returning(RunRow.id)).scalar_one()
+    base = base_of(connection, parent.id)
+    connection.execute(
+        insert(ChildRow).values(
+            run_id=run_id, parent_id=parent.id, base_id=base, made_by=by, note=note
+        )
+    )
+    if base != parent.id:
+        for model in (PlanRow, PriceRow, ExceptionRow):
+            _copy_rows(connection, model, parent.id, run_id, replanned)
+    return run_id
+
+
+def _copy_rows(connection: Connection, model: Any, source: int, target: int, but: Ints) -> None:
+    table = model.__table__
+    columns = [column for column in table.c if column.name not in ("id", "run_id")]
+    rows = select(literal(target), *columns).where(
+        model.run_id == source, ~among(model.series_id, but)
+    )
+    copy = insert(model).from_select(["run_id", *columns], rows.order_by(*table.primary_key))
+    connection.execute(copy)

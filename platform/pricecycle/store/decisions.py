@@ -1,0 +1,108 @@
+"""Reading the record of overrides and approvals."""
+
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from itertools import starmap
+
+from sqlalchemy import ColumnElement, Connection, select, union
+
+from pricecycle.store.children import base_of
+from pricecycle.store.locks import lock
+from pricecycle.store.models.decisions import ApprovalRow, ChildRow, OverrideRow, ReferralRow
+from pricecycle.store.models.runs import RunRow
+
+STANDS = ApprovalRow.withdrawn_at.is_(None)
+
+
+@dataclass(frozen=True)
+class Approval:
+    id: int
+    run_id: int
+    approved_by: str
+    approved_at: datetime
+    automatic: bool
+    forced: bool
+    note: str | None
+    withdrawn_by: str | None
+    withdrawn_at: datetime | None
+    withdrawal_note: str | None
+    first_week: date
+    """Of the run."""
+
+
+@dataclass(frozen=True)
+class MadeOverride:
+    """An override, and the child run that added it."""
+
+    series_id: int
+    week: int
+    price: int | None
+    """Scaled money, or None where an earlier override was taken back."""
+    forced: bool
+    run_id: int
+    made_by: str
+    made_at: datetime
+    note: str | None
+
+
+def lock_decisions(connection: Connection) -> None:
+    """Whoever overrides, approves, withdraws or deletes runs takes this first."""
+    lock(connection, "decisions")
+
+
+def list_approvals(connection: Connection, *where: ColumnElement[bool]) -> list[Approval]:
+    """The latest first, withdrawn ones included."""
+    columns = (
+        getattr(ApprovalRow if hasattr(ApprovalRow, field.name) else RunRow, field.name)
+        for field in fields(Approval)
+    )
+    query = select(*columns).join_from(ApprovalRow, RunRow).where(*where)
+    return [Approval(*row) for row in connection.execute(query.order_by(ApprovalRow.id.desc()))]
+
+
+def standing_approvals(connection: Connection) -> list[Approval]:
+    """The latest of each approved run, and of those the latest first."""
+    latest: dict[int, Approval] = {}
+    for approval in list_approvals(connection, STANDS):
+        latest.setdefault(approval.run_id, approval)
+    return list(latest.values())
+
+
+def approval_of(connection: Connection, run_id: int) -> Approval | None:
+    """None if the run was never approved, or the approval was withdrawn."""
+    return next(iter(list_approvals(connection, STANDS, ApprovalRow.run_id == run_id)), None)
+
+
+def referral_of(connection: Connection, run_id: int) -> list[str]:
+    """Why a schedule left the run for a person, if it did."""
+    return connection.scalar(select(ReferralRow.reasons).filter_by(run_id=run_id)) or []
+
+
+def override_log(connection: Connection, run_id: int) -> list[MadeOverride]:
+    """The last word on each series and week, from the base down to this run, oldest first."""
+    query = (
+        select(
+            *OverrideRow.__table__.c["series_id", "week", "price", "forced", "run_id"],
+            ChildRow.made_by,
+            RunRow.created_at,
+            ChildRow.note,
+        )
+        .join_from(OverrideRow, ChildRow)
+        .join(RunRow, RunRow.id == ChildRow.run_id)
+        .where(ChildRow.base_id == base_of(connection, run_id), ChildRow.run_id <= run_id)
+        .order_by(OverrideRow.run_id, OverrideRow.week, OverrideRow.series_id)
+    )
+    made = starmap(MadeOverride, connection.execute(query))
+    latest = {(one.series_id, one.week): one for one in made}
+    return sorted(latest.values(), key=lambda one: (one.run_id, one.week))
+
+
+def overrides_of(connection: Connection, run_id: int) -> list[MadeOverride]:
+    """The overrides that hold in a run, oldest first."""
+    return [one for one in override_log(connection, run_id) if one.price is not None]
+
+
+def protected_runs(connection: Connection) -> set[int]:
+    """Runs that must not be deleted: the approved ones, and those that have a child."""
+    approved = select(ApprovalRow.run_id).where(STANDS)
+    return set(connection.scalars(union(approved, select(ChildRow.parent_id))))
