@@ -21,7 +21,9 @@ class Settings(BaseSettings):
     batch_size: PositiveInt = 250
     """Series in a work unit. The locations of a SKU, and linked SKUs, always stay together."""
     processes: PositiveInt = Field(default_factory=_cores)
-    """Processes of the embedded runner."""
+    """Processes of the embedded runner, and of a worker."""
+    lease_seconds: float = Field(default=30, ge=1, le=86_400)
+    """How long a worker may be silent before it counts as dead, and loses its units."""
 
 
 AnySettings = TypeVar("AnySettings", bound=Settings)

@@ -1,50 +1,28 @@
 """Real servers for tests, on loopback, each in a temporary folder of its own."""
 
-import os
+import secrets
 import shutil
-import socket
-import subprocess
+import signal
 import tempfile
 import uuid
 from pathlib import Path
 
-import psycopg
+from pricecycle_workers.local import servers
+from pricecycle_workers.local.servers import free_port
+
+__all__ = ["Postgres", "Redis", "free_port"]
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+def _place():
+    # Not under pytest's folder, which the user that runs PostgreSQL for root may not enter.
+    return Path(tempfile.mkdtemp(prefix="pricecycle-server-")), free_port(), secrets.token_hex(8)
 
 
-def postgres_program(name):
-    debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
-    found = shutil.which(name) or (debian and debian[-1])
-    if not found:
-        raise FileNotFoundError(f"PostgreSQL's {name} is not installed; `make test` installs it")
-    return str(found)
+class Postgres(servers.Postgres):
+    stop_signal = signal.SIGQUIT  # as a crash: the next start replays the log
 
-
-class Postgres:
     def __init__(self):
-        # PostgreSQL refuses to run as root.
-        self.user = "nobody" if os.geteuid() == 0 else None
-        self.folder = Path(tempfile.mkdtemp(prefix="pricecycle-pg-"))
-        self.port = free_port()
-        if self.user:
-            shutil.chown(self.folder, self.user)
-        self._call("initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync")
-
-    def _call(self, program, *arguments):
-        command = [postgres_program(program), "-D", self.folder / "data", *arguments]
-        subprocess.run(command, user=self.user, cwd=self.folder, check=True, capture_output=True)
-
-    def start(self):
-        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} -F"
-        self._call("pg_ctl", "start", "-w", "-l", self.folder / "log", "-o", options)
-
-    def stop(self):
-        self._call("pg_ctl", "stop", "-w", "-m", "immediate")
+        super().__init__(*_place(), {"fsync": "off"})
 
     def remove(self):
         self.stop()
@@ -52,7 +30,15 @@ class Postgres:
 
     def new_database(self):
         """The URL of an empty database."""
-        server, name = f"postgresql://postgres@127.0.0.1:{self.port}", f"t{uuid.uuid4().hex}"
-        with psycopg.connect(server, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
-        return f"{server}/{name}"
+        return self.ensure_database(f"t{uuid.uuid4().hex}")
+
+
+class Redis(servers.Redis):
+    stop_signal = signal.SIGKILL
+
+    def __init__(self):
+        super().__init__(*_place())
+
+    def remove(self):
+        self.stop()
+        shutil.rmtree(self.folder)

@@ -6,6 +6,7 @@ from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import add_up, plan_warnings
 from pricecycle.demand import stages as demand
 from pricecycle.store.engine import writing
+from pricecycle.store.locks import lock
 from pricecycle.store.models.results import ExceptionRow
 from pricecycle.store.models.runs import LIVE, UNFINISHED, RunRow, RunStatus, UnitRow
 from pricecycle.store.runs import end_run, find_run
@@ -19,6 +20,7 @@ def advance(engine: Engine, run_id: int) -> bool:
     with writing(engine) as connection:
         stage = connection.scalar(earliest)
         if stage is None:
+            lock(connection, f"end of run {run_id}")  # so that only one process adds up the totals
             run = find_run(connection, run_id)
             return run.status in LIVE and _finish(Stored(connection, run))
         due = (RunRow.id == run_id, RunRow.stage < stage, RunRow.status.in_(LIVE))

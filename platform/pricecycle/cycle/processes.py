@@ -10,12 +10,9 @@ from multiprocessing.connection import wait
 
 from sqlalchemy import URL, Engine
 
-from pricecycle.cycle.units import Claim, claim_unit, execute_unit, give_up
+from pricecycle.cycle.units import Claim, claim_unit, execute_unit, note_death
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.store.engine import connect
-
-# Finding one bad series takes about ten crashes. Many more mean that the machine is at fault.
-MOST_CRASHES = 100
 
 
 class Processes:
@@ -24,7 +21,6 @@ class Processes:
     def __init__(self, engine: Engine, count: int) -> None:
         self._engine = engine
         self._children: dict[Pipe, multiprocessing.process.BaseProcess] = {}
-        self._crashes = 0
         for _ in range(count):
             self._start()
 
@@ -70,10 +66,7 @@ class Processes:
     def _replace(self, pipe: Pipe, claim: Claim) -> None:
         child = self._children.pop(pipe)
         child.join()
-        self._crashes += 1
-        if self._crashes > MOST_CRASHES:
-            raise PricecycleError("The run's processes keep dying. Is there enough memory?")
-        give_up(self._engine, claim, f"its process died with exit code {child.exitcode}")
+        note_death(self._engine, claim, f"its process died with exit code {child.exitcode}")
         self._start()
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -14,6 +12,7 @@ from pricecycle.cycle.inputs import Batch, Inputs, open_inputs
 from pricecycle.cycle.layout import cut_solves, label_of
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Objective
+from pricecycle.release import release
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, save_block
@@ -26,11 +25,6 @@ ShowProgress = Callable[[str, int, int | None], None]
 
 def no_progress(_step: str, _done: int, _total: int | None) -> None:
     pass
-
-
-@cache
-def release() -> str:
-    return version("pricecycle")
 
 
 @dataclass(frozen=True)

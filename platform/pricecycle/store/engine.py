@@ -13,7 +13,14 @@ from pricecycle.errors import InputError
 
 # SQLite has one writer at a time, and a large import keeps the lock for a minute or more.
 SQLITE_BUSY_SECONDS = 300
-CONNECT_SECONDS = 10
+# Without these, a server that vanishes would leave its clients waiting for hours.
+_POSTGRES_TIMEOUTS = {
+    "connect_timeout": 10,
+    "keepalives_idle": 15,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 120_000,
+}
 
 # What is raised when the store is down, full or locked, rather than unhappy with a statement.
 OUTAGES = (OperationalError, InterfaceError)
@@ -49,8 +56,8 @@ def connect(url: str | URL) -> Engine:
     """An engine for the store, whatever the state of its schema. See `schema.open_store`."""
     url = parse_url(url) if isinstance(url, str) else url
     if url.get_backend_name() == "postgresql":
-        timeout = {} if "connect_timeout" in url.query else {"connect_timeout": CONNECT_SECONDS}
-        return create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args=timeout)
+        limits = {key: value for key, value in _POSTGRES_TIMEOUTS.items() if key not in url.query}
+        return create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args=limits)
     engine = create_engine(url, hide_parameters=True, connect_args={"timeout": SQLITE_BUSY_SECONDS})
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_sqlite)

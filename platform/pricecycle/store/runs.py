@@ -36,6 +36,9 @@ class Run:
     warnings: list[str]
     totals: dict[str, Any] | None
     error: str | None
+    schedule: str | None
+    stale: bool
+    retry_of: int | None
 
     @property
     def frame(self) -> Frame:

@@ -4,7 +4,7 @@ from datetime import date, datetime
 from enum import IntEnum, StrEnum
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index, SmallInteger
+from sqlalchemy import ForeignKey, Index, SmallInteger, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pricecycle.store.models.base import Base, now, one_of
@@ -80,6 +80,9 @@ class RunRow(Base):
     warnings: Mapped[list[Any]] = mapped_column(default=list)
     totals: Mapped[dict[str, Any] | None] = mapped_column(comment="set when the run has prices")
     error: Mapped[str | None]
+    schedule: Mapped[str | None] = mapped_column(comment="the name of the one that started it")
+    stale: Mapped[bool] = mapped_column(server_default=false(), comment="its sales were too old")
+    retry_of: Mapped[int | None] = mapped_column(comment="the run whose work it took over")
 
 
 class UnitRow(Base):
@@ -101,6 +104,10 @@ class UnitRow(Base):
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
     error: Mapped[str | None]
+    sent_at: Mapped[datetime | None] = mapped_column(comment="to the broker, last")
+    holder: Mapped[str | None] = mapped_column(comment="the worker's process that claimed it last")
+    lease_until: Mapped[datetime | None]
+    deaths: Mapped[int] = mapped_column(server_default="0", comment="of processes that held it")
 
 
 class BlockRow(Base):

@@ -1,0 +1,66 @@
+"""Following a run that workers are doing."""
+
+import time
+from typing import TYPE_CHECKING
+
+from pricecycle.cli.terminal import note, progress, warn
+from pricecycle.errors import PricecycleError, explain_error
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+    from pricecycle.settings import Settings
+    from pricecycle.store.runs import Run
+
+_LOOK_SECONDS = 0.25
+
+
+def queued_run(engine: "Engine", run_id: int) -> "Run":
+    """The run as it stands, after a warning if nobody is there to do it."""
+    from pricecycle.store.engine import reading
+    from pricecycle.store.runs import find_run
+    from pricecycle.store.services import lack_of_workers
+
+    with reading(engine) as connection:
+        run = find_run(connection, run_id)
+        if lack := lack_of_workers(connection, run.version):
+            warn(f"{lack} Run {run.id} waits in the queue.")
+    return run
+
+
+def wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
+    """Show progress until the run ends. Give up only if no worker comes to begin it."""
+    from pricecycle.cycle.progress import stage_name, stage_progress
+    from pricecycle.store.engine import OUTAGES, reading
+    from pricecycle.store.models.runs import LIVE, RunStatus
+    from pricecycle.store.runs import find_run
+    from pricecycle.store.services import lack_of_workers
+
+    last_served, said, stage = time.monotonic(), None, None
+    with progress() as show:
+        while True:
+            began = time.monotonic()
+            try:
+                with reading(engine) as connection:
+                    run = find_run(connection, run_id)
+                    stages = {each.stage: each for each in stage_progress(connection, run)}
+                    trouble = lack_of_workers(connection, run.version)
+            except OUTAGES as error:
+                trouble = f"The store cannot be reached: {explain_error(error)}."
+            else:
+                if run.status not in LIVE:
+                    return run
+                current = stages[stage_name(run.stage)]
+                if current.stage != stage:
+                    stage = current.stage
+                    note(f"Run {run.id}: {stage}, {current.units:,} units.")
+                show(current.stage, current.done + current.failed, current.units)
+                if not trouble or run.status != RunStatus.QUEUED:
+                    last_served = began
+                elif began - last_served > settings.lease_seconds:
+                    raise PricecycleError(f"{trouble} Run {run.id} stays in the queue.")
+            if trouble and trouble != said:
+                warn(f"{trouble} Still waiting.")
+            said = trouble
+            # Counting a very large run's units takes a while, and must not burden the store.
+            time.sleep(min(max(_LOOK_SECONDS, 20 * (time.monotonic() - began)), 5))

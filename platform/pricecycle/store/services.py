@@ -1,0 +1,65 @@
+"""Which workers and schedulers are alive, by their heartbeats."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from sqlalchemy import Connection, delete, insert, select, update
+
+from pricecycle.store.clock import clock
+from pricecycle.store.models.cluster import Role, ServiceRow
+from pricecycle.store.models.runs import Stage
+
+_FORGET_AFTER_SECONDS = 86_400
+
+
+class Queue(StrEnum):
+    FITS = "fits"
+    SOLVES = "solves"
+
+    @classmethod
+    def of(cls, stage: int) -> "Queue":
+        return cls.SOLVES if stage == Stage.SOLVE else cls.FITS
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    role: str
+    host: str
+    version: str
+    queues: list[str]
+
+
+def beat(connection: Connection, service: Service, seconds: float) -> None:
+    """Count the service as alive for that long."""
+    until = {"alive_until": clock(connection, seconds)}
+    known = update(ServiceRow).filter_by(name=service.name).values(until)
+    if not connection.execute(known).rowcount:
+        long_dead = ServiceRow.alive_until < clock(connection, -_FORGET_AFTER_SECONDS)
+        connection.execute(delete(ServiceRow).where(long_dead))
+        connection.execute(insert(ServiceRow).values(vars(service) | until))
+
+
+def sign_off(connection: Connection, service: Service) -> None:
+    connection.execute(delete(ServiceRow).filter_by(name=service.name))
+
+
+def live_services(connection: Connection, role: Role) -> list[Service]:
+    row = ServiceRow
+    query = select(row.name, row.role, row.host, row.version, row.queues).filter_by(role=role)
+    alive = query.where(row.alive_until > clock(connection)).order_by(row.name)
+    return [Service(*found) for found in connection.execute(alive)]
+
+
+def lack_of_workers(connection: Connection, version: str) -> str | None:
+    """Why a run of that release could not be worked to its end now, if so."""
+    workers = live_services(connection, Role.WORKER)
+    fitting = [worker for worker in workers if worker.version == version]
+    if not workers:
+        return "No workers are running. Start one with `pricecycle worker`."
+    if not fitting:
+        return f"No worker is of release {version}: they are of {workers[0].version}."
+    for queue in Queue:
+        if not any(queue in worker.queues for worker in fitting):
+            return f"No worker serves the queue `{queue}`. Start one with `--queue {queue}`."
+    return None

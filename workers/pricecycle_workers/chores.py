@@ -1,0 +1,57 @@
+"""Work that a service repeats in a thread, whatever goes wrong with it."""
+
+import threading
+from collections.abc import Callable
+
+from pricecycle.errors import PricecycleError, explain_error
+from pricecycle.store.engine import OUTAGES
+from pricecycle_workers.logs import log
+
+_STOP_SECONDS = 5
+
+
+class Chore:
+    def __init__(self, name: str, work: Callable[[], object], seconds: float) -> None:
+        self.busy = threading.RLock()
+        """Held during each round."""
+        self._name, self._work, self._seconds = name, work, seconds
+        self._woken, self._stopping = threading.Event(), False
+        self._trouble: str | None = None
+        self._thread = threading.Thread(target=self._repeat, name=name, daemon=True)
+
+    def start(self, *, at_once: bool = True) -> None:
+        if at_once:
+            self.wake()
+        self._thread.start()
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def stop(self) -> None:
+        """A round that is slow to end is left behind, since all of them survive a kill."""
+        self._stopping = True
+        self.wake()
+        if self._thread.is_alive():
+            self._thread.join(_STOP_SECONDS)
+
+    def _repeat(self) -> None:
+        while True:
+            self._woken.wait(self._seconds)
+            self._woken.clear()
+            if self._stopping:
+                return
+            with self.busy:
+                self._round()
+
+    def _round(self) -> None:
+        """A lasting failure is logged once, and so is its end."""
+        before, self._trouble = self._trouble, None
+        try:
+            self._work()
+        except Exception as error:
+            self._trouble = explain_error(error)
+            if self._trouble != before:
+                fault = not isinstance(error, (*OUTAGES, PricecycleError))
+                log.warning("%s fails: %s", self._name, self._trouble, exc_info=fault)
+        if before and not self._trouble:
+            log.info("%s works again.", self._name)

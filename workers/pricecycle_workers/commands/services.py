@@ -1,0 +1,70 @@
+"""`pricecycle worker`, `scheduler` and `flower`: the commands that keep running."""
+
+import os
+import sys
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pricecycle.cli.options import DEFAULT_DB, Db
+from pricecycle.errors import InputError
+
+if TYPE_CHECKING:
+    from pricecycle_workers.settings import ClusterSettings
+
+
+class LogFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
+Logs = Annotated[
+    LogFormat,
+    typer.Option("--log-format", envvar="PRICECYCLE_LOG_FORMAT", help="The form of log lines."),
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(worker)
+
+
+def worker(
+    concurrency: Annotated[
+        int | None,
+        typer.Option(min=1, max=1024, metavar="N", help="Processes. By default, one per core."),
+    ] = None,
+    queue: Annotated[
+        list[str] | None,
+        typer.Option(metavar="fits|solves", help="Serve only this queue. By default, both."),
+    ] = None,
+    log_format: Logs = LogFormat.TEXT,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Fit and solve the units of submitted runs. The broker's URL is in PRICECYCLE_BROKER."""
+    settings = _prepare(db, log_format)
+    from pricecycle.store.services import Queue
+
+    known = [each.value for each in Queue]
+    if unknown := [name for name in queue or () if name not in known]:
+        raise InputError(f"There is no queue {unknown[0]}. Give {' or '.join(known)}.")
+    from pricecycle_workers.worker import run_worker
+
+    raise typer.Exit(run_worker(db, settings, queue or known, concurrency or settings.processes))
+
+
+def _prepare(db: str, log_format: LogFormat) -> "ClusterSettings":
+    _hide_password(db)
+    from pricecycle_workers.settings import cluster_settings
+
+    return cluster_settings().model_copy(update={"log_format": log_format.value})
+
+
+def _hide_password(db: str) -> None:
+    """If --db holds a password, start again with it in the environment, out of sight of `ps`."""
+    from pricecycle.store.engine import parse_url
+
+    url, given = parse_url(db), ("--db", db, f"--db={db}")
+    if (url.password or "password" in url.query) and set(given) & set(sys.orig_argv):
+        arguments = [each for each in sys.orig_argv[1:] if each not in given]
+        os.execve(sys.executable, [sys.executable, *arguments], os.environ | {"PRICECYCLE_DB": db})

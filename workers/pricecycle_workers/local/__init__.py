@@ -1,0 +1,1 @@
+"""The whole stack on one machine, from its own PostgreSQL and Redis programs."""

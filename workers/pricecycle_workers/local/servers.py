@@ -1,0 +1,177 @@
+"""PostgreSQL and Redis from this machine's programs, on loopback, each in a folder of its own."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import psycopg
+import psycopg.sql
+import redis
+
+from pricecycle.errors import InputError, PricecycleError
+
+HOST = "127.0.0.1"
+_START_SECONDS = 120
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind((HOST, 0))
+        return int(probe.getsockname()[1])
+
+
+def find_program(name: str) -> str:
+    """On PATH, where Debian keeps PostgreSQL's programs, or where `make test` installs tools."""
+    debian = sorted(Path("/usr/lib/postgresql").glob("[1-9][0-9]/bin"), reverse=True)
+    folders = [os.environ.get("PATH", ""), *debian, Path(sys.prefix, "tools", "bin")]
+    if found := shutil.which(name, path=os.pathsep.join(map(str, folders))):
+        return found
+    package = "Redis" if "redis" in name else "PostgreSQL"
+    raise PricecycleError(f"The program {name} was not found. Install {package}.")
+
+
+def write_secret(file: Path, text: str) -> None:
+    file.touch(mode=0o600)
+    file.write_text(text)
+
+
+class LocalServer(ABC):
+    user: str | None = None
+    stop_signal = signal.SIGTERM
+
+    def __init__(self, folder: Path, port: int, password: str) -> None:
+        self.folder, self.port, self.password = folder.absolute(), port, password
+        self.process: subprocess.Popen[bytes] | None = None
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+    @abstractmethod
+    def _command(self) -> Sequence[str]: ...
+
+    @abstractmethod
+    def _answers(self) -> bool: ...
+
+    @property
+    def running(self) -> bool:
+        return self.process is not None and self.process.poll() is None
+
+    def start(self) -> None:
+        """Returns once the server answers."""
+        command, log = self._command(), self.folder / "log"
+        with socket.socket() as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                probe.bind((HOST, self.port))
+            except OSError:
+                raise PricecycleError(f"Port {self.port} is in use by another program.") from None
+        with log.open("ab") as output:
+            # In a session of its own, Ctrl-C does not stop it before its clients.
+            self.process = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                user=self.user,
+                cwd=self.folder,
+                start_new_session=True,
+            )
+        deadline = time.monotonic() + _START_SECONDS
+        while not self._answers():
+            if not self.running or time.monotonic() > deadline:
+                self.stop()
+                last = log.read_text(errors="replace").strip().rpartition("\n")[2]
+                raise PricecycleError(f"{command[0]} did not start: {last} See {log}.")
+            time.sleep(0.05)
+
+    def stop(self, how: signal.Signals | None = None) -> None:
+        if self.process:
+            self.process.send_signal(how or self.stop_signal)
+            self.process.wait()
+
+
+class Postgres(LocalServer):
+    stop_signal = signal.SIGINT  # SIGTERM would wait for every client to leave
+
+    def __init__(
+        self, folder: Path, port: int, password: str, options: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(folder, port, password)
+        self._options = dict(options or {})
+        if os.geteuid() == 0:  # PostgreSQL refuses to run as root
+            self.user = "nobody"
+            if closed := [each for each in self.folder.parents if not each.stat().st_mode & 0o001]:
+                raise InputError(
+                    f"Under root, PostgreSQL runs as nobody, who may not enter {closed[-1]}. "
+                    "Choose another folder, or another user."
+                )
+            shutil.chown(self.folder, self.user)
+
+    def url(self, database: str) -> str:
+        return f"postgresql://pricecycle:{self.password}@{HOST}:{self.port}/{database}"
+
+    def ensure_database(self, name: str) -> str:
+        """Returns its URL."""
+        with psycopg.connect(self.url("postgres"), autocommit=True) as server:
+            if not server.execute("SELECT FROM pg_database WHERE datname = %s", [name]).rowcount:
+                quoted = psycopg.sql.Identifier(name)
+                server.execute(psycopg.sql.SQL("CREATE DATABASE {}").format(quoted))
+        return self.url(name)
+
+    def _command(self) -> Sequence[str]:
+        data = self.folder / "data"
+        if not data.exists():
+            self._create(data)
+        options = {"listen_addresses": HOST, "unix_socket_directories": ""} | self._options
+        settings = [f"--{name}={value}" for name, value in options.items()]
+        return [find_program("postgres"), "-D", str(data), "-p", str(self.port), *settings]
+
+    def _create(self, data: Path) -> None:
+        password = self.folder / "password"
+        write_secret(password, self.password)
+        if self.user:
+            shutil.chown(password, self.user)
+        command = [find_program("initdb"), "-D", str(data), "-U", "pricecycle", "-E", "UTF8"]
+        command += ["--locale=C", "--auth=scram-sha-256", f"--pwfile={password}"]
+        command += ["--no-sync"] if self._options.get("fsync") == "off" else []
+        made = subprocess.run(
+            command, user=self.user, cwd=self.folder, capture_output=True, text=True, check=False
+        )
+        password.unlink()
+        if made.returncode:
+            raise PricecycleError(f"initdb failed: {made.stderr.strip()}")
+
+    def _answers(self) -> bool:
+        try:
+            psycopg.connect(self.url("postgres"), connect_timeout=2).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+
+class Redis(LocalServer):
+    """It keeps nothing on disk, since the store knows all that it holds."""
+
+    @property
+    def url(self) -> str:
+        return f"redis://:{self.password}@{HOST}:{self.port}/0"
+
+    def client(self) -> redis.Redis:
+        return redis.Redis.from_url(self.url, socket_timeout=2)
+
+    def _command(self) -> Sequence[str]:
+        lines = [f"bind {HOST}", f"port {self.port}", f"requirepass {self.password}", 'save ""']
+        write_secret(self.folder / "redis.conf", "\n".join(lines))
+        return [find_program("redis-server"), str(self.folder / "redis.conf")]
+
+    def _answers(self) -> bool:
+        try:
+            with self.client() as client:
+                return bool(client.ping())
+        except redis.RedisError:
+            return False

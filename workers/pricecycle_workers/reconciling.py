@@ -1,0 +1,100 @@
+"""Putting live runs right from the store alone. Every worker and scheduler does so, at any time."""
+
+import time
+from datetime import timedelta
+
+from celery import Celery
+from sqlalchemy import Engine, func, select
+
+from pricecycle.cycle.advancing import advance
+from pricecycle.cycle.leases import expired_claims
+from pricecycle.cycle.progress import stage_name
+from pricecycle.cycle.units import Claim, note_death
+from pricecycle.errors import explain_error
+from pricecycle.release import release
+from pricecycle.store.clock import read_clock
+from pricecycle.store.engine import OUTAGES, reading, writing
+from pricecycle.store.models.cluster import Role
+from pricecycle.store.models.runs import LIVE, RunRow, RunStatus, UnitRow
+from pricecycle.store.runs import Run, end_run, find_run, list_runs
+from pricecycle.store.services import live_services
+from pricecycle_workers.logs import about, log
+from pricecycle_workers.sending import send_units
+from pricecycle_workers.sessions import end_sessions
+from pricecycle_workers.settings import ClusterSettings
+
+# How long a run waits for a worker of its own release, while those of another are running.
+ORPHANED_AFTER = timedelta(minutes=15)
+_POLLS_UNTIL_LOST = 3
+
+
+class Reconciler:
+    def __init__(self, engine: Engine, app: Celery, settings: ClusterSettings) -> None:
+        self._engine, self._app, self._settings = engine, app, settings
+        self._store_up_since: float | None = None
+
+    def reconcile(self) -> None:
+        try:
+            with reading(self._engine) as connection:
+                runs = list_runs(connection, RunRow.status.in_(LIVE), RunRow.owner.is_(None))
+            self._store_up_since = self._store_up_since or time.monotonic()
+            # Nobody could renew a lease while the store was down, so each gets its time again.
+            steady = time.monotonic() - self._store_up_since >= self._settings.lease_seconds
+            ours = [run.id for run in reversed(runs) if run.version == release()]
+            for run_id in ours:
+                self._tend(run_id, expire=steady)
+            for run in runs:
+                if steady and run.id not in ours:
+                    self._fail_if_orphaned(run)
+            for run_id in ours:
+                lost_after = _POLLS_UNTIL_LOST * self._settings.poll_seconds
+                send_units(self._engine, self._app, run_id, lost_after)
+        except OUTAGES:
+            self._store_up_since = None
+            raise
+
+    def _tend(self, run_id: int, *, expire: bool) -> None:
+        try:
+            with reading(self._engine) as connection:
+                expired = expired_claims(connection, run_id) if expire else []
+            for claim, holder in expired:
+                end_sessions(self._engine, holder)
+                take_back(self._engine, claim, "its worker fell silent")
+            move_on(self._engine, run_id)
+        except OUTAGES:
+            raise
+        except Exception as error:
+            # It would fail again in every round, and keep its schedule waiting for ever.
+            log.exception("The run cannot go on.", extra=about(run_id))
+            with writing(self._engine) as connection:
+                end_run(connection, run_id, RunStatus.FAILED, error=explain_error(error))
+
+    def _fail_if_orphaned(self, run: Run) -> None:
+        with writing(self._engine) as connection:
+            if any(each.version == run.version for each in live_services(connection, Role.WORKER)):
+                return
+            last_lease = select(func.max(UnitRow.lease_until)).filter_by(run_id=run.id)
+            last_sign = connection.scalar(last_lease) or run.created_at
+            if read_clock(connection) - last_sign > ORPHANED_AFTER:
+                error = f"No worker of its release, {run.version}, is left. Submit a new run."
+                if end_run(connection, run.id, RunStatus.FAILED, error=error):
+                    log.error(error, extra=about(run.id))
+
+
+def take_back(engine: Engine, claim: Claim, why: str) -> None:
+    if state := note_death(engine, claim, why):
+        ids = about(claim.run_id, claim.unit_id)
+        log.warning("Took back a unit, now %s: %s.", state, why, extra=ids)
+
+
+def move_on(engine: Engine, run_id: int) -> bool:
+    """`advance`, with a line in the log."""
+    if not advance(engine, run_id):
+        return False
+    with reading(engine) as connection:
+        run = find_run(connection, run_id)
+    if run.status in LIVE:
+        log.info("Opened the stage %s.", stage_name(run.stage), extra=about(run_id))
+    else:
+        log.info("The run ended: %s.", run.status, extra=about(run_id))
+    return True

@@ -1,0 +1,1 @@
+"""Schedules: their due times, their runs, and what follows those."""

@@ -1,0 +1,106 @@
+"""The Celery tasks, one for each stage. They run in a worker's child processes."""
+
+import contextlib
+import os
+import time
+from functools import cached_property
+
+from celery import Celery
+from sqlalchemy import URL, Engine, select
+
+from pricecycle.cycle.leases import renew_lease
+from pricecycle.cycle.progress import stage_name
+from pricecycle.cycle.units import Claim, Lease, claim_unit, execute_unit, put_back
+from pricecycle.errors import PricecycleError, explain_error
+from pricecycle.store.engine import OUTAGES, reading
+from pricecycle.store.models.runs import Stage, UnitRow, UnitState
+from pricecycle_workers.chores import Chore
+from pricecycle_workers.logs import about, log
+from pricecycle_workers.reconciling import move_on
+from pricecycle_workers.sending import send_units, task_name
+from pricecycle_workers.sessions import service_engine
+from pricecycle_workers.settings import ClusterSettings
+
+_RENEWALS_PER_LEASE = 4
+
+
+def add_tasks(app: Celery, url: URL, worker: str, settings: ClusterSettings) -> None:
+    hand = _Hand(app, url, worker, settings)
+
+    def work(run: int, category: str, unit: int) -> str:
+        return hand.take(run, category, unit)
+
+    for stage in Stage:
+        app.task(name=task_name(stage), shared=False)(work)
+
+
+class _Hand:
+    """Made in the parent, and used only in children, each of which connects for itself."""
+
+    def __init__(self, app: Celery, url: URL, worker: str, settings: ClusterSettings) -> None:
+        self._app, self._url, self._worker, self._settings = app, url, worker, settings
+
+    @cached_property
+    def _lease(self) -> Lease:
+        return Lease(f"{self._worker}/{os.getpid()}", self._settings.lease_seconds)
+
+    @cached_property
+    def _engine(self) -> Engine:
+        return service_engine(self._url, self._lease.holder, self._lease.seconds)
+
+    def take(self, run_id: int, category: str, unit_id: int) -> str:
+        """Returns a word on the outcome, which Flower shows."""
+        try:
+            claim = claim_unit(self._engine, unit_id, self._lease)
+        except OUTAGES as error:
+            log.warning("Not claimed: %s", explain_error(error), extra=about(run_id, unit_id))
+            time.sleep(self._settings.poll_seconds)
+            return "not claimed"
+        if claim is None:
+            return "not needed"
+        state = self._execute(claim, category)
+        # This saves waiting for the next round of reconciling, which also makes up for a failure.
+        with contextlib.suppress(*OUTAGES, PricecycleError):
+            if move_on(self._engine, claim.run_id) or state != UnitState.DONE:
+                send_units(self._engine, self._app, claim.run_id)
+        return str(state or "lapsed")
+
+    def _execute(self, claim: Claim, category: str) -> UnitState | None:
+        engine, seconds, began = self._engine, self._lease.seconds, time.monotonic()
+        what = f"{stage_name(claim.stage)} of {category}"
+        ids = about(claim.run_id, claim.unit_id)
+        log.info("Began %s, attempt %d.", what, claim.attempt, extra=ids)
+        renewing = Chore(
+            "Renewing a lease",
+            lambda: renew_lease(engine, claim, seconds),
+            seconds / _RENEWALS_PER_LEASE,
+        )
+        renewing.start(at_once=False)
+        try:
+            state = execute_unit(engine, claim)
+        except OUTAGES as error:
+            log.warning("Put back %s: %s", what, explain_error(error), extra=ids)
+            self._put_back(claim, f"the store failed: {explain_error(error)}")
+            return UnitState.PENDING
+        finally:
+            renewing.stop()
+        if state == UnitState.DONE:
+            log.info("Finished %s in %.2f s.", what, time.monotonic() - began, extra=ids)
+        elif state is None:
+            log.warning("Dropped %s: it was taken over, or its run ended.", what, extra=ids)
+        else:
+            log.error("Gave up %s (%s): %s", what, state, self._error_of(claim), extra=ids)
+        return state
+
+    def _put_back(self, claim: Claim, error: str) -> None:
+        """Wait for the store, since a lease that ran out would count against the unit."""
+        pause = min(self._settings.poll_seconds, self._lease.seconds / _RENEWALS_PER_LEASE)
+        while True:
+            time.sleep(pause)
+            with contextlib.suppress(*OUTAGES):
+                return put_back(self._engine, claim, error)
+
+    def _error_of(self, claim: Claim) -> str | None:
+        with contextlib.suppress(*OUTAGES), reading(self._engine) as connection:
+            return connection.scalar(select(UnitRow.error).filter_by(id=claim.unit_id))
+        return None
