@@ -39,6 +39,9 @@ def upgrade() -> None:
             comment="millionths; null takes an override back",
         ),
         sa.Column("forced", sa.Boolean(), nullable=False),
+        sa.Column(
+            "position", sa.Integer(), nullable=False, comment="the order in which they were applied"
+        ),
         sa.CheckConstraint("price > 0", name=op.f("overrides_price_above_zero")),
         sa.PrimaryKeyConstraint("run_id", "series_id", "week", name=op.f("overrides_pkey")),
     )

@@ -7,17 +7,17 @@ from pricecycle.errors import InputError
 from pricecycle.money import LARGEST_AMOUNT, SCALE
 from pricecycle.pricing.searching import pins
 from pricecycle.records.inputs import Frame, Series
-from pricecycle.records.plans import ExceptionKind, Override
+from pricecycle.records.plans import NO_RULE, ExceptionKind, Override
 from pricecycle.rules.blaming import describe, find_core
 from pricecycle.rules.compiling import lifted
-from pricecycle.rules.limits import LEVELS, OVERRIDE, TRIED, Limit, Terms
+from pricecycle.rules.limits import DEFAULT_STEP, LEVELS, OVERRIDE, TRIED, Limit, Terms
 from pricecycle.rules.loosening import Accepted
 from pricecycle.rules.members import coin_of
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.settling import Departure, Settled, by_importance
 from pricecycle.rules.wording import Wording
 
-FORCE = "Choose another price, or force the override to record an exception."
+FORCE = "Choose another price, or add --force to record an exception."
 
 
 def overrides_by_row(
@@ -46,7 +46,7 @@ def _check(override: Override, frame: Frame, rules: Rules) -> None:
         raise InputError(
             f"The week of {frame.week(override.week)} is already priced (lead_weeks = "
             f"{rules.lead_weeks}). Choose a week from {frame.week(rules.lead_weeks)} on, "
-            "or force the override."
+            "or add --force."
         )
 
 
@@ -100,5 +100,11 @@ def pin_overrides(
 
 def _refusal(wording: Wording, limits: list[Limit]) -> str:
     week, core = find_core(wording.terms, limits)
-    broken = sorted({wording.source(limit) for limit in core if limit.key != OVERRIDE})
+    broken = sorted({_name(wording, limit) for limit in core if limit.key != OVERRIDE})
     return f"The override breaks {' and '.join(broken)}. {describe(wording, week, core)}. {FORCE}"
+
+
+def _name(wording: Wording, limit: Limit) -> str:
+    if limit.rule != NO_RULE:
+        return f'the rule "{wording.source(limit)}"'
+    return "the default limit on changes" if limit.key == DEFAULT_STEP else f"the {limit.key}"

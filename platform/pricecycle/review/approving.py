@@ -31,6 +31,7 @@ from pricecycle.store.inputs.calendar import complete_weeks, load_log
 from pricecycle.store.models.base import now
 from pricecycle.store.models.decisions import ApprovalRow
 from pricecycle.store.results import load_plans
+from pricecycle.store.rules import current_version, rules_of
 from pricecycle.store.runs import Run, find_priced_run
 
 
@@ -46,6 +47,8 @@ class Doubt:
 @dataclass(frozen=True)
 class Decided:
     approval: Approval
+    in_force: list[int]
+    """The approved runs that now decide the prices of this run's series and weeks."""
     is_new: bool = True
     warnings: list[str] = field(default_factory=list)
 
@@ -63,13 +66,13 @@ def approve(
         run = find_priced_run(connection, run.id)
         standing = approval_of(connection, run.id)
         if standing and not overtaking(connection, run):
-            return Decided(standing, is_new=False)
+            return Decided(standing, [run.id], is_new=False)
         doubts = list(doubts_about(connection, run, by))
         blocking = [doubt.text for doubt in doubts if doubt.blocks]
         if blocking and not force:
             raise InputError(f"{' '.join(blocking)} To approve run {run.id} anyway, add --force.")
         approval = record_approval(connection, run, by, forced=bool(blocking), note=note)
-    return Decided(approval, warnings=[doubt.text for doubt in doubts])
+    return Decided(approval, [run.id], warnings=[doubt.text for doubt in doubts])
 
 
 def withdraw(engine: Engine, name: str | int, by: str, *, note: str | None = None) -> Decided:
@@ -80,7 +83,8 @@ def withdraw(engine: Engine, name: str | int, by: str, *, note: str | None = Non
             raise InputError(f"Run {run.id} is not approved, so there is nothing to withdraw.")
         ending = update(ApprovalRow).where(STANDS, ApprovalRow.run_id == run.id)
         connection.execute(ending.values(withdrawn_by=by, withdrawn_at=now(), withdrawal_note=note))
-        return Decided(list_approvals(connection, ApprovalRow.run_id == run.id)[0])
+        in_force = [one.run_id for one in approvals_in_force(connection, run)]
+        return Decided(list_approvals(connection, ApprovalRow.run_id == run.id)[0], in_force)
 
 
 def record_approval(
@@ -117,6 +121,9 @@ def doubts_about(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
         )
     else:
         yield from _lost_overrides(connection, run, covered, by)
+    stored = current_version(connection)
+    if stored and rules_of(connection, stored) != rules_of(connection, run.rules_version):
+        yield Doubt(f"Run {run.id} follows other rules than those that are stored now.")
     weeks = complete_weeks(connection, load_log(connection))
     if len(weeks) and to_date(weeks[-1]) >= run.first_week:
         yield Doubt(

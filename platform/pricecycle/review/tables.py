@@ -51,7 +51,7 @@ def plan_pieces(
 ) -> Iterator[Piece]:
     """The plans of all series, or of these rows of `planned_series`, a few thousand at a time."""
     series = planned_series(connection, run) if series is None else series
-    for start in range(0, len(series), _SERIES_AT_ONCE):
+    for start in range(0, max(len(series), 1), _SERIES_AT_ONCE):
         piece = series.iloc[start : start + _SERIES_AT_ONCE]
         yield Piece(piece, load_plans(connection, run, piece["series_id"].to_numpy()).plans)
 

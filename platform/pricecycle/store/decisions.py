@@ -90,11 +90,12 @@ def override_log(connection: Connection, run_id: int) -> list[MadeOverride]:
         .join_from(OverrideRow, ChildRow)
         .join(RunRow, RunRow.id == ChildRow.run_id)
         .where(ChildRow.base_id == base_of(connection, run_id), ChildRow.run_id <= run_id)
-        .order_by(OverrideRow.run_id, OverrideRow.week, OverrideRow.series_id)
+        .order_by(OverrideRow.run_id.desc(), OverrideRow.position.desc())
     )
-    made = starmap(MadeOverride, connection.execute(query))
-    latest = {(one.series_id, one.week): one for one in made}
-    return sorted(latest.values(), key=lambda one: (one.run_id, one.week))
+    latest: dict[tuple[int, int], MadeOverride] = {}
+    for one in starmap(MadeOverride, connection.execute(query)):
+        latest.setdefault((one.series_id, one.week), one)
+    return list(reversed(latest.values()))
 
 
 def overrides_of(connection: Connection, run_id: int) -> list[MadeOverride]:

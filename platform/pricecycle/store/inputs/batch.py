@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from pricecycle.days import to_day, weekday
 from pricecycle.money import to_amount
 from pricecycle.records.inputs import Frame, History, Series
+from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.inputs.calendar import ImportLog, load_coverage, load_log
 from pricecycle.store.inputs.catalogue import Catalogue
 from pricecycle.store.inputs.queries import for_series, read_table
@@ -18,6 +19,8 @@ from pricecycle.store.models.inputs import PromotionRow, ReceiptRow, SeriesRow, 
 from qcasm.arrays import Bools, Floats, Ints
 
 REGULAR_PRICE_WEEKS = 13
+# How far back approved prices stand in for weeks without sales, to date the last change.
+APPROVED_WEEKS = 26
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,9 @@ def load_batch(connection: Connection, listed: Catalogue, frame: Frame) -> tuple
     promo, promo_price = loader.promotions()
     past = frame.history_weeks
     recorded = loader.recorded_weeks(promo[:, :past])
-    price = loader.price()
+    approved = loader.approved(recorded)
+    adopted = _adopted(approved)
+    price = loader.price(adopted)
     on_sale = np.where(recorded.sold_out & (recorded.units == 0), np.nan, recorded.price)
     stock, receipts = loader.stock()
     series = Series(
@@ -51,13 +56,13 @@ def load_batch(connection: Connection, listed: Catalogue, frame: Frame) -> tuple
         regular_price=_or(listed.listed_regular_price, _or(_regular_price(recorded), price.value)),
         tried_low=_or(np.fmin.reduce(on_sale, axis=1), price.value),
         tried_high=_or(np.fmax.reduce(on_sale, axis=1), price.value),
-        weeks_since_change=_weeks_since_change(recorded, price.value),
+        weeks_since_change=_weeks_since_change(_charged(recorded, approved, adopted), price.value),
         stock=stock,
         receipts=receipts,
         promo=promo[:, past:].copy(),
         promo_price=promo_price[:, past:].copy(),
         promo_price_before=promo_price[:, past - 1].copy(),
-        approved_price=np.full(receipts.shape, np.nan),
+        approved_price=approved.price[:, past:].copy(),
     )
     return series, loader.with_coverage(recorded)
 
@@ -85,10 +90,29 @@ class _Loader:
         units = np.where(np.isnan(history.units) & launched & absent_is_zero, 0.0, history.units)
         return history.replace(units=np.where(complete, units, np.nan))
 
-    def price(self) -> Dated:
-        """Today's price: the SKU file's, until sales of a day or a week that starts after it."""
+    def approved(self, history: History) -> Approved:
+        """For the weeks of history and then of the plan. Sales make earlier plans needless."""
+        past, frame = self._frame.history_weeks, self._frame
+        unknown = np.isnan(history.price) & (np.arange(past) >= past - APPROVED_WEEKS)
+        since = np.where(unknown.any(axis=1), unknown.argmax(axis=1), past)
+        weeks = past + frame.horizon_weeks
+        return load_approved(self._connection, self._listed.id, frame.week(-past), weeks, since)
+
+    def price(self, adopted: Floats) -> Dated:
+        """Today's price: the latest of the SKU file's, the sales' and an approved plan's.
+
+        Sales overtake the SKU file with a day or a week that starts after it. A plan's week has
+        come once the store's sales reach it, so the day on which a run is made plays no part.
+        """
         listed = Dated(self._listed.listed_price, self._true_at(self._listed.price_import))
-        return listed.unless_newer(self._latest(to_amount(self._sales.price), self._sales.day))
+        sold = self._latest(to_amount(self._sales.price), self._sales.day)
+        weeks_come = max((self._log.last_day - self._start) // 7 + 1, self._frame.history_weeks)
+        come = adopted[:, :weeks_come]
+        week = _latest_known(come)[:, -1]
+        value = come[np.arange(len(come)), week]
+        # It holds from the morning of the week's first day, so that day's own sales are newer.
+        planned = Dated(value, np.where(np.isnan(value), np.nan, self._start + 7 * week - 0.5))
+        return listed.unless_newer(sold).unless_newer(planned)
 
     def stock(self) -> tuple[Floats, Floats]:
         """The latest count, less sales and plus receipts since, and the receipts to come."""
@@ -170,6 +194,29 @@ def _regular_price(history: History) -> Floats:
         return np.nanmedian(np.where(usable & recent, history.price, np.nan), axis=1)
 
 
-def _weeks_since_change(history: History, price: Floats) -> Floats:
-    differs = np.abs(history.price - price[:, None]) >= 0.005
+def _adopted(approved: Approved) -> Floats:
+    """Approved prices in the week in which they begin, and NaN where a plan only keeps one.
+
+    A plan that keeps its price does not undo what sales or the SKU file have shown since.
+    """
+    price, run_id = approved.price, approved.run_id
+    kept = (price[:, 1:] == price[:, :-1]) & (run_id[:, 1:] == run_id[:, :-1])
+    return np.column_stack([price[:, 0], np.where(kept, np.nan, price[:, 1:])])
+
+
+def _charged(history: History, approved: Approved, adopted: Floats) -> Floats:
+    """Each week's price. A week without sales has one only under an approved plan."""
+    past = history.price.shape[1]
+    news = _or(history.price, adopted[:, :past])
+    carried = np.take_along_axis(news, _latest_known(news), axis=1)
+    return np.where(approved.run_id[:, :past] > 0, carried, history.price)
+
+
+def _latest_known(values: Floats) -> Ints:
+    """For each week, the latest up to it that is not NaN, or else 0."""
+    return np.maximum.accumulate(~np.isnan(values) * np.arange(values.shape[1]), axis=1)
+
+
+def _weeks_since_change(charged: Floats, price: Floats) -> Floats:
+    differs = np.abs(charged - price[:, None]) >= 0.005
     return np.where(differs.any(axis=1), differs[:, ::-1].argmax(axis=1), np.inf)

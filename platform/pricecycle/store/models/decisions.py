@@ -36,6 +36,7 @@ class OverrideRow(Base):
     week: Mapped[int] = mapped_column(SmallInteger, primary_key=True, comment="0 is the first")
     price: Mapped[Money | None] = mapped_column(comment="millionths; null takes an override back")
     forced: Mapped[bool]
+    position: Mapped[int] = mapped_column(comment="the order in which they were applied")
 
 
 class ApprovalRow(Base):

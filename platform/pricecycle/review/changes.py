@@ -1,0 +1,54 @@
+"""The prices that a shop must change in the coming week."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection
+
+from pricecycle.records.plans import Reason
+from pricecycle.review.tables import Piece, price_tables
+from pricecycle.store.approved import has_series
+from pricecycle.store.decisions import list_approvals
+from pricecycle.store.models.runs import RunRow
+from pricecycle.store.results import load_plans
+from pricecycle.store.rules import rules_of
+from pricecycle.store.runs import Run, list_runs
+from qcasm.arrays import Bools
+
+
+def change_tables(connection: Connection, run: Run) -> Iterator[pd.DataFrame]:
+    """The rows of the prices file for the first week in which prices can change, where they do.
+
+    Another run for that week may have been approved and sent to the shops already. So a price that
+    differs from such a run's is listed too, though it be today's. So is an overridden lead week.
+    """
+    week = coming_week(connection, run)
+    sent = list(_approved_for_same_week(connection, run))
+
+    def keep(piece: Piece) -> Bools:
+        price, ids = piece.plans.price[:, week], piece.series["series_id"].to_numpy()
+        kept = np.zeros(piece.plans.price.shape, dtype=bool)
+        kept[:, :week] = piece.plans.reason[:, :week] == Reason.OVERRIDE
+        kept[:, week] = price != piece.before[:, week]
+        for other in sent:
+            shared = has_series(connection, other.id, ids)
+            theirs = load_plans(connection, other, ids[shared]).plans.price
+            kept[shared, week] |= price[shared] != theirs[:, week]
+        return kept
+
+    return price_tables(connection, run, keep)
+
+
+def coming_week(connection: Connection, run: Run) -> int:
+    return rules_of(connection, run.rules_version).lead_weeks
+
+
+def _approved_for_same_week(connection: Connection, run: Run) -> Iterator[Run]:
+    """Withdrawn approvals count, since their prices may have been sent before that."""
+    approvals = list_approvals(connection, RunRow.first_week == run.first_week)
+    own = next((one.id for one in approvals if one.run_id == run.id and not one.withdrawn_at), None)
+    ids = {one.run_id for one in approvals if own is None or one.id < own or one.withdrawn_at}
+    for other in list_runs(connection, RunRow.id.in_(ids - {run.id})):
+        if coming_week(connection, other) == coming_week(connection, run):
+            yield other

@@ -1,0 +1,174 @@
+"""Overrides make a child run.
+
+The children of a run form one chain, and an override always joins its end, so nobody's is lost.
+Replanning holds no lock. If the chain has grown meanwhile, the work is redone on the new end.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from sqlalchemy import Connection, Engine
+
+from pricecycle.cycle.snapshot import release
+from pricecycle.cycle.stored import Stored
+from pricecycle.cycle.totals import Totals, add_up, plan_warnings
+from pricecycle.errors import InputError
+from pricecycle.records.plans import ExceptionKind, Override
+from pricecycle.review.replanning import Replanned, replan
+from pricecycle.review.requests import Requests, Wish, resolve
+from pricecycle.review.wording import label, moment
+from pricecycle.store.bulk import insert_columns
+from pricecycle.store.children import end_of_chain, start_child
+from pricecycle.store.decisions import MadeOverride, lock_decisions, override_log
+from pricecycle.store.engine import reading, writing
+from pricecycle.store.models.decisions import OverrideRow
+from pricecycle.store.models.runs import RunStatus
+from pricecycle.store.results import load_plans, save_plans
+from pricecycle.store.rules import rules_of
+from pricecycle.store.runs import Run, end_run, find_priced_run, find_run
+
+_Log = dict[tuple[int, int], MadeOverride]
+
+
+@dataclass(frozen=True)
+class Change:
+    """A price that was overridden, or whose override was taken back. Money is scaled."""
+
+    sku: str
+    location: str
+    week: int
+    was: int
+    price: int
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A child that is worked out, and not yet stored."""
+
+    parent: Run
+    wishes: list[Wish]
+    parts: list[Replanned]
+    changes: list[Change]
+    other_prices: int
+    """Prices of other weeks and of linked series that changed with them."""
+    broken: list[str]
+    """The exceptions that force added."""
+
+
+@dataclass(frozen=True)
+class Overridden:
+    child: Run
+    named: Run
+    """The run that was asked for. It is the parent, unless it had children already."""
+    draft: Draft
+
+
+def override(
+    engine: Engine,
+    name: str | int,
+    requests: Requests,
+    by: str,
+    *,
+    force: bool = False,
+    note: str | None = None,
+) -> Overridden:
+    """All requests take effect, or none does."""
+    with reading(engine) as connection:
+        named = find_priced_run(connection, name)
+        wishes = resolve(connection, named, rules_of(connection, named.rules_version), requests)
+    while True:
+        with reading(engine) as connection:
+            draft = _draft(connection, named, wishes, by, force)
+        with writing(engine) as connection:
+            lock_decisions(connection)
+            parent = find_run(connection, draft.parent.id)
+            if end_of_chain(connection, parent.id) == parent.id:
+                return Overridden(_store(connection, draft, by, force, note), named, draft)
+
+
+def _draft(connection: Connection, named: Run, wishes: list[Wish], by: str, force: bool) -> Draft:
+    parent = find_run(connection, end_of_chain(connection, named.id))
+    log: _Log = {(one.series_id, one.week): one for one in override_log(connection, parent.id)}
+    holding = {at for at, one in log.items() if one.price}
+    wishes = [wish for wish in wishes if wish.price or (wish.series.id, wish.week) in holding]
+    if not wishes:
+        raise InputError(f"Run {parent.id} has no such override to take back.")
+    if not force:
+        _check_nothing_unseen(wishes, log, named, parent, by)
+    overrides = _merged(log, wishes, force)
+    touched = defaultdict(list)
+    for wish in wishes:
+        touched[wish.series.batch].append(wish.series.id)
+    stored = Stored(connection, parent)
+    parts = [
+        part for batch, ids in touched.items() for part in replan(stored, batch, ids, overrides)
+    ]
+    return _compared(connection, parent, wishes, parts)
+
+
+def _check_nothing_unseen(wishes: list[Wish], log: _Log, named: Run, parent: Run, by: str) -> None:
+    for wish in wishes:
+        other = log.get((wish.series.id, wish.week))
+        if other and other.run_id > named.id and other.made_by != by and other.price != wish.price:
+            raise InputError(
+                f"{other.made_by} overrode {label(wish.series.sku, wish.series.location)} for the "
+                f"week of {named.frame.week(other.week)} on {moment(other.made_at)}, after run "
+                f"{named.id}. Look at run {parent.id}, and override that one to replace the price."
+            )
+
+
+def _merged(log: _Log, wishes: list[Wish], force: bool) -> list[Override]:
+    """The overrides that will hold, in the order in which the log will give them back."""
+    replaced = {(wish.series.id, wish.week) for wish in wishes}
+    kept = [(o.series_id, o.week, o.price, o.forced) for at, o in log.items() if at not in replaced]
+    added = [(wish.series.id, wish.week, wish.price, force) for wish in wishes]
+    return [
+        Override(series_id, week, price, forced)
+        for series_id, week, price, forced in kept + added
+        if price is not None
+    ]
+
+
+def _compared(
+    connection: Connection, parent: Run, wishes: list[Wish], parts: list[Replanned]
+) -> Draft:
+    prices: dict[int, tuple[list[int], list[int]]] = {}
+    differing, broken = 0, []
+    for part in parts:
+        before, after = load_plans(connection, parent, part.series.id), part.solved
+        pairs = zip(before.plans.price.tolist(), after.plans.price.tolist(), strict=True)
+        prices.update(zip(part.series.id.tolist(), pairs, strict=True))
+        differing += int((before.plans.price != after.plans.price).sum())
+        known = set(before.exceptions)
+        forced = (one for one in after.exceptions if one.kind == ExceptionKind.FORCED)
+        broken += [one.message for one in forced if one not in known]
+    changes = [
+        Change(w.series.sku, w.series.location, w.week, *(p[w.week] for p in prices[w.series.id]))
+        for w in wishes
+    ]
+    others = differing - sum(change.was != change.price for change in changes)
+    return Draft(parent, wishes, parts, changes, others, list(dict.fromkeys(broken)))
+
+
+def _store(connection: Connection, draft: Draft, by: str, force: bool, note: str | None) -> Run:
+    parent, rules = draft.parent, rules_of(connection, draft.parent.rules_version)
+    replanned = np.concatenate([part.series.id for part in draft.parts])
+    run_id = start_child(connection, parent, replanned, by=by, note=note, version=release())
+    columns = {
+        "run_id": run_id,
+        "series_id": [wish.series.id for wish in draft.wishes],
+        "week": [wish.week for wish in draft.wishes],
+        "price": [wish.price for wish in draft.wishes],
+        "forced": force,
+        "position": np.arange(len(draft.wishes)),
+    }
+    insert_columns(connection, OverrideRow.__table__, columns)
+    for part in draft.parts:
+        save_plans(connection, run_id, part.batch, part.series, part.solved, part.spread, rules)
+    totals = add_up(connection, run_id)
+    outdated = set(plan_warnings(Totals(**(parent.totals or {}))))
+    warnings = [*(text for text in parent.warnings if text not in outdated), *plan_warnings(totals)]
+    status = RunStatus.PARTIAL if totals.unpriced else RunStatus.SUCCEEDED
+    end_run(connection, run_id, status, totals=vars(totals), warnings=warnings)
+    return find_run(connection, run_id)

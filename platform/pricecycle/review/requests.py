@@ -1,0 +1,181 @@
+"""Overrides as a person states them, on the command line or in a file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal, InvalidOperation
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection
+
+from pricecycle.days import to_date
+from pricecycle.errors import InputError
+from pricecycle.money import LARGEST_AMOUNT, SCALE
+from pricecycle.reading.frames import to_frame
+from pricecycle.reading.layout import Column, Kind, Layout
+from pricecycle.reading.options import ReadOptions
+from pricecycle.reading.table import Table
+from pricecycle.review.lookup import Found, Lookup
+from pricecycle.review.wording import counted, label
+from pricecycle.rules.schema import Rules
+from pricecycle.store.results import load_plans
+from pricecycle.store.runs import Run
+
+_LAYOUT = Layout(
+    (
+        Column("sku", Kind.TEXT, required=True),
+        Column("location", Kind.TEXT),
+        Column("week", Kind.DATE),
+        Column("price", Kind.NUMBER, required=True, synonyms=("newprice overrideprice override",)),
+    )
+)
+_OF_A_PRICES_FILE = {"current_price", "price", "reason"}
+# A spreadsheet's float may carry noise, as 0.1 + 0.2 does.
+_NOISE = Decimal("1e-7")
+
+
+@dataclass(frozen=True)
+class Request:
+    sku: str
+    price: Decimal | None
+    """None takes the override back."""
+    location: str | None = None
+    week: date | None = None
+    """Any day of it. None is the plan's first week, or every week when taking back."""
+    place: str = ""
+    """The file and row, for messages."""
+
+
+@dataclass(frozen=True)
+class Requests:
+    items: list[Request]
+    all_locations: bool = False
+    """A request with no location is for all of the SKU's."""
+    edited_export: bool = False
+    """They are the rows of a prices file, so only those that differ from the plan count."""
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Wish:
+    """A request in the terms of a run."""
+
+    series: Found
+    week: int
+    price: int | None
+
+
+def parse_price(text: str) -> Decimal:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        raise InputError(f'"{text}" is not a price. Write a plain number, such as 9.99.') from None
+
+
+def parse_week(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f'--week "{text}" is not a date. Write one such as 2027-03-01.') from None
+
+
+def read_requests(path: Path, options: ReadOptions, *, all_locations: bool = False) -> Requests:
+    table, items = Table(path, _LAYOUT, options), []
+    for chunk in table.chunks():
+        for name in ("sku", "price"):
+            chunk = table.refuse(chunk, chunk.blank(name), name, "the cell is empty. Fill it in.")
+        rows = to_frame(chunk).reindex(columns=["sku", "price", "location", "week"])
+        items += [
+            Request(
+                sku,
+                Decimal(str(price)),
+                None if pd.isna(location) else location,
+                None if pd.isna(day) else to_date(day),
+                f"{table.name}, row {row}: ",
+            )
+            for row, sku, price, location, day in rows.itertuples()
+        ]
+    if not items:
+        raise InputError(f"{table.name}: there is a header but no rows.")
+    warnings = [
+        f"{table.name}: left out {counted(len(rows), 'row')}, the first being row {rows[0]}: {why}."
+        for why, rows in table.ledger.by_reason().items()
+        if why != "empty row"
+    ]
+    is_export = _OF_A_PRICES_FILE.issubset(table.header.cells)
+    return Requests(items, all_locations, is_export, [*table.grid.notes, *warnings])
+
+
+def resolve(connection: Connection, run: Run, rules: Rules, requests: Requests) -> list[Wish]:
+    skus = {sku for item in requests.items for sku in (item.sku, item.sku.removeprefix("'"))}
+    lookup = Lookup(connection, run.id, skus)
+    wishes: dict[tuple[int, int], Wish] = {}
+    for item in requests.items:
+        try:
+            price, places = (
+                _scaled(item.price, rules),
+                _series(item, lookup, requests.all_locations),
+            )
+            for series, week in product(places, _weeks(item, run)):
+                earlier = wishes.setdefault((series.id, week), Wish(series, week, price))
+                if earlier.price != price:
+                    who = label(series.sku, series.location)
+                    raise InputError(f"An earlier row gives {who} another price for that week.")
+        except InputError as error:
+            raise InputError(f"{item.place}{error}") from None
+    # The order decides which rule gives way to force, so a file's own order must not matter.
+    ordered = sorted(wishes.values(), key=lambda w: (w.week, w.series.sku, w.series.location))
+    if not requests.edited_export:
+        return ordered
+    if edited := list(_edited(connection, run, ordered)):
+        return edited
+    raise InputError(f"Every price in the file is that of run {run.id}, so nothing is overridden.")
+
+
+def _series(item: Request, lookup: Lookup, all_locations: bool) -> list[Found]:
+    # A name that looks like a formula was exported with a leading apostrophe.
+    plain = item.sku.removeprefix("'")
+    sku = plain if lookup.locations(plain) and not lookup.locations(item.sku) else item.sku
+    location = item.location
+    if location and location not in lookup.locations(sku):
+        location = location.removeprefix("'")
+    if all_locations and not location:
+        return lookup.everywhere(sku)
+    how = "in a `location` column" if item.place else "with --location"
+    return [lookup.one(sku, location, f"Name one {how}, or add --all-locations.")]
+
+
+def _weeks(item: Request, run: Run) -> list[int]:
+    if item.week is None:
+        return list(range(run.horizon_weeks)) if item.price is None else [0]
+    week = (item.week - run.first_week).days // 7
+    if not 0 <= week < run.horizon_weeks:
+        raise InputError(
+            f"{item.week} is outside the plan. Choose a week from {run.first_week} "
+            f"to {run.frame.weeks[-1]}."
+        )
+    return [week]
+
+
+def _scaled(price: Decimal | None, rules: Rules) -> int | None:
+    if price is None:
+        return None
+    coin = Decimal(1).scaleb(-rules.currency_decimals)
+    if not (price.is_finite() and coin - _NOISE <= price < LARGEST_AMOUNT):
+        raise InputError(f"The price {price} must be at least {coin}, and below a billion.")
+    if abs(price.quantize(coin) - price) > _NOISE:
+        raise InputError(
+            f"The price {price} has more decimals than the currency's {rules.currency_decimals}."
+        )
+    return int(price.quantize(coin) * SCALE)
+
+
+def _edited(connection: Connection, run: Run, wishes: list[Wish]) -> Iterator[Wish]:
+    ids, rows = np.unique([wish.series.id for wish in wishes], return_inverse=True)
+    planned = load_plans(connection, run, ids).plans.price
+    for row, wish in zip(rows, wishes, strict=True):
+        if wish.price != planned[row, wish.week]:
+            yield wish
