@@ -1,0 +1,82 @@
+"""What another price would earn. Nothing is stored."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricecycle.errors import InputError, PricecycleError
+from pricecycle.money import SCALE
+from pricecycle.pricing.stage import solve
+from pricecycle.records.plans import NO_RULE, ExceptionKind, Override, PlanException, Reason, Solved
+from pricecycle.review.explaining.costs import forced
+from pricecycle.review.explaining.planned import Planned
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The price in some weeks, with the rest of the series' group planned around it."""
+
+    weeks: int
+    units: float
+    """Of the series, over the whole plan."""
+    difference: float | None
+    """The group's objective, less that of the run's plan. None for profit without a cost."""
+    breaks: list[str]
+    """The rules that an override would have to be forced past."""
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    price: float
+    week: int
+    units: float
+    """In that week."""
+    once: Alternative
+    kept: Alternative
+    """From that week on, apart from planned promotions."""
+
+
+def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
+    """`price` is scaled."""
+    group = np.flatnonzero(planned.group == planned.group[row])
+    if not planned.has_forecast[group].all():
+        raise InputError("This series could not be priced, so no other price can be judged.")
+    member, key = int(np.searchsorted(group, row)), int(planned.series.id[row])
+    stored, before = planned.stored, planned.plans.take(group)
+
+    def replan(weeks: Sequence[int]) -> tuple[Solved, Alternative]:
+        overrides = forced([*planned.overrides, *(Override(key, each, price) for each in weeks)])
+        series, fits = planned.series.take(group), planned.fits.take(group)
+        solved = solve(series, fits, stored.run.frame, stored.rules, overrides)
+        if (solved.plans.reason == Reason.FAILED).any():
+            raise PricecycleError(solved.exceptions[0].message)
+        difference = float(solved.plans.value.sum() - before.value.sum())
+        return solved, Alternative(
+            len(weeks),
+            float(solved.plans.units[member].sum()),
+            difference if planned.has_value[row] else None,
+            _newly_broken(planned, solved),
+        )
+
+    solved, once = replan([week])
+    unpromoted = np.flatnonzero(np.isnan(planned.series.promo_price[row]))
+    later = unpromoted[unpromoted > week].tolist()
+    kept = replan([week, *later])[1] if later else once
+    return WhatIf(price / SCALE, week, float(solved.plans.units[member, week]), once, kept)
+
+
+def _newly_broken(planned: Planned, solved: Solved) -> list[str]:
+    known = {each for own in planned.exceptions.values() for each in own}
+    new = (e for e in solved.exceptions if e.kind is ExceptionKind.FORCED and e not in known)
+    return list({_name_of(planned, exception): None for exception in new})
+
+
+def _name_of(planned: Planned, exception: PlanException) -> str:
+    if exception.rule != NO_RULE:
+        return planned.stored.rules.rule[exception.rule].name
+    week = exception.week or 0
+    if week < planned.week:
+        return Reason.LEAD_TIME.text()
+    promoted = ~np.isnan(planned.series.promo_price[planned.series.id == exception.series_id, week])
+    return (Reason.PLANNED_PROMOTION if promoted.any() else Reason.DEFAULT_STEP).text()

@@ -1,0 +1,114 @@
+"""What a restraint costs: the objective of a plan made without it, less that of the run's plan.
+
+Replanning is limited by a number of series, never by time, so a figure is the same every time.
+Where more series are concerned, groups are drawn with chances that follow their revenue, and
+each result is divided by its chance (Horvitz and Thompson's estimator).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricecycle.demand.gain import unit_cost
+from pricecycle.money import to_amount
+from pricecycle.pricing.stage import solve
+from pricecycle.records.plans import Override, Plans, Reason
+from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explaining.restraints import Kind, Restraint
+from qcasm.arrays import Bools, Floats, Ints
+
+# A series whose price the restraint decides is drawn this much more often than its revenue says.
+_DECIDED_WEIGHT = 5.0
+
+
+@dataclass(frozen=True)
+class Cost:
+    restraint: Restraint
+    amount: float | None
+    """Negative if the plan is worse without it. None if no series was replanned."""
+    series: int
+    """The series that it applies to, and those linked to them."""
+    replanned: int = 0
+    left_out: int = 0
+    """Series that the amount does not cover: their group is too large, or has no plan."""
+    sampled: bool = False
+
+
+def measure_cost(planned: Planned, restraint: Restraint, most_series: int) -> Cost:
+    """Replans about `most_series` series at most, and no group that is larger than that."""
+    size = np.bincount(planned.group, minlength=len(planned))
+    concerned = np.unique(planned.group[restraint.rows])
+    usable = (size <= most_series) & ~_has_failed(planned)
+    groups, count = concerned[usable[concerned]], int(size[concerned].sum())
+    if not len(groups):
+        return Cost(restraint, None, count, left_out=count)
+
+    weight = planned.revenue.copy()
+    weight[restraint.decides] *= _DECIDED_WEIGHT
+    chance = np.zeros(len(planned))
+    of_group = np.asarray(np.bincount(planned.group, weight), np.float64)
+    chance[groups] = _chances(of_group[groups], size[groups], most_series)
+    rows = np.flatnonzero(_drawn(chance)[planned.group])
+    gains = _gains_without(planned, restraint, rows)
+    failed = np.isnan(gains)
+    return Cost(
+        restraint,
+        None if failed.all() else float(np.nansum(gains / chance[planned.group[rows]])),
+        count,
+        replanned=int((~failed).sum()),
+        left_out=count - int(size[groups].sum()) + int(failed.sum()),
+        sampled=bool((chance[groups] < 1).any()),
+    )
+
+
+def forced(overrides: Sequence[Override]) -> list[Override]:
+    """A person's prices stand in every replan, whatever the limits around them become."""
+    return [replace(override, forced=True) for override in overrides]
+
+
+def _has_failed(planned: Planned) -> Bools:
+    failed = (planned.plans.reason == Reason.FAILED).any(axis=1) | ~planned.has_forecast
+    return np.bincount(planned.group, failed, len(planned)) > 0
+
+
+def _chances(weight: Floats, size: Ints, most_series: int) -> Floats:
+    """Each group's chance of being drawn, such that `most_series` series are expected."""
+    if size.sum() <= most_series:
+        return np.ones(len(size))
+    # A series that sells nothing under the rule may sell without it, so each has some chance.
+    density = weight / size + 0.05 * weight.sum() / size.sum() + 1e-9
+    certain = np.zeros(len(size), dtype=bool)
+    while True:
+        scale = (most_series - size[certain].sum()) / (density @ (size * ~certain))
+        reaching = ~certain & (density * scale >= 1)
+        if not reaching.any():
+            return np.where(certain, 1.0, density * scale)
+        certain |= reaching
+
+
+def _drawn(chance: Floats) -> Bools:
+    """A systematic sample, in order of chance, so that small and large are both represented."""
+    order = np.argsort(chance, kind="stable")
+    drawn = np.zeros(len(chance), dtype=bool)
+    drawn[order] = np.diff(np.floor(np.cumsum(chance[order]) + 0.5), prepend=0) > 0
+    return drawn | (chance == 1)
+
+
+def _gains_without(planned: Planned, restraint: Restraint, rows: Ints) -> Floats:
+    """NaN where the replan failed."""
+    stored, before = planned.stored, planned.plans.take(rows)
+    series, fits, rules = restraint.lifted(
+        planned.series.take(rows), planned.fits.take(rows), stored.rules
+    )
+    after = solve(series, fits, stored.run.frame, rules, forced(planned.overrides)).plans
+    gains = after.value - before.value
+    if restraint.kind is Kind.STOCK:
+        # Without stock there is no salvage and no ordering, so only sales can be compared.
+        cost = unit_cost(series, stored.run.frame)
+        gains = (_from_sales(after, cost) - _from_sales(before, cost)) * planned.has_value[rows]
+    return np.where((after.reason == Reason.FAILED).any(axis=1), np.nan, gains)
+
+
+def _from_sales(plans: Plans, cost: Floats) -> Floats:
+    return ((to_amount(plans.price) - cost[:, None]) * plans.units).sum(axis=1)

@@ -1,0 +1,188 @@
+"""All that `explain` says about one series, as one document."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection
+
+from pricecycle.cycle.stored import Stored
+from pricecycle.records.inputs import History
+from pricecycle.review.explaining import figures
+from pricecycle.review.explaining.alternatives import Alternative, WhatIf, what_if
+from pricecycle.review.explaining.costs import Cost, measure_cost
+from pricecycle.review.explaining.figures import known
+from pricecycle.review.explaining.names import product_names
+from pricecycle.review.explaining.planned import Planned, load_planned
+from pricecycle.review.explaining.restraints import Kind, find_restraints
+from pricecycle.review.explaining.wording import Wording, reason_text, sales_on_record, strength
+from pricecycle.review.lookup import find_series
+from pricecycle.review.requests import Request, Requests, resolve
+from pricecycle.rules.faults import listed
+from pricecycle.store.runs import Run
+
+LARGEST_GROUP = 1000
+MOST_RESTRAINTS = 10
+
+
+def load_series(
+    connection: Connection, run: Run, sku: str, location: str | None
+) -> tuple[Planned, int]:
+    """The series' group, and its row there."""
+    found = find_series(connection, run.id, sku, location)
+    key, batch = found.id, found.batch
+    stored = Stored(connection, run)
+    ids, labels = stored.series(batch).id, stored.groups(batch).label
+    planned = load_planned(stored, {batch: ids[labels == labels[ids == key]].tolist()})
+    return planned, int(np.flatnonzero(planned.series.id == key)[0])
+
+
+def explanation(
+    planned: Planned, row: int, price: Decimal | None = None, day: date | None = None
+) -> dict[str, Any]:
+    """With a `price`, it also says what that would earn in the week of `day`."""
+    run, series, plans = planned.stored.run, planned.series, planned.plans
+    other = None if price is None else _try_price(planned, row, price, day)
+    ((_, history),) = planned.histories(np.array([row]))
+    costs = _costs(planned, row)
+    words = Wording(planned, row, history).paragraphs()
+    words["cost"] = " ".join(_cost_sentences(planned, costs))
+    words["what_if"] = " ".join(_what_if_sentences(planned, row, other)) if other else ""
+    gain = planned.gain[row] if planned.has_value[row] else np.nan
+    return {
+        "run_id": run.id,
+        "sku": series.sku[row],
+        "location": series.location[row],
+        "name": product_names(planned.stored.connection, series.take(slice(row, row + 1)))[0],
+        "category": series.category[row],
+        "objective": run.objective,
+        "week": run.frame.week(planned.week),
+        "current_price": planned.today[row],
+        "price": planned.price[row, planned.week],
+        "reason": reason_text(planned, row, planned.week),
+        "cost": known(series.cost[row], 6),
+        "expected_units": known(plans.units[row].sum()),
+        "expected_gain": known(gain, 2),
+        "gain_low": known(gain - planned.gain_margin[row], 2),
+        "gain_high": known(gain + planned.gain_margin[row], 2),
+        "evidence": _evidence(planned, row, history),
+        "linked_series": len(planned) - 1,
+        "rule_costs": [_cost_document(cost, row) for cost in costs],
+        "exceptions": list({each.message: None for each in planned.exceptions.get(row, ())}),
+        "weeks": list(_weeks(planned, row)),
+        "what_if": other and _what_if_document(planned, other),
+        "words": {topic: said for topic, said in words.items() if said},
+    }
+
+
+def _try_price(planned: Planned, row: int, price: Decimal, day: date | None) -> WhatIf:
+    stored, series = planned.stored, planned.series
+    day = day or stored.run.frame.week(planned.week)
+    request = Requests([Request(series.sku[row], price, series.location[row], day)])
+    (wish,) = resolve(stored.connection, stored.run, stored.rules, request)
+    assert wish.price is not None
+    return what_if(planned, row, wish.price, wish.week)
+
+
+def _evidence(planned: Planned, row: int, history: History) -> dict[str, Any]:
+    weeks, prices = sales_on_record(history, planned.stored.rules.currency_decimals)
+    return {
+        "strength": strength(planned.fits.evidence[row]),
+        "score": known(planned.fits.evidence[row]),
+        "borrowed": known(planned.fits.borrowed[row]),
+        "weeks_with_sales": weeks,
+        "prices_tried": prices,
+        "tried_low": planned.series.tried_low[row],
+        "tried_high": planned.series.tried_high[row],
+    }
+
+
+def _weeks(planned: Planned, row: int) -> Iterator[dict[str, Any]]:
+    for week, day in enumerate(planned.stored.run.frame.weeks):
+        yield {
+            "week": day,
+            "price": planned.price[row, week],
+            "units": known(planned.plans.units[row, week]),
+            "orders": known(planned.plans.orders[row, week]),
+            "stock_left": known(planned.stock_left[row, week]),
+            "reason": reason_text(planned, row, week),
+        }
+
+
+def _costs(planned: Planned, row: int) -> list[Cost]:
+    """Of what decides one of its prices, and of any other rule of its own that has a cost."""
+    if not planned.has_value[row]:
+        return []
+    own = [each for each in find_restraints(planned, join_tables=False) if row in each.rows]
+    own = [each for each in own if each.kind is Kind.RULE or row in each.decides]
+    own.sort(key=lambda each: row not in each.decides)
+    costs = (measure_cost(planned, each, LARGEST_GROUP) for each in own[:MOST_RESTRAINTS])
+    return [c for c in costs if row in c.restraint.decides or abs(c.amount or 0) >= 0.005]
+
+
+def _cost_document(cost: Cost, row: int) -> dict[str, Any]:
+    return {
+        "kind": cost.restraint.kind,
+        "name": cost.restraint.name,
+        "decides": row in cost.restraint.decides,
+        "cost": None if cost.amount is None else known(cost.amount, 2),
+    }
+
+
+def _cost_sentences(planned: Planned, costs: list[Cost]) -> Iterator[str]:
+    objective = planned.stored.run.objective
+    for cost in costs:
+        what = cost.restraint.subject
+        if cost.amount is None:
+            yield f"{what} was not measured: the linked series could not be planned again here."
+        elif abs(cost.amount) < 0.005:
+            yield f"{what} costs nothing: without it, the plan would earn the same."
+        else:
+            verb = "costs" if cost.amount > 0 else "earns"
+            yield f"{what} {verb} {figures.money(abs(cost.amount))} in {objective}."
+    if any(cost.amount for cost in costs):
+        linked = f", with the {len(planned) - 1:,} series linked to it" * (len(planned) > 1)
+        yield f"That is over the whole plan{linked}, against a plan made without it."
+
+
+def _what_if_document(planned: Planned, other: WhatIf) -> dict[str, Any]:
+    def alternative(one: Alternative) -> dict[str, Any]:
+        difference = None if one.difference is None else known(one.difference, 2)
+        return {"expected_units": known(one.units), "difference": difference, "breaks": one.breaks}
+
+    return {
+        "price": other.price,
+        "week": planned.stored.run.frame.week(other.week),
+        "units": known(other.units),
+        "once": alternative(other.once),
+        "kept": alternative(other.kept),
+    }
+
+
+def _what_if_sentences(planned: Planned, row: int, other: WhatIf) -> Iterator[str]:
+    run, decimals = planned.stored.run, planned.stored.rules.currency_decimals
+    price, series = other.price, planned.series
+
+    def earns(one: Alternative) -> str:
+        if one.difference is None:
+            return f"sell {figures.units(one.units)} units in all"
+        if abs(one.difference) < 0.005:
+            return "earn the same as the plan"
+        way = "more" if one.difference > 0 else "less"
+        return f"earn {figures.money(abs(one.difference))} {way} {run.objective} than the plan"
+
+    yield (
+        f"At {figures.price(price, decimals)} in the week of "
+        f"{figures.day(run.frame.week(other.week))}, it would sell {figures.units(other.units)} "
+        f"units, against the plan's {figures.units(planned.plans.units[row, other.week])}."
+    )
+    yield f"With the other weeks planned around that, it would {earns(other.once)}."
+    if other.kept.weeks > 1:
+        yield f"Kept for {other.kept.weeks} weeks, it would {earns(other.kept)}."
+    if not series.tried_low[row] <= price <= series.tried_high[row]:
+        yield "That price is outside the tried range, where the curve is a guess."
+    if other.once.breaks:
+        broken = listed([f"“{name}”" for name in other.once.breaks])
+        yield f"It breaks {broken}, so an override would need --force."

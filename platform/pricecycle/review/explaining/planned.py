@@ -1,0 +1,178 @@
+"""A run's inputs, fits and plans side by side, one row for each series."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+
+import numpy as np
+
+from pricecycle.cycle.stored import Stored
+from pricecycle.demand.gain import GainSpread, gain_spread
+from pricecycle.money import to_amount, to_coins
+from pricecycle.records.fits import KNOTS, Fits
+from pricecycle.records.inputs import History, Objective, Series
+from pricecycle.records.plans import Override, PlanException, Plans
+from pricecycle.store.decisions import overrides_of
+from pricecycle.store.results import load_plans
+from qcasm.arrays import Bools, Floats, Ints
+
+_DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
+
+
+@dataclass(frozen=True)
+class Planned:
+    """Whole groups, by SKU and location. Usable while the transaction of `stored` lasts."""
+
+    stored: Stored
+    batch: Ints
+    place: Ints
+    """Each series' row in its batch."""
+    group: Ints
+    """The first row of each series' group."""
+    series: Series
+    fits: Fits
+    """NaN for a series that could not be fitted, as are its planned units."""
+    plans: Plans
+    spread: GainSpread
+    exceptions: Mapping[int, Sequence[PlanException]]
+    """By row."""
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    @property
+    def week(self) -> int:
+        """The first week in which prices can change. Its price is "the new price"."""
+        return self.stored.rules.lead_weeks
+
+    @cached_property
+    def overrides(self) -> list[Override]:
+        made = overrides_of(self.stored.connection, self.stored.run.id)
+        return [Override(o.series_id, o.week, o.price, o.forced) for o in made if o.price]
+
+    @cached_property
+    def today(self) -> Floats:
+        return to_amount(to_coins(self.series.price, self.stored.rules.currency_decimals))
+
+    @cached_property
+    def price(self) -> Floats:
+        return to_amount(self.plans.price)
+
+    @cached_property
+    def has_forecast(self) -> Bools:
+        return ~np.isnan(self.plans.units.sum(axis=1))
+
+    @cached_property
+    def has_value(self) -> Bools:
+        """Its objective is known, which for profit takes a cost."""
+        for_revenue = self.stored.run.objective == Objective.REVENUE
+        return self.has_forecast & (for_revenue | ~np.isnan(self.series.cost))
+
+    @cached_property
+    def gain(self) -> Floats:
+        return self.plans.value - self.plans.baseline
+
+    @cached_property
+    def revenue(self) -> Floats:
+        return np.nansum(self.price * self.plans.units, axis=1)
+
+    @cached_property
+    def gain_margin(self) -> Floats:
+        """Half the width of the 80% interval of each series' gain."""
+        return _DEVIATIONS_FOR_80_PERCENT * np.hypot(self.spread.own, self.spread.shared)
+
+    def margin_of(self, rows: Ints) -> float:
+        """The same for the total gain of these series."""
+        own, shared = np.linalg.norm(self.spread.own[rows]), self.spread.shared[rows].sum()
+        return _DEVIATIONS_FOR_80_PERCENT * float(np.hypot(own, shared))
+
+    @cached_property
+    def stock_left(self) -> Floats:
+        """(n, H): at each week's end. NaN with no stock figure, and once resupply is assumed."""
+        flow = self.series.receipts + np.nan_to_num(self.plans.orders) - self.plans.units
+        left = np.maximum(np.maximum(self.series.stock, 0)[:, None] + flow.cumsum(axis=1), 0)
+        if (weeks := self.stored.rules.stock_weeks) is not None:
+            left[:, weeks:] = np.nan
+        return left
+
+    @cached_property
+    def demand_today(self) -> Floats:
+        """(n, H): demand at today's price, whatever the stock."""
+        return self.fits.season * self.fits.on_curve(self.today[:, None])
+
+    def histories(self, rows: Ints) -> Iterator[tuple[Ints, History]]:
+        """These rows, a batch at a time, with the sales that the run knew."""
+        for batch in np.unique(self.batch[rows]).tolist():
+            its = rows[self.batch[rows] == batch]
+            yield its, self.stored.history(batch).take(self.place[its])
+
+
+def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planned:
+    """`batches` holds the ids of the series that have a plan, as `planned_batches` gives them."""
+    parts = [_load_batch(stored, batch, ids) for batch, ids in batches.items()]
+    batch, place, labels, series, fits, plans, spread, exceptions = zip(*parts, strict=True)
+    everyone = Series.concatenate(series)
+    names = list(zip(everyone.sku.tolist(), everyone.location.tolist(), strict=True))
+    order = np.array(sorted(range(len(names)), key=names.__getitem__))
+    _, first, group = np.unique(
+        np.concatenate(labels)[order], return_index=True, return_inverse=True
+    )
+    return Planned(
+        stored,
+        np.concatenate(batch)[order],
+        np.concatenate(place)[order],
+        first[group],
+        everyone.take(order),
+        Fits.concatenate(fits).take(order),
+        Plans.concatenate(plans).take(order),
+        GainSpread.concatenate(spread).take(order),
+        _by_row(exceptions, everyone.id[order]),
+    )
+
+
+def _load_batch(
+    stored: Stored, batch: int, ids: Sequence[int]
+) -> tuple[Ints, Ints, Ints, Series, Fits, Plans, GainSpread, Sequence[PlanException]]:
+    snapshot = stored.series(batch)
+    rows = np.flatnonzero(np.isin(snapshot.id, ids))
+    series, frame = snapshot.take(rows), stored.run.frame
+    solved = load_plans(stored.connection, stored.run, series.id)
+    fits = _unknown_fits(len(rows), frame.horizon_weeks)
+    fitted_rows, found = stored.fits(batch)
+    fitted = np.isin(rows, fitted_rows)
+    for name, column in found.columns().items() if found else ():
+        fits.columns()[name][fitted] = column[np.searchsorted(fitted_rows, rows[fitted])]
+    spread = gain_spread(series, fits, to_amount(solved.plans.price), frame)
+    spread = GainSpread(np.nan_to_num(spread.own), np.nan_to_num(spread.shared))
+    labels = stored.groups(batch).label[rows]
+    batches = np.full(len(rows), batch)
+    return batches, rows, labels, series, fits, solved.plans, spread, solved.exceptions
+
+
+def _unknown_fits(count: int, weeks: int) -> Fits:
+    def unknown(*shape: int) -> Floats:
+        return np.full((count, *shape), np.nan)
+
+    return Fits(
+        family=np.zeros(count, np.int8),
+        hold=np.zeros(count, np.int8),
+        knot_prices=unknown(KNOTS),
+        knot_units=unknown(KNOTS),
+        season=unknown(weeks),
+        caution=unknown(weeks),
+        evidence=unknown(),
+        borrowed=unknown(),
+        own_error=unknown(2),
+        shared_error=unknown(),
+    )
+
+
+def _by_row(parts: Iterable[Sequence[PlanException]], ids: Ints) -> dict[int, list[PlanException]]:
+    row_of = {key: row for row, key in enumerate(ids.tolist())}
+    found = defaultdict(list)
+    for exceptions in parts:
+        for exception in exceptions:
+            found[row_of[exception.series_id]].append(exception)
+    return dict(found)

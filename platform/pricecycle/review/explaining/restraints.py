@@ -1,0 +1,147 @@
+"""What holds prices back: the rules, the limits that hold without rules, stock and caution."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from pricecycle.records.fits import Fits
+from pricecycle.records.inputs import Series
+from pricecycle.records.plans import Reason
+from pricecycle.review.explaining.planned import Planned
+from pricecycle.rules.schema import Rule, Rules
+from pricecycle.rules.selecting import Catalogue, find_ties
+from qcasm.arrays import Bools, Ints
+
+_TABLE_ROW = re.compile(r", row \d+$")
+# These keys say how money is counted. Without them, two plans could not be compared.
+_ACCOUNTING = {"salvage", "orders", "order_cost", "holding_cost"}
+_LONGEST_TERMS = 120
+
+
+class Kind(StrEnum):
+    RULE = "rule"
+    STEP = "default_step"
+    TRIED_RANGE = "tried_range"
+    STOCK = "stock"
+    CAUTION = "caution"
+
+
+_BUILT_IN = {
+    Kind.STEP: (Reason.DEFAULT_STEP, "15% step limit", "the default; max_change replaces it"),
+    Kind.TRIED_RANGE: (Reason.TRIED_RANGE, "tried range", "against going 10% beyond it, a guess"),
+    Kind.STOCK: (Reason.STOCK, "stock", "against unlimited stock and no stock targets"),
+    Kind.CAUTION: (Reason.CAUTION, "caution", "against trusting every curve in full"),
+}
+_SUBJECTS = {
+    Kind.STEP: "The 15% step limit",
+    Kind.TRIED_RANGE: "Not going 10% beyond the tried range",
+    Kind.STOCK: "The stock limit",
+    Kind.CAUTION: "Caution",
+}
+_WIDER = {
+    Kind.STEP: Rule.model_validate({"max_change": "10000%"}),
+    Kind.TRIED_RANGE: Rule.model_validate({"extrapolate": "10%"}),
+}
+
+
+@dataclass(frozen=True)
+class Restraint:
+    kind: Kind
+    name: str
+    terms: str
+    """What it asks, or what it is measured against."""
+    rows: Ints
+    """The series that it applies to."""
+    decides: Ints
+    """The series for which it is the stored reason of some price."""
+    indices: tuple[int, ...] = ()
+    """Its rules. The rows of a table count as one restraint."""
+
+    @property
+    def subject(self) -> str:
+        """Its name at the start of a sentence."""
+        return _SUBJECTS.get(self.kind, f"The rule “{self.name}”")
+
+    def lifted(self, series: Series, fits: Fits, rules: Rules) -> tuple[Series, Fits, Rules]:
+        """The same problem without it. Every rule keeps its index."""
+        if self.kind is Kind.STOCK:
+            return series.replace(stock=np.full(len(series), np.nan)), fits, rules
+        if self.kind is Kind.CAUTION:
+            return series, fits.replace(caution=np.zeros_like(fits.caution)), rules
+        eased = list(rules.rule)
+        for index in self.indices:
+            eased[index] = _emptied(eased[index])
+        if self.kind in _WIDER:
+            eased.append(_WIDER[self.kind])
+        return series, fits, rules.model_copy(update={"rule": tuple(eased)})
+
+
+def find_restraints(planned: Planned, *, join_tables: bool) -> list[Restraint]:
+    """The rules that select a series, and the other limits that decide a price."""
+    return [*_rules(planned, join_tables), *_built_in(planned)]
+
+
+def rule_terms(rule: Rule) -> str:
+    """What a rule asks, in the keys of its file."""
+    values = rule.model_dump(mode="json", include=rule.stated())
+    words = ", ".join(
+        key if value is True else f"{key} {' / '.join(map(str, np.atleast_1d(value)))}"
+        for key, value in values.items()
+    )
+    return words if len(words) <= _LONGEST_TERMS else f"{words[:_LONGEST_TERMS]}…"
+
+
+def _rules(planned: Planned, join_tables: bool) -> Iterator[Restraint]:
+    rules = planned.stored.rules
+    selected = _selected(planned.series, rules)
+    together = defaultdict(list)
+    for index, rule in enumerate(rules.rule):
+        if selected[index] and rule.stated() - _ACCOUNTING:
+            in_table = join_tables and _TABLE_ROW.search(rule.name)
+            name = rule.name[: in_table.start()] if in_table else rule.name
+            together[name, None if in_table else index].append(index)
+
+    decided: dict[int, list[int]] = defaultdict(list)
+    rows, weeks = np.nonzero(planned.plans.rule >= 0)
+    for pair in np.unique(planned.plans.rule[rows, weeks] * np.int64(len(planned)) + rows).tolist():
+        decided[pair // len(planned)].append(pair % len(planned))
+
+    for (name, _), indices in together.items():
+        first, count = rules.rule[indices[0]], len(indices)
+        terms = rule_terms(first) if count == 1 else f"{count:,} rows of a table"
+        rows, decides = (
+            np.unique(np.array([row for index in indices for row in rows_of[index]], np.int64))
+            for rows_of in (selected, decided)
+        )
+        yield Restraint(Kind.RULE, name, terms, rows, decides, tuple(indices))
+
+
+def _selected(series: Series, rules: Rules) -> dict[int, list[int]]:
+    catalogue = Catalogue(series)
+    selected = {
+        index: [] if rule.above or rule.never_promoted_together else catalogue.select(rule)
+        for index, rule in enumerate(rules.rule)
+    }
+    for tie in find_ties(catalogue, rules):
+        selected[tie.rule] += tie.rows
+    return selected
+
+
+def _built_in(planned: Planned) -> Iterator[Restraint]:
+    for kind, (reason, name, terms) in _BUILT_IN.items():
+        decides: Bools = (planned.plans.reason == reason).any(axis=1)
+        applies = np.ones(len(planned), dtype=bool)
+        if kind is Kind.STOCK:
+            applies = ~np.isnan(planned.series.stock)
+            decides |= planned.plans.lost_units > 0
+        if decides.any():
+            yield Restraint(kind, name, terms, np.flatnonzero(applies), np.flatnonzero(decides))
+
+
+def _emptied(rule: Rule) -> Rule:
+    limits = rule.stated() - _ACCOUNTING
+    return rule.model_copy(update={key: Rule.model_fields[key].default for key in limits})

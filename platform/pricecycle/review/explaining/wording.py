@@ -1,0 +1,209 @@
+"""One series' plan in plain words. `explain` and the report say the same."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricecycle.records.fits import Hold
+from pricecycle.records.inputs import History
+from pricecycle.records.plans import NO_RULE, Reason
+from pricecycle.review.explaining import figures
+from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explaining.restraints import rule_terms
+
+WEAK_EVIDENCE, STRONG_EVIDENCE = 0.5, 0.8
+_RISE = 0.1
+_MOST_EXCEPTIONS = 3
+
+_WHY = {
+    Reason.DEMAND: "On the demand curve, a higher or a lower price would earn less {objective}.",
+    Reason.CAUTION: "Another price might earn a little more, but the evidence is too weak for "
+    "the gain to be worth the risk.",
+    Reason.STOCK: "Stock decides it: the price is set so that sales fit the stock.",
+    Reason.RULE: "{rule} decides it.",
+    Reason.TRIED_RANGE: "It is at the edge of the tried range, {tried}. The curve would go "
+    "further, but no sales show what happens there.",
+    Reason.DEFAULT_STEP: "The curve would go further, but a price moves by at most 15% a week.",
+    Reason.NO_SALES: "It has no sales to learn from, so it holds its price.",
+    Reason.ONE_WEEK: "It has only one week of sales to learn from, so it holds its price.",
+    Reason.ONE_PRICE: "It has only sold at one price, so nothing shows how its sales respond, "
+    "and it holds that price.",
+    Reason.NO_COST: "It has no cost, so its profit is unknown, and it holds its price.",
+    Reason.OUTSIDE_TRIED_RANGE: "{rule} takes it outside the tried range, {tried}, where the "
+    "curve is a guess.",
+    Reason.LEAD_TIME: "It was already set, because new prices need time to start.",
+    Reason.PLANNED_PROMOTION: "It is the price of a planned promotion.",
+    Reason.CONFLICT: "Its rules conflict, so it was not priced, and holds today's price.",
+    Reason.OVERRIDE: "A person set it with an override.",
+    Reason.FAILED: "It could not be priced, and holds today's price.",
+    Reason.DELISTED: "It no longer sells, so it holds its price.",
+    Reason.RISING: "Its sales rise with price, so something that the file does not show drives "
+    "both, and it holds its price.",
+    Reason.NO_RESPONSE: "Its sales do not respond to price, so it holds its price.",
+}
+
+
+def strength(evidence: float) -> str:
+    if not evidence > 0:
+        return "none"
+    if evidence < WEAK_EVIDENCE:
+        return "weak"
+    return "fair" if evidence < STRONG_EVIDENCE else "strong"
+
+
+def reason_text(planned: Planned, row: int, week: int) -> str:
+    """As in a prices file."""
+    index = planned.plans.rule[row, week]
+    name = None if index == NO_RULE else planned.stored.rules.rule[index].name
+    return Reason(planned.plans.reason[row, week]).text(name)
+
+
+def furthest_week(planned: Planned, row: int) -> int:
+    """The first free week in which the price is furthest from today's."""
+    distance = np.abs(planned.price[row, planned.week :] - planned.today[row])
+    return planned.week + int(distance.argmax())
+
+
+@dataclass(frozen=True)
+class Wording:
+    planned: Planned
+    row: int
+    history: History
+    """Of this series alone."""
+
+    def paragraphs(self) -> dict[str, str]:
+        """By topic. A topic with nothing to say is left out."""
+        topics = {
+            "price": self._price(),
+            "why": self._why(),
+            "exceptions": self._exceptions(),
+            "expected": self._expected(),
+            "stock": self._stock(),
+            "evidence": self._evidence(),
+        }
+        said = {topic: " ".join(sentences) for topic, sentences in topics.items()}
+        return {topic: words for topic, words in said.items() if words}
+
+    def steps(self) -> list[tuple[int, str]]:
+        """The weeks in which the price changes, and the first, each with its reason."""
+        changes = np.flatnonzero(np.diff(self.planned.plans.price[self.row], prepend=0)).tolist()
+        return [(week, reason_text(self.planned, self.row, week)) for week in changes]
+
+    def _money(self, price: float) -> str:
+        return figures.price(price, self.planned.stored.rules.currency_decimals)
+
+    def _day(self, week: int) -> str:
+        return figures.day(self.planned.stored.run.frame.week(week))
+
+    def _tried(self) -> str:
+        series, row = self.planned.series, self.row
+        return f"{self._money(series.tried_low[row])} to {self._money(series.tried_high[row])}"
+
+    def _price(self) -> Iterator[str]:
+        first, furthest = self.planned.week, furthest_week(self.planned, self.row)
+        today, prices = self.planned.today[self.row], self.planned.price[self.row]
+
+        def at(week: int) -> str:
+            return f"{self._money(prices[week])} ({figures.change(prices[week] / today - 1)})"
+
+        if prices[first] != today:
+            way = "up" if prices[first] > today else "down"
+            yield f"Goes {way} from {self._money(today)} to {at(first)} on {self._day(first)}."
+        else:
+            span = "for the whole plan" if furthest == first else f"on {self._day(first)}"
+            yield f"Stays at {self._money(today)} {span}."
+        if furthest != first:
+            yield f"It reaches {at(furthest)} on {self._day(furthest)}."
+
+    def _why(self) -> Iterator[str]:
+        first, furthest = self.planned.week, furthest_week(self.planned, self.row)
+        now, later = self._because(first), self._because(furthest)
+        yield now
+        if later != now:
+            yield f"On {self._day(furthest)}: {later[0].lower()}{later[1:]}"
+
+    def _because(self, week: int) -> str:
+        plans, stored = self.planned.plans, self.planned.stored
+        reason, index = Reason(plans.reason[self.row, week]), plans.rule[self.row, week]
+        rule = "A rule"
+        if index != NO_RULE:
+            stated = stored.rules.rule[index]
+            rule = f"The rule “{stated.name}” ({rule_terms(stated)})"
+        return _WHY[reason].format(objective=stored.run.objective, rule=rule, tried=self._tried())
+
+    def _exceptions(self) -> Iterator[str]:
+        messages = list({each.message: None for each in self.planned.exceptions.get(self.row, ())})
+        for message in messages[:_MOST_EXCEPTIONS]:
+            yield f"{message.rstrip('.')}."
+        if more := len(messages[_MOST_EXCEPTIONS:]):
+            yield f"`pricecycle verify {self.planned.stored.run.id}` lists {more:,} more."
+
+    def _expected(self) -> Iterator[str]:
+        planned, row, run = self.planned, self.row, self.planned.stored.run
+        if not planned.has_forecast[row]:
+            return
+        sold, weeks = planned.plans.units[row], figures.count(run.horizon_weeks, "week")
+        yield (
+            f"{figures.units(sold[planned.week])} units in the week of {self._day(planned.week)}, "
+            f"and {figures.units(sold.sum())} over {weeks}."
+        )
+        if (planned.price[row] == planned.today[row]).all():
+            return
+        yield f"Demand at today's price would be {figures.units(planned.demand_today[row].sum())}."
+        if not planned.has_value[row]:
+            return
+        gain, margin = planned.gain[row], planned.gain_margin[row]
+        yield (
+            f"That {'gains' if gain >= 0 else 'loses'} {figures.money(abs(gain))} in "
+            f"{run.objective} against holding today's price (80% interval "
+            f"{figures.signed(gain - margin)} to {figures.signed(gain + margin)})."
+        )
+
+    def _stock(self) -> Iterator[str]:
+        series, plans, row = self.planned.series, self.planned.plans, self.row
+        left = self.planned.stock_left[row]
+        weeks = int((~np.isnan(left)).sum())
+        if not weeks:
+            return
+        parts = [f"{figures.units(max(series.stock[row], 0))} units on hand"]
+        for flow, words in ((series.receipts, "due to arrive"), (plans.orders, "to order")):
+            if total := np.nansum(flow[row, :weeks]):
+                parts.append(f"{figures.units(total)} {words}")
+        after = figures.count(weeks, "week")
+        yield f"{', '.join(parts)}; {figures.units(left[weeks - 1])} left after {after}."
+        if weeks < len(left):
+            yield "Resupply is assumed after that."
+        if plans.lost_units[row] >= 0.5:
+            yield f"Demand for {figures.units(plans.lost_units[row])} more cannot be met."
+        if plans.excess_units[row] >= 0.5:
+            yield f"{figures.units(plans.excess_units[row])} stay above the stock target."
+
+    def _evidence(self) -> Iterator[str]:
+        fits, row = self.planned.fits, self.row
+        weeks, prices = sales_on_record(self.history, self.planned.stored.rules.currency_decimals)
+        sales = f"{figures.count(weeks, 'week')} with sales"
+        if prices:
+            span = f", from {self._tried()}" if prices > 1 else ""
+            sales += f", at {figures.count(prices, 'price')}{span}"
+        yield f"{strength(fits.evidence[row]).capitalize()}: {sales}."
+        if fits.hold[row] != Hold.NONE or np.isnan(fits.evidence[row]):
+            return
+        today = self.planned.today[row]
+        at_today, raised = fits.curve(row).demand([today, today * (1 + _RISE)])
+        if at_today > 0:
+            yield f"A price {_RISE:.0%} above today's would sell {1 - raised / at_today:.0%} less."
+        if fits.borrowed[row] < 0.005:
+            yield "Nothing is borrowed from other series."
+        else:
+            yield (
+                f"{fits.borrowed[row]:.0%} of that response is borrowed from similar series, "
+                "and the rest comes from its own sales."
+            )
+
+
+def sales_on_record(history: History, decimals: int) -> tuple[int, int]:
+    """How many weeks of one series had sales, and at how many prices."""
+    sold = history.units > 0
+    prices = history.price[sold]
+    return int(sold.sum()), len(np.unique(prices[prices > 0].round(decimals)))

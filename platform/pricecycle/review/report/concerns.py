@@ -1,0 +1,88 @@
+"""Which series need a look, and how much money is at stake in each."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from pricecycle.demand.weeks import mean_of
+from pricecycle.records.plans import Reason
+from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explaining.wording import WEAK_EVIDENCE
+from qcasm.arrays import Bools, Floats, Ints
+
+LARGE_AT_ONCE, LARGE_IN_ALL = 0.10, 0.25
+SHARE_AT_STAKE = 0.1
+"""Of its revenue, for a series whose gain says nothing about its trouble."""
+_LISTED, _LISTED_OF_EACH = 15, 3
+_RECENT_WEEKS = 13
+_HELD = [reason for reason in Reason if reason.text().startswith("held")]
+
+
+class Concern(Enum):
+    UNPRICED = "Not priced", "its rules conflict, or pricing failed"
+    EXCEPTION = "Exception", "a rule is not met"
+    OVERRIDE = "Override", "a person set a price"
+    LARGE_MOVE = (
+        "Large move",
+        f"{LARGE_AT_ONCE:.0%} or more at first, or {LARGE_IN_ALL:.0%} within the plan",
+    )
+    WEAK_EVIDENCE = "Weak evidence", "the price moves, though its effect is little known"
+    STOCK = "Stock", "it runs out, or stays above its target"
+    HELD = "Held", "it has no cost, or its sales give nothing to learn from"
+
+    def __init__(self, label: str, meaning: str) -> None:
+        self.label, self.meaning = label, meaning
+
+
+@dataclass(frozen=True)
+class Concerns:
+    of: dict[Concern, Bools]
+    stake: Floats
+    ranked: Ints
+    """Every row, the largest stake first."""
+
+    @property
+    def flagged(self) -> Bools:
+        return np.any(list(self.of.values()), axis=0)
+
+    def review_list(self) -> Ints:
+        """The largest stakes, and the largest few of each concern, so that none is crowded out."""
+        # In a catalogue whose prices seldom moved, most series are held.
+        acted = np.any([rows for kind, rows in self.of.items() if kind is not Concern.HELD], axis=0)
+        listed = np.zeros(len(self.stake), dtype=bool)
+        for rows, most in ((acted, _LISTED), *((r, _LISTED_OF_EACH) for r in self.of.values())):
+            listed[self.ranked[rows[self.ranked]][:most]] = True
+        return self.ranked[listed[self.ranked]]
+
+
+def find_concerns(planned: Planned) -> Concerns:
+    plans = planned.plans
+    # Rounded, so that a move of exactly 10% counts whatever the prices.
+    move = np.abs(planned.price[:, planned.week :] / planned.today[:, None] - 1).round(9)
+    unpriced = np.isin(plans.reason, [Reason.FAILED, Reason.CONFLICT]).any(axis=1)
+    excepted = np.isin(np.arange(len(planned)), list(planned.exceptions))
+    weak = ~(planned.fits.evidence >= WEAK_EVIDENCE)
+    of = {
+        Concern.UNPRICED: unpriced,
+        Concern.EXCEPTION: excepted & ~unpriced,
+        Concern.OVERRIDE: (plans.reason == Reason.OVERRIDE).any(axis=1),
+        Concern.LARGE_MOVE: (move[:, 0] >= LARGE_AT_ONCE) | (move.max(axis=1) >= LARGE_IN_ALL),
+        Concern.WEAK_EVIDENCE: weak & move.any(axis=1),
+        Concern.STOCK: (plans.lost_units >= 0.5) | (plans.excess_units >= 0.5),
+        Concern.HELD: np.isin(plans.reason, _HELD).any(axis=1) & ~unpriced,
+    }
+    troubled = unpriced | excepted | of[Concern.STOCK] | of[Concern.HELD]
+    stake = np.maximum(
+        np.abs(planned.gain) + planned.gain_margin, SHARE_AT_STAKE * _revenue(planned) * troubled
+    )
+    return Concerns(of, stake, np.argsort(-stake, kind="stable"))
+
+
+def _revenue(planned: Planned) -> Floats:
+    """Over the plan. A series with no forecast is taken to go on selling as it lately has."""
+    revenue = planned.revenue.copy()
+    for rows, history in planned.histories(np.flatnonzero(~planned.has_forecast)):
+        recent = history.units[:, -_RECENT_WEEKS:]
+        revenue[rows] = mean_of(recent, ~np.isnan(recent)) * planned.price[rows].sum(axis=1)
+    return revenue

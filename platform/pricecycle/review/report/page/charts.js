@@ -1,0 +1,161 @@
+// The two charts of a series. Marks differ in shape as well as in colour.
+
+const pageStyle = getComputedStyle(document.body);
+const [INK, QUIET, LINE, BLUE, AMBER, WASH] = ["ink", "quiet", "line", "blue", "amber", "wash"].map(
+  (name) => pageStyle.getPropertyValue(`--${name}`),
+);
+const PRICE_FORMAT = `,.${settings.decimals}f`;
+const PRINTED_WIDTH = 325;
+
+let plotlyLoaded;
+
+/** Plotly is large, so it is started only when a chart is first needed. */
+function loadPlotly() {
+  plotlyLoaded ??= unpack("plotly").then((code) => document.head.append(element("script", "", code)));
+  return plotlyLoaded;
+}
+
+const resizes = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    const chart = target.querySelector(".chart");
+    if (!target.isConnected) {
+      resizes.unobserve(target);
+      Plotly.purge(chart);
+    } else if (!matchMedia("print").matches && target.clientWidth !== chart.layout.width) {
+      Plotly.relayout(chart, { width: fit(chart) });
+    }
+  }
+});
+
+function fit(chart) {
+  const width = chart.parentElement.clientWidth;
+  chart.style.setProperty("--print-zoom", PRINTED_WIDTH / width);
+  return width;
+}
+
+async function draw(chart, { traces, layout }) {
+  await loadPlotly();
+  if (!chart.isConnected) return;
+  const common = {
+    width: fit(chart),
+    height: chart.clientHeight,
+    margin: { l: 56, r: 8, t: 34, b: 36 },
+    font: { family: pageStyle.fontFamily, size: 12, color: QUIET },
+    paper_bgcolor: "rgba(0,0,0,0)",
+    plot_bgcolor: "rgba(0,0,0,0)",
+    legend: { orientation: "h", x: 0, xref: "container", y: 1, yref: "container", itemclick: false, itemdoubleclick: false },
+    hoverlabel: { bgcolor: "white", bordercolor: LINE, font: { color: INK } },
+    dragmode: false,
+  };
+  const shown = traces.filter((trace) => trace.y.some((value) => value !== null));
+  await Plotly.newPlot(chart, shown, { ...common, ...layout }, { displayModeBar: false });
+  resizes.observe(chart.parentElement);
+}
+
+const axis = (text, more) => ({
+  title: { text, standoff: 6, font: { size: 12 } },
+  gridcolor: LINE,
+  zeroline: false,
+  fixedrange: true,
+  automargin: true,
+  ...more,
+});
+
+const band = (x0, x1) => ({ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, fillcolor: WASH, line: { width: 0 }, layer: "below" });
+
+function demandChart(details, today) {
+  const { pastPrice, pastUnits, promo, soldOut, curve, tried } = details;
+  const kindOf = (week) => (soldOut.includes(week) ? "Sold out" : promo.includes(week) ? "Promotion" : "A week");
+  const dots = (name, marker) => {
+    const weeks = [...pastPrice.keys()].filter((week) => pastPrice[week] !== null && kindOf(week) === name);
+    return {
+      name,
+      mode: "markers",
+      marker: { size: 6, ...marker },
+      x: weeks.map((week) => pastPrice[week]),
+      y: weeks.map((week) => pastUnits[week]),
+      text: weeks.map((week) => asDay(week - pastPrice.length)),
+      hovertemplate: `%{text}: %{y:,} sold at %{x:${PRICE_FORMAT}}<extra></extra>`,
+    };
+  };
+  const price = details.price[settings.newWeek];
+  const marks = price === today ? [["Today and new", price]] : [["Today", today], ["New", price]];
+  const styleOf = (x) => (x === price ? { color: BLUE, width: 2 } : { color: QUIET, width: 1.5, dash: "dot" });
+  return {
+    traces: [
+      dots("A week", { color: QUIET, opacity: 0.45 }),
+      dots("Promotion", { color: AMBER, symbol: "diamond-open" }),
+      dots("Sold out", { color: INK, symbol: "x-thin-open" }),
+      { name: "Fitted curve", mode: "lines", x: curve[0] ?? [], y: curve[1] ?? [], line: { color: INK, width: 2 }, hoverinfo: "skip" },
+    ],
+    layout: {
+      showlegend: true,
+      margin: { l: 56, r: 8, t: 48, b: 36 },
+      xaxis: axis("Price", { tickformat: PRICE_FORMAT, showgrid: false, nticks: 8 }),
+      yaxis: axis("Units a week", { rangemode: "tozero", nticks: 6 }),
+      shapes: [
+        { ...band(...tried), name: "Tried range", showlegend: true, fillcolor: "#e9eef5" },
+        ...marks.map(([, x]) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: styleOf(x) })),
+      ],
+      annotations: marks.map(([name, x]) => ({
+        text: `${name} ${asPrice(x)}`,
+        x,
+        xanchor: marks.length === 1 ? "center" : x === Math.min(today, price) ? "right" : "left",
+        y: 1,
+        yref: "paper",
+        yanchor: "bottom",
+        showarrow: false,
+        font: { color: styleOf(x).color },
+      })),
+    },
+  };
+}
+
+function timeChart(details) {
+  const { pastPrice, pastUnits, forecast, soldOut, price, units, stock } = details;
+  const start = -pastPrice.length;
+  const isoDay = (week) => dayOf(week).toISOString().slice(0, 10);
+  const line = (name, values, first, yaxis, style, unit) => ({
+    name,
+    legendgroup: name,
+    showlegend: yaxis === "y2",
+    mode: values.length > 1 ? "lines" : "markers",
+    x: values.map((_, week) => isoDay(first + week)),
+    y: values,
+    yaxis,
+    line: style,
+    hovertemplate: `%{x|%-d %b %Y}: ${unit}<extra></extra>`,
+  });
+  const [past, plan] = [{ color: QUIET, width: 1.25 }, { color: BLUE, width: 2.5 }];
+  const asStated = `%{y:${PRICE_FORMAT}}`;
+  const hasStock = stock[1] !== null;
+  const domains = hasStock ? [[0.7, 1], [0.29, 0.63], [0, 0.22]] : [[0.56, 1], [0, 0.48]];
+  const outOfStock = pastUnits.map((sold, week) => (soldOut.includes(week) ? sold : null));
+  return {
+    traces: [
+      { ...line("History", pastPrice, start, "y", { ...past, shape: "hv" }, asStated), connectgaps: true },
+      line("Plan", price, 0, "y", { ...plan, shape: "hv" }, asStated),
+      line("History", pastUnits, start, "y2", past, "%{y:,} sold"),
+      line("Plan", units, 0, "y2", plan, "%{y:,.1f} expected"),
+      {
+        ...line("Earlier forecast", forecast, -forecast.length, "y2", {}, "%{y:,.1f} forecast"),
+        mode: "markers",
+        marker: { color: BLUE, symbol: "circle-open", size: 6 },
+      },
+      {
+        ...line("Sold out", outOfStock, start, "y2", {}, "sold out"),
+        mode: "markers",
+        marker: { color: INK, symbol: "x-thin-open", size: 6 },
+      },
+      { ...line("Plan", hasStock ? stock : [], 0, "y3", plan, "%{y:,.0f} in stock"), fill: "tozeroy" },
+    ],
+    layout: {
+      showlegend: true,
+      xaxis: axis("", { type: "date", showgrid: false, anchor: hasStock ? "y3" : "y2", nticks: 7 }),
+      yaxis: axis("Price", { domain: domains[0], tickformat: PRICE_FORMAT, nticks: 4 }),
+      yaxis2: axis("Units", { domain: domains[1], rangemode: "tozero", nticks: 4 }),
+      ...(hasStock && { yaxis3: axis("Stock", { domain: domains[2], rangemode: "tozero", nticks: 3 }) }),
+      shapes: [band(isoDay(0), isoDay(price.length))],
+    },
+  };
+}

@@ -1,0 +1,147 @@
+"""What the page's script reads: a row of the table for each series, and details for the first."""
+
+import base64
+import gzip
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pricecycle.demand.weeks import WEEKS_USED
+from pricecycle.records.inputs import History
+from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explaining.wording import Wording, strength
+from pricecycle.review.report.concerns import Concerns
+from pricecycle.review.tables import reason_texts
+from pricecycle.text import printable
+from qcasm.arrays import Floats, Ints
+
+DATA_BYTES = 16_000_000
+"""For the table and the details together. The rest of a page takes under 3 MB."""
+TABLE_BYTES = 12_000_000
+MOST_DETAILS = 10_000
+DETAILS_IN_CHUNK = 100
+_CURVE_REACH = 0.04
+
+
+def series_table(planned: Planned, concerns: Concerns, names: list[str]) -> pd.DataFrame:
+    """A row for each series. `concerns` has a bit for each, in the order of `Concern`."""
+    series, week = planned.series, planned.week
+    free = planned.price[:, week:]
+    furthest = np.abs(free - planned.today[:, None]).argmax(axis=1)
+    first_week = planned.plans.replace(
+        reason=planned.plans.reason[:, week], rule=planned.plans.rule[:, week]
+    )
+    return pd.DataFrame(
+        {
+            "sku": series.sku,
+            "name": names,
+            "location": series.location,
+            "category": series.category,
+            "today": planned.today,
+            "price": free[:, 0],
+            "furthest": free[np.arange(len(free)), furthest],
+            "reason": reason_texts(first_week, planned.stored.rules),
+            "evidence": list(map(strength, planned.fits.evidence.tolist())),
+            "gain": planned.gain.round(2),
+            "stake": concerns.stake.round(2),
+            "concerns": sum(rows << bit for bit, rows in enumerate(concerns.of.values())),
+        }
+    )
+
+
+def pack_table(table: pd.DataFrame) -> tuple[str, int]:
+    """The first rows, as many as fit, and their number."""
+    count = len(table)
+    while True:
+        columns = {str(name): _column(values[:count]) for name, values in table.items()}
+        packed = pack_json(columns)
+        if len(packed) <= TABLE_BYTES:
+            return packed, count
+        count = int(0.95 * count * TABLE_BYTES / len(packed))
+
+
+def pack_details(planned: Planned, rows: Ints, forecast: Floats, room: int) -> list[str]:
+    """Chunks of `DETAILS_IN_CHUNK` series, in the order of `rows`, as many as fit."""
+    rows = rows[:MOST_DETAILS]
+    details = {}
+    for its, history in planned.histories(rows):
+        for place, row in enumerate(its.tolist()):
+            own = history.take(slice(place, place + 1))
+            details[row] = _dumps(_details(planned, row, own, forecast[row]))
+    chunks = []
+    for start in range(0, len(rows), DETAILS_IN_CHUNK):
+        chunk = pack(f"[{','.join(details[row] for row in rows[start:][:DETAILS_IN_CHUNK])}]")
+        room -= len(chunk)
+        if room < 0:
+            break
+        chunks.append(chunk)
+    return chunks
+
+
+def pack(text: str) -> str:
+    """Base64 has no character that HTML could take for markup, whatever the text holds."""
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
+
+
+def pack_json(document: Any) -> str:
+    return pack(_dumps(document))
+
+
+def _dumps(document: Any) -> str:
+    return json.dumps(document, separators=(",", ":"), allow_nan=False)
+
+
+def _column(values: pd.Series) -> Any:
+    """Text comes as its distinct words in order and a code for each row, which sorts alike."""
+    if pd.api.types.is_numeric_dtype(values):
+        return values.tolist()
+    codes, words = pd.factorize(values, sort=True)
+    return {"words": list(map(printable, words.tolist())), "codes": codes.tolist()}
+
+
+def _details(planned: Planned, row: int, history: History, forecast: Floats) -> dict[str, Any]:
+    series, wording = planned.series, Wording(planned, row, history)
+    on_record = np.flatnonzero(~np.isnan(history.units[0, -WEEKS_USED:]))
+    start = on_record[0] - min(WEEKS_USED, history.units.shape[1]) if len(on_record) else -1
+    decimals = planned.stored.rules.currency_decimals
+    return {
+        "words": {topic: printable(words) for topic, words in wording.paragraphs().items()},
+        "pastPrice": _numbers(history.price[0, start:], max(decimals, 2)),
+        "pastUnits": _numbers(history.units[0, start:], 2),
+        "promo": np.flatnonzero(history.promo[0, start:]).tolist(),
+        "soldOut": np.flatnonzero(history.sold_out[0, start:]).tolist(),
+        "forecast": _numbers(forecast, 2),
+        "price": planned.price[row].tolist(),
+        "units": _numbers(planned.plans.units[row], 2),
+        "stock": _numbers(np.append(series.stock[row], planned.stock_left[row]), 1),
+        "steps": [[week, printable(reason)] for week, reason in wording.steps()],
+        "tried": [series.tried_low[row], series.tried_high[row]],
+        "curve": [_numbers(axis, 4) for axis in _curve(planned, row)],
+    }
+
+
+def _curve(planned: Planned, row: int) -> Sequence[Floats]:
+    """Its corners, a little beyond all prices that were tried or are planned."""
+    if np.isnan(planned.fits.knot_prices[row, 0]):
+        return ()
+    series, curve = planned.series, planned.fits.curve(row)
+    shown = [series.tried_low[row], series.tried_high[row], series.price[row], *planned.price[row]]
+    low, high = min(shown) * (1 - _CURVE_REACH), max(shown) * (1 + _CURVE_REACH)
+    corners = [*curve.prices, *_where_sales_end(curve.prices, curve.units)]
+    prices = np.array([low, *sorted(price for price in corners if low < price < high), high])
+    return prices, curve.demand(prices)
+
+
+def _where_sales_end(prices: Sequence[float], units: Sequence[float]) -> list[float]:
+    end = next((k for k in range(1, len(units)) if units[k] < 0), len(units) - 1)
+    fall = units[end - 1] - units[end]
+    return [prices[end] + units[end] * (prices[end] - prices[end - 1]) / fall] if fall > 0 else []
+
+
+def _numbers(values: Floats, decimals: int) -> list[float | None]:
+    """Whole numbers are written without a fraction, and unknown ones as null."""
+    rounded = values.round(decimals).tolist()
+    return [None if x != x else int(x) if x.is_integer() else x for x in rounded]
