@@ -3,7 +3,7 @@
 import pytest
 
 from pricecycle.errors import InputError
-from pricecycle.rules.conflicts import check_rules
+from pricecycle.pricing.foreseeing import check_rules
 from pricecycle.rules.lint import rule_warnings
 from tests.rules.shops import Product, inputs, override, plan, rule, rules_of
 

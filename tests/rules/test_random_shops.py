@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from pricecycle.errors import InputError
+from pricecycle.pricing.foreseeing import check_rules
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Hold
-from pricecycle.rules.conflicts import check_rules
 from pricecycle.rules.groups import link_groups
 from tests.rules.shops import NAN, Product, inputs, override, plan, rule, rules_of
 

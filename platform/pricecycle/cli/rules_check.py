@@ -50,8 +50,8 @@ def _check(connection: "Connection", rules: "Rules") -> dict[str, Any]:
     from dataclasses import asdict
 
     from pricecycle.cycle.inputs import open_inputs
+    from pricecycle.pricing.foreseeing import check_rules
     from pricecycle.records.plans import ExceptionKind
-    from pricecycle.rules.conflicts import check_rules
     from pricecycle.rules.lint import rule_warnings
 
     report: dict[str, Any] = {"series": 0, "conflicts": [], "exceptions": []}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from pricecycle.errors import InputError
 from pricecycle.pricing.markets import Markets
+from pricecycle.pricing.meeting import meet, must_meet
 from pricecycle.pricing.overriding import FORCE, pin_overrides, with_room_for
 from pricecycle.pricing.searching import Found, search, search_settled
 from pricecycle.records.plans import ExceptionKind, Override, PlanException
@@ -14,7 +15,7 @@ from pricecycle.rules.building import sharing
 from pricecycle.rules.compiling import Compiler
 from pricecycle.rules.limits import TRIED, Limit, Terms
 from pricecycle.rules.members import Group
-from pricecycle.rules.settling import Departure, settle
+from pricecycle.rules.settling import Departure, conflicting, firm_limits, settle
 from pricecycle.rules.wording import Wording
 from qcasm import shelf
 
@@ -70,14 +71,17 @@ class Planner:
             return Priced(group, terms, limits, found)
 
         terms = with_room_for(terms, overrides) if overrides else terms
-        settled = settle(terms, limits, self.compiler.rules)
-        if settled is None:
+        rules = self.compiler.rules
+        if conflicting(terms, firm_limits(limits, rules)) is not None:
             return self._hold_in_conflict(group, overrides)
-        wording = Wording(terms, self.compiler.rules, self.compiler.frame)
+        wording = Wording(terms, rules, self.compiler.frame)
+        met = meet(terms, limits, rules, series) if must_meet(terms, limits) else None
+        settled, found = met or (settle(terms, limits, rules), None)
+        assert settled is not None
         if overrides:
             tried = [limit for limit in limits if limit.kind in TRIED]
-            settled = pin_overrides(wording, settled, tried, overrides)
-        found = search_settled(terms, settled.limits, series)
+            settled, found = pin_overrides(wording, settled, tried, overrides), None
+        found = found or search_settled(terms, settled.limits, series)
         if found is None:
             raise RuntimeError("the search ended before it found prices that meet the rules")
         ids = self.markets.series.id[list(group.rows)].tolist()

@@ -1,7 +1,7 @@
 """The reason for each price: what keeps it from being any better, or else what makes it best."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,8 @@ class _Shared:
     priced: Priced
     members: list[int]
     limits: list[Limit]
+    blockers: dict[object, Limit | None] = field(default_factory=dict)
+    """Answers so far. The members of a large zone all ask the same questions."""
 
     @property
     def rows(self) -> list[int]:
@@ -157,15 +159,19 @@ class _Explainer:
         )
 
     def _blocker(self, week: int, wanted: int, kinds: tuple[Kind, ...] = ()) -> Limit | None:
-        for limit in self.shared.limits:
-            if kinds and limit.kind not in kinds:
-                continue
-            if self.paths.blocks(limit, self.shared.members, week, wanted):
-                return limit
-        return None
+        shared, question = self.shared, (week, wanted, kinds)
+        if question not in shared.blockers:
+            limits = (x for x in shared.limits if not kinds or x.kind in kinds)
+            blocking = (x for x in limits if self.paths.blocks(x, shared.members, week, wanted))
+            shared.blockers[question] = next(blocking, None)
+        return shared.blockers[question]
 
     def _first(self, kind: Kind, week: int) -> Limit | None:
-        return next((x for x in self.shared.limits if x.kind is kind and week in x.weeks), None)
+        shared, question = self.shared, (week, kind)
+        if question not in shared.blockers:
+            binding = (x for x in shared.limits if x.kind is kind and week in x.weeks)
+            shared.blockers[question] = next(binding, None)
+        return shared.blockers[question]
 
     def _name(self, week: int, limit: Limit | None) -> None:
         if limit is None:
@@ -194,11 +200,16 @@ def _rungs(sets: list[_Shared], price: Ints, coin: int) -> tuple[Ints, Ints]:
     below, above = price - coin, price + coin
     for shared in sets:
         ladders = {(x.value, x.weeks): None for x in shared.limits if x.kind is Kind.LADDER}
-        for row in shared.rows if ladders else ():
-            for week, planned in enumerate(price[row].tolist()):
-                ladder = common_ladder(tuple(one for one, weeks in ladders if week in weeks), coin)
-                below[row, week] = rung_from(ladder, planned - 1, -1) or planned
-                above[row, week] = rung_from(ladder, planned + 1, 1) or planned
+        if not ladders:
+            continue
+        weekly = [
+            common_ladder(tuple(one for one, weeks in ladders if week in weeks), coin)
+            for week in range(price.shape[1])
+        ]
+        for row in shared.rows:
+            planned = list(zip(weekly, price[row].tolist(), strict=True))
+            below[row] = [rung_from(ladder, own - 1, -1) or own for ladder, own in planned]
+            above[row] = [rung_from(ladder, own + 1, 1) or own for ladder, own in planned]
     return below, above
 
 

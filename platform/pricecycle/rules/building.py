@@ -33,7 +33,7 @@ def build(
     """The problem for these limits. With no `series` it has no demand.
 
     With `merge`, a family or zone becomes one item, which is much easier to search. That may be
-    stricter than the limits where its members' histories differ. Without, it becomes links, and
+    stricter than the limits where its members start apart. Without, it becomes links, and
     the problem is exact.
     """
     if series is None:
@@ -72,7 +72,8 @@ def feasibility(terms: Terms, limits: list[Limit]) -> Status:
     """`FEASIBLE` and `INFEASIBLE` are proven. Any other status means that the search gave up."""
     built = build(terms, limits)
     status = shelf.feasibility(built.problem)
-    if status is Status.FEASIBLE or len(built.items) == len(terms.members):
+    starts = ({terms.members[member].start for member in members} for members in built.items)
+    if status is Status.FEASIBLE or terms.merged_only or all(len(own) == 1 for own in starts):
         return status
     return shelf.feasibility(build(terms, limits, merge=False).problem)
 

@@ -137,6 +137,8 @@ class Terms:
     promotions: tuple[Promotions, ...]
     highest: int
     """A price above any that the rules could call for. It stands in for a missing ceiling."""
+    merged_only: bool = False
+    """A family or zone has one price path, whatever its members' histories."""
 
     @property
     def first_free(self) -> int:

@@ -1,14 +1,12 @@
 """Adding limits in order of importance, each loosened by as little as those before it need."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
-from pricecycle.rules.building import feasibility, without_demand
-from pricecycle.rules.folding import fold_item, in_week
-from pricecycle.rules.ladders import rung_from
+from pricecycle.rules.building import feasibility
 from pricecycle.rules.limits import QUOTAS, TRIED, Kind, Limit, Terms, money_of
-from qcasm import shelf
+from pricecycle.rules.reach import furthest, own_item
 from qcasm.status import Status
 
 # No limit has this many steps in it, so with this slack it is gone.
@@ -45,6 +43,15 @@ class Accepted:
             weeks = tuple(week for week, eased in zip(limit.weeks, slack, strict=True) if eased)
             self.loosened.append(limit._replace(weeks=weeks))
 
+    def add_whole(self, wishes: Sequence[list[Limit]]) -> None:
+        """Add each list of limits that fits as it is, the most important first."""
+        wanted = [limit for wish in wishes for limit in wish]
+        if not wanted or self.admits(wanted):
+            self.limits += wanted
+        elif len(wishes) > 1:
+            self.add_whole(wishes[: len(wishes) // 2])
+            self.add_whole(wishes[len(wishes) // 2 :])
+
     def _eased(self, limit: Limit, slack: Slack) -> list[Limit]:
         weeks_by_slack = defaultdict(list)
         for week, eased in zip(limit.weeks, slack, strict=True):
@@ -76,47 +83,40 @@ class Accepted:
         return slack
 
     def _out_of_reach(self, limit: Limit) -> Slack | None:
-        """How far a floor or ceiling lies beyond the prices that its series can get to.
+        """How far a floor, ceiling or link lies beyond the prices that its series can get to.
 
         No less slack will do. That much is usually enough, which spares a search.
         """
-        direction = _DIRECTION.get(limit.kind)
-        member = limit.members[0]
-        if direction is None or self.terms.promotions[member].tops:
+        if any(self.terms.promotions[member].tops for member in limit.members):
             return None
-        own = [other for other in self.limits if other.members == limit.members]
-        series = without_demand(self.terms.members[member], self.terms.weeks)
-        item = fold_item(self.terms, limit.members, own, (series,))
-        start, first = self.terms.members[member].start, self.terms.first_free
-        may_keep = item.limits.low[first] <= start <= item.limits.high[first]
-        if limit.kind in TRIED and may_keep and direction * (limit.value - start) > 0:
-            return None  # a kept price needs no slack, however far outside the range it is
-        furthest = _furthest(item, self.terms, start, direction)
-        short = [max(direction * (limit.value - furthest[week]), 0) for week in limit.weeks]
-        return [-(-money // self.terms.coin) for money in short]
+        member = limit.members[0]
+        if limit.kind is Kind.LINK:
+            above, below = self._furthest(member, 1), self._furthest(limit.members[1], -1)
+            ratio, by = limit.value
+            short = [by - money_of(ratio, -below[week]) - above[week] for week in limit.weeks]
+        elif direction := _DIRECTION.get(limit.kind):
+            if limit.kind in TRIED and self._may_keep_outside(limit, direction):
+                return None
+            reached = self._furthest(member, direction)
+            short = [direction * (limit.value - reached[week]) for week in limit.weeks]
+        else:
+            return None
+        return [max(-(-money // self.terms.coin), 0) for money in short]
+
+    def _furthest(self, member: int, direction: int) -> dict[int, int]:
+        # A quota is left out, since the fastest path may not be the one that gets furthest.
+        item = replace(own_item(self.terms, member, self.limits), quotas=())
+        return furthest(self.terms, member, item, direction)
+
+    def _may_keep_outside(self, tried: Limit, direction: int) -> bool:
+        """A kept price needs no slack, however far outside the tried range it is."""
+        member, first = tried.members[0], self.terms.first_free
+        start, own = self.terms.members[member].start, own_item(self.terms, member, self.limits)
+        may_keep = own.limits.low[first] <= start <= own.limits.high[first]
+        return bool(may_keep and direction * (tried.value - start) > 0)
 
 
 _DIRECTION = {Kind.FLOOR: 1, Kind.TRIED_LOW: 1, Kind.CEILING: -1, Kind.TRIED_HIGH: -1}
-
-
-def _furthest(item: shelf.Item, terms: Terms, price: int, direction: int) -> dict[int, int]:
-    """Each week's price on a path that goes up (1) or down (-1) as fast as it may."""
-    nearer, edge = (min, item.limits.high) if direction > 0 else (max, item.limits.low)
-    path, changed = {}, item.last_change
-    for week in range(terms.first_free, terms.weeks):
-        step = in_week(item.step, week)
-        sizes = [money_of(size, price) for size in (step.rise, step.rise_share) if size is not None]
-        if (step.never_up and direction > 0) or (
-            changed is not None and week - changed < step.spacing
-        ):
-            sizes.append(0)
-        bound = nearer([int(edge[week]), *(price + direction * size for size in sizes)])
-        rung = rung_from(in_week(item.ladder, week), bound, -direction)
-        must_turn_back = direction * (price - bound) > 0
-        if rung and (must_turn_back or direction * (rung - price) > 0):
-            price, changed = rung, week
-        path[week] = price
-    return path
 
 
 def _least(fits: Callable[[int], bool], too_little: int, enough: int) -> int:

@@ -1,5 +1,6 @@
 """What a group does when its limits cannot all hold: which give way, and in what order."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pricecycle.records.plans import NO_RULE, ExceptionKind
@@ -69,8 +70,14 @@ def conflicting(terms: Terms, firm: list[Limit]) -> list[Limit] | None:
     return next((test for test in tests if feasibility(terms, test) is Status.INFEASIBLE), None)
 
 
-def settle(terms: Terms, limits: list[Limit], rules: Rules) -> Settled | None:
-    """Loosen what may be loosened, by as little as will do. None if the rules conflict."""
+def settle(
+    terms: Terms, limits: list[Limit], rules: Rules, wishes: Sequence[list[Limit]] = ()
+) -> Settled | None:
+    """Loosen what may be loosened, by as little as will do. None if the rules conflict.
+
+    Each of the `wishes` is met whole or not at all. They come after the rules, and before the
+    tried range.
+    """
     firm = firm_limits(limits, rules)
     if conflicting(terms, firm) is not None:
         return None
@@ -80,6 +87,7 @@ def settle(terms: Terms, limits: list[Limit], rules: Rules) -> Settled | None:
     accepted.add(returning)
     accepted.add(by_importance([x for x in limits if x.kind not in TRIED], rules)[len(firm) :])
     departures = [Departure(_why_loosened(terms, x, rules), x) for x in accepted.loosened]
+    accepted.add_whole(wishes)
     accepted.add([limit for limit in limits if limit.kind in TRIED])
     return Settled(accepted.limits, departures)
 

@@ -13,6 +13,7 @@ from pricecycle.rules.limits import DEFAULT_STEP, Kind, Limit, Size, Terms
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.settling import Departure
 
+_MOST_NAMED = 3
 _VERBS = {
     ExceptionKind.RETURNING: "is not met yet",
     ExceptionKind.GAVE_WAY: "gave way",
@@ -32,7 +33,10 @@ class Wording:
         return f"{amount:.{decimals}f}"
 
     def place(self, members: Sequence[int], week: int | None) -> str:
-        who = listed([self.terms.members[member].label for member in members])
+        named = [self.terms.members[member] for member in members]
+        who = listed([member.label for member in named])
+        if len(named) > _MOST_NAMED and len({member.sku for member in named}) == 1:
+            who = f"{named[0].sku} at {len(named):,} locations"
         return who if week is None else f"{who}, week of {self.frame.week(week)}"
 
     def source(self, limit: Limit) -> str:
@@ -43,7 +47,7 @@ class Wording:
 
     def limit(self, limit: Limit, say_whose: bool = False) -> str:
         words = self._asks(limit)
-        if say_whose and len(limit.members) == 1:
+        if say_whose and limit.kind is not Kind.LINK:
             words += f" for {self.place(limit.members, None)}"
         return f"{words} ({self.source(limit)})"
 
@@ -53,6 +57,8 @@ class Wording:
         if week is None:
             return words
         found = sorted({prices[member][week] for member in limit.members}, reverse=True)
+        if len(found) > _MOST_NAMED:
+            return f"{words}, at {self.money(found[-1])} to {self.money(found[0])}"
         return f"{words}, at {listed([self.money(price) for price in found])}"
 
     def _size(self, size: Size) -> str:
@@ -84,9 +90,9 @@ class Wording:
             case Kind.LINK:
                 return self._link(limit)
             case Kind.SAME:
-                return f"one price for {self.place(limit.members, None)}"
+                return "one price"
             case Kind.APART:
-                return f"no promotions together for {self.place(limit.members, None)}"
+                return "no promotions together"
 
     def _link(self, limit: Limit) -> str:
         above, below = (self.terms.members[member].label for member in limit.members)

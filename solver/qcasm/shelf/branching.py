@@ -29,6 +29,10 @@ class _Node(NamedTuple):
 
 def any_plan(narrower: Narrower, box: Box, items: list[ItemSearch]) -> list[Path] | Status:
     """A plan on the items' grids, or the reason for having none."""
+    order = list(range(len(items)))
+    for turns in (order, order[::-1]) if narrower.group.links else ():
+        if paths := _in_turn(narrower, box.copy(), items, turns):
+            return paths
     waiting = [_Node(box, frozenset(), [[] for _ in items], [])]
     for _ in range(BRANCH_NODES):
         if not waiting:
@@ -43,6 +47,21 @@ def any_plan(narrower: Narrower, box: Box, items: list[ItemSearch]) -> list[Path
     return Status.ITERATION_LIMIT
 
 
+def _in_turn(
+    narrower: Narrower, box: Box, items: list[ItemSearch], order: list[int]
+) -> list[Path] | None:
+    """Each item takes a path in what the earlier ones leave. That mostly spares the splitting."""
+    paths: list[Path] = [[] for _ in items]
+    for at in order:
+        if not (path := _path(items[at], list(zip(*box.of(at), strict=True)), [])):
+            return None
+        paths[at] = path
+        box.pin(at, path)
+        if not narrower.narrow(box, [at]):
+            return None
+    return None if _split(narrower.group, _Node(box, frozenset(), paths, [])) else paths
+
+
 def _paths(items: list[ItemSearch], node: _Node) -> list[Path] | None:
     paths = node.paths.copy()
     for at, item in enumerate(items):
@@ -50,15 +69,19 @@ def _paths(items: list[ItemSearch], node: _Node) -> list[Path] | None:
         banned = [week for owner, week in node.bans if owner == at]
         if paths[at] and _fits(item, paths[at], spans, banned):
             continue
-        allowed = inside(item.grid, spans)
-        allowed[: item.terms.start] = True
-        if banned:
-            allowed[banned] &= ~inside(item.grid, item.terms.promotion)[banned]
-        found = item.solve(np.where(allowed, 0.0, -np.inf))
-        if found is None:
+        if not (path := _path(item, spans, banned)):
             return None
-        paths[at] = item.path(found.choice.rungs)
+        paths[at] = path
     return paths
+
+
+def _path(item: ItemSearch, spans: list[tuple[int, int]], banned: list[int]) -> Path | None:
+    allowed = inside(item.grid, spans)
+    allowed[: item.terms.start] = True
+    if banned:
+        allowed[banned] &= ~inside(item.grid, item.terms.promotion)[banned]
+    found = item.solve(np.where(allowed, 0.0, -np.inf))
+    return found and item.path(found.choice.rungs)
 
 
 def _fits(item: ItemSearch, path: Path, spans: list[tuple[int, int]], banned: list[int]) -> bool:

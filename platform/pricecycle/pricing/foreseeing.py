@@ -1,8 +1,9 @@
 """Checking rules against today's catalogue, before any demand is fitted."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from pricecycle.pricing.meeting import meet, must_meet
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind
 from pricecycle.rules.blaming import find_conflict
@@ -40,7 +41,7 @@ def check_rules(series: Series, frame: Frame, rules: Rules) -> list[Finding]:
 def _check_group(compiler: Compiler, group: Group) -> Iterator[Finding]:
     terms, limits = compiler.compile(group)
     limits = [limit for limit in limits if limit.kind not in TRIED]
-    if feasibility(terms, limits) is Status.FEASIBLE:
+    if feasibility(replace(terms, merged_only=True), limits) is Status.FEASIBLE:
         return
 
     def finding(
@@ -56,9 +57,12 @@ def _check_group(compiler: Compiler, group: Group) -> Iterator[Finding]:
         )
         return
     wording = Wording(terms, compiler.rules, compiler.frame)
-    settled = settle(terms, limits, compiler.rules)
+    met = meet(terms, limits, compiler.rules, None) if must_meet(terms, limits) else None
+    settled = met[0] if met else settle(terms, limits, compiler.rules)
     for departure in settled.departures if settled else ():
         limit = departure.limit
+        if not limit.weeks:
+            continue
         count = len(limit.weeks)
         extent = "" if limit.kind in QUOTAS else f" in {count} week{'s' * (count > 1)}"
         verb = (
