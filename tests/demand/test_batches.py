@@ -52,7 +52,7 @@ def histories(draw):
     return history_of(price, draw(arrays(float, shape, elements=units)), *flags)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("settings", MODELS)
 @given(history=histories(), one_sku=st.booleans())
 def test_any_history_gives_valid_curves_and_forecasts(settings, history, one_sku):

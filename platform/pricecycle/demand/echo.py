@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import convolve1d
 
 from pricecycle.demand.skus import Skus
-from pricecycle.demand.terms import WEEKS_IN_YEAR, YEAR
+from pricecycle.demand.terms import YEAR
 from pricecycle.demand.weeks import running_median
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -48,4 +48,4 @@ def yearly_echo(peaks: Floats) -> Floats:
 
 def week_of_year(weeks: Ints) -> Ints:
     """The place in `yearly_echo` of any week."""
-    return np.rint(weeks % WEEKS_IN_YEAR).astype(np.int64) % YEAR
+    return weeks % YEAR

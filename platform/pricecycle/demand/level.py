@@ -33,6 +33,8 @@ class Level(NamedTuple):
     mean: Floats
     variance: Floats
     fitted: Floats
+    filtered: Floats
+    """The level given only the weeks up to each."""
 
 
 def gather(regression: Regression) -> tuple[Evidence, Floats]:
@@ -48,7 +50,7 @@ def gather(regression: Regression) -> tuple[Evidence, Floats]:
 
 
 def smooth(regression: Regression, coefficients: Floats) -> Level:
-    level = Level(*np.empty((3, *regression.target.shape)))
+    level = Level(*np.empty((4, *regression.target.shape)))
     _smooth(regression, np.ascontiguousarray(coefficients), level)
     return level
 
@@ -89,7 +91,7 @@ def _filter(regression: Regression, products: Floats, recent: Floats, surprise: 
 def _smooth(regression: Regression, coefficients: Floats, level: Level) -> None:
     terms, target, weight, drift = regression
     count, weeks, size = terms.shape
-    means, variances, fitted = level
+    means, variances, fitted, filtered = level
     for row in range(count):
         mean, variance = 0.0, UNKNOWN_LEVEL
         for week in range(weeks):
@@ -100,6 +102,7 @@ def _smooth(regression: Regression, coefficients: Floats, level: Level) -> None:
             variance /= 1 + variance * weight[row, week]
             mean += variance * weight[row, week] * (target[row, week] - effect - mean)
             means[row, week], variances[row, week], fitted[row, week] = mean, variance, effect
+            filtered[row, week] = mean
         fitted[row, weeks - 1] += mean
         for week in range(weeks - 2, -1, -1):
             step = drift[row, week + 1]

@@ -6,18 +6,23 @@ import numpy as np
 
 from pricecycle.demand.echo import week_of_year, yearly_echo
 from pricecycle.demand.regression import Learner
+from pricecycle.demand.swing import faded, passing_swing
 from pricecycle.demand.terms import (
+    CATEGORY_SEASON,
     DEAL,
     ECHO,
+    LIFE,
     PRICE,
     PROMO,
-    SEASON,
     TERMS,
+    TREND,
     WAVES,
     calendar_terms,
     effect,
     falling_range,
+    life_terms,
     price_terms,
+    trend_term,
 )
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
@@ -43,6 +48,9 @@ class Model(Columns):
     echo: Floats
     own_season: Bools
     has_deals: Bools
+    launch: Floats
+    swing: Floats
+    """The part of the latest log level that wears off in the weeks ahead."""
 
     @classmethod
     def of(cls, learner: Learner) -> "Model":
@@ -57,6 +65,8 @@ class Model(Columns):
             echo=yearly_echo(learner.peaks),
             own_season=learner.own_season,
             has_deals=learner.has_deals,
+            launch=learner.launch,
+            swing=passing_swing(learner),
         )
 
     def response(self, prices: Floats) -> Floats:
@@ -69,6 +79,7 @@ class Model(Columns):
     def season(self, weeks: Ints, promo: Floats) -> Floats:
         """The factor on demand in `weeks`. `promo` is 1 for a promotion, and 0 for none."""
         logs = effect(self.terms(weeks, promo), self.coefficients)
+        logs -= self.swing[:, None] * faded(weeks + 1)
         return np.exp(np.clip(logs, -LARGEST_FACTOR, LARGEST_FACTOR))
 
     def terms(self, weeks: Ints, promo: Floats) -> Floats:
@@ -76,8 +87,9 @@ class Model(Columns):
         terms = np.zeros((*promo.shape, TERMS))
         terms[..., DEAL] = promo * self.has_deals[:, None]
         terms[..., PROMO] = promo - terms[..., DEAL]
-        terms[..., SEASON], terms[..., WAVES] = calendar_terms(
+        terms[..., CATEGORY_SEASON], terms[..., WAVES] = calendar_terms(
             weeks, self.category_season, self.own_season
         )
+        terms[..., LIFE], terms[..., TREND] = life_terms(weeks, self.launch), trend_term(weeks)
         terms[..., ECHO] = np.take_along_axis(self.echo, week_of_year(weeks), axis=1)
         return terms

@@ -23,6 +23,8 @@ from qcasm.arrays import Floats, Ints
 COVERAGE = 0.8
 TAIL = (1 - COVERAGE) / 2
 LARGEST_VARIANCE = 4.0
+WIDENING = 1.05
+"""The noise is measured without the outliers, which the interval has to allow for."""
 QUESTIONS_AT_ONCE = 10_000
 
 
@@ -97,7 +99,7 @@ class Predictor:
 
 def _distribution(mean: Floats, mean_ratio: Floats, noise: Noise, whole: Floats) -> Prediction:
     centre = np.maximum(mean / mean_ratio, 1e-12)
-    deviation = np.sqrt(noise.variance(centre))
+    deviation = WIDENING * np.sqrt(noise.variance(centre))
 
     def quantile(share: float) -> Floats:
         normal = ndtri(share)

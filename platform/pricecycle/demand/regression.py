@@ -10,24 +10,30 @@ import numpy as np
 from pricecycle.demand.echo import find_peaks, past_echo
 from pricecycle.demand.evidence import Belief, Evidence, times
 from pricecycle.demand.level import Regression, drift_from, gather, smooth
-from pricecycle.demand.noise import Noise
+from pricecycle.demand.noise import OUTLIER, Noise
 from pricecycle.demand.prior import Prior
 from pricecycle.demand.skus import Skus
 from pricecycle.demand.terms import (
     BEND,
+    CATEGORY_SEASON,
     DEAL,
     ECHO,
+    LIFE,
+    PEAKS,
     POOLED,
     PRICE,
     PROMO,
     SEASON,
     SLOPE,
     TERMS,
+    TREND,
     WAVES,
     calendar_terms,
     deal_term,
     effect,
+    life_terms,
     price_terms,
+    trend_term,
 )
 from pricecycle.demand.weeks import Weeks, mean_of, running_median
 from qcasm.arrays import Floats
@@ -38,12 +44,14 @@ ECHO_ROUND = 2
 FIRST_DRIFT = 0.06**2
 """The level starts supple, so that a lasting shift is not taken for a run of outliers."""
 TRUST_IN_DRIFT = 1.0
-SEASON_VARIANCE = 0.35**2
+SEASON_VARIANCE, PEAKS_VARIANCE = 0.35**2, 0.5**2
 """How the strength of the category's season, around 1, varies from SKU to SKU."""
 FIRST_WAVE_VARIANCE, FIRST_ECHO_VARIANCE = 0.1**2, 0.3**2
 """These start wide and shrink toward the usual, as a variance near zero is slow to grow."""
 ECHO_VARIANCE = 0.07**2
-TRUST_IN_SEASON = 2.0
+FIRST_TREND_VARIANCE, TREND_VARIANCE = 0.2**2, 0.1**2
+TRUST_IN_USUAL = 4.0
+"""The usual variance of waves, echo or trend counts as this many coefficients, seen exactly."""
 LOCAL_SHARE = 0.2
 """The variance of seasonal terms among a SKU's locations, as a share of that among SKUs."""
 WEEKS_FOR_OWN_SEASON = 56
@@ -65,12 +73,18 @@ class Learner:
         self.has_deals = prior.deals & ~weeks.promo.any(axis=1)
         regular = running_median(weeks.price, 9)
         self.terms[..., DEAL] = deal_term(weeks.price, regular) * self.has_deals[:, None]
-        self.terms[..., SEASON], self.terms[..., WAVES] = calendar_terms(
-            np.arange(-width, 0)[None], prior.season, self.own_season
+        past, first_sale = np.arange(-width, 0)[None], _first_counted(weeks)
+        self.launch = np.where(first_sale > 0, first_sale - width, -np.inf)
+        self.terms[..., LIFE] = life_terms(past, self.launch)
+        self.terms[..., TREND] = trend_term(past)
+        self.terms[..., CATEGORY_SEASON], self.terms[..., WAVES] = calendar_terms(
+            past, prior.season, self.own_season
         )
         self.sku_variance = np.full((len(skus.first), TERMS), FIRST_WAVE_VARIANCE)
         self.sku_variance[:, POOLED] = prior.sku_variance[skus.first]
-        self.sku_variance[:, [SEASON, ECHO]] = SEASON_VARIANCE, FIRST_ECHO_VARIANCE
+        self.sku_variance[:, [SEASON, PEAKS]] = SEASON_VARIANCE, PEAKS_VARIANCE
+        self.sku_variance[:, ECHO] = FIRST_ECHO_VARIANCE
+        self.sku_variance[:, TREND] = FIRST_TREND_VARIANCE
         self.log_centre = _first_guess(weeks)
         self.noise = Noise(np.ones(count), np.maximum(prior.spread, 0.3**2))
         self.drift = np.maximum(prior.drift, FIRST_DRIFT)
@@ -96,7 +110,7 @@ class Learner:
     def category_belief(self) -> Belief:
         prior = self.prior.take(self.skus.first)
         mean, covariance = np.zeros((len(prior), TERMS)), np.zeros((len(prior), TERMS, TERMS))
-        mean[:, POOLED], mean[:, SEASON] = prior.mean, 1.0
+        mean[:, POOLED], mean[:, CATEGORY_SEASON] = prior.mean, 1.0
         covariance[:, POOLED, POOLED] = prior.covariance
         return Belief(mean, covariance)
 
@@ -126,12 +140,13 @@ class Learner:
         standard = (self.regression.target - self.level.fitted) * np.sqrt(weight) * counted
         freedom = ((1 - self.leverage) * counted).sum(axis=1) - self.own_share.sum(axis=1)
         typical = np.exp(mean_of(self.log_centre, counted))
-        misfit = (standard**2).sum(axis=1)
+        misfit = np.minimum(standard**2, OUTLIER**2).sum(axis=1)
         self.noise = self.noise.refitted(misfit, np.maximum(freedom, 0), typical, self.prior.spread)
         self.drift = drift_from(self.level, weight, self.prior.drift, TRUST_IN_DRIFT)
         self.independence = _independence(standard, self.skus)
         self._rescale(WAVES, self.prior.wave_variance[self.skus.first])
         self._rescale(slice(ECHO, ECHO + 1), ECHO_VARIANCE)
+        self._rescale(slice(TREND, TREND + 1), TREND_VARIANCE)
 
     def _rescale(self, terms: slice, usual: Floats | float) -> None:
         """MacKay's update of the variance of some coefficients whose prior mean is zero."""
@@ -139,7 +154,7 @@ class Learner:
         means = self.skus.total(self.coefficients[:, terms]) / self.skus.locations[:, None]
         squares = (means**2).sum(axis=1)
         self.sku_variance[:, terms] = (
-            (squares + TRUST_IN_SEASON * usual) / (seen.sum(axis=1) + TRUST_IN_SEASON)
+            (squares + TRUST_IN_USUAL * usual) / (seen.sum(axis=1) + TRUST_IN_USUAL)
         )[:, None]
 
     def _measure_echo(self) -> None:

@@ -10,21 +10,29 @@ from qcasm.arrays import Bools, Floats, Ints
 WEEKS_IN_YEAR = 365.25 / 7
 YEAR = 52
 
-SLOPE, BEND, PROMO, DEAL, SEASON, ECHO = range(6)
+SLOPE, BEND, PROMO, DEAL, LAUNCH, AGE, SEASON, PEAKS, ECHO, TREND = range(10)
 """DEAL is a brief cut in price, which stands in for PROMO where the sales flag no promotions.
-SEASON is the category's season, and ECHO what the SKU did in the same week of other years."""
+LAUNCH is a new series' first weeks, and AGE the slower change that follows them.
+SEASON and PEAKS are the slow and the fast part of the category's season, and ECHO is what
+the SKU did in the same week of other years."""
 OWN_WAVES = 3
-WAVES = slice(6, 6 + 2 * OWN_WAVES)
+WAVES = slice(10, 10 + 2 * OWN_WAVES)
 """The SKU's own smooth season, on top of the category's."""
 TERMS = WAVES.stop
 PRICE = slice(0, 2)
-POOLED = slice(0, 4)
+CATEGORY_SEASON = slice(6, 8)
+LIFE = slice(4, 6)
+POOLED = slice(0, 6)
 """The terms whose coefficients are learned across SKUs."""
 
 BEND_WIDTH = 0.1
 """The elasticity turns from its value for cuts to that for rises over about this log price."""
 DEAL_DEPTH = (0.04, 0.1)
 """A cut starts to count as a deal at the first of these, and counts in full from the second."""
+LAUNCH_WEEKS, AGEING_WEEKS = 1.0, 26.0
+"""How fast the effects of launch and of age wear off."""
+TREND_WEEKS = 26.0
+"""A trend fades in the future, and adds in all as much as it did in this many weeks."""
 
 
 def price_terms(price: Floats, typical_price: Floats) -> Floats:
@@ -48,19 +56,37 @@ def deal_term(price: Floats, regular_price: Floats) -> Floats:
     return np.clip((1 - price / regular_price - least) / (full - least), 0.0, 1.0)
 
 
+def life_terms(weeks: Ints, launch: Floats) -> Floats:
+    """LAUNCH and AGE. `launch` is minus infinity for a series that is older than the history."""
+    age = np.maximum(weeks - launch[:, None], 0.0)
+    return np.exp(-age[..., None] / np.array([LAUNCH_WEEKS, AGEING_WEEKS]))
+
+
+def trend_term(weeks: Ints) -> Floats:
+    """In years from the last week of the history."""
+    ahead = np.maximum(weeks + 1, 0)
+    return (weeks + 1 - ahead - TREND_WEEKS * np.expm1(-ahead / TREND_WEEKS)) / WEEKS_IN_YEAR
+
+
 def waves(weeks: Ints, count: int) -> Floats:
-    """The sine and cosine of one to `count` cycles a year, on a last axis."""
-    angle = weeks[..., None] * np.arange(1, count + 1) * (2 * np.pi / WEEKS_IN_YEAR)
+    """The sine and cosine of one to `count` cycles a year, on a last axis.
+
+    The fast ones repeat after 52 weeks, as most holidays do, so that a peak stays in one week.
+    """
+    cycles = np.arange(1, count + 1)
+    angle = weeks[..., None] * (
+        2 * np.pi * cycles / np.where(cycles > OWN_WAVES, YEAR, WEEKS_IN_YEAR)
+    )
     return np.stack([np.sin(angle), np.cos(angle)], axis=-1).reshape(*weeks.shape, 2 * count)
 
 
 def calendar_terms(weeks: Ints, season: Floats, own_season: Bools) -> tuple[Floats, Floats]:
-    """SEASON and WAVES in `weeks`, which has one row, or one for each series."""
+    """CATEGORY_SEASON and WAVES in `weeks`, which has one row, or one for each series."""
     cycles = waves(weeks, season.shape[1] // 2)
     damping = 1 / np.repeat(np.arange(1, OWN_WAVES + 1), 2)
-    return effect(cycles, season), cycles[..., : 2 * OWN_WAVES] * damping * own_season[
-        :, None, None
-    ]
+    slow, fast = slice(2 * OWN_WAVES), slice(2 * OWN_WAVES, None)
+    parts = [effect(cycles[..., band], season[:, band]) for band in (slow, fast)]
+    return np.stack(parts, axis=-1), cycles[..., slow] * damping * own_season[:, None, None]
 
 
 def effect(terms: Floats, coefficients: Floats) -> Floats:
