@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pricecycle.cli.export import Raw
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, refuse_to_overwrite, store
 from pricecycle.cli.reading import with_file_options
 from pricecycle.cli.terminal import note, progress, say, show_json, warn
 from pricecycle.errors import InputError
@@ -47,8 +47,7 @@ def forecast(
 
     if options.set_aside or options.save_mapping:
         raise InputError("--set-aside and --save-mapping are for imports. Leave them out here.")
-    if out.resolve() == future.resolve():
-        raise InputError(f"{out} would be both read and written. Give the output another name.")
+    refuse_to_overwrite(out, [future, rules])
     check_destination(out)
     asked = Future.read(future, options)
     with reading(store(db)) as connection, progress() as show:

@@ -11,6 +11,10 @@ from qcasm.arrays import Floats
 
 MODEL_ERROR = 0.1
 """The standard error, as a share of the gain, that stands for all that the model leaves out."""
+FAR = 0.2
+"""A price this far from the regular one has mostly been tried as a deal, for a week or two."""
+FAR_ERROR = 0.5
+"""The same as `MODEL_ERROR`, for the gain that going beyond `FAR` adds."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,18 @@ def gain_spread(series: Series, fits: Fits, prices: Floats, frame: Frame) -> Gai
     # What a week's value gains for each unit of error in the elasticity.
     exposure = value * move
     own = (exposure * np.where(move < 0, fits.own_error[:, :1], fits.own_error[:, 1:])).sum(axis=1)
-    shared = np.hypot(exposure.sum(axis=1) * fits.shared_error, MODEL_ERROR * gain)
+    near = np.clip(prices, *near_range(series))
+    beyond = (value - (near - cost) * fits.demand(near)).sum(axis=1)
+    left_out = MODEL_ERROR * np.abs(gain) + FAR_ERROR * np.maximum(beyond, 0.0)
+    shared = np.hypot(exposure.sum(axis=1) * fits.shared_error, left_out)
     return GainSpread(np.abs(own), shared)
+
+
+def near_range(series: Series) -> tuple[Floats, Floats]:
+    """The prices, each (n, 1), between which none is `FAR`. Today's never is."""
+    low = np.minimum(series.price, (1 - FAR) * series.regular_price)
+    high = np.maximum(series.price, (1 + FAR) * series.regular_price)
+    return low[:, None], high[:, None]
 
 
 def unit_cost(series: Series, frame: Frame) -> Floats:
