@@ -61,11 +61,12 @@ def test_an_install_prices_a_shop_from_another_folder(package, tmp_path):
     before = set(home.rglob("*"))
     run("chmod", "-R", "a-w", home)
     try:
-        command = ["run", "sales.csv", "--out", "prices.csv", "--json"]
+        command = ["run", "sales.csv", "--out", "prices.csv", "--report", "report.html", "--json"]
         summary = json.loads(run(home / "bin" / "pricecycle", *command, cwd=shop))
     finally:
         run("chmod", "-R", "u+w", home)
     assert (summary["status"], summary["series"]) == ("succeeded", 1)
     assert len((shop / "prices.csv").read_text().splitlines()) == 1 + 13
+    assert "<html" in (shop / "report.html").read_text(encoding="utf-8")
     # Root may write anywhere, so the folder's mode alone proves nothing.
     assert set(home.rglob("*")) == before

@@ -134,6 +134,7 @@ def test_separate_steps_give_a_stored_run_that_can_be_shown_and_exported(cli, st
         (["--rules", "absent.toml"], "absent.toml"),
         (["--out", "absent/prices.csv"], "does not exist"),
         (["--out", "prices.doc"], ".csv"),
+        (["--report", "report.pdf"], ".html"),
         (["--out", "sales.csv"], "is also a file to read"),
     ],
 )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pricecycle.cli.export import write_prices
+from pricecycle.cli.report import write_report
 from pricecycle.cli.run import run_with_progress
 from pricecycle.cli.summary import exit_with_status_of, show_summary
 from pricecycle.cli.terminal import amount, say, show_table
@@ -35,7 +36,8 @@ def demo(
     from pricecycle.store.engine import reading, sqlite_url
     from pricecycle.store.schema import open_store
 
-    sales, prices, db = (folder / f"simulated{end}" for end in ("-sales.csv", "-prices.csv", ".db"))
+    endings = ("-sales.csv", "-prices.csv", "-report.html", ".db")
+    sales, prices, report, db = (folder / f"simulated{ending}" for ending in endings)
     say(f"A simulated shop of {SKUS} SKUs with {WEEKS} weeks of sales. None of it is real.")
     say("The first run on a machine compiles the solver, which takes about a minute.\n")
     folder.mkdir(parents=True, exist_ok=True)
@@ -46,9 +48,10 @@ def demo(
     show_summary(run)
     if run.totals:
         write_prices(engine, run, prices)
+        write_report(engine, run, report)
         with reading(engine) as connection:
             _show_largest_moves(pd.concat(price_tables(connection, run)))
-        say(f"\nSimulated sales: {sales}\nPlanned prices:  {prices}")
+        say(f"\nSimulated sales: {sales}\nPlanned prices:  {prices}\nReport:          {report}")
         say(f"Stored run:      pricecycle runs show {run.id} --db sqlite:///{db}")
     exit_with_status_of(run)
 

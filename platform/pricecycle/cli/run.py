@@ -9,6 +9,7 @@ from pricecycle.cli.export import write_prices
 from pricecycle.cli.import_report import show_report, show_warnings
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, refuse_to_overwrite, store
 from pricecycle.cli.reading import with_sales_options
+from pricecycle.cli.report import check_report_destination, write_report
 from pricecycle.cli.summary import exit_with_status_of, show_summary
 from pricecycle.cli.terminal import note, progress, say, show_json
 from pricecycle.importing.options import ImportOptions
@@ -38,6 +39,9 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="PRICES", help="Write the draft prices to this file.")
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="R.html", help="Write the report to this file.")
+    ] = None,
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
@@ -53,22 +57,28 @@ def run(
     if out:
         check_destination(out)
         refuse_to_overwrite(out, [*(sales or ()), rules])
-    engine = store(db)
-    report = import_sales(engine, sales, options) if sales else None
     if report:
-        (show_warnings if as_json else show_report)(report)
+        check_report_destination(report)
+    engine = store(db)
+    read = import_sales(engine, sales, options) if sales else None
+    if read:
+        (show_warnings if as_json else show_report)(read)
     done = run_with_progress(engine, settings, own_rules)
-    if report and report.sales and done.series > report.sales.series:
-        others = done.series - report.sales.series
+    if read and read.sales and done.series > read.sales.series:
+        others = done.series - read.sales.series
         note(f"The store holds {others:,} other series too. All are priced.")
     if as_json:
-        show_json(run_document(done) | {"import": report and report.to_json()})
+        show_json(run_document(done) | {"import": read and read.to_json()})
     else:
         show_summary(done)
     if out and done.totals:
         rows = write_prices(engine, done, out)
         if not as_json:
             say(f"Wrote {rows:,} draft prices to {out}.")
+    if report and done.totals:
+        write_report(engine, done, report)
+        if not as_json:
+            say(f"Wrote the report to {report}.")
     exit_with_status_of(done)
 
 

@@ -1,19 +1,14 @@
 """All that commands print. Users' text stays text: it is never markup, nor a control sequence."""
 
 import json
-import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-# Control characters, and the marks that reorder the text around them.
-_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+from pricecycle.text import printable
+
 _PIPE_WIDTH = 10_000
-
-
-def printable(text: object) -> str:
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
 def say(text: str = "") -> None:
