@@ -17,7 +17,8 @@ _RISE = 0.1
 _MOST_EXCEPTIONS = 3
 
 _WHY = {
-    Reason.DEMAND: "On the demand curve, a higher or a lower price would earn less {objective}.",
+    Reason.DEMAND: "The demand curve decides it: no other price is expected to earn more "
+    "{objective}{risk}.",
     Reason.CAUTION: "Another price might earn a little more, but the evidence is too weak for "
     "the gain to be worth the risk.",
     Reason.STOCK: "Stock decides it: the price is set so that sales fit the stock.",
@@ -41,6 +42,12 @@ _WHY = {
     Reason.RISING: "Its sales rise with price, so something that the file does not show drives "
     "both, and it holds its price.",
     Reason.NO_RESPONSE: "Its sales do not respond to price, so it holds its price.",
+}
+_EVIDENCE = {
+    "none": "None.",
+    "weak": "Weak: its response to price is only loosely known.",
+    "fair": "Fair: its response to price is roughly known.",
+    "strong": "Strong: its response to price is well known.",
 }
 
 
@@ -121,7 +128,7 @@ class Wording:
         now, later = self._because(first), self._because(furthest)
         yield now
         if later != now:
-            yield f"On {self._day(furthest)}: {later[0].lower()}{later[1:]}"
+            yield f"On {self._day(furthest)}, {later[0].lower()}{later[1:]}"
 
     def _because(self, week: int) -> str:
         plans, stored = self.planned.plans, self.planned.stored
@@ -130,7 +137,13 @@ class Wording:
         if index != NO_RULE:
             stated = stored.rules.rule[index]
             rule = f"The rule “{stated.name}” ({rule_terms(stated)})"
-        return _WHY[reason].format(objective=stored.run.objective, rule=rule, tried=self._tried())
+        risk = ", once the risk of a move is allowed for"
+        return _WHY[reason].format(
+            objective=stored.run.objective,
+            rule=rule,
+            tried=self._tried(),
+            risk=risk if self.planned.fits.caution[self.row, week] > 0 else "",
+        )
 
     def _exceptions(self) -> Iterator[str]:
         messages = list({each.message: None for each in self.planned.exceptions.get(self.row, ())})
@@ -186,7 +199,7 @@ class Wording:
         if prices:
             span = f", from {self._tried()}" if prices > 1 else ""
             sales += f", at {figures.count(prices, 'price')}{span}"
-        yield f"{strength(fits.evidence[row]).capitalize()}: {sales}."
+        yield f"{_EVIDENCE[strength(fits.evidence[row])]} It has {sales}."
         if fits.hold[row] != Hold.NONE or np.isnan(fits.evidence[row]):
             return
         today = self.planned.today[row]

@@ -1,7 +1,7 @@
 // The two charts of a series. Marks differ in shape as well as in colour.
 
 const pageStyle = getComputedStyle(document.body);
-const [INK, QUIET, LINE, BLUE, AMBER, WASH] = ["ink", "quiet", "line", "blue", "amber", "wash"].map(
+const [INK, QUIET, LINE, BLUE, AMBER, SHADE] = ["ink", "quiet", "line", "blue", "amber", "shade"].map(
   (name) => pageStyle.getPropertyValue(`--${name}`),
 );
 const PRICE_FORMAT = `,.${settings.decimals}f`;
@@ -39,11 +39,12 @@ async function draw(chart, { traces, layout }) {
   const common = {
     width: fit(chart),
     height: chart.clientHeight,
-    margin: { l: 56, r: 8, t: 34, b: 36 },
+    margin: { l: 52, r: 12, t: 24, b: 64, pad: 4 },
     font: { family: pageStyle.fontFamily, size: 12, color: QUIET },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
-    legend: { orientation: "h", x: 0, xref: "container", y: 1, yref: "container", itemclick: false, itemdoubleclick: false },
+    legend: { orientation: "h", x: 0, y: -0.17, yanchor: "top", traceorder: "normal", font: { size: 11 }, itemclick: false, itemdoubleclick: false },
+    showlegend: true,
     hoverlabel: { bgcolor: "white", bordercolor: LINE, font: { color: INK } },
     dragmode: false,
   };
@@ -54,14 +55,14 @@ async function draw(chart, { traces, layout }) {
 
 const axis = (text, more) => ({
   title: { text, standoff: 6, font: { size: 12 } },
-  gridcolor: LINE,
+  gridcolor: "#1b24301a",
   zeroline: false,
   fixedrange: true,
   automargin: true,
   ...more,
 });
 
-const band = (x0, x1) => ({ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, fillcolor: WASH, line: { width: 0 }, layer: "below" });
+const band = (x0, x1) => ({ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, fillcolor: SHADE, line: { width: 0 }, layer: "below" });
 
 function demandChart(details, today) {
   const { pastPrice, pastUnits, promo, soldOut, curve, tried } = details;
@@ -86,15 +87,13 @@ function demandChart(details, today) {
       dots("A week", { color: QUIET, opacity: 0.45 }),
       dots("Promotion", { color: AMBER, symbol: "diamond-open" }),
       dots("Sold out", { color: INK, symbol: "x-thin-open" }),
-      { name: "Fitted curve", mode: "lines", x: curve[0] ?? [], y: curve[1] ?? [], line: { color: INK, width: 2 }, hoverinfo: "skip" },
+      { name: "Curve", mode: "lines", x: curve[0] ?? [], y: curve[1] ?? [], line: { color: INK, width: 2 }, hoverinfo: "skip" },
     ],
     layout: {
-      showlegend: true,
-      margin: { l: 56, r: 8, t: 48, b: 36 },
       xaxis: axis("Price", { tickformat: PRICE_FORMAT, showgrid: false, nticks: 8 }),
       yaxis: axis("Units a week", { rangemode: "tozero", nticks: 6 }),
       shapes: [
-        { ...band(...tried), name: "Tried range", showlegend: true, fillcolor: "#e9eef5" },
+        { ...band(...tried), name: "Tried range", showlegend: true },
         ...marks.map(([, x]) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: styleOf(x) })),
       ],
       annotations: marks.map(([name, x]) => ({
@@ -117,7 +116,6 @@ function timeChart(details) {
   const isoDay = (week) => dayOf(week).toISOString().slice(0, 10);
   const line = (name, values, first, yaxis, style, unit) => ({
     name,
-    legendgroup: name,
     showlegend: yaxis === "y2",
     mode: values.length > 1 ? "lines" : "markers",
     x: values.map((_, week) => isoDay(first + week)),
@@ -133,8 +131,8 @@ function timeChart(details) {
   const outOfStock = pastUnits.map((sold, week) => (soldOut.includes(week) ? sold : null));
   return {
     traces: [
-      { ...line("History", pastPrice, start, "y", { ...past, shape: "hv" }, asStated), connectgaps: true },
-      line("Plan", price, 0, "y", { ...plan, shape: "hv" }, asStated),
+      { ...line("History", [...pastPrice, price[0]], start, "y", { ...past, shape: "hv" }, asStated), connectgaps: true },
+      line("Plan", [...price, price.at(-1)], 0, "y", { ...plan, shape: "hv" }, asStated),
       line("History", pastUnits, start, "y2", past, "%{y:,} sold"),
       line("Plan", units, 0, "y2", plan, "%{y:,.1f} expected"),
       {
@@ -150,9 +148,8 @@ function timeChart(details) {
       { ...line("Plan", hasStock ? stock : [], 0, "y3", plan, "%{y:,.0f} in stock"), fill: "tozeroy" },
     ],
     layout: {
-      showlegend: true,
       xaxis: axis("", { type: "date", showgrid: false, anchor: hasStock ? "y3" : "y2", nticks: 7 }),
-      yaxis: axis("Price", { domain: domains[0], tickformat: PRICE_FORMAT, nticks: 4 }),
+      yaxis: axis("Price", { domain: domains[0], tickformat: PRICE_FORMAT, nticks: 5 }),
       yaxis2: axis("Units", { domain: domains[1], rangemode: "tozero", nticks: 4 }),
       ...(hasStock && { yaxis3: axis("Stock", { domain: domains[2], rangemode: "tozero", nticks: 3 }) }),
       shapes: [band(isoDay(0), isoDay(price.length))],
