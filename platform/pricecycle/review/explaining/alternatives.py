@@ -8,7 +8,15 @@ import numpy as np
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.money import SCALE
 from pricecycle.pricing.stage import solve
-from pricecycle.records.plans import NO_RULE, ExceptionKind, Override, PlanException, Reason, Solved
+from pricecycle.records.plans import (
+    NO_RULE,
+    ExceptionKind,
+    Override,
+    PlanException,
+    Plans,
+    Reason,
+    Solved,
+)
 from pricecycle.review.explaining.costs import forced
 from pricecycle.review.explaining.planned import Planned
 
@@ -24,6 +32,8 @@ class Alternative:
     """The group's objective, less that of the run's plan. None for profit without a cost."""
     breaks: list[str]
     """The rules that an override would have to be forced past."""
+    too_risky: bool
+    """The rules allow it and it earns more, but by less than caution charges for it."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,10 @@ def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
     member, key = int(np.searchsorted(group, row)), int(planned.series.id[row])
     stored, before = planned.stored, planned.plans.take(group)
 
+    def caution(plans: Plans) -> float:
+        moves = np.abs(plans.price / SCALE - planned.today[group, None])
+        return float((planned.fits.caution[group] * moves).sum())
+
     def replan(weeks: Sequence[int]) -> tuple[Solved, Alternative]:
         overrides = forced([*planned.overrides, *(Override(key, each, price) for each in weeks)])
         series, fits = planned.series.take(group), planned.fits.take(group)
@@ -52,11 +66,13 @@ def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
         if (solved.plans.reason == Reason.FAILED).any():
             raise PricecycleError(solved.exceptions[0].message)
         difference = float(solved.plans.value.sum() - before.value.sum())
+        breaks = _newly_broken(planned, solved)
         return solved, Alternative(
             len(weeks),
             float(solved.plans.units[member].sum()),
             difference if planned.has_value[row] else None,
-            _newly_broken(planned, solved),
+            breaks,
+            too_risky=not breaks and 0.005 <= difference <= caution(solved.plans) - caution(before),
         )
 
     solved, once = replan([week])
@@ -67,6 +83,8 @@ def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
 
 
 def _newly_broken(planned: Planned, solved: Solved) -> list[str]:
+    if any(exception.kind is ExceptionKind.CONFLICT for exception in solved.exceptions):
+        return ["rules conflict"]
     known = {each for own in planned.exceptions.values() for each in own}
     new = (e for e in solved.exceptions if e.kind is ExceptionKind.FORCED and e not in known)
     return list({_name_of(planned, exception): None for exception in new})

@@ -143,8 +143,11 @@ def _cost_sentences(planned: Planned, costs: list[Cost]) -> Iterator[str]:
             verb = "costs" if cost.amount > 0 else "earns"
             yield f"{what} {verb} {figures.money(abs(cost.amount))} in {objective}."
     if any(cost.amount for cost in costs):
-        linked = f", with the {len(planned) - 1:,} series linked to it" * (len(planned) > 1)
-        yield f"That is over the whole plan{linked}, against a plan made without it."
+        yield f"That is against a plan made without it, over all weeks{_with_linked(planned)}."
+
+
+def _with_linked(planned: Planned) -> str:
+    return f" and with the {len(planned) - 1:,} series linked to this one" * (len(planned) > 1)
 
 
 def _what_if_document(planned: Planned, other: WhatIf) -> dict[str, Any]:
@@ -178,11 +181,14 @@ def _what_if_sentences(planned: Planned, row: int, other: WhatIf) -> Iterator[st
         f"{figures.day(run.frame.week(other.week))}, it would sell {figures.units(other.units)} "
         f"units, against the plan's {figures.units(planned.plans.units[row, other.week])}."
     )
-    yield f"With the other weeks planned around that, it would {earns(other.once)}."
+    around = "weeks and its linked series" if len(planned) > 1 else "weeks"
+    yield f"With the other {around} planned around that, it would {earns(other.once)}."
     if other.kept.weeks > 1:
         yield f"Kept for {other.kept.weeks} weeks, it would {earns(other.kept)}."
     if not series.tried_low[row] <= price <= series.tried_high[row]:
         yield "That price is outside the tried range, where the curve is a guess."
+    elif other.once.too_risky or other.kept.too_risky:
+        yield "The plan passes that gain over, because the evidence is too weak for the risk."
     if other.once.breaks:
         broken = listed([f"“{name}”" for name in other.once.breaks])
-        yield f"It breaks {broken}, so an override would need --force."
+        yield f"An override would need --force, because of {broken}."

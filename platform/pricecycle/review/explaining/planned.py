@@ -14,7 +14,7 @@ from pricecycle.money import to_amount, to_coins
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Objective, Series
 from pricecycle.records.plans import Override, PlanException, Plans
-from pricecycle.store.decisions import overrides_of
+from pricecycle.store.decisions import MadeOverride, overrides_of
 from pricecycle.store.results import load_plans
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -48,8 +48,14 @@ class Planned:
         return self.stored.rules.lead_weeks
 
     @cached_property
-    def overrides(self) -> list[Override]:
+    def made_overrides(self) -> dict[tuple[int, int], MadeOverride]:
+        """Of the whole run, oldest first, by series id and week."""
         made = overrides_of(self.stored.connection, self.stored.run.id)
+        return {(each.series_id, each.week): each for each in made}
+
+    @cached_property
+    def overrides(self) -> list[Override]:
+        made = self.made_overrides.values()
         return [Override(o.series_id, o.week, o.price, o.forced) for o in made if o.price]
 
     @cached_property

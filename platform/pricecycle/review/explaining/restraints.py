@@ -12,6 +12,7 @@ from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import Reason
 from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explaining.rule_terms import rule_terms
 from pricecycle.rules.schema import Rule, Rules
 from pricecycle.rules.selecting import Catalogue, find_ties
 from qcasm.arrays import Bools, Ints
@@ -19,7 +20,6 @@ from qcasm.arrays import Bools, Ints
 _TABLE_ROW = re.compile(r", row \d+$")
 # These keys say how money is counted. Without them, two plans could not be compared.
 _ACCOUNTING = {"salvage", "orders", "order_cost", "holding_cost"}
-_LONGEST_TERMS = 120
 
 
 class Kind(StrEnum):
@@ -31,14 +31,14 @@ class Kind(StrEnum):
 
 
 _BUILT_IN = {
-    Kind.STEP: (Reason.DEFAULT_STEP, "15% step limit", "the default; max_change replaces it"),
-    Kind.TRIED_RANGE: (Reason.TRIED_RANGE, "tried range", "against going 10% beyond it, a guess"),
+    Kind.STEP: (Reason.DEFAULT_STEP, "15% step limit", "the default, where no rule limits a step"),
+    Kind.TRIED_RANGE: (Reason.TRIED_RANGE, "tried range", "against going 10% beyond it"),
     Kind.STOCK: (Reason.STOCK, "stock", "against unlimited stock and no stock targets"),
     Kind.CAUTION: (Reason.CAUTION, "caution", "against trusting every curve in full"),
 }
 _SUBJECTS = {
     Kind.STEP: "The 15% step limit",
-    Kind.TRIED_RANGE: "Not going 10% beyond the tried range",
+    Kind.TRIED_RANGE: "Staying in the tried range, rather than going up to 10% beyond it,",
     Kind.STOCK: "The stock limit",
     Kind.CAUTION: "Caution",
 }
@@ -83,16 +83,6 @@ class Restraint:
 def find_restraints(planned: Planned, *, join_tables: bool) -> list[Restraint]:
     """The rules that select a series, and the other limits that decide a price."""
     return [*_rules(planned, join_tables), *_built_in(planned)]
-
-
-def rule_terms(rule: Rule) -> str:
-    """What a rule asks, in the keys of its file."""
-    values = rule.model_dump(mode="json", include=rule.stated())
-    words = ", ".join(
-        key if value is True else f"{key} {' / '.join(map(str, np.atleast_1d(value)))}"
-        for key, value in values.items()
-    )
-    return words if len(words) <= _LONGEST_TERMS else f"{words[:_LONGEST_TERMS]}…"
 
 
 def _rules(planned: Planned, join_tables: bool) -> Iterator[Restraint]:

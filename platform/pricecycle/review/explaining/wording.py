@@ -1,7 +1,9 @@
 """One series' plan in plain words. `explain` and the report say the same."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +12,8 @@ from pricecycle.records.inputs import History
 from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explaining import figures
 from pricecycle.review.explaining.planned import Planned
-from pricecycle.review.explaining.restraints import rule_terms
+from pricecycle.review.explaining.rule_terms import rule_terms
+from pricecycle.review.wording import label, moment
 
 WEAK_EVIDENCE, STRONG_EVIDENCE = 0.5, 0.8
 _RISE = 0.1
@@ -22,7 +25,7 @@ _WHY = {
     Reason.CAUTION: "Another price might earn a little more, but the evidence is too weak for "
     "the gain to be worth the risk.",
     Reason.STOCK: "Stock decides it: the price is set so that sales fit the stock.",
-    Reason.RULE: "{rule} decides it.",
+    Reason.RULE: "{rule} decides it{terms}.",
     Reason.TRIED_RANGE: "It is at the edge of the tried range, {tried}. The curve would go "
     "further, but no sales show what happens there.",
     Reason.DEFAULT_STEP: "The curve would go further, but a price moves by at most 15% a week.",
@@ -36,7 +39,7 @@ _WHY = {
     Reason.LEAD_TIME: "It was already set, because new prices need time to start.",
     Reason.PLANNED_PROMOTION: "It is the price of a planned promotion.",
     Reason.CONFLICT: "Its rules conflict, so it was not priced, and holds today's price.",
-    Reason.OVERRIDE: "A person set it with an override.",
+    Reason.OVERRIDE: "An override decides it{override}.",
     Reason.FAILED: "It could not be priced, and holds today's price.",
     Reason.DELISTED: "It no longer sells, so it holds its price.",
     Reason.RISING: "Its sales rise with price, so something that the file does not show drives "
@@ -131,26 +134,36 @@ class Wording:
             yield f"On {self._day(furthest)}, {later[0].lower()}{later[1:]}"
 
     def _because(self, week: int) -> str:
-        plans, stored = self.planned.plans, self.planned.stored
-        reason, index = Reason(plans.reason[self.row, week]), plans.rule[self.row, week]
-        rule = "A rule"
-        if index != NO_RULE:
-            stated = stored.rules.rule[index]
-            rule = f"The rule “{stated.name}” ({rule_terms(stated)})"
-        risk = ", once the risk of a move is allowed for"
+        planned, row = self.planned, self.row
+        reason, index = Reason(planned.plans.reason[row, week]), planned.plans.rule[row, week]
+        rule = None if index == NO_RULE else planned.stored.rules.rule[index]
+        made = planned.made_overrides.get((planned.series.id[row], week))
+        note = f" (“{made.note}”)" if made and made.note else ""
+        cautious = planned.fits.caution[row, week] > 0
         return _WHY[reason].format(
-            objective=stored.run.objective,
-            rule=rule,
+            objective=planned.stored.run.objective,
+            risk=", once the risk of a move is allowed for" if cautious else "",
+            rule=f"The rule “{rule.name}”" if rule else "Another limit",
+            terms=f": {rule_terms(rule)}" if rule else "",
             tried=self._tried(),
-            risk=risk if self.planned.fits.caution[self.row, week] > 0 else "",
+            override=f", made by {made.made_by} on {moment(made.made_at)}{note}" if made else "",
         )
 
     def _exceptions(self) -> Iterator[str]:
-        messages = list({each.message: None for each in self.planned.exceptions.get(self.row, ())})
-        for message in messages[:_MOST_EXCEPTIONS]:
-            yield f"{message.rstrip('.')}."
-        if more := len(messages[_MOST_EXCEPTIONS:]):
-            yield f"`pricecycle verify {self.planned.stored.run.id}` lists {more:,} more."
+        """The first week's message about each rule."""
+        series, by_rule = self.planned.series, defaultdict(list)
+        for exception in self.planned.exceptions.get(self.row, ()):
+            by_rule[exception.kind, exception.rule].append(exception)
+        who = label(series.sku[self.row], series.location[self.row])
+        for first, *others in islice(by_rule.values(), _MOST_EXCEPTIONS):
+            message = first.message.rstrip(".")
+            if message.startswith(f"{who}, week of "):
+                message = f"In the {message.removeprefix(f'{who}, ')}"
+            yield f"{message}."
+            if weeks := len({each.week for each in others} - {first.week}):
+                yield f"The same goes for {figures.count(weeks, 'more week')}."
+        if len(by_rule) > _MOST_EXCEPTIONS:
+            yield f"For the others, run: pricecycle verify {self.planned.stored.run.id}"
 
     def _expected(self) -> Iterator[str]:
         planned, row, run = self.planned, self.row, self.planned.stored.run
@@ -163,12 +176,12 @@ class Wording:
         )
         if (planned.price[row] == planned.today[row]).all():
             return
-        yield f"Demand at today's price would be {figures.units(planned.demand_today[row].sum())}."
+        yield f"At today's price, demand would be {figures.units(planned.demand_today[row].sum())}."
         if not planned.has_value[row]:
             return
         gain, margin = planned.gain[row], planned.gain_margin[row]
         yield (
-            f"That {'gains' if gain >= 0 else 'loses'} {figures.money(abs(gain))} in "
+            f"The plan {'gains' if gain >= 0 else 'loses'} {figures.money(abs(gain))} in "
             f"{run.objective} against holding today's price (80% interval "
             f"{figures.signed(gain - margin)} to {figures.signed(gain + margin)})."
         )

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
+import pandas as pd
 
 from pricecycle.demand.weeks import mean_of
+from pricecycle.records.columns import Texts
 from pricecycle.records.plans import Reason
 from pricecycle.review.explaining.planned import Planned
 from pricecycle.review.explaining.wording import WEAK_EVIDENCE
@@ -14,7 +16,7 @@ from qcasm.arrays import Bools, Floats, Ints
 LARGE_AT_ONCE, LARGE_IN_ALL = 0.10, 0.25
 SHARE_AT_STAKE = 0.1
 """Of its revenue, for a series whose gain says nothing about its trouble."""
-_LISTED, _LISTED_OF_EACH = 15, 3
+_LISTED, _LISTED_OF_EACH, _LOCATIONS = 15, 3, 3
 _RECENT_WEEKS = 13
 _HELD = [reason for reason in Reason if reason.text().startswith("held")]
 
@@ -46,13 +48,16 @@ class Concerns:
     def flagged(self) -> Bools:
         return np.any(list(self.of.values()), axis=0)
 
-    def review_list(self) -> Ints:
-        """The largest stakes, and the largest few of each concern, so that none is crowded out."""
+    def review_list(self, skus: Texts) -> Ints:
+        """The largest stakes, and the largest of each concern, so that none is crowded out."""
         # In a catalogue whose prices seldom moved, most series are held.
         acted = np.any([rows for kind, rows in self.of.items() if kind is not Concern.HELD], axis=0)
         listed = np.zeros(len(self.stake), dtype=bool)
-        for rows, most in ((acted, _LISTED), *((r, _LISTED_OF_EACH) for r in self.of.values())):
-            listed[self.ranked[rows[self.ranked]][:most]] = True
+        for chosen, most in ((acted, _LISTED), *((r, _LISTED_OF_EACH) for r in self.of.values())):
+            rows = self.ranked[chosen[self.ranked]]
+            # A SKU's locations mostly tell one story, so other SKUs come before its further ones.
+            repeats = pd.Series(rows).groupby(skus[rows]).cumcount().to_numpy() >= _LOCATIONS
+            listed[rows[np.argsort(repeats, kind="stable")][:most]] = True
         return self.ranked[listed[self.ranked]]
 
 

@@ -68,7 +68,7 @@ def _decision(planned: Planned) -> dict[str, Any]:
 def _series(planned: Planned) -> dict[str, Any]:
     """The page numbers series in their order of importance, so that any cut drops the last."""
     concerns, record = find_concerns(planned), track_record.track_record(planned)
-    review = concerns.review_list()
+    review = concerns.review_list(planned.series.sku)
     rows = np.concatenate([review, concerns.ranked[~np.isin(concerns.ranked, review)]])
     names = product_names(planned.stored.connection, planned.series)
     table = series_data.series_table(planned, concerns, names).take(rows).reset_index(drop=True)

@@ -54,19 +54,27 @@ async function draw(chart, { traces, layout }) {
 }
 
 const axis = (text, more) => ({
-  title: { text, standoff: 6, font: { size: 12 } },
+  title: { text, standoff: 10, font: { size: 12 } },
   gridcolor: "#1b24301a",
   zeroline: false,
   fixedrange: true,
   automargin: true,
+  separatethousands: true,
   ...more,
 });
 
 const band = (x0, x1) => ({ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, fillcolor: SHADE, line: { width: 0 }, layer: "below" });
 
-function demandChart(details, today) {
+function onCurve([prices, units], price) {
+  const right = prices?.findIndex((each) => each >= price);
+  if (!(right > 0)) return null;
+  const share = (prices[right] - price) / (prices[right] - prices[right - 1]);
+  return units[right] + share * (units[right - 1] - units[right]);
+}
+
+function demandChart(details, today, furthest) {
   const { pastPrice, pastUnits, promo, soldOut, curve, tried } = details;
-  const kindOf = (week) => (soldOut.includes(week) ? "Sold out" : promo.includes(week) ? "Promotion" : "A week");
+  const kindOf = (week) => (soldOut.includes(week) ? "Sold out" : promo.includes(week) ? "Promotion" : "Week");
   const dots = (name, marker) => {
     const weeks = [...pastPrice.keys()].filter((week) => pastPrice[week] !== null && kindOf(week) === name);
     return {
@@ -84,10 +92,18 @@ function demandChart(details, today) {
   const styleOf = (x) => (x === price ? { color: BLUE, width: 2 } : { color: QUIET, width: 1.5, dash: "dot" });
   return {
     traces: [
-      dots("A week", { color: QUIET, opacity: 0.45 }),
+      dots("Week", { color: QUIET, opacity: 0.45 }),
       dots("Promotion", { color: AMBER, symbol: "diamond-open" }),
       dots("Sold out", { color: INK, symbol: "x-thin-open" }),
       { name: "Curve", mode: "lines", x: curve[0] ?? [], y: curve[1] ?? [], line: { color: INK, width: 2 }, hoverinfo: "skip" },
+      {
+        name: `Later ${asPrice(furthest)}`,
+        mode: "markers",
+        x: [furthest],
+        y: [furthest === price ? null : onCurve(curve, furthest)],
+        marker: { color: BLUE, symbol: "square", size: 8 },
+        hoverinfo: "skip",
+      },
     ],
     layout: {
       xaxis: axis("Price", { tickformat: PRICE_FORMAT, showgrid: false, nticks: 8 }),

@@ -1,6 +1,6 @@
 // The row that opens under a series: its reasons in words, its plan and its charts.
 
-const LEFT_TOPICS = ["price", "why", "exceptions", "plan"];
+const LEFT_TOPICS = ["price", "why", "plan"];
 const MOST_STEPS = 6;
 
 function stepsOf({ steps, price }) {
@@ -39,7 +39,7 @@ async function fillDetails(cell, row) {
   const demand = figureOf("Sales against price", "The curve is for an ordinary week now. Past weeks include their season.");
   const time = figureOf("History and plan", "The shaded weeks are the plan.");
   cell.append(wordsOf(details), element("div", "charts", demand, time));
-  await draw(demand.lastChild, demandChart(details, table.today[row]));
+  await draw(demand.lastChild, demandChart(details, table.today[row], table.furthest[row]));
   await draw(time.lastChild, timeChart(details));
 }
 

@@ -15,7 +15,8 @@ function lineOf(row) {
   const button = element("button", "", word("sku", row));
   button.type = "button";
   button.ariaExpanded = "false";
-  const about = ["name", "location", "category"].map((column) => word(column, row)).filter(Boolean);
+  const location = word("location", row);
+  const about = [word("name", row), location && `at ${location}`, word("category", row)].filter(Boolean);
   const head = element("th", "", button, element("small", "", about.join(" · ")));
   head.scope = "row";
   const way = change > 0 ? "up" : change < 0 ? "down" : "quiet";
@@ -43,7 +44,10 @@ function showPage(page) {
   const rows = view.rows.slice(first, first + settings.page);
   view.page = page;
   document.querySelector("#series tbody").replaceChildren(...rows.map(lineOf));
-  const whose = count < everyRow.length ? "series that match" : "series";
+  // On paper, this line is all that tells of the filters.
+  const chosen = ["show", ...CHOICES].filter((id) => byId(id).value).map((id) => byId(id).selectedOptions[0].text);
+  const asked = [byId("search").value.trim(), ...chosen].filter(Boolean).join(" · ");
+  const whose = asked ? `series that match: ${asked}` : "series";
   byId("shown").textContent = count
     ? `${fixed(first + 1, 0)} to ${fixed(first + rows.length, 0)} of ${fixed(count, 0)} ${whose}`
     : "No series matches.";
