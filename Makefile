@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint format bench paper
+.PHONY: demo test tools stack lint format bench paper
 
 demo: .venv/installed
 	$(BIN)/pricecycle demo
 
-test: lint
-	$(BIN)/pytest -n 2 --dist loadfile
+test: lint tools
+	PATH="$$PATH:$(CURDIR)/.venv/tools/bin" $(BIN)/pytest -n 2 --dist loadfile
+
+tools: | $(BIN)/python
+	$(BIN)/python scripts/install_tools.py
+
+stack: .venv/installed
+	$(BIN)/python scripts/install_tools.py postgres redis-server
+	$(BIN)/pricecycle stack
 
 bench: bench-fits bench-plans
 

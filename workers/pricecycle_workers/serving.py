@@ -22,6 +22,7 @@ from pricecycle_workers.logs import log, start_logging
 from pricecycle_workers.reconciling import Reconciler
 from pricecycle_workers.sessions import service_engine
 from pricecycle_workers.settings import ClusterSettings
+from pricecycle_workers.webhook import send_notices
 
 _BEATS_PER_LEASE = 4
 # With the pids, a name must fit the 63 bytes of a PostgreSQL session's name.
@@ -48,6 +49,9 @@ class Server:
         self.reconciling = self.add_chore(
             "Reconciling", Reconciler(self.engine, self.app, settings).reconcile
         )
+        if settings.webhook:
+            webhook = settings.webhook.get_secret_value()
+            self.add_chore("The webhook", lambda: send_notices(self.engine, webhook, settings))
 
     def add_chore(self, name: str, work: Callable[[], object]) -> Chore:
         self.chores.append(Chore(name, work, self.settings.poll_seconds))

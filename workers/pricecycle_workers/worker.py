@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
+import numba
 from celery import signals
 from celery.exceptions import WorkerLostError
 from celery.worker import state
@@ -26,6 +27,8 @@ from pricecycle_workers.tasks import add_tasks
 def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], processes: int) -> int:
     """Serve until SIGTERM or Ctrl-C, finish the units in hand, and return an exit status."""
     server = Server(Role.WORKER, db, settings, queues)
+    # numba takes a second to set itself up. Children that are forked after that start at once.
+    numba.njit(lambda: None)()
     add_tasks(server.app, server.url, server.service.name, settings)
     signals.task_failure.connect(_Deaths(server).report, weak=False)
     server.add_chore("Listening to the broker", _Hearing(server, processes).check)

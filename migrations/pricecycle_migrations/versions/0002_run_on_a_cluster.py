@@ -61,6 +61,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("schedule_id", sa.Integer(), nullable=False),
         sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("fired_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column(
             "missed",
             sa.Integer(),
@@ -122,7 +123,7 @@ def upgrade() -> None:
     op.add_column(
         "runs",
         sa.Column(
-            "retry_of", sa.Integer(), nullable=True, comment="the run whose work it took over"
+            "retry_of", sa.Integer(), nullable=True, comment="the run that took its snapshot"
         ),
     )
     op.add_column(

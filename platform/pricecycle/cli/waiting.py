@@ -1,7 +1,9 @@
 """Following a run that workers are doing."""
 
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from pricecycle.cli.terminal import note, progress, warn
 from pricecycle.errors import PricecycleError, explain_error
@@ -11,6 +13,10 @@ if TYPE_CHECKING:
 
     from pricecycle.settings import Settings
     from pricecycle.store.runs import Run
+
+Wait = Annotated[
+    bool, typer.Option("--wait", help="Show progress, and exit with the run's status.")
+]
 
 _LOOK_SECONDS = 0.25
 

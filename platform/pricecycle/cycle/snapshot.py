@@ -45,7 +45,7 @@ def start_run(connection: Connection, request: RunRequest, show: ShowProgress = 
         rules_version = save_rules(connection, request.rules, adopt=False)
     rules = rules_of(connection, rules_version)
     inputs = open_inputs(connection, rules)
-    _check_categories(request.categories, set(inputs.catalogue.category))
+    check_categories(request.categories, set(inputs.catalogue.category))
     added = insert(RunRow).values(
         version=release(),
         rules_version=rules_version,
@@ -67,7 +67,7 @@ def start_run(connection: Connection, request: RunRequest, show: ShowProgress = 
     return run_id
 
 
-def _check_categories(asked: tuple[str, ...], known: set[str]) -> None:
+def check_categories(asked: tuple[str, ...], known: set[str]) -> None:
     for name in asked:
         if name not in known:
             near = get_close_matches(name, sorted(known), n=1)

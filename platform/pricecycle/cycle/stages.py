@@ -2,9 +2,10 @@
 results, so that a unit can commit them together with its own state."""
 
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from pricecycle.checking.plans import check_plans
 from pricecycle.cycle.inputs import demand_settings
@@ -16,7 +17,7 @@ from pricecycle.errors import PricecycleError
 from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
 from pricecycle.store.blocks import Block, save_block
-from pricecycle.store.models.runs import Stage
+from pricecycle.store.models.runs import Stage, UnitRow, UnitState
 from pricecycle.store.results import save_fits, save_plans
 from qcasm.arrays import Ints
 
@@ -30,7 +31,12 @@ def _summarise(stored: Stored, batch: int, rows: Ints) -> Save:
 
 
 def _pool(stored: Stored, _batch: int, _rows: Ints) -> Save:
-    pool = demand.pool(stored.summaries(), stored.run.frame, demand_settings(stored.rules))
+    summaries = stored.summaries()
+    if (first := next(summaries, None)) is None:
+        faults = _earlier_faults(stored, 0).values()
+        raise PricecycleError(f"every series failed. For one, {min(faults)}")
+    settings = demand_settings(stored.rules)
+    pool = demand.pool(chain([first], summaries), stored.run.frame, settings)
     return lambda store: save_block(store, stored.run.id, Block.POOL, pool)
 
 
@@ -49,7 +55,8 @@ def _fit(stored: Stored, batch: int, rows: Ints) -> Save:
 def _solve(stored: Stored, batch: int, rows: Ints) -> Save:
     run, rules, group = stored.run, stored.rules, stored.groups(batch).label[rows]
     fitted_rows, fits = stored.fits(batch)
-    whole = ~np.isin(group, group[~np.isin(rows, fitted_rows)])
+    faults = _earlier_faults(stored, batch)
+    whole = ~np.isin(group, group[np.isin(rows, list(faults))])
     everyone = stored.series(batch).take(rows)
     series = everyone.take(whole)
     if fits and whole.any():
@@ -62,11 +69,24 @@ def _solve(stored: Stored, batch: int, rows: Ints) -> Save:
     def save(store: Connection) -> None:
         if whole.any():
             save_plans(store, run.id, batch, series, solved, spread, rules)
-        if not whole.all():
-            why = "its demand, or that of a series linked to it, could not be fitted"
-            save_unpriced(Stored(store, run), batch, everyone.take(~whole), why)
+        linked = "the demand of a series linked to it could not be fitted"
+        reasons = np.array([faults.get(row, linked) for row in rows[~whole]])
+        for why in np.unique(reasons):
+            unpriced = everyone.take(~whole).take(reasons == why)
+            save_unpriced(Stored(store, run), batch, unpriced, str(why))
 
     return save
+
+
+def _earlier_faults(stored: Stored, batch: int) -> dict[int, str]:
+    """By row of the batch, why a series that failed in an earlier stage cannot be priced."""
+    failed = select(UnitRow.rows, UnitRow.error).where(UnitRow.stage < Stage.SOLVE)
+    failed = failed.filter_by(run_id=stored.run.id, state=UnitState.FAILED, batch=batch)
+    return {
+        row: f"its demand could not be fitted: {error}"
+        for rows, error in stored.connection.execute(failed.order_by(UnitRow.stage))
+        for row in rows
+    }
 
 
 WORK: dict[int, Callable[[Stored, int, Ints], Save]] = {

@@ -2,9 +2,9 @@
 
 import typer
 
-from pricecycle_workers.commands import services, submit
+from pricecycle_workers.commands import health, schedule, services, stack, submit
 
 
 def register(app: typer.Typer) -> None:
-    for module in (submit, services):
+    for module in (submit, schedule, services, health, stack):
         module.register(app)

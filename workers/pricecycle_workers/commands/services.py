@@ -26,7 +26,8 @@ Logs = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(worker)
+    for command in (worker, scheduler, flower):
+        app.command()(command)
 
 
 def worker(
@@ -51,6 +52,29 @@ def worker(
     from pricecycle_workers.worker import run_worker
 
     raise typer.Exit(run_worker(db, settings, queue or known, concurrency or settings.processes))
+
+
+def scheduler(log_format: Logs = LogFormat.TEXT, db: Db = DEFAULT_DB) -> None:
+    """Start the runs of schedules when they are due. Any number of schedulers may run."""
+    settings = _prepare(db, log_format)
+    from pricecycle_workers.scheduler import run_scheduler
+
+    run_scheduler(db, settings)
+
+
+def flower(
+    address: Annotated[
+        str, typer.Option(help="Any but loopback needs PRICECYCLE_FLOWER_LOGIN=user:password.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 5555,
+    log_format: Logs = LogFormat.TEXT,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Serve Flower, a web page of the workers and their tasks. It reads only the broker."""
+    settings = _prepare(db, log_format)
+    from pricecycle_workers.dashboard import run_flower
+
+    run_flower(settings, address, port)
 
 
 def _prepare(db: str, log_format: LogFormat) -> "ClusterSettings":

@@ -7,9 +7,10 @@ import typer
 
 from pricecycle.cli.export import write_prices
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
-from pricecycle.cli.summary import exit_with_status_of, show_summary
-from pricecycle.cli.terminal import progress, say, show_json, warn
-from pricecycle.cli.waiting import queued_run, wait_for
+from pricecycle.cli.run_details import show_outcome
+from pricecycle.cli.summary import exit_with_status_of
+from pricecycle.cli.terminal import progress, say, warn
+from pricecycle.cli.waiting import Wait, queued_run, wait_for
 
 Categories = Annotated[
     list[str] | None,
@@ -23,9 +24,7 @@ def register(app: typer.Typer) -> None:
 
 def submit(
     categories: Categories = None,
-    wait: Annotated[
-        bool, typer.Option("--wait", help="Show progress, and exit with the run's status.")
-    ] = False,
+    wait: Wait = False,
     out: Annotated[
         Path | None,
         typer.Option(metavar="PRICES", help="Wait, and write the draft prices to this file."),
@@ -44,7 +43,6 @@ def submit(
 
     from pricecycle.cycle.snapshot import RunRequest
     from pricecycle.review.export import check_destination
-    from pricecycle.review.summary import run_document
     from pricecycle.store.engine import writing
     from pricecycle_workers.sending import send_units
     from pricecycle_workers.submitting import queue_run
@@ -60,10 +58,7 @@ def submit(
     except BrokerDown as error:
         warn(f"{error} Run {run_id} is stored, and starts when the broker is back.")
     run = wait_for(engine, run_id, settings) if wait or out else queued_run(engine, run_id)
-    if as_json:
-        show_json(run_document(run))
-    else:
-        show_summary(run)
+    show_outcome(engine, run, as_json=as_json)
     if out and run.totals:
         rows = write_prices(engine, run, out)
         if not as_json:

@@ -1,6 +1,8 @@
 """PostgreSQL and Redis from this machine's programs, on loopback, each in a folder of its own."""
 
+import contextlib
 import os
+import secrets
 import shutil
 import signal
 import socket
@@ -22,9 +24,21 @@ _START_SECONDS = 120
 
 
 def free_port() -> int:
+    """One below those that clients are given, so that none takes it while its server restarts."""
+    while True:
+        port = secrets.choice(range(15_000, 32_000))
+        with contextlib.suppress(PricecycleError):
+            check_port(port)
+            return port
+
+
+def check_port(port: int) -> None:
     with socket.socket() as probe:
-        probe.bind((HOST, 0))
-        return int(probe.getsockname()[1])
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((HOST, port))
+        except OSError as error:
+            raise PricecycleError(f"Port {port} cannot be used: {error.strerror}.") from None
 
 
 def find_program(name: str) -> str:
@@ -64,12 +78,7 @@ class LocalServer(ABC):
     def start(self) -> None:
         """Returns once the server answers."""
         command, log = self._command(), self.folder / "log"
-        with socket.socket() as probe:
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            try:
-                probe.bind((HOST, self.port))
-            except OSError:
-                raise PricecycleError(f"Port {self.port} is in use by another program.") from None
+        check_port(self.port)
         with log.open("ab") as output:
             # In a session of its own, Ctrl-C does not stop it before its clients.
             self.process = subprocess.Popen(

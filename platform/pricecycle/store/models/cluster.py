@@ -55,6 +55,7 @@ class FiringRow(Base):
     id: Mapped[int] = mapped_column(primary_key=True)
     schedule_id: Mapped[int] = mapped_column(ForeignKey("schedules.id", ondelete="CASCADE"))
     due_at: Mapped[datetime]
+    fired_at: Mapped[datetime] = mapped_column(default=now)
     missed: Mapped[int] = mapped_column(comment="earlier due times that passed with no run")
     missed_times: Mapped[list[Any]] = mapped_column(comment="the latest of them, in ISO form")
     run_id: Mapped[int | None] = mapped_column(

@@ -82,7 +82,7 @@ class RunRow(Base):
     error: Mapped[str | None]
     schedule: Mapped[str | None] = mapped_column(comment="the name of the one that started it")
     stale: Mapped[bool] = mapped_column(server_default=false(), comment="its sales were too old")
-    retry_of: Mapped[int | None] = mapped_column(comment="the run whose work it took over")
+    retry_of: Mapped[int | None] = mapped_column(comment="the run that took its snapshot")
 
 
 class UnitRow(Base):

@@ -1,0 +1,43 @@
+"""A run in full, which is the JSON of `runs show`: its figures, its stages and its standing."""
+
+from dataclasses import asdict
+from typing import Any
+
+from sqlalchemy import Connection, func, select
+
+from pricecycle.cycle.progress import stage_errors, stage_progress
+from pricecycle.records.plans import ExceptionKind
+from pricecycle.review.standing import standing_of
+from pricecycle.review.summary import run_document
+from pricecycle.store.children import of_run
+from pricecycle.store.models.inputs import SeriesRow
+from pricecycle.store.models.results import ExceptionRow
+from pricecycle.store.runs import Run
+
+MOST_NAMED = 100
+
+
+def run_outline(connection: Connection, run: Run) -> dict[str, Any]:
+    """What `runs list` gives."""
+    origin = {"schedule": run.schedule, "stale": run.stale, "retry_of": run.retry_of}
+    return run_document(run) | origin | standing_of(connection, run.id).to_json()
+
+
+def run_details(connection: Connection, run: Run) -> dict[str, Any]:
+    return run_outline(connection, run) | {
+        "stages": list(map(asdict, stage_progress(connection, run))),
+        "errors": list(map(asdict, stage_errors(connection, run))),
+        "failed_series": failed_series(connection, run.id),
+    }
+
+
+def failed_series(connection: Connection, run_id: int) -> list[dict[str, Any]]:
+    """The first `MOST_NAMED` by name. `verify` lists all."""
+    query = (
+        select(SeriesRow.sku, SeriesRow.location, func.min(ExceptionRow.message).label("error"))
+        .join_from(ExceptionRow, SeriesRow)
+        .where(of_run(connection, ExceptionRow, run_id), ExceptionRow.kind == ExceptionKind.FAILED)
+        .group_by(SeriesRow.sku, SeriesRow.location)
+        .order_by(SeriesRow.sku, SeriesRow.location)
+    )
+    return [row._asdict() for row in connection.execute(query.limit(MOST_NAMED))]

@@ -1,0 +1,205 @@
+"""Each fault strikes while a unit is in hand, and the run must end as if it had not."""
+
+import os
+import signal
+import time
+from contextlib import contextmanager
+
+import psutil
+import pytest
+from sqlalchemy import select
+
+from pricecycle.simulation.shop import simulate_shop
+from pricecycle.store.engine import reading
+from pricecycle.store.models.inputs import SeriesRow
+from pricecycle.store.models.runs import Stage
+from tests.support.cluster import assert_same_results, run_now, units_of, until
+from tests.support.relay import Relay
+from tests.support.shops import prices_of, run_here
+
+
+def start_worker(cluster, **environment):
+    return cluster.start("worker", "--concurrency", 1, rigged=True, **environment)
+
+
+@pytest.fixture
+def worker(cluster):
+    """One worker, which later tests use again if it survives. No scheduler runs."""
+    alive = [process for process in cluster.processes if process.poll() is None]
+    for spare in alive[1:]:
+        cluster.kill(spare)
+    return alive[0] if alive else start_worker(cluster)
+
+
+@contextmanager
+def order(cluster, name, text):
+    (cluster.folder / name).write_text(text)
+    try:
+        yield
+    finally:
+        (cluster.folder / name).unlink()
+
+
+@contextmanager
+def held(cluster, place):
+    """Submit a run, and yield its id and the pid of the child that is held in it."""
+    for old in cluster.folder.glob("held-*"):
+        old.unlink()
+    with order(cluster, "hold", place):
+        run_id = cluster.submit()
+        mark = until(lambda: next(cluster.folder.glob("held-*"), None))
+        yield run_id, int(mark.name.removeprefix("held-"))
+
+
+def deaths(cluster, run_id):
+    return sum(unit.deaths for unit in units_of(cluster.engine, run_id))
+
+
+def test_a_unit_may_take_longer_than_its_lease(cluster, worker):
+    with held(cluster, "fit work") as (run_id, _):
+        (first,) = units_of(cluster.engine, run_id, state="running")
+
+        def renewed_for_a_lease():
+            (unit,) = units_of(cluster.engine, run_id, id=first.id)
+            assert unit.state == "running"
+            return (unit.lease_until - first.lease_until).total_seconds() > 2
+
+        until(renewed_for_a_lease)
+        stages = cluster.cli("runs", "show", run_id, "--json").json["stages"]
+    assert [(s["stage"], s["units"], s["done"], s["running"]) for s in stages] == [
+        ("summarise", 3, 3, 0),
+        ("pool", 1, 1, 0),
+        ("fit", 3, 0, 1),
+        ("solve", 3, 0, 0),
+    ]
+    cluster.assert_undisturbed(run_id)
+
+
+@pytest.mark.parametrize("place", ["pool work", "solve copy"])
+def test_a_workers_child_is_killed(cluster, worker, place):
+    with held(cluster, place) as (run_id, child):
+        os.kill(child, signal.SIGKILL)
+    cluster.assert_undisturbed(run_id)
+    assert "its process died with signal 9" in cluster.cli("runs", "show", run_id).out
+
+
+def test_a_series_that_kills_its_process_is_isolated_and_can_be_retried(cluster, worker):
+    with reading(cluster.engine) as connection:
+        bad = connection.execute(select(SeriesRow).order_by(SeriesRow.id).offset(5)).first()
+    with order(cluster, "poison", f"fit {bad.id}"):
+        ended = cluster.cli("submit", "--wait", "--json", expect=3).json
+    assert ended["status"] == "partial"
+    (named,) = ended["failed_series"]
+    assert (named["sku"], named["location"]) == (bad.sku, bad.location)
+    assert "its process died" in named["error"]
+    assert f"Not priced: {bad.sku}" in cluster.cli("runs", "show", ended["run_id"]).out
+    prices = prices_of(cluster.engine, run_now(cluster.engine, ended["run_id"]))
+    others = prices["sku"] != bad.sku
+    assert prices[others].equals(prices_of(cluster.engine, cluster.undisturbed)[others])
+
+    retried = cluster.cli("runs", "retry", ended["run_id"], "--wait", "--json").json
+    cluster.assert_undisturbed(retried["run_id"])
+
+
+def test_a_live_run_is_cancelled_and_taken_up_again(cluster, worker):
+    with held(cluster, "solve work") as (run_id, _):
+        assert "still running" in cluster.cli("runs", "retry", run_id, expect=2).err
+        pruned = cluster.cli("runs", "prune", "--keep", 0, "--dry-run", "--json").json
+        assert run_id not in pruned["removed"]
+        cluster.cli("runs", "cancel", run_id)
+    retry = cluster.cli("runs", "retry", run_id, "--json").json["run_id"]
+    cluster.assert_undisturbed(retry)
+    assert run_now(cluster.engine, run_id).status == "cancelled"
+    assert not units_of(cluster.engine, run_id, stage=Stage.SOLVE, state="done")
+    worked = {unit.stage for unit in units_of(cluster.engine, retry) if unit.started_at}
+    assert worked == {Stage.SOLVE}
+
+
+def test_every_message_is_delivered_twice(cluster, worker):
+    with order(cluster, "twice", "yes"):
+        run_id = cluster.submit()
+        cluster.assert_undisturbed(run_id)
+    assert all(unit.attempt == 1 + unit.deaths for unit in units_of(cluster.engine, run_id))
+
+
+def test_redis_restarts_empty_under_an_idle_worker(cluster, worker):
+    cluster.redis.stop()
+    cluster.redis.start()
+    cluster.assert_undisturbed(cluster.submit())
+    assert worker.poll() is None
+
+
+def test_redis_restarts_empty_again_and_again_under_load(cluster, worker):
+    runs = [cluster.submit(PRICECYCLE_BATCH_SIZE="2") for _ in range(2)]
+
+    def done():
+        return sum(len(units_of(cluster.engine, run_id, state="done")) for run_id in runs)
+
+    for goal in (5, 25, 45):
+        until(lambda: done() >= goal)  # noqa: B023
+        cluster.redis.stop()
+        cluster.redis.start()
+    for run_id in runs:
+        cluster.assert_undisturbed(run_id)
+    assert worker.poll() is None
+
+
+@pytest.mark.parametrize("place", ["fit work", "solve work"])
+def test_postgresql_crashes_and_restarts(cluster, worker, place):
+    with held(cluster, place) as (run_id, _):
+        cluster.postgres.stop()
+    time.sleep(2.5 if place == "fit work" else 0)  # past the lease
+    cluster.postgres.start()
+    cluster.assert_undisturbed(run_id)
+    assert worker.poll() is None
+
+
+@pytest.mark.parametrize("place", ["solve work", "solve copy"])
+def test_a_worker_is_paused_past_its_lease_and_resumed(cluster, place):
+    alive = [process for process in cluster.processes if process.poll() is None]
+    workers = alive + [start_worker(cluster) for _ in range(2 - len(alive))]
+    with held(cluster, place) as (run_id, child):
+        paused = next(each for each in workers if each.pid == psutil.Process(child).ppid())
+        before = len(cluster.log_of(paused))
+        os.killpg(paused.pid, signal.SIGSTOP)
+    try:
+        cluster.assert_undisturbed(run_id)
+    finally:
+        os.killpg(paused.pid, signal.SIGCONT)
+    until(lambda: any(word in cluster.log_of(paused)[before:] for word in ("Put back", "Dropped")))
+    assert deaths(cluster, run_id) >= 1
+    cluster.assert_undisturbed(run_id)
+
+
+def test_the_whole_worker_is_killed_and_redis_with_it(cluster, worker):
+    with held(cluster, "solve copy") as (run_id, _):
+        cluster.kill(worker)
+        cluster.redis.stop()
+    cluster.redis.start()
+    start_worker(cluster)
+    cluster.assert_undisturbed(run_id)
+    assert "its worker fell silent" in cluster.cli("runs", "show", run_id).out
+
+
+def test_the_connection_to_redis_dies_without_a_word(cluster, worker):
+    cluster.kill(worker)
+    with Relay(cluster.redis.port) as relay:
+        url = cluster.redis.url.replace(f":{cluster.redis.port}/", f":{relay.port}/")
+        deafened = start_worker(cluster, PRICECYCLE_BROKER=url)
+        time.sleep(0.5)
+        relay.silence_open_connections()
+        cluster.assert_undisturbed(cluster.submit())
+        cluster.kill(deafened)
+
+
+def test_an_import_and_new_rules_in_the_middle_reach_only_the_next_run(cluster, worker):
+    sales, rules = cluster.folder / "sales.csv", cluster.folder / "rules.toml"
+    simulate_shop(12, 40, seed=4, locations=2).to_csv(sales, index=False)
+    rules.write_text('horizon_weeks = 4\n[[rule]]\nmax_change = "1%"\n')
+    with held(cluster, "summarise work") as (run_id, _):
+        cluster.cli("import", "sales", sales)
+        cluster.cli("rules", "set", rules)
+    cluster.assert_undisturbed(run_id)
+    before, cluster.undisturbed = cluster.undisturbed, run_here(cluster.engine)
+    assert cluster.undisturbed.totals != before.totals
+    assert_same_results(cluster.engine, cluster.ended(cluster.submit()), cluster.undisturbed)

@@ -1,0 +1,123 @@
+"""A cluster of real processes on real servers, with a small shop in its store."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+from unittest.mock import patch
+
+from pandas.testing import assert_frame_equal
+from sqlalchemy import select
+
+from pricecycle.review.tables import fit_table
+from pricecycle.store.engine import OUTAGES, reading
+from pricecycle.store.models.runs import LIVE, UnitRow
+from pricecycle.store.runs import find_run
+from pricecycle.store.schema import open_store
+from tests.support.cli import call
+from tests.support.reference import ROOT
+from tests.support.shops import prices_of, run_here, stock_the_store
+
+QUICK = {
+    "PRICECYCLE_BATCH_SIZE": "8",
+    "PRICECYCLE_LEASE_SECONDS": "2",
+    "PRICECYCLE_POLL_SECONDS": "0.2",
+}
+PATIENCE_SECONDS = 120
+
+
+def until(condition, seconds=PATIENCE_SECONDS):
+    """The first true value of `condition`. The limit only keeps a failing test from hanging."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with contextlib.suppress(*OUTAGES):
+            if value := condition():
+                return value
+        time.sleep(0.05)
+    raise TimeoutError("the cluster did not get there")
+
+
+def units_of(engine, run_id, **having):
+    with reading(engine) as connection:
+        query = select(UnitRow).filter_by(run_id=run_id, **having).order_by(UnitRow.id)
+        return connection.execute(query).all()
+
+
+def run_now(engine, run_id):
+    with reading(engine) as connection:
+        return find_run(connection, run_id)
+
+
+def assert_same_results(engine, run, other):
+    assert (run.status, run.totals) == (other.status, other.totals)
+    assert_frame_equal(prices_of(engine, run), prices_of(engine, other), check_exact=True)
+    with reading(engine) as connection:
+        fits = [fit_table(connection, each) for each in (run, other)]
+    assert_frame_equal(*fits, check_exact=True)
+
+
+class Cluster:
+    def __init__(self, postgres, redis, folder):
+        self.postgres, self.redis, self.folder = postgres, redis, folder
+        self.url = postgres.new_database()
+        self.engine = open_store(self.url)
+        self.environment = {"PRICECYCLE_DB": self.url, "PRICECYCLE_BROKER": redis.url} | QUICK
+        self.processes = []
+        stock_the_store(self.engine)
+        self.undisturbed = run_here(self.engine)
+
+    def spawn(self, command, environment):
+        """Start a process in a group of its own. What it prints is in `log_of` it."""
+        log = self.folder / f"{len(self.processes)}.log"
+        with log.open("w") as file:
+            process = subprocess.Popen(
+                list(map(str, command)),
+                env=os.environ | environment,
+                stdout=file,
+                stderr=file,
+                cwd=ROOT,
+                start_new_session=True,
+            )
+        self.processes.append(process)
+        return process
+
+    def start(self, *arguments, rigged=False, **environment):
+        """Start a service, and wait until it is ready."""
+        module = "tests.cluster.rigged" if rigged else "pricecycle"
+        environment = self.environment | {"RIG": str(self.folder)} | environment
+        return self.ready(self.spawn([sys.executable, "-m", module, *arguments], environment))
+
+    def ready(self, process, sign="is ready"):
+        until(lambda: sign in self.log_of(process) or process.poll() is not None)
+        assert process.poll() is None, self.log_of(process)
+        return process
+
+    def log_of(self, process):
+        return (self.folder / f"{self.processes.index(process)}.log").read_text()
+
+    def kill(self, process):
+        if process.returncode is None:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+    def close(self):
+        for process in self.processes:
+            self.kill(process)
+        self.engine.dispose()
+
+    def cli(self, *arguments, expect=0, **environment):
+        with patch.dict(os.environ, self.environment | environment):
+            return call(*arguments, expect=expect)
+
+    def submit(self, **environment):
+        return self.cli("submit", "--json", **environment).json["run_id"]
+
+    def ended(self, run_id):
+        until(lambda: run_now(self.engine, run_id).status not in LIVE)
+        return run_now(self.engine, run_id)
+
+    def assert_undisturbed(self, run_id):
+        assert_same_results(self.engine, self.ended(run_id), self.undisturbed)

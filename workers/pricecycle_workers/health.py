@@ -1,0 +1,122 @@
+"""Checks for a monitor."""
+
+import socket
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlalchemy import Connection, exists
+
+from pricecycle.errors import InputError, PricecycleError, explain_error
+from pricecycle.release import release
+from pricecycle.store.clock import read_clock
+from pricecycle.store.engine import OUTAGES, describe, reading
+from pricecycle.store.models.cluster import Role
+from pricecycle.store.models.decisions import ChildRow
+from pricecycle.store.models.runs import LIVE, RunRow, RunStatus
+from pricecycle.store.runs import Run, find_run, list_runs
+from pricecycle.store.schema import open_store
+from pricecycle.store.services import lack_of_workers, live_services
+from pricecycle_workers.broker import BrokerDown, celery_app, describe_broker, open_line
+from pricecycle_workers.schedules.stored import Firing, Schedule, last_firing, list_schedules
+from pricecycle_workers.schedules.times import wall_clock
+from pricecycle_workers.settings import ClusterSettings
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    ok: bool
+    detail: str
+
+
+def check_broker(settings: ClusterSettings) -> Finding:
+    app = celery_app(settings)
+    try:
+        with open_line(app):
+            return Finding("broker", True, f"{describe_broker(app)} answers.")
+    except BrokerDown as error:
+        return Finding("broker", False, str(error))
+
+
+def check_store(db: str, checks: Collection[str], late: timedelta, here: bool) -> list[Finding]:
+    """The store, and those of the `checks` that it can answer."""
+    try:
+        engine = open_store(db)
+        with reading(engine) as connection:
+            findings = [Finding("store", True, f"{describe(engine)} answers.")]
+            if "workers" in checks:
+                findings.append(_check_services(connection, "workers", Role.WORKER, here))
+            if "scheduler" in checks:
+                findings.append(_check_services(connection, "scheduler", Role.SCHEDULER, here))
+            if "schedules" in checks:
+                findings += _check_schedules(connection, late)
+    except InputError:
+        raise
+    except (*OUTAGES, PricecycleError) as error:
+        return [Finding("store", False, explain_error(error))]
+    return findings
+
+
+def _check_services(connection: Connection, check: str, role: Role, here: bool) -> Finding:
+    alive = live_services(connection, role)
+    if here:
+        alive = [service for service in alive if service.host == socket.gethostname()]
+    elif role == Role.WORKER and (lack := lack_of_workers(connection, release())):
+        return Finding(check, False, lack)
+    if not alive:
+        return Finding(check, False, f"No {role} is running{' on this host' if here else ''}.")
+    return Finding(check, True, f"{len(alive):,} alive.")
+
+
+def _check_schedules(connection: Connection, late: timedelta) -> Iterator[Finding]:
+    now = read_clock(connection)
+    for schedule in list_schedules(connection):
+        ok, detail = _judge(connection, schedule, now, late)
+        yield Finding("schedules", ok, f"{schedule.name}: {detail}")
+
+
+def _judge(
+    connection: Connection, schedule: Schedule, now: datetime, late: timedelta
+) -> tuple[bool, str]:
+    next_due = wall_clock(schedule.next_due, schedule.timezone)
+    if now > schedule.next_due + late:
+        return False, f"the run of {next_due} has not started."
+    firing = last_firing(connection, schedule)
+    if firing is None:
+        return True, f"its first run is due on {next_due}."
+    run = find_run(connection, firing.run_id) if firing.run_id else None
+    due = wall_clock(firing.due_at, schedule.timezone)
+    fault = _fault(firing, run, now, late)
+    if run and not fault:
+        return True, f"the run of {due}, run {run.id}: {run.status}."
+    if later := _made_good_by(connection, schedule, firing):
+        return True, f"run {later.id} made up for the run of {due}."
+    return False, f"the run of {due}{f', run {run.id},' if run else ''} {fault}"
+
+
+def _fault(firing: Firing, run: Run | None, now: datetime, late: timedelta) -> str | None:
+    if run is None:
+        return f"could not start: {firing.error}"
+    if run.status not in (*LIVE, RunStatus.SUCCEEDED):
+        return f"ended as {run.status}."
+    if run.stale:
+        return "has stale sales."
+    if (run.finished_at or now) > firing.due_at + late:
+        return "ended late." if run.finished_at else f"is late, and still {run.status}."
+    return None
+
+
+def _made_good_by(connection: Connection, schedule: Schedule, firing: Firing) -> Run | None:
+    """A later run that succeeded on fresh sales, and covers what the schedule does."""
+    later = (
+        RunRow.id > firing.run_id if firing.run_id else RunRow.created_at > firing.fired_at,
+        RunRow.status == RunStatus.SUCCEEDED,
+        ~exists().where(ChildRow.run_id == RunRow.id),
+    )
+    for run in list_runs(connection, *later):
+        asked = set(schedule.categories or ())
+        covers = run.categories is None or (asked and asked <= set(run.categories))
+        if covers and schedule.age_of_sales(run.first_week, firing.fired_at) < schedule.stale_days:
+            return run
+    return None

@@ -1,0 +1,33 @@
+"""The scheduler: it starts the runs that are due, and judges those that may approve themselves."""
+
+import time
+
+from pricecycle.store.models.cluster import Role
+from pricecycle_workers.schedules.approving import judge_runs
+from pricecycle_workers.schedules.firing import fire_due
+from pricecycle_workers.serving import Server
+from pricecycle_workers.sessions import service_engine
+from pricecycle_workers.settings import ClusterSettings
+from pricecycle_workers.stopping import until_stopped
+
+# Laying out a very large catalogue leaves the snapshot's transaction idle for minutes.
+_SNAPSHOT_IDLE_LEASES = 30
+
+
+def run_scheduler(db: str, settings: ClusterSettings) -> None:
+    """Serve until SIGTERM or Ctrl-C."""
+    server = Server(Role.SCHEDULER, db, settings)
+    idle_seconds = _SNAPSHOT_IDLE_LEASES * settings.lease_seconds
+    patient = service_engine(server.url, server.service.name, idle_seconds)
+
+    def fire() -> None:
+        if fire_due(patient, settings.batch_size):
+            server.reconciling.wake()
+
+    server.add_chore("Starting scheduled runs", fire)
+    server.add_chore("Approving runs", lambda: judge_runs(patient))
+    with until_stopped():
+        server.start()
+        while True:
+            time.sleep(settings.poll_seconds)
+    server.stop()

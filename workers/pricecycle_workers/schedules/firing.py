@@ -1,0 +1,108 @@
+"""Starting the runs that are due.
+
+One transaction moves a schedule's due time on and stores its run. So any number of schedulers may
+try, one succeeds, and a crash leaves the due time to be served again.
+"""
+
+from collections import deque
+from dataclasses import replace
+from datetime import datetime
+
+from sqlalchemy import Connection, Engine, insert, update
+from sqlalchemy.exc import OperationalError
+
+from pricecycle.cycle.snapshot import RunRequest
+from pricecycle.errors import PricecycleError, explain_error
+from pricecycle.store.clock import read_clock
+from pricecycle.store.engine import OUTAGES, reading, writing
+from pricecycle.store.models.cluster import FiringRow, NoticeRow, ScheduleRow
+from pricecycle.store.models.runs import LIVE, RunRow
+from pricecycle.store.runs import find_run, list_runs
+from pricecycle_workers.logs import about, log
+from pricecycle_workers.schedules.stored import Firing, Schedule, list_schedules
+from pricecycle_workers.schedules.times import due_times, wall_clock
+from pricecycle_workers.submitting import queue_run
+
+_MOST_MISSED_KEPT = 100
+_SERIALIZATION_FAILURE = "40001"
+
+
+def fire_due(engine: Engine, batch_size: int, now: datetime | None = None) -> list[Firing]:
+    """Serve every schedule that is due. `now` stands in for the store's clock."""
+    with reading(engine) as connection:
+        now = now or read_clock(connection)
+        schedules = list_schedules(connection, ScheduleRow.next_due <= now)
+    fired = []
+    for schedule in schedules:
+        try:
+            with writing(engine, frozen=True) as connection:
+                firing = _fire(connection, schedule, batch_size, now)
+        except OperationalError as error:
+            if getattr(error.orig, "sqlstate", None) != _SERIALIZATION_FAILURE:
+                raise
+            continue  # another scheduler was first
+        if firing:
+            _log(schedule, firing)
+            fired.append(firing)
+    return fired
+
+
+def _fire(
+    connection: Connection, schedule: Schedule, batch_size: int, now: datetime
+) -> Firing | None:
+    if list_runs(connection, RunRow.schedule == schedule.name, RunRow.status.in_(LIVE), limit=1):
+        return None
+    firing, next_due = _catch_up(schedule, now)
+    taking = update(ScheduleRow).filter_by(id=schedule.id, next_due=schedule.next_due)
+    if not connection.execute(taking.values(next_due=next_due)).rowcount:
+        return None
+    try:
+        with connection.begin_nested():
+            request = RunRequest(batch_size, categories=tuple(schedule.categories or ()))
+            firing = replace(firing, run_id=queue_run(connection, request))
+            _mark_run(connection, schedule, firing, now)
+    except OUTAGES:
+        raise
+    except Exception as error:
+        if not isinstance(error, PricecycleError):
+            log.exception("A run could not start.")
+        firing = replace(firing, run_id=None, error=explain_error(error))
+    added = insert(FiringRow).values(schedule_id=schedule.id, **vars(firing))
+    firing_id = connection.execute(added.returning(FiringRow.id)).scalar_one()
+    if firing.error:
+        connection.execute(insert(NoticeRow).values(firing_id=firing_id))
+    return firing
+
+
+def _catch_up(schedule: Schedule, now: datetime) -> tuple[Firing, datetime]:
+    """The latest due time that has come, with those before it as missed, and the next to come."""
+    due, missed, times = schedule.next_due, 0, deque[str](maxlen=_MOST_MISSED_KEPT)
+    upcoming = due_times(schedule.cron, schedule.timezone, due)
+    while (following := next(upcoming)) <= now:
+        times.append(due.isoformat())
+        due, missed = following, missed + 1
+    return Firing(due, now, missed, list(times), run_id=None, error=None), following
+
+
+def _mark_run(connection: Connection, schedule: Schedule, firing: Firing, now: datetime) -> None:
+    run = find_run(connection, str(firing.run_id))
+    age, warnings = schedule.age_of_sales(run.first_week, now), list(run.warnings)
+    if stale := age >= schedule.stale_days:
+        warnings.append(
+            f"The sales are stale: their last complete week ended {age:,} days before this run. "
+            "Import the newer sales, then submit a run."
+        )
+    if missed := firing.what_was_missed(schedule.timezone):
+        warnings.append(f"The schedule missed its runs of {missed}.")
+    marks = {"schedule": schedule.name, "stale": stale, "warnings": warnings}
+    connection.execute(update(RunRow).filter_by(id=run.id).values(marks))
+
+
+def _log(schedule: Schedule, firing: Firing) -> None:
+    name, due = schedule.name, wall_clock(firing.due_at, schedule.timezone)
+    if missed := firing.what_was_missed(schedule.timezone):
+        log.warning("The schedule %s missed %s.", name, missed, extra=about(firing.run_id))
+    if firing.error:
+        log.error("The schedule %s could not start its run of %s: %s", name, due, firing.error)
+    else:
+        log.info("The schedule %s queued its run of %s.", name, due, extra=about(firing.run_id))
