@@ -7,8 +7,8 @@ from pricecycle.errors import InputError
 from pricecycle.money import LARGEST_AMOUNT, SCALE
 from pricecycle.pricing.searching import pins
 from pricecycle.records.inputs import Frame, Series
-from pricecycle.records.plans import NO_RULE, ExceptionKind, Override
-from pricecycle.rules.blaming import describe, find_core
+from pricecycle.records.plans import ExceptionKind, Override
+from pricecycle.rules.blaming import find_core
 from pricecycle.rules.compiling import lifted
 from pricecycle.rules.limits import DEFAULT_STEP, LEVELS, OVERRIDE, TRIED, Limit, Terms
 from pricecycle.rules.loosening import Accepted
@@ -88,7 +88,7 @@ def pin_overrides(
         if accepted.admits(rules):
             continue
         if not override.forced:
-            raise InputError(_refusal(wording, pinned + rules))
+            raise InputError(_refusal(wording, pinned + rules, member, override))
         rules.sort(key=lambda limit: limit.kind not in LEVELS)
         accepted.add(by_importance(rules, wording.rules))
         rules = accepted.limits[len(pinned) :]
@@ -98,13 +98,23 @@ def pin_overrides(
     return Settled(accepted.limits, departures)
 
 
-def _refusal(wording: Wording, limits: list[Limit]) -> str:
-    week, core = find_core(wording.terms, limits)
-    broken = sorted({_name(wording, limit) for limit in core if limit.key != OVERRIDE})
-    return f"The override breaks {' and '.join(broken)}. {describe(wording, week, core)}. {FORCE}"
+def _refusal(wording: Wording, limits: list[Limit], member: int, override: Override) -> str:
+    _, core = find_core(wording.terms, limits)
+    broken = [limit for limit in core if limit.key != OVERRIDE]
+    names = sorted({_name(wording, limit) for limit in broken})
+    asks = "; ".join(wording.limit(x, say_whose=x.members != (member,)) for x in broken)
+    others = {
+        wording.place(limit.members, limit.weeks[0])
+        for limit in core
+        if limit.key == OVERRIDE and (limit.members, limit.weeks) != ((member,), (override.week,))
+    }
+    beside = f", beside the override of {' and '.join(sorted(others))}" if others else ""
+    return (
+        f"The override breaks {' and '.join(names)}. {wording.place([member], override.week)}: "
+        f"from {wording.money(wording.terms.members[member].start)}, no plan reaches "
+        f"{wording.money(override.price)} with {asks}{beside}. {FORCE}"
+    )
 
 
 def _name(wording: Wording, limit: Limit) -> str:
-    if limit.rule != NO_RULE:
-        return f'the rule "{wording.source(limit)}"'
-    return "the default limit on changes" if limit.key == DEFAULT_STEP else f"the {limit.key}"
+    return "the default limit on changes" if limit.key == DEFAULT_STEP else wording.source(limit)

@@ -8,7 +8,8 @@ from pricecycle.store.models.inputs import SeriesRow
 
 
 def label(sku: str, location: str) -> str:
-    return f"{sku} at {location}" if location else sku
+    name = f"SKU {sku} at {location}" if location else f"SKU {sku}"
+    return name.replace("\n", r"\n")
 
 
 def label_of(connection: Connection, series_id: int) -> str:

@@ -1,0 +1,113 @@
+"""What a later run takes from the approved plans."""
+
+from datetime import date
+
+import numpy as np
+
+from pricecycle.cycle.stored import Stored
+from pricecycle.store.approved import load_approved
+from pricecycle.store.engine import reading
+from pricecycle.store.runs import find_run
+from tests.decisions.shop import PLAIN, WEEKS, write
+
+SLOW = "[[rule]]\nmax_change = 0.25\n"
+
+
+def snapshot(engine):
+    with reading(engine) as connection:
+        return Stored(connection, find_run(connection, "latest")).series(0)
+
+
+def test_it_starts_from_the_approved_price_unless_sales_show_another(any_shop):
+    shop = any_shop.open(SLOW)
+    shop("approve", 1)
+    shop.sell(WEEKS[0], A=10.25, B=9.5)
+    shop("run")
+    assert shop.today() == {"A": 10.25, "B": 9.5, "C": 10.25}
+    assert shop.prices()["C"] == [10.5, 10.75, 11, 11]
+    shop("approve", 1, "--withdraw")
+    shop("run")
+    assert shop.today() == {"A": 10.25, "B": 9.5, "C": 10}
+
+
+def test_a_second_run_for_the_same_week_does_not_step_twice(shop):
+    shop.open(SLOW)("approve", 1)
+    shop("run")
+    assert shop.today() == {"A": 10, "B": 10, "C": 10}
+    assert shop.prices(2) == shop.prices(1)
+
+
+def test_a_week_has_come_with_its_first_days_sales(shop):
+    shop.open(SLOW)("approve", 1)
+    days = f"date,sku,price,units\n{WEEKS[0]},A,9.5,12\n2025-12-30,A,9.5,14\n"
+    shop("import", "sales", write("days.csv", days))
+    assert shop("run", "--json").json["first_week"] == WEEKS[0]
+    assert shop.today() == {"A": 9.5, "B": 10.25, "C": 10.25}
+
+
+def test_a_plan_that_keeps_its_price_does_not_undo_what_sales_showed(shop):
+    shop.open()("approve", 1)
+    shop("override", 1, "B", "10.6", "--week", WEEKS[1])
+    shop("approve", 2)
+    shop.sell(WEEKS[0], A=9.5, B=9.5)
+    shop.sell(WEEKS[1], C=11)
+    shop("run")
+    assert shop.today() == {"A": 9.5, "B": 10.6, "C": 11}
+
+
+def test_the_sku_file_counts_if_it_is_newer_than_the_approved_week(shop):
+    shop.open()("approve", 1)
+    shop("import", "skus", write("skus.csv", "sku,price\nA,9.10"))
+    shop.sell(WEEKS[0], C=11)
+    shop("import", "skus", write("skus.csv", "sku,price\nB,9.20"))
+    shop("run")
+    assert shop.today() == {"A": 11, "B": 9.2, "C": 11}
+
+
+def test_the_last_approved_price_outlasts_its_plan(shop):
+    shop.open(SLOW)("approve", 1)
+    shop.sell("2026-09-07", A=10)
+    shop("run")
+    assert shop.today() == {"A": 10, "B": 11, "C": 11}
+
+
+def test_approved_prices_fill_the_lead_weeks(shop):
+    shop.open("lead_weeks = 2\n" + SLOW)
+    assert shop.prices()["A"] == [10, 10, 10.25, 10.5]
+    shop("override", 1, "A", "9.80", "--week", WEEKS[2])
+    shop("approve", 2)
+    shop.sell(WEEKS[0], A=10, B=10, C=10)
+    shop("run")
+    assert shop.prices()["A"] == [10, 9.8, 10.05, 10.3]
+    assert shop.prices()["B"] == [10, 10.25, 10.5, 10.75]
+    shop("verify", 3)
+
+
+def test_weeks_since_a_change_count_approved_prices(any_shop, engine):
+    shop = any_shop.open(f"[[rule]]\nuntil = {WEEKS[0]}\nfrozen = true")
+    assert shop.prices()["B"] == [10, 11, 11, 11]
+    shop("override", 1, "C", "11", "--force")
+    shop("approve", 2)
+    for week, price in zip(WEEKS, (10, 10, 11), strict=False):
+        shop.sell(week, A=price)
+    shop("run", "--rules", write("spaced.toml", PLAIN + "[[rule]]\nmin_weeks_between_changes = 4"))
+    assert snapshot(engine).weeks_since_change.tolist() == [1, 2, 3]
+
+
+def test_each_week_belongs_to_the_plan_that_was_approved_for_it(any_shop, engine):
+    shop = any_shop.open(SLOW)
+    shop("approve", 1)
+    shop.sell(WEEKS[0], A=9, B=10.25, C=10.25)
+    shop("run")
+    shop("override", 2, "B", "10.30")
+    shop("approve", 3)
+    ids = snapshot(engine).id
+    with reading(engine) as connection:
+        approved = load_approved(connection, ids[::-1], date(2025, 12, 22), 7).take(
+            slice(None, None, -1)
+        )
+    assert approved.run_id.tolist() == [[0, 1, 3, 3, 3, 3, 0]] * 3
+    np.testing.assert_array_equal(
+        approved.price[:, 1:3], [[10.25, 9.25], [10.25, 10.3], [10.25, 10.5]]
+    )
+    np.testing.assert_allclose(approved.units, 200 - 10 * approved.price)
