@@ -42,6 +42,10 @@ class LinkCharge:
             return self._binds & (self._rungs >= self._room[other, None])
         return self._binds & (self._room <= other[:, None])
 
+    def clash(self, above: Ints, below: Ints) -> Bools:
+        """Whether paths, whose weeks lie along the last axis, break the link."""
+        return np.any((below >= self._room[above]) & self._binds[:, 0], axis=-1)
+
     def strain(self, above: Ints, below: Ints) -> Floats:
         """For each charge: 1 if its statement is broken, -1 if it holds with room to spare."""
         reached = (self._rungs <= below[:, None]) * 1.0
@@ -66,6 +70,10 @@ class ApartCharge:
     def forbidden(self, item: int, other: Ints) -> Bools:
         taken = self._promoted[sum(self.ends) - item][self._weeks, other]
         return self._promoted[item] & taken[:, None]
+
+    def clash(self, first: Ints, second: Ints) -> Bools:
+        one, other = (self._promoted[end] for end in self.ends)
+        return np.any(one[self._weeks, first] & other[self._weeks, second], axis=-1)
 
     def strain(self, first: Ints, second: Ints) -> Floats:
         one, other = (self._promoted[end] for end in self.ends)

@@ -40,7 +40,7 @@ class _Part(NamedTuple):
     """A shadow price for the weeks in which stock that cannot be met sets the price."""
 
 
-def relax(group: Group, box: Box) -> Relaxed | None:
+def relax(group: Group, box: Box, max_nodes: int | None = None) -> Relaxed | None:
     """The continuous plan, or None if there is none to be had."""
     if any(seller.series.lift != 1 for terms in group.items for seller in terms.sellers):
         return None
@@ -49,7 +49,7 @@ def relax(group: Group, box: Box) -> Relaxed | None:
         for at, terms in enumerate(group.items)
     ]
     items = [part.item for own in parts for part in own]
-    plan = plan_prices(planning.PricingProblem(items, _links(group)))
+    plan = plan_prices(planning.PricingProblem(items, _links(group)), max_nodes=max_nodes)
     if not plan.prices:
         return None
     shadows = [

@@ -3,10 +3,11 @@
 Each round searches every item alone under the charges, which gives a bound, and then raises the
 charges of the links that broke (a subgradient step). Plans come from settling the items one by one,
 each within what the earlier ones left and charged for what it takes from the later ones, and then
-letting each item answer its neighbours until none gains.
+letting each item answer its neighbours until none gains. The first plans follow the continuous one,
+and later ones also combine the paths of all rounds so far.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from qcasm.arrays import Floats, Ints
 from qcasm.shelf import settings
 from qcasm.shelf.charges import ApartCharge, Charge, LinkCharge
+from qcasm.shelf.combining import Candidates
 from qcasm.shelf.graph import inside
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Path
@@ -21,6 +23,19 @@ from qcasm.shelf.single import Bound, Choice, Found, ItemSearch
 
 _NARROW = settings.BEAM_WIDTHS[:1]
 _WIDE = settings.BEAM_WIDTHS[:2]
+
+# A step keeps half of the last one's direction, and its pace follows whether the bound fell.
+_MOMENTUM, _FASTER, _SLOWER = 0.5, 1.1, 0.75
+# As a share of the objective.
+_LONGEST_STEP = 0.02
+
+
+class Guide(NamedTuple):
+    """What the continuous plan says."""
+
+    paths: Sequence[Path] = ()
+    """Rungs near its prices, which need not make an allowed plan."""
+    bound: float = np.inf
 
 
 class Searched(NamedTuple):
@@ -41,11 +56,13 @@ class GroupSearch:
         for charge in self.charges:
             for end in charge.ends:
                 self.touching[end].append(charge)
+        self.candidates = Candidates(items, self.touching)
         self.best: list[Choice] = []
         self.alone: list[Found] = []
-        self.ceiling = np.inf
+        self.heading: list[Floats] = []
+        self.ceiling = self.proven = np.inf
 
-    def run(self, known: list[Path] | None, rounds: int) -> Searched | None:
+    def run(self, known: list[Path] | None, rounds: int, guide: Guide) -> Searched | None:
         """Improve on a known plan, if any. None says that some item has no path on its grid."""
         for at, item in enumerate(self.items):
             found = item.solve(self._mask(at, self.box) if self.charges else None)
@@ -59,42 +76,69 @@ class GroupSearch:
             rounds = 0
         if known:
             pairs = zip(self.items, known, strict=True)
-            plan = [item.judge(item.rungs(path)) for item, path in pairs]
+            plan = [
+                self.candidates.add(at, item.rungs(path)) for at, (item, path) in enumerate(pairs)
+            ]
             self._offer(self._answer(plan) if rounds else plan)
+        self.proven = guide.bound
+        if rounds and guide.paths:
+            self._follow(guide.paths)
         self._charge(rounds)
         paths = [self.items[at].path(choice.rungs) for at, choice in enumerate(self.best)]
         bounds = [Bound(sum(levels), max(rates)), Bound(self.ceiling, self.items[0].weight)]
         return Searched(paths or None, bounds, [found.shadow for found in self.alone])
 
+    def _follow(self, paths: Sequence[Path]) -> None:
+        """Settle the items from each end, leaving the later ones room for these prices."""
+        pairs = zip(self.items, paths, strict=True)
+        near = [np.minimum(item.rungs(path), len(item.grid) - 1) for item, path in pairs]
+        for turn in range(2):
+            if plan := self._settle(self._order(self._leader(turn)), near):
+                self._offer(self._answer(plan))
+
     def _charge(self, rounds: int) -> None:
-        pace, order = 1.0, self._order()
+        pace, order = 1.0, self._order(0)
         level = self.ceiling
-        for turn in range(rounds):
+        long = rounds == settings.LINK_ROUNDS and len(self.items) <= settings.LONG_ITEMS
+        for turn in range(settings.LONG_ROUNDS if long else rounds):
             if turn % 2 == 0:
-                plan = self._settle(order if turn % 4 else order[::-1])
-                if plan:
+                if plan := self._settle(self._order(self._leader(turn // 2))):
                     self._offer(self._answer(plan))
-            if self._closed():
+                plan = self.candidates.combine(order) if self.best else None
+                if plan and _score(plan) > _score(self.best):
+                    self._offer(self._answer(plan))
+            if self._closed(settings.GROUP_GAP if turn < rounds else settings.WIDE_GAP):
                 return
             moved = self._step(pace * self._distance(level))
             if not moved:
                 return
-            level = self._search_alone(moved)
-            pace *= 1.0 if level < self.ceiling else 0.8
+            level, last = self._search_alone(moved), level
+            pace *= _FASTER if level < last else _SLOWER
             self.ceiling = min(self.ceiling, level)
+
+    def _leader(self, turn: int) -> int:
+        """Who settles first: the last item, the first, and then each of the others."""
+        return (turn - 1) % len(self.items)
 
     def _distance(self, level: float) -> float:
         """A guess at how far the bound can still fall, which sets the length of a step."""
-        size = sum(abs(found.choice.value) for found in self.alone)
-        return min(level - _score(self.best), 0.05 * size) or 1e-9
+        return min(level - _score(self.best), _LONGEST_STEP * self._size()) or 1e-9
+
+    def _size(self) -> float:
+        return sum(abs(found.choice.value) for found in self.alone)
 
     def _step(self, length: float) -> set[int]:
         """Move the charges along their strains. Returns the items whose bonus changed."""
-        strains = [
+        strains = self._strains()
+        if self.heading:
+            strains = [
+                new + _MOMENTUM * old for new, old in zip(strains, self.heading, strict=True)
+            ]
+        self.heading = strains = [
             strain * ((strain > 0) | (charge.rates > 0))
-            for charge, strain in zip(self.charges, self._strains(), strict=True)
+            for charge, strain in zip(self.charges, strains, strict=True)
         ]
-        norm = sum(np.count_nonzero(strain) for strain in strains)
+        norm = sum(np.square(strain).sum() for strain in strains)
         moved: set[int] = set()
         for charge, strain in zip(self.charges, strains, strict=True):
             if strain.any():
@@ -109,17 +153,19 @@ class GroupSearch:
         credit = sum(charge.credit() for charge in self.charges)
         return credit + sum(found.ceiling for found in self.alone)
 
-    def _settle(self, order: list[int]) -> list[Choice] | None:
+    def _settle(self, order: list[int], near: Sequence[Ints] = ()) -> list[Choice] | None:
         box = self.box.copy()
         settled: dict[int, Ints] = {}
         for at in order:
             bonus = self._mask(at, box)
             for charge in self.touching[at]:
-                other = settled.get(sum(charge.ends) - at)
-                if other is None:
-                    bonus += charge.bonus(at)
+                other = sum(charge.ends) - at
+                if other in settled:
+                    bonus[charge.forbidden(at, settled[other])] = -np.inf
+                elif near:
+                    bonus[charge.forbidden(at, near[other])] -= self._size()
                 else:
-                    bonus[charge.forbidden(at, other)] = -np.inf
+                    bonus += charge.bonus(at)
             found = self._solve(at, bonus, _NARROW)
             if found is None:
                 return None
@@ -127,7 +173,7 @@ class GroupSearch:
             box.pin(at, self.items[at].path(settled[at]))
             if not self.narrower.narrow(box, [at]):
                 return None
-        return [item.judge(settled[at]) for at, item in enumerate(self.items)]
+        return [self.candidates.add(at, settled[at]) for at in range(len(self.items))]
 
     def _answer(self, plan: list[Choice]) -> list[Choice]:
         """Let each item take its best path among its neighbours', while that gains."""
@@ -145,7 +191,10 @@ class GroupSearch:
         return plan
 
     def _solve(self, at: int, bonus: Floats, widths: tuple[int, ...]) -> Found | None:
-        return self.items[at].solve(bonus, self.alone[at].shadow, widths)
+        found = self.items[at].solve(bonus, self.alone[at].shadow, widths)
+        if found:
+            self.candidates.add(at, found.choice.rungs)
+        return found
 
     def _mask(self, at: int, box: Box) -> Floats:
         """A bonus that forbids an item's rungs outside the box."""
@@ -160,10 +209,10 @@ class GroupSearch:
             for charge in self.charges
         ]
 
-    def _order(self) -> list[int]:
+    def _order(self, first: int) -> list[int]:
         """The items, each after one of its neighbours where it can be."""
         order: dict[int, None] = {}
-        waiting = list(range(len(self.items)))[::-1]
+        waiting = [*reversed(range(len(self.items))), first]
         while waiting:
             at = waiting.pop()
             if at not in order:
@@ -175,9 +224,9 @@ class GroupSearch:
         if _score(plan) > _score(self.best):
             self.best = plan
 
-    def _closed(self) -> bool:
+    def _closed(self, gap: float) -> bool:
         size = abs(sum(choice.value for choice in self.best))
-        return self.ceiling - _score(self.best) <= settings.GROUP_GAP * size
+        return min(self.ceiling, self.proven) - _score(self.best) <= gap * size
 
 
 def _score(plan: list[Choice]) -> float:

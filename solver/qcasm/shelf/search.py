@@ -1,5 +1,6 @@
 """Search a group on its whole ladders, or from coarse to fine where they have too many rungs."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -9,7 +10,7 @@ from qcasm.arrays import Floats, Ints
 from qcasm.shelf import settings
 from qcasm.shelf.branching import any_plan
 from qcasm.shelf.grid import Rungs
-from qcasm.shelf.linked import GroupSearch, Searched
+from qcasm.shelf.linked import GroupSearch, Guide, Searched
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Path
 from qcasm.shelf.single import Bound, ItemSearch
@@ -37,14 +38,17 @@ class LadderSearch:
         top = max(*box.high, 1) / self.terms[0].scale
         self.weight = settings.MISS_WEIGHT * (top + max(costs))
 
-    def best(self, known: list[Path] | None, hints: list[Path]) -> Result | Status:
+    def best(
+        self, known: list[Path] | None, hints: list[Path], bound: float = math.inf
+    ) -> Result | Status:
         """The best plan found, no worse than a known one. Samples take in the rungs of `hints`."""
-        searched = self._on(self._first_grids(known or hints), known, settings.LINK_ROUNDS)
+        guide = Guide(hints if all(hints) else (), bound)
+        searched = self._on(self._first_grids(known or hints), known, settings.LINK_ROUNDS, guide)
         if searched is None and not any(self.fine):
             return Status.INFEASIBLE
         if searched is None or searched.paths is None:
             found = self.any()
-            return found if isinstance(found, Status) else self.best(found, hints)
+            return found if isinstance(found, Status) else self.best(found, hints, bound)
         result = Result(searched.paths, searched.bounds, searched.shadows)
         return self._refine(result) if any(self.fine) else result
 
@@ -87,14 +91,16 @@ class LadderSearch:
         looks = [r.strides() if fine else () for r, fine in zip(self.rungs, self.fine, strict=True)]
         for strides in zip_longest(*looks, fillvalue=1):
             grids = [r.near(p, s) for r, p, s in zip(self.rungs, paths, strides, strict=True)]
-            closer = self._on(grids, paths, settings.LINK_ROUNDS // 4)
+            closer = self._on(grids, paths, settings.LINK_ROUNDS // 4, Guide())
             if closer and closer.paths:
                 paths = closer.paths
         return Result(paths, [], shadows)
 
-    def _on(self, grids: list[Ints], known: list[Path] | None, rounds: int) -> Searched | None:
+    def _on(
+        self, grids: list[Ints], known: list[Path] | None, rounds: int, guide: Guide
+    ) -> Searched | None:
         items = self._items(self.terms, grids)
-        return GroupSearch(self.narrower, self.box, items).run(known, rounds)
+        return GroupSearch(self.narrower, self.box, items).run(known, rounds, guide)
 
     def _items(self, items: Sequence[Terms], grids: list[Ints]) -> list[ItemSearch]:
         return [

@@ -9,6 +9,9 @@ ROUNDING_GAP = 1e-3
 GROUP_GAP = 1e-3
 """Relative. The search of linked items stops here."""
 
+WIDE_GAP = 5e-3
+"""Relative. A gap of linked items that is worth a longer search."""
+
 STOCK_NOISE = 1e-10
 """Relative to a series' supply. Lost or excess units below this are rounding errors."""
 
@@ -43,8 +46,16 @@ SHADOW_ROWS = 600
 BEAM_WIDTHS = (16, 128, 1024)
 """Partial plans kept for each week, in the successive tries to close one item's gap."""
 
-LINK_ROUNDS = 24
+LINK_ROUNDS = 16
 """Updates of the charges that stand in for links."""
+
+LONG_ROUNDS = 64
+"""The same, while the gap stays above `WIDE_GAP` in a group of at most `LONG_ITEMS`."""
+
+LONG_ITEMS = 40
+
+GUIDE_NODES = 4
+"""Nodes for the continuous plan where it only guides a search."""
 
 BRANCH_NODES = 2000
 """Nodes of the search that settles whether linked items have any allowed prices."""

@@ -153,12 +153,12 @@ def _search(
 ) -> ShelfPlan:
     group, search = narrower.group, LadderSearch(narrower, box)
     hints: list[Path] = [[] for _ in group.items]
-    if any(search.fine) and not _suits_rounding(group):
-        relaxed = relax(group, box)
+    if (any(search.fine) or group.links) and not _suits_rounding(group):
+        relaxed = relax(group, box, settings.GUIDE_NODES)
     if relaxed:
         scaled = (prices * group.items[0].scale for prices in relaxed.prices)
         hints = [_rungs_at(narrower, box, at, own.tolist()) for at, own in enumerate(scaled)]
-    result = search.best(known, hints)
+    result = search.best(known, hints, relaxed.bound if relaxed and not relaxed.miss else math.inf)
     if isinstance(result, Status):
         return ShelfPlan(result)
     outcomes = _appraise(group, result.paths)
