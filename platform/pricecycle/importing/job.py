@@ -12,12 +12,12 @@ import pandas as pd
 from sqlalchemy import Connection, Engine, func, insert, select
 
 from pricecycle.errors import InputError
+from pricecycle.importing.doubts import doubts
 from pricecycle.importing.mapping import save_mapping
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.report import ColumnReport, FileReport, ImportReport
 from pricecycle.importing.set_aside import write_set_aside
 from pricecycle.reading.layout import Layout
-from pricecycle.reading.numbers import NumberParser
 from pricecycle.reading.opening import Source
 from pricecycle.reading.table import Table
 from pricecycle.store.engine import writing
@@ -49,10 +49,10 @@ class Job:
         """Enter in the report how the tables were read. `kept` counts the rows not set aside."""
         aside: Counter[str] = Counter()
         for table in self.tables:
-            aside.update({why: len(rows) for why, rows in table.ledger.by_reason().items()})
+            aside += table.ledger.counts
             self.report.rows += table.ledger.rows
             self.report.files.append(_file_report(table))
-            self.report.warnings += [f"{table.name}: {note}" for note in _doubts(table)]
+            self.report.warnings += [f"{table.name}: {note}" for note in doubts(table)]
         self.report.set_aside = dict(sorted(aside.items()))
         if not kept and aside.keys() <= {"empty row"}:
             raise InputError(f"{self.name}: the file has a header but no rows. Export it again.")
@@ -112,14 +112,4 @@ def _check_outputs(sources: Sequence[Source], options: ImportOptions) -> None:
 
 def _file_report(table: Table) -> FileReport:
     columns = [ColumnReport(name, table.title(name), table.describe(name)) for name in table.places]
-    used = {at for places in table.places.values() for at in places}
-    unused = [cell for at, cell in enumerate(table.header.cells) if cell and at not in used]
-    return FileReport(table.name, columns, unused)
-
-
-def _doubts(table: Table) -> Iterator[str]:
-    yield from table.grid.notes
-    for name, parser in table.parsers.items():
-        if isinstance(parser, NumberParser) and len(parser.currencies) > 1:
-            signs = " and ".join(sorted(parser.currencies))
-            yield f"{name} is written in {signs}. The amounts were not converted."
+    return FileReport(table.name, columns, [table.header.cells[at] for at in table.unused()])

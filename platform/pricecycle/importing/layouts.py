@@ -1,7 +1,7 @@
 """The columns of each kind of import."""
 
 from pricecycle.reading.layout import Column, Kind, Layout
-from pricecycle.reading.vocabulary import SYNONYMS
+from pricecycle.reading.vocabulary import RECEIPT_DATES, SYNONYMS
 
 _SKU = Column("sku", Kind.TEXT, required=True)
 _LOCATION = Column("location", Kind.TEXT)
@@ -41,7 +41,7 @@ def sales(one_unit_per_row: bool) -> Layout:
         *(_WEEK, _YEAR, _SKU, _LOCATION, price, Column("revenue", Kind.NUMBER)),
         *([] if one_unit_per_row else [units]),
         *(_CATEGORY, _COST, Column("promo", Kind.FLAG), Column("out_of_stock", Kind.FLAG)),
-        *(Column("stock", Kind.NUMBER), _NAME),
+        *(Column("stock", Kind.NUMBER), _NAME, Column("status", Kind.TEXT, any_header=True)),
     )
     return Layout(columns, foreign=(_PRICES_FILE, _FORECAST_FILE))
 
@@ -61,7 +61,12 @@ STOCK = Layout(
     )
 )
 
-RECEIPTS = Layout((_WEEK, _YEAR, _SKU, _LOCATION, Column("units", Kind.NUMBER, required=True)))
+RECEIPTS = Layout(
+    (
+        Column("week", Kind.DATE, True, RECEIPT_DATES),
+        *(_YEAR, _SKU, _LOCATION, Column("units", Kind.NUMBER, required=True)),
+    )
+)
 
 PROMOTIONS = Layout(
     (

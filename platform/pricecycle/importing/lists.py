@@ -145,6 +145,9 @@ def _check_receipts(table: Table, chunk: Chunk) -> Chunk:
 
 
 def _check_promotions(table: Table, chunk: Chunk) -> Chunk:
+    # A note below the table has nothing but its text, which stands where the SKUs do.
+    bare = chunk.blank("from") & chunk.blank("until") & np.isnan(chunk.get("price"))
+    chunk = table.set_aside(chunk, bare, "no date")
     for name in ("from", "until"):
         chunk = table.refuse(chunk, chunk.blank(name), name, "the cell is empty. Give a date.")
     if table.names_weeks("until"):

@@ -4,8 +4,6 @@ import csv
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from pricecycle.reading.table import Table
 from pricecycle.spreadsheets import defused
 
@@ -31,13 +29,10 @@ def _rows(tables: Sequence[Table]) -> Iterator[list[str]]:
         if table.header.cells != header:
             header = table.header.cells
             yield ["file", "row", "reason", *header]
-        reasons = table.ledger.by_reason()
-        if not reasons:
+        if not table.ledger.counts:
             continue
         for raw in table.grid.chunks(table.header.row, range(len(header))):
-            why = np.full(len(raw.rows), "", dtype=object)
-            for reason, rows in reasons.items():
-                why[np.isin(raw.rows, rows)] = reason
+            why = table.ledger.reasons(raw.rows)
             chosen = why != ""
             columns = [cells.take(chosen).objects() for cells in raw.columns]
             for number, reason, *row in zip(raw.rows[chosen], why[chosen], *columns, strict=True):

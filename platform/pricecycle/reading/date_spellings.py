@@ -17,9 +17,10 @@ WEEK = "ISO week"
 MONTH = "month"
 
 TIME = (
-    r"(?:[T_\s,]+|\s+(?:at|um|à|-)\s+)(?P<hour>[01]?\d|2[0-4])[:h](?P<minute>[0-5]\d)"
+    r"(?:[T_\s,]+|\s+(?:at|um|à|-)\s+|:)(?P<hour>[01]?\d|2[0-4])[:h](?P<minute>[0-5]\d)"
     r"(?::[0-6]\d(?:[.,]\d+)?)?\s*(?P<half>(?i:[ap]\.?m\.?))?\s*(?P<zone>Z|[A-Z]{2,4}T|UTC|GMT|CET"
-    r"|[A-Z]{2}T|Uhr)?\s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?:\[[\w/]+\])?"
+    r"|[A-Z]{2}T|Uhr)?\s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+    r"(?:\[[\w/]+\]| ?\([^()]*\)| [A-Z]{3,4}\b)?"
 )
 
 _SERIAL_OF_EPOCH = 25569
@@ -33,8 +34,17 @@ _PAIRS = (
     re.compile(r"(?P<year>\d{4})(?:[-/ ]|\.(?=\d\d)|(?=\d\d))(?P<part>\d\d?)"),
     re.compile(r"(?P<part>\d\d?)[-/.](?P<year>\d{4})"),
 )
-_TRIPLE = re.compile(r"(\d{1,4}) ?[-/. 年] ?(\d\d?) ?[-/. 月] ?(\d{1,4})[.日]?")
+_TRIPLE = re.compile(r"(\d{1,4}) ?[-/._ 年] ?(\d\d?) ?[-/._ 月] ?(\d{1,4})[.日]?(?: ?г\.?)?")
 _FILLER = re.compile(r"st|nd|rd|th|er|of|de|del|the")
+_WEEK_LABEL = re.compile(
+    r"^(?:1 )?(?:(?P<end>w[/.]?e\.?|w(?:ee)?k\.? end(?:ing|ed)?)"
+    r"|w[/.]?[cb]\.?|w(?:ee)?k\.? (?:of|commencing|starting|beginning))[: ]+"
+)
+# Times without a colon: 8 pm, and the dotted ones of Finland and of DB2.
+_ODD_TIME = re.compile(
+    r" \d\d? ?[ap]m$|(?<=[-./]\d{4}) (?:klo )?\d\d?\.\d\d(?:\.\d\d)?$"
+    r"|(?<=-\d\d-\d\d)[- ]\d\d\.\d\d[.\d]*$"
+)
 _WEEKDAY = re.compile(
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so|[a-z]+tag|mittwoch"
     r"|[a-z]+di|dimanche)\b[.,]* *"
@@ -42,15 +52,44 @@ _WEEKDAY = re.compile(
 
 
 def looks_like_date(text: str) -> bool:
-    dated = re.sub(TIME, "", text[:100]).strip()
+    dated = re.sub(TIME, " ", text[:100]).strip()
     return bool(readings(dated) or re.fullmatch(r"\d{5}[.,]\d+|\d{10}|\d{13}", dated))
 
 
 @lru_cache(maxsize=2**16)
 def readings(text: str) -> Mapping[str, int]:
     """The day that the text names, under each reading that gives a real one."""
-    candidates = _candidates(_WEEKDAY.sub("", fold(text[:100]).strip()))
-    return MappingProxyType({how: day for how, day in candidates.items() if day is not None})
+    bare = _WEEK_LABEL.sub("", fold(text[:100]).strip())
+    return MappingProxyType(_real(bare) or _start_of_range(bare))
+
+
+def says_week_end(text: str) -> bool:
+    label = _WEEK_LABEL.match(fold(text[:100]).strip())
+    return bool(label and label["end"])
+
+
+def lacks_week_53(text: str) -> bool:
+    """Whether it names week 53 of a year that ISO gives 52."""
+    return bool(re.search(r"(?<!\d)53\b", text)) and WEEK in readings(
+        re.sub(r"(?<!\d)53\b", "52", text)
+    )
+
+
+def _real(text: str) -> dict[str, int]:
+    bare = _ODD_TIME.sub("", _WEEKDAY.sub("", text))
+    return {how: day for how, day in _candidates(bare).items() if day is not None}
+
+
+def _start_of_range(text: str) -> dict[str, int]:
+    """A day or a week, written as its first and last day. A whole month counts as one."""
+    for joint in re.finditer(r" *(?:[-–/~]|\b(?:to|bis|au)\b) *", text):
+        first, last = _real(text[: joint.start()]), _real(text[joint.end() :])
+        spans = {how: last[how] - first[how] for how in first if how in last}
+        if short := {how: first[how] for how, days in spans.items() if 0 <= days <= 7}:
+            return short
+        if months := [first[how] for how, days in spans.items() if 27 <= days <= 31]:
+            return {MONTH: months[0]}
+    return {}
 
 
 def _candidates(text: str) -> dict[str, int | None]:

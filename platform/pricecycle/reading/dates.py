@@ -11,7 +11,16 @@ import pyarrow.compute as pc
 
 from pricecycle.days import to_date
 from pricecycle.errors import InputError
-from pricecycle.reading.date_spellings import MONTH, PLAIN, SERIAL, TIME, WEEK, readings
+from pricecycle.reading.date_spellings import (
+    MONTH,
+    PLAIN,
+    SERIAL,
+    TIME,
+    WEEK,
+    lacks_week_53,
+    readings,
+    says_week_end,
+)
 from pricecycle.reading.grid import Cells, captured, matching
 from pricecycle.reading.options import DateOrder, ReadOptions
 from pricecycle.reading.parsed import AmbiguousError, Survey, tidy, to_floats
@@ -20,6 +29,12 @@ from qcasm.arrays import Floats
 MONTHLY = "Prices are planned by the week, so export the sales by week, day or till line."
 
 _DAY_SECONDS = 86_400
+# From the last working day of January to that of February.
+_SHORTEST_MONTH = 25
+_NO_WEEK_53 = (
+    "is not an ISO week, since that year has 52. Weeks numbered in another way could land on the "
+    "wrong days, so export each week's date instead."
+)
 _ORDER_WORDS = {
     DateOrder.DMY: "day first",
     DateOrder.MDY: "month first",
@@ -36,10 +51,23 @@ class DateParser:
         self._pairs_are_weeks = options.period is not None
         self._zoned = False
         self.order = options.date_order
+        self.ends_weeks = False
+        """Some date said that it ends a week, as `W/E 2024-03-31` does."""
         self.spellings: set[str] = set()
 
     def parse(self, cells: Cells) -> Floats:
-        texts = tidy(cells.texts)
+        if self._zone:
+            return self._parse(cells.texts)
+        hours = _on_the_hour(cells.texts).dictionary_encode()
+        codes = hours.indices.to_numpy()
+        try:
+            return self._parse(hours.dictionary)[codes]
+        except AmbiguousError as error:
+            error.index = int((codes == error.index).argmax())
+            raise
+
+    def _parse(self, written: pa.StringArray) -> Floats:
+        texts = tidy(written)
         dates = _without_times(texts).dictionary_encode()
         codes = dates.indices.to_numpy()
         days = np.full(len(dates.dictionary), np.nan)
@@ -60,7 +88,10 @@ class DateParser:
     def _day(self, text: str) -> float:
         found = readings(text)
         if not found:
+            if lacks_week_53(text):
+                raise AmbiguousError(0, _NO_WEEK_53)
             return np.nan
+        self.ends_weeks |= says_week_end(text)
         if MONTH in found:
             self._refuse_months(found)
         for how in (PLAIN, SERIAL, WEEK):
@@ -102,7 +133,9 @@ class DateParser:
     def _texts(self) -> Iterable[list[str]]:
         for survey in self._surveys:
             for cells in survey():
-                yield pc.unique(_without_times(tidy(cells.texts))).to_pylist()
+                yield pc.unique(
+                    _without_times(tidy(pc.unique(_on_the_hour(cells.texts))))
+                ).to_pylist()
 
     def _in_zone(self, texts: pa.StringArray, days: Floats) -> Floats:
         zoned = matching(texts, r":\d\d[.\d]*( ?[AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)")
@@ -133,17 +166,37 @@ def is_monthly(days: Iterable[int]) -> bool:
     """Whether there is one date a month, or rarer."""
     dates = [to_date(day) for day in sorted(set(days))]
     gaps = [(later - earlier).days for earlier, later in itertools.pairwise(dates)]
-    if not gaps or min(gaps) < 28:
+    if not gaps or min(gaps) < _SHORTEST_MONTH:
         return False
     on_edges = all(when.day == 1 for when in dates) or all(when.day >= 28 for when in dates)
     return on_edges or (len(gaps) >= 2 and min(gaps) <= 35)
 
 
+def _on_the_hour(texts: pa.StringArray) -> pa.StringArray:
+    """With minutes and seconds of zero, millions of till lines have few distinct texts.
+
+    This works on the bytes, since a regular expression takes ten times as long.
+    """
+    nulls, offsets, data = texts.buffers()
+    text = np.frombuffer(data or b"", np.uint8).copy()
+    digits = text - ord("0")
+    tens, ones = text[2:-1], text[3:]
+    found = (digits[:-3] < 10) & (text[1:-2] == ord(":")) & (digits[2:-1] < 6) & (digits[3:] < 10)
+    ends = np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset)
+    for before in (1, 2, 3):
+        across = ends - before
+        found[across[(across >= 0) & (across < len(found))]] = False
+    # The low half of a digit's byte is its value.
+    kept = ~(found.view(np.uint8) * np.uint8(0x0F))
+    tens &= kept
+    ones &= kept
+    buffers = [nulls, offsets, pa.py_buffer(text)]
+    return pa.Array.from_buffers(pa.string(), len(texts), buffers, offset=texts.offset)
+
+
 def _without_times(texts: pa.StringArray) -> pa.StringArray:
-    """Dropping the times leaves few distinct texts, even among millions of till lines."""
-    if matching(texts, rf"^(\d{{4}}-\d\d-\d\d({TIME})?)?$").all():
-        return pc.utf8_slice_codeunits(texts, 0, 10)
-    texts = pc.replace_substring_regex(texts, TIME, " ", max_replacements=1)
+    # Twice, since a range of dates has two.
+    texts = pc.replace_substring_regex(texts, TIME, " ", max_replacements=2)
     texts = pc.replace_substring_regex(texts, r"^(\d{5})[.,]\d+$|^[12]\d{9}(\d{3})?$", r"\1")
     return pc.utf8_trim_whitespace(texts)
 

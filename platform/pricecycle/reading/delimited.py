@@ -18,11 +18,12 @@ import pyarrow.csv as arrow_csv
 
 from pricecycle.errors import InputError
 from pricecycle.reading import limits
-from pricecycle.reading.grid import HEAD_ROWS, Cells, RawChunk
+from pricecycle.reading.grid import CHUNK_ROWS, HEAD_ROWS, Cells, RawChunk
 from pricecycle.reading.unpacking import decode_cell, text_blocks
 
 SEPARATORS = ",;\t|"
 _WESTERN = "Text that is not UTF-8 was read as Windows-1252; --encoding names another."
+_CODED = pa.dictionary(pa.int32(), pa.binary())
 _LINE_END = re.compile(rb"[\r\n]")
 
 csv.field_size_limit(max(csv.field_size_limit(), 2**27))
@@ -50,6 +51,7 @@ class DelimitedGrid:
         self.notes: list[str] = []
         self.point_is_usual = separator != ";"
         self._path, self._encoding, self._separator = path, encoding, separator
+        self._timed: set[int] = set()
         rows = itertools.islice(self._python_rows(start), HEAD_ROWS)
         self.head = [[_lenient(cell) for cell in row[: limits.COLUMNS + 1]] for row in rows]
         # Matches up to the first quote that opens a cell and does not close it. As in a
@@ -64,6 +66,7 @@ class DelimitedGrid:
         header = self.head[header_row]
         widths = Counter(len(row) for row in self.head[header_row + 1 :] if row)
         usual = widths.most_common(1)[0][0] if widths else len(header)
+        self._timed = {at for at in columns if _holds_times(self.head[header_row + 1 :], at)}
         done = 0
         for block in self._blocks():
             if not block:
@@ -90,7 +93,7 @@ class DelimitedGrid:
     def _blocks(self) -> Iterator[bytes]:
         """Blocks of whole rows, and then an empty one if the next row never ends."""
         rest = b""
-        for fresh in text_blocks(self._path, self.name, self._encoding):
+        for fresh in _of_few_rows(text_blocks(self._path, self.name, self._encoding)):
             data = rest + fresh
             # A final carriage return may be the first half of a line end.
             cut = self._last_row_end(data, len(data) - data.endswith(b"\r"))
@@ -137,7 +140,9 @@ class DelimitedGrid:
                 ),
                 arrow_csv.ConvertOptions(
                     include_columns=wanted,
-                    column_types=dict.fromkeys(wanted, pa.dictionary(pa.int32(), pa.binary())),
+                    column_types={
+                        name: pa.binary() if int(name) in self._timed else _CODED for name in wanted
+                    },
                 ),
             )
         except pa.ArrowInvalid:
@@ -169,7 +174,9 @@ class DelimitedGrid:
     def _reader(self, text: io.StringIO) -> Iterator[list[str]]:
         return csv.reader(text, delimiter=self._separator, skipinitialspace=True)
 
-    def _cells(self, array: pa.DictionaryArray) -> Cells:
+    def _cells(self, array: pa.Array) -> Cells:
+        if array.type != _CODED:
+            array = pa.DictionaryArray.from_arrays(np.arange(len(array), dtype=np.int32), array)
         try:
             texts = array.dictionary.cast(pa.string())
         except pa.ArrowInvalid:
@@ -180,12 +187,26 @@ class DelimitedGrid:
         return Cells(array.indices.to_numpy(), texts)
 
 
+def _of_few_rows(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Memory goes by rows, and a block of empty ones has millions."""
+    for block in blocks:
+        controls = np.count_nonzero(np.frombuffer(block, np.uint8) <= ord("\r"))
+        step = CHUNK_ROWS if controls > len(block) / 4 else max(len(block), 1)
+        yield from (block[start : start + step] for start in range(0, len(block), step))
+
+
 def _lenient(cell: str) -> str:
     raw = cell.encode("latin-1")
     try:
         return raw.decode()
     except UnicodeDecodeError:
         return raw.decode("cp1252", errors="replace")
+
+
+def _holds_times(rows: list[list[str]], column: int) -> bool:
+    """Times of day seldom repeat, so it does not pay to look for the distinct ones."""
+    times = {row[column] for row in rows if column < len(row) and row[column].count(":") > 1}
+    return len(times) > len(rows) / 2
 
 
 def _has_long_line(block: bytes) -> bool:

@@ -19,7 +19,7 @@ CHUNK_ROWS = 200_000
 
 @dataclass(frozen=True)
 class Cells:
-    """Part of a column. Each distinct text is held once, so that it is parsed once."""
+    """Part of a column. Rows with the same text can share it, so that it is parsed once."""
 
     codes: NDArray[np.integer[Any]]
     """For each row, the index of its text."""

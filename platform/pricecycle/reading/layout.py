@@ -23,6 +23,8 @@ class Column:
     """Another column that serves when this one is absent. It is read only then."""
     advice: str = ""
     """What else a user can do when this column is missing."""
+    any_header: bool = False
+    """Where several headers fit, read them all as one. It suits a column that is only searched."""
 
 
 @dataclass(frozen=True)

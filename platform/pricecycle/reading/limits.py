@@ -1,5 +1,7 @@
 """How large an input may be. Each limit lies well above real use, and docs/files.md states it."""
 
+from pricecycle.errors import InputError
+
 UNPACKED_BYTES = 20 * 2**30
 WORKBOOK_BYTES = 2**30
 WORKBOOK_CELLS = 25_000_000
@@ -17,3 +19,8 @@ CELL_CHARACTERS = 1_000
 NAME_CHARACTERS = 250
 
 SPAN_YEARS = 30
+
+
+def check_rows(name: str, rows: int) -> None:
+    if rows > ROWS:
+        raise InputError(f"{name}: more rows than the limit of {ROWS:,}. Split the file.")

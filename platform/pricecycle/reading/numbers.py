@@ -113,6 +113,12 @@ def _first_marks(survey: Survey) -> set[DecimalMark]:
 def _read(cells: Cells) -> _Readings:
     texts, signs = cells.texts, np.ones(len(cells.texts))
     currencies: frozenset[str] = frozenset()
+    # Most columns are plain, and those of totals have many distinct values.
+    if matching(texts, r"^-?\d{1,9}(\.\d\d?|\.\d{4,})?$").all():
+        point = np.array(texts.cast(pa.float64()))
+        written = True if cells.typed is None else ~cells.typed
+        pointed = np.array(pc.match_substring(texts, ".")) & written
+        return _Readings(point, np.where(pointed, np.nan, point))
     if not matching(texts, r"^(-?\d+([.,]\d+)?)?$").all():
         texts, signs, currencies = _undress(texts)
     point, comma = (_digits(texts, *marks) * signs for marks in (".,", ",."))

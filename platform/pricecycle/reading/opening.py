@@ -13,7 +13,8 @@ from pricecycle.reading.grid import Grid, quoted
 from pricecycle.reading.headers import Header, find_header
 from pricecycle.reading.layout import Layout
 from pricecycle.reading.options import ReadOptions
-from pricecycle.reading.workbook import SheetGrid, workbook_grids
+from pricecycle.reading.unpacking import ZIP
+from pricecycle.reading.workbook import SheetGrid, is_workbook, workbook_grids
 
 Source = str | os.PathLike[str] | pd.DataFrame
 
@@ -54,7 +55,7 @@ def _grids(source: Source, name: str, options: ReadOptions) -> Iterable[Grid]:
         raise InputError(f"{name}: this is a folder or a pipe. Name one or more files.")
     with path.open("rb") as file:
         start = file.read(8)
-    if start.startswith(b"PK\x03\x04"):
+    if start.startswith(ZIP) and is_workbook(path, name):
         return workbook_grids(path, name, options.sheet)
     if start.startswith(b"PAR1"):
         return [ParquetGrid(path, name)]

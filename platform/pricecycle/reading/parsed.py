@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricecycle.reading.grid import Cells, matching
-from pricecycle.reading.vocabulary import BLANKS, NO, YES
+from pricecycle.reading.grid import Cells
+from pricecycle.reading.vocabulary import BLANKS
 from qcasm.arrays import Bools, Floats
 
 Survey = Callable[[], Iterator[Cells]]
@@ -32,21 +32,6 @@ class Parser(Protocol):
 
     def describe(self) -> str:
         """How the column was read."""
-
-
-class FlagParser:
-    expected = "yes or no. Write 1 or 0"
-
-    def parse(self, cells: Cells) -> Floats:
-        words = pc.utf8_lower(tidy(cells.texts))
-        # A share of the week on promotion, or the -1 of some databases, also means yes.
-        numeric = matching(words, r"^-?\d+([.,]\d+)?$")
-        nonzero = matching(words, "[1-9]")
-        yes, no = among(words, YES) | (numeric & nonzero), among(words, NO) | numeric
-        return np.select([yes, no], [1.0, 0.0], np.nan)
-
-    def describe(self) -> str:
-        return "yes or no"
 
 
 def tidy(texts: pa.StringArray) -> pa.StringArray:

@@ -7,21 +7,22 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricecycle.errors import InputError
 from pricecycle.reading import limits
 from pricecycle.reading.date_spellings import WEEK
 from pricecycle.reading.dates import DateParser
-from pricecycle.reading.grid import Cells, matching, quoted
-from pricecycle.reading.headers import Matcher
+from pricecycle.reading.flags import FlagParser
+from pricecycle.reading.grid import Cells, quoted
+from pricecycle.reading.joining import iso_weeks, joined, joined_date
 from pricecycle.reading.layout import Kind, Layout
 from pricecycle.reading.ledger import Ledger
+from pricecycle.reading.matching import Matcher
 from pricecycle.reading.numbers import NumberParser
 from pricecycle.reading.opening import Source, open_source
 from pricecycle.reading.options import Period, ReadOptions
-from pricecycle.reading.parsed import AmbiguousError, FlagParser, Parser, is_blank
+from pricecycle.reading.parsed import AmbiguousError, Parser, is_blank
 from pricecycle.reading.vocabulary import (
     MENTIONS_TOTAL,
     TOTAL,
@@ -30,8 +31,6 @@ from pricecycle.reading.vocabulary import (
     header_key,
 )
 from qcasm.arrays import Bools, Floats, Ints
-
-_WEEK_NUMBER = r"^\s*(?i:w|wk|week|kw)?\s*(\d\d?)(?:\.0+)?\s*$"
 
 
 @dataclass(frozen=True)
@@ -61,12 +60,11 @@ class Table:
     def __init__(self, source: Source, layout: Layout, options: ReadOptions) -> None:
         self.grid, self.header = open_source(source, layout, options)
         self.name = self.grid.name
-        self.places = Matcher(self.grid, self.header, layout, options).places
+        matcher = Matcher(self.grid, self.header, layout, options)
+        self.places, self.sample = matcher.places, matcher.sample
         self.ledger = Ledger()
         self._options = options
         self._columns = {column.name: column for column in layout.columns}
-        if "year" in self.places and not self._numbers_its_weeks():
-            del self.places["year"]
         typed = [name for name in self.places if self._columns[name].kind is not Kind.TEXT]
         self.parsers = {name: self._parser(name) for name in typed}
         self._trimmed: set[str] = set()
@@ -75,6 +73,7 @@ class Table:
         """The rows that hold data. The ledger accounts for the others."""
         for rows, cells in self._read(list(self.places)):
             self.ledger.rows += len(rows)
+            limits.check_rows(self.name, self.ledger.rows)
             self._check_lengths(rows, cells)
             yield self._typed(rows, cells)
 
@@ -96,6 +95,11 @@ class Table:
         """A column's header, as the file writes it."""
         return "+".join(self.header.cells[at] or f"#{at + 1}" for at in self.places[name])
 
+    def unused(self) -> list[int]:
+        """The positions of the headers that no column took."""
+        used = {at for places in self.places.values() for at in places}
+        return [at for at, cell in enumerate(self.header.cells) if cell and at not in used]
+
     def describe(self, name: str) -> str:
         if name in self.parsers:
             return self.parsers[name].describe()
@@ -115,7 +119,9 @@ class Table:
             return False
         if self._options.period:
             return self._options.period is Period.WEEK_END
-        return bool(re.search(WEEK_END_WORDS, header_key(self.title("week"))))
+        parser = self.parsers["week"]
+        said = isinstance(parser, DateParser) and parser.ends_weeks
+        return said or bool(re.search(WEEK_END_WORDS, header_key(self.title("week"))))
 
     def settled_options(self) -> dict[str, Any]:
         """The options that would read a file like this one in the same way, without guessing."""
@@ -129,11 +135,6 @@ class Table:
             "decimal": marks.pop() if len(marks) == 1 else self._options.decimal,
         }
 
-    def _numbers_its_weeks(self) -> bool:
-        at = self.places["week"][0]
-        sample = [row[at] for row in self.grid.head[self.header.row + 1 :] if at < len(row)]
-        return bool(matching(pa.array(sample, pa.string()), _WEEK_NUMBER).any())
-
     def _parser(self, name: str) -> Parser:
         kind = self._columns[name].kind
         alike = [
@@ -142,24 +143,32 @@ class Table:
         surveys = [partial(self._survey, each) for each in (name, *alike)]
         if kind is Kind.NUMBER:
             return NumberParser(self._options.decimal, surveys, self.grid.point_is_usual)
-        return DateParser(self._options, surveys) if kind is Kind.DATE else FlagParser()
+        if kind is Kind.DATE:
+            return DateParser(self._options, surveys)
+        return FlagParser(surveys[0] if name == "promo" else None)
 
     def _survey(self, name: str) -> Iterator[Cells]:
-        return (cells[name] for _, cells in self._read([name]))
+        with_year = name == "week" and "year" in self.places
+        return (cells[name] for _, cells in self._read([name, *["year"] * with_year]))
 
     def _read(self, names: list[str]) -> Iterator[tuple[Ints, dict[str, Cells]]]:
         positions = sorted({at for name in names for at in self.places[name]})
         for raw in self.grid.chunks(self.header.row, positions):
             by_position = dict(zip(positions, raw.columns, strict=True))
-            cells = {name: _joined([by_position[at] for at in self.places[name]]) for name in names}
+            cells = {}
+            for name in names:
+                join = joined_date if self._columns[name].kind is Kind.DATE else joined
+                cells[name] = join([by_position[at] for at in self.places[name]])
             if "year" in cells:
-                cells["week"] = _iso_weeks(cells.pop("year"), cells["week"])
+                cells["week"] = iso_weeks(cells.pop("year"), cells["week"])
             yield raw.rows, cells
 
     def _check_lengths(self, rows: Ints, columns: dict[str, Cells]) -> None:
         for name, cells in columns.items():
             is_key = name in ("sku", "location", "category")
             limit = limits.NAME_CHARACTERS if is_key else limits.CELL_CHARACTERS
+            if (pc.max(pc.binary_length(cells.texts)).as_py() or 0) <= limit:
+                continue
             long = (pc.utf8_length(cells.texts).to_numpy() > limit)[cells.codes]
             if long.any():
                 problem = f"the cell is longer than the limit of {limit:,} characters. Shorten it."
@@ -202,7 +211,7 @@ class Table:
         yield "totals row", totals
         # With a single column of values, a row that fails there is more likely a mistake.
         words_only = (readable == 0) & ((failed > 1) | ((failed == 1) & (filled == 1)))
-        notes = words_only | self._repeats_header(chunk)
+        notes = words_only | (self._repeats_header(chunk) & ((failed > 0) | (readable == 0)))
         yield "heading or note", notes
         bad = {name: rows & ~(totals | notes) for name, rows in unreadable.items()}
         firsts = [(int(rows.argmax()), name) for name, rows in bad.items() if rows.any()]
@@ -230,11 +239,7 @@ class Table:
         if "sku" not in chunk.texts:
             return np.zeros(len(chunk.rows), dtype=bool)
         sku = chunk.texts["sku"]
-        same = pc.equal(sku.texts, self.title("sku")).to_numpy(zero_copy_only=False)[sku.codes]
-        if same.any():
-            for values in chunk.values.values():
-                same &= np.isnan(values)
-        return np.asarray(same)
+        return np.array(pc.equal(sku.texts, self.title("sku")))[sku.codes]
 
     def _unreadable(self, row: int, name: str, text: str) -> InputError:
         fix = (
@@ -254,24 +259,7 @@ class Table:
         texts = pc.utf8_trim_whitespace(pc.replace_substring(cells.texts, "\0", ""))
         if not texts.equals(cells.texts):
             self._trimmed.add(name)
+        # This is how an export keeps a spreadsheet from dropping the zeros of 007.
+        if pc.any(pc.starts_with(texts, '="')).as_py():
+            texts = pc.replace_substring_regex(texts, r'^="([^"]*)"$', r"\1")
         return Cells(cells.codes, texts)
-
-
-def _joined(parts: list[Cells], separator: str = " / ") -> Cells:
-    joined = parts[0]
-    for part in parts[1:]:
-        size = len(part.texts)
-        pairs, codes = np.unique(
-            joined.codes.astype(np.int64) * size + part.codes, return_inverse=True
-        )
-        left = pc.utf8_trim_whitespace(joined.texts.take(pairs // size))
-        right = pc.utf8_trim_whitespace(part.texts.take(pairs % size))
-        texts = pc.binary_join_element_wise(left, right, separator)
-        joined = Cells(codes, pc.if_else(pc.equal(texts, separator), "", texts))
-    return joined
-
-
-def _iso_weeks(years: Cells, weeks: Cells) -> Cells:
-    year = pc.replace_substring_regex(years.texts, r"^\s*(?:FY)?(\d{4})(?:\.0+)?\s*$", r"\1")
-    week = pc.replace_substring_regex(weeks.texts, _WEEK_NUMBER, r"W\1")
-    return _joined([Cells(years.codes, year), Cells(weeks.codes, week)], " ")

@@ -3,15 +3,18 @@
 import codecs
 import gzip
 import re
+import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 from pricecycle.errors import InputError
 from pricecycle.reading import limits
 
 BLOCK_BYTES = 8 * 2**20
 GZIP = b"\x1f\x8b"
+ZIP = b"PK\x03\x04"
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -69,21 +72,35 @@ def check_unpacked(name: str, unpacked: int, packed: int, limit: int) -> None:
         )
 
 
+def _sole_member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
+    files = [m for m in archive.infolist() if not re.search(r"/$|^__MACOSX/", m.filename)]
+    if len(files) != 1:
+        raise InputError(f"{name}: this archive is neither xlsx nor a single CSV file. Unpack it.")
+    return files[0]
+
+
 def _unpacked_blocks(path: Path, name: str) -> Iterator[bytes]:
+    size, unpacked = path.stat().st_size, 0
     with path.open("rb") as file:
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP) else file
-        if stream is file:
-            size = path.stat().st_size
-            check_unpacked(name, size, size, limits.UNPACKED_BYTES)
-        unpacked = 0
+        start = file.peek(4)
         try:
+            stream: IO[bytes] | gzip.GzipFile = file
+            if start.startswith(ZIP):
+                archive = zipfile.ZipFile(file)
+                stream = archive.open(_sole_member(archive, name))
+            elif start.startswith(GZIP):
+                stream = gzip.GzipFile(fileobj=file)
+            check_unpacked(name, size, size, limits.UNPACKED_BYTES)
             while block := stream.read(BLOCK_BYTES):
                 unpacked += len(block)
                 check_unpacked(name, unpacked, file.tell(), limits.UNPACKED_BYTES)
                 yield block
-        except (gzip.BadGzipFile, EOFError, zlib.error):
+        except InputError:
+            raise
+        except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile):
             raise InputError(
-                f"{name}: the gzip file is damaged or cut short. Copy or export it again."
+                f"{name}: the packed file is damaged, cut short or has a password. "
+                "Copy or export it again."
             ) from None
 
 

@@ -18,56 +18,72 @@ _NAMES = (
     "productdescription itemdescription bezeichnung artikelbezeichnung designation libelle"
 )
 _WEEK_ENDS = "weekend weekending weekenddate weekendingdate weekended we wedate endofweek"
+_ARRIVALS = "deliverydate arrivaldate receiptdate duedate expecteddate eta lieferdatum"
 WEEK_WORDS = r"week|woche|semaine|semana|settimana|^(wk|kw|wc)"
 WEEK_END_WORDS = r"(week|wk)(end|last)|endof(the)?week|^we(date)?$|wochenende"
 
-# Headers such as "sales" and "amount" are left out: some shops mean units by them, others money.
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+YEARS = words("year yr isoyear fiscalyear jahr annee ano anno jaar")
+MONTHS = words("month monthyear yearmonth monthname monat mois mes mese maand")
+DAYS = words("day dayofmonth tag jour dia giorno dag")
+
+# Headers such as "amount" are left out: some shops mean units by them, others money.
 SYNONYMS: dict[str, tuple[str, ...]] = {
     "week": (
-        "date day saledate salesdate transactiondate businessdate invoicedate orderdate "
-        "weekstart weekstartdate weekstarting weekcommencing weekbeginning weekof weekdate wc "
-        "deliverydate arrivaldate receiptdate duedate expecteddate eta "
-        f"datum fecha data jour tag verkaufsdatum belegdatum datedevente {_WEEK_ENDS}",
-        "datetime timestamp soldat createdat transactiontime purchasedate",
+        "date saledate salesdate transactiondate businessdate invoicedate orderdate weekstart "
+        "weekstartdate weekstarting weekcommencing weekbeginning weekof weekdate wc datum fecha "
+        f"data verkaufsdatum belegdatum datedevente dato tarih дата 日付 日期 {_WEEK_ENDS}",
+        f"datetime timestamp soldat createdat transactiontime purchasedate {_ARRIVALS}",
         "yearweek isoweek weeknumber weeknum weekno weeknr weekid weekidentifier weekofyear wk "
         "calendarweek fiscalweek kw kalenderwoche woche semaine semana settimana",
-        "period time month monthyear yearmonth monat mois mes",
+        " ".join(DAYS),
+        " ".join(["period", "time", *MONTHS]),
     ),
-    "year": ("yr isoyear fiscalyear jahr annee ano anno jaar",),
+    "year": (" ".join(YEARS),),
     "sku": (
-        f"{_ITEM_CODES} variantsku lineitemsku artikelnummer artikelnr artnr codearticle codigo",
+        f"{_ITEM_CODES} variantsku lineitemsku artikelnummer artikelnr artnr codearticle codigo "
+        "codice artikelcode артикул 商品コード",
         "upc ean gtin barcode plu asin",
-        "product item article artikel produit producto articulo prodotto articolo produto",
+        "product item article artikel produit producto articulo prodotto articolo produto "
+        "produkt товар 商品",
         f"{_NAMES} name",
     ),
     "name": (f"{_NAMES} title",),
     "location": (
         _STORE_CODES,
-        "store shop branch outlet site filiale magasin tienda negozio loja winkel standort",
+        "store shop branch outlet site filiale magasin tienda negozio loja winkel standort "
+        "магазин 店舗",
         "storename shopname branchname locationname storelocation",
     ),
     "category": (
         "categoryname productcategory productcategoryname itemcategory kategorie warengruppe "
-        "categorie categoria",
+        "categorie categoria категория",
         "productgroup department dept",
     ),
     "price": (
         "unitprice priceperunit priceeach saleprice salesprice sellingprice sellprice itemprice "
         "productprice lineitemprice netprice grossprice actualprice pricepaid avgprice "
         "averageprice retailprice currentprice shelfprice preis einzelpreis verkaufspreis "
-        "stuckpreis vk prix prixunitaire precio preciounitario prezzo preco prijs pris cena",
+        "stuckpreis vk prix prixunitaire precio preciounitario prezzo preco prijs pris cena "
+        "fiyat цена 単価 单价",
     ),
     "regular_price": ("baseprice listprice normalprice fullprice standardprice normalpreis",),
     "revenue": (
         "netrevenue salesrevenue totalrevenue turnover salesvalue salesamount netsales "
-        "grosssales linetotal totalprice totalamount linevalue umsatz chiffredaffaires "
-        "ingresos omzet",
+        "linetotal totalprice totalamount linevalue lineamount extendedprice umsatz gesamtpreis "
+        "chiffredaffaires ingresos omzet",
+        "grosssales totalsales sales total",
     ),
     "units": (
         "quantity qty unitssold quantitysold qtysold soldqty soldquantity soldunits salesqty "
         "salesquantity salesunits unitsales itemssold orderquantity orderqty quantityordered "
         "netquantity transactionqty lineitemquantity pieces pcs menge anzahl stuck stuckzahl "
-        "absatz quantite qte cantidad unidades quantita quantidade aantal antal",
+        "absatz quantite qte cantidad unidades quantita quantidade aantal antal antall ilosc "
+        "adet количество 数量",
     ),
     "cost": (
         "unitcost costprice costperunit costperitem purchaseprice buyprice ek einkaufspreis "
@@ -79,71 +95,60 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "onhand stockonhand qtyonhand quantityonhand unitsonhand soh inventory stocklevel "
         "inventorylevel stockqty stockquantity closingstock endinginventory bestand lagerbestand",
     ),
+    "status": (
+        "orderstatus transactionstatus financialstatus linestatus type transactiontype eventtype "
+        "documenttype linetype saletype belegart vorgang",
+    ),
     "active": ("isactive enabled aktiv actif activo",),
     "from": ("start startdate fromdate datefrom validfrom begin starts von",),
     "until": ("to end enddate todate dateto validto validuntil ends bis",),
 }
+RECEIPT_DATES = (_ARRIVALS, *SYNONYMS["week"])
 
+# A header with one of these parts serves for a required column, if no other does.
+PARTS = {
+    "week": "date|datum|fecha|week|time|day",
+    "sku": "sku",
+    "price": "price|preis|prix|precio|prezzo|preco|prijs",
+    "units": "qty|quantit|units|menge|cantidad|^sold$",
+    "stock": "onhand|inventory|bestand",
+    "from": "start|from",
+    "until": "end|until",
+}
+# Unless it also has one of these, which make it another thing.
+OTHER_PARTS = {
+    "price": "cost|purchas|buy|einkauf|achat|total|ext|sum|comp|prev|old|lag|freight|ship|change"
+    "|diff|index|type|list|rrp|id$",
+    "units": "stock|hand|invent|avail|bestand|return|refund|photo|price|cost|pack|case|per|min|max"
+    "|forecast|plan",
+    "sku": "count|name|desc|type|group|parent",
+    "stock": "value|cost|wert|min|max|safety|id$",
+    "week": "birth|expir|launch|print|export|updat|modif",
+}
 # Parts of a header that make it worth suggesting for a column that was not found.
 HINTS = {
     "week": "date week day time",
     "sku": "sku item product article code name",
-    "price": "price money amount",
+    "price": "price money amount value",
     "units": "unit qty quant sales sold amount count volume",
     "stock": "stock inventory hand",
 }
 
-BLANKS = frozenset(
-    {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none", "\\n"}
-    | {"<na>", "(blank)", "(null)"}
+BLANKS = words("- -- – — na n/a n.a. #n/a #nv nan nat null none \\n <na> (blank) (null)") | {""}
+YES = words(
+    "y yes t true on x ✓ ✔ ☑ ja j wahr waar oui vrai si sí sì sim verdadero verdadeiro vero tak "
+    "да истина active aktiv"
 )
-YES = frozenset(
-    [
-        "y",
-        "yes",
-        "t",
-        "true",
-        "on",
-        "x",
-        "✓",
-        "✔",
-        "ja",
-        "j",
-        "wahr",
-        "oui",
-        "vrai",
-        "si",
-        "sí",
-        "sì",
-        "sim",
-        "verdadero",
-        "active",
-    ]
-)
-NO = frozenset(
-    [
-        "n",
-        "no",
-        "f",
-        "false",
-        "off",
-        "nein",
-        "nee",
-        "falsch",
-        "non",
-        "faux",
-        "nao",
-        "não",
-        "falso",
-        "inactive",
-    ]
+NO = words(
+    "n no f false off ✗ ✘ ☐ nein nee nej nei falsch onwaar non faux nao não falso nie нет ложь "
+    "inactive inaktiv discontinued archived"
 )
 
 _TOTAL = (
     r"(?:grand |sub[- ]?|overall |report )?totals?|sum|summe|gesamt(?:summe|ergebnis)?"
-    r"|zwischensumme|totaal|totale|total g[eé]n[eé]ral"
+    r"|zwischensumme|totaal|totale|totalt|razem|итого|合計|合计|total g[eé]n[eé]ral"
 )
-TOTAL = rf"(?i)^(?:{_TOTAL}) ?:?$"
+TOTAL = rf"(?i)^(?:{_TOTAL})(?: \(.*\))? ?:?$"
 MENTIONS_TOTAL = rf"(?i)(?:^|\s)(?:{_TOTAL})(?:$|[\s:])"
 
 _MONTH_NAMES = (
@@ -161,7 +166,7 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 
-_MEASURE = re.compile(r"\s*[(\[](?:[^\w)\]]*|[a-z]{2,5}|in \w+)[)\]]\s*$|[\s_](?:eur|usd|gbp)$")
+_MEASURE = re.compile(r"\s*[(\[](?:[^\w)\]]*|[a-z]{2,5}\.?|in \w+)[)\]]\s*$|[\s_](?:eur|usd|gbp)$")
 
 
 def fold(text: str) -> str:

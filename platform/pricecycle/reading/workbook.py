@@ -1,29 +1,33 @@
 """Excel workbooks. A sheet is loaded whole, so its size is checked first."""
 
 import itertools
-import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from pricecycle.errors import InputError
-from pricecycle.reading import limits
 from pricecycle.reading.grid import HEAD_ROWS, Cells, RawChunk, quoted, spell
-from pricecycle.reading.unpacking import BLOCK_BYTES, check_unpacked
+from pricecycle.reading.workbook_size import check_size
 
 _CHUNK_CELLS = 500_000
-_FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^<>]*(?<!/)>""")
+_Place = tuple[int, int]
+
+
+def is_workbook(path: Path, name: str) -> bool:
+    with _translated(name), zipfile.ZipFile(path) as archive:
+        return any(member.endswith("workbook.xml") for member in archive.namelist())
 
 
 def workbook_grids(path: Path, name: str, sheet: str | None) -> Iterator["SheetGrid"]:
     """The sheet that is asked for, by name or number, or else every visible one."""
     with _translated(name), path.open("rb") as file:
-        _check_size(path, name)
+        check_size(path, name)
         book = CalamineWorkbook.from_filelike(file)
     sheets = [about for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
     if sheet is None:
@@ -57,7 +61,27 @@ class SheetGrid:
         with _translated(self.name):
             sheet = self._book.get_sheet_by_name(self.title)
             if sheet.start is not None:
-                yield from sheet.iter_rows()
+                yield from _unmerged(sheet.iter_rows(), sheet.merged_cell_ranges, sheet.start[1])
+
+
+def _unmerged(
+    rows: Iterator[list[Any]], merged: list[tuple[_Place, _Place]] | None, first_column: int
+) -> Iterator[list[Any]]:
+    """A cell that is merged down several rows, such as a week's date, holds for each of them."""
+    starting: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for (top, column), (bottom, _) in merged or ():
+        if bottom > top:
+            starting[top].append((column - first_column, bottom))
+    carried: dict[int, tuple[int, object]] = {}
+    for number, row in enumerate(rows):
+        if carried:
+            carried = {at: held for at, held in carried.items() if held[0] >= number}
+            for at, (_, value) in carried.items():
+                row[at] = value
+        for at, bottom in starting.get(number, ()):
+            if 0 <= at < len(row):
+                carried[at] = bottom, row[at]
+        yield row
 
 
 def _find_sheet(titles: list[str], wanted: str, name: str) -> str:
@@ -82,38 +106,3 @@ def _translated(name: str) -> Iterator[None]:
         raise InputError(
             f"{name}: the workbook is damaged or has a password. Save it again, as xlsx or CSV."
         ) from error
-
-
-def _check_size(path: Path, name: str) -> None:
-    with zipfile.ZipFile(path) as archive:
-        members = archive.infolist()
-        if not any(member.filename.endswith("workbook.xml") for member in members):
-            raise InputError(f"{name}: this archive is not xlsx. Unpack it, or save it as xlsx.")
-        unpacked = sum(member.file_size for member in members)
-        check_unpacked(name, unpacked, path.stat().st_size, limits.WORKBOOK_BYTES)
-        for member in members:
-            with archive.open(member) as part:
-                rows, columns = _extent(part)
-            if columns > limits.COLUMNS or rows * columns > limits.WORKBOOK_CELLS:
-                raise InputError(
-                    f"{name}: a sheet reaches to row {rows:,} and column {columns:,}. The limits "
-                    f"are {limits.COLUMNS:,} columns and {limits.WORKBOOK_CELLS:,} cells. "
-                    "Delete stray cells, or save the sheet as CSV."
-                )
-
-
-def _extent(part: IO[bytes]) -> tuple[int, int]:
-    """The last filled row and column. One far cell makes the reader allocate all between."""
-    rows, columns, tail = 0, 0, b""
-    while block := part.read(BLOCK_BYTES):
-        if found := _FILLED_CELL.findall(tail + block):
-            letters, numbers = (set(each) for each in zip(*found, strict=True))
-            rows = max(rows, *map(int, numbers))
-            columns = max(columns, *map(_column_number, letters))
-        tail = block[-1000:]
-    return rows, columns
-
-
-def _column_number(letters: bytes) -> int:
-    digits = reversed(letters[:8].upper())
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(digits))

@@ -12,18 +12,17 @@ class Changes:
     def __init__(self) -> None:
         self._ratios: list[pd.DataFrame] = []
 
-    def add(self, sales: Sales, stored: Sales, cost_ratios: pd.Series) -> None:
+    def add(self, sales: Sales, stored: Sales) -> None:
         if len(stored):
-            ratios = np.exp(_levels(sales) - _levels(stored))
-            self._ratios.append(pd.DataFrame(ratios).assign(cost=cost_ratios))
+            self._ratios.append(pd.DataFrame(np.exp(_levels(sales) - _levels(stored))))
 
-    def tell(self, report: ImportReport, names: pd.DataFrame) -> None:
+    def tell(self, report: ImportReport, names: pd.DataFrame, cost_ratios: pd.Series) -> None:
+        warn_of_ratios("Costs", cost_ratios.to_numpy(), names.loc[cost_ratios.index], report)
         if not self._ratios:
             return
         ratios = pd.concat(self._ratios)
         names = names.loc[ratios.index]
         warn_of_ratios("Prices", ratios["price"].to_numpy(), names, report)
-        warn_of_ratios("Costs", ratios["cost"].to_numpy(), names, report)
         # One series' units can leap for good reasons, but not those of most series at once.
         units = ratios["units"].dropna()
         if len(units) and not 1 / SHARP < units.median() < SHARP:

@@ -1,9 +1,11 @@
 """Reads the files into the spool, and answers questions about what they hold."""
 
 import numpy as np
+import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.days import MONDAY, week_of
+from pricecycle.importing.doubts import unread_discounts
 from pricecycle.importing.job import Job
 from pricecycle.importing.report import listed
 from pricecycle.importing.sales.lines import UNIT, LineMaker
@@ -24,21 +26,31 @@ class Intake:
         self.spool = spool
         screen, maker = Screen(job.options, today), LineMaker()
         self._days: list[Ints] = []
+        spans: list[pd.DataFrame] = []
         for number, table in enumerate(job.tables):
             days: set[int] = set()
+            series = np.array([], dtype=np.int32)
             for chunk in table.chunks():
                 chunk = screen.dated(table, chunk)
                 days.update(np.flatnonzero(np.bincount(chunk.values["week"].astype(np.int64))))
-                spool.add(maker.lines(screen.sold(table, chunk), number))
+                lines = maker.lines(screen.sold(table, chunk), number)
+                if len(job.tables) > 1:
+                    series = pd.unique(np.concatenate([series, lines.series]))
+                spool.add(lines)
             if days:
                 self._days.append(np.array(sorted(days)))
+                where = maker.locations_of(series)
+                spans.append(pd.DataFrame({"first": min(days), "last": max(days)}, where))
         job.finish_reading(spool.size)
+        job.report.warnings += [f"{t.name}: {d}" for t in job.tables for d in unread_discounts(t)]
         if codes := sorted(screen.fee_codes):
             job.report.warnings.append(
                 f"These codes were set aside as fees, not products: "
                 f"{listed(list(map(repr, codes)))}. --keep-fees imports them."
             )
         self.names = maker.names()
+        self.reach = pd.concat(spans).groupby(level=0).agg({"first": "min", "last": "max"})
+        """With several files, the first and last date of those that hold each location."""
         self.categories: Texts = maker.categories.texts()
 
     def identify(self, connection: Connection) -> None:

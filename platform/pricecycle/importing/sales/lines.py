@@ -91,6 +91,9 @@ class LineMaker:
             out_of_stock=chunk.get("out_of_stock") == 1,
         )
 
+    def locations_of(self, series: Codes) -> Texts:
+        return np.asarray(self._locations.texts()[np.unique(self._series[series] & 0xFFFFFFFF)])
+
     def names(self) -> pd.DataFrame:
         """The SKU and location of each series, by its number."""
         sku = self._skus.texts()[self._series >> 32]

@@ -10,50 +10,54 @@ from qcasm.arrays import Floats, Ints
 _ORDER_UNITS = 10 * UNIT
 
 
-def net_units(lines: Lines) -> Floats:
-    """Each line's units after returns. A return stays negative as far as no sale precedes it.
+def net_units(lines: Lines, starts: Ints) -> Floats:
+    """The units after returns of each run of lines with one series, day and price.
 
     A return undoes the latest sales up to its own day: first an order of the same size and price,
-    then sales at the same price, then any.
+    then sales at the same price, then any. It stays negative as far as no sale precedes it.
     """
     units = lines.units * lines.count
-    if not (units < 0).any():
-        return units
-    series, size = lines.series.astype(np.int64), np.abs(lines.units)
-    same_price = _combined(series, lines.price)
-    orders = np.flatnonzero(size >= _ORDER_UNITS)
-    everything = np.arange(len(lines))
-    _offset(lines, units, orders, _combined(same_price[orders], size[orders]))
-    _offset(lines, units, everything, same_price)
-    _offset(lines, units, everything, series)
+    if (lines.units <= -_ORDER_UNITS).any():
+        rows = np.flatnonzero(np.abs(lines.units) >= _ORDER_UNITS)
+        orders = lines.take(rows)
+        alike = _combined(_combined(orders.series, orders.price), np.abs(orders.units))
+        units[rows] = _offset(units[rows], orders.day, alike)
+    units = np.add.reduceat(units, starts)
+    if (units < 0).any():
+        series, day = lines.series[starts], lines.day[starts]
+        units = _offset(units, day, _combined(series, lines.price[starts]))
+        units = _offset(units, day, series)
     return units
 
 
 def _combined(groups: Ints, values: Floats) -> Ints:
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    return np.asarray(groups * len(distinct) + codes)
+    return np.asarray(groups.astype(np.int64) * len(distinct) + codes)
 
 
-def _offset(lines: Lines, units: Floats, rows: Ints, groups: Ints) -> None:
-    """Within each group of those rows, cancel returns against sales, in place."""
-    involved = np.isin(groups, groups[units[rows] < 0])
-    rows, groups = rows[involved], groups[involved]
+def _offset(units: Floats, day: Ints, groups: Ints) -> Floats:
+    """The units, with returns cancelled against the sales of their group."""
+    rows = np.flatnonzero(pd.Series(groups).isin(groups[units < 0]))
     if not len(rows):
-        return
-    # Newest first, with a day's returns before its sales. The rest only makes the order total.
-    ties = (lines.units[rows], lines.price[rows], units[rows] > 0)
-    order = np.lexsort((*ties, -lines.day[rows], groups))
-    rows, starts = rows[order], starts_of(groups[order])
+        return units
+    # Newest first, with a day's returns before its sales.
+    rows = rows[np.lexsort((2 * -day[rows] + (units[rows] > 0), groups[rows]))]
+    starts = starts_of(groups[rows])
     run, before = runs_of(starts, len(rows)), units[rows]
     # What sales leave over, after the returns seen so far, is the running peak of the balance.
-    balance = pd.Series(before).groupby(run).cumsum()
-    peak = np.maximum(balance.groupby(run).cummax().to_numpy(), 0)
-    left = np.diff(peak, prepend=0.0)
+    left = np.diff(peak := _running_peak(before, run), prepend=0.0)
     left[starts] = peak[starts]
     # Read from the oldest line on, the same goes for returns that no sale has met.
-    debt = pd.Series(-before[::-1]).groupby(run[::-1]).cumsum()
-    depth = np.maximum(debt.groupby(run[::-1]).cummax().to_numpy()[::-1], 0)
+    unmet = -np.diff(depth := _running_peak(-before[::-1], run[::-1])[::-1], append=0.0)
     ends = np.append(starts[1:], len(rows)) - 1
-    unmet = -np.diff(depth, append=0.0)
     unmet[ends] = depth[ends]
-    units[rows] = left - unmet
+    after = units.copy()
+    after[rows] = left - unmet
+    return after
+
+
+def _running_peak(changes: Floats, run: Ints) -> Floats:
+    # As categories, the runs need no hashing.
+    groups = pd.Series(pd.Categorical.from_codes(run, pd.RangeIndex(run.max() + 1)))
+    balance = pd.Series(changes).groupby(groups, observed=False).cumsum()
+    return np.maximum(balance.groupby(groups, observed=False).cummax().to_numpy(), 0)

@@ -20,6 +20,9 @@ _FEES = (
 )
 _FEE_CODE = rf"(?i)^(?:post|{_FEES})$"
 _FEE_NAME = rf"(?i)^(?:{_FEES})$"
+# A status of "refund" marks a row that is a return, and "refunded" a sale that came to nothing.
+_RETURN = r"(?i)(?:^| / )(?:return|refund|credit[ _]?(?:note|memo)|retoure?|gutschrift)(?:$| / )"
+_UNDONE = r"(?i)(?:^| / )(?:cancell?ed|void(?:ed)?|refunded|returned|failed|storniert)(?:$| / )"
 
 
 class Screen:
@@ -51,6 +54,10 @@ class Screen:
             named = np.array(pc.is_in(sku.texts, pa.array(skipped, pa.string())))[sku.codes]
             chunk = table.set_aside(chunk, named, "skipped sku")
         chunk = _with_units_and_price(chunk)
+        if "status" in chunk.texts:
+            # With units below zero, such a row is what undoes a sale in another row.
+            undone = chunk.texts["status"].matches(_UNDONE) & (chunk.values["units"] > 0)
+            chunk = table.set_aside(chunk, undone, "cancelled or refunded")
         chunk = table.set_aside(chunk, chunk.blank("units"), "no units")
         chunk = table.set_aside(
             chunk, chunk.blank("price") & (chunk.values["units"] > 0), "no price"
@@ -77,6 +84,8 @@ class Screen:
 def _with_units_and_price(chunk: Chunk) -> Chunk:
     money = chunk.values["price" if "price" in chunk.values else "revenue"]
     units = chunk.values.get("units", np.where(money < 0, -1.0, 1.0))
+    if "status" in chunk.texts:
+        units = np.where(chunk.texts["status"].matches(_RETURN), -np.abs(units), units)
     if "price" not in chunk.values:
         with np.errstate(over="ignore"):
             money = money / np.where(units == 0, np.nan, np.abs(units))

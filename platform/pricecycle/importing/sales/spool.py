@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricecycle.importing.sales.lines import Lines
 from qcasm.arrays import Ints
@@ -19,6 +20,8 @@ class _Piece:
 
     offset: int
     size: int
+    constants: dict[str, Any]
+    """Columns with one value throughout, which are not written. Most files lack most columns."""
 
 
 class Spool:
@@ -32,8 +35,11 @@ class Spool:
 
     def add(self, lines: Lines) -> None:
         self._types = {name: column.dtype for name, column in lines.columns().items()}
-        self._pieces.append(_Piece(self._file.tell(), len(lines)))
-        self._write(lines)
+        if not len(lines):
+            return
+        constants = {n: c[0] for n, c in lines.columns().items() if n != "series" and _uniform(c)}
+        self._pieces.append(_Piece(self._file.tell(), len(lines), constants))
+        self._write(self._pieces[-1], lines, slice(None))
         counts = np.bincount(lines.series, minlength=len(self._counts))
         counts[: len(self._counts)] += self._counts
         self._counts = counts
@@ -52,8 +58,7 @@ class Spool:
             lines = self._read(piece, 0, piece.size)
             parts = part[lines.series]
             lines = lines.replace(series=ids.astype(np.int32)[lines.series])
-            self._file.seek(piece.offset)
-            self._write(lines.take(np.argsort(parts, kind="stable")))
+            self._write(piece, lines, np.argsort(parts, kind="stable"))
             sizes = np.bincount(parts, minlength=int(part.max()) + 1)
             self._bounds.append(np.concatenate([[0], np.cumsum(sizes)]))
 
@@ -68,14 +73,23 @@ class Spool:
             if kept := [lines.collapsed() if crowded else lines for lines in found]:
                 yield Lines.concatenate(kept)
 
-    def _write(self, lines: Lines) -> None:
-        for column in lines.columns().values():
-            self._file.write(column.data)
+    def _write(self, piece: _Piece, lines: Lines, order: Ints | slice) -> None:
+        self._file.seek(piece.offset)
+        for name, column in lines.columns().items():
+            if name not in piece.constants:
+                self._file.write(column[order].data)
 
     def _read(self, piece: _Piece, start: int, stop: int) -> Lines:
         columns, offset = {}, piece.offset
         for name, kind in self._types.items():
+            if name in piece.constants:
+                columns[name] = np.full(stop - start, piece.constants[name], kind)
+                continue
             self._file.seek(offset + start * kind.itemsize)
             columns[name] = np.frombuffer(self._file.read((stop - start) * kind.itemsize), kind)
             offset += piece.size * kind.itemsize
         return Lines(**columns)
+
+
+def _uniform(column: NDArray[Any]) -> bool:
+    return bool((column == column[0]).all() or (np.isnan(column[0]) and np.isnan(column).all()))

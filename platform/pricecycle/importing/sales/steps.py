@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from sqlalchemy import Connection, Engine
 
 from pricecycle.days import to_date, to_day, week_of, weekday
@@ -23,10 +24,10 @@ from pricecycle.importing.sales.totals import add_up, in_order, latest_facts
 from pricecycle.store.bulk import insert_columns
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
 from pricecycle.store.inputs.queries import in_force
-from pricecycle.store.inputs.sales import Sales, load_sales, sum_by_week
+from pricecycle.store.inputs.sales import NO_SALES, Sales, load_sales, units_by_week
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import CoverageRow, ImportKind
-from qcasm.arrays import Floats
+from qcasm.arrays import Floats, Ints
 
 # How far around the file's dates the stored sales are fetched, to compare the file with.
 _COMPARED_DAYS = 28
@@ -57,7 +58,7 @@ class _SalesImport:
         self._first, self._last = self._spans[0][0], self._spans[-1][1]
         start = week_of(self._first, self._timing.week_start)
         self._weeks = np.arange(start, self._last + 1, 7)
-        self._findings = Findings(self._timing)
+        self._findings = Findings(self._timing, job.tables[0])
 
     def run(self) -> None:
         days = self._dates.days
@@ -100,17 +101,19 @@ class _SalesImport:
             self._connection, self._job.id, self._timing, (self._first, self._last)
         )
         units = np.zeros(len(self._weeks))
+        latest = []
         for lines in self._parts():
             sales = add_up(lines, 7 if self._timing.weekly else 1)
-            facts = latest_facts(lines, self._intake.categories)
-            stored = load_sales(self._connection, facts.index.to_numpy(), self._compared_days())
+            stored = self._stored(np.unique(sales.series_id))
             units += self._by_week(writer.write(sales, stored))
-            changes.add(sales, stored, facts["cost"] / writer.write_facts(facts)["cost"])
+            latest.append(latest_facts(lines, self._intake.categories))
+            changes.add(sales, stored)
             self._findings.add(lines, sales)
             report.used += len(sales)
         report.merged = self._intake.spool.size - report.used
         report.replaced = writer.replaced
-        changes.tell(report, self._intake.names)
+        facts = pd.concat(latest)
+        changes.tell(report, self._intake.names, facts["cost"] / writer.write_facts(facts)["cost"])
         if writer.hidden:
             report.warnings.append(
                 f"{counted(writer.hidden, 'daily total')} fell in weeks that are stored whole, and "
@@ -118,16 +121,17 @@ class _SalesImport:
             )
         return units
 
-    def _compared_days(self) -> tuple[int, int]:
-        first, last = self._first, self._last
-        if self._log.sales:
-            first, last = min(first, self._log.last_day), max(last, self._log.first_day)
-        return first - _COMPARED_DAYS, last + _COMPARED_DAYS
+    def _stored(self, ids: Ints) -> Sales:
+        """These series' sales around the file's dates, or the nearest to them."""
+        if not self._log.sales:
+            return NO_SALES
+        first, last = min(self._first, self._log.last_day), max(self._last, self._log.first_day)
+        return load_sales(self._connection, ids, (first - _COMPARED_DAYS, last + _COMPARED_DAYS))
 
     def _by_week(self, sales: Sales) -> Floats:
-        series, row = np.unique(sales.series_id, return_inverse=True)
-        history = sum_by_week(sales, row, (len(series), len(self._weeks)), int(self._weeks[0]))
-        return np.asarray(np.nansum(history.units, axis=0))
+        row, series = pd.factorize(sales.series_id)
+        units = units_by_week(sales, row, (len(series), len(self._weeks)), int(self._weeks[0]))
+        return np.asarray(units.sum(axis=0))
 
     def _decide_absent(self) -> Absent:
         absent, why = self._job.options.absent, "as stated"
@@ -143,11 +147,18 @@ class _SalesImport:
         return absent
 
     def _store_coverage(self, absent: Absent) -> None:
+        """Where each shop has its own file, one that ends early does not cover the later days."""
+        locations = self._intake.names["location"].unique()
+        reach = self._intake.reach.reindex(locations)
+        starts = self._timing.keys(reach["first"].fillna(self._dates.days[0]).to_numpy(np.int64))
+        ends = self._timing.keys(reach["last"].fillna(self._dates.days[-1]).to_numpy(np.int64))
+        ends = ends + 6 * self._timing.weekly
         for first, last in self._spans:
+            inside = (starts <= last) & (ends >= first)
             columns = {
-                "location": self._intake.names["location"].unique(),
-                "first_day": first,
-                "last_day": last,
+                "location": locations[inside],
+                "first_day": np.maximum(starts[inside], first),
+                "last_day": np.minimum(ends[inside], last),
                 "absent_is_zero": absent is Absent.ZERO,
                 "import_id": self._job.id,
             }

@@ -9,8 +9,8 @@ from sqlalchemy import Connection, and_, insert, literal, or_, update
 from pricecycle.days import week_of
 from pricecycle.importing.replacing import retire, same
 from pricecycle.importing.sales.timing import Timing
-from pricecycle.store.bulk import insert_columns
-from pricecycle.store.inputs.queries import among, in_force, insert_frame, read_table
+from pricecycle.store.bulk import among, insert_columns
+from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
 from pricecycle.store.inputs.sales import Sales, sale_keys
 from pricecycle.store.models.inputs import CoverageRow, SaleRow, SeriesFactsRow
 
@@ -52,8 +52,7 @@ class SalesWriter:
     def write_facts(self, facts: pd.DataFrame) -> pd.DataFrame:
         """Keep the later of the file's and the store's facts. Returns the store's, as they were."""
         query = in_force(SeriesFactsRow, "series_id", *_FACTS, *_FACTS.values())
-        ids = among(SeriesFactsRow.series_id, facts.index.to_numpy())
-        stored = read_table(self._connection, query.where(ids)).set_index("series_id")
+        stored = read_table(self._connection, query).set_index("series_id")
         changed = ~facts.index.isin(stored.index)
         stored = stored.reindex(facts.index)
         merged = stored.copy()
@@ -63,9 +62,8 @@ class SalesWriter:
             for name in (fact, day):
                 merged[name] = facts[name].astype(object).where(later, stored[name])
         merged = merged[changed].reset_index(names="series_id")
-
         insert_frame(self._connection, SeriesFactsRow, merged.assign(import_id=self._id))
-        retire(self._connection, SeriesFactsRow, self._id, same("series_id"), ids)
+        retire(self._connection, SeriesFactsRow, self._id, same("series_id"))
         return stored
 
     def _outdated(self, stored: Sales, fresh: Sales) -> np.ndarray:

@@ -11,6 +11,7 @@ from pricecycle.importing.job import Job
 from pricecycle.reading import limits
 from pricecycle.reading.dates import MONTHLY, is_monthly
 from pricecycle.reading.options import Period
+from pricecycle.reading.vocabulary import MONTHS, header_key
 from pricecycle.store.inputs.calendar import ImportLog
 from qcasm.arrays import Ints
 
@@ -64,7 +65,7 @@ def decide_timing(job: Job, dates: Dates, log: ImportLog) -> Timing:
     days, stated = dates.days, job.options.period
     _check_span(job.name, days, log)
     if stated is None:
-        _refuse_longer_periods(job.name, days)
+        _refuse_longer_periods(job.name, days, header_key(job.tables[0].title("week")) in MONTHS)
     ends_weeks = any(table.ends_weeks() for table in job.tables)
     sure = stated is not None or ends_weeks or job.tables[0].names_weeks("week")
     if stated is Period.DAY or not (sure or _looks_weekly(job, dates, log)):
@@ -105,10 +106,10 @@ def _check_span(name: str, days: Ints, log: ImportLog) -> None:
         )
 
 
-def _refuse_longer_periods(name: str, days: Ints) -> None:
+def _refuse_longer_periods(name: str, days: Ints, called_month: bool) -> None:
     gaps = np.diff(days)
     way_out = "If each row really is one day or week, say so with --period."
-    if is_monthly(days.tolist()):
+    if is_monthly(days.tolist()) or (called_month and len(days) == 1):
         raise InputError(f"{name}: the data is monthly, with one date a month. {MONTHLY} {way_out}")
     if len(gaps) >= 3 and gaps.min() >= 14 and gaps.max() - gaps.min() <= 3:
         raise InputError(f"{name}: the dates are {gaps.min()} days apart. {MONTHLY} {way_out}")

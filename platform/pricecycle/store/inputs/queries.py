@@ -3,9 +3,9 @@
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Select, bindparam, select
+from sqlalchemy import Connection, Select, select
 
-from pricecycle.store.bulk import insert_columns
+from pricecycle.store.bulk import among, insert_columns
 from pricecycle.store.models.inputs import Imported, SeriesRow
 from qcasm.arrays import Ints
 
@@ -13,11 +13,6 @@ from qcasm.arrays import Ints
 def in_force(model: type[Imported], *names: str) -> Select[*tuple[Any, ...]]:
     """Those columns of the rows that no later import replaced."""
     return select(*(getattr(model, name) for name in names)).where(model.replaced_by.is_(None))
-
-
-def among(column: Any, ids: Ints) -> ColumnElement[bool]:
-    # Written into the statement, since both databases limit the number of parameters.
-    return column.in_(bindparam(None, ids.tolist(), expanding=True, literal_execute=True))
 
 
 def read_table(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.DataFrame:

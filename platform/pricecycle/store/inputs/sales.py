@@ -1,5 +1,6 @@
 """Stored sales as arrays, and their sums by week."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,8 @@ from pricecycle.days import week_of
 from pricecycle.money import SCALE
 from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import History
-from pricecycle.store.bulk import read_numbers
-from pricecycle.store.inputs.queries import among, in_force
+from pricecycle.store.bulk import among, read_numbers
+from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.models.inputs import SaleRow
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -30,6 +31,12 @@ class Sales(Columns):
     out_of_stock: Bools
     stock: Floats
 
+    @classmethod
+    def from_numbers(cls, columns: Floats) -> "Sales":
+        series_id, day, days, price, units, promo, out_of_stock, stock = columns
+        whole = series_id.astype(np.int64), day.astype(np.int64), days.astype(np.int64)
+        return cls(*whole, price, units, promo > 0, out_of_stock > 0, stock)
+
     def visible(self, week_start: int) -> "Sales":
         """Without the days of any week that also has a row for the whole week."""
         weekly = self.days == 7
@@ -37,6 +44,9 @@ class Sales(Columns):
             return self
         weeks = sale_keys(self.series_id, week_of(self.day, week_start))
         return self.take(weekly | ~np.isin(weeks, weeks[weekly]))
+
+
+NO_SALES = Sales.from_numbers(np.empty((8, 0)))
 
 
 def sale_keys(series_id: Ints, day: Ints) -> Ints:
@@ -52,21 +62,12 @@ def load_sales(connection: Connection, ids: Ints, days: tuple[int, int] | None =
     )
     if days:
         query = query.where(SaleRow.day.between(*days))
-    series_id, day, length, price, units, promo, out, stock = read_numbers(connection, query)
-    whole = series_id.astype(np.int64), day.astype(np.int64), length.astype(np.int64)
-    return Sales(*whole, price, units, promo > 0, out > 0, stock)
+    return Sales.from_numbers(read_numbers(connection, query))
 
 
 def sum_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> History:
     """`row` places each sale's series in the result. A week with no row has NaN units."""
-    week = (sales.day - start) // 7
-    inside = (week >= 0) & (week < shape[1])
-    cell = (row * shape[1] + week)[inside]
-
-    def total(values: Floats | Bools) -> Floats:
-        sums = np.bincount(cell, values[inside], shape[0] * shape[1])
-        return sums.astype(np.float64).reshape(shape)
-
+    total = _weekly_totals(sales, row, shape, start)
     # A day without sales still tells the shelf price, where no other day does.
     weight = np.where(np.isnan(sales.price), 0.0, np.maximum(sales.units, 1e-18))
     with np.errstate(invalid="ignore"):
@@ -78,6 +79,25 @@ def sum_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> 
         promo=total(sales.promo) > 0,
         sold_out=total(sales.out_of_stock | (sales.stock <= 0)) > 0,
     )
+
+
+def units_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> Floats:
+    """Only the units of `sum_by_week`, with 0 for a week with no row."""
+    return _offset_backwards(np.round(_weekly_totals(sales, row, shape, start)(sales.units), 6))
+
+
+def _weekly_totals(
+    sales: Sales, row: Ints, shape: tuple[int, int], start: int
+) -> Callable[[Floats | Bools], Floats]:
+    week = (sales.day - start) // 7
+    inside = (week >= 0) & (week < shape[1])
+    cell = (row * shape[1] + week)[inside]
+
+    def total(values: Floats | Bools) -> Floats:
+        sums = np.bincount(cell, values[inside], shape[0] * shape[1])
+        return sums.astype(np.float64).reshape(shape)
+
+    return total
 
 
 def _offset_backwards(units: Floats) -> Floats:
