@@ -15,7 +15,7 @@ import numpy as np
 from qcasm import shelf
 from qcasm.arrays import Floats, Ints
 
-TIGHT = 0
+_SLACK = 1e-9
 
 
 class Answer(NamedTuple):
@@ -76,33 +76,20 @@ class Program:
         for week in range(self.problem.weeks):
             low = max(item.limits.low[week], item.regular.low[week])
             high = min(item.limits.high[week], item.regular.high[week])
-            new = ladder.prices(
-                np.arange(ladder.rank(low), ladder.rank(high + 1) * (week >= waits))
-            )
+            stop = ladder.rank(high + 1) if week >= waits else 0
+            new = ladder.prices(np.arange(ladder.rank(low), stop))
             prices = np.union1d(new, [today])
             moves = np.abs(prices[:, None] - last.prices) * share.denominator
             reach = moves <= last.prices * share.numerator
             reach &= (moves == 0) | np.isin(prices, new)[:, None]
-            prices, reach = prices[reach.any(axis=1)], reach[reach.any(axis=1)]
+            prices = prices[reach.any(axis=1)]
             gain = sum(_gain(one, week, prices / scale, scale) for one in item.series)
             now = _Week(self._columns(gain), prices)
             self._row(1, 1, (now.columns, 1))
-            if TIGHT & 1:
-                for column, sources in zip(now.columns, reach, strict=True):
-                    self._row(-math.inf, 0, ([column], 1), (last.columns[sources], -1))
-            else:
-                for sign in (1, -1):
-                    most = (sign + float(share)) * last.prices / scale
-                    self._row(
-                        -math.inf, 1e-9, (now.columns, sign * prices / scale), (last.columns, -most)
-                    )
-                if today not in new:
-                    self._row(
-                        -math.inf,
-                        0,
-                        (now.columns[prices == today], 1),
-                        (last.columns[last.prices == today], -1),
-                    )
+            self._limit_step(last, now, float(share))
+            if today not in new:
+                kept = [one.columns[one.prices == today] for one in (now, last)]
+                self._row(-math.inf, 0, (kept[0], 1), (kept[1], -1))
             self._count_change(last, now, changes[week])
             self._row(0, 1, (changes[max(week - step.spacing + 1, 0) : week + 1], 1))
             weeks.append(last := now)
@@ -112,46 +99,34 @@ class Program:
             self._add_stock(one, weeks)
         return weeks
 
+    def _limit_step(self, last: _Week, now: _Week, share: float) -> None:
+        before, after = last.prices / self.problem.scale, now.prices / self.problem.scale
+        for sign in (1, -1):
+            most = (sign + share) * before
+            self._row(-math.inf, _SLACK, (now.columns, sign * after), (last.columns, -most))
+
     def _count_change(self, last: _Week, now: _Week, changed: int) -> None:
-        if TIGHT & 2:
-            entered = self._columns(np.zeros(len(now.prices)), whole=False)
-            self._row(-math.inf, 0, (entered, 1), ([changed], -1))
-        else:
-            entered = np.full(len(now.prices), changed)
+        """What enters each price adds up to the change. That is tighter than a row for each."""
+        entered = self._columns(np.zeros(len(now.prices)), whole=False)
+        self._row(-math.inf, 0, (entered, 1), ([changed], -1))
         for column, price, flag in zip(now.columns, now.prices, entered, strict=True):
             before = last.columns[last.prices == price]
             self._row(-math.inf, 0, ([column], 1), (before, -1), ([flag], -1))
 
     def _add_stock(self, series: shelf.Series, weeks: list[_Week]) -> None:
         if stock := series.stock:
-            sales = (
-                (
-                    week.columns,
-                    season * series.curve.demand(week.prices / self.problem.scale) / stock.units,
-                )
-                for week, season in zip(weeks, series.season, strict=True)
+            units = [series.curve.demand(week.prices / self.problem.scale) for week in weeks]
+            shares = (
+                own * season / stock.units for own, season in zip(units, series.season, strict=True)
             )
             least = max((1 - most / stock.units for _, most in stock.targets), default=0.0)
-            self._row(least, 1, *sales)
+            self._row(least, 1, *zip((week.columns for week in weeks), shares, strict=True))
 
     def _add_link(self, link: shelf.Link, above: _Week, below: _Week) -> None:
-        if TIGHT & 4:
-            for price in below.prices.tolist():
-                enough = above.prices >= math.ceil(link.ratio * price + link.by)
-                self._row(
-                    0,
-                    math.inf,
-                    (above.columns[enough], 1),
-                    (below.columns[below.prices >= price], -1),
-                )
-        else:
-            s = self.problem.scale
-            self._row(
-                link.by / s - 1e-9,
-                math.inf,
-                (above.columns, above.prices / s),
-                (below.columns, -float(link.ratio) * below.prices / s),
-            )
+        scale = self.problem.scale
+        dearer = (above.columns, above.prices / scale)
+        cheaper = (below.columns, -float(link.ratio) * below.prices / scale)
+        self._row(link.by / scale - _SLACK, math.inf, dearer, cheaper)
 
     def _columns(self, gains: Floats, whole: bool = True) -> Ints:
         count = len(gains)

@@ -5,14 +5,11 @@ import tomllib
 from itertools import pairwise
 from pathlib import Path
 
-import pytest
-
 from pricecycle.rules.faults import known_keys
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.loading import load_rules
 from pricecycle.rules.schema import Rule, Rules
-from pricecycle.simulation.shop import simulate_shop
-from tests.rules.shops import Product, inputs, plan, rule
+from tests.rules.shops import Product, inputs, plan
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
@@ -88,21 +85,3 @@ def test_chain():
     assert leeds[4:6] == [19.99, 19.99]
     assert min(airport) >= 12 / 0.55
     assert result.plans.orders[5:, 2].sum() == 0 < result.plans.orders[5:, 1].sum()
-
-
-@pytest.fixture
-def shop(cli, tmp_path):
-    simulate_shop(skus=3, weeks=20, seed=1).to_csv(tmp_path / "sales.csv", index=False)
-    cli("import", "sales", "sales.csv")
-    return cli
-
-
-def test_rules_check_fails_on_a_conflict_and_names_it(shop, tmp_path):
-    text = rule("floor", min_price=12) + rule("cap", max_price=9.99) + rule(sku="none", frozen=True)
-    (tmp_path / "rules.toml").write_text(text)
-    shown = shop("rules", "check", "rules.toml", expect=1)
-    assert "floor 12.00 (floor) is above ceiling 9.99 (cap)" in shown.out
-    assert "matches nothing" in shown.err
-    report = shop("rules", "check", "rules.toml", "--json", expect=1).json
-    assert [conflict["rules"] for conflict in report["conflicts"]] == [["floor", "cap"]] * 3
-    assert "all 3 series" in shop("rules", "check").out

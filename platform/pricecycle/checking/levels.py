@@ -22,7 +22,8 @@ def preset_prices(sheet: Sheet) -> Ints:
 
 def check_coins_and_presets(sheet: Sheet) -> None:
     for row, week in np.argwhere((sheet.price % sheet.coin != 0) | (sheet.price <= 0)).tolist():
-        sheet.report(row, week, NO_RULE, "the price is not in whole coins", excusable=False)
+        fault = "is not in whole coins" if sheet.price[row, week] else "is missing"
+        sheet.report(row, week, NO_RULE, f"the price {fault}", excusable=False)
     preset, always = preset_prices(sheet), replace(sheet.everyone, weeks=np.ones_like(sheet.free))
     wrong = (preset > 0) & (sheet.price != preset)
     sheet.refuse(always, wrong, "is not the price already set, {}", preset)

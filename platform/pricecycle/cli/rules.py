@@ -1,6 +1,5 @@
 """`pricecycle rules`: storing and showing versions of the rules."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
@@ -47,7 +46,7 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Print the rules in force, as TOML."""
-    from pricecycle.rules.loading import load_rules, rules_to_json, rules_to_toml
+    from pricecycle.rules.loading import load_rules, rules_to_data, rules_to_toml
     from pricecycle.store.engine import reading
     from pricecycle.store.rules import current_version, rules_of
 
@@ -58,7 +57,7 @@ def show(
             version = version or current_version(connection)
             rules = rules_of(connection, version)
     if as_json:
-        return show_json({"version": version, "rules": json.loads(rules_to_json(rules))})
+        return show_json({"version": version, "rules": rules_to_data(rules)})
     if not file:
         say(f"# version {version}" if version else "# no rules are set, so the defaults hold")
     say(rules_to_toml(rules).rstrip())

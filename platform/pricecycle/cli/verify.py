@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, store
-from pricecycle.cli.terminal import say, show_json, show_table
+from pricecycle.cli.terminal import say, show_json
 
 if TYPE_CHECKING:
     from pricecycle.cycle.verifying import Verdict
@@ -58,9 +58,8 @@ def _document(verdict: "Verdict", run: "runs.Run", rules: "Rules") -> dict[str, 
 
 def _show(document: dict[str, Any]) -> None:
     exceptions, breaches = document["exceptions"], document["breaches"]
-    if exceptions:
-        headers = ("kind", "sku", "location", "week", "message")
-        show_table(headers, ([each[key] for key in headers] for each in exceptions[:_MOST_LINES]))
+    for exception in exceptions[:_MOST_LINES]:
+        say(f"Exception ({exception['kind']}): {exception['message']}")
     for breach in breaches[:_MOST_LINES]:
         say(f"Breach: {breach['message']}")
     if max(len(exceptions), len(breaches)) > _MOST_LINES:

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from pricecycle.errors import InputError
+from pricecycle.rules.amounts import Amount
 from pricecycle.rules.faults import describe_fault, known_keys, quote, to_toml, unknown_key
 from pricecycle.rules.schema import MAX_RULES, Rule, Rules
 from pricecycle.rules.tables import table_rows
@@ -44,15 +45,31 @@ def rules_from_json(text: str) -> Rules:
     return _validate(Rules, json.loads(text), "the stored rules")
 
 
+def rules_to_data(rules: Rules) -> dict[str, Any]:
+    """The rules for a JSON document, in which money is a number and a share is text."""
+    settings = {key: value for key, value in rules if key != "rule"}
+    return settings | {"rule": [{k: _plain(v) for k, v in _stated(one)} for one in rules.rule]}
+
+
 def rules_to_toml(rules: Rules) -> str:
     """Text that `load_rules` reads back as the same rules."""
     blocks = [[f"{k} = {to_toml(v)}" for k, v in rules if k != "rule" and v is not None]]
-    keys = known_keys(Rule)
     for rule in rules.rule:
-        pairs = zip(keys, (value for _, value in rule), strict=True)
-        lines = (f"{k} = {to_toml(v)}" for k, v in pairs if v is not None and v is not False)
-        blocks.append(["[[rule]]", *lines])
+        blocks.append(["[[rule]]", *(f"{k} = {to_toml(v)}" for k, v in _stated(rule))])
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+
+def _stated(rule: Rule) -> Iterator[tuple[str, Any]]:
+    pairs = zip(known_keys(Rule), (value for _, value in rule), strict=True)
+    return ((key, value) for key, value in pairs if value is not None and value is not False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Amount):
+        return str(value) if value.relative else float(value.value)
+    return float(value) if isinstance(value, Decimal) else value
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
