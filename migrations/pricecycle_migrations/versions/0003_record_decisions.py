@@ -8,6 +8,8 @@ down_revision = "0002"
 
 
 def upgrade() -> None:
+    for name in ("gain_far_from_regular", "gain_from_unusual_today", "extra_volume"):
+        op.add_column("plans", sa.Column(name, sa.Double(), nullable=False, server_default="0"))
     op.create_table(
         "children",
         _run_id("children"),

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from statistics import NormalDist
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, distinct, func, select
 
+from pricecycle.demand.promise import Sources, gain_warnings
 from pricecycle.records.plans import ExceptionKind
 from pricecycle.store.children import of_run
 from pricecycle.store.models.results import ExceptionRow, PlanRow
@@ -17,7 +18,7 @@ _PARTS = 1e4
 
 
 @dataclass(frozen=True)
-class Totals:
+class Totals(Sources):
     """Counts are of series. Amounts are the run's objective over its horizon."""
 
     expected_gain: float
@@ -47,6 +48,7 @@ def add_up(connection: Connection, run_id: int) -> Totals:
         _sum(plan.own_spread * plan.own_spread).label("own_variance"),
         _sum(plan.shared_spread).label("shared_spread"),
         _sum(plan.baseline).label("baseline"),
+        *(_sum(getattr(plan, field.name)).label(field.name) for field in fields(Sources)),
         func.max(plan.gap).label("worst_gap"),
         count.filter(plan.first_move > 0).label("prices_up"),
         count.filter(plan.first_move < 0).label("prices_down"),
@@ -74,6 +76,7 @@ def add_up(connection: Connection, run_id: int) -> Totals:
 
 
 def plan_warnings(totals: Totals) -> Iterator[str]:
+    yield from gain_warnings(totals.expected_gain, totals.baseline, totals)
     if totals.raised_without_receipts:
         yield (
             f"Stock pushed up the prices of {totals.raised_without_receipts:,} series that have no "

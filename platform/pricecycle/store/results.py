@@ -6,6 +6,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, insert, select
 
 from pricecycle.demand.gain import GainSpread
+from pricecycle.demand.promise import gain_sources
 from pricecycle.money import SCALE, to_coins
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Series
@@ -58,6 +59,7 @@ def save_plans(
         "baseline": plans.baseline,
         "own_spread": spread.own,
         "shared_spread": spread.shared,
+        **gain_sources(series, plans),
         "gap": plans.gap,
         "lost_units": plans.lost_units,
         "excess_units": plans.excess_units,

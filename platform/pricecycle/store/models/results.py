@@ -38,6 +38,9 @@ class PlanRow(_OfSeries, Base):
     baseline: Mapped[float] = mapped_column(comment="the same for holding today's price")
     own_spread: Mapped[float] = mapped_column(comment="the gain's error that is its own")
     shared_spread: Mapped[float] = mapped_column(comment="and that which all series share")
+    gain_far_from_regular: Mapped[float] = mapped_column(server_default="0")
+    gain_from_unusual_today: Mapped[float] = mapped_column(server_default="0")
+    extra_volume: Mapped[float] = mapped_column(server_default="0")
     gap: Mapped[float] = mapped_column(comment="to the proven bound, as a share")
     lost_units: Mapped[float]
     excess_units: Mapped[float]
