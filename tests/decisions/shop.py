@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pricecycle.cycle import stages
 from tests.support.shops import straight_sales
 
 WEEKS = ["2025-12-29", "2026-01-05", "2026-01-12", "2026-01-19"]
@@ -46,6 +47,16 @@ class Shop:
 
     def shown(self, run):
         return self("runs", "show", run, "--json").json
+
+
+def fail_to_price(monkeypatch, sku):
+    solve = stages.solve
+
+    def failing(series, *arguments):
+        assert sku not in series.sku
+        return solve(series, *arguments)
+
+    monkeypatch.setattr(stages, "solve", failing)
 
 
 def write(name, text):

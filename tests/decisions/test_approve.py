@@ -8,8 +8,9 @@ from pricecycle.review.automatic import ApprovalLimits, Outcome, approve_within
 from pricecycle.review.standing import standing_of
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.results import PriceRow
+from pricecycle.store.models.runs import RunRow
 from pricecycle.store.schema import open_store
-from tests.decisions.shop import PLAIN, WEEKS, write
+from tests.decisions.shop import PLAIN, WEEKS, fail_to_price, write
 from tests.support.shops import run_here
 
 
@@ -182,3 +183,20 @@ def test_series_that_were_not_priced_wait_unless_they_are_allowed_for(shop, stor
 def test_limits_must_bound_the_prices(limits):
     with pytest.raises(ValidationError):
         ApprovalLimits(**limits)
+
+
+def test_a_run_on_stale_sales_waits(shop, store):
+    shop.open()
+    with writing(store) as connection:
+        connection.execute(update(RunRow).values(stale=True))
+    assert "stale" in approve_within(store, 1, ApprovalLimits(max_move=5), "s").reasons[0]
+
+
+def test_a_retry_is_as_old_as_its_snapshot(shop, monkeypatch):
+    with monkeypatch.context() as patch:
+        fail_to_price(patch, "C")
+        shop.open(expect=3)
+    shop("run")
+    shop("approve", 2)
+    shop("runs", "retry", 1)
+    assert "older than run 2" in shop("approve", 3, expect=2).err

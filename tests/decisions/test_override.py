@@ -3,13 +3,12 @@ import pytest
 from sqlalchemy import delete, func, select
 from sqlalchemy.exc import IntegrityError
 
-from pricecycle.cycle import stages
 from pricecycle.store.decisions import protected_runs
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models import Base
 from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow
-from tests.decisions.shop import WEEKS, write
+from tests.decisions.shop import WEEKS, fail_to_price, write
 from tests.support.shops import straight_sales
 
 LINK = '[[rule]]\nname = "A over B"\nabove = "A"\nbelow = "B"\n'
@@ -160,14 +159,9 @@ def test_a_lead_week_or_a_stated_promotion_takes_force(shop):
 
 @pytest.mark.parametrize("cause", ["conflict", "failed"])
 def test_a_series_without_a_plan_can_be_priced_by_force(shop, monkeypatch, cause):
-    solve, rules = stages.solve, '[[rule]]\nsku = "C"\nmin_price = 11.5\n'
-
-    def failing(series, *arguments):
-        assert "C" not in series.sku
-        return solve(series, *arguments)
-
+    rules = '[[rule]]\nsku = "C"\nmin_price = 11.5\n'
     if cause == "failed":
-        monkeypatch.setattr(stages, "solve", failing)
+        fail_to_price(monkeypatch, "C")
     shop.open(rules + '[[rule]]\nsku = "C"\nmax_price = 9\n' * (cause == "conflict"), expect=3)
     assert "--force" in shop("override", 1, "C", "12", expect=2).err
     shop("override", 1, "C", "12", "--force", expect=3)

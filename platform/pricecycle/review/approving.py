@@ -32,7 +32,7 @@ from pricecycle.store.models.base import now
 from pricecycle.store.models.decisions import ApprovalRow
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import current_version, rules_of
-from pricecycle.store.runs import Run, find_priced_run
+from pricecycle.store.runs import Run, find_priced_run, find_run
 
 
 @dataclass(frozen=True)
@@ -132,9 +132,10 @@ def doubts_about(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
         )
 
 
-def _age(connection: Connection, run_id: int) -> tuple[int, int]:
-    """A child is as old as the snapshot that it shares, and then newer than its parent."""
-    return base_of(connection, run_id), run_id
+def _age(connection: Connection, run_id: int) -> tuple[int, int, int]:
+    """A child or a retry is as old as the snapshot that it shares, and only then by its own id."""
+    base = find_run(connection, base_of(connection, run_id))
+    return base.retry_of or base.id, base.id, run_id
 
 
 def _lost_overrides(
@@ -177,8 +178,8 @@ def _lacking(
     connection: Connection, run: Run, lost: list[MadeOverride], holder: int, by: str
 ) -> Iterator[Doubt]:
     if lost:
-        base = base_of(connection, run.id)
-        unseen = [one for one in lost if one.made_by != by and one.run_id > base]
+        snapshot, _, _ = _age(connection, run.id)
+        unseen = [one for one in lost if one.made_by != by and one.run_id > snapshot]
         example = (unseen or lost)[0]
         yield Doubt(
             f"Run {run.id} lacks {counted(len(lost), 'override')} of run {holder}, such as that "

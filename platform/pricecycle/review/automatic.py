@@ -92,6 +92,8 @@ def _earlier_outcome(connection: Connection, run_id: int) -> Outcome | None:
 
 def _beyond(connection: Connection, run: Run, limits: ApprovalLimits) -> Iterator[str]:
     assert run.totals is not None
+    if run.stale:
+        yield "Its newest sales are stale."
     lead_weeks = rules_of(connection, run.rules_version).lead_weeks
     changed, moved, example = 0, 0, ""
     for piece in plan_pieces(connection, run):

@@ -15,12 +15,14 @@ from sqlalchemy import ColumnElement, Connection, select
 from pricecycle.money import to_amount
 from pricecycle.records.columns import Columns
 from pricecycle.store.bulk import among, read_numbers
-from pricecycle.store.children import base_of, of_run
+from pricecycle.store.children import base_of
 from pricecycle.store.decisions import Approval, standing_approvals
 from pricecycle.store.models.results import PlanRow, PriceRow
 from pricecycle.store.results import read_rows
 from pricecycle.store.runs import Run
 from qcasm.arrays import Bools, Floats, Ints
+
+_WEEKLY = ("week", "price", "units")
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,7 @@ def load_approved(
         if not len(rows):
             continue
         needed = PriceRow.week.between(-start, int(until[rows].max()) - start - 1)
-        where = of_run(connection, PriceRow, approval.run_id) & needed
-        place, read = read_rows(connection, PriceRow, ("week", "price", "units"), where, ids[rows])
+        place, read = read_rows(connection, PriceRow, _WEEKLY, approval.run_id, ids[rows], needed)
         row, week = rows[place], read[0].astype(np.int64) + start
         shown = week < until[row]
         cells = row[shown], week[shown]

@@ -7,10 +7,11 @@ costs as much as those groups, however large the catalogue.
 
 from typing import Any
 
+import numpy as np
 from sqlalchemy import ColumnElement, Connection, func, insert, literal, select
 from sqlalchemy.orm import aliased
 
-from pricecycle.store.bulk import among
+from pricecycle.store.bulk import among, read_numbers
 from pricecycle.store.models.base import now
 from pricecycle.store.models.decisions import ChildRow
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
@@ -19,7 +20,7 @@ from pricecycle.store.runs import Run
 from qcasm.arrays import Ints
 
 _INHERITED = (
-    *("stage", "rules_version", "categories", "series"),
+    *("stage", "rules_version", "categories", "series", "stale"),
     *("first_week", "history_weeks", "horizon_weeks", "objective"),
 )
 
@@ -49,6 +50,16 @@ def of_run(
     own = aliased(PlanRow)
     replanned = select(own.run_id).where(own.run_id == run_id, own.series_id == model.series_id)
     return model.run_id.in_([base, run_id]) & ((model.run_id == run_id) | ~replanned.exists())
+
+
+def holders(connection: Connection, run_id: int, ids: Ints) -> list[tuple[int, Ints]]:
+    """These series, by the run that holds their plans. For many rows it beats `of_run`."""
+    base = base_of(connection, run_id)
+    if base == run_id:
+        return [(run_id, ids)]
+    own = select(PlanRow.series_id).where(PlanRow.run_id == run_id, among(PlanRow.series_id, ids))
+    replanned = np.isin(ids, read_numbers(connection, own))
+    return [(base, ids[~replanned]), (run_id, ids[replanned])]
 
 
 def start_child(

@@ -13,7 +13,7 @@ from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved
 from pricecycle.rules.schema import Rules
 from pricecycle.store.bulk import among, insert_columns, read_numbers
-from pricecycle.store.children import base_of, of_run
+from pricecycle.store.children import base_of, holders, of_run
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
 from pricecycle.store.runs import Run
 from qcasm.arrays import Floats, Ints
@@ -106,14 +106,13 @@ def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
     """The stored plans of these series, in the same order. A price that is missing reads as 0."""
     shape = (len(ids), run.horizon_weeks)
     weekly = ("week", "price", "units", "orders", "reason", "rule")
-    where = of_run(connection, PriceRow, run.id)
-    row, (week, *values) = read_rows(connection, PriceRow, weekly, where, ids)
+    row, (week, *values) = read_rows(connection, PriceRow, weekly, run.id, ids)
     planned = (week >= 0) & (week < run.horizon_weeks)
     grids = np.full((len(values), *shape), np.nan)
     grids[:, row[planned], week[planned].astype(np.int64)] = np.array(values)[:, planned]
     price, units, orders, reason, rule = grids
     whole = ("value", "baseline", "gap", "lost_units", "excess_units", "raised_without_receipts")
-    row, figures = read_rows(connection, PlanRow, whole, of_run(connection, PlanRow, run.id), ids)
+    row, figures = read_rows(connection, PlanRow, whole, run.id, ids)
     value, baseline, gap, lost, excess, raised = figures[:, np.argsort(row)]
     plans = Plans(
         price=np.nan_to_num(price).astype(np.int64),
@@ -135,12 +134,20 @@ def read_rows(
     connection: Connection,
     model: type[PlanRow | PriceRow],
     names: tuple[str, ...],
-    where: ColumnElement[bool],
+    run_id: int,
     ids: Ints,
+    *where: ColumnElement[bool],
 ) -> tuple[Ints, Floats]:
     """The named columns, and for each stored row the place of its series in `ids`."""
-    query = select(*model.__table__.c["series_id", *names]).where(where)
-    numbers = read_numbers(connection, query.where(among(model.series_id, ids)))
+    query = select(*model.__table__.c["series_id", *names]).where(*where)
+    numbers = np.hstack(
+        [
+            read_numbers(
+                connection, query.where(model.run_id == holder, among(model.series_id, its))
+            )
+            for holder, its in holders(connection, run_id, ids)
+        ]
+    )
     order = np.argsort(ids)
     return order[np.searchsorted(ids[order], numbers[0])], numbers[1:]
 
