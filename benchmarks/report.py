@@ -45,10 +45,15 @@ def browse(path: Path) -> tuple[dict[str, float], list[str]]:
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", lambda asked: asked.url == path.as_uri() or faults.append(asked.url))
+        meter = page.context.new_cdp_session(page)
+        meter.send("Performance.enable", {"timeDomain": "threadTicks"})
         usable = timed(lambda: (page.goto(path.as_uri()), wait_for_table(page)))
+        charted = usable + timed(lambda: wait_for_charts(page))
+        used = {m["name"]: m["value"] for m in meter.send("Performance.getMetrics")["metrics"]}
         seconds = {
             "open, until the table can be used": usable,
-            "open, until the first charts are drawn": usable + timed(lambda: wait_for_charts(page)),
+            "open, until the first charts are drawn": charted,
+            "open, CPU time of the page": used["ProcessTime"],
             "sort by gain": timed(lambda: page.click("#series [data-sort=gain] button")),
             "search": timed(lambda: page.fill("#search", "coffee store 03")),
         }
