@@ -142,7 +142,7 @@ class Wording:
         cautious = planned.fits.caution[row, week] > 0
         return _WHY[reason].format(
             objective=planned.stored.run.objective,
-            risk=", once the risk of a move is allowed for" if cautious else "",
+            risk=" for its risk" if cautious else "",
             rule=f"The rule “{rule.name}”" if rule else "Another limit",
             terms=f": {rule_terms(rule)}" if rule else "",
             tried=self._tried(),

@@ -1,7 +1,7 @@
 // The two charts of a series. Marks differ in shape as well as in colour.
 
 const pageStyle = getComputedStyle(document.body);
-const [INK, QUIET, LINE, BLUE, AMBER, SHADE] = ["ink", "quiet", "line", "blue", "amber", "shade"].map(
+const [INK, QUIET, LINE, GREY, BLUE, AMBER, SHADE] = ["ink", "quiet", "line", "grey", "blue", "amber", "shade"].map(
   (name) => pageStyle.getPropertyValue(`--${name}`),
 );
 const PRICE_FORMAT = `,.${settings.decimals}f`;
@@ -43,7 +43,7 @@ async function draw(chart, { traces, layout }) {
     font: { family: pageStyle.fontFamily, size: 12, color: QUIET },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
-    legend: { orientation: "h", x: 0, y: -0.17, yanchor: "top", traceorder: "normal", font: { size: 11 }, itemclick: false, itemdoubleclick: false },
+    legend: { orientation: "h", x: -0.12, y: -0.17, yanchor: "top", traceorder: "normal", font: { size: 11 }, itemclick: false, itemdoubleclick: false },
     showlegend: true,
     hoverlabel: { bgcolor: "white", bordercolor: LINE, font: { color: INK } },
     dragmode: false,
@@ -56,7 +56,7 @@ async function draw(chart, { traces, layout }) {
 const axis = (text, more) => ({
   title: { text, standoff: 10, font: { size: 12 } },
   gridcolor: "#1b24301a",
-  zeroline: false,
+  zerolinecolor: GREY,
   fixedrange: true,
   automargin: true,
   separatethousands: true,
@@ -74,7 +74,7 @@ function onCurve([prices, units], price) {
 
 function demandChart(details, today, furthest) {
   const { pastPrice, pastUnits, promo, soldOut, curve, tried } = details;
-  const kindOf = (week) => (soldOut.includes(week) ? "Sold out" : promo.includes(week) ? "Promotion" : "Week");
+  const kindOf = (week) => (soldOut.includes(week) ? "Sold out" : promo.includes(week) ? "Promoted" : "Week");
   const dots = (name, marker) => {
     const weeks = [...pastPrice.keys()].filter((week) => pastPrice[week] !== null && kindOf(week) === name);
     return {
@@ -93,16 +93,16 @@ function demandChart(details, today, furthest) {
   return {
     traces: [
       dots("Week", { color: QUIET, opacity: 0.45 }),
-      dots("Promotion", { color: AMBER, symbol: "diamond-open" }),
+      dots("Promoted", { color: AMBER, symbol: "diamond-open" }),
       dots("Sold out", { color: INK, symbol: "x-thin-open" }),
       { name: "Curve", mode: "lines", x: curve[0] ?? [], y: curve[1] ?? [], line: { color: INK, width: 2 }, hoverinfo: "skip" },
       {
-        name: `Later ${asPrice(furthest)}`,
+        name: "Later",
         mode: "markers",
         x: [furthest],
         y: [furthest === price ? null : onCurve(curve, furthest)],
         marker: { color: BLUE, symbol: "square", size: 8 },
-        hoverinfo: "skip",
+        hovertemplate: `Later in the plan: %{x:${PRICE_FORMAT}}<extra></extra>`,
       },
     ],
     layout: {
@@ -143,7 +143,7 @@ function timeChart(details) {
   const [past, plan] = [{ color: QUIET, width: 1.25 }, { color: BLUE, width: 2.5 }];
   const asStated = `%{y:${PRICE_FORMAT}}`;
   const hasStock = stock[1] !== null;
-  const domains = hasStock ? [[0.7, 1], [0.29, 0.63], [0, 0.22]] : [[0.56, 1], [0, 0.48]];
+  const domains = hasStock ? [[0.72, 1], [0.32, 0.62], [0, 0.22]] : [[0.58, 1], [0, 0.46]];
   const outOfStock = pastUnits.map((sold, week) => (soldOut.includes(week) ? sold : null));
   return {
     traces: [
