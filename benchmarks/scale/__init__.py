@@ -1,0 +1,1 @@
+"""A whole cycle on a large simulated catalogue, embedded and on a cluster."""
