@@ -2,13 +2,15 @@
 
 import os
 import time
+import warnings
 from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
 import numba
-from celery import signals
-from celery.exceptions import WorkerLostError
+from billiard.util import get_logger as pool_logger
+from celery import bootsteps, signals
+from celery.exceptions import SecurityWarning, WorkerLostError
 from celery.worker import state
 from kombu.asynchronous import get_event_loop
 
@@ -22,6 +24,8 @@ from pricecycle_workers.reconciling import take_back
 from pricecycle_workers.serving import Server
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.tasks import add_tasks
+
+_REAP_SECONDS = 0.2
 
 
 def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], processes: int) -> int:
@@ -40,6 +44,9 @@ def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], proces
         )
     # With any receiver of this signal, Celery leaves logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
+    pool_logger().propagate = True
+    warnings.simplefilter("ignore", SecurityWarning)  # its advice names an option that we lack
+    server.app.steps["worker"].add(_Reaping)
     signals.worker_ready.connect(lambda **_: server.start(), weak=False)
     worker = server.app.Worker(
         hostname=f"worker@{server.service.name}",
@@ -55,6 +62,13 @@ def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], proces
     finally:
         server.stop()
     return int(worker.exitcode or 0)
+
+
+class _Reaping(bootsteps.Step):
+    """Celery often looks at a dying child too early, and then not again for five seconds."""
+
+    def register_with_event_loop(self, worker: Any, hub: Any) -> None:
+        hub.call_repeatedly(_REAP_SECONDS, worker.pool.maintain_pool)
 
 
 class _Deaths:
