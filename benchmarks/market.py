@@ -21,6 +21,8 @@ MARKETS = {
     "reference-price curves": replace(BASE, shapes=(Shape.REFERENCE,)),
     "straight lines": replace(BASE, shapes=(Shape.LINEAR,)),
     "cliffs and saturation": replace(BASE, shapes=(Shape.THRESHOLD, Shape.SATURATING)),
+    "list prices near the best": replace(BASE, well_priced=True),
+    "the same, wide price moves": replace(BASE, well_priced=True, price_spread=0.16),
     "elasticity 1.3": replace(BASE, elasticity=1.3),
     "elasticity 3.5": replace(BASE, elasticity=3.5),
     "new prices every week": replace(BASE, price_weeks=1.0),

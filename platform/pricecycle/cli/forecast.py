@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pricecycle.cli.export import Raw
+from pricecycle.cli.export import Raw, tell_about
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, refuse_to_overwrite, store
 from pricecycle.cli.reading import with_file_options
-from pricecycle.cli.terminal import note, progress, say, show_json, warn
+from pricecycle.cli.terminal import progress, say, show_json, warn
 from pricecycle.errors import InputError
 from pricecycle.importing.options import ImportOptions
 
@@ -61,11 +61,7 @@ def forecast(
         say(f"Wrote {written.rows:,} forecasts for {found.series:,} series to {out}.")
         for warning in found.warnings:
             warn(warning)
-    if written.escaped_cells:
-        note(
-            f"{written.escaped_cells:,} cells got a leading apostrophe, so that a spreadsheet "
-            "does not run them as formulas. --raw writes them unchanged."
-        )
+    tell_about(written)
 
 
 def rules_to_use(connection: "Connection", file: Path | None) -> "Rules":

@@ -45,6 +45,8 @@ class MarketSettings:
     """How far the log price follows the log season."""
     flags_adverts: bool = True
     """Otherwise adverts work as ever, but the history does not show them."""
+    well_priced: bool = False
+    """List prices are near the best already, so that little is to be won and much to be lost."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,10 @@ def simulate_market(settings: MarketSettings, seed: int) -> Market:
     sku = np.repeat(np.arange(settings.skus), settings.locations)
     sku_category = np.arange(settings.skus) * settings.categories // settings.skus
     responses = _responses(settings, sku_category, random)
-    cost = np.round(responses.list_price * random.uniform(0.35, 0.7, settings.skus), 2)
+    cost_share = random.uniform(0.35, 0.7, settings.skus)
+    if settings.well_priced:
+        cost_share = np.maximum(1 - 1 / responses.elasticity + (cost_share - 0.525) / 2, 0.05)
+    cost = np.round(responses.list_price * cost_share, 2)
     season = _seasons(settings, sku_category, random)
     price, promo = _prices(settings, responses.list_price, season[:, :-1], random)
     advert = promo * random.normal(0.4, 0.15, (settings.skus, 1))
