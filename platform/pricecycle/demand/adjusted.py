@@ -14,8 +14,9 @@ from qcasm.arrays import Floats
 
 MOVE = 0.1
 """Elasticities are judged over a move of this size, in log price."""
-LOWER_QUARTILE = 0.674
-"""The default caution maximises the gain less this many standard deviations."""
+DEVIATIONS = 0.524
+"""The default caution maximises the gain less this many standard deviations: the gain that is
+exceeded seven times in ten."""
 SHAPE_ERROR = 0.1
 """The standard error, as a share of the elasticity, for a true curve of another shape."""
 HALF_KNOWN = 0.5
@@ -50,7 +51,7 @@ def fit_adjusted(series: Series, learner: Learner, frame: Frame, caution: float)
         knot_prices=knot_prices,
         knot_units=knot_units,
         season=season,
-        caution=season * (caution * LOWER_QUARTILE * error * at_stake)[:, None],
+        caution=season * (caution * DEVIATIONS * error * at_stake)[:, None],
         evidence=(hold == Hold.NONE) / (1 + (error / HALF_KNOWN) ** 2),
         borrowed=borrowed,
         own_error=np.sqrt(own),

@@ -46,7 +46,6 @@ class Model(Columns):
     coefficients: Floats
     category_season: Floats
     echo: Floats
-    own_season: Bools
     has_deals: Bools
     launch: Floats
     swing: Floats
@@ -63,7 +62,6 @@ class Model(Columns):
             coefficients=learner.coefficients,
             category_season=learner.prior.season,
             echo=yearly_echo(learner.peaks),
-            own_season=learner.own_season,
             has_deals=learner.has_deals,
             launch=learner.launch,
             swing=passing_swing(learner),
@@ -87,9 +85,7 @@ class Model(Columns):
         terms = np.zeros((*promo.shape, TERMS))
         terms[..., DEAL] = promo * self.has_deals[:, None]
         terms[..., PROMO] = promo - terms[..., DEAL]
-        terms[..., CATEGORY_SEASON], terms[..., WAVES] = calendar_terms(
-            weeks, self.category_season, self.own_season
-        )
+        terms[..., CATEGORY_SEASON], terms[..., WAVES] = calendar_terms(weeks, self.category_season)
         terms[..., LIFE], terms[..., TREND] = life_terms(weeks, self.launch), trend_term(weeks)
         terms[..., ECHO] = np.take_along_axis(self.echo, week_of_year(weeks), axis=1)
         return terms

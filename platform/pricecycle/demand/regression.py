@@ -55,6 +55,7 @@ TRUST_IN_USUAL = 4.0
 LOCAL_SHARE = 0.2
 """The variance of seasonal terms among a SKU's locations, as a share of that among SKUs."""
 WEEKS_FOR_OWN_SEASON = 56
+NO_VARIANCE = 1e-10
 LARGEST_STEP = 3.0
 """No round moves a week's log centre by more."""
 
@@ -78,13 +79,14 @@ class Learner:
         self.terms[..., LIFE] = life_terms(past, self.launch)
         self.terms[..., TREND] = trend_term(past)
         self.terms[..., CATEGORY_SEASON], self.terms[..., WAVES] = calendar_terms(
-            past, prior.season, self.own_season
+            past, prior.season
         )
         self.sku_variance = np.full((len(skus.first), TERMS), FIRST_WAVE_VARIANCE)
         self.sku_variance[:, POOLED] = prior.sku_variance[skus.first]
         self.sku_variance[:, [SEASON, PEAKS]] = SEASON_VARIANCE, PEAKS_VARIANCE
         self.sku_variance[:, ECHO] = FIRST_ECHO_VARIANCE
         self.sku_variance[:, TREND] = FIRST_TREND_VARIANCE
+        self._forbid_short_seasons()
         self.log_centre = _first_guess(weeks)
         self.noise = Noise(np.ones(count), np.maximum(prior.spread, 0.3**2))
         self.drift = np.maximum(prior.drift, FIRST_DRIFT)
@@ -107,7 +109,12 @@ class Learner:
         variance[:, POOLED] = self.prior.location_variance
         return variance
 
-    def category_belief(self) -> Belief:
+    def beliefs(self, sku_variance: Floats) -> tuple[Belief, Belief]:
+        """About each SKU and each series, if SKUs vary that much around their category."""
+        sku = self._category_belief().member(self.sku_evidence.widened(sku_variance), sku_variance)
+        return sku, sku.take(self.skus.of).member(self.evidence, self.location_variance)
+
+    def _category_belief(self) -> Belief:
         prior = self.prior.take(self.skus.first)
         mean, covariance = np.zeros((len(prior), TERMS)), np.zeros((len(prior), TERMS, TERMS))
         mean[:, POOLED], mean[:, CATEGORY_SEASON] = prior.mean, 1.0
@@ -120,14 +127,12 @@ class Learner:
         self.regression = Regression(self.terms, self.log_centre + residual, weight, drift)
         evidence, self.recent_terms = gather(self.regression)
 
-        skus, location_variance = self.skus, self.location_variance
-        self.evidence = evidence.widened(location_variance)
+        skus = self.skus
+        self.evidence = evidence.widened(self.location_variance)
         together = Evidence(skus.total(self.evidence.precision), skus.total(self.evidence.shift))
         self.sku_evidence = together.scaled(self.independence)
-        widened = self.sku_evidence.widened(self.sku_variance)
-        self.sku_belief = self.category_belief().member(widened, self.sku_variance)
-        self.belief = self.sku_belief.take(skus.of).member(self.evidence, location_variance)
-        self.coefficients = _plausible(self.belief)
+        self.sku_belief, self.belief = self.beliefs(self.sku_variance)
+        self.coefficients = plausible(self.belief)
         self.own_share = times(self.belief.covariance[..., None, :], evidence.precision)[..., 0]
 
         self.level = smooth(self.regression, self.coefficients)
@@ -145,8 +150,12 @@ class Learner:
         self.drift = drift_from(self.level, weight, self.prior.drift, TRUST_IN_DRIFT)
         self.independence = _independence(standard, self.skus)
         self._rescale(WAVES, self.prior.wave_variance[self.skus.first])
+        self._forbid_short_seasons()
         self._rescale(slice(ECHO, ECHO + 1), ECHO_VARIANCE)
         self._rescale(slice(TREND, TREND + 1), TREND_VARIANCE)
+
+    def _forbid_short_seasons(self) -> None:
+        self.sku_variance[~self.own_season[self.skus.first], WAVES] = NO_VARIANCE
 
     def _rescale(self, terms: slice, usual: Floats | float) -> None:
         """MacKay's update of the variance of some coefficients whose prior mean is zero."""
@@ -183,7 +192,7 @@ def _first_guess(weeks: Weeks) -> Floats:
     return np.log(np.maximum(np.expm1(np.maximum(local, usual - 1)), np.expm1(usual) / 3 + 1e-9))
 
 
-def _plausible(belief: Belief) -> Floats:
+def plausible(belief: Belief) -> Floats:
     """The likeliest coefficients, given that neither price nor echo can work the wrong way."""
     rising = belief.mean[:, SLOPE] > 0
     belief = belief.without(SLOPE, rising).without(BEND, rising)

@@ -1,7 +1,7 @@
 """A category's season: the part of its weekly pattern that should come back next year.
 
-The pattern is split into a drifting level, waves of the year, and the noise of single weeks. Slow,
-middling and fast waves each get the variance that the pattern supports.
+The pattern is split into a drifting level, a trend, waves of the year, and the noise of single
+weeks. Slow, middling and fast waves each get the variance that the pattern supports.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from pricecycle.demand.evidence import Belief, diagonal
 from pricecycle.demand.level import Regression, drift_from, gather, smooth
 from pricecycle.demand.prior import SEASON_WAVES
-from pricecycle.demand.terms import effect, waves
+from pricecycle.demand.terms import effect, trend_term, waves
 from pricecycle.demand.weeks import mean_of
 from qcasm.arrays import Floats
 
@@ -18,6 +18,7 @@ BANDS = ((slice(0, 4), 0.04**2), (slice(4, 16), 0.008**2), (slice(16, 2 * SEASON
 """Groups of coefficients, and the usual variance of each."""
 USUAL_DRIFT = 0.01**2
 USUAL_SHOCK = 0.03**2
+TREND_VARIANCE = 0.15**2
 MANY = 0.2
 PARENT_MEAN, PARENT_VARIANCE = 0.7, 0.5**2
 """How strongly a category shows the catalogue's season."""
@@ -27,10 +28,12 @@ def learn_seasons(pattern: Floats, parent: Floats) -> Floats:
     """The season of each `Summary.pattern`, starting from the `parent` season."""
     count, _, width = pattern.shape
     known, target = _weekly_logs(pattern)
-    cycles = waves(np.arange(-width, 0)[None], SEASON_WAVES)
-    terms = np.concatenate([cycles, effect(cycles, parent[None])[..., None]], axis=2)
+    past = np.arange(-width, 0)[None]
+    cycles = waves(past, SEASON_WAVES)
+    terms = np.dstack([cycles, trend_term(past), effect(cycles, parent[None])])
     terms = np.repeat(terms, count, axis=0)
     mean, variance = np.zeros((2, count, terms.shape[2]))
+    variance[:, -2] = TREND_VARIANCE
     mean[:, -1], variance[:, -1] = PARENT_MEAN, PARENT_VARIANCE
     for band, usual in BANDS:
         variance[:, band] = 4 * usual
@@ -50,7 +53,7 @@ def learn_seasons(pattern: Floats, parent: Floats) -> Floats:
         sampling = 1 / np.maximum(mean_of(known, known > 0), 1e-9)
         scale = (misfit + 2) / (np.maximum(freedom, 0) + 2)
         shock = np.maximum((sampling + shock) * scale - sampling, 0.0)
-    return belief.mean[:, :-1] + belief.mean[:, -1:] * parent
+    return belief.mean[:, :-2] + belief.mean[:, -1:] * parent
 
 
 def _weekly_logs(pattern: Floats) -> tuple[Floats, Floats]:

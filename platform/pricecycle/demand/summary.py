@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pricecycle.demand import prior
 from pricecycle.demand.evidence import Belief, Evidence, product
-from pricecycle.demand.regression import Learner
+from pricecycle.demand.regression import Learner, plausible
 from pricecycle.demand.terms import POOLED, SLOPE, WAVES, effect
 from pricecycle.demand.weeks import mean_of
 from pricecycle.records.columns import Columns, Texts
@@ -33,6 +33,9 @@ LARGEST_SWING = 2.5
 """The most by which a SKU's week counts as above or below its mean, in logs."""
 SEASON_MISFIT = 0.15**2
 """How far a SKU's week lies from its category's season even when it is measured exactly."""
+ANY_SEASON = 0.5**2
+"""The variance of a SKU's waves when its evidence is pooled. A season that is left in the sales
+biases the slope of every SKU whose price follows it alike, so no number of SKUs averages it out."""
 
 
 @dataclass(frozen=True)
@@ -87,8 +90,14 @@ def pull_products(evidence: Evidence) -> Floats:
     return rows[..., :, None] * rows[..., None, :]
 
 
-def _category_evidence(learner: Learner) -> Evidence:
+def _with_any_season(learner: Learner) -> Floats:
     variance = learner.sku_variance.copy()
+    variance[:, WAVES] = np.maximum(variance[:, WAVES], ANY_SEASON)
+    return variance
+
+
+def _category_evidence(learner: Learner) -> Evidence:
+    variance = _with_any_season(learner)
     variance[:, POOLED] = prior.SKU_VARIANCE
     widened = learner.sku_evidence.widened(variance)
     evidence = Evidence(widened.precision[:, POOLED, POOLED], widened.shift[:, POOLED])
@@ -112,7 +121,8 @@ def _local_moments(learner: Learner) -> tuple[Floats, Floats]:
 def _pattern(learner: Learner, teaches: Floats) -> Floats:
     """Each SKU's weeks, with the effects of price and promotion taken out."""
     weeks, skus, centre = learner.weeks, learner.skus, learner.centre
-    base = learner.log_centre - effect(learner.terms[..., POOLED], learner.coefficients[:, POOLED])
+    coefficients = plausible(learner.beliefs(_with_any_season(learner))[1])
+    base = learner.log_centre - effect(learner.terms[..., POOLED], coefficients[:, POOLED])
     base = np.clip(base - mean_of(base, weeks.counted)[:, None], -LARGEST_SWING, LARGEST_SWING)
     ordinary = np.minimum(weeks.units, learner.noise.most_units(centre))
     surge = np.minimum((weeks.units - ordinary) / centre, np.exp(LARGEST_SWING))

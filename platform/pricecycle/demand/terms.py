@@ -5,7 +5,7 @@ Weeks are numbered from the plan's first week, so those of the history are negat
 
 import numpy as np
 
-from qcasm.arrays import Bools, Floats, Ints
+from qcasm.arrays import Floats, Ints
 
 WEEKS_IN_YEAR = 365.25 / 7
 YEAR = 52
@@ -80,13 +80,13 @@ def waves(weeks: Ints, count: int) -> Floats:
     return np.stack([np.sin(angle), np.cos(angle)], axis=-1).reshape(*weeks.shape, 2 * count)
 
 
-def calendar_terms(weeks: Ints, season: Floats, own_season: Bools) -> tuple[Floats, Floats]:
+def calendar_terms(weeks: Ints, season: Floats) -> tuple[Floats, Floats]:
     """CATEGORY_SEASON and WAVES in `weeks`, which has one row, or one for each series."""
     cycles = waves(weeks, season.shape[1] // 2)
     damping = 1 / np.repeat(np.arange(1, OWN_WAVES + 1), 2)
     slow, fast = slice(2 * OWN_WAVES), slice(2 * OWN_WAVES, None)
     parts = [effect(cycles[..., band], season[:, band]) for band in (slow, fast)]
-    return np.stack(parts, axis=-1), cycles[..., slow] * damping * own_season[:, None, None]
+    return np.stack(parts, axis=-1), cycles[..., slow] * damping
 
 
 def effect(terms: Floats, coefficients: Floats) -> Floats:

@@ -51,7 +51,8 @@ def usable_weeks(series: Series, history: History) -> Weeks:
     counted |= on_sale & (units > 0) & (counted.sum(axis=1) < FEWEST_WEEKS_IN_STOCK)[:, None]
     hold = holds(price, units, counted)
     regular = counted & ~recent.promo
-    typical = median_of(price, np.where(_any(regular), regular, counted), series.price)
+    regular = np.where(_any(regular), regular, counted)
+    typical = np.where(regular.any(axis=1), np.exp(mean_of(np.log(price), regular)), series.price)
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
