@@ -56,7 +56,8 @@ def test_a_sample_is_bounded_says_so_and_comes_near(runs):
     assert cost.sampled
     assert cost.series == 400
     assert 95 <= cost.replanned <= 105
-    assert cost.amount == pytest.approx(exact, rel=0.3)
+    assert 0 < cost.margin < 0.3 * exact
+    assert cost.amount == pytest.approx(exact, abs=2.5 * cost.margin)
 
 
 def test_a_group_that_is_too_large_is_left_out(runs):

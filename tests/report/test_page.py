@@ -118,6 +118,28 @@ def test_a_series_that_could_not_be_fitted_is_listed_and_explained(cli, monkeypa
     assert "no other price" in cli("explain", 1, "BROKEN", "--price", "9", expect=2).err
 
 
+def test_a_series_has_its_stock_in_past_and_planned_weeks(cli):
+    run_on(
+        cli, straight_sales(weeks=10, stock=np.arange(3900, 2900, -100)), PAPER + "stock_weeks = 2"
+    )
+    (details,) = report(cli).data("details-0")
+    assert details["pastStock"] == list(range(3900, 2900, -100))
+    assert details["stock"][:4] == [3000, 2900, 2800, None]
+    assert "Resupply is assumed" in details["words"]["stock"]
+
+
+def test_odd_series_have_a_report_too(cli):
+    Path("skus.csv").write_text("sku,price\nUNSOLD,4.00\n")
+    cli("import", "skus", "skus.csv")
+    sales = [straight_sales("NEW", weeks=1), straight_sales("FREE").assign(units=0)]
+    run_on(cli, pd.concat([*sales, straight_sales("FIXED").assign(price=1e6)]), "horizon_weeks = 1")
+    page = report(cli)
+    assert len(page.table("series")) == 4
+    assert "0 up 0 down 4 stay" in page.text("decision")
+    for sku in ("UNSOLD", "NEW", "FREE", "FIXED"):
+        assert "holds" in cli("explain", 1, sku, "--price", "5", "--json").json["words"]["why"]
+
+
 def test_new_prices_are_those_after_the_lead_weeks(cli):
     sales = straight_sales(cost=200.0)
     sales["price"] *= 100

@@ -14,7 +14,7 @@ from pricecycle.demand.gain import unit_cost
 from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
 from pricecycle.records.plans import Override, Plans, Reason
-from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explaining.planned import DEVIATIONS_FOR_80_PERCENT, Planned
 from pricecycle.review.explaining.restraints import Kind, Restraint
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -33,6 +33,8 @@ class Cost:
     left_out: int = 0
     """Series that the amount does not cover: their group is too large, or has no plan."""
     sampled: bool = False
+    margin: float = 0.0
+    """Half the width of the 80% interval that sampling gives the amount."""
 
 
 def measure_cost(planned: Planned, restraint: Restraint, most_series: int) -> Cost:
@@ -52,13 +54,16 @@ def measure_cost(planned: Planned, restraint: Restraint, most_series: int) -> Co
     rows = np.flatnonzero(_drawn(chance)[planned.group])
     gains = _gains_without(planned, restraint, rows)
     failed = np.isnan(gains)
+    drawn, which = np.unique(planned.group[rows], return_inverse=True)
+    stands_for = np.bincount(which, np.nan_to_num(gains)) / chance[drawn]
     return Cost(
         restraint,
-        None if failed.all() else float(np.nansum(gains / chance[planned.group[rows]])),
+        None if failed.all() else float(stands_for.sum()),
         count,
         replanned=int((~failed).sum()),
         left_out=count - int(size[groups].sum()) + int(failed.sum()),
         sampled=bool((chance[groups] < 1).any()),
+        margin=_margin(stands_for, chance[drawn]),
     )
 
 
@@ -93,6 +98,15 @@ def _drawn(chance: Floats) -> Bools:
     drawn = np.zeros(len(chance), dtype=bool)
     drawn[order] = np.diff(np.floor(np.cumsum(chance[order]) + 0.5), prepend=0) > 0
     return drawn | (chance == 1)
+
+
+def _margin(stands_for: Floats, chance: Floats) -> float:
+    """By Hájek's approximation of the variance. Groups that were certain add none."""
+    doubt, count = 1 - chance, int((chance < 1).sum())
+    if count < 2:
+        return 0.0
+    scatter = doubt @ (stands_for - np.average(stands_for, weights=doubt)) ** 2
+    return DEVIATIONS_FOR_80_PERCENT * float(np.sqrt(scatter * count / (count - 1)))
 
 
 def _gains_without(planned: Planned, restraint: Restraint, rows: Ints) -> Floats:

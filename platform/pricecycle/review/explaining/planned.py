@@ -18,7 +18,7 @@ from pricecycle.store.decisions import MadeOverride, overrides_of
 from pricecycle.store.results import load_plans
 from qcasm.arrays import Bools, Floats, Ints
 
-_DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
+DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
 
 
 @dataclass(frozen=True)
@@ -87,12 +87,12 @@ class Planned:
     @cached_property
     def gain_margin(self) -> Floats:
         """Half the width of the 80% interval of each series' gain."""
-        return _DEVIATIONS_FOR_80_PERCENT * np.hypot(self.spread.own, self.spread.shared)
+        return DEVIATIONS_FOR_80_PERCENT * np.hypot(self.spread.own, self.spread.shared)
 
     def margin_of(self, rows: Ints) -> float:
         """The same for the total gain of these series."""
         own, shared = np.linalg.norm(self.spread.own[rows]), self.spread.shared[rows].sum()
-        return _DEVIATIONS_FOR_80_PERCENT * float(np.hypot(own, shared))
+        return DEVIATIONS_FOR_80_PERCENT * float(np.hypot(own, shared))
 
     @cached_property
     def stock_left(self) -> Floats:

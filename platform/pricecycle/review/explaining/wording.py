@@ -213,7 +213,11 @@ class Wording:
             span = f", from {self._tried()}" if prices > 1 else ""
             sales += f", at {figures.count(prices, 'price')}{span}"
         yield f"{_EVIDENCE[strength(fits.evidence[row])]} It has {sales}."
-        if fits.hold[row] != Hold.NONE or np.isnan(fits.evidence[row]):
+        if np.isnan(fits.evidence[row]):
+            return
+        if fits.hold[row] != Hold.NONE:
+            if fits.borrowed[row] >= 0.005:
+                yield f"{fits.borrowed[row]:.0%} of its curve is borrowed from similar series."
             return
         today = self.planned.today[row]
         at_today, raised = fits.curve(row).demand([today, today * (1 + _RISE)])

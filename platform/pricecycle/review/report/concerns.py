@@ -85,8 +85,8 @@ def find_concerns(planned: Planned) -> Concerns:
 
 
 def _revenue(planned: Planned) -> Floats:
-    """Over the plan. A series with no forecast is taken to go on selling as it lately has."""
-    revenue = planned.revenue.copy()
+    """With lost sales. A series with no forecast is taken to go on selling as it lately has."""
+    revenue = planned.revenue + planned.plans.lost_units * planned.today
     for rows, history in planned.histories(np.flatnonzero(~planned.has_forecast)):
         recent = history.units[:, -_RECENT_WEEKS:]
         revenue[rows] = mean_of(recent, ~np.isnan(recent)) * planned.price[rows].sum(axis=1)

@@ -14,6 +14,7 @@ from pricecycle.records.inputs import History
 from pricecycle.review.explaining.planned import Planned
 from pricecycle.review.explaining.wording import Wording, strength
 from pricecycle.review.report.concerns import Concerns
+from pricecycle.review.report.past_stock import past_stock
 from pricecycle.review.tables import reason_texts
 from pricecycle.text import printable
 from qcasm.arrays import Floats, Ints
@@ -68,9 +69,10 @@ def pack_details(planned: Planned, rows: Ints, forecast: Floats, room: int) -> l
     rows = rows[:MOST_DETAILS]
     details = {}
     for its, history in planned.histories(rows):
+        stock = past_stock(planned, its)
         for place, row in enumerate(its.tolist()):
             own = history.take(slice(place, place + 1))
-            details[row] = _dumps(_details(planned, row, own, forecast[row]))
+            details[row] = _dumps(_details(planned, row, own, stock[place], forecast[row]))
     chunks = []
     for start in range(0, len(rows), DETAILS_IN_CHUNK):
         chunk = pack(f"[{','.join(details[row] for row in rows[start:][:DETAILS_IN_CHUNK])}]")
@@ -102,7 +104,9 @@ def _column(values: pd.Series) -> Any:
     return {"words": list(map(printable, words.tolist())), "codes": codes.tolist()}
 
 
-def _details(planned: Planned, row: int, history: History, forecast: Floats) -> dict[str, Any]:
+def _details(
+    planned: Planned, row: int, history: History, stock: Floats, forecast: Floats
+) -> dict[str, Any]:
     series, wording = planned.series, Wording(planned, row, history)
     on_record = np.flatnonzero(~np.isnan(history.units[0, -WEEKS_USED:]))
     start = on_record[0] - min(WEEKS_USED, history.units.shape[1]) if len(on_record) else -1
@@ -111,6 +115,7 @@ def _details(planned: Planned, row: int, history: History, forecast: Floats) -> 
         "words": {topic: printable(words) for topic, words in wording.paragraphs().items()},
         "pastPrice": _numbers(history.price[0, start:], max(decimals, 2)),
         "pastUnits": _numbers(history.units[0, start:], 2),
+        "pastStock": [] if np.isnan(stock).all() else _numbers(stock[start:], 1),
         "promo": np.flatnonzero(history.promo[0, start:]).tolist(),
         "soldOut": np.flatnonzero(history.sold_out[0, start:]).tolist(),
         "forecast": _numbers(forecast, 2),

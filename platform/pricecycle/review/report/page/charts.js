@@ -127,7 +127,7 @@ function demandChart(details, today, furthest) {
 }
 
 function timeChart(details) {
-  const { pastPrice, pastUnits, forecast, soldOut, price, units, stock } = details;
+  const { pastPrice, pastUnits, pastStock, forecast, soldOut, price, units, stock } = details;
   const start = -pastPrice.length;
   const isoDay = (week) => dayOf(week).toISOString().slice(0, 10);
   const line = (name, values, first, yaxis, style, unit) => ({
@@ -142,7 +142,7 @@ function timeChart(details) {
   });
   const [past, plan] = [{ color: QUIET, width: 1.25 }, { color: BLUE, width: 2.5 }];
   const asStated = `%{y:${PRICE_FORMAT}}`;
-  const hasStock = stock[1] !== null;
+  const hasStock = stock[0] !== null;
   const domains = hasStock ? [[0.72, 1], [0.32, 0.62], [0, 0.22]] : [[0.58, 1], [0, 0.46]];
   const outOfStock = pastUnits.map((sold, week) => (soldOut.includes(week) ? sold : null));
   return {
@@ -161,11 +161,13 @@ function timeChart(details) {
         mode: "markers",
         marker: { color: INK, symbol: "x-thin-open", size: 6 },
       },
-      { ...line("Plan", hasStock ? stock : [], 0, "y3", plan, "%{y:,.0f} in stock"), fill: "tozeroy" },
+      // A week's closing stock is the next one's opening stock.
+      line("History", pastStock, start + 1, "y3", past, "%{y:,} in stock"),
+      line("Plan", stock, 0, "y3", plan, "%{y:,.0f} in stock"),
     ],
     layout: {
       xaxis: axis("", { type: "date", showgrid: false, anchor: hasStock ? "y3" : "y2", nticks: 7 }),
-      yaxis: axis("Price", { domain: domains[0], tickformat: PRICE_FORMAT, nticks: 5 }),
+      yaxis: axis("Price", { domain: domains[0], tickformat: PRICE_FORMAT, nticks: hasStock ? 4 : 5 }),
       yaxis2: axis("Units", { domain: domains[1], rangemode: "tozero", nticks: 4 }),
       ...(hasStock && { yaxis3: axis("Stock", { domain: domains[2], rangemode: "tozero", nticks: 3 }) }),
       shapes: [band(isoDay(0), isoDay(price.length))],
