@@ -111,6 +111,8 @@ DOUBTS = {
     "'Discount %' was not taken off": rows("date,sku,price,qty,Discount %", "A,2,1,10"),
     "use --column revenue=price": rows("date,sku,price,qty", "A,2,1", "A,10,5", "A,6,3", "A,2,1"),
     "out with --column cost=": rows("date,sku,price,qty,cost", "A,2,1,1", "A,2,5,5", "A,2,9,9"),
+    "such as 299 for 'A'": rows("date,sku,price,qty", *["A,2.99,1"] * 5, "A,299,1"),
+    "If they are returns": rows("date,sku,price,qty", "A,2,3", "A,-2,1"),
     "written in $ and €": rows("date,sku,price,qty", "A,$2,1", "A,€2,1"),
     "written in EUR and GBP": rows("date,sku,price,qty,Currency", "A,2,1,EUR", "A,2,1,GBP"),
     "shortened long codes": rows("date,sku,price,qty", "4.00638E+12,2,1"),

@@ -8,6 +8,7 @@ from pricecycle.importing.options import Overlap
 from pricecycle.importing.sales import spool
 from pricecycle.importing.undoing import undo_import
 from pricecycle.reading import columnar
+from pricecycle.reading.options import Period
 from tests.importing.stores import HEADER, every
 
 # Another product's sales make two whole weeks of days.
@@ -56,13 +57,22 @@ def test_a_return_reaches_the_sale_of_an_earlier_import(any_shop):
     assert (any_shop.weekly()["A"], any_shop.weekly("price")["A"][1]) == ([None, 3, 0], 5)
 
 
+def test_exports_that_overlap_count_each_return_once(any_shop):
+    sales = [(4, 2, 900), (5, 3, 4), (11, 2, 6), (12, 2, -900), (13, 3, -1)]
+    any_shop.load(OPEN + lines(*sales))
+    for part in (sales[2:], sales[:2], sales[3:], sales):
+        any_shop.load(HEADER + lines(*part), period=Period.DAY)
+        assert sum(any_shop.weekly()["A"]) == 9
+    assert any_shop.weekly()["A"] == [3, 6]
+
+
 def test_zero_prices_and_fees_are_set_aside(shop):
     fees = every(1, "2024-03-04", 1, "POST,5,1") + every(1, "2024-03-04", 1, "Postcard,1,1")
     content = OPEN + fees + lines((4, 2, 1), (5, 0, 50), (6, -1, 1), (7, "", 1), (8, 2, ""))
     report = shop.load(content)
     reasons = ("fee code", "zero price", "negative price", "no price", "no units")
     assert report.set_aside == dict.fromkeys(reasons, 1)
-    assert "'POST'. --keep-fees" in report.warnings[0]
+    assert "'POST'. --keep-fees" in report.warnings[-1]
     assert shop.weekly() == {"A": [1, 0], "Postcard": [1, 0], "Z": [7, 7]}
     assert shop.load(content, keep_fees=True, skip_skus=("Z",)).set_aside["skipped sku"] == 14
     assert shop.weekly()["POST"] == [1, 0]

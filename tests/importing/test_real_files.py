@@ -22,9 +22,10 @@ def after_returns(sku, day, price, units, first, last):
     lines = lines.assign(left=units).sort_values("day", ascending=False, ignore_index=True)
     day, left = lines["day"].tolist(), lines["left"].tolist()
     for alike, least in ((["sku", "price", "size"], 10), (["sku", "price"], 0), (["sku"], 0)):
-        for rows in lines[lines["size"] >= least].groupby(alike).groups.values():
-            rows = rows.tolist()
-            for back in [row for row in rows if left[row] < 0]:
+        chosen = lines[lines["size"] >= least]
+        for places in chosen.groupby(alike).indices.values():
+            rows = chosen.index.to_numpy()[places].tolist()
+            for back in [row for row in reversed(rows) if left[row] < 0]:
                 for sale in (row for row in rows if day[row] <= day[back] and left[row] > 0):
                     undone = min(left[sale], -left[back])
                     left[sale], left[back] = left[sale] - undone, left[back] + undone

@@ -71,6 +71,11 @@ def test_weeks_start_on_the_first_files_weekday(shop):
     assert shop.weekly() == {"A": [10, 10, 7]}
 
 
+def test_a_weekly_date_may_slip_by_a_day(shop):
+    shop.load(HEADER + every(7, "2024-03-03", 6).replace("03-31", "03-30"))
+    assert shop.weekly() == {"A": [10] * 6}
+
+
 def test_dates_can_be_stated_to_end_their_weeks(shop):
     report = shop.load(HEADER + every(7, "2024-03-09", 2), period=Period.WEEK_END)
     assert report.sales.first_week == date(2024, 3, 3)
@@ -90,7 +95,7 @@ def with_gap(units):
 
 
 GAPS = {
-    "till lines leave out": (HEADER + (with_gap(50) + every(1, "2024-02-25", 1)) * 2, 0),
+    "till lines leave out": (HEADER + (with_gap(50) + every(1, "2024-02-24", 2)) * 2, 0),
     "gaps are in slow sellers": (WEEKLY + with_gap(1), 0),
     "sell too well": (WEEKLY + with_gap(50), None),
     "writes its zeros out": (WEEKLY + with_gap(1) + "2024-01-01,B,2,0\n", None),

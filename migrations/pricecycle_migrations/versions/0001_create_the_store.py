@@ -122,6 +122,9 @@ def upgrade() -> None:
         sa.Column("promo", sa.Boolean(), nullable=False),
         sa.Column("out_of_stock", sa.Boolean(), nullable=False),
         sa.Column("stock", sa.Double(), nullable=True, comment="units left at the end"),
+        sa.Column(
+            "moved", sa.Double(), nullable=True, comment="units, less the file's sum for the date"
+        ),
         sa.Column("import_id", sa.Integer(), nullable=False),
         sa.Column("replaced_by", sa.Integer(), nullable=True),
         sa.CheckConstraint("price > 0", name=op.f("sales_price_above_zero")),

@@ -18,6 +18,11 @@ def doubts(table: Table) -> Iterator[str]:
     yield from table.grid.notes
     yield from _currencies(table)
     yield from _blanks(table)
+    if count := table.ledger.counts["negative price"]:
+        yield (
+            f"rows that sell at a negative price were set aside: {count:,}. If they are returns, "
+            "give them negative units, or name a column that says so with --column status=HEADER."
+        )
     skus = table.sample.values(table.places["sku"][0])
     if short := next((sku for sku in skus if re.fullmatch(r"\d[.,]\d+E\+\d\d", sku)), None):
         yield (

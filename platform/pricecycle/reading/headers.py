@@ -1,6 +1,7 @@
 """Finds the header row."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from pricecycle.errors import InputError
 from pricecycle.reading import limits
@@ -54,6 +55,7 @@ def check_width(grid: Grid, header: Header) -> None:
         )
 
 
+@cache
 def ranks(column: Column) -> list[set[str]]:
     """The keys of the headers that name the column, from best to worst."""
     synonyms = SYNONYMS.get(column.name, ()) if column.synonyms is None else column.synonyms

@@ -171,13 +171,15 @@ _MEASURE = re.compile(r"\s*[(\[](?:[^\w)\]]*|[a-z]{2,5}\.?|in \w+)[)\]]\s*$|[\s_
 
 def fold(text: str) -> str:
     """Lower case, without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def header_key(header: str) -> str:
     """A header without its case, spacing and punctuation."""
-    return "".join(letter for letter in fold(header) if letter.isalnum())
+    return "".join(filter(str.isalnum, fold(header)))
 
 
 def bare_key(header: str) -> str:

@@ -1,4 +1,4 @@
-"""What the lines show beyond their totals: returns, extreme orders, and what absence means."""
+"""What the lines show beyond their totals: returns, outliers, and what absence means."""
 
 from collections.abc import Callable
 
@@ -11,6 +11,7 @@ from pricecycle.importing.options import Absent
 from pricecycle.importing.report import ImportReport, counted, series_label
 from pricecycle.importing.sales.lines import UNIT, Lines, runs_of, starts_of
 from pricecycle.importing.sales.timing import Timing
+from pricecycle.money import SCALE
 from pricecycle.reading.grid import quoted
 from pricecycle.reading.sample import column_option
 from pricecycle.reading.table import Table
@@ -21,6 +22,7 @@ _EXTREME_FACTOR = 50
 # A promotion alone can multiply a week's sales by a hundred.
 _EXTREME_WEEK_FACTOR = 500
 _EXTREME_UNITS = 100
+_STRAY_FACTOR = 8
 
 _TOTAL_FIXES: dict[str, Callable[[str], str]] = {
     "price": lambda title: f"undo the import and use {column_option('revenue', title)}",
@@ -39,6 +41,8 @@ class Findings:
         self._returned = self._unmatched = 0.0
         self._gaps = self._likely_zeros = 0
         self._largest = (0.0, 0, 0)
+        self._strays = 0
+        self._first_stray = (0, 0, 0.0)
 
     def add(self, lines: Lines, sales: Sales) -> None:
         """The lines are in order, and `sales` is their sum."""
@@ -50,6 +54,7 @@ class Findings:
         self._returned -= float((lines.units[back] * lines.count[back]).sum()) / UNIT
         self._unmatched -= float(np.minimum(sales.units, 0).sum())
         self._find_extremes(lines)
+        self._find_stray_prices(sales)
         if self._totals is None:
             stated = (name for name in _TOTAL_FIXES if name in self._table.places)
             self._totals = [name for name in stated if _is_row_total(lines, name)]
@@ -99,6 +104,13 @@ class Findings:
                 f"{series_label(*names.loc[-series])} on {to_date(day)}. "
                 "They count as sales unless a return cancels them."
             )
+        if self._strays:
+            series, day, price = self._first_stray
+            report.warnings.append(
+                f"Prices over {_STRAY_FACTOR} times above or below the usual for their series: "
+                f"{self._strays:,}, such as {price:,.10g} for {series_label(*names.loc[series])} "
+                f"on {to_date(day)}. They count as prices that were tried, so correct any typos."
+            )
         if self._timing.weekly and self._lines > self._keys:
             report.warnings.append(
                 f"{counted(self._lines - self._keys, 'row')} had the same series and week as "
@@ -122,6 +134,18 @@ class Findings:
             top = found.units.argmax()
             largest = (found.units[top] / UNIT, -int(found.series[top]), int(found.day[top]))
             self._largest = max(self._largest, largest)
+
+    def _find_stray_prices(self, sales: Sales) -> None:
+        starts, known = starts_of(sales.series_id), ~np.isnan(sales.price)
+        logs = np.log(sales.price, where=known, out=np.zeros(len(sales)))
+        usual = np.add.reduceat(logs, starts) / np.maximum(
+            np.add.reduceat(known, starts, dtype=int), 1
+        )
+        distance = np.abs(logs - usual[runs_of(starts, len(sales))])
+        found = sales.take(known & (distance > np.log(_STRAY_FACTOR)))
+        if len(found) and not self._strays:
+            self._first_stray = (found.series_id[0], found.day[0], found.price[0] / SCALE)
+        self._strays += len(found)
 
     def _find_gaps(self, sales: Sales) -> None:
         starts = starts_of(sales.series_id)

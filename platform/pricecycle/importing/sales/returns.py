@@ -10,23 +10,41 @@ from qcasm.arrays import Floats, Ints
 _ORDER_UNITS = 10 * UNIT
 
 
-def net_units(lines: Lines, starts: Ints) -> Floats:
+def net_units(lines: Lines, starts: Ints, moved: pd.Series) -> Floats:
     """The units after returns of each run of lines with one series, day and price.
 
     A return undoes the latest sales up to its own day: first an order of the same size and price,
     then sales at the same price, then any. It stays negative as far as no sale precedes it.
+
+    `moved` is for an export that overlaps an earlier one. By series, it has the units of these
+    dates' returns that already came off other dates, or below zero, the other way round.
     """
-    units = lines.units * lines.count
+    units = _without_first_returns(lines, moved[moved > 0])
     if (lines.units <= -_ORDER_UNITS).any():
         rows = np.flatnonzero(np.abs(lines.units) >= _ORDER_UNITS)
         orders = lines.take(rows)
         alike = _combined(_combined(orders.series, orders.price), np.abs(orders.units))
         units[rows] = _offset(units[rows], orders.day, alike)
     units = np.add.reduceat(units, starts)
+    if len(owed := moved[moved < 0]):
+        units[np.searchsorted(lines.series[starts], owed.index, side="right") - 1] += (
+            owed.to_numpy()
+        )
     if (units < 0).any():
         series, day = lines.series[starts], lines.day[starts]
         units = _offset(units, day, _combined(series, lines.price[starts]))
         units = _offset(units, day, series)
+    return units
+
+
+def _without_first_returns(lines: Lines, settled: pd.Series) -> Floats:
+    units = lines.units * lines.count
+    if len(settled):
+        back = np.flatnonzero(units < 0)
+        back = back[np.lexsort((units[back], lines.price[back], lines.day[back]))]
+        so_far = pd.Series(-units[back]).groupby(lines.series[back]).cumsum().to_numpy()
+        allowed = settled.reindex(lines.series[back], fill_value=0).to_numpy()
+        units[back] = np.clip(allowed - so_far, units[back], 0)
     return units
 
 

@@ -103,8 +103,8 @@ class _SalesImport:
         units = np.zeros(len(self._weeks))
         latest = []
         for lines in self._parts():
-            sales = add_up(lines, 7 if self._timing.weekly else 1)
-            stored = self._stored(np.unique(sales.series_id))
+            stored = self._stored(pd.unique(lines.series))
+            sales = add_up(lines, 7 if self._timing.weekly else 1, writer.moved(lines, stored))
             units += self._by_week(writer.write(sales, stored))
             latest.append(latest_facts(lines, self._intake.categories))
             changes.add(sales, stored)

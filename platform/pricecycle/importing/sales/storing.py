@@ -8,11 +8,13 @@ from sqlalchemy import Connection, and_, insert, literal, or_, update
 
 from pricecycle.days import week_of
 from pricecycle.importing.replacing import retire, same
+from pricecycle.importing.sales.lines import UNIT, Lines
 from pricecycle.importing.sales.timing import Timing
 from pricecycle.store.bulk import among, insert_columns
 from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
 from pricecycle.store.inputs.sales import Sales, sale_keys
 from pricecycle.store.models.inputs import CoverageRow, SaleRow, SeriesFactsRow
+from qcasm.arrays import Bools, Ints
 
 _FACTS = {"category": "category_day", "cost": "cost_day"}
 
@@ -27,17 +29,23 @@ class SalesWriter:
         self.hidden = 0
         """Days that a stored week's row hides, since the file covers only part of that week."""
 
+    def moved(self, lines: Lines, stored: Sales) -> pd.Series:
+        """By series, the sum of `moved` over the stored rows that these lines will replace."""
+        rows = stored.take(~np.isnan(stored.moved))
+        if len(rows):
+            rows = rows.take(self._outdated(rows, lines.series, lines.day))
+        return pd.Series(np.rint(rows.moved * UNIT)).groupby(rows.series_id).sum()
+
     def write(self, sales: Sales, stored: Sales) -> Sales:
         """`stored` has the series' rows around the file's dates. Returns them as they now are."""
         fresh = sales.take(~_already_there(sales, stored)) if len(stored) else sales
         # Leaving out a column of NULLs makes the insert faster.
-        columns = {
-            n: v for n, v in fresh.columns().items() if n != "stock" or not np.isnan(v).all()
-        }
-        insert_columns(self._connection, SaleRow.__table__, {**columns, "import_id": self._id})
+        columns = {name: v for name, v in fresh.columns().items() if not np.isnan(v).all()}
+        if len(fresh):
+            insert_columns(self._connection, SaleRow.__table__, {**columns, "import_id": self._id})
         if not len(stored):
             return sales
-        outdated = self._outdated(stored, fresh)
+        outdated = self._outdated(stored, fresh.series_id, fresh.day)
         if outdated.any():
             series = among(SaleRow.series_id, np.unique(stored.series_id[outdated]))
             days = SaleRow.day.between(int(stored.day.min()), int(stored.day.max()))
@@ -66,17 +74,16 @@ class SalesWriter:
         retire(self._connection, SeriesFactsRow, self._id, same("series_id"))
         return stored
 
-    def _outdated(self, stored: Sales, fresh: Sales) -> np.ndarray:
-        """The stored rows that `_clash` will mark."""
+    def _outdated(self, stored: Sales, series: Ints, day: Ints) -> Bools:
+        """The stored rows that `_clash` will mark, once there are new rows with these keys."""
         start = self._timing.week_start
-        stored_weeks, fresh_weeks = (
-            sale_keys(s.series_id, week_of(s.day, start)) for s in (stored, fresh)
-        )
-        same_week = np.isin(stored_weeks, fresh_weeks)
+        weeks = sale_keys(stored.series_id, week_of(stored.day, start))
+        same_week = np.isin(weeks, sale_keys(series, week_of(day, start)))
         if self._timing.weekly:
             return same_week
         inside = (stored.day >= self._span[0]) & (stored.day + 6 <= self._span[1])
-        return np.where(stored.days == 1, np.isin(_keys(stored), _keys(fresh)), same_week & inside)
+        same_day = np.isin(_keys(stored), sale_keys(series, day))
+        return np.where(stored.days == 1, same_day, same_week & inside)
 
     def _clash(self, old: Any, new: Any) -> Any:
         """A week replaces all of its own rows. Days replace a week's row only if they cover it."""
@@ -102,11 +109,11 @@ def turn_week_into_day(connection: Connection, import_id: int, mistaken: int, da
         connection.execute(update(table).where(*own).values(replaced_by=import_id))
 
 
-def _keys(sales: Sales) -> np.ndarray:
+def _keys(sales: Sales) -> Ints:
     return sale_keys(sales.series_id, sales.day)
 
 
-def _already_there(sales: Sales, stored: Sales) -> np.ndarray:
+def _already_there(sales: Sales, stored: Sales) -> Bools:
     alike = stored.take(stored.days == sales.days[0])
     if not len(alike):
         return np.zeros(len(sales), dtype=bool)

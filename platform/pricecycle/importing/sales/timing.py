@@ -124,11 +124,17 @@ def _looks_weekly(job: Job, dates: Dates, log: ImportLog) -> bool:
         raise InputError(
             f"{job.name}: some files are weekly and some daily. Import them one after the other."
         )
-    if len(set(weekday(days))) == 1 or any(steady):
+    if len(set(weekday(days))) == 1 or any(steady) or _slips(days):
         return True
     # Under the header "week", any date in a week may name it. A few days in a row are still days.
     spread = days[-1] - days[0] >= 14
     return bool(called_week and spread and not dates.repeats_in_week())
+
+
+def _slips(days: Ints) -> bool:
+    """Whether they are weekly dates, of which a few moved by a day or two, as for a holiday."""
+    on_usual_day = np.bincount(weekday(days)).max() / len(days)
+    return bool(0.8 <= on_usual_day < 1 and np.diff(days).min() >= 5)
 
 
 def _is_lone_week(day: int, called_week: bool, dates: Dates, log: ImportLog) -> bool:
@@ -158,15 +164,16 @@ def _daily_timing(days: Ints, log: ImportLog) -> Timing:
 def _weekly_timing(
     job: Job, period: Period, days: Ints, log: ImportLog, lone_day: int | None
 ) -> Timing:
-    own_starts = set(weekday(days + (period is Period.WEEK_END)).tolist())
-    own_start = min(own_starts) if len(own_starts) == 1 else None
+    starts = np.bincount(weekday(days + (period is Period.WEEK_END)))
+    own_start = int(starts.argmax()) if starts.max() == len(days) or _slips(days) else None
     week_start = next(day for day in (log.week_start, own_start, MONDAY) if day is not None)
     # Where it is known which days a row covers, it goes to the week that shares most of them.
     known = job.options.period is Period.WEEK_START or job.tables[0].names_weeks("week")
+    known |= own_start == week_start
     shift = -3 if period is Period.WEEK_END else 3 * (known and own_start is not None)
-    if own_start not in (None, week_start):
+    if own_start is not None and own_start != week_start:
         job.report.warnings.append(
-            f"The file's weeks start on {WEEKDAYS[min(own_starts)]}, and the store's on "
+            f"The file's weeks start on {WEEKDAYS[own_start]}, and the store's on "
             f"{WEEKDAYS[week_start]}. Each row went to the store's week that holds "
             f"{'most of its days' if shift else 'its date'}."
         )

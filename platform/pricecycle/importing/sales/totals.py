@@ -21,25 +21,28 @@ def in_order(lines: Lines) -> Lines:
     return lines.take(np.argsort((series * (day.max() + 1) + day) * len(distinct) + prices))
 
 
-def add_up(lines: Lines, days: int) -> Sales:
-    """The lines are in order, and each date stands for that many days."""
+def add_up(lines: Lines, days: int, moved: pd.Series) -> Sales:
+    """The lines are in order, and each date stands for that many days. See `net_units`."""
     at_price = starts_of(lines.series, lines.day, lines.price)
-    units = net_units(lines, at_price)
+    units = net_units(lines, at_price, moved)
     dates = starts_of(lines.series[at_price], lines.day[at_price])
     starts = at_price[dates]
     paid = _weighted(lines.price[at_price], np.maximum(units, 0), dates)
     # Where nothing stayed sold, a row that sold nothing may still tell the price.
     on_shelf = _each(np.fmax, np.where(lines.units == 0, lines.price, np.nan), starts)
+    net = _each(np.add, units, dates)
+    change = net - _each(np.add, lines.units * lines.count, starts)
     return Sales(
         series_id=lines.series[starts].astype(np.int64),
         day=lines.day[starts].astype(np.int64),
         days=np.full(len(starts), days),
         price=np.where(np.isnan(paid), on_shelf, paid),
-        units=_each(np.add, units, dates) / UNIT,
+        units=net / UNIT,
         promo=_each(np.logical_or, lines.promo, starts),
         out_of_stock=_each(np.logical_or, lines.out_of_stock, starts),
         # Lines have no order within a day, and stock falls as they sell.
         stock=_each(np.fmin, lines.stock, starts),
+        moved=np.where(change == 0, np.nan, change / UNIT),
     )
 
 

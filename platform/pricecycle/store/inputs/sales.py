@@ -30,12 +30,14 @@ class Sales(Columns):
     promo: Bools
     out_of_stock: Bools
     stock: Floats
+    moved: Floats
+    """What moving returns to the dates of their sales did to the units. NaN if nothing."""
 
     @classmethod
     def from_numbers(cls, columns: Floats) -> "Sales":
-        series_id, day, days, price, units, promo, out_of_stock, stock = columns
+        series_id, day, days, price, units, promo, out_of_stock, stock, moved = columns
         whole = series_id.astype(np.int64), day.astype(np.int64), days.astype(np.int64)
-        return cls(*whole, price, units, promo > 0, out_of_stock > 0, stock)
+        return cls(*whole, price, units, promo > 0, out_of_stock > 0, stock, moved)
 
     def visible(self, week_start: int) -> "Sales":
         """Without the days of any week that also has a row for the whole week."""
@@ -46,7 +48,7 @@ class Sales(Columns):
         return self.take(weekly | ~np.isin(weeks, weeks[weekly]))
 
 
-NO_SALES = Sales.from_numbers(np.empty((8, 0)))
+NO_SALES = Sales.from_numbers(np.empty((9, 0)))
 
 
 def sale_keys(series_id: Ints, day: Ints) -> Ints:

@@ -101,6 +101,7 @@ class SaleRow(Imported, Base):
     promo: Mapped[bool]
     out_of_stock: Mapped[bool]
     stock: Mapped[float | None] = mapped_column(comment="units left at the end")
+    moved: Mapped[float | None] = mapped_column(comment="units, less the file's sum for the date")
 
 
 class SkuRow(Imported, Base):
