@@ -199,3 +199,13 @@ def test_a_forced_override_in_a_lead_week_moves_the_start():
     result = plan("lead_weeks = 1", overrides=[override(5, forced=True)])
     assert result.prices()[:2] == [5, 5.75]
     assert result.exceptions() == [("forced", None, 0)]
+
+
+def test_too_many_overlapping_quotas_are_refused_at_once():
+    quotas = (rule(f"q{n}", max_changes=4, start=n, until=n + 25) for n in range(26))
+    rules = rules_of(rule(min_price=11) + "".join(quotas), 52)
+    (exception,) = plan(rules).solved.exceptions
+    assert "too many combinations" in exception.message
+    series, _, frame = inputs([Product()], rules)
+    with pytest.raises(InputError, match="too many combinations"):
+        check_rules(series, frame, rules)

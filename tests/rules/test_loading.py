@@ -87,6 +87,12 @@ def test_a_fault_is_named_with_its_file_and_fix(load, text, words):
 def test_limits_on_size(load, monkeypatch):
     with pytest.raises(InputError, match="at most 16 MB"):
         load("#" * (loading.MAX_FILE_BYTES + 1))
+    with pytest.raises(InputError, match="table of rules may be at most 16 MB"):
+        load("[[rule]]\ntable = 't.csv'", t="sku,min_price\n" + "A,1\n" * 2**22)
+    with pytest.raises(InputError, match="dots in it"):
+        load("a" + ".a" * 100_000 + " = 1")
+    with pytest.raises(InputError, match="at most 200,000 rules"):
+        load("[[rule]]\n" * 1_000_000)
     monkeypatch.setattr(loading, "MAX_RULES", 2)
     with pytest.raises(InputError, match="at most 2 rules"):
         load("[[rule]]\ntable = 't.csv'", t="sku,min_price\nA,1\nB,1\nC,1\n")
@@ -110,11 +116,22 @@ def test_each_row_of_a_table_is_a_rule_that_is_stored_whole(load):
         ("sku,min_price\nA,1\nB,x\n", "t.csv, row 3: min_price"),
         ("sku,min_price\nA,1\n,2\n", "row 3.*select everything"),
         ("sku,min_price\n", "no rows"),
+        ('sku,min_price\nA,"1,299"\n', '"1,299" can be read in more than one way'),
+        ("sku,min_price,from\nA,1,01/03/2027\n", "like 2027-03-01"),
     ],
 )
 def test_a_fault_in_a_table_names_its_row(load, table, words):
     with pytest.raises(InputError, match=words):
         load("[[rule]]\ntable = 't.csv'", t=table)
+
+
+def test_a_table_is_read_as_a_european_spreadsheet_saves_it(load):
+    table = (
+        "sku;min_price;max_price;max_change;from;until\nA;4,99 €;1.299;7,5 %;01/03/2027;14/03/2027"
+    )
+    (rule,) = load("[[rule]]\rtable = 't.csv'", t=table).rule
+    assert (rule.min_price, rule.max_price, str(rule.max_change)) == (Decimal("4.99"), 1299, "7.5%")
+    assert (str(rule.start), str(rule.until)) == ("2027-03-01", "2027-03-14")
 
 
 def test_a_workbook_is_read_unless_a_cell_could_be_a_percentage(load, tmp_path):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from pricecycle.errors import InputError
 from pricecycle.pricing.meeting import meet, must_meet
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind
@@ -14,6 +15,7 @@ from pricecycle.rules.members import Group, split_into_groups
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.settling import settle
 from pricecycle.rules.wording import Wording
+from qcasm.shelf import TooManyStatesError
 from qcasm.status import Status
 
 
@@ -34,8 +36,13 @@ class Finding:
 def check_rules(series: Series, frame: Frame, rules: Rules) -> list[Finding]:
     """Conflicts, and rules that would give way or be returned to, for any set of whole groups."""
     compiler = Compiler(rules, frame)
-    groups = split_into_groups(series, rules)
-    return [finding for group in groups for finding in _check_group(compiler, group)]
+    findings: list[Finding] = []
+    for group in split_into_groups(series, rules):
+        try:
+            findings += _check_group(compiler, group)
+        except TooManyStatesError as error:
+            raise InputError(f"{group.members[0].label} cannot be priced: {error}.") from None
+    return findings
 
 
 def _check_group(compiler: Compiler, group: Group) -> Iterator[Finding]:

@@ -11,6 +11,7 @@ _LARGEST = Decimal(10**9)
 _FINEST = Decimal("0.000001")
 
 _LARGEST_PERCENT = 10_000
+_LONGEST_NAME = 1_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +109,8 @@ def _gap(value: Any) -> tuple[Amount, ...]:
 def _name(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise ValueError("it must be a name in quotes")
+    if "\0" in str(value) or len(str(value)) > _LONGEST_NAME:
+        raise ValueError(f"a name has at most {_LONGEST_NAME:,} characters, and no NUL")
     return str(value)
 
 

@@ -1,6 +1,7 @@
 """Rules from and to their three forms: a TOML file, plain data, and the JSON that is stored."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
@@ -17,6 +18,10 @@ from pricecycle.rules.schema import MAX_RULES, Rule, Rules
 from pricecycle.rules.tables import table_rows
 
 MAX_FILE_BYTES = 16 * 2**20
+
+# tomllib takes time and memory by the square of a dotted key's length, and rules have no such keys.
+_KEY = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_DOTTED_KEY = re.compile(rf"^[ \t\[]*+(?:{_KEY}\.){{3}}|(?:\.{_KEY}){{32}}", re.MULTILINE)
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -84,10 +89,18 @@ def _read_toml(path: Path) -> dict[str, Any]:
             'Move long lists of rules to a table, with table = "FILE.csv".'
         )
     try:
-        encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        return tomllib.loads(raw.decode(encoding), parse_float=Decimal)
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from None
+    return _parse_toml(re.sub(r"\r\n?", "\n", text), path)
+
+
+def _parse_toml(text: str, path: Path) -> dict[str, Any]:
+    if _DOTTED_KEY.search(text):
+        raise InputError(f"{path}: a key has dots in it. Write keys as in min_price = 9.99.")
+    _check_count(text.count("[["), str(path))
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
     except RecursionError:
         raise InputError(f"{path}: its brackets are nested too deeply to be rules.") from None
     except (ValueError, ArithmeticError) as error:
@@ -104,12 +117,16 @@ def _parse(data: dict[str, Any], source: str, folder: Path) -> Rules:
     settings = {key: value for key, value in data.items() if key != "rule"}
     _validate(Rules, settings, source)
     rules = list(islice(_rules_of(blocks, source, folder), MAX_RULES + 1))
-    if len(rules) > MAX_RULES:
+    _check_count(len(rules), source)
+    return _validate(Rules, {**settings, "rule": rules}, source)
+
+
+def _check_count(count: int, source: str) -> None:
+    if count > MAX_RULES:
         raise InputError(
             f"{source}: there may be at most {MAX_RULES:,} rules, tables included. "
             "Select by category, or list several SKUs in one rule."
         )
-    return _validate(Rules, {**settings, "rule": rules}, source)
 
 
 def _rules_of(blocks: Iterable[dict[str, Any]], source: str, folder: Path) -> Iterator[Rule]:

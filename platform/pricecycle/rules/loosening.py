@@ -104,8 +104,12 @@ class Accepted:
         return [max(-(-money // self.terms.coin), 0) for money in short]
 
     def _furthest(self, member: int, direction: int) -> dict[int, int]:
-        # A quota is left out, since the fastest path may not be the one that gets furthest.
-        item = replace(own_item(self.terms, member, self.limits), quotas=())
+        item = own_item(self.terms, member, self.limits)
+        windows = (item.limits.low, item.limits.high, item.regular.low, item.regular.high)
+        later = slice(self.terms.first_free + 1, None)
+        if isinstance(item.step, tuple) or any(len(set(ends[later])) > 1 for ends in windows):
+            # Where weeks differ, a change that is saved for later may get further.
+            item = replace(item, quotas=())
         return furthest(self.terms, member, item, direction)
 
     def _may_keep_outside(self, tried: Limit, direction: int) -> bool:

@@ -16,6 +16,7 @@ from qcasm.shelf.problem import (
 )
 from qcasm.shelf.result import ItemPlan, SeriesPlan, ShelfPlan
 from qcasm.shelf.solve import feasibility, nearest_prices, plan_shelf
+from qcasm.shelf.states import TooManyStatesError
 
 __all__ = [
     "NO_CEILING",
@@ -32,6 +33,7 @@ __all__ = [
     "ShelfProblem",
     "Step",
     "Stock",
+    "TooManyStatesError",
     "Window",
     "feasibility",
     "nearest_prices",

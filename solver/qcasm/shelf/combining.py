@@ -40,8 +40,11 @@ class Candidates:
                 scores[parent] += table.max(axis=1)
         picked: dict[int, int] = {}
         for item in order:
-            parent, answer = answers.get(item, (None, scores[item].argmax(keepdims=True)))
-            picked[item] = answer[0 if parent is None else picked[parent]]
+            if item in answers:
+                parent, answer = answers[item]
+                picked[item] = answer[picked[parent]]
+            else:
+                picked[item] = int(scores[item].argmax())
         plan = [own[picked[item]] for item, own in enumerate(choices)]
         charges = {charge for own in self._touching for charge in own}
         fits = not any(one.clash(*(plan[end].rungs for end in one.ends)) for one in charges)

@@ -78,7 +78,9 @@ class LadderSearch:
         one_pass = len(self.terms) == 1 and not any(one.supply for one in terms.responsive)
         if one_pass and self.nodes[at] <= settings.CHEAP_PASS:
             return False
-        return self.rungs[at].count > settings.WHOLE_LADDER
+        return self.rungs[at].count > settings.WHOLE_LADDER or (
+            self.nodes[at] > settings.LARGEST_PASS and self.rungs[at].count > settings.SAMPLE_RUNGS
+        )
 
     def _first_grids(self, hints: list[Path]) -> list[Ints]:
         return [

@@ -37,6 +37,9 @@ CHEAP_PASS = 300_000
 LARGEST_PASS = 8_000_000
 """Nodes beyond which no graph is built, for the sake of memory."""
 
+MOST_STATES = 200_000
+"""Weeks x states beyond which an item is refused. Quotas that overlap multiply them."""
+
 SHADOW_ROUNDS = 30
 """Shortest paths in one search for the shadow prices of stock."""
 

@@ -5,6 +5,7 @@ still today's or is a promotion's. States do not depend on prices, so items with
 share one table of them.
 """
 
+from bisect import bisect_right
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from qcasm.arrays import Ints
 from qcasm.shelf.problem import Quota
+from qcasm.shelf.settings import MOST_STATES
 from qcasm.shelf.terms import Terms
 
 HOLD, FALL, RISE, SWITCH = range(4)
@@ -20,7 +22,15 @@ HOLD, FALL, RISE, SWITCH = range(4)
 REGULAR, KEPT, PROMOTED = 1, 2, 4
 """The kinds of price, as bits."""
 
-_Quotas = tuple[tuple[frozenset[int], int], ...]
+_Quotas = tuple[tuple[tuple[int, ...], int], ...]
+
+
+class TooManyStatesError(ValueError):
+    def __init__(self) -> None:
+        super().__init__(
+            "its limits on the number of changes and promotions have too many combinations. "
+            "Shorten the horizon, or let fewer of those limits overlap"
+        )
 
 
 class States(NamedTuple):
@@ -70,17 +80,19 @@ def states_of(terms: Terms) -> States:
     ordinary = kept is None or (
         not terms.promotion and all(terms.allows_new(week, kept) for week in range(terms.weeks))
     )
-    return _tabulate(rules, not ordinary, max(age, 1))
+    if (states := _tabulate(rules, not ordinary, max(age, 1))) is None:
+        raise TooManyStatesError
+    return states
 
 
 def _frozen(quotas: tuple[Quota, ...]) -> _Quotas:
     if any(quota.most < 0 for quota in quotas):
         raise ValueError("a quota must not be negative")
-    return tuple((frozenset(map(int, quota.weeks)), quota.most) for quota in quotas)
+    return tuple((tuple(sorted(set(map(int, quota.weeks)))), quota.most) for quota in quotas)
 
 
 @lru_cache(maxsize=512)
-def _tabulate(rules: _Rules, kept: bool, age: int) -> States:
+def _tabulate(rules: _Rules, kept: bool, age: int) -> States | None:
     changes, promotions = (
         tuple(most for _, most in quotas) for quotas in (rules.changes, rules.promotions)
     )
@@ -91,6 +103,8 @@ def _tabulate(rules: _Rules, kept: bool, age: int) -> States:
         for number, state in enumerate(current):
             for move, following in _moves(rules, week, state).items():
                 edges.append((week, number, move, numbers.setdefault(following, len(numbers))))
+        if len(numbers) * len(rules.weeks) > MOST_STATES:
+            return None
         current = list(numbers)
         kinds.append([KEPT if s.kept else PROMOTED if s.promoted else REGULAR for s in current])
     size = max(1, *map(len, kinds))
@@ -123,6 +137,6 @@ def _moves(rules: _Rules, week: int, state: _State) -> dict[int, _State]:
 def _spend(quotas: _Quotas, left: tuple[int, ...], week: int, spent: bool) -> tuple[int, ...]:
     """What is left of each quota. More than it has weeks to go is no use, so such states merge."""
     return tuple(
-        min(count - (spent and week in weeks), sum(later > week for later in weeks))
+        min(count - (spent and week in weeks), len(weeks) - bisect_right(weeks, week))
         for (weeks, _), count in zip(quotas, left, strict=True)
     )

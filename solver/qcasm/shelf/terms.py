@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
+from operator import is_
 from typing import Any, TypeVar
 
 import numpy as np
@@ -110,6 +112,8 @@ def read_group(problem: ShelfProblem) -> Group:
 
 def distinct(weekly: Sequence[Entry]) -> tuple[list[Entry], list[int]]:
     """The different entries, and each week's position among them."""
+    if all(map(is_, weekly, repeat(weekly[0]))):
+        return [weekly[0]], [0] * len(weekly)
     found: list[Entry] = []
     positions = []
     for entry in weekly:
