@@ -67,6 +67,21 @@ def test_a_broken_rule_is_named_and_force_records_it(shop):
     assert "tea cap" in shop("override", 2, "A", "11.30", "--week", WEEKS[1], expect=2).err
 
 
+def test_an_override_that_rests_on_a_forced_one_never_blocks_force(shop):
+    shop.open()("override", 1, "A", "5", "--force")
+    shop("override", 2, "A", "5.50", "--week", WEEKS[1])
+    shop("override", 3, "A", "6", "--force")
+    assert shop.shown(4)["exceptions"] == len(shop("verify", 4, "--json").json["exceptions"]) == 1
+    for change in ("--undo", "10", "6.10"):
+        refused = shop("override", 4, "A", change, "--week", WEEKS[0], expect=2)
+        assert "--force" in refused.err
+    shop("override", 4, "A", "--undo", "--week", WEEKS[0], "--force")
+    shop("override", 5, "A", "6", "--week", WEEKS[2])
+    assert shop.prices()["A"][1:3] == [5.5, 6]
+    shop("verify", 6)
+    shop("explain", 6, "A")
+
+
 def test_a_refusal_names_the_other_override_that_is_in_the_way(shop):
     shop.open(LINK)("override", 1, "A", "9.50")
     message = shop("override", 2, "B", "10.50", expect=2).err

@@ -14,13 +14,13 @@ from pricecycle.cycle.snapshot import release
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up, plan_warnings
 from pricecycle.errors import InputError
-from pricecycle.records.plans import ExceptionKind, Override
+from pricecycle.records.plans import ExceptionKind, Override, Solved
 from pricecycle.review.replanning import Replanned, replan
 from pricecycle.review.requests import Requests, Wish, resolve
 from pricecycle.review.wording import label, moment
 from pricecycle.store.bulk import insert_columns
 from pricecycle.store.children import end_of_chain, start_child
-from pricecycle.store.decisions import MadeOverride, lock_decisions, override_log
+from pricecycle.store.decisions import MadeOverride, for_planning, lock_decisions, override_log
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.decisions import OverrideRow
 from pricecycle.store.models.runs import RunStatus
@@ -96,15 +96,18 @@ def _draft(connection: Connection, named: Run, wishes: list[Wish], by: str, forc
         raise InputError(f"Run {parent.id} has no such override to take back.")
     if not force:
         _check_nothing_unseen(wishes, log, named, parent, by)
-    overrides = _merged(log, wishes, force)
-    touched = defaultdict(list)
-    for wish in wishes:
-        touched[wish.series.batch].append(wish.series.id)
     stored = Stored(connection, parent)
-    parts = [
-        part for batch, ids in touched.items() for part in replan(stored, batch, ids, overrides)
-    ]
-    return _compared(connection, parent, wishes, parts)
+    replaces = any((wish.series.id, wish.week) in holding for wish in wishes)
+    if replaces and not force:
+        # A price must not get past a rule on the room that the old one's dependants make.
+        _replan(stored, wishes, {at: one for at, one in log.items() if one.forced}, force)
+    draft = _compared(connection, parent, wishes, _replan(stored, wishes, log, force))
+    if replaces and draft.broken and not force:
+        raise InputError(
+            f"Another override rests on that one. Without it: {draft.broken[0]}. "
+            "Take that one back first, or add --force to record the exception."
+        )
+    return draft
 
 
 def _check_nothing_unseen(wishes: list[Wish], log: _Log, named: Run, parent: Run, by: str) -> None:
@@ -118,16 +121,23 @@ def _check_nothing_unseen(wishes: list[Wish], log: _Log, named: Run, parent: Run
             )
 
 
-def _merged(log: _Log, wishes: list[Wish], force: bool) -> list[Override]:
-    """The overrides that will hold, in the order in which the log will give them back."""
-    replaced = {(wish.series.id, wish.week) for wish in wishes}
-    kept = [(o.series_id, o.week, o.price, o.forced) for at, o in log.items() if at not in replaced]
-    added = [(wish.series.id, wish.week, wish.price, force) for wish in wishes]
+def _replan(stored: Stored, wishes: list[Wish], log: _Log, force: bool) -> list[Replanned]:
+    overrides, touched = _merged(log, wishes, force), defaultdict(list)
+    for wish in wishes:
+        touched[wish.series.batch].append(wish.series.id)
     return [
-        Override(series_id, week, price, forced)
-        for series_id, week, price, forced in kept + added
-        if price is not None
+        part for batch, ids in touched.items() for part in replan(stored, batch, ids, overrides)
     ]
+
+
+def _merged(log: _Log, wishes: list[Wish], force: bool) -> list[Override]:
+    """The overrides that will hold, in the order that `for_planning` will give them later."""
+    replaced = {(wish.series.id, wish.week) for wish in wishes}
+    kept = [one for at, one in log.items() if at not in replaced]
+    earlier = for_planning(one for one in kept if one.forced)
+    later = for_planning(one for one in kept if not one.forced)
+    added = [Override(w.series.id, w.week, w.price, force) for w in wishes if w.price]
+    return [*earlier, *added, *later] if force else [*earlier, *later, *added]
 
 
 def _compared(
@@ -140,15 +150,19 @@ def _compared(
         pairs = zip(before.plans.price.tolist(), after.plans.price.tolist(), strict=True)
         prices.update(zip(part.series.id.tolist(), pairs, strict=True))
         differing += int((before.plans.price != after.plans.price).sum())
-        known = set(before.exceptions)
-        forced = (one for one in after.exceptions if one.kind == ExceptionKind.FORCED)
-        broken += [one.message for one in forced if one not in known]
+        known = _forced(before)
+        broken += [text for at, text in _forced(after).items() if at not in known]
     changes = [
         Change(w.series.sku, w.series.location, w.week, *(p[w.week] for p in prices[w.series.id]))
         for w in wishes
     ]
     others = differing - sum(change.was != change.price for change in changes)
     return Draft(parent, wishes, parts, changes, others, list(dict.fromkeys(broken)))
+
+
+def _forced(solved: Solved) -> dict[tuple[int, int, int | None], str]:
+    forced = (one for one in solved.exceptions if one.kind == ExceptionKind.FORCED)
+    return {(one.series_id, one.rule, one.week): one.message for one in forced}
 
 
 def _store(connection: Connection, draft: Draft, by: str, force: bool, note: str | None) -> Run:

@@ -1,11 +1,13 @@
 """Reading the record of overrides and approvals."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 from itertools import starmap
 
 from sqlalchemy import ColumnElement, Connection, select, union
 
+from pricecycle.records.plans import Override
 from pricecycle.store.children import base_of
 from pricecycle.store.locks import lock
 from pricecycle.store.models.decisions import ApprovalRow, ChildRow, OverrideRow, ReferralRow
@@ -101,6 +103,16 @@ def override_log(connection: Connection, run_id: int) -> list[MadeOverride]:
 def overrides_of(connection: Connection, run_id: int) -> list[MadeOverride]:
     """The overrides that hold in a run, oldest first."""
     return [one for one in override_log(connection, run_id) if one.price is not None]
+
+
+def for_planning(made: Iterable[MadeOverride]) -> list[Override]:
+    """Overrides that were accepted, given oldest first, as `solve` takes them.
+
+    None is refused again, so all count as forced. Those that really were come first, since the
+    others may rest on the room that they made.
+    """
+    ordered = sorted(made, key=lambda one: not one.forced)
+    return [Override(one.series_id, one.week, one.price, True) for one in ordered if one.price]
 
 
 def protected_runs(connection: Connection) -> set[int]:
