@@ -14,7 +14,7 @@ tools: | $(BIN)/python
 
 stack: .venv/installed
 	$(BIN)/python scripts/install_tools.py postgres redis-server
-	$(BIN)/pricecycle stack
+	$(BIN)/pricecycle stack $(FOLDER)
 
 bench: bench-fits bench-plans
 

@@ -80,7 +80,7 @@ def test_a_workers_child_is_killed(cluster, worker, place):
     with held(cluster, place) as (run_id, child):
         os.kill(child, signal.SIGKILL)
     cluster.assert_undisturbed(run_id)
-    assert "its process died with signal 9" in cluster.cli("runs", "show", run_id).out
+    assert deaths(cluster, run_id) >= 1
 
 
 def test_a_series_that_kills_its_process_is_isolated_and_can_be_retried(cluster, worker):
@@ -91,8 +91,8 @@ def test_a_series_that_kills_its_process_is_isolated_and_can_be_retried(cluster,
     assert ended["status"] == "partial"
     (named,) = ended["failed_series"]
     assert (named["sku"], named["location"]) == (bad.sku, bad.location)
-    assert "its process died" in named["error"]
-    assert f"Not priced: {bad.sku}" in cluster.cli("runs", "show", ended["run_id"]).out
+    assert "its process died with signal 9" in cluster.cli("runs", "show", ended["run_id"]).out
+    assert f"Not priced: SKU {bad.sku}" in cluster.cli("runs", "show", ended["run_id"]).out
     prices = prices_of(cluster.engine, run_now(cluster.engine, ended["run_id"]))
     others = prices["sku"] != bad.sku
     assert prices[others].equals(prices_of(cluster.engine, cluster.undisturbed)[others])
@@ -181,17 +181,6 @@ def test_the_whole_worker_is_killed_and_redis_with_it(cluster, worker):
     assert "its worker fell silent" in cluster.cli("runs", "show", run_id).out
 
 
-def test_the_connection_to_redis_dies_without_a_word(cluster, worker):
-    cluster.kill(worker)
-    with Relay(cluster.redis.port) as relay:
-        url = cluster.redis.url.replace(f":{cluster.redis.port}/", f":{relay.port}/")
-        deafened = start_worker(cluster, PRICECYCLE_BROKER=url)
-        time.sleep(0.5)
-        relay.silence_open_connections()
-        cluster.assert_undisturbed(cluster.submit())
-        cluster.kill(deafened)
-
-
 def test_an_import_and_new_rules_in_the_middle_reach_only_the_next_run(cluster, worker):
     sales, rules = cluster.folder / "sales.csv", cluster.folder / "rules.toml"
     simulate_shop(12, 40, seed=4, locations=2).to_csv(sales, index=False)
@@ -203,3 +192,18 @@ def test_an_import_and_new_rules_in_the_middle_reach_only_the_next_run(cluster, 
     before, cluster.undisturbed = cluster.undisturbed, run_here(cluster.engine)
     assert cluster.undisturbed.totals != before.totals
     assert_same_results(cluster.engine, cluster.ended(cluster.submit()), cluster.undisturbed)
+
+
+def test_a_unit_hangs_and_the_connection_to_redis_dies_without_a_word(cluster):
+    for process in cluster.processes:
+        cluster.kill(process)
+    with Relay(cluster.redis.port) as relay:
+        url = cluster.redis.url.replace(f":{cluster.redis.port}/", f":{relay.port}/")
+        deafened = start_worker(cluster, PRICECYCLE_BROKER=url, PRICECYCLE_UNIT_SECONDS="4")
+        with held(cluster, "pool work") as (run_id, child):
+            until(lambda: not psutil.pid_exists(child))
+        cluster.assert_undisturbed(run_id)
+        assert "PRICECYCLE_UNIT_SECONDS" in cluster.log_of(deafened)
+        relay.silence_open_connections()
+        cluster.assert_undisturbed(cluster.submit())
+        cluster.kill(deafened)

@@ -1,7 +1,7 @@
 """A worker: Celery's pool of processes, with the chores of a server in its parent."""
 
+import gc
 import os
-import time
 import warnings
 from collections import deque
 from collections.abc import Sequence
@@ -9,23 +9,18 @@ from typing import Any
 
 import numba
 from billiard.util import get_logger as pool_logger
-from celery import bootsteps, signals
-from celery.exceptions import SecurityWarning, WorkerLostError
-from celery.worker import state
-from kombu.asynchronous import get_event_loop
+from celery import signals
+from celery.exceptions import SecurityWarning, TimeLimitExceeded, WorkerLostError
 
 from pricecycle.cycle.leases import running_claims
 from pricecycle.store.engine import reading
 from pricecycle.store.models.cluster import Role
 from pricecycle.store.models.runs import UnitRow
-from pricecycle_workers.broker import open_line
-from pricecycle_workers.logs import log
 from pricecycle_workers.reconciling import take_back
 from pricecycle_workers.serving import Server
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.tasks import add_tasks
-
-_REAP_SECONDS = 0.2
+from pricecycle_workers.watchdog import watch_celery
 
 
 def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], processes: int) -> int:
@@ -35,7 +30,7 @@ def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], proces
     numba.njit(lambda: None)()
     add_tasks(server.app, server.url, server.service.name, settings)
     signals.task_failure.connect(_Deaths(server).report, weak=False)
-    server.add_chore("Listening to the broker", _Hearing(server, processes).check)
+    watch_celery(server, processes)
     for chore in server.chores:
         # A child that is forked during a round would inherit whatever locks the round holds.
         busy = chore.busy
@@ -46,7 +41,6 @@ def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], proces
     signals.setup_logging.connect(lambda **_: None, weak=False)
     pool_logger().propagate = True
     warnings.simplefilter("ignore", SecurityWarning)  # its advice names an option that we lack
-    server.app.steps["worker"].add(_Reaping)
     signals.worker_ready.connect(lambda **_: server.start(), weak=False)
     worker = server.app.Worker(
         hostname=f"worker@{server.service.name}",
@@ -57,18 +51,12 @@ def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], proces
         without_mingle=True,
         quiet=True,
     )
+    gc.freeze()  # Celery collects before each fork, which is slow and unshares the parent's memory
     try:
         worker.start()
     finally:
         server.stop()
     return int(worker.exitcode or 0)
-
-
-class _Reaping(bootsteps.Step):
-    """Celery often looks at a dying child too early, and then not again for five seconds."""
-
-    def register_with_event_loop(self, worker: Any, hub: Any) -> None:
-        hub.call_repeatedly(_REAP_SECONDS, worker.pool.maintain_pool)
 
 
 class _Deaths:
@@ -83,7 +71,9 @@ class _Deaths:
         if isinstance(exception, WorkerLostError):
             how = str(exception).partition(": ")[2].partition(" Job")[0].rstrip(".")
             self._reported.append((kwargs["unit"], f"its process died with {how}"))
-            self._chore.wake()
+        elif isinstance(exception, TimeLimitExceeded):
+            self._reported.append((kwargs["unit"], "it took longer than PRICECYCLE_UNIT_SECONDS"))
+        self._chore.wake()
 
     def _take_back(self) -> None:
         server = self._server
@@ -96,31 +86,3 @@ class _Deaths:
                 take_back(server.engine, claim, why)
             self._reported.popleft()
             server.reconciling.wake()
-
-
-class _Hearing:
-    """Celery waits for ever on a connection that died without a word. This makes it reconnect."""
-
-    def __init__(self, server: Server, processes: int) -> None:
-        self._server, self._processes = server, processes
-        self._taken, self._last_heard = 0, time.monotonic()
-
-    def check(self) -> None:
-        taken, since = state.all_total_count[0], self._last_heard
-        idle = taken == self._taken and len(state.reserved_requests) < self._processes
-        self._taken, self._last_heard = taken, time.monotonic()
-        if not idle or not self._messages_wait():
-            return
-        if self._last_heard - since < self._server.settings.lease_seconds:
-            self._last_heard = since
-        else:
-            log.warning("Messages wait, but none arrives. Reconnecting to the broker.")
-            get_event_loop().call_soon(_drop_connection)
-
-    def _messages_wait(self) -> bool:
-        with open_line(self._server.app) as line:
-            return any(map(line.waiting, self._server.service.queues))
-
-
-def _drop_connection() -> None:
-    raise ConnectionError("The broker has gone quiet.")

@@ -37,6 +37,7 @@ def queued_run(engine: "Engine", run_id: int) -> "Run":
 def wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
     """Show progress until the run ends. Give up only if no worker comes to begin it."""
     from pricecycle.cycle.progress import stage_name, stage_progress
+    from pricecycle.review.wording import counted
     from pricecycle.store.engine import OUTAGES, reading
     from pricecycle.store.models.runs import LIVE, RunStatus
     from pricecycle.store.runs import find_run
@@ -59,7 +60,7 @@ def wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
                 current = stages[stage_name(run.stage)]
                 if current.stage != stage:
                     stage = current.stage
-                    note(f"Run {run.id}: {stage}, {current.units:,} units.")
+                    note(f"Run {run.id}: {stage}, {counted(current.units, 'unit')}.")
                 show(current.stage, current.done + current.failed, current.units)
                 if not trouble or run.status != RunStatus.QUEUED:
                     last_served = began

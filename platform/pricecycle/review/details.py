@@ -19,8 +19,7 @@ MOST_NAMED = 100
 
 def run_outline(connection: Connection, run: Run) -> dict[str, Any]:
     """What `runs list` gives."""
-    origin = {"schedule": run.schedule, "stale": run.stale, "retry_of": run.retry_of}
-    return run_document(run) | origin | standing_of(connection, run.id).to_json()
+    return run_document(run) | standing_of(connection, run.id).to_json()
 
 
 def run_details(connection: Connection, run: Run) -> dict[str, Any]:

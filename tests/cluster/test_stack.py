@@ -1,0 +1,97 @@
+"""`pricecycle stack`, with the example scripts and the manual's backup on it."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pandas as pd
+import psutil
+import pytest
+
+from pricecycle_workers.local.servers import find_program
+from tests.support.cli import COMMAND
+from tests.support.cluster import QUICK, until
+from tests.support.reference import ROOT
+from tests.support.servers import free_port, scratch_folder
+from tests.support.shops import straight_sales
+
+
+@pytest.fixture
+def folder():
+    made = scratch_folder()
+    made.chmod(0o711)
+    yield made
+    shutil.rmtree(made)
+
+
+def test_an_admins_week_on_the_local_stack(folder, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("PRICECYCLE_POLL_SECONDS", QUICK["PRICECYCLE_POLL_SECONDS"])
+    port = free_port()
+    command = [*COMMAND, "stack", folder, "--flower-port", str(port)]
+    stack = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+    try:
+        assert any("The stack is up" in line for line in stack.stdout)
+        assert "already running" in cli("stack", folder, expect=2).err
+        assert (folder / "env").stat().st_mode & 0o077 == 0
+        settings = dict(line.split()[1].split("=") for line in (folder / "env").open())
+        for name, value in settings.items():
+            monkeypatch.setenv(name, value)
+        parts = psutil.Process(stack.pid).children()
+        next(part for part in parts if "redis" in " ".join(part.cmdline()[:1])).kill()
+        work_a_week(cli, tmp_path)
+        cli("health")
+        back_up_and_restore(cli, settings["PRICECYCLE_DB"], tmp_path)
+        parts = psutil.Process(stack.pid).children(recursive=True)
+        assert listening(parts, port) == {"127.0.0.1"}
+    finally:
+        stack.send_signal(signal.SIGINT)
+        assert stack.wait() == 0
+    until(lambda: not any(part.is_running() for part in parts), seconds=10)
+
+
+def listening(processes, flower_port):
+    places = {
+        socket.laddr
+        for socket in psutil.net_connections()
+        if socket.status == "LISTEN" and socket.pid in [each.pid for each in processes]
+    }
+    assert len(places) == 3
+    assert flower_port in [place.port for place in places]
+    return {place.ip for place in places}
+
+
+def work_a_week(cli, here):
+    def script(name, argument):
+        return subprocess.call([ROOT / "examples/admin" / name, here / argument])
+
+    (here / "in box").mkdir()
+    assert script("import.sh", "in box") == 1
+    straight_sales(cost=3.0).to_csv(here / "in box/sales-1.csv", index=False)
+    assert script("import.sh", "in box") == 0
+    assert [file.name for file in here.glob("in box/done/*/*")] == ["sales-1.csv"]
+    assert script("submit.sh", "review") == 0
+    assert {file.name for file in here.glob("review/*")} == {"draft.xlsx", "report.html"}
+    cli("approve", "latest")
+    assert script("export.sh", "changes.csv") == 0
+    assert pd.read_csv(here / "changes.csv")["sku"].tolist() == ["A"]
+
+
+def back_up_and_restore(cli, url, here):
+    at, before = urlsplit(url), cli("runs", "list", "--json").json
+    server = {"PGHOST": at.hostname, "PGPORT": str(at.port), "PGUSER": at.username}
+    environment = os.environ | server | {"PGPASSWORD": at.password}
+    # The same release as the server's, which the one on PATH need not be.
+    programs = Path(find_program("postgres")).parent
+
+    def call(program, *arguments):
+        subprocess.run([programs / program, *arguments], env=environment, check=True)
+
+    call("pg_dump", "--format=custom", "--file", here / "dump", "pricecycle")
+    cli("approve", "latest", "--withdraw")
+    call("pg_restore", "--clean", "--single-transaction", "--dbname=pricecycle", here / "dump")
+    assert cli("runs", "list", "--json").json == before
