@@ -29,6 +29,8 @@ def gain_spread(series: Series, fits: Fits, prices: Floats, frame: Frame) -> Gai
     """The uncertainty in each series' gain from `prices`, (n, H), over holding today's price."""
     cost = unit_cost(series, frame)[:, None]
     today = np.broadcast_to(series.price[:, None], prices.shape)
+    # Rounding today's price to whole cents is no move.
+    prices = np.where(np.abs(prices - today) <= np.minimum(0.00501, 0.01 * today), today, prices)
     value = (prices - cost) * fits.demand(prices)
     gain = (value - (today - cost) * fits.demand(today)).sum(axis=1)
     move = np.log(np.maximum(prices / today, 0.01))

@@ -16,7 +16,7 @@ from qcasm.arrays import Floats
 ROUNDS = 8
 BANDS = ((slice(0, 4), 0.04**2), (slice(4, 16), 0.008**2), (slice(16, 2 * SEASON_WAVES), 0.003**2))
 """Groups of coefficients, and the usual variance of each."""
-USUAL_DRIFT = 0.01**2
+USUAL_DRIFT = 0.02**2
 USUAL_SHOCK = 0.03**2
 TREND_VARIANCE = 0.15**2
 MANY = 0.2
