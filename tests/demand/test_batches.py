@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import settings as examples
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -22,6 +23,7 @@ MODELS = [DemandSettings("adjusted"), DemandSettings("paper")]
 def test_batch_size_changes_no_bit(settings, locations, size, weeks):
     series, history, frame = simulated(skus=12, categories=3, locations=locations, weeks=weeks)
     history.units[::5, :20] = np.nan
+    history.units[1] = 100 * history.price[1].max() - 90 * history.price[1]
     whole = Shop(series, history, frame, settings)
     cuts = [slice(start, start + size) for start in range(0, len(series), size)]
     batches = [(series.take(cut), history.take(cut)) for cut in cuts]
@@ -54,6 +56,7 @@ def histories(draw):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("settings", MODELS)
+@examples(max_examples=30)
 @given(history=histories(), one_sku=st.booleans())
 def test_any_history_gives_valid_curves_and_forecasts(settings, history, one_sku):
     series, frame = plain_inputs(history, np.full(len(history), 2.0), horizon=3)

@@ -110,6 +110,17 @@ def test_a_series_with_nothing_to_learn_holds(price, units, hold):
     assert (fits.hold, fits.evidence) == (hold, 0)
 
 
+@pytest.mark.parametrize(
+    "curve", [lambda price: 260 - 20 * price, lambda price: np.maximum(400 - 30 * price, 90)]
+)
+def test_sales_without_noise_are_followed_exactly(curve):
+    price = np.random.default_rng(0).uniform(8, 12, 30)
+    shop = shop_of(price, curve(price))
+    assert shop.forecast(PRICES, week=9).units_mean == pytest.approx(curve(PRICES))
+    assert shop.fits.caution == pytest.approx(0, abs=1e-6)
+    assert (shop.fits.evidence, shop.fits.borrowed) == (pytest.approx(1), 0)
+
+
 def test_weak_evidence_moves_no_price():
     shop = shop_of([10, 9.5, 10, 10.5, 10, 10], [12, 30, 9, 14, 25, 11])
     assert best_prices(shop) == 10

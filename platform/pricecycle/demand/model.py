@@ -36,7 +36,10 @@ LARGEST_RESPONSE = 12.0
 
 @dataclass(frozen=True)
 class Model(Columns):
-    """`response` and `season` take arrays of shape (n, any). Their product is mean demand."""
+    """`response` and `season` take arrays of shape (n, any). Their product is mean demand.
+
+    Where the plain fit wins, its curve takes the place of `response`, and only promotions count.
+    """
 
     level: Floats
     """The latest mean demand at the typical price."""
@@ -53,18 +56,20 @@ class Model(Columns):
 
     @classmethod
     def of(cls, learner: Learner) -> "Model":
-        weeks = learner.weeks
-        mean_ratio = learner.noise.mean_ratio(weeks, learner.centre)
+        weeks, plain = learner.weeks, learner.plain.wins
+        mean_ratio = np.where(plain, 1.0, learner.noise.mean_ratio(weeks, learner.centre))
+        coefficients = learner.coefficients.copy()
+        coefficients[plain, PROMO + 1 :] = 0.0
         return cls(
             level=np.exp(learner.level.mean[:, -1]) * mean_ratio * (weeks.hold != Hold.NO_SALES),
             mean_ratio=mean_ratio,
             typical_price=weeks.typical_price,
-            coefficients=learner.coefficients,
+            coefficients=coefficients,
             category_season=learner.prior.season,
             echo=yearly_echo(learner.peaks),
             has_deals=learner.has_deals,
             launch=learner.launch,
-            swing=passing_swing(learner),
+            swing=passing_swing(learner) * ~plain,
         )
 
     def response(self, prices: Floats) -> Floats:

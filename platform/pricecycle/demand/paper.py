@@ -1,6 +1,7 @@
 """`demand = "paper"`: the paper's three families, fitted to raw sales by L1 regression."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricecycle.demand.weeks import holds, mean_of
 from pricecycle.records.fits import KNOTS, Family, Fits, Hold
@@ -21,18 +22,10 @@ def fit_paper(history: History, frame: Frame) -> Fits:
     counted = (history.price > 0) & ~np.isnan(history.units)
     hold = holds(history.price, history.units, counted)
     choice = np.where(hold == Hold.NONE, _choose_family(history, counted), -1)
-    family = np.full(count, Family.FLAT, dtype=np.int8)
-    knot_prices, knot_units = np.full((2, count, KNOTS), np.nan)
-    knot_prices[:, 0] = 0.0
-    knot_units[:, 0] = mean_of(history.units, ~np.isnan(history.units))
-    for index, name in enumerate(FAMILIES):
-        rows = np.flatnonzero(choice == index)
-        family[rows] = Family[name.upper()]
-        fitted = fit_curves(history.price[rows], history.units[rows], name, counted[rows])
-        for position, row in enumerate(rows):
-            curve: Curve = fitted[position].curve
-            knot_prices[row, : len(curve.prices)] = curve.prices
-            knot_units[row, : len(curve.units)] = curve.units
+    family, knot_prices, knot_units = fit_chosen(choice, history.price, history.units, counted)
+    flat = choice < 0
+    knot_prices[flat, 0] = 0.0
+    knot_units[flat, 0] = mean_of(history.units, ~np.isnan(history.units))[flat]
     error = _elasticity_error(history, counted & (hold == Hold.NONE)[:, None])
     return Fits(
         family=family,
@@ -48,6 +41,29 @@ def fit_paper(history: History, frame: Frame) -> Fits:
     )
 
 
+def fit_chosen(
+    choice: Ints, price: Floats, units: Floats, counted: Bools
+) -> tuple[NDArray[np.int8], Floats, Floats]:
+    """The family and knots of each series. `choice` is a place in `FAMILIES`, or -1 for none."""
+    family = np.full(len(choice), Family.FLAT, dtype=np.int8)
+    knot_prices, knot_units = np.full((2, len(choice), KNOTS), np.nan)
+    for index, name in enumerate(FAMILIES):
+        rows = np.flatnonzero(choice == index)
+        family[rows] = Family[name.upper()]
+        fitted = fit_curves(price[rows], units[rows], name, counted[rows])
+        for position, row in enumerate(rows):
+            curve: Curve = fitted[position].curve
+            knot_prices[row, : len(curve.prices)] = curve.prices
+            knot_units[row, : len(curve.units)] = curve.units
+    return family, knot_prices, knot_units
+
+
+def on_lines(lines: Floats, family: str, price: Floats) -> Floats:
+    """Demand at prices (n, any), for the `lines` of `fit_curves`."""
+    both = lines[:, :, :1] - lines[:, :, 1:] * price[:, None, :]
+    return np.maximum(both.min(axis=1) if family == "concave" else both.max(axis=1), 0.0)
+
+
 def _choose_family(history: History, counted: Bools) -> Ints:
     """The family that best predicts each series' latest weeks from its earlier ones."""
     later_weeks = counted[:, ::-1].cumsum(axis=1)[:, ::-1]
@@ -55,9 +71,8 @@ def _choose_family(history: History, counted: Bools) -> Ints:
     errors = np.empty((len(FAMILIES), len(history)))
     for index, family in enumerate(FAMILIES):
         lines = fit_curves(history.price, history.units, family, counted & ~held_out).lines
-        on_lines = lines[:, :, :1] - lines[:, :, 1:] * history.price[:, None, :]
-        predicted = on_lines.min(axis=1) if family == "concave" else on_lines.max(axis=1)
-        errors[index] = mean_of(np.abs(np.maximum(predicted, 0.0) - history.units), held_out)
+        predicted = on_lines(lines, family, history.price)
+        errors[index] = mean_of(np.abs(predicted - history.units), held_out)
     best = errors.min(axis=0) + TIE * mean_of(history.units, counted)
     return np.argmax(errors <= best, axis=0)
 

@@ -60,6 +60,7 @@ class Predictor:
             self.fits = fit_paper(history, frame)
         else:
             self.fits = fit_adjusted(series, self.learner, frame, settings.caution)
+            self.model = Model.of(self.learner)
 
     def predict(self, asked: Questions) -> Prediction:
         starts = range(0, max(len(asked), 1), QUESTIONS_AT_ONCE)
@@ -82,7 +83,7 @@ class Predictor:
 
     def _adjusted(self, asked: Questions, on_curve: Floats, learner: Learner) -> Prediction:
         rows, week = asked.row, asked.week[:, None]
-        model = Model.of(learner).take(rows)
+        model = self.model.take(rows)
         deal = deal_term(asked.price, self.series.regular_price[rows]) * model.has_deals
         promo = np.where(np.isnan(asked.promo), deal, asked.promo)[:, None]
         mean = on_curve * model.season(week, promo)

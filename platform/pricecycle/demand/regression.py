@@ -5,12 +5,15 @@ how fast its level drifts and how strong its own season is. The number of rounds
 no series depends on how soon the others of its batch settle.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from pricecycle.demand.echo import find_peaks, past_echo
 from pricecycle.demand.evidence import Belief, Evidence, times
 from pricecycle.demand.level import Regression, drift_from, gather, smooth
 from pricecycle.demand.noise import OUTLIER, Noise
+from pricecycle.demand.plain import Plain, try_plain_fits
 from pricecycle.demand.prior import Prior
 from pricecycle.demand.skus import Skus
 from pricecycle.demand.terms import (
@@ -102,6 +105,10 @@ class Learner:
     @property
     def centre(self) -> Floats:
         return np.exp(self.log_centre)
+
+    @cached_property
+    def plain(self) -> Plain:
+        return try_plain_fits(self.weeks, self.centre)
 
     @property
     def location_variance(self) -> Floats:

@@ -17,6 +17,7 @@ from pricecycle.demand.regression import Learner
 from pricecycle.demand.settings import DemandSettings
 from pricecycle.demand.skus import Skus
 from pricecycle.demand.summary import Summary, by_category, summarise_learner
+from pricecycle.demand.terms import PROMO
 from pricecycle.demand.warning import warnings
 from pricecycle.demand.weeks import usable_weeks
 from pricecycle.records.fits import Fits
@@ -73,7 +74,9 @@ def adjusted_units(
     learner = learn(series, history, pool)
     model, weeks = Model.of(learner), learner.weeks
     centre = model.response(weeks.price) / model.mean_ratio[:, None]
-    recent = np.where(weeks.counted, weeks.units * centre / learner.centre, np.nan)
+    advert = np.exp(weeks.promo * model.coefficients[:, PROMO, None])
+    scale = np.where(learner.plain.wins[:, None], 1 / advert, centre / learner.centre)
+    recent = np.where(weeks.counted, weeks.units * scale, np.nan)
     older = history.units.shape[1] - recent.shape[1]
     return np.pad(recent, ((0, 0), (older, 0)), constant_values=np.nan)
 
