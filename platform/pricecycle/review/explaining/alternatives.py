@@ -17,7 +17,6 @@ from pricecycle.records.plans import (
     Reason,
     Solved,
 )
-from pricecycle.review.explaining.costs import forced
 from pricecycle.review.explaining.planned import Planned
 
 
@@ -60,7 +59,7 @@ def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
         return float((planned.fits.caution[group] * moves).sum())
 
     def replan(weeks: Sequence[int]) -> tuple[Solved, Alternative]:
-        overrides = forced([*planned.overrides, *(Override(key, each, price) for each in weeks)])
+        overrides = planned.overrides + [Override(key, each, price, forced=True) for each in weeks]
         series, fits = planned.series.take(group), planned.fits.take(group)
         solved = solve(series, fits, stored.run.frame, stored.rules, overrides)
         if (solved.plans.reason == Reason.FAILED).any():

@@ -5,15 +5,14 @@ Where more series are concerned, groups are drawn with chances that follow their
 each result is divided by its chance (Horvitz and Thompson's estimator).
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from pricecycle.demand.gain import unit_cost
 from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
-from pricecycle.records.plans import Override, Plans, Reason
+from pricecycle.records.plans import Plans, Reason
 from pricecycle.review.explaining.planned import DEVIATIONS_FOR_80_PERCENT, Planned
 from pricecycle.review.explaining.restraints import Kind, Restraint
 from qcasm.arrays import Bools, Floats, Ints
@@ -67,11 +66,6 @@ def measure_cost(planned: Planned, restraint: Restraint, most_series: int) -> Co
     )
 
 
-def forced(overrides: Sequence[Override]) -> list[Override]:
-    """A person's prices stand in every replan, whatever the limits around them become."""
-    return [replace(override, forced=True) for override in overrides]
-
-
 def _has_failed(planned: Planned) -> Bools:
     failed = (planned.plans.reason == Reason.FAILED).any(axis=1) | ~planned.has_forecast
     return np.bincount(planned.group, failed, len(planned)) > 0
@@ -115,7 +109,7 @@ def _gains_without(planned: Planned, restraint: Restraint, rows: Ints) -> Floats
     series, fits, rules = restraint.lifted(
         planned.series.take(rows), planned.fits.take(rows), stored.rules
     )
-    after = solve(series, fits, stored.run.frame, rules, forced(planned.overrides)).plans
+    after = solve(series, fits, stored.run.frame, rules, planned.overrides).plans
     gains = after.value - before.value
     if restraint.kind is Kind.STOCK:
         # Without stock there is no salvage and no ordering, so only sales can be compared.

@@ -9,16 +9,18 @@ from statistics import NormalDist
 import numpy as np
 
 from pricecycle.cycle.stored import Stored
-from pricecycle.demand.gain import GainSpread, gain_spread
+from pricecycle.demand.gain import GainSpread
 from pricecycle.money import to_amount, to_coins
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Objective, Series
 from pricecycle.records.plans import Override, PlanException, Plans
-from pricecycle.store.decisions import MadeOverride, overrides_of
-from pricecycle.store.results import load_plans
+from pricecycle.store.decisions import MadeOverride, for_planning, overrides_of
+from pricecycle.store.models.results import PlanRow
+from pricecycle.store.results import load_plans, read_rows
 from qcasm.arrays import Bools, Floats, Ints
 
 DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
+_SPREADS = ("own_spread", "shared_spread")
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,7 @@ class Planned:
 
     @cached_property
     def overrides(self) -> list[Override]:
-        made = self.made_overrides.values()
-        return [Override(o.series_id, o.week, o.price, o.forced) for o in made if o.price]
+        return for_planning(self.made_overrides.values())
 
     @cached_property
     def today(self) -> Floats:
@@ -150,8 +151,8 @@ def _load_batch(
     fitted = np.isin(rows, fitted_rows)
     for name, column in found.columns().items() if found else ():
         fits.columns()[name][fitted] = column[np.searchsorted(fitted_rows, rows[fitted])]
-    spread = gain_spread(series, fits, to_amount(solved.plans.price), frame)
-    spread = GainSpread(np.nan_to_num(spread.own), np.nan_to_num(spread.shared))
+    place, spreads = read_rows(stored.connection, PlanRow, _SPREADS, stored.run.id, series.id)
+    spread = GainSpread(*spreads[:, np.argsort(place)])
     labels = stored.groups(batch).label[rows]
     batches = np.full(len(rows), batch)
     return batches, rows, labels, series, fits, solved.plans, spread, solved.exceptions
