@@ -38,6 +38,11 @@ name = "[bold]odd\\u001b[2J {tried}"
 sku = "[red]x[/red]"
 max_price = 10.50
 [[rule]]
+name = "slow climb"
+sku = "CLIMBING"
+min_price = 11.50
+max_change = 0.50
+[[rule]]
 name = "too low"
 sku = "TORN"
 max_price = 9
@@ -51,7 +56,7 @@ min_price = 11
 @pytest.fixture(scope="module")
 def shop(tmp_path_factory):
     folder = tmp_path_factory.mktemp("explain")
-    names = ["FREE", "CAPPED", "LARGE", "SMALL", "SHORT", "CLEARED", "TORN", *HOSTILE]
+    names = ["FREE", "CAPPED", "LARGE", "SMALL", "SHORT", "CLEARED", "TORN", "CLIMBING", *HOSTILE]
     sales = [straight_sales(sku, cost=2.0, location="north") for sku in names]
     sales += [straight_sales("TWICE", cost=2.0, location=place) for place in ("north", "south")]
     sales += [straight_sales("COSTLESS", location="north")]
@@ -166,6 +171,15 @@ def test_a_child_run_keeps_its_override_in_every_figure(shop):
     assert shop("explain", 2, "FREE", "--json").json["price"] == 11
 
 
+def test_an_exception_is_told_once_for_each_rule(shop):
+    told = shop("explain", 1, "CLIMBING", "--json").json
+    assert told["words"]["exceptions"] == (
+        "On 29 Dec 2025: floor 11.50 (slow climb) is not met yet, at 10.50. "
+        "The same goes for 1 more week."
+    )
+    assert len(told["exceptions"]) == 2
+
+
 def test_series_that_hold_say_why(shop):
     costless = shop("explain", 1, "COSTLESS", "--price", "11", "--json").json
     assert "no cost" in costless["words"]["why"]
@@ -178,7 +192,7 @@ def test_series_that_hold_say_why(shop):
 @pytest.mark.parametrize("sku", HOSTILE)
 def test_names_stay_text_in_the_terminal(shop, sku):
     said = shop("explain", 1, sku).out
-    assert said.startswith(sku.replace("\x1b", r"\x1b").replace("\x07", r"\x07") + " at north")
+    assert sku.replace("\x1b", r"\x1b").replace("\x07", r"\x07") + " at north" in said
     assert not {"\x1b", "\x07"} & set(said)
     assert shop("explain", 1, sku, "--json").json["sku"] == sku
 

@@ -13,7 +13,7 @@ from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explaining import figures
 from pricecycle.review.explaining.planned import Planned
 from pricecycle.review.explaining.rule_terms import rule_terms
-from pricecycle.review.wording import label, moment
+from pricecycle.review.wording import moment
 
 WEAK_EVIDENCE, STRONG_EVIDENCE = 0.5, 0.8
 _RISE = 0.1
@@ -151,14 +151,15 @@ class Wording:
 
     def _exceptions(self) -> Iterator[str]:
         """The first week's message about each rule."""
-        series, by_rule = self.planned.series, defaultdict(list)
+        frame, by_rule = self.planned.stored.run.frame, defaultdict(list)
         for exception in self.planned.exceptions.get(self.row, ()):
             by_rule[exception.kind, exception.rule].append(exception)
-        who = label(series.sku[self.row], series.location[self.row])
         for first, *others in islice(by_rule.values(), _MOST_EXCEPTIONS):
             message = first.message.rstrip(".")
-            if message.startswith(f"{who}, week of "):
-                message = f"In the {message.removeprefix(f'{who}, ')}"
+            if first.week is not None:
+                # A stored message opens with the series and the week, for lists of many.
+                message = message.rpartition(f", week of {frame.week(first.week)}: ")[2]
+                message = f"On {self._day(first.week)}: {message}"
             yield f"{message}."
             if weeks := len({each.week for each in others} - {first.week}):
                 yield f"The same goes for {figures.count(weeks, 'more week')}."
