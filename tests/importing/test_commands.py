@@ -102,3 +102,4 @@ def test_one_bad_file_stops_all_and_one_without_rows_gets_a_warning(cli):
 def test_an_input_is_never_overwritten(cli):
     cli("import", "sales", write(WEEKS), "--set-aside", "./sales.csv", expect=2)
     assert Path("sales.csv").read_text() == WEEKS
+    cli("import", "sales", "sales.csv", "--set-aside", "pricecycle.db", expect=2)

@@ -159,6 +159,9 @@ BROKEN = {
     "cut short": gzip.compress((HEADER + every(1, MARCH, 50)).encode())[:-20],
     "workbook is damaged": workbook(A=[["sku"]])[:-50],
     "Parquet file is damaged": b"PAR1" + bytes(50),
+    "Parquet file is damaged or": frame(TABLES["sales"])
+    .to_parquet(compression=None)
+    .replace(b"Pizza", b"\xb9izza"),
     "nor a single CSV": zipped("a", "b"),
     "this is a PDF": b"%PDF-1.7",
     "not a table": bytes(range(256)) * 9,

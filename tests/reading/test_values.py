@@ -58,7 +58,7 @@ def test_a_number_with_two_readings_names_the_option(read):
     with pytest.raises(InputError, match="--decimal"):
         read("price", "1.234", separator=";")
     assert read("price", "1,234", decimal=DecimalMark.POINT) == [1234]
-    assert read("price", "1,234", decimal=DecimalMark.COMMA) == [1.234]
+    assert read("price", "1,234", "1.0", decimal=DecimalMark.COMMA) == [1.234, 1]
 
 
 @pytest.mark.parametrize(("other", "value"), [("2,5", 1.234), ("2.5", 1234)])

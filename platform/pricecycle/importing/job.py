@@ -66,6 +66,8 @@ class Job:
     @contextmanager
     def transaction(self, engine: Engine) -> Iterator[Connection]:
         """Imports take turns. A dry run does all the same work, and rolls it back."""
+        if engine.dialect.name == "sqlite":
+            _check_outputs([engine.url.database or ""], self.options)
         with writing(engine) as connection:
             lock(connection, LOCK)
             self.id = (connection.scalar(select(func.max(ImportRow.id))) or 0) + 1

@@ -42,6 +42,7 @@ class ParquetGrid:
             pq.ParquetFile(self._path, read_dictionary=self._texts) as file,
         ):
             for batch in file.iter_batches(size, columns=sorted(set(names)), use_threads=False):
+                batch.validate(full=True)
                 cells = [_arrow_cells(batch.column(name)) for name in names]
                 yield RawChunk(np.arange(len(batch)) + done + 1, cells)
                 done += len(batch)

@@ -42,6 +42,11 @@ class _Readings:
     def open(self) -> Bools:
         return np.asarray(np.abs(self.point - self.comma) > 0)
 
+    def preferring(self, mark: DecimalMark) -> Floats:
+        """A text with one reading keeps it, since a file can have prices like 0,90 beside 1.0."""
+        first, second = (self.comma, self.point)[:: 1 if mark is DecimalMark.COMMA else -1]
+        return np.where(np.isnan(first), second, first)
+
     def marks(self, cells: Cells) -> set[DecimalMark]:
         """The decimal marks that some text can only be read with."""
         written = True if cells.typed is None else ~cells.typed
@@ -67,7 +72,7 @@ class NumberParser:
         readings = _read(cells)
         self.currencies |= readings.currencies
         if self._stated:
-            return readings.comma if self._stated is DecimalMark.COMMA else readings.point
+            return readings.preferring(self._stated)
         self.marks |= readings.marks(cells)
         unsure = np.flatnonzero(readings.open)
         if len(unsure) and self._settled is None:
@@ -78,10 +83,7 @@ class NumberParser:
                 "is in a column that mixes decimal points and commas. Write its numbers one way, "
                 "and say which with --decimal point or --decimal comma.",
             )
-        first, second = readings.point, readings.comma
-        if self._settled is DecimalMark.COMMA:
-            first, second = second, first
-        return np.where(np.isnan(first), second, first)
+        return readings.preferring(self._settled or DecimalMark.POINT)
 
     def describe(self) -> str:
         marks = {self._stated or self._settled, *self.marks} - {None}
