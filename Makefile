@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test tools stack lint format bench paper
+.PHONY: demo test tools tools-servers stack lint format bench paper
 
 demo: .venv/installed
 	$(BIN)/pricecycle demo
@@ -12,11 +12,15 @@ test: lint tools
 tools: | $(BIN)/python
 	$(BIN)/python scripts/install_tools.py
 
-stack: .venv/installed
+tools-servers: | $(BIN)/python
 	$(BIN)/python scripts/install_tools.py postgres redis-server
+
+stack: .venv/installed tools-servers
 	$(BIN)/pricecycle stack $(FOLDER)
 
 bench: bench-fits bench-plans
+
+bench-scale bench-recovery: | tools-servers
 
 bench-%: .venv/installed-bench
 	$(BIN)/python -m benchmarks.$*

@@ -51,8 +51,12 @@ def call(*command: object, **environment: str) -> None:
 
 
 def with_apt(programs: list[str]) -> None:
+    # Debian's Compose is old and slow to install, so conda-forge's is better where it can be had.
+    later = ["docker-compose"] if shutil.which("micromamba") else []
+    packages = [KNOWN[program].debian for program in programs if program not in later]
+    if not packages:
+        return
     call("apt-get", "update")
-    packages = [KNOWN[program].debian for program in programs]
     install = ("apt-get", "install", "--yes", "--no-install-recommends")
     call(*install, *packages, DEBIAN_FRONTEND="noninteractive")
 
@@ -106,7 +110,7 @@ def main(wanted: list[str]) -> None:
     for way, needs in [*ways, (with_micromamba, "micromamba"), (by_unpacking, "apt-get")]:
         missing = [program for program in wanted if not found(program)]
         if missing and shutil.which(needs):
-            print(f"Installing {', '.join(missing)} with {needs}.", flush=True)
+            print(f"Looking for {', '.join(missing)} with {needs}.", flush=True)
             try:
                 way(missing)
             except subprocess.CalledProcessError as failure:

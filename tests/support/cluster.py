@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 from unittest.mock import patch
 
 from pandas.testing import assert_frame_equal
@@ -17,7 +18,6 @@ from pricecycle.store.models.runs import LIVE, UnitRow
 from pricecycle.store.runs import find_run
 from pricecycle.store.schema import open_store
 from tests.support.cli import call
-from tests.support.reference import ROOT
 from tests.support.shops import prices_of, run_here, stock_the_store
 
 QUICK = {
@@ -26,6 +26,7 @@ QUICK = {
     "PRICECYCLE_POLL_SECONDS": "0.2",
 }
 PATIENCE_SECONDS = 120
+ROOT = Path(__file__).resolve().parents[2]
 
 
 def until(condition, seconds=PATIENCE_SECONDS):
@@ -59,11 +60,11 @@ def assert_same_results(engine, run, other):
 
 
 class Cluster:
-    def __init__(self, postgres, redis, folder):
+    def __init__(self, postgres, redis, folder, settings=QUICK):
         self.postgres, self.redis, self.folder = postgres, redis, folder
         self.url = postgres.new_database()
         self.engine = open_store(self.url)
-        self.environment = {"PRICECYCLE_DB": self.url, "PRICECYCLE_BROKER": redis.url} | QUICK
+        self.environment = {"PRICECYCLE_DB": self.url, "PRICECYCLE_BROKER": redis.url} | settings
         self.processes = []
         stock_the_store(self.engine)
         self.undisturbed = run_here(self.engine)
@@ -115,8 +116,8 @@ class Cluster:
     def submit(self, **environment):
         return self.cli("submit", "--json", **environment).json["run_id"]
 
-    def ended(self, run_id):
-        until(lambda: run_now(self.engine, run_id).status not in LIVE)
+    def ended(self, run_id, seconds=PATIENCE_SECONDS):
+        until(lambda: run_now(self.engine, run_id).status not in LIVE, seconds)
         return run_now(self.engine, run_id)
 
     def assert_undisturbed(self, run_id):

@@ -9,7 +9,7 @@ from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, command_group, sto
 from pricecycle.cli.run_details import show_outcome
 from pricecycle.cli.summary import exit_with_status_of
 from pricecycle.cli.terminal import progress, say, show_json, show_table
-from pricecycle.cli.waiting import Wait, queued_run, wait_for
+from pricecycle.cli.waiting import Wait, follow, warn_of_missing_workers
 from pricecycle.errors import InputError
 
 if TYPE_CHECKING:
@@ -121,7 +121,8 @@ def retry(run: Run, wait: Wait = False, db: Db = DEFAULT_DB, as_json: Json = Fal
         with progress() as show_progress:
             new = finish_run(engine, run_id, settings.processes, show_progress)
     else:
-        new = wait_for(engine, run_id, settings) if wait else queued_run(engine, run_id)
+        warn_of_missing_workers(engine)
+        new = follow(engine, run_id, settings, wait=wait)
     show_outcome(engine, new, as_json=as_json)
     exit_with_status_of(new)
 

@@ -21,21 +21,29 @@ Wait = Annotated[
 _LOOK_SECONDS = 0.25
 
 
-def queued_run(engine: "Engine", run_id: int) -> "Run":
-    """The run as it stands, after a warning if nobody is there to do it."""
+def warn_of_missing_workers(engine: "Engine") -> None:
+    from pricecycle.release import release
     from pricecycle.store.engine import reading
-    from pricecycle.store.runs import find_run
     from pricecycle.store.services import lack_of_workers
 
     with reading(engine) as connection:
-        run = find_run(connection, run_id)
-        if lack := lack_of_workers(connection, run.version):
-            warn(f"{lack} Run {run.id} waits in the queue.")
-    return run
+        if lack := lack_of_workers(connection, release()):
+            warn(f"{lack} The run waits in the queue until then.")
 
 
-def wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
-    """Show progress until the run ends. Give up only if no worker comes to begin it."""
+def follow(engine: "Engine", run_id: int, settings: "Settings", *, wait: bool) -> "Run":
+    """The run as it stands, or if `wait` as it ends."""
+    from pricecycle.store.engine import reading
+    from pricecycle.store.runs import find_run
+
+    if wait:
+        return _wait_for(engine, run_id, settings)
+    with reading(engine) as connection:
+        return find_run(connection, run_id)
+
+
+def _wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
+    """Give up only if no worker comes to begin the run."""
     from pricecycle.cycle.progress import stage_name, stage_progress
     from pricecycle.review.wording import counted
     from pricecycle.store.engine import OUTAGES, reading
@@ -64,7 +72,9 @@ def wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
                 show(current.stage, current.done + current.failed, current.units)
                 if not trouble or run.status != RunStatus.QUEUED:
                     last_served = began
-                elif began - last_served > settings.lease_seconds:
+                elif began - last_served <= settings.lease_seconds:
+                    said = trouble  # by `warn_of_missing_workers`
+                else:
                     raise PricecycleError(f"{trouble} Run {run.id} stays in the queue.")
             if trouble and trouble != said:
                 warn(f"{trouble} Still waiting.")

@@ -10,7 +10,7 @@ from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
 from pricecycle.cli.run_details import show_outcome
 from pricecycle.cli.summary import exit_with_status_of
 from pricecycle.cli.terminal import progress, say, warn
-from pricecycle.cli.waiting import Wait, queued_run, wait_for
+from pricecycle.cli.waiting import Wait, follow, warn_of_missing_workers
 
 Categories = Annotated[
     list[str] | None,
@@ -50,6 +50,7 @@ def submit(
     if out:
         check_destination(out)
     engine = store(db)
+    warn_of_missing_workers(engine)
     request = RunRequest(settings.batch_size, categories=tuple(categories or ()))
     with progress() as show, writing(engine, frozen=True) as connection:
         run_id = queue_run(connection, request, show)
@@ -57,7 +58,7 @@ def submit(
         send_units(engine, app, run_id)
     except BrokerDown as error:
         warn(f"{error} Run {run_id} is stored, and starts when the broker is back.")
-    run = wait_for(engine, run_id, settings) if wait or out else queued_run(engine, run_id)
+    run = follow(engine, run_id, settings, wait=wait or out is not None)
     show_outcome(engine, run, as_json=as_json)
     if out and run.totals:
         rows = write_prices(engine, run, out)
