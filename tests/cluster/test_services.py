@@ -89,13 +89,15 @@ def test_workers_can_be_given_to_either_queue(cluster, tmp_path):
 
     parent = psutil.Process(fitter.pid)
     shown = [" ".join(each.cmdline()) for each in (parent, *parent.children())]
-    lines = [json.loads(line) for line in cluster.log_of(fitter).splitlines()]
+    parent.children()[0].kill()
+    until(lambda: "exited with" in cluster.log_of(fitter))
     for process in (fitter, solver):
         process.terminate()
     assert [fitter.wait(), solver.wait()] == [0, 0]
     assert "No workers" in cluster.cli("health", "--check", "workers", expect=1).out
     for url in (cluster.url, cluster.redis.url):
         assert urlsplit(url).password not in " ".join([*shown, cluster.log_of(fitter)])
+    lines = [json.loads(line) for line in cluster.log_of(fitter).splitlines()]
     fitted = {unit.id for unit in units_of(cluster.engine, run_id) if unit.stage != Stage.SOLVE}
     begun = [line for line in lines if line.get("run_id") == run_id and "Began" in line["message"]]
     assert {line["unit_id"] for line in begun} == fitted

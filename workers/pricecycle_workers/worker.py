@@ -1,16 +1,19 @@
 """A worker: Celery's pool of processes, with the chores of a server in its parent."""
 
 import gc
+import logging
 import os
 import warnings
 from collections import deque
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, redirect_stderr
+from pathlib import Path
 from typing import Any
 
 import numba
-from billiard.util import get_logger as pool_logger
 from celery import signals
 from celery.exceptions import SecurityWarning, TimeLimitExceeded, WorkerLostError
+from celery.utils.log import LoggingProxy
 
 from pricecycle.cycle.leases import running_claims
 from pricecycle.store.engine import reading
@@ -39,7 +42,6 @@ def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], proces
         )
     # With any receiver of this signal, Celery leaves logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    pool_logger().propagate = True
     warnings.simplefilter("ignore", SecurityWarning)  # its advice names an option that we lack
     signals.worker_ready.connect(lambda **_: server.start(), weak=False)
     worker = server.app.Worker(
@@ -53,10 +55,18 @@ def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], proces
     )
     gc.freeze()  # Celery collects before each fork, which is slow and unshares the parent's memory
     try:
-        worker.start()
+        with _printing_to_log():
+            worker.start()
     finally:
         server.stop()
     return int(worker.exitcode or 0)
+
+
+def _printing_to_log() -> AbstractContextManager[object]:
+    """Celery's parts print a few lines directly, which would break a log of JSON."""
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)  # only its note on shutting down goes there
+    return redirect_stderr(LoggingProxy(logging.getLogger("celery"), logging.WARNING))
 
 
 class _Deaths:
