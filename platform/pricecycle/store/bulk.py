@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, Select, Table, literal_column
 from sqlalchemy.exc import DBAPIError
 
 # SQLite runs one statement of many rows about twice as fast as a statement for each row.
-_ROWS_PER_STATEMENT = 50
+_ROWS_PER_STATEMENT = 200
 _ROWS_PER_PASS = 50_000
 
 
@@ -75,15 +75,24 @@ def _execute_many(
     connection: Connection, table: Table, columns: Mapping[str, NDArray[Any]]
 ) -> None:
     # SQLite stores NaN as NULL, and a whole float in an integer column as an integer.
-    grid = np.empty((len(next(iter(columns.values()))), len(columns)), dtype=object)
-    for index, values in enumerate(columns.values()):
-        # The driver binds a bool far more slowly than an int.
-        grid[:, index] = values.astype(np.int8) if values.dtype == bool else values
-    whole = len(grid) - len(grid) % _ROWS_PER_STATEMENT
-    marks = f"({', '.join('?' * len(columns))})"
-    for rows, count in ((grid[:whole], _ROWS_PER_STATEMENT), (grid[whole:], 1)):
-        if len(rows):
-            values_sql = ", ".join([marks] * count)
+    size = len(next(iter(columns.values())))
+    marks, bound = [], []
+    for values in columns.values():
+        # Binding is half the cost of a row, so a number that all rows share goes into the text.
+        if size > _ROWS_PER_STATEMENT and values.dtype.kind in "bi" and (values == values[0]).all():
+            marks.append(str(int(values[0])))
+        else:
+            marks.append("?")
+            # The driver binds a bool far more slowly than an int.
+            bound.append(values.astype(np.int8) if values.dtype == bool else values)
+    width = len(bound)
+    flat: list[Any] = [None] * (size * width)
+    for index, values in enumerate(bound):
+        flat[index::width] = values.tolist()
+    whole = size - size % _ROWS_PER_STATEMENT
+    for rows in (range(0, whole, _ROWS_PER_STATEMENT), range(whole, size)):
+        if rows:
+            values_sql = ", ".join([f"({', '.join(marks)})"] * rows.step)
             statement = f"INSERT INTO {_target(connection, table, columns)} VALUES {values_sql}"
-            parameters = rows.reshape(-1, count * len(columns)).tolist()
-            connection.exec_driver_sql(statement, list(map(tuple, parameters)))
+            parameters = [tuple(flat[row * width : (row + rows.step) * width]) for row in rows]
+            connection.exec_driver_sql(statement, parameters)
