@@ -56,6 +56,6 @@ class Curve:
         prices, units = np.array(self.prices), np.array(self.units)
         if len(prices) == 1:
             return np.full_like(at, max(units[0], 0.0))
-        piece = np.clip(np.searchsorted(prices, at, side="right") - 1, 0, len(prices) - 2)
-        slope = np.diff(units) / np.diff(prices)
+        piece = prices[1:-1].searchsorted(at, side="right")
+        slope = (units[1:] - units[:-1]) / (prices[1:] - prices[:-1])
         return np.maximum(units[piece] + slope[piece] * (at - prices[piece]), 0.0)

@@ -12,15 +12,20 @@ _SLIGHT = 1e-8
 
 
 @inner
-def take_step(model: Model, state: State, one_at_a_time: bool) -> float:
-    """Move, and add what blocks the move to the working set. Returns the share of the move made."""
+def measure(model: Model, state: State) -> float:
+    """The share of the move that can be made before anything blocks it."""
+    return min(_measure_variables(model, state), _measure_edges(model, state))
+
+
+@inner
+def take_step(model: Model, state: State, length: float, one_at_a_time: bool) -> None:
+    """Move as far as was measured, and add what blocks the move to the working set."""
     variables, pieces, points, ties = model.variables, model.pieces, state.points, state.ties
-    length = min(_measure_variables(model, state), _measure_edges(model, state))
     reach = length * (1.0 + tolerances.ROUNDING) if length < 1.0 else -1.0
     for index in range(len(points)):
         point = points[index]
         if point.move:
-            left, right = _ends(variables[index], pieces[point.piece])
+            left, right = ends(variables[index], pieces[point.piece])
             point.x = min(max(point.x + length * point.move, left), right)
             if point.to_kink <= reach:
                 point.x, point.held = (right if point.move > 0.0 else left), 1
@@ -32,11 +37,10 @@ def take_step(model: Model, state: State, one_at_a_time: bool) -> float:
         if tie.to_tight <= reach:
             tie.active = 1
             reach = -1.0 if one_at_a_time else reach
-    return length
 
 
 @inner
-def _ends(variable: Record, piece: Record) -> tuple[float, float]:
+def ends(variable: Record, piece: Record) -> tuple[float, float]:
     return max(piece.left, variable.low), min(piece.right, variable.high)
 
 
@@ -55,7 +59,7 @@ def _measure_variables(model: Model, state: State) -> float:
     for index in range(len(points)):
         variable, point = variables[index], points[index]
         piece = pieces[point.piece]
-        left, right = _ends(variable, piece)
+        left, right = ends(variable, piece)
         room = right - point.x if point.move > 0.0 else point.x - left
         point.to_kink = _share(room, abs(point.move), tolerances.ROUNDING * right)
         if variable.opens:

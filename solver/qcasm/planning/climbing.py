@@ -5,16 +5,22 @@ import math
 from qcasm.arrays import Floats
 from qcasm.inner import inner
 from qcasm.planning import tolerances
-from qcasm.planning.blocking import add_broken_limits, take_step
+from qcasm.planning.blocking import add_broken_limits, measure, take_step
 from qcasm.planning.direction import find_direction
 from qcasm.planning.domains import spread
-from qcasm.planning.model import Model, use_at, value_at
+from qcasm.planning.model import Model, Records, use_at, value_at
 from qcasm.planning.multipliers import find_multipliers, release
+from qcasm.planning.striding import take_bold_step
 from qcasm.planning.working_set import State, form_groups, read_signature
 
 # After this many rounds of releases without a move, only the first candidate is added or
 # released. That is Bland's rule, which ends the cycling that can set in where LIKQ fails.
 _PATIENCE = 8
+_MOST_LURES = 4
+
+# Bold steps pay only in large groups, and only while the working set is far from right.
+_BOLD_EDGES = 300
+_BOLD_ROUNDS = 20
 
 
 @inner
@@ -28,11 +34,17 @@ def climb(model: Model, state: State, trace: Floats) -> int:
     read_signature(model, state)
     add_broken_limits(model, state)
     most_steps = 100 + 10 * len(state.points)
-    stalls, settled = 0, False
+    bold_steps = 200 + len(state.points) // 10 if len(model.edges) >= _BOLD_EDGES else 0
+    stalls, rounds, lures, lured, settled = 0, 0, 0, False, False
     for step in range(most_steps):
         form_groups(model, state)
         find_direction(model, state)
-        length = take_step(model, state, stalls > _PATIENCE)
+        length = measure(model, state)
+        bold = length < 1.0 and step < bold_steps and rounds < _BOLD_ROUNDS
+        if bold and take_bold_step(model, state, min(1.0, 4.0 * max(length, 1e-3))):
+            add_broken_limits(model, state)
+        else:
+            take_step(model, state, length, stalls > _PATIENCE)
         if step < len(trace):
             trace[step] = objective(model, state)
         if _moved(model, state, length):
@@ -40,13 +52,30 @@ def climb(model: Model, state: State, trace: Floats) -> int:
         if length < 1.0 or add_broken_limits(model, state):
             continue
         find_multipliers(model, state)
-        stalls += 1
+        stalls, rounds = stalls + 1, rounds + 1
         if release(model, state, stalls > _PATIENCE):
+            continue
+        if lures < _MOST_LURES and _lure(model, state):
+            lures, lured, stalls = lures + 1, True, 0
+            continue
+        if lured:
+            for point in state.points:
+                point.lure = 0.0
+            lured, stalls = False, 0
             continue
         if settled or not _draw_in_limits(model, state):
             return step + 1
         settled = True
     return most_steps
+
+
+@inner
+def guess_limits(model: Model, duals: Records, points: Records) -> None:
+    """Start with the stock limits that bind in the relaxed plan."""
+    for index in range(len(points)):
+        variable, pinned = model.variables[index], duals[index].pinned
+        at_least = -1 if pinned == variable.least else 0
+        points[index].limit = 1 if pinned == variable.most else at_least
 
 
 @inner
@@ -87,6 +116,22 @@ def _moved(model: Model, state: State, length: float) -> bool:
         if length * abs(points[index].move) > 1e-8 * variables[index].highest:
             return True
     return False
+
+
+@inner
+def _lure(model: Model, state: State) -> bool:
+    """Where a stock limit is out of reach, lend flat demand a slope. False if there is none.
+
+    Flat demand gives the multiplier no grip, though the far side of it may meet the limit.
+    """
+    variables, points = model.variables, state.points
+    lured = False
+    for index in range(len(points)):
+        variable, point = variables[index], points[index]
+        large = tolerances.UNMET * variable.price_scale
+        if abs(point.shadow) > large and point.lure * point.shadow <= 0.0:
+            point.lure, lured = math.copysign(large * variable.sensitivity, point.shadow), True
+    return lured
 
 
 @inner

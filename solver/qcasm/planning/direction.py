@@ -22,7 +22,7 @@ from qcasm.arrays import Floats, Ints
 from qcasm.inner import allocating, inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Records, use_at
-from qcasm.planning.working_set import State
+from qcasm.planning.working_set import State, rise_at
 
 
 class System(NamedTuple):
@@ -69,7 +69,7 @@ def _sum_groups(model: Model, points: Records) -> None:
             least = tolerances.FLATNESS / variable.sensitivity
         else:
             least = tolerances.FLATNESS**2 * variable.sensitivity
-        head.gradient += point.scale * (2.0 * piece.square * point.x + piece.linear)
+        head.gradient += point.scale * rise_at(piece, point)
         head.curvature += point.scale * point.scale * max(-2.0 * piece.square, least)
 
 

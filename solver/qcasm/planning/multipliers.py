@@ -7,12 +7,12 @@ while the Lagrangian falls to both sides of it.
 from qcasm.inner import inner
 from qcasm.planning import tolerances
 from qcasm.planning.model import Model, Record, Records, piece_at
-from qcasm.planning.working_set import State
+from qcasm.planning.working_set import State, rise_at
 
 
 @inner
 def _slope(piece: Record, point: Record) -> float:
-    return 2.0 * piece.square * point.x + piece.linear - point.shadow * piece.slope
+    return rise_at(piece, point) - point.shadow * piece.slope
 
 
 @inner

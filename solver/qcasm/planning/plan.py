@@ -1,7 +1,7 @@
 """The answer to a pricing problem."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from qcasm.arrays import Floats
@@ -43,3 +43,31 @@ class Plan:
             return math.inf
         size = max(abs(self.objective), abs(self.bound))
         return (self.bound - self.objective) / size if size else 0.0
+
+
+def join(plans: Sequence[Plan], ids: Sequence[str]) -> Plan:
+    """The plans of independent groups as one, with its items in the order of `ids`."""
+    objective, bound = sum(plan.objective for plan in plans), sum(plan.bound for plan in plans)
+    iterations, nodes = sum(plan.iterations for plan in plans), sum(plan.nodes for plan in plans)
+    statuses = {plan.status for plan in plans}
+    for status in (Status.INFEASIBLE, Status.ITERATION_LIMIT):
+        if status in statuses:
+            return Plan(status, objective, bound, {}, {}, {}, iterations, nodes)
+    plan_of = {name: plan for plan in plans for name in plan.prices}
+    return Plan(
+        Status.FEASIBLE if Status.FEASIBLE in statuses else Status.OPTIMAL,
+        objective,
+        bound,
+        {name: plan_of[name].prices[name] for name in ids},
+        {name: plan_of[name].orders[name] for name in ids},
+        {name: plan_of[name].shadow_prices[name] for name in ids},
+        iterations,
+        nodes,
+        _join_traces([plan.trace for plan in plans if plan.trace]),
+    )
+
+
+def _join_traces(traces: Sequence[tuple[float, ...]]) -> tuple[float, ...]:
+    """Entry k is the sum of all groups' objectives after k steps each."""
+    steps = range(max(map(len, traces), default=0))
+    return tuple(sum(trace[min(step, len(trace) - 1)] for trace in traces) for step in steps)

@@ -1,8 +1,9 @@
 """Branch and bound around QCASM.
 
 At each node the relaxation gives a bound and a start, and QCASM climbs from that start to a plan.
-Its multipliers give another bound, which is exact once every variable is down to one piece. A node
-whose bound stays too high is split at a kink of the variable that its relaxation tears most.
+Its multipliers give another bound, which is exact once every variable is down to one piece. The
+best plans, and now and then another, are polished. A node whose bound stays too high is split at a
+kink of the variable that its relaxation tears most.
 """
 
 import math
@@ -13,22 +14,28 @@ import numpy as np
 from qcasm.arrays import Floats
 from qcasm.inner import allocating, inner
 from qcasm.planning import tolerances
-from qcasm.planning.climbing import climb, objective
+from qcasm.planning.climbing import climb, guess_limits, objective
 from qcasm.planning.domains import narrow, order_twins, stock_can_hold
 from qcasm.planning.forest import Forest, plant
 from qcasm.planning.model import Model, Record, Records, piece_at, record_type, use_at, value_at
+from qcasm.planning.polishing import polish
 from qcasm.planning.relaxation import descend, evaluate, keep_as_best
 from qcasm.planning.shadow import DUAL, price_stock
 from qcasm.planning.working_set import State, new_state
+
+_BARELY = 1e-3
+_POLISH_EVERY = 16  # nodes
 
 # A node narrows one variable of its parent to the range from low to high.
 NODE = record_type("bound low high", "parent variable")
 
 TALLY = record_type(
-    floats="objective bound goal gap constant",
+    floats="objective bound goal gap wide_gap constant noise",
     # goal      a node whose bound is no higher is not worth a look
     # constant  the part of the objective that no decision changes
-    ints="nodes iterations traced most_nodes each_step",
+    # noise     a difference in the objective that rounding could make
+    ints="nodes iterations traced usual_nodes most_nodes each_step",
+    # usual_nodes  after so many, the search goes on only while the gap is over `wide_gap`
 )
 
 
@@ -38,6 +45,8 @@ class Search(NamedTuple):
     best: Floats
     """The best plan's variables, and their shadow prices."""
     trace: Floats
+    spare: Records
+    """A second set of duals."""
 
 
 @allocating
@@ -54,6 +63,8 @@ def branch_and_bound(model: Model, search: Search) -> None:
     nodes[0].bound, nodes[0].parent, waiting[0] = math.inf, -1, 0
     made = count = 1
     while count and tally.nodes < tally.most_nodes:
+        if tally.nodes >= tally.usual_nodes and _is_near(nodes[waiting[0]].bound, tally):
+            break
         number = _take_highest(nodes, waiting[:count])
         node, count = nodes[number], count - 1
         if node.bound > tally.goal:
@@ -64,13 +75,18 @@ def branch_and_bound(model: Model, search: Search) -> None:
                 _restore(saved[(number - 1) // 2], forest, duals)
             else:
                 price_stock(model, duals, 0.0)
-            node.bound = min(node.bound, _explore(model, state, forest, duals, search))
+            bound = _explore(model, state, forest, duals, search)
+            # A bound that has barely fallen is left level with its parent's. The search then
+            # dives, where it would otherwise wander among nodes that differ by rounding.
+            if node.bound - bound >= _BARELY * (node.bound - tally.goal):
+                node.bound = bound
         if node.bound > tally.goal and _split(model, duals, nodes[made], nodes[made + 1]):
             if width:
                 _save(forest, duals, saved[made // 2])
             for _ in range(2):
                 nodes[made].parent, nodes[made].bound, waiting[count] = number, node.bound, made
                 made, count = made + 1, count + 1
+                _sift_up(nodes, waiting[:count])
         else:
             tally.bound = max(tally.bound, node.bound)
     for position in range(count):
@@ -88,29 +104,39 @@ def _explore(model: Model, state: State, forest: Forest, duals: Records, search:
     if bound <= tally.goal:
         return bound
     for index in range(len(points)):
-        variable, dual, point = model.variables[index], duals[index], points[index]
-        point.x = dual.mean_x
-        point.limit = (
-            1 if dual.pinned == variable.most else -1 if dual.pinned == variable.least else 0
-        )
-    _improve(model, state, search)
-    if bound <= tally.goal or len(model.edges) == 0:
-        return bound
-    for index in range(len(points)):
-        duals[index].shadow = points[index].shadow
+        points[index].x = duals[index].mean_x
+    guess_limits(model, duals, points)
+    for attempt in range(2):
+        is_best = _improve(model, state, search)
+        if bound > tally.goal and len(model.edges):
+            bound = _bound_by_multipliers(model, state, forest, duals, bound)
+        due = is_best or tally.objective == -math.inf or tally.nodes % _POLISH_EVERY == 0
+        if attempt or bound <= tally.goal or not due:
+            break
+        if not polish(model, state, search.spare, search.trace[:0]):
+            break
+    return bound
+
+
+@inner
+def _bound_by_multipliers(
+    model: Model, state: State, forest: Forest, duals: Records, bound: float
+) -> float:
+    """The lower of `bound` and the one that QCASM's multipliers give."""
+    for index in range(len(duals)):
+        duals[index].shadow = state.points[index].shadow
     for index in range(len(model.edges)):
         toll = forest.tolls[index]
         toll.multiplier = 0.0 if toll.in_forest else max(state.ties[index].multiplier, 0.0)
     other = evaluate(model, forest, duals)
     if other < bound:
         keep_as_best(forest, duals)
-        return other
-    return bound
+    return min(other, bound)
 
 
 @inner
-def _improve(model: Model, state: State, search: Search) -> None:
-    """Climb from the state's point, and keep the plan if it is the best so far."""
+def _improve(model: Model, state: State, search: Search) -> bool:
+    """Climb from the state's point. True if the plan is the best so far, which is then kept."""
     tally = search.tally[0]
     room = search.trace[tally.traced : len(search.trace) - 1 if tally.each_step else 0]
     steps = climb(model, state, room)
@@ -119,12 +145,14 @@ def _improve(model: Model, state: State, search: Search) -> None:
     value = objective(model, state)
     if value - tolerances.TIE * abs(value) > tally.objective:
         tally.objective = value
-        tally.goal = value + tally.gap * abs(value + tally.constant) + 1e-9 * abs(value)
+        tally.goal = value + tally.gap * abs(value + tally.constant) + tally.noise
         search.trace[tally.traced] = value
         tally.traced = min(tally.traced + 1, len(search.trace) - 1)
         for index in range(len(state.points)):
             search.best[0, index] = state.points[index].x
             search.best[1, index] = state.points[index].shadow
+        return True
+    return False
 
 
 @inner
@@ -141,14 +169,39 @@ def _below_any_plan(model: Model) -> float:
 
 
 @inner
+def _is_near(bound: float, tally: Record) -> bool:
+    return bound - tally.objective <= tally.wide_gap * abs(bound + tally.constant)
+
+
+@inner
+def _precedes(nodes: Records, one: int, other: int) -> bool:
+    return nodes[one].bound > nodes[other].bound or (
+        nodes[one].bound == nodes[other].bound and one > other
+    )
+
+
+@inner
+def _sift_up(nodes: Records, waiting: Records) -> None:
+    """Move the last of the waiting nodes, which are a heap, to its place."""
+    position = len(waiting) - 1
+    number = waiting[position]
+    while position and _precedes(nodes, number, waiting[(position - 1) // 2]):
+        waiting[position] = waiting[(position - 1) // 2]
+        position = (position - 1) // 2
+    waiting[position] = number
+
+
+@inner
 def _take_highest(nodes: Records, waiting: Records) -> int:
-    """The waiting node with the highest bound, whose place the last one takes."""
-    best = 0
-    for position in range(len(waiting)):
-        if nodes[waiting[position]].bound >= nodes[waiting[best]].bound:
-            best = position
-    number = waiting[best]
-    waiting[best] = waiting[len(waiting) - 1]
+    """The newest of the nodes with the highest bound. The heap is then one shorter."""
+    number, last, count = waiting[0], waiting[len(waiting) - 1], len(waiting) - 1
+    position, child = 0, 1
+    while child < count:
+        child += child + 1 < count and _precedes(nodes, waiting[child + 1], waiting[child])
+        if not _precedes(nodes, waiting[child], last):
+            break
+        waiting[position], position, child = waiting[child], child, 2 * child + 1
+    waiting[position] = last
     return number
 
 

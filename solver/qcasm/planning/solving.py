@@ -10,10 +10,12 @@ from qcasm.compiling import kernel
 from qcasm.planning import building, tolerances
 from qcasm.planning import table as column
 from qcasm.planning.domains import narrow
+from qcasm.planning.grouping import split
 from qcasm.planning.model import Model
-from qcasm.planning.plan import Plan
+from qcasm.planning.plan import Plan, join
 from qcasm.planning.problem import Item, Link, PricingProblem
 from qcasm.planning.search import TALLY, Search, branch_and_bound
+from qcasm.planning.shadow import DUAL
 from qcasm.status import Status
 
 
@@ -24,8 +26,33 @@ def plan_prices(
     max_nodes: int | None = None,
     trace: bool = False,
 ) -> Plan:
-    """The best prices and orders that the search finds, with a bound on the best there are."""
-    return _plan_group(problem.items, problem.links, gap, max_nodes, trace)
+    """The best prices and orders that the search finds, with a bound on the best there are.
+
+    Each group of linked items is searched until its bound is within `gap` of its objective, or for
+    `max_nodes` nodes. By default, the larger the group the fewer nodes it gets. With `trace`, the
+    plan records how the objective rose.
+    """
+    if not 0 <= gap < 1:
+        raise ValueError(f"gap must be at least 0 and less than 1, not {gap}")
+    if max_nodes is not None and max_nodes < 1:
+        raise ValueError(f"max_nodes must be 1 or more, not {max_nodes}")
+    plans = []
+    for items, links in split(problem):
+        plans.append(_plan_group(items, links, gap, max_nodes, trace))
+        if plans[-1].status == Status.INFEASIBLE:
+            break
+    return plans[0] if len(problem.items) == 1 else join(plans, [item.id for item in problem.items])
+
+
+def _budget(items: Sequence[Item], gap: float, max_nodes: int | None) -> tuple[int, int, float]:
+    """The usual number of nodes, the most, and the gap that is worth more than the usual."""
+    if max_nodes is not None:
+        return int(max_nodes), int(max_nodes), 0.0
+    size = len(items) * items[0].weeks
+    usual = min(400, max(1, 20_000 // size))
+    if len(items) == 1:
+        return usual, max(usual, 200_000 // size), 4.0 * gap
+    return usual, 5 * usual, 45.0 * gap
 
 
 def _plan_group(
@@ -45,12 +72,11 @@ def _plan_group(
         if link.exact:
             rows.append([below, above, 1 / link.ratio, -link.by / link.ratio, *holds])
     edges = np.array(rows, dtype=np.float64).reshape(-1, building.FIRST_WEEK + weeks)
-    if max_nodes is None:
-        max_nodes = max(4, min(400, 20_000 // (len(items) * weeks)))
+    settings = (float(gap), *_budget(items, gap, max_nodes), bool(trace))
     out = np.zeros((3, len(items), weeks))
     steps = np.empty(100_000 if trace else 64)
     objective, bound, goal, nodes, iterations, traced = _solve(
-        tables, curves, edges, (float(gap), max_nodes, bool(trace)), out, steps
+        tables, curves, edges, settings, out, steps
     )
     if objective == -math.inf:
         if bound <= goal:
@@ -58,17 +84,17 @@ def _plan_group(
         return Plan(Status.ITERATION_LIMIT, objective, bound, {}, {}, {}, iterations, nodes)
     status = Status.OPTIMAL if bound <= goal else Status.FEASIBLE
     prices, orders, shadows = (dict(zip(place, part, strict=True)) for part in out)
-    values = np.maximum.accumulate(steps[:traced])
+    values = np.maximum.accumulate(steps[:traced]).tolist() if trace else ()
     return Plan(
         status,
         objective,
-        max(bound, objective),
+        bound,
         prices,
         orders,
         shadows,
         iterations,
         nodes,
-        tuple(values[values > -math.inf].tolist()),
+        tuple(value for value in values if value > -math.inf),
     )
 
 
@@ -77,7 +103,7 @@ def _solve(
     tables: Floats,
     curves: Floats,
     links: Floats,
-    settings: tuple[float, int, bool],
+    settings: tuple[float, int, int, float, bool],
     out: Floats,
     trace: Floats,
 ) -> tuple[float, float, float, int, int, int]:
@@ -87,13 +113,15 @@ def _solve(
         return -math.inf, -math.inf, 0.0, 0, 0, 0
     edges, incident = building.connect(variables, edges)
     pieces = building.cut_pieces(tables, curves, place, variables)
-    search = Search(np.zeros(1, TALLY), np.zeros((2, len(variables))), trace)
+    count = len(variables)
+    search = Search(np.zeros(1, TALLY), np.zeros((2, count)), trace, np.zeros(count, DUAL))
     tally = search.tally[0]
-    tally.gap, tally.most_nodes, tally.each_step = settings
+    tally.gap, tally.usual_nodes, tally.most_nodes, tally.wide_gap, tally.each_step = settings
     items, weeks = place.shape
     start = 0
     for item in range(items):
         building.set_scales(variables[start : place[item, weeks - 1] + 1], pieces)
+        tally.noise += tolerances.STOCK * variables[start].price_scale * variables[start].use_scale
         start = place[item, weeks - 1] + 1
         if len(edges) == 0:
             building.find_twins(tables[item], place[item], variables)
@@ -111,6 +139,8 @@ def _solve(
             out[2, item, week] = search.best[1, index] + variables[index].worth
     for index in range(tally.traced):
         trace[index] += tally.constant
+    if tally.bound <= tally.objective + tally.noise:
+        tally.bound = tally.objective
     constant = tally.constant
     return (
         tally.objective + constant,

@@ -3,6 +3,9 @@
 GAP = 2e-5
 """The search ends when the bound is this near the objective. Of the objective."""
 
+POLISH = 1e-6
+"""The least gain for which one item is planned afresh. Of its objective."""
+
 ROUNDING = 1e-13
 """Differences below this are noise. Of the numbers compared."""
 
@@ -14,6 +17,12 @@ PRICE = 1e-11
 
 STOCK = 1e-10
 """How far stock may break a limit. Of the item's supply."""
+
+TORN = 1e-4
+"""A week is torn if its best price jumps within this of the shadow price. Of the highest price."""
+
+UNMET = 1e2
+"""A shadow price beyond this means that a stock limit is out of reach. Of the highest price."""
 
 MULTIPLIER = 1e-9
 """A multiplier must have the wrong sign by this much to count. Of its natural size."""

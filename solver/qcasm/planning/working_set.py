@@ -13,24 +13,30 @@ import numpy as np
 from qcasm.arrays import Ints
 from qcasm.inner import allocating, inner
 from qcasm.planning import tolerances
-from qcasm.planning.model import Model, Records, piece_at, record_type
+from qcasm.planning.model import Model, Record, Records, piece_at, record_type
 
 POINT = record_type(
-    floats="x low high move scale shadow pull excess shift gradient curvature to_kink to_limit",
+    floats="""
+        x low high move scale shadow pull excess shift lure gradient curvature
+        to_kink to_limit share kept_x node_low node_high
+    """,
     # low, high            scratch for making a start meet the edges
     # shadow               the price of stock: the sum of the multipliers of later stock limits
     # pull                 the Lagrangian's slope, with that of all that hangs from the variable
     # excess               by how much the running use lies over a limit in the working set
     # shift                how far that limit is drawn in, to make up for its softness
+    # lure                 a slope lent to flat demand, to lead across it to a stock limit
     # gradient, curvature  of the objective along the group; kept at its root
     # to_kink, to_limit    the share of the move after which a kink, or a stock limit, is met
-    ints="piece held limit root via cycle segment earliest nearing",
+    # share                of the move that the group makes in a bold step; kept at its root
+    ints="piece held limit root via cycle segment earliest nearing kept_piece kept_limit end_edge",
     # limit    in the working set: 1 for `most`, -1 for `least`, 0 for neither
     # via      the edge towards the root
     # cycle    at a root, the edge that closes a cycle, or -1
     # segment  the number of the item's next limit in the working set, or -1
     # earliest at a root, the first segment that the group reaches
     # nearing  the stock limit that the move heads for, as in `limit`
+    # kept_*, node_*, end_edge  what `polishing` must put back
 )
 
 TIE = record_type("multiplier to_tight", "active")
@@ -52,6 +58,12 @@ def new_state(model: Model) -> State:
 
 
 @inner
+def rise_at(piece: Record, point: Record) -> float:
+    """The objective's slope at the point, on this piece."""
+    return 2.0 * piece.square * point.x + piece.linear + (0.0 if piece.slope else point.lure)
+
+
+@inner
 def read_signature(model: Model, state: State) -> None:
     """Hold each variable that is on a kink, and put each tight edge in the working set."""
     variables, pieces, edges, points = model.variables, model.pieces, model.edges, state.points
@@ -61,7 +73,7 @@ def read_signature(model: Model, state: State) -> None:
         left = max(pieces[point.piece].left, variable.low)
         right = min(pieces[point.piece].right, variable.high)
         near = tolerances.ROUNDING * right
-        point.held, point.shift = 1, 0.0
+        point.held, point.shift, point.lure = 1, 0.0, 0.0
         if point.x >= right - near:
             point.x = right
         elif point.x <= left + near:
