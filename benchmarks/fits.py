@@ -1,8 +1,6 @@
 """`fit_curve` against one linear program per gap, and against pwlf."""
 
 import argparse
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,6 +9,7 @@ import pwlf
 import qcasm
 from benchmarks.fit_peers import least_loss
 from benchmarks.paper.markets import Market, tech_gadget
+from benchmarks.timing import timed, verdict
 from qcasm.arrays import Floats
 from qcasm.curve import FAMILIES
 
@@ -33,9 +32,10 @@ def compare(market: Market) -> None:
     pwlf_time = np.array([timed(partial(two_pieces, *sales))[1] for sales in series])
     print(
         "| family | worst excess loss | median µs | slowest µs | µs in a batch "
-        "| linprog ms | x linprog, median | x linprog, least | pwlf ms | x pwlf |"
+        "| linprog ms | x linprog, median | x linprog, least | pwlf ms | x pwlf "
+        "| 1e-6 and 1,000x |"
     )
-    print("|---|" + "---:|" * 9)
+    print("|---|" + "---:|" * 10)
     for family in FAMILIES:
         loss, ours, least, peer = np.transpose([race(*sales, family) for sales in series])
         _, batch = timed(partial(qcasm.fit_curves, market.price, market.units, family), REPEATS)
@@ -44,7 +44,8 @@ def compare(market: Market) -> None:
             f"| {ours.max() * 1e6:.0f} | {batch / len(series) * 1e6:.0f} "
             f"| {np.median(peer) * 1e3:.0f} | {np.median(peer / ours):,.0f} "
             f"| {np.min(peer / ours):,.0f} | {np.median(pwlf_time) * 1e3:.0f} "
-            f"| {np.median(pwlf_time / ours):,.0f} |"
+            f"| {np.median(pwlf_time / ours):,.0f} "
+            f"| {verdict(np.all(loss <= least * (1 + 1e-6)) and np.median(peer / ours) >= 1000)} |"
         )
 
 
@@ -69,13 +70,6 @@ def grow(lengths: tuple[int, ...]) -> None:
         calls = (partial(qcasm.fit_curve, price, units, family) for family in FAMILIES)
         seconds = (timed(call, max(1, 2_000 // length))[1] for call in calls)
         print(f"| {length:,} | {' | '.join(f'{each * 1e3:,.2f}' for each in seconds)} |")
-
-
-def timed(call: Callable[[], object], repeats: int = 1) -> tuple[object, float]:
-    """The call's result, and its mean CPU seconds."""
-    start = time.process_time()
-    results = [call() for _ in range(repeats)]
-    return results[0], (time.process_time() - start) / repeats
 
 
 if __name__ == "__main__":
