@@ -54,6 +54,12 @@ def test_an_override_in_one_store_moves_its_zone():
     assert [result.prices(row)[2] for row in range(11)] == [11] * 11
 
 
+def test_a_forced_override_in_one_store_delays_the_meeting():
+    result = plan(ZONE, *stores(), overrides=[override(18, row=3, forced=True)], weeks=6)
+    assert (result.prices(3)[0], result.exceptions(3)[0]) == (18, ("forced", None, 0))
+    assert [spread > 0 for spread in spreads(result)] == [True] * 3 + [False] * 3
+
+
 def test_check_foresees_how_long_it_takes():
     rules = rules_of(ZONE)
     series, _, frame = inputs(stores(), rules)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from pricecycle.errors import InputError
-from pricecycle.pricing.meeting import meet, must_meet
+from pricecycle.pricing.meeting import meet, unmet_ties
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind
 from pricecycle.rules.blaming import find_conflict
@@ -64,7 +64,7 @@ def _check_group(compiler: Compiler, group: Group) -> Iterator[Finding]:
         )
         return
     wording = Wording(terms, compiler.rules, compiler.frame)
-    met = meet(terms, limits, compiler.rules, None) if must_meet(terms, limits) else None
+    met = meet(terms, limits, compiler.rules, None) if unmet_ties(terms, limits) else None
     settled = met[0] if met else settle(terms, limits, compiler.rules)
     for departure in settled.departures if settled else ():
         limit = departure.limit

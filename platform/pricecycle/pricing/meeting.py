@@ -44,8 +44,8 @@ class _Apart:
         return min((week for week in weeks if week >= earliest), default=never)
 
 
-def must_meet(terms: Terms, limits: list[Limit]) -> bool:
-    return any(limit.kind is Kind.SAME and is_returning(terms, limit) for limit in limits)
+def unmet_ties(terms: Terms, limits: list[Limit]) -> list[Limit]:
+    return [limit for limit in limits if limit.kind is Kind.SAME and is_returning(terms, limit)]
 
 
 def meet(
@@ -75,7 +75,7 @@ class _Meeting:
         self, terms: Terms, limits: list[Limit], rules: Rules, series: list[shelf.Series] | None
     ) -> None:
         self.terms, self.rules, self.series = terms, rules, series
-        self.ties = [x for x in limits if x.kind is Kind.SAME and is_returning(terms, x)]
+        self.ties = unmet_ties(terms, limits)
         self.others = [x for x in limits if x.kind is not Kind.SAME or x not in self.ties]
         self.parts = split_into_parts(terms, self.others)
         priorities = [priority_of(tie, rules) for tie in self.ties]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from pricecycle.errors import InputError
 from pricecycle.pricing.markets import Markets
-from pricecycle.pricing.meeting import meet, must_meet
+from pricecycle.pricing.meeting import SMALL_GROUP, meet, unmet_ties
 from pricecycle.pricing.overriding import FORCE, pin_overrides, with_room_for
 from pricecycle.pricing.searching import Found, search, search_settled
 from pricecycle.records.plans import ExceptionKind, Override, PlanException
@@ -15,7 +15,7 @@ from pricecycle.rules.building import sharing
 from pricecycle.rules.compiling import Compiler
 from pricecycle.rules.limits import TRIED, Limit, Terms
 from pricecycle.rules.members import Group
-from pricecycle.rules.settling import Departure, conflicting, firm_limits, settle
+from pricecycle.rules.settling import Departure, Settled, conflicting, firm_limits, settle
 from pricecycle.rules.wording import Wording
 from qcasm import shelf
 
@@ -75,12 +75,7 @@ class Planner:
         if conflicting(terms, firm_limits(limits, rules)) is not None:
             return self._hold_in_conflict(group, overrides)
         wording = Wording(terms, rules, self.compiler.frame)
-        met = meet(terms, limits, rules, series) if must_meet(terms, limits) else None
-        settled, found = met or (settle(terms, limits, rules), None)
-        assert settled is not None
-        if overrides:
-            tried = [limit for limit in limits if limit.kind in TRIED]
-            settled, found = pin_overrides(wording, settled, tried, overrides), None
+        settled, found = _settle(wording, limits, series, overrides)
         found = found or search_settled(terms, settled.limits, series)
         if found is None:
             raise RuntimeError("the search ended before it found prices that meet the rules")
@@ -110,6 +105,31 @@ class Planner:
         if not all(override.forced for _, override in overrides):
             raise InputError(f"No price meets the rules. {conflict.message}. {FORCE}")
         return Held(group, ExceptionKind.CONFLICT, conflict.message)
+
+
+def _settle(
+    wording: Wording,
+    limits: list[Limit],
+    series: list[shelf.Series],
+    overrides: list[tuple[int, Override]],
+) -> tuple[Settled, Found | None]:
+    """The limits that can hold, overrides included, and prices if any were found on the way."""
+    terms, rules = wording.terms, wording.rules
+    tried = [limit for limit in limits if limit.kind in TRIED]
+    ties = unmet_ties(terms, limits)
+    if ties and len(terms.members) > SMALL_GROUP and any(one.forced for _, one in overrides):
+        # In a large zone that has yet to meet, a forced price comes first, and the meeting waits.
+        apart = settle(terms, [limit for limit in limits if limit not in ties], rules)
+        assert apart is not None
+        pinned = pin_overrides(wording, apart, tried, overrides)
+        if met := meet(terms, pinned.limits + ties, rules, series):
+            return Settled(met[0].limits, pinned.departures + met[0].departures), met[1]
+    met = meet(terms, limits, rules, series) if ties else None
+    settled, found = met or (settle(terms, limits, rules), None)
+    assert settled is not None
+    return (
+        (pin_overrides(wording, settled, tried, overrides), None) if overrides else (settled, found)
+    )
 
 
 def _exceptions(

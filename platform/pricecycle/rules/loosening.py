@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from pricecycle.rules.building import feasibility
+from pricecycle.rules.building import feasibility, sharing
 from pricecycle.rules.limits import QUOTAS, TRIED, Kind, Limit, Terms, money_of
 from pricecycle.rules.reach import furthest, own_item
 from qcasm.status import Status
@@ -26,22 +26,54 @@ class Accepted:
     loosened: list[Limit] = field(default_factory=list)
     """As they were asked for, but only for the weeks in which they were loosened."""
 
+    _slack_of: dict[object, Slack] = field(default_factory=dict)
+
     def admits(self, more: list[Limit]) -> bool:
         return feasibility(self.terms, self.limits + more) is Status.FEASIBLE
 
     def add(self, wanted: list[Limit]) -> None:
         """Add limits, the most important first. Halving finds the few that do not fit."""
+        wanted = self._without_twins(wanted) if self._slack_of else wanted
         if not wanted or self.admits(wanted):
             self.limits += wanted
         elif len(wanted) > 1:
             self.add(wanted[: len(wanted) // 2])
             self.add(wanted[len(wanted) // 2 :])
         else:
-            (limit,) = wanted
-            slack = self._least_slack(limit)
-            self.limits += self._eased(limit, slack)
-            weeks = tuple(week for week, eased in zip(limit.weeks, slack, strict=True) if eased)
-            self.loosened.append(limit._replace(weeks=weeks))
+            slack = self._least_slack(wanted[0])
+            self._loosen(wanted[0], slack)
+            if len(self.terms.members) > 1:
+                self._slack_of[self._likenesses(wanted)[0]] = slack
+
+    def _without_twins(self, wanted: list[Limit]) -> list[Limit]:
+        """Give each limit the slack that its twin needed, and return those that have no twin."""
+        others = []
+        for limit, likeness in zip(wanted, self._likenesses(wanted), strict=True):
+            if likeness in self._slack_of:
+                self._loosen(limit, self._slack_of[likeness])
+            else:
+                others.append(limit)
+        return others
+
+    def _likenesses(self, limits: list[Limit]) -> list[object]:
+        """Equal for twins: limits that ask the same of one shared price, from the same start."""
+        members, free = self.terms.members, self.terms.weeks - self.terms.first_free
+        ties = [x for x in self.limits if x.kind is Kind.SAME and not x.value]
+        sets = sharing(len(members), [tie for tie in ties if len(tie.weeks) == free])
+        like = {
+            member: (at, members[member].start, members[member].exact_today, *tops.items())
+            for at, own in enumerate(sets)
+            for member in own
+            for tops in [self.terms.promotions[member].tops]
+        }
+        return [
+            (x.kind, type(x.value), x.value, x.weeks, *map(like.get, x.members)) for x in limits
+        ]
+
+    def _loosen(self, limit: Limit, slack: Slack) -> None:
+        self.limits += self._eased(limit, slack)
+        weeks = tuple(week for week, eased in zip(limit.weeks, slack, strict=True) if eased)
+        self.loosened.append(limit._replace(weeks=weeks))
 
     def add_whole(self, wishes: Sequence[list[Limit]]) -> None:
         """Add each list of limits that fits as it is, the most important first."""

@@ -3,6 +3,8 @@
 Every item takes its own path inside a box. If a link breaks, the lower item's range in that week
 is cut in two, and narrowing carries each half to the other items. If two promotions meet, one or
 the other is banned. Neither split loses a plan, so running out of nodes to try is a proof.
+
+Mostly none is needed: the items take paths in turn, and one that gets stuck goes first next time.
 """
 
 from typing import NamedTuple
@@ -12,7 +14,7 @@ import numpy as np
 from qcasm.shelf.graph import inside
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Path
-from qcasm.shelf.settings import BRANCH_NODES
+from qcasm.shelf.settings import BRANCH_NODES, TURN_ORDERS
 from qcasm.shelf.single import ItemSearch
 from qcasm.shelf.terms import Group
 from qcasm.status import Status
@@ -30,36 +32,39 @@ class _Node(NamedTuple):
 def any_plan(narrower: Narrower, box: Box, items: list[ItemSearch]) -> list[Path] | Status:
     """A plan on the items' grids, or the reason for having none."""
     order = list(range(len(items)))
-    for turns in (order, order[::-1]) if narrower.group.links else ():
-        if paths := _in_turn(narrower, box.copy(), items, turns):
+    for _ in range(min(len(items), TURN_ORDERS) if narrower.group.links else 0):
+        paths = _in_turn(narrower, box.copy(), items, order)
+        stuck = next((at for at in order if not paths[at]), None)
+        if stuck is None and not _split(narrower.group, _Node(box, frozenset(), paths, [])):
             return paths
+        if stuck in (None, order[0]):
+            break
+        order.sort(key=lambda at: at != stuck)
     waiting = [_Node(box, frozenset(), [[] for _ in items], [])]
     for _ in range(BRANCH_NODES):
         if not waiting:
             return Status.INFEASIBLE
         node = waiting.pop()
-        paths = _paths(items, node) if narrower.narrow(node.box, node.changed) else None
-        if paths is not None:
-            children = _split(narrower.group, node._replace(paths=paths))
+        found = _paths(items, node) if narrower.narrow(node.box, node.changed) else None
+        if found is not None:
+            children = _split(narrower.group, node._replace(paths=found))
             if not children:
-                return paths
+                return found
             waiting += children
     return Status.ITERATION_LIMIT
 
 
-def _in_turn(
-    narrower: Narrower, box: Box, items: list[ItemSearch], order: list[int]
-) -> list[Path] | None:
-    """Each item takes a path in what the earlier ones leave. That mostly spares the splitting."""
+def _in_turn(narrower: Narrower, box: Box, items: list[ItemSearch], order: list[int]) -> list[Path]:
+    """Each item takes a path in what the earlier ones leave, up to the first that cannot."""
     paths: list[Path] = [[] for _ in items]
     for at in order:
         if not (path := _path(items[at], list(zip(*box.of(at), strict=True)), [])):
-            return None
-        paths[at] = path
+            break
         box.pin(at, path)
         if not narrower.narrow(box, [at]):
-            return None
-    return None if _split(narrower.group, _Node(box, frozenset(), paths, [])) else paths
+            break
+        paths[at] = path
+    return paths
 
 
 def _paths(items: list[ItemSearch], node: _Node) -> list[Path] | None:

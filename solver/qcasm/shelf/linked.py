@@ -56,16 +56,18 @@ class GroupSearch:
         for charge in self.charges:
             for end in charge.ends:
                 self.touching[end].append(charge)
+        self.masks = [self._mask(at, box) for at in range(len(items) if self.charges else 0)]
         self.candidates = Candidates(items, self.touching)
         self.best: list[Choice] = []
         self.alone: list[Found] = []
+        self.answers: dict[object, Found | None] = {}
         self.heading: list[Floats] = []
         self.ceiling = self.proven = np.inf
 
     def run(self, known: list[Path] | None, rounds: int, guide: Guide) -> Searched | None:
         """Improve on a known plan, if any. None says that some item has no path on its grid."""
         for at, item in enumerate(self.items):
-            found = item.solve(self._mask(at, self.box) if self.charges else None)
+            found = item.solve(self.masks[at] if self.charges else None)
             if found is None:
                 return None
             self.alone.append(found)
@@ -93,6 +95,8 @@ class GroupSearch:
         pairs = zip(self.items, paths, strict=True)
         near = [np.minimum(item.rungs(path), len(item.grid) - 1) for item, path in pairs]
         for turn in range(2):
+            if self._closed(settings.GROUP_GAP):
+                return
             if plan := self._settle(self._order(self._leader(turn)), near):
                 self._offer(self._answer(plan))
 
@@ -101,13 +105,14 @@ class GroupSearch:
         level = self.ceiling
         long = rounds == settings.LINK_ROUNDS and len(self.items) <= settings.LONG_ITEMS
         for turn in range(settings.LONG_ROUNDS if long else rounds):
-            if turn % 2 == 0:
+            gap = settings.GROUP_GAP if turn < settings.EAGER_ROUNDS else settings.WIDE_GAP
+            if turn % 2 == 0 and not self._closed(gap):
                 if plan := self._settle(self._order(self._leader(turn // 2))):
                     self._offer(self._answer(plan))
                 plan = self.candidates.combine(order) if self.best else None
                 if plan and _score(plan) > _score(self.best):
                     self._offer(self._answer(plan))
-            if self._closed(settings.GROUP_GAP if turn < rounds else settings.WIDE_GAP):
+            if self._closed(gap):
                 return
             moved = self._step(pace * self._distance(level))
             if not moved:
@@ -148,7 +153,7 @@ class GroupSearch:
 
     def _search_alone(self, moved: Iterable[int]) -> float:
         for at in moved:
-            bonus = self._mask(at, self.box) + sum(one.bonus(at) for one in self.touching[at])
+            bonus = self.masks[at] + sum(one.bonus(at) for one in self.touching[at])
             self.alone[at] = self._solve(at, bonus, _NARROW) or self.alone[at]
         credit = sum(charge.credit() for charge in self.charges)
         return credit + sum(found.ceiling for found in self.alone)
@@ -181,14 +186,22 @@ class GroupSearch:
         for _ in range(settings.ANSWER_ROUNDS):
             for at in sorted(waiting):
                 waiting.discard(at)
-                bonus = np.zeros_like(self.items[at].earnings.gain)
-                for charge in self.touching[at]:
-                    bonus[charge.forbidden(at, plan[sum(charge.ends) - at].rungs)] = -np.inf
-                found = self._solve(at, bonus, _WIDE)
+                found = self._best_beside(at, plan)
                 if found and found.choice.score > plan[at].score:
                     plan[at] = found.choice
                     waiting.update(sum(charge.ends) - at for charge in self.touching[at])
         return plan
+
+    def _best_beside(self, at: int, plan: list[Choice]) -> Found | None:
+        """The item's best path among its neighbours' paths. Rounds often ask this again."""
+        others = [(charge, plan[sum(charge.ends) - at].rungs) for charge in self.touching[at]]
+        question = (at, *(rungs.tobytes() for _, rungs in others))
+        if question not in self.answers:
+            bonus = np.zeros_like(self.items[at].earnings.gain)
+            for charge, rungs in others:
+                bonus[charge.forbidden(at, rungs)] = -np.inf
+            self.answers[question] = self._solve(at, bonus, _WIDE)
+        return self.answers[question]
 
     def _solve(self, at: int, bonus: Floats, widths: tuple[int, ...]) -> Found | None:
         found = self.items[at].solve(bonus, self.alone[at].shadow, widths)

@@ -10,7 +10,7 @@ GROUP_GAP = 1e-3
 """Relative. The search of linked items stops here."""
 
 WIDE_GAP = 5e-3
-"""Relative. A gap of linked items that is worth a longer search."""
+"""Relative. After `EAGER_ROUNDS`, it stops here."""
 
 STOCK_NOISE = 1e-10
 """Relative to a series' supply. Lost or excess units below this are rounding errors."""
@@ -52,8 +52,10 @@ BEAM_WIDTHS = (16, 128, 1024)
 LINK_ROUNDS = 16
 """Updates of the charges that stand in for links."""
 
+EAGER_ROUNDS = 2
+
 LONG_ROUNDS = 64
-"""The same, while the gap stays above `WIDE_GAP` in a group of at most `LONG_ITEMS`."""
+"""Takes the place of `LINK_ROUNDS` in a group of at most `LONG_ITEMS`."""
 
 LONG_ITEMS = 40
 
@@ -62,6 +64,9 @@ GUIDE_NODES = 4
 
 BRANCH_NODES = 2000
 """Nodes of the search that settles whether linked items have any allowed prices."""
+
+TURN_ORDERS = 6
+"""Orders in which linked items take paths in turn, before that search begins."""
 
 NARROWING_SWEEPS = 5000
 """Sweeps over each item's limits. Only a circle of links needs more than a few."""
