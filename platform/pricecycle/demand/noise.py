@@ -15,7 +15,7 @@ from qcasm.arrays import Floats
 
 OUTLIER = 2.5
 """Beyond this many standard deviations, the further out a week lies, the less it pulls."""
-CUSHION = 0.5
+CUSHION = 0.25
 """The least offset inside the logarithm, as a share of the centre. It bounds the pull of a zero."""
 LEAST_SPREAD = 0.1
 """The least share of the variance that is put down to shocks."""

@@ -14,7 +14,7 @@ from pricecycle.demand import stages
 from pricecycle.demand.holdout import Fold, Trials, last_folds
 from pricecycle.demand.settings import DemandSettings
 from pricecycle.errors import InputError
-from pricecycle.forecasting.forecast import BATCH_SIZE
+from pricecycle.forecasting.batches import each_batch
 from pricecycle.records.columns import Texts
 from pricecycle.rules.schema import Rules
 
@@ -79,26 +79,20 @@ def _pools(
     inputs: Inputs, folds: list[Fold], settings: DemandSettings, show: ShowProgress
 ) -> dict[Fold, stages.Pool]:
     totals: dict[Fold, list[stages.Summary]] = {fold: [] for fold in folds}
-    done = 0
-    for batch in inputs.batches(BATCH_SIZE):
+    for batch in each_batch(inputs, "summarise", show):
         for fold in folds:
             earlier = fold.earlier(batch.series, batch.history, inputs.frame)
             totals[fold] = [stages.add_up([*totals[fold], stages.summarise(*earlier, settings)])]
-        done += len(batch.series)
-        show("summarise", done, len(inputs.catalogue))
     return {fold: stages.pool(total, inputs.frame, settings) for fold, total in totals.items()}
 
 
 def _sums(
     inputs: Inputs, pools: dict[Fold, stages.Pool], settings: DemandSettings, show: ShowProgress
 ) -> Iterator[pd.DataFrame]:
-    done = 0
-    for batch in inputs.batches(BATCH_SIZE):
+    for batch in each_batch(inputs, "forecast", show):
         for fold, pool in pools.items():
             trials = fold.trials(batch.series, batch.history, pool, inputs.frame, settings)
             yield _summed(trials, batch.series.category)
-        done += len(batch.series)
-        show("forecast", done, len(inputs.catalogue))
 
 
 def _summed(trials: Trials, category: Texts) -> pd.DataFrame:

@@ -13,12 +13,12 @@ from pricecycle.days import to_day
 from pricecycle.demand import stages
 from pricecycle.demand.prediction import Prediction, Predictor, Questions
 from pricecycle.demand.settings import DemandSettings
+from pricecycle.forecasting.batches import each_batch
 from pricecycle.forecasting.future import Future
 from pricecycle.records.fits import Hold
 from pricecycle.rules.schema import Rules
-from qcasm.arrays import Bools
+from qcasm.arrays import Bools, Ints
 
-BATCH_SIZE = 500
 PLANNED_WEEKS = 260
 """How far ahead planned promotions are looked up."""
 DECIMALS = 4
@@ -41,8 +41,8 @@ def forecast(
     inputs = _narrowed(inputs, asked)
 
     answers = Prediction(*np.full((4, len(asked)), np.nan))
-    untried, unlearned = np.zeros((2, len(asked)), dtype=bool)
-    for batch in inputs.batches(BATCH_SIZE):
+    untried, hold = np.zeros(len(asked), dtype=bool), np.full(len(asked), Hold.NO_SALES)
+    for batch in each_batch(inputs, "forecast", show):
         series = batch.series
         rows = pd.Index(series.id).get_indexer(pd.Index(ids))
         here = rows >= 0
@@ -54,13 +54,11 @@ def forecast(
             answers.columns()[name][here] = values.round(DECIMALS)
         low, high = series.tried_low[own.row], series.tried_high[own.row]
         untried[here] = (own.price < low - 0.005) | (own.price > high + 0.005)
-        unlearned[here] = predictor.fits.hold[own.row] == Hold.NO_SALES
-        show("forecast", int((~np.isnan(answers.units)).sum()), len(asked))
+        hold[here] = predictor.fits.hold[own.row]
 
-    unlearned |= np.isnan(answers.units)
     figures = {name: np.nan_to_num(values) for name, values in answers.columns().items()}
     table = future.as_written().drop(columns=list(figures), errors="ignore").assign(**figures)
-    warnings = _warnings(future, inputs, asked.week < 0, untried & ~unlearned, unlearned)
+    warnings = _warnings(future, inputs, asked.week < 0, untried, hold)
     return Forecast(table, len(np.unique(ids)), list(warnings))
 
 
@@ -79,11 +77,8 @@ def _questions(future: Future, inputs: Inputs) -> Questions:
 def _summaries(
     inputs: Inputs, settings: DemandSettings, show: ShowProgress
 ) -> Iterator[stages.Summary]:
-    done = 0
-    for batch in inputs.batches(BATCH_SIZE):
+    for batch in each_batch(inputs, "summarise", show):
         yield stages.summarise(batch.series, batch.history, inputs.frame, settings)
-        done += len(batch.series)
-        show("summarise", done, len(inputs.catalogue))
 
 
 def _narrowed(inputs: Inputs, asked: Questions) -> Inputs:
@@ -105,14 +100,17 @@ def _planned(promo: Bools, asked: Questions) -> Bools:
 
 
 def _warnings(
-    future: Future, inputs: Inputs, past: Bools, untried: Bools, unlearned: Bools
+    future: Future, inputs: Inputs, past: Bools, untried: Bools, hold: Ints
 ) -> Iterator[str]:
     yield from future.table.grid.notes
     for reason, rows in future.table.ledger.by_reason().items():
         if reason != "empty row":
             yield f"Rows left out ({reason}): {len(rows):,}."
+    unlearned = hold == Hold.NO_SALES
+    untried = untried & ~unlearned
     doubts = (
         (unlearned, "name a series with no sales on record, and get zeros"),
+        (hold == Hold.DELISTED, "name a series that stopped selling, and assume that it is back"),
         (untried, "name a price outside the series' tried range, where the curve is a guess"),
         (past, f"lie before {inputs.frame.first_week}, and are forecast at the latest level"),
     )

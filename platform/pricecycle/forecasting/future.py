@@ -73,6 +73,7 @@ class Future:
         header, used = self.table.header, {at for p in self.table.places.values() for at in p}
         others = {t: at for at, t in enumerate(header.cells) if t and at not in used}
         others = {title: at for title, at in others.items() if title not in rows}
+        others.pop("__index_level_0__", None)  # pandas adds it to Parquet files
         if others:
             rows = rows.join(
                 pd.concat(
