@@ -87,7 +87,7 @@ class _Explainer:
             self._explain_held(rungs)
         else:
             columns = (pull[row].tolist() for pull in (pulls.rung, pulls.coin, pulls.alone))
-            self._explain_pulled(rungs, *columns)
+            self._explain_pulled(rungs, *columns, at.shadow[row].tolist())
         self._explain_set_prices()
         self._mark_outside_tried_range(rungs)
 
@@ -99,7 +99,12 @@ class _Explainer:
                 self._name(week, self._blocker(week, wanted) or self._first(Kind.LADDER, week))
 
     def _explain_pulled(
-        self, rungs: dict[int, list[int]], by_rung: list[int], by_coin: list[int], alone: list[int]
+        self,
+        rungs: dict[int, list[int]],
+        by_rung: list[int],
+        by_coin: list[int],
+        alone: list[int],
+        shadow: list[float],
     ) -> None:
         codes, shares = self.code.tolist(), len(self.shared.members) > 1
         today = self.terms.members[self.member].today
@@ -107,6 +112,9 @@ class _Explainer:
             limit = None
             if by_rung[week]:
                 limit = self._blocker(week, rungs[by_rung[week]][week])
+                if limit is None and by_rung[week] * shadow[week] < 0:
+                    # No rule is in the way, so stock did not stretch to the next rung.
+                    self.code[week] = Reason.STOCK
             elif by_coin[week]:
                 wanted = self.prices[week] + by_coin[week] * self.terms.coin
                 limit = self._blocker(week, wanted, LEVELS) or self._first(Kind.LADDER, week)

@@ -49,6 +49,8 @@ def relax(group: Group, box: Box, max_nodes: int | None = None) -> Relaxed | Non
         for at, terms in enumerate(group.items)
     ]
     items = [part.item for own in parts for part in own]
+    # Coins cost more than the last of the gap, so this is far below `plan_prices`' own budget.
+    max_nodes = max_nodes or max(2, min(64, 5_000 // (len(items) * group.weeks)))
     plan = plan_prices(planning.PricingProblem(items, _links(group)), max_nodes=max_nodes)
     if not plan.prices:
         return None
