@@ -11,6 +11,12 @@ TRACED = 200
 
 QUICK = 20
 
+CAVEATS = """\
+The paper gives no stock levels, logit parameters or rules for cleaning online-retail, so ours are
+assumed, and only Table 5's tech-gadget rows, over all 44 products, compare like with like. In
+Table 6 each model scores its own prices: that is no measure of what a shop would gain.
+"""
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.paper", description=__doc__)
@@ -41,16 +47,16 @@ def _report(gadgets: Study, gifts: Study, logit: Study) -> str:
         "revenue by way of pricing, as the fitted curves score it": tables.revenue_table(studies),
     }
     counts = ", ".join(f"{each.market.name} {len(each.market.products):,}" for each in studies)
-    return f"Products: {counts}.\n" + "".join(
+    return f"Products: {counts}.\n\n{CAVEATS}" + "".join(
         f"\n### Table {number}: {title}\n\n{table}\n"
         for number, (title, table) in enumerate(sections.items(), start=1)
     )
 
 
 def _movers(study: Study) -> list[str]:
-    """The products whose revenue changes with the iterations, best sellers first."""
+    """The traced products: those whose revenue changes with the iterations, then the others."""
     moves = study.progress[:, -1] > 1.001 * study.progress[:, 0]
-    return [product for product, moved in zip(study.market.products, moves, strict=False) if moved]
+    return [study.market.products[row] for row in (~moves).argsort(kind="stable")]
 
 
 if __name__ == "__main__":
