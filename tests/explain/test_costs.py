@@ -20,6 +20,7 @@ OTHERS = [
     {"name": "zone", "sku": "AUDIO-001", "zone": "all"},
     {"name": "floors, row 2", "sku": "AUDIO-002", "min_margin": "1%"},
     {"name": "floors, row 3", "sku": "AUDIO-003", "min_margin": "1%"},
+    {"name": "margin", "min_margin": "29%"},
 ]
 
 
@@ -60,6 +61,15 @@ def test_a_sample_is_bounded_says_so_and_comes_near(runs):
     assert cost.amount == pytest.approx(exact, abs=2.5 * cost.margin)
 
 
+def test_a_sample_holds_the_few_series_that_a_broad_rule_decides(runs):
+    planned, _ = runs
+    margin = restraint(planned, "margin")
+    assert 0 < len(margin.decides) < 20
+    exact, sampled = (measure_cost(planned, margin, most).amount for most in (400, 50))
+    assert exact > 1
+    assert sampled == pytest.approx(exact, rel=0.05)
+
+
 def test_a_group_that_is_too_large_is_left_out(runs):
     planned, _ = runs
     cost = measure_cost(planned, restraint(planned, "zone"), 3)
@@ -75,7 +85,7 @@ def test_a_report_shares_its_replanning_and_counts_the_rules_left_out(runs, monk
     monkeypatch.setattr(rule_costs, "SERIES_REPLANNED", 60)
     monkeypatch.setattr(rule_costs, "MOST_RULES", 1)
     found = rule_costs.cost_rules(runs[0])
-    assert (found.costs[0].restraint.name, found.rules_left_out) == ("steps", 2)
+    assert (found.costs[0].restraint.name, found.rules_left_out) == ("steps", 3)
     assert sum(cost.replanned for cost in found.costs) <= 64
 
 

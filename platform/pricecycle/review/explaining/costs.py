@@ -17,8 +17,8 @@ from pricecycle.review.explaining.planned import DEVIATIONS_FOR_80_PERCENT, Plan
 from pricecycle.review.explaining.restraints import Kind, Restraint
 from qcasm.arrays import Bools, Floats, Ints
 
-# A series whose price the restraint decides is drawn this much more often than its revenue says.
-_DECIDED_WEIGHT = 5.0
+_DECIDED_SHARE = 0.7
+"""Of a sample, for the series whose price the restraint decides, however few they are."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,8 @@ def measure_cost(planned: Planned, restraint: Restraint, most_series: int) -> Co
     if not len(groups):
         return Cost(restraint, None, count, left_out=count)
 
-    weight = planned.revenue.copy()
-    weight[restraint.decides] *= _DECIDED_WEIGHT
     chance = np.zeros(len(planned))
-    of_group = np.asarray(np.bincount(planned.group, weight), np.float64)
+    of_group = np.asarray(np.bincount(planned.group, _weights(planned, restraint)), np.float64)
     chance[groups] = _chances(of_group[groups], size[groups], most_series)
     rows = np.flatnonzero(_drawn(chance)[planned.group])
     gains = _gains_without(planned, restraint, rows)
@@ -71,12 +69,20 @@ def _has_failed(planned: Planned) -> Bools:
     return np.bincount(planned.group, failed, len(planned)) > 0
 
 
+def _weights(planned: Planned, restraint: Restraint) -> Floats:
+    weight = np.zeros(len(planned))
+    for rows, share in ((restraint.rows, 1 - _DECIDED_SHARE), (restraint.decides, _DECIDED_SHARE)):
+        # A series that sells nothing under the rule may sell without it, so each has some chance.
+        size = planned.revenue[rows] + 0.05 * planned.revenue[rows].sum() / max(len(rows), 1) + 1e-9
+        weight[rows] += share * size / size.sum()
+    return weight
+
+
 def _chances(weight: Floats, size: Ints, most_series: int) -> Floats:
     """Each group's chance of being drawn, such that `most_series` series are expected."""
     if size.sum() <= most_series:
         return np.ones(len(size))
-    # A series that sells nothing under the rule may sell without it, so each has some chance.
-    density = weight / size + 0.05 * weight.sum() / size.sum() + 1e-9
+    density = weight / size
     certain = np.zeros(len(size), dtype=bool)
     while True:
         scale = (most_series - size[certain].sum()) / (density @ (size * ~certain))

@@ -32,10 +32,6 @@ def change(share: float) -> str:
     return "0%" if text == "0.0" else f"{'+' if share > 0 else ''}{text}%"
 
 
-def count(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"
-
-
 def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 

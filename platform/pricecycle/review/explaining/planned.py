@@ -68,6 +68,11 @@ class Planned:
         return to_amount(self.plans.price)
 
     @cached_property
+    def furthest_week(self) -> Ints:
+        """From `week` on, the first in which the price is furthest from today's."""
+        return self.week + np.abs(self.price[:, self.week :] - self.today[:, None]).argmax(axis=1)
+
+    @cached_property
     def has_forecast(self) -> Bools:
         return ~np.isnan(self.plans.units.sum(axis=1))
 

@@ -13,7 +13,7 @@ from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explaining import figures
 from pricecycle.review.explaining.planned import Planned
 from pricecycle.review.explaining.rule_terms import rule_terms
-from pricecycle.review.wording import moment
+from pricecycle.review.wording import counted, moment
 
 WEAK_EVIDENCE, STRONG_EVIDENCE = 0.5, 0.8
 _RISE = 0.1
@@ -69,12 +69,6 @@ def reason_text(planned: Planned, row: int, week: int) -> str:
     return Reason(planned.plans.reason[row, week]).text(name)
 
 
-def furthest_week(planned: Planned, row: int) -> int:
-    """The first free week in which the price is furthest from today's."""
-    distance = np.abs(planned.price[row, planned.week :] - planned.today[row])
-    return planned.week + int(distance.argmax())
-
-
 @dataclass(frozen=True)
 class Wording:
     planned: Planned
@@ -111,7 +105,7 @@ class Wording:
         return f"{self._money(series.tried_low[row])} to {self._money(series.tried_high[row])}"
 
     def _price(self) -> Iterator[str]:
-        first, furthest = self.planned.week, furthest_week(self.planned, self.row)
+        first, furthest = self.planned.week, int(self.planned.furthest_week[self.row])
         today, prices = self.planned.today[self.row], self.planned.price[self.row]
 
         def at(week: int) -> str:
@@ -127,7 +121,7 @@ class Wording:
             yield f"It reaches {at(furthest)} on {self._day(furthest)}."
 
     def _why(self) -> Iterator[str]:
-        first, furthest = self.planned.week, furthest_week(self.planned, self.row)
+        first, furthest = self.planned.week, int(self.planned.furthest_week[self.row])
         now, later = self._because(first), self._because(furthest)
         yield now
         if later != now:
@@ -162,7 +156,7 @@ class Wording:
                 message = f"On {self._day(first.week)}: {message}"
             yield f"{message}."
             if weeks := len({each.week for each in others} - {first.week}):
-                yield f"The same goes for {figures.count(weeks, 'more week')}."
+                yield f"The same goes for {counted(weeks, 'more week')}."
         if len(by_rule) > _MOST_EXCEPTIONS:
             yield f"For the others, run: pricecycle verify {self.planned.stored.run.id}"
 
@@ -170,7 +164,7 @@ class Wording:
         planned, row, run = self.planned, self.row, self.planned.stored.run
         if not planned.has_forecast[row]:
             return
-        sold, weeks = planned.plans.units[row], figures.count(run.horizon_weeks, "week")
+        sold, weeks = planned.plans.units[row], counted(run.horizon_weeks, "week")
         yield (
             f"{figures.units(sold[planned.week])} units in the week of {self._day(planned.week)}, "
             f"and {figures.units(sold.sum())} over {weeks}."
@@ -197,7 +191,7 @@ class Wording:
         for flow, words in ((series.receipts, "due to arrive"), (plans.orders, "to order")):
             if total := np.nansum(flow[row, :weeks]):
                 parts.append(f"{figures.units(total)} {words}")
-        after = figures.count(weeks, "week")
+        after = counted(weeks, "week")
         yield f"{', '.join(parts)}; {figures.units(left[weeks - 1])} left after {after}."
         if weeks < len(left):
             yield "Resupply is assumed after that."
@@ -209,10 +203,10 @@ class Wording:
     def _evidence(self) -> Iterator[str]:
         fits, row = self.planned.fits, self.row
         weeks, prices = sales_on_record(self.history, self.planned.stored.rules.currency_decimals)
-        sales = f"{figures.count(weeks, 'week')} with sales"
+        sales = f"{counted(weeks, 'week')} with sales"
         if prices:
             span = f", from {self._tried()}" if prices > 1 else ""
-            sales += f", at {figures.count(prices, 'price')}{span}"
+            sales += f", at {counted(prices, 'price')}{span}"
         yield f"{_EVIDENCE[strength(fits.evidence[row])]} It has {sales}."
         if np.isnan(fits.evidence[row]):
             return

@@ -8,7 +8,7 @@ import pandas as pd
 from pricecycle.review.explaining.planned import Planned
 from qcasm.arrays import Ints
 
-MOST_CATEGORIES = 50
+MOST_CATEGORIES = 500
 
 
 @dataclass(frozen=True)

@@ -63,8 +63,8 @@ class Concerns:
 
 def find_concerns(planned: Planned) -> Concerns:
     plans = planned.plans
-    # Rounded, so that a move of exactly 10% counts whatever the prices.
-    move = np.abs(planned.price[:, planned.week :] / planned.today[:, None] - 1).round(9)
+    # Rounded, as the page shows it, so that every move of 10.0% counts.
+    move = np.abs(planned.price[:, planned.week :] / planned.today[:, None] - 1).round(3)
     unpriced = np.isin(plans.reason, [Reason.FAILED, Reason.CONFLICT]).any(axis=1)
     excepted = np.isin(np.arange(len(planned)), list(planned.exceptions))
     weak = ~(planned.fits.evidence >= WEAK_EVIDENCE)
@@ -73,7 +73,8 @@ def find_concerns(planned: Planned) -> Concerns:
         Concern.EXCEPTION: excepted & ~unpriced,
         Concern.OVERRIDE: (plans.reason == Reason.OVERRIDE).any(axis=1),
         Concern.LARGE_MOVE: (move[:, 0] >= LARGE_AT_ONCE) | (move.max(axis=1) >= LARGE_IN_ALL),
-        Concern.WEAK_EVIDENCE: weak & move.any(axis=1),
+        Concern.WEAK_EVIDENCE: weak
+        & (planned.price[:, planned.week :] != planned.today[:, None]).any(axis=1),
         Concern.STOCK: (plans.lost_units >= 0.5) | (plans.excess_units >= 0.5),
         Concern.HELD: np.isin(plans.reason, _HELD).any(axis=1) & ~unpriced,
     }

@@ -30,8 +30,6 @@ _CURVE_REACH = 0.04
 def series_table(planned: Planned, concerns: Concerns, names: list[str]) -> pd.DataFrame:
     """A row for each series. `concerns` has a bit for each, in the order of `Concern`."""
     series, week = planned.series, planned.week
-    free = planned.price[:, week:]
-    furthest = np.abs(free - planned.today[:, None]).argmax(axis=1)
     first_week = planned.plans.replace(
         reason=planned.plans.reason[:, week], rule=planned.plans.rule[:, week]
     )
@@ -42,8 +40,8 @@ def series_table(planned: Planned, concerns: Concerns, names: list[str]) -> pd.D
             "location": series.location,
             "category": series.category,
             "today": planned.today,
-            "price": free[:, 0],
-            "furthest": free[np.arange(len(free)), furthest],
+            "price": planned.price[:, week],
+            "furthest": planned.price[np.arange(len(planned)), planned.furthest_week],
             "reason": reason_texts(first_week, planned.stored.rules),
             "evidence": list(map(strength, planned.fits.evidence.tolist())),
             "gain": planned.gain.round(2),

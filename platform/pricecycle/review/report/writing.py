@@ -24,7 +24,7 @@ from pricecycle.review.report.categories import category_totals, total_of
 from pricecycle.review.report.concerns import SHARE_AT_STAKE, Concern, find_concerns
 from pricecycle.review.report.rule_costs import cost_rules
 from pricecycle.review.standing import standing_of
-from pricecycle.review.wording import moment
+from pricecycle.review.wording import counted, moment
 from pricecycle.store.results import planned_batches
 from pricecycle.store.runs import Run
 from pricecycle.text import printable
@@ -127,5 +127,5 @@ def _templates() -> Environment:
     )
     shown = ("price", "money", "signed", "roughly", "units", "change", "day")
     templates.filters |= {name: getattr(figures, name) for name in shown}
-    templates.filters |= {"counted": figures.count, "number": "{:,}".format, "moment": moment}
+    templates.filters |= {"counted": counted, "number": "{:,}".format, "moment": moment}
     return templates
