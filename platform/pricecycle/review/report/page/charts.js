@@ -43,7 +43,7 @@ async function draw(chart, { traces, layout }) {
     font: { family: pageStyle.fontFamily, size: 12, color: QUIET },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
-    legend: { orientation: "h", x: -0.12, y: -0.17, yanchor: "top", traceorder: "normal", font: { size: 11 }, itemclick: false, itemdoubleclick: false },
+    legend: { orientation: "h", x: -0.12, y: -0.21, yanchor: "top", traceorder: "normal", font: { size: 11 }, itemclick: false, itemdoubleclick: false },
     showlegend: true,
     hoverlabel: { bgcolor: "white", bordercolor: LINE, font: { color: INK } },
     dragmode: false,
