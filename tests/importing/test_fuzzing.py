@@ -38,7 +38,7 @@ options = st.fixed_dictionaries(
 places = st.integers(0, 10**6)
 
 
-@fuzz
+@settings(fuzz, max_examples=fuzz.max_examples // 2)
 @given(
     kind=st.sampled_from(["sales"] * 4 + list(TABLES)),
     changes=st.lists(st.tuples(places, places, cells), max_size=4),

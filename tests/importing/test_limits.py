@@ -77,9 +77,9 @@ def test_refusals_also_come_under_a_cap_on_memory(tmp_path, request):
     start = gzip.compress(HEADER.encode())
     files = {
         "fine": (HEADER + ROW).encode(),
-        "limit of 1 MB": start + gzip.compress(b"x" * 2**23) * 250,
-        "400 times its size": start + gzip.compress((b" " * 50_000 + b"\n") * 160) * 250,
-        "no rows": (HEADER + "\n" * 3_000_000).encode(),
+        "limit of 1 MB": HEADER.encode() + b"x" * 2**25,
+        "400 times its size": start + gzip.compress(b"\n" * 2**23) * 250,
+        "no rows": (HEADER + "\n" * 300_000).encode(),
         "reaches to row 1,000,001": with_far_cell(1_000_000, 16_000),
         "too large for the memory": with_far_cell(1_000_000, 22),
         "more text than the limit": with_long_shared_text(),

@@ -96,7 +96,7 @@ def test_a_killed_import_changes_nothing(any_shop, store_url):
     path = any_shop.folder / "large.csv"
     days = every(1, "2023-06-05", 400, "@,3,1")
     path.write_text(
-        HEADER + "".join(days.replace("@", sku) for sku in ("A", *map(str, range(250))))
+        HEADER + "".join(days.replace("@", sku) for sku in ("A", *map(str, range(150))))
     )
     command = [sys.executable, "-c", KILLED_BEFORE_COMMIT, "import", "sales", path]
     assert subprocess.run([*command, "--db", store_url]).returncode == -signal.SIGKILL

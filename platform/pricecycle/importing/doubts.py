@@ -7,10 +7,12 @@ from pricecycle.reading.grid import quoted
 from pricecycle.reading.numbers import NumberParser
 from pricecycle.reading.sample import column_option
 from pricecycle.reading.table import Table
+from pricecycle.reading.vocabulary import NO, YES
 
 # A few rows of any export lack a value. With more than this share, the column is suspect.
 _MANY = 0.05
 _BLANK_REASONS = {"no sku": "sku", "no date": "week", "no price": "price", "no units": "units"}
+_PROMOTIONS = "promo|^feat|featured|display|advert|^tpr|campaign|flyer|werbung"
 _PLACES = "channel|territor|region|market|countr|city|zone|warehouse|store|shop|branch|outlet"
 
 
@@ -31,7 +33,15 @@ def doubts(table: Table) -> Iterator[str]:
         )
 
 
-def unread_discounts(table: Table) -> Iterator[str]:
+def sales_doubts(table: Table) -> Iterator[str]:
+    """Columns that were not read, but bear on what customers paid or why they bought."""
+    flags = [at for at in _unused(table, _PROMOTIONS) if _is_flag(table.sample.filled(at))]
+    if flags and "promo" not in table.places:
+        headers = "+".join(table.header.cells[at] for at in flags[:4])
+        yield (
+            "no column was read as promo, so sales that adverts brought may be put down to price. "
+            f"{column_option('promo', headers)} may be it."
+        )
     for at in _unused(table, "^(line(item)?|item)?(discount|rabatt|remise|descuento)(?!edprice)"):
         if "price" in table.places and re.search("[1-9]", "".join(table.sample.values(at))):
             yield (
@@ -51,6 +61,11 @@ def location_option(table: Table) -> str:
     ]
     headers = [table.header.cells[at] for at in (*table.places.get("location", ()), *found[:3])]
     return column_option("location", "+".join(headers) if found else "HEADER")
+
+
+def _is_flag(values: list[str]) -> bool:
+    words = {value.lower().removesuffix(".0") for value in values}
+    return bool(words) and words <= YES | NO | {"0", "1"}
 
 
 def _currencies(table: Table) -> Iterator[str]:

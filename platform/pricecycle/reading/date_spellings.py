@@ -28,7 +28,7 @@ _YEARS = range(1970, 2200)
 _WEEK_WORD = r"(?:w|wk|week|kw|cw|s)\.? ?"
 _WEEKS = (
     re.compile(rf"(?P<year>\d{{4}})[-/ ,_]*{_WEEK_WORD}(?P<week>\d\d?)(?:-?(?P<day>[1-7]))?"),
-    re.compile(rf"{_WEEK_WORD}(?P<week>\d\d?)[-/ ,.]+(?P<year>\d{{4}})(?P<day>)"),
+    re.compile(rf"{_WEEK_WORD}(?P<week>\d\d?)[-/ ,.]+(?P<year>\d{{4}}|\d\d)(?P<day>)"),
 )
 _PAIRS = (
     re.compile(r"(?P<year>\d{4})(?:[-/ ]|\.(?=\d\d)|(?=\d\d))(?P<part>\d\d?)"),
@@ -103,7 +103,8 @@ def _candidates(text: str) -> dict[str, int | None]:
         return {PLAIN: _day(*match.groups())} if len(match[1]) == 4 else _orders(*match.groups())
     if match := _WEEKS[0].fullmatch(text) or _WEEKS[1].fullmatch(text):
         how = PLAIN if match["day"] else WEEK
-        return {how: _week(match["year"], match["week"], match["day"] or "1")}
+        year = match["year"] if len(match["year"]) == 4 else "20" + match["year"]
+        return {how: _week(year, match["week"], match["day"] or "1")}
     if match := _PAIRS[0].fullmatch(text) or _PAIRS[1].fullmatch(text):
         year, part = match["year"], match["part"]
         return {WEEK: _week(year, part, "1"), MONTH: _day(year, part, "1")}

@@ -19,7 +19,7 @@ import pyarrow.csv as arrow_csv
 from pricecycle.errors import InputError
 from pricecycle.reading import limits
 from pricecycle.reading.grid import CHUNK_ROWS, HEAD_ROWS, Cells, RawChunk
-from pricecycle.reading.unpacking import decode_cell, text_blocks
+from pricecycle.reading.unpacking import check_packing, decode_cell, text_blocks
 
 SEPARATORS = ",;\t|"
 _WESTERN = "Text that is not UTF-8 was read as Windows-1252; --encoding names another."
@@ -38,6 +38,7 @@ def delimited_grids(path: Path, name: str, encoding: str | None) -> list["Delimi
         raise InputError(f"{name}: this is not a table. Use CSV, TSV, xlsx or Parquet.")
     if len(start) > limits.ROW_BYTES and not _LINE_END.search(start, 0, limits.ROW_BYTES):
         raise _too_long(name, 1)
+    check_packing(path, name)
     stated = re.match(rb'"?sep=([ -~\t])"?[\r\n]', start)
     separators = [stated[1].decode()] if stated else [s for s in SEPARATORS if s.encode() in start]
     return [DelimitedGrid(path, name, encoding, s, start) for s in separators or [","]]
@@ -109,10 +110,21 @@ class DelimitedGrid:
     def _last_row_end(self, data: bytes, end: int) -> int:
         while True:
             cut = max(data.rfind(b"\n", 0, end), data.rfind(b"\r", 0, end)) + 1
-            closed = self._closed.match(data, 0, cut) if b'"' in data else None
+            plain = b'"' not in data or self._is_well_quoted(data, cut)
+            closed = None if plain else self._closed.match(data, 0, cut)
             if closed is None or closed.end() == cut:
                 return cut
             end = closed.end()
+
+    def _is_well_quoted(self, data: bytes, end: int) -> bool:
+        """Whether the quotes pair up around cells, which is far quicker to see than `_closed`."""
+        text = np.frombuffer(data, np.uint8, end)
+        quotes = np.flatnonzero(text == ord('"'))
+        is_edge = np.zeros(256, dtype=bool)
+        is_edge[list(b'"\r\n' + self._separator.encode())] = True
+        # The text ends with a line end, which also stands in for the byte before the first.
+        outside = is_edge[text[quotes[::2] - 1]].all() and is_edge[text[quotes[1::2] + 1]].all()
+        return bool(len(quotes) % 2 == 0 and outside)
 
     def _skip(self, block: bytes, rows: int) -> tuple[bytes, int]:
         text = io.StringIO(block.decode("latin-1"), newline="")

@@ -142,6 +142,13 @@ class Matcher:
 
     def _note_rivals(self, column: Column) -> None:
         name, chosen = column.name, self.places.get(column.name, ())
+        if column.stand_in in self.places and not {name, column.stand_in} & self._stated.keys():
+            total = self._cells[self.places[column.stand_in][0]]
+            for other in (self._cells[at] for at in self._lookalikes(column)[:1]):
+                self._grid.notes.append(
+                    f"{name} was worked out from {quoted(total)}, not read from {quoted(other)}. "
+                    f"{column_option(name, other)} takes the other."
+                )
         if name in self._stated or len(chosen) != 1 or column.kind is Kind.TEXT:
             return
         rivals = [at for rank in self._candidates(column) for at in rank]

@@ -2,9 +2,11 @@
 
 import codecs
 import gzip
+import itertools
 import re
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
@@ -70,6 +72,12 @@ def check_unpacked(name: str, unpacked: int, packed: int, limit: int) -> None:
             f"{name}: unpacks to more than {limits.PACKING_RATIO} times its size, which is the "
             "limit. If it is a real export, unpack it or save it as CSV first."
         )
+
+
+def check_packing(path: Path, name: str) -> None:
+    """Unpack far enough to meet the limit on the ratio, which is quicker than parsing as far."""
+    blocks = 1 + limits.PACKING_RATIO_FROM_BYTES // BLOCK_BYTES
+    deque(itertools.islice(_unpacked_blocks(path, name), blocks), maxlen=0)
 
 
 def _sole_member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:

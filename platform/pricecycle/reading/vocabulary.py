@@ -69,13 +69,13 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "productprice lineitemprice netprice grossprice actualprice pricepaid avgprice "
         "averageprice retailprice currentprice shelfprice preis einzelpreis verkaufspreis "
         "stuckpreis vk prix prixunitaire precio preciounitario prezzo preco prijs pris cena "
-        "fiyat цена 単価 单价",
+        "puttc puht fiyat цена 単価 单价",
     ),
     "regular_price": ("baseprice listprice normalprice fullprice standardprice normalpreis",),
     "revenue": (
         "netrevenue salesrevenue totalrevenue turnover salesvalue salesamount netsales "
         "linetotal totalprice totalamount linevalue lineamount extendedprice umsatz gesamtpreis "
-        "chiffredaffaires ingresos omzet",
+        "chiffredaffaires montantttc montantht ingresos omzet",
         "grosssales totalsales sales total",
     ),
     "units": (
@@ -129,8 +129,8 @@ OTHER_PARTS = {
 HINTS = {
     "week": "date week day time",
     "sku": "sku item product article code name",
-    "price": "price money amount value",
-    "units": "unit qty quant sales sold amount count volume",
+    "price": "price money retail amount value",
+    "units": "unit qty quant sales sold amount count cnt volume",
     "stock": "stock inventory hand",
 }
 

@@ -1,7 +1,5 @@
 """What the lines show beyond their totals: returns, outliers, and what absence means."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
@@ -9,11 +7,10 @@ from pricecycle.days import to_date, week_of
 from pricecycle.importing.doubts import location_option
 from pricecycle.importing.options import Absent
 from pricecycle.importing.report import ImportReport, counted, series_label
+from pricecycle.importing.sales.amounts import mistaken_amounts
 from pricecycle.importing.sales.lines import UNIT, Lines, runs_of, starts_of
 from pricecycle.importing.sales.timing import Timing
 from pricecycle.money import SCALE
-from pricecycle.reading.grid import quoted
-from pricecycle.reading.sample import column_option
 from pricecycle.reading.table import Table
 from pricecycle.store.inputs.sales import Sales
 
@@ -24,18 +21,13 @@ _EXTREME_WEEK_FACTOR = 500
 _EXTREME_UNITS = 100
 _STRAY_FACTOR = 8
 
-_TOTAL_FIXES: dict[str, Callable[[str], str]] = {
-    "price": lambda title: f"undo the import and use {column_option('revenue', title)}",
-    "cost": lambda _: "undo the import and leave it out with --column cost=",
-}
-
 
 class Findings:
     """Counts that grow part by part."""
 
     def __init__(self, timing: Timing, table: Table) -> None:
         self._timing, self._table = timing, table
-        self._totals: list[str] | None = None
+        self._mistaken: list[str] | None = None
         self._factor = _EXTREME_WEEK_FACTOR if timing.weekly else _EXTREME_FACTOR
         self._lines = self._keys = self._zeros = self._returns = self._extremes = 0
         self._returned = self._unmatched = 0.0
@@ -55,9 +47,8 @@ class Findings:
         self._unmatched -= float(np.minimum(sales.units, 0).sum())
         self._find_extremes(lines)
         self._find_stray_prices(sales)
-        if self._totals is None:
-            stated = (name for name in _TOTAL_FIXES if name in self._table.places)
-            self._totals = [name for name in stated if _is_row_total(lines, name)]
+        if self._mistaken is None:
+            self._mistaken = list(mistaken_amounts(lines, self._table))
         if self._timing.weekly:
             self._find_gaps(sales)
 
@@ -79,12 +70,7 @@ class Findings:
 
     def tell(self, report: ImportReport, names: pd.DataFrame) -> None:
         """`names` is indexed by the series' ids."""
-        for name in self._totals or ():
-            title = self._table.title(name)
-            report.warnings.append(
-                f"{quoted(title)} rises in step with the units, so it may be each row's total, "
-                f"not the {name} of one unit. If so, {_TOTAL_FIXES[name](title)}."
-            )
+        report.warnings += self._mistaken or []
         if self._returns:
             note = (
                 f"{counted(self._returns, 'return')}, of {counted(self._returned, 'unit')} in all, "
@@ -159,14 +145,3 @@ class Findings:
         near_zero = np.minimum.reduceat(sales.units, starts) <= 2
         self._gaps += int(gaps.sum())
         self._likely_zeros += int(gaps[plausible & near_zero].sum())
-
-
-def _is_row_total(lines: Lines, name: str) -> bool:
-    """Whether, within each series, an amount varies far less once divided by the units."""
-    amount = lines.columns()[name]
-    sold = (lines.units > 0) & (amount > 0)
-    logs = pd.DataFrame(
-        {"whole": np.log(amount[sold]), "each": np.log(amount[sold] / lines.units[sold])}
-    )
-    spread = ((logs - logs.groupby(lines.series[sold]).transform("mean")) ** 2).sum()
-    return bool(spread["whole"] > max(2 * spread["each"], 1))

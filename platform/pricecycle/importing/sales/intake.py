@@ -5,7 +5,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.days import MONDAY, week_of
-from pricecycle.importing.doubts import unread_discounts
+from pricecycle.importing.doubts import sales_doubts
 from pricecycle.importing.job import Job
 from pricecycle.importing.report import listed
 from pricecycle.importing.sales.lines import UNIT, LineMaker
@@ -42,7 +42,7 @@ class Intake:
                 where = maker.locations_of(series)
                 spans.append(pd.DataFrame({"first": min(days), "last": max(days)}, where))
         job.finish_reading(spool.size)
-        job.report.warnings += [f"{t.name}: {d}" for t in job.tables for d in unread_discounts(t)]
+        job.report.warnings += [f"{t.name}: {d}" for t in job.tables for d in sales_doubts(t)]
         if codes := sorted(screen.fee_codes):
             job.report.warnings.append(
                 f"These codes were set aside as fees, not products: "
