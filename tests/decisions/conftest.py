@@ -1,14 +1,39 @@
+"""Most commands here take less time than opening a store, so the tests share what they can."""
+
+import sqlite3
+from contextlib import closing
+
 import pytest
 
+from pricecycle.store import schema
 from tests.decisions.shop import Shop
 
 
-@pytest.fixture
-def shop(cli):
-    return Shop(cli)
+@pytest.fixture(scope="session")
+def shared_store(tmp_path_factory):
+    """One SQLite engine, which keeps its compiled statements, and a copy of its empty tables."""
+    engine = schema.open_store(f"sqlite:///{tmp_path_factory.mktemp('decisions')}/store.db")
+    with closing(sqlite3.connect(":memory:")) as empty:
+        with closing(sqlite3.connect(engine.url.database)) as file:
+            file.backup(empty)
+        yield engine, empty
+    engine.dispose()
 
 
 @pytest.fixture
-def any_shop(cli, store_url):
-    """Once on each database."""
-    return Shop(cli, store_url)
+def engine(request, shared_store):
+    """An empty store: SQLite, unless the test is marked `on_both`."""
+    if getattr(request, "param", "sqlite") == "postgresql":
+        engine = schema.open_store(request.getfixturevalue("postgres").new_database())
+    else:
+        engine, empty = shared_store
+        with closing(sqlite3.connect(engine.url.database)) as file:
+            empty.backup(file)
+    yield engine
+    engine.dispose()
+
+
+@pytest.fixture
+def shop(cli, engine, monkeypatch):
+    monkeypatch.setattr(schema, "open_store", lambda _url: engine)
+    return Shop(cli, engine.url.render_as_string(hide_password=False))

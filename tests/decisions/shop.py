@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from pricecycle.cycle import stages
 from tests.support.shops import straight_sales
@@ -11,11 +12,13 @@ WEEKS = ["2025-12-29", "2026-01-05", "2026-01-12", "2026-01-19"]
 PLAIN = 'demand = "paper"\nhorizon_weeks = 4\n'
 CATEGORIES = {"A": "tea", "B": "tea", "C": "jam"}
 
+on_both = pytest.mark.parametrize("engine", ["sqlite", "postgresql"], indirect=True)
+
 
 class Shop:
     """Runs commands on one store. Every price is 10.00 today."""
 
-    def __init__(self, cli, url="sqlite:///pricecycle.db"):
+    def __init__(self, cli, url):
         self.cli, self.url = cli, url
 
     def __call__(self, *arguments, expect=0):

@@ -9,16 +9,8 @@ from pricecycle.review.standing import standing_of
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow
-from pricecycle.store.schema import open_store
-from tests.decisions.shop import PLAIN, WEEKS, fail_to_price, write
+from tests.decisions.shop import PLAIN, WEEKS, fail_to_price, on_both, write
 from tests.support.shops import run_here
-
-
-@pytest.fixture
-def store(shop):
-    engine = open_store(shop.url)
-    yield engine
-    engine.dispose()
 
 
 def standing(engine, run_id):
@@ -31,8 +23,9 @@ def spoil(engine):
         connection.execute(update(PriceRow).filter_by(week=2).values(price=99_000_000))
 
 
-def test_an_approval_records_who_and_when_and_opens_the_export(any_shop):
-    shop = any_shop.open()
+@on_both
+def test_an_approval_records_who_and_when_and_opens_the_export(shop):
+    shop.open()
     assert "--draft" in shop("export", 1, "--out", "p.csv", expect=2).err
     first = shop("approve", "latest", "--by", "Ann", "--note", "seen", "--json").json
     assert (first["run_id"], first["approved_by"], first["note"]) == (1, "Ann", "seen")
@@ -51,14 +44,14 @@ def test_who_decides_is_the_login_unless_it_is_stated(shop, monkeypatch):
     assert r"Withdrawn by dave \x1b[2J on" in shop("approve", 1, "--withdraw").out
 
 
-def test_a_run_that_fails_its_check_is_not_approved_even_by_force(shop, store):
+def test_a_run_that_fails_its_check_is_not_approved_even_by_force(shop, engine):
     shop.open()
-    spoil(store)
+    spoil(engine)
     assert "fails its check" in shop("approve", 1, "--force", expect=1).err
     assert (
-        "fails its check" in approve_within(store, 1, ApprovalLimits(max_move=500), "s").reasons[0]
+        "fails its check" in approve_within(engine, 1, ApprovalLimits(max_move=500), "s").reasons[0]
     )
-    assert standing(store, 1).approvals == []
+    assert standing(engine, 1).approvals == []
 
 
 def test_an_older_run_takes_force(shop):
@@ -74,8 +67,8 @@ def test_an_older_run_takes_force(shop):
     assert shop("export", 2, "--out", "p.csv").err == ""
 
 
-def test_a_withdrawal_is_kept_on_record_and_uncovers_the_approval_before(any_shop, engine):
-    shop = any_shop.open()
+def test_a_withdrawal_is_kept_on_record_and_uncovers_the_approval_before(shop, engine):
+    shop.open()
     shop("approve", 1)
     shop("override", 1, "A", "10.5")
     shop("approve", 2, "--by", "Ann")
@@ -99,9 +92,9 @@ def test_overrides_that_someone_else_made_since_are_not_dropped_unseen(shop):
     assert shop("approve", 4, "--by", "Bob").err == ""
 
 
-def test_runs_of_other_categories_are_approved_side_by_side(shop, store):
+def test_runs_of_other_categories_are_approved_side_by_side(shop, engine):
     shop.open()
-    tea, jam = (run_here(store, categories=(name,)).id for name in ("tea", "jam"))
+    tea, jam = (run_here(engine, categories=(name,)).id for name in ("tea", "jam"))
     shop("override", tea, "A", "10.5")
     shop("override", jam, "C", "10.7")
     assert 'no SKU "A"' in shop("override", jam, "A", "10.5", expect=2).err
@@ -134,49 +127,49 @@ def test_a_person_is_warned_of_newer_sales_and_other_rules(shop):
         ({"max_move": "10%", "min_gain": "0.9%"}, "expected gain"),
     ],
 )
-def test_a_schedule_approves_within_its_limits_or_says_why_not(shop, store, limits, reason):
+def test_a_schedule_approves_within_its_limits_or_says_why_not(shop, engine, limits, reason):
     shop.open('[[rule]]\nsku = "C"\nfrozen = true')
     limits = ApprovalLimits.model_validate(ApprovalLimits(**limits).model_dump(mode="json"))
-    outcome = approve_within(store, 1, limits, "schedule weekly")
-    assert approve_within(store, 1, ApprovalLimits(max_move="50%"), "again") == outcome
-    found = standing(store, 1)
+    outcome = approve_within(engine, 1, limits, "schedule weekly")
+    assert approve_within(engine, 1, ApprovalLimits(max_move="50%"), "again") == outcome
+    found = standing(engine, 1)
     if reason:
         assert (outcome.approved, found.word) == (False, "waiting")
         assert reason in found.to_json()["waits_because"][0]
         shop("approve", 1)
-        assert standing(store, 1).to_json()["waits_because"] == []
+        assert standing(engine, 1).to_json()["waits_because"] == []
     else:
         [approval] = found.approvals
         assert (approval.approved_by, approval.automatic) == ("schedule weekly", True)
 
 
-def test_a_large_move_in_a_later_week_waits_but_a_stated_promotion_does_not(shop, store):
+def test_a_large_move_in_a_later_week_waits_but_a_stated_promotion_does_not(shop, engine):
     limits = ApprovalLimits(max_move="15%")
     shop.open(f'[[rule]]\nsku = "B"\nfrom = {WEEKS[2]}\npromotion = "20%"')
-    assert f"on {WEEKS[2]}" in approve_within(store, 1, limits, "s").reasons[0]
+    assert f"on {WEEKS[2]}" in approve_within(engine, 1, limits, "s").reasons[0]
     shop("rules", "set", write("plain.toml", PLAIN))
     shop("import", "promotions", write("p.csv", f"sku,from,until,price\nB,{WEEKS[2]},2026-01-18,8"))
     shop("run")
-    assert approve_within(store, 2, limits, "s") == Outcome(True)
+    assert approve_within(engine, 2, limits, "s") == Outcome(True)
 
 
-def test_a_schedule_never_overrules_a_person(shop, store):
+def test_a_schedule_never_overrules_a_person(shop, engine):
     limits = ApprovalLimits(max_move="50%")
     shop.open()
-    assert approve_within(store, 1, limits, "s").approved
+    assert approve_within(engine, 1, limits, "s").approved
     shop("approve", 1, "--withdraw", "--by", "Ann")
-    assert approve_within(store, 1, limits, "s") == Outcome(False, ["Ann withdrew its approval."])
+    assert approve_within(engine, 1, limits, "s") == Outcome(False, ["Ann withdrew its approval."])
     shop("override", 1, "A", "10.5", "--week", WEEKS[2])
     shop("approve", 2)
     shop("run")
-    assert "lacks 1 override of run 2" in approve_within(store, 3, limits, "s").reasons[0]
+    assert "lacks 1 override of run 2" in approve_within(engine, 3, limits, "s").reasons[0]
 
 
-def test_series_that_were_not_priced_wait_unless_they_are_allowed_for(shop, store):
+def test_series_that_were_not_priced_wait_unless_they_are_allowed_for(shop, engine):
     shop.open('[[rule]]\nsku = "C"\nmin_price = 12\n[[rule]]\nmax_price = 11.5', expect=3)
     shop("run", expect=3)
-    assert "exceptions" in approve_within(store, 1, ApprovalLimits(max_move=5), "s").reasons[0]
-    assert approve_within(store, 2, ApprovalLimits(max_move=5, max_exceptions=1), "s").approved
+    assert "exceptions" in approve_within(engine, 1, ApprovalLimits(max_move=5), "s").reasons[0]
+    assert approve_within(engine, 2, ApprovalLimits(max_move=5, max_exceptions=1), "s").approved
 
 
 @pytest.mark.parametrize("limits", [{}, {"min_gain": 1}, {"max_move": "-1%"}, {"max_move": "x"}])
@@ -185,11 +178,11 @@ def test_limits_must_bound_the_prices(limits):
         ApprovalLimits(**limits)
 
 
-def test_a_run_on_stale_sales_waits(shop, store):
+def test_a_run_on_stale_sales_waits(shop, engine):
     shop.open()
-    with writing(store) as connection:
+    with writing(engine) as connection:
         connection.execute(update(RunRow).values(stale=True))
-    assert "stale" in approve_within(store, 1, ApprovalLimits(max_move=5), "s").reasons[0]
+    assert "stale" in approve_within(engine, 1, ApprovalLimits(max_move=5), "s").reasons[0]
 
 
 def test_a_retry_is_as_old_as_its_snapshot(shop, monkeypatch):

@@ -15,6 +15,7 @@ from pricecycle.review import approving, automatic, overriding
 from pricecycle.review.requests import Request, Requests
 from pricecycle.store.decisions import list_approvals, standing_approvals
 from pricecycle.store.engine import reading, writing
+from tests.decisions.shop import on_both
 from tests.support.cli import start
 
 
@@ -48,8 +49,9 @@ def refusals(outcomes):
     return [str(outcome) for outcome in outcomes if isinstance(outcome, InputError)]
 
 
-def test_overrides_of_one_run_all_reach_the_latest(any_shop, engine, at_once):
-    shop = any_shop.open('[[rule]]\nabove = "A"\nbelow = "B"')
+@on_both
+def test_overrides_of_one_run_all_reach_the_latest(shop, engine, at_once):
+    shop.open('[[rule]]\nabove = "A"\nbelow = "B"')
     wishes = [("Ann", "A", "10.9", 1), ("Bob", "B", "10.8"), ("Cy", "C", "10.7", 1)]
     outcomes = at_once(*(sets(engine, *wish) for wish in wishes))
     assert sorted(outcome.draft.parent.id for outcome in outcomes) == [1, 2, 3]
@@ -57,8 +59,9 @@ def test_overrides_of_one_run_all_reach_the_latest(any_shop, engine, at_once):
     shop("verify", "latest")
 
 
-def test_of_two_prices_for_one_week_the_second_is_refused(any_shop, engine, at_once):
-    shop = any_shop.open()
+@on_both
+def test_of_two_prices_for_one_week_the_second_is_refused(shop, engine, at_once):
+    shop.open()
     outcomes = at_once(sets(engine, "Ann", "A", "10.9"), sets(engine, "Bob", "A", "10.8"))
     [refusal] = refusals(outcomes)
     winner, price = ("Ann", 10.9) if isinstance(outcomes[1], InputError) else ("Bob", 10.8)
@@ -66,8 +69,9 @@ def test_of_two_prices_for_one_week_the_second_is_refused(any_shop, engine, at_o
     assert shop.prices()["A"][0] == price
 
 
-def test_the_newer_of_two_runs_ends_up_approved_once(any_shop, engine, at_once):
-    any_shop.open()("run")
+@on_both
+def test_the_newer_of_two_runs_ends_up_approved_once(shop, engine, at_once):
+    shop.open()("run")
     limits = automatic.ApprovalLimits(max_move="50%")
     people = [partial(approving.approve, engine, run, "Ann") for run in (2, 2, 1, 1)]
     at_once(*people, *[partial(automatic.approve_within, engine, 2, limits, "schedule")] * 2)
@@ -75,8 +79,9 @@ def test_the_newer_of_two_runs_ends_up_approved_once(any_shop, engine, at_once):
         assert [approval.run_id for approval in list_approvals(connection)] in ([2], [2, 1])
 
 
-def test_an_approval_sees_an_override_or_comes_before_it(any_shop, engine, at_once):
-    any_shop.open()
+@on_both
+def test_an_approval_sees_an_override_or_comes_before_it(shop, engine, at_once):
+    shop.open()
     made, approved = at_once(
         sets(engine, "Ann", "A", "10.9"), partial(approving.approve, engine, 1, "Bob")
     )
@@ -88,8 +93,8 @@ def test_an_approval_sees_an_override_or_comes_before_it(any_shop, engine, at_on
         assert standing[0].approved_at < made.child.created_at
 
 
-def test_two_processes_both_keep_their_override(any_shop):
-    shop = any_shop.open()
+def test_two_processes_both_keep_their_override(shop):
+    shop.open()
     people = [start("override", 1, sku, "10.5", "--by", sku, "--db", shop.url) for sku in "AB"]
     errors = [person.communicate()[1] for person in people]
     assert [person.returncode for person in people] == [0, 0], errors

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from tests.decisions.shop import PLAIN, WEEKS, write
+from tests.decisions.shop import PLAIN, WEEKS, on_both, write
 from tests.support.shops import run_here
 
 STORED = (
@@ -19,8 +19,9 @@ max_price = 10.4
 """
 
 
-def test_a_what_if_run_is_compared_and_leaves_the_stored_rules_alone(any_shop):
-    shop = any_shop.open(STORED)
+@on_both
+def test_a_what_if_run_is_compared_and_leaves_the_stored_rules_alone(shop):
+    shop.open(STORED)
     stored = shop("rules", "show").out
     shop("run", "--rules", write("what-if.toml", PLAIN + WHAT_IF))
     assert shop("rules", "show").out == stored
@@ -48,8 +49,8 @@ def test_a_what_if_run_is_compared_and_leaves_the_stored_rules_alone(any_shop):
     assert shop("runs", "diff", 1, 3, "--json").json["prices_differing"] == 0
 
 
-def test_runs_are_compared_by_date_where_they_overlap(any_shop, engine):
-    shop = any_shop.open()
+def test_runs_are_compared_by_date_where_they_overlap(shop, engine):
+    shop.open()
     shop.sell(WEEKS[0], A=8, B=11, C=11)
     shop("run")
     shown = shop("runs", "diff", 1, 2, "--json").json

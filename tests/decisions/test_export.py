@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook
 from pricecycle.errors import PricecycleError
 from pricecycle.review import formats
 from pricecycle.review.export import TABLE_SUFFIXES, write_tables
-from tests.decisions.shop import WEEKS, write
+from tests.decisions.shop import WEEKS, on_both, write
 from tests.support.shops import stock_the_store, straight_sales
 
 COLUMNS = "week sku location category current_price price units revenue profit reason"
@@ -117,10 +117,11 @@ def test_no_changes_give_a_file_with_only_the_header(shop):
         assert (list(read(f"p{suffix}")), len(read(f"p{suffix}"))) == (COLUMNS.split(), 0)
 
 
-def test_the_coefficients_give_the_planned_units(any_shop, engine):
+@on_both
+def test_the_coefficients_give_the_planned_units(shop, engine):
     stock_the_store(engine)
-    any_shop("run")
-    prices, lines = any_shop.table(1), any_shop.table(1, "--coefficients")
+    shop("run")
+    prices, lines = shop.table(1), shop.table(1, "--coefficients")
     assert lines["piece"].max() > 1
     both = prices.reset_index().merge(lines, on=["sku", "location"])
     low, high = (pd.to_numeric(both[name]) for name in ("from_price", "to_price"))

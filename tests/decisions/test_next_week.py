@@ -8,7 +8,7 @@ from pricecycle.cycle.stored import Stored
 from pricecycle.store.approved import load_approved
 from pricecycle.store.engine import reading
 from pricecycle.store.runs import find_run
-from tests.decisions.shop import PLAIN, WEEKS, write
+from tests.decisions.shop import PLAIN, WEEKS, on_both, write
 
 SLOW = "[[rule]]\nmax_change = 0.25\n"
 
@@ -18,8 +18,8 @@ def snapshot(engine):
         return Stored(connection, find_run(connection, "latest")).series(0)
 
 
-def test_it_starts_from_the_approved_price_unless_sales_show_another(any_shop):
-    shop = any_shop.open(SLOW)
+def test_it_starts_from_the_approved_price_unless_sales_show_another(shop):
+    shop.open(SLOW)
     shop("approve", 1)
     shop.sell(WEEKS[0], A=10.25, B=9.5)
     shop("run")
@@ -83,8 +83,8 @@ def test_approved_prices_fill_the_lead_weeks(shop):
     shop("verify", 3)
 
 
-def test_weeks_since_a_change_count_approved_prices(any_shop, engine):
-    shop = any_shop.open(f"[[rule]]\nuntil = {WEEKS[0]}\nfrozen = true")
+def test_weeks_since_a_change_count_approved_prices(shop, engine):
+    shop.open(f"[[rule]]\nuntil = {WEEKS[0]}\nfrozen = true")
     assert shop.prices()["B"] == [10, 11, 11, 11]
     shop("override", 1, "C", "11", "--force")
     shop("approve", 2)
@@ -94,8 +94,9 @@ def test_weeks_since_a_change_count_approved_prices(any_shop, engine):
     assert snapshot(engine).weeks_since_change.tolist() == [1, 2, 3]
 
 
-def test_each_week_belongs_to_the_plan_that_was_approved_for_it(any_shop, engine):
-    shop = any_shop.open(SLOW)
+@on_both
+def test_each_week_belongs_to_the_plan_that_was_approved_for_it(shop, engine):
+    shop.open(SLOW)
     shop("approve", 1)
     shop.sell(WEEKS[0], A=9, B=10.25, C=10.25)
     shop("run")

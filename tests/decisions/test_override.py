@@ -8,7 +8,7 @@ from pricecycle.store.engine import reading, writing
 from pricecycle.store.models import Base
 from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow
-from tests.decisions.shop import WEEKS, fail_to_price, write
+from tests.decisions.shop import WEEKS, fail_to_price, on_both, write
 from tests.support.shops import straight_sales
 
 LINK = '[[rule]]\nname = "A over B"\nabove = "A"\nbelow = "B"\n'
@@ -16,8 +16,9 @@ CAP = '[[rule]]\nname = "tea cap"\ncategory = "tea"\nmax_price = 11.2\n'
 BEST = [11] * 4
 
 
-def test_a_child_replans_the_group_and_shares_the_rest(any_shop, engine):
-    shop = any_shop.open(LINK)
+@on_both
+def test_a_child_replans_the_group_and_shares_the_rest(shop, engine):
+    shop.open(LINK)
     before = shop.table(1)
     made = shop("override", 1, "A", "9.00", "--json").json
     assert (made["run_id"], made["parent_id"], made["other_prices_changed"]) == (2, 1, 3)
@@ -35,8 +36,9 @@ def test_a_child_replans_the_group_and_shares_the_rest(any_shop, engine):
         assert connection.scalar(select(func.count()).where(PriceRow.run_id == 2)) == 8
 
 
-def test_a_chain_keeps_replaces_and_takes_back_overrides(any_shop):
-    shop = any_shop.open(CAP)
+@on_both
+def test_a_chain_keeps_replaces_and_takes_back_overrides(shop):
+    shop.open(CAP)
     shop("override", 1, "A", "11.40", "--force")
     shop("override", 2, "C", "10.50", "--week", "2026-01-07")
     shop("override", 3, "A", "10.80", "--week", WEEKS[3])
@@ -200,8 +202,9 @@ def test_a_childs_warnings_are_those_of_its_own_plans(shop):
     assert shop.shown(4)["warnings"] == shop.shown(2)["warnings"]
 
 
-def test_runs_that_are_needed_are_protected_and_others_leave_no_rows(any_shop, engine):
-    shop = any_shop.open()
+@on_both
+def test_runs_that_are_needed_are_protected_and_others_leave_no_rows(shop, engine):
+    shop.open()
     shop("override", 1, "A", "10.5")
     shop("override", 2, "B", "10.5")
     shop("approve", 3)

@@ -155,7 +155,7 @@ class _Sheets:
 
     def _write_text(self, column: int, text: str, style: Any) -> None:
         if text.startswith("<r>") and text.endswith("</r>"):
-            # The library takes such a string for its own markup, and would write it unescaped.
+            # XlsxWriter 3.2 takes such a string for its own markup, and writes it unescaped.
             self._sheet.write_rich_string(self._row, column, "<", "r", text[2:], style)
         elif text:
             self._sheet.write_string(self._row, column, text, style)
