@@ -86,12 +86,13 @@ def back_up_and_restore(cli, url, here):
     server = {"PGHOST": at.hostname, "PGPORT": str(at.port), "PGUSER": at.username}
     environment = os.environ | server | {"PGPASSWORD": at.password}
     # The same release as the server's, which the one on PATH need not be.
-    programs = Path(find_program("postgres")).parent
+    programs = Path(find_program("postgres")).resolve().parent
 
     def call(program, *arguments):
         subprocess.run([programs / program, *arguments], env=environment, check=True)
 
     call("pg_dump", "--format=custom", "--file", here / "dump", "pricecycle")
     cli("approve", "latest", "--withdraw")
-    call("pg_restore", "--clean", "--single-transaction", "--dbname=pricecycle", here / "dump")
+    whole = ("--clean", "--if-exists", "--single-transaction")
+    call("pg_restore", *whole, "--dbname=pricecycle", here / "dump")
     assert cli("runs", "list", "--json").json == before

@@ -58,6 +58,8 @@ class Server:
         return self.chores[-1]
 
     def start(self) -> None:
+        with contextlib.suppress(*OUTAGES):
+            self._beat()
         for chore in self.chores:
             chore.start()
         log.info("The %s %s is ready.", self.service.role, self.service.name)
