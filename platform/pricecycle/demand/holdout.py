@@ -44,7 +44,7 @@ class Fold:
     def earlier(
         self, series: Series, history: History, frame: Frame
     ) -> tuple[Series, History, Frame]:
-        """The inputs as they stood. No price of a later week is left in them."""
+        """The inputs as they stood, with no price of a later week. Costs are today's."""
         past = History(*(column[:, : self.start].copy() for column in history.columns().values()))
         priced, one = past.price > 0, np.ones(len(series))
         price = median_of(past.price, latest(priced, 1), one)

@@ -6,10 +6,11 @@ import numpy as np
 
 from pricecycle.demand import prior
 from pricecycle.demand.evidence import Belief, Evidence, diagonal
+from pricecycle.demand.margins import margin_effect
 from pricecycle.demand.prior import Prior
 from pricecycle.demand.seasons import learn_seasons
 from pricecycle.demand.summary import PROMOTED, SERIES, UNIT, Summary, pull_products
-from pricecycle.demand.terms import DEAL, PROMO
+from pricecycle.demand.terms import DEAL, PROMO, SLOPE
 from pricecycle.records.columns import Texts
 from qcasm.arrays import Floats
 
@@ -19,6 +20,8 @@ TRUST_IN_CATALOGUE = 20.0
 """The same for the catalogue's variance among SKUs, within one category."""
 LEAST_VARIANCE = 0.05
 """No variance falls below this share of its default: members always differ a little."""
+MOST_EXPLAINED = 0.7
+"""Margins explain at most this share of how SKUs' slopes differ."""
 OWN_SHARE = 0.3
 """The share of a SKU's seasonal variance that its category's season usually leaves over."""
 CATEGORIES_AT_ONCE = 100
@@ -55,14 +58,17 @@ def pool_summary(summary: Summary) -> Pool:
     belief.mean[:, PROMO] *= counts[-1, PROMOTED] > 0
     excess, information = _moments(summary.pulls / UNIT, evidence.precision, belief)
     catalogue = _variance(excess.sum(axis=0), information.sum(axis=0), prior.SKU_VARIANCE)
+    among_skus = _variance(excess, information, prior.SKU_VARIANCE, catalogue, TRUST_IN_CATALOGUE)
+    effect, usual_implied, explained = margin_effect(summary.margins / UNIT)
+    among_skus[:, SLOPE] -= np.minimum(explained, MOST_EXPLAINED * among_skus[:, SLOPE])
     local = (summary.local_excess.sum(axis=0) / UNIT, summary.local_information.sum(axis=0) / UNIT)
     spread, drift, wave_variance = _scatter(summary.scatter / UNIT).T
     return Pool(
         mean=belief.mean,
         covariance=belief.covariance,
-        sku_variance=_variance(
-            excess, information, prior.SKU_VARIANCE, catalogue, TRUST_IN_CATALOGUE
-        ),
+        sku_variance=among_skus,
+        margin_effect=np.full(len(summary), effect),
+        usual_implied=usual_implied,
         location_variance=np.tile(_variance(*local, prior.LOCATION_VARIANCE), (len(summary), 1)),
         season=_seasons(summary.pattern / UNIT),
         spread=spread,

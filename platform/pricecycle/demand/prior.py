@@ -32,6 +32,9 @@ class Prior(Columns):
     """How SKUs vary around that mean."""
     location_variance: Floats
     """How locations vary around their SKU."""
+    margin_effect: Floats
+    """The change in slope for each unit of implied elasticity above `usual_implied`."""
+    usual_implied: Floats
     season: Floats
     """The log season, as the coefficients of `SEASON_WAVES` waves."""
     spread: Floats
@@ -48,6 +51,8 @@ def default_prior(count: int) -> Prior:
         covariance=np.zeros((1, len(SKU_VARIANCE), len(SKU_VARIANCE))),
         sku_variance=ANY_SKU_VARIANCE[None],
         location_variance=LOCATION_VARIANCE[None],
+        margin_effect=np.zeros(1),
+        usual_implied=np.zeros(1),
         season=np.zeros((1, 2 * SEASON_WAVES)),
         spread=np.array([SPREAD]),
         drift=np.array([DRIFT]),

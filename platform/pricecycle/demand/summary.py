@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pricecycle.demand import prior
 from pricecycle.demand.evidence import Belief, Evidence, product
+from pricecycle.demand.margins import margin_sums
 from pricecycle.demand.regression import Learner, plausible
 from pricecycle.demand.terms import POOLED, SLOPE, WAVES, effect
 from pricecycle.demand.weeks import mean_of
@@ -47,6 +48,8 @@ class Summary(Columns):
     shift: Ints
     pulls: Ints
     """The `pull_products` of that evidence, which tell how much the SKUs differ."""
+    margins: Ints
+    """The `margin_sums`."""
     local_excess: Ints
     """With `local_information`, how much more the locations of a SKU differ than was assumed."""
     local_information: Ints
@@ -67,6 +70,7 @@ def summarise_learner(learner: Learner, category: Texts) -> Summary:
         evidence.precision,
         evidence.shift,
         pull_products(evidence),
+        margin_sums(evidence, learner.implied),
         excess,
         information,
         _pattern(learner, teaches),

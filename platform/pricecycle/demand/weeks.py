@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
+from pricecycle.demand.margins import implied_elasticity
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History, Series
@@ -39,6 +40,7 @@ class Weeks(Columns):
     sold_out: Bools
     """Its demand was at least its sales."""
     typical_price: Floats
+    implied_elasticity: Floats
     hold: NDArray[np.int8]
 
 
@@ -56,7 +58,8 @@ def usable_weeks(series: Series, history: History) -> Weeks:
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
-    return Weeks(price, units, recent.promo, counted, sold_out, typical, hold)
+    implied = implied_elasticity(typical, series.cost)
+    return Weeks(price, units, recent.promo, counted, sold_out, typical, implied, hold)
 
 
 def holds(price: Floats, units: Floats, counted: Bools) -> NDArray[np.int8]:
