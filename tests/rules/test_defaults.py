@@ -142,3 +142,18 @@ def test_one_groups_failure_leaves_the_others_priced(monkeypatch):
     result = plan("", Product(price=7), Product("B"))
     assert (result.prices(), result.exceptions()) == ([7] * 4, [("failed", None, None)])
     assert result.prices(1)[-1] == 12
+
+
+def test_with_no_stock_at_all_the_price_stays_and_the_reason_says_why():
+    result = plan("", Product(stock=0))
+    assert (result.prices(), result.reasons()) == ([10] * 4, ["stock"] * 4)
+
+
+def test_selling_out_does_not_give_up_revenue_to_land_on_the_last_unit():
+    rules = rule(endings=[0.99], max_left=0, never_raise=True, max_change="50%")
+    product = Product(price=14, stock=1003, season={t: 1 + t / 37 for t in range(6)})
+    result = plan(rules, product, weeks=6)
+    continuous = plan(rule(max_left=0, never_raise=True, max_change="50%"), product, weeks=6)
+    assert result.plans.units.sum() == pytest.approx(1003)
+    assert result.plans.lost_units[0] <= 0.005 * 1003
+    assert result.plans.value[0] >= 0.99 * continuous.plans.value[0]

@@ -30,6 +30,7 @@ from qcasm import shelf
 from qcasm.arrays import Floats, Ints
 
 _FORCED_LEAD = "an override changed the price of a lead week"
+_MOOT_WITHOUT_STOCK = (Reason.DEMAND, Reason.CAUTION, Reason.TRIED_RANGE, Reason.DEFAULT_STEP)
 _Numbered = dict[int, list[tuple[int, Override]]]
 
 
@@ -93,6 +94,8 @@ def _plans(planner: Planner, results: list[Priced | Held], by_row: _Numbered) ->
     planned = expect(markets, planner.stocks, price, orders)
     baseline = expect(markets, planner.stocks, holding, _orders(planner, results, holding))
     reasons = find_reasons(markets, priced, price, today, shadow, coin)
+    sold_out = (planned.units == 0) & (planned.lost > 0)[:, None]
+    reasons.code[sold_out & np.isin(reasons.code, _MOOT_WITHOUT_STOCK)] = Reason.STOCK
     _mark_prices_not_planned(reasons, planner, results, by_row)
     return Plans(
         price=price,

@@ -43,6 +43,8 @@ class LadderSearch:
     ) -> Result | Status:
         """The best plan found, no worse than a known one. Samples take in the rungs of `hints`."""
         guide = Guide(hints if all(hints) else (), bound)
+        if any(self.fine) and all(hints):
+            known = self._around(guide, known)
         searched = self._on(self._first_grids(known or hints), known, settings.LINK_ROUNDS, guide)
         if searched is None and not any(self.fine):
             return Status.INFEASIBLE
@@ -87,6 +89,13 @@ class LadderSearch:
             rungs.sample(hint) if fine else rungs.whole()
             for rungs, fine, hint in zip(self.rungs, self.fine, hints, strict=True)
         ]
+
+    def _around(self, guide: Guide, known: list[Path] | None) -> list[Path] | None:
+        """The best plan on the rungs next to the guide's. A coarse sample may hide its worth."""
+        both = zip(guide.paths, known or guide.paths, strict=True)
+        grids = [rungs.near(a + b, 1) for rungs, (a, b) in zip(self.rungs, both, strict=True)]
+        searched = self._on(grids, known, settings.LINK_ROUNDS // 4, guide)
+        return (searched and searched.paths) or known
 
     def _refine(self, result: Result) -> Result:
         paths, shadows = result.paths, result.shadows

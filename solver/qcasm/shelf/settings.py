@@ -22,6 +22,9 @@ EXCESS_WEIGHT = 100.0
 """A unit above a target counts as this many lost ones. So where shelf prices cannot land on a
 target of zero, the plan sells out rather than leave a fraction of a unit."""
 
+SELL_OUT_LEEWAY = 5e-3
+"""Relative to a series' supply. Demand may exceed it by this much in the week of such a target."""
+
 TIE_WEIGHT = 1e-9
 """Relative to weekly demand. The pull toward today's price that settles ties."""
 

@@ -7,6 +7,7 @@ on its ladders. The search is compiled only when some group needs it.
 
 import math
 from dataclasses import replace
+from operator import is_
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from qcasm.shelf.continuous import Relaxed, relax
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Outcome, Path, appraise, item_plan
 from qcasm.shelf.problem import ShelfProblem
-from qcasm.shelf.result import ShelfPlan
+from qcasm.shelf.result import ItemPlan, ShelfPlan
 from qcasm.shelf.rounding import allowed_paths, is_plain, roundings
 from qcasm.shelf.search import LadderSearch, without_demand
 from qcasm.shelf.terms import Group, Terms, distinct, read_group
@@ -26,6 +27,42 @@ from qcasm.status import Status
 def plan_shelf(problem: ShelfProblem) -> ShelfPlan:
     """The best shelf prices that the search finds, and a bound on any others."""
     group = read_group(problem)
+    plan = _plan_group(group)
+    return _selling_out(group, plan) or plan
+
+
+def _selling_out(group: Group, plan: ShelfPlan) -> ShelfPlan | None:
+    """A better plan that may run a little short, where shelf prices cannot land on a target.
+
+    With a target of zero, every plan misses by some fraction of a unit. The smallest fraction is
+    worth nothing, and can cost several percent.
+    """
+    if plan.gap <= settings.ROUNDING_GAP or not plan.items:
+        return None
+    items = tuple(map(_with_leeway, group.items, plan.items))
+    if all(map(is_, items, group.items)):
+        return None
+    looser = _plan_group(replace(group, items=items))
+    if not looser.items:
+        return None
+    outcomes = _appraise(group, [item.prices.tolist() for item in looser.items])
+    shadows = [np.array([one.shadow for one in item.series]) for item in looser.items]
+    other = _plan(group, outcomes, shadows, looser.bound)
+    excess = [sum(one.excess for item in p.items for one in item.series) for p in (other, plan)]
+    return other if other.objective > plan.objective and excess[0] <= excess[1] else None
+
+
+def _with_leeway(terms: Terms, plan: ItemPlan) -> Terms:
+    sellers = tuple(
+        replace(seller, supply=eased)
+        if seller.supply and (eased := seller.supply.with_leeway(own.lost + own.excess))
+        else seller
+        for seller, own in zip(terms.sellers, plan.series, strict=True)
+    )
+    return terms if all(map(is_, sellers, terms.sellers)) else replace(terms, sellers=sellers)
+
+
+def _plan_group(group: Group) -> ShelfPlan:
     flat = [not terms.responsive for terms in group.items]
     if not any(flat):
         return _best(group, None)

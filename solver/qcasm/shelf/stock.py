@@ -1,14 +1,14 @@
 """What becomes of a series' stock under given demand."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from qcasm.arrays import Floats
 from qcasm.shelf.problem import Stock
-from qcasm.shelf.settings import EXCESS_WEIGHT, STOCK_NOISE
+from qcasm.shelf.settings import EXCESS_WEIGHT, SELL_OUT_LEEWAY, STOCK_NOISE
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +33,16 @@ class Supply:
     def worth(self) -> list[float]:
         """What a unit on hand in each week earns if it is never sold."""
         return [self.salvage - self.holding_cost * left for left in range(self.weeks, 0, -1)]
+
+    def with_leeway(self, missed: float) -> "Supply | None":
+        """With a few more units at a closing target that is too narrow and was narrowly missed."""
+        leeway = SELL_OUT_LEEWAY * sum(self.arrivals)
+        if not (0 < missed < leeway and self.caps[-1] < leeway):
+            return None
+        arrivals, caps = self.arrivals.copy(), self.caps.copy()
+        arrivals[-1] += leeway
+        caps[-1] += leeway
+        return replace(self, arrivals=arrivals, caps=caps)
 
     def net(self, shadow: Floats) -> Floats:
         """The part of a shadow price that is there because stock binds."""
