@@ -127,6 +127,19 @@ def test_only_the_edited_rows_of_an_exported_file_are_overrides(shop):
     assert shop.prices() == {"=1+1": [9, 10.35, 11, 11], "B": BEST}
 
 
+def test_an_older_export_does_not_undo_an_override_made_since(shop):
+    table = shop.open().table(1)
+    shop("override", 1, "A", "10.50", "--by", "Ann")
+    table.loc[4, "price"] = 10.7
+    table.to_csv("edited.csv", index=False)
+    assert "the file lacks" in shop("override", "latest", "--file", "edited.csv", expect=2).err
+    shop("override", 1, "--file", "edited.csv")
+    assert [prices[0] for prices in shop.prices().values()] == [10.5, 10.7, 11]
+    shop.table(3).replace({"price": {10.5: 10.6}}).to_csv("edited.csv", index=False)
+    shop("override", 3, "--file", "edited.csv")
+    assert shop.prices()["A"][0] == 10.6
+
+
 def test_a_sku_at_several_locations_needs_one_or_all(shop):
     places = [("A", "north"), ("A", "south"), ("B", "north")]
     shop.open(sales=[straight_sales(sku, cost=2, location=place) for sku, place in places])

@@ -18,6 +18,7 @@ from pricecycle.reading.frames import to_frame
 from pricecycle.reading.layout import Column, Kind, Layout
 from pricecycle.reading.options import ReadOptions
 from pricecycle.reading.table import Table
+from pricecycle.records.plans import Reason
 from pricecycle.review.lookup import Found, Lookup
 from pricecycle.review.wording import counted, label
 from pricecycle.rules.schema import Rules
@@ -30,6 +31,7 @@ _LAYOUT = Layout(
         Column("location", Kind.TEXT),
         Column("week", Kind.DATE),
         Column("price", Kind.NUMBER, required=True, synonyms=("newprice overrideprice override",)),
+        Column("reason", Kind.TEXT, synonyms=()),
     )
 )
 _OF_A_PRICES_FILE = {"current_price", "price", "reason"}
@@ -47,6 +49,8 @@ class Request:
     """Any day of it. None is the plan's first week, or every week when taking back."""
     place: str = ""
     """The file and row, for messages."""
+    was_override: bool = False
+    """In a prices file, the row was exported as an override."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class Wish:
     series: Found
     week: int
     price: int | None
+    request: Request
 
 
 def parse_price(text: str) -> Decimal:
@@ -87,7 +92,7 @@ def read_requests(path: Path, options: ReadOptions, *, all_locations: bool = Fal
     for chunk in table.chunks():
         for name in ("sku", "price"):
             chunk = table.refuse(chunk, chunk.blank(name), name, "the cell is empty. Fill it in.")
-        rows = to_frame(chunk).reindex(columns=["sku", "price", "location", "week"])
+        rows = to_frame(chunk).reindex(columns=["sku", "price", "location", "week", "reason"])
         items += [
             Request(
                 sku,
@@ -95,8 +100,9 @@ def read_requests(path: Path, options: ReadOptions, *, all_locations: bool = Fal
                 None if pd.isna(location) else location,
                 None if pd.isna(day) else to_date(day),
                 f"{table.name}, row {row}: ",
+                reason == Reason.OVERRIDE.text(),
             )
-            for row, sku, price, location, day in rows.itertuples()
+            for row, sku, price, location, day, reason in rows.itertuples()
         ]
     if not items:
         raise InputError(f"{table.name}: there is a header but no rows.")
@@ -120,7 +126,7 @@ def resolve(connection: Connection, run: Run, rules: Rules, requests: Requests) 
                 _series(item, lookup, requests.all_locations),
             )
             for series, week in product(places, _weeks(item, run)):
-                earlier = wishes.setdefault((series.id, week), Wish(series, week, price))
+                earlier = wishes.setdefault((series.id, week), Wish(series, week, price, item))
                 if earlier.price != price:
                     who = label(series.sku, series.location)
                     raise InputError(f"An earlier row gives {who} another price for that week.")
@@ -175,7 +181,13 @@ def _scaled(price: Decimal | None, rules: Rules) -> int | None:
 
 def _edited(connection: Connection, run: Run, wishes: list[Wish]) -> Iterator[Wish]:
     ids, rows = np.unique([wish.series.id for wish in wishes], return_inverse=True)
-    planned = load_plans(connection, run, ids).plans.price
+    plans = load_plans(connection, run, ids).plans
     for row, wish in zip(rows, wishes, strict=True):
-        if wish.price != planned[row, wish.week]:
-            yield wish
+        if wish.price == plans.price[row, wish.week]:
+            continue
+        if plans.reason[row, wish.week] == Reason.OVERRIDE and not wish.request.was_override:
+            raise InputError(
+                f"{wish.request.place}Run {run.id} has an override here that the file lacks. "
+                "Name the run that the file was exported from, and both sets of changes are kept."
+            )
+        yield wish
