@@ -74,9 +74,9 @@ def reprice(
         engine = open_store(sqlite_url(Path(folder, "store.db")))
         try:
             report = import_sales(engine, [sales], ImportOptions(columns=dict(columns or {})))
-            for import_table, table in others:
-                if table is not None:
-                    import_table(engine, [table], ImportOptions())
+            for import_table, given in others:
+                if given is not None:
+                    import_table(engine, [given], ImportOptions())
             # One process: others would import the caller's script, and run it again.
             run = run_cycle(engine, request, processes=1)
             if not run.totals:
