@@ -22,11 +22,11 @@ Terms = tuple[Any, list[tuple[Any, float]]]
 
 class Answer(NamedTuple):
     objective: float
-    """Minus infinity if no plan was found."""
+    """Audited, as SCIP's tolerance can flatter a steep curve. Minus infinity without a plan."""
     bound: float
     """Minus infinity if there is none."""
     seconds: float
-    """Of processor time, without building the model."""
+    """Of processor time, without building the model, and never more than the limit."""
 
 
 def audit(
@@ -50,13 +50,13 @@ def scip(problem: PricingProblem, gap: float = 1e-4, seconds: float = 10.0) -> A
     model = Model()
     model.hideOutput()
     model.setParams({"limits/gap": gap, "limits/time": seconds, "timing/clocktype": 1})
-    prices, objective, slacks = {}, 0.0, []
+    prices, orders, objective, slacks = {}, {}, 0.0, []
     for item in problem.items:
         weeks = (_add_week(model, item, week) for week in range(item.weeks))
         prices[item.id], units, profits = zip(*weeks, strict=True)
         limits = _weekly(item, item.orders.limit if item.orders else 0.0)
-        orders = [model.addVar() if limit else 0.0 for limit in limits]
-        worth, stock_slacks = _stock_terms(item, units, orders)
+        orders[item.id] = [model.addVar(ub=None if limit else 0.0) for limit in limits]
+        worth, stock_slacks = _stock_terms(item, units, orders[item.id])
         objective += quicksum(profits) + worth
         slacks += stock_slacks + _price_slacks(item, prices[item.id])
     for slack, _ in slacks + _link_slacks(problem, prices):
@@ -64,10 +64,16 @@ def scip(problem: PricingProblem, gap: float = 1e-4, seconds: float = 10.0) -> A
     model.setObjective(objective, "maximize")
     start = time.process_time()
     model.optimize()
-    spent = time.process_time() - start
+    spent = min(time.process_time() - start, seconds)
     if model.getStatus() == "infeasible":
         return Answer(-math.inf, -math.inf, spent)
-    return Answer(model.getObjVal() if model.getNSols() else -math.inf, model.getDualbound(), spent)
+    if not model.getNSols():
+        return Answer(-math.inf, model.getDualbound(), spent)
+    found = (
+        {name: np.array([model.getVal(x) for x in weeks]) for name, weeks in decision.items()}
+        for decision in (prices, orders)
+    )
+    return Answer(audit(problem, *found)[0], model.getDualbound(), spent)
 
 
 def _add_week(model: Model, item: Item, week: int) -> tuple[Any, Any, Any]:
