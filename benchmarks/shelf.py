@@ -82,6 +82,8 @@ def race(problem: shelf.ShelfProblem, gap: float) -> Race:
     finished = answers[0].bound - answers[0].objective <= 1.01 * gap * abs(plan.objective)
     if finished and answers[0].bound - objective > gap * abs(plan.objective):
         answers.append(program.solve(gap / 10, PEER_SECONDS))
+    if objective == -math.inf:  # it misses stock, which every case can meet
+        return Race(ours, answers[0].seconds, finished, math.inf, math.inf, math.nan)
     best = max(answer.objective for answer in answers)
     bound = min(plan.bound, *(answer.bound for answer in answers))
     rounded = round_and_repair(problem)

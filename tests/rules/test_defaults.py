@@ -119,6 +119,11 @@ def test_orders_cover_the_weeks_with_no_delivery():
     assert np.isnan(result.plans.orders[1]).all()
 
 
+def test_a_series_that_may_order_is_not_said_to_lack_receipts():
+    result = plan(rule(orders=True, order_cost=2), Product(stock=10))
+    assert (result.prices()[-1], result.plans.stock_raised[0]) == (13, False)
+
+
 def test_a_held_series_gets_its_orders_too():
     result = plan(rule(orders=True, holding_cost=0.1), Product(stock=0, hold=Hold.ONE_PRICE))
     assert result.plans.orders[0].tolist() == pytest.approx([140] * 4)

@@ -108,7 +108,7 @@ def _plans(planner: Planner, results: list[Priced | Held], by_row: _Numbered) ->
         gap=gap,
         lost_units=planned.lost,
         excess_units=planned.excess,
-        stock_raised=reasons.stock_raised,
+        stock_raised=reasons.stock_raised & np.isnan(orders).all(axis=1),
     )
 
 

@@ -127,7 +127,7 @@ class Plans(Columns):
     excess_units: Floats
     """Stock left above a target."""
     stock_raised: Bools
-    """Stock pushed a price up."""
+    """Stock pushed a price up, and no rule lets the series order more."""
 
 
 @dataclass(frozen=True)

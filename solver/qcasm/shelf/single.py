@@ -72,7 +72,12 @@ class ItemSearch:
         """
         gain = self.earnings.gain if bonus is None else self.earnings.gain + bonus
         if self.supplies:
-            return _StockSearch(self, gain).run(seed, widths)
+            found = _StockSearch(self, gain).run(seed, widths)
+            if found and found.choice.miss and seed is not None:
+                # A seed skips the extreme shadow prices, which show the beam what cannot last.
+                again = _StockSearch(self, gain).run(None, widths) or found
+                return max(found, again, key=lambda one: one.choice.score)
+            return found
         rungs = np.empty_like(self.weeks)
         score = best_path(self.graph, gain, np.empty(self.shape), rungs)
         if score == -np.inf:
