@@ -13,6 +13,7 @@ from pricecycle.demand import stages
 from pricecycle.demand.settings import DemandSettings
 from pricecycle.records.packing import pack, unpack
 from pricecycle.simulation.inputs import plain_inputs
+from pricecycle.simulation.shop import simulate_shop
 from tests.demand.shops import Shop, history_of, simulated
 
 MODELS = [DemandSettings("adjusted"), DemandSettings("paper")]
@@ -72,3 +73,12 @@ def test_any_history_gives_valid_curves_and_forecasts(settings, history, one_sku
     assert np.isfinite(dataclasses.astuple(forecast)).all()
     assert np.all((forecast.units_low <= forecast.units) & (forecast.units <= forecast.units_high))
     assert np.all(forecast.units_low >= 0)
+
+
+def test_prices_depend_on_neither_row_order_nor_batch_size(cli, monkeypatch, tmp_path):
+    sales = simulate_shop(6, 60, seed=4, locations=2)
+    for size, rows in {"250": sales, "2": sales.sample(frac=1, random_state=0)}.items():
+        monkeypatch.setenv("PRICECYCLE_BATCH_SIZE", size)
+        rows.to_csv("sales.csv", index=False)
+        cli("run", "sales.csv", "--out", f"{size}.csv", "--db", f"sqlite:///{size}.db")
+    assert (tmp_path / "2.csv").read_text() == (tmp_path / "250.csv").read_text()
