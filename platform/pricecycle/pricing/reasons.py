@@ -86,8 +86,7 @@ class _Explainer:
         if markets.hold[self.shared.rows].all():
             self._explain_held(rungs)
         else:
-            columns = (pull[row].tolist() for pull in (pulls.rung, pulls.coin, pulls.alone))
-            self._explain_pulled(rungs, *columns, at.shadow[row].tolist())
+            self._explain_pulled(rungs, pulls, at.shadow[row].tolist())
         self._explain_set_prices()
         self._mark_outside_tried_range(rungs)
 
@@ -99,13 +98,11 @@ class _Explainer:
                 self._name(week, self._blocker(week, wanted) or self._first(Kind.LADDER, week))
 
     def _explain_pulled(
-        self,
-        rungs: dict[int, list[int]],
-        by_rung: list[int],
-        by_coin: list[int],
-        alone: list[int],
-        shadow: list[float],
+        self, rungs: dict[int, list[int]], pulls: Pulls, shadow: list[float]
     ) -> None:
+        by_rung, by_coin, alone = (
+            pull[self.row].tolist() for pull in (pulls.rung, pulls.coin, pulls.alone)
+        )
         codes, shares = self.code.tolist(), len(self.shared.members) > 1
         today = self.terms.members[self.member].today
         for week in self.free:
