@@ -104,12 +104,15 @@ def against_highs(kinds: list[Kind], races: list[list[Race]]) -> None:
     for kind, own in zip(kinds, races, strict=True):
         ours, peer, finished, shortfall, proven, _ = np.transpose(own)
         worst, ratio = max(shortfall.max(), 0.0), np.median(peer / ours)
+        verdict = "met" if worst <= kind.gap and ratio >= kind.speedup else "missed"
+        if verdict == "met" and (unproven := np.sum(proven > kind.gap)):
+            verdict += f", {unproven} unproven"
         print(
             f"| {len(own)} x {kind.name} | {worst:.4%} | {np.sum(proven <= kind.gap)} "
             f"| {np.median(ours) * 1e3:.1f} | {ours.max() * 1e3:.0f} "
             f"| {np.median(peer) * 1e3:,.0f} | {np.sum(finished == 0)} | {ratio:,.0f}x "
             f"| {kind.gap:.2%}, {kind.speedup}x "
-            f"| {'met' if worst <= kind.gap and ratio >= kind.speedup else 'missed'} |"
+            f"| {verdict} |"
         )
 
 
