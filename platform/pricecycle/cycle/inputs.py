@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from sqlalchemy import Connection
@@ -15,6 +16,9 @@ from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import load_calendar
 from pricecycle.store.inputs.catalogue import Catalogue, load_catalogue
+
+# The snapshot is the one stage that workers cannot share, and each read has a fixed cost.
+_SERIES_PER_READ = 1000
 
 
 @dataclass(frozen=True)
@@ -35,13 +39,14 @@ class Inputs:
 
     def batches(self, size: int) -> Iterator[Batch]:
         """Series with no price on record are left out, since no plan can start from them."""
-        for rows in cut_batches(self.catalogue, self.groups, size):
+        cut = cut_batches(self.catalogue, self.groups, size)
+        while several := list(islice(cut, max(_SERIES_PER_READ // size, 1))):
+            rows = np.concatenate(several)
             series, history = load_batch(self.connection, self.catalogue.take(rows), self.frame)
-            priced = series.price > 0
-            if priced.any():
-                yield Batch(
-                    series.take(priced), history.take(priced), self.groups.take(rows[priced])
-                )
+            number = np.repeat(np.arange(len(several)), [len(each) for each in several])
+            for kept in np.unique(number[series.price > 0]):
+                own = (number == kept) & (series.price > 0)
+                yield Batch(series.take(own), history.take(own), self.groups.take(rows[own]))
 
 
 def open_inputs(connection: Connection, rules: Rules) -> Inputs:

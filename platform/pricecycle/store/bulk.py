@@ -7,7 +7,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, Select, Table, literal_column
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Double,
+    Integer,
+    LargeBinary,
+    Select,
+    Table,
+    func,
+    literal_column,
+    select,
+)
 from sqlalchemy.exc import DBAPIError
 
 # SQLite runs one statement of many rows about twice as fast as a statement for each row.
@@ -30,10 +41,26 @@ def insert_columns(connection: Connection, table: Table, columns: Mapping[str, A
 
 def read_numbers(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDArray[np.float64]:
     """A query's numeric columns as the rows of one array, with NaN for NULL."""
+    parts = [np.empty((0, len(query.selected_columns)))]
     with connection.execute(query) as result:
         # The driver's tuples convert several times faster than SQLAlchemy's rows.
-        rows = result.cursor.fetchall()
-    return np.array(rows, dtype=np.float64).reshape(-1, len(query.selected_columns)).T
+        while rows := result.cursor.fetchmany(_ROWS_PER_PASS):
+            parts.append(np.array(rows, dtype=np.float64))
+    return np.concatenate(parts).T
+
+
+def read_unordered(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDArray[np.float64]:
+    """`read_numbers` in any order of rows, which lets PostgreSQL send each column as one value."""
+    if connection.dialect.name != "postgresql":
+        return read_numbers(connection, query)
+    packed = connection.execute(select(*map(_packed, query.subquery().c))).one()
+    return np.array([np.frombuffer(column or b"", ">f8") for column in packed], dtype=np.float64)
+
+
+def _packed(column: ColumnElement[Any]) -> ColumnElement[bytes]:
+    number = column.cast(Integer) if column.type.python_type is bool else column
+    known = func.coalesce(number.cast(Double), literal_column("'NaN'"))
+    return func.string_agg(func.float8send(known), literal_column("''"), type_=LargeBinary)
 
 
 def among(column: Any, ids: NDArray[np.int64]) -> ColumnElement[bool]:

@@ -10,7 +10,7 @@ from pricecycle.days import week_of
 from pricecycle.money import SCALE
 from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import History
-from pricecycle.store.bulk import among, read_numbers
+from pricecycle.store.bulk import among, read_unordered
 from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.models.inputs import SaleRow
 from qcasm.arrays import Bools, Floats, Ints
@@ -57,14 +57,11 @@ def sale_keys(series_id: Ints, day: Ints) -> Ints:
 
 
 def load_sales(connection: Connection, ids: Ints, days: tuple[int, int] | None = None) -> Sales:
-    query = (
-        in_force(SaleRow, *Sales.__dataclass_fields__)
-        .where(among(SaleRow.series_id, ids))
-        .order_by(SaleRow.series_id, SaleRow.day)
-    )
+    query = in_force(SaleRow, *Sales.__dataclass_fields__).where(among(SaleRow.series_id, ids))
     if days:
         query = query.where(SaleRow.day.between(*days))
-    return Sales.from_numbers(read_numbers(connection, query))
+    sales = Sales.from_numbers(read_unordered(connection, query))
+    return sales.take(np.argsort(sale_keys(sales.series_id, sales.day), kind="stable"))
 
 
 def sum_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> History:
