@@ -1,14 +1,16 @@
 """What a later run takes from the approved plans."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
+import pandas as pd
 
 from pricecycle.cycle.stored import Stored
 from pricecycle.store.approved import load_approved
 from pricecycle.store.engine import reading
 from pricecycle.store.runs import find_run
 from tests.decisions.shop import PLAIN, WEEKS, on_both, write
+from tests.support.shops import straight_sales
 
 SLOW = "[[rule]]\nmax_change = 0.25\n"
 
@@ -32,7 +34,7 @@ def test_it_starts_from_the_approved_price_unless_sales_show_another(shop):
 
 def test_a_second_run_for_the_same_week_does_not_step_twice(shop):
     shop.open(SLOW)("approve", 1)
-    shop("run")
+    assert "Run 1 is approved for the same first week" in shop("run").err
     assert shop.today() == {"A": 10, "B": 10, "C": 10}
     assert shop.prices(2) == shop.prices(1)
 
@@ -43,6 +45,42 @@ def test_a_week_has_come_with_its_first_days_sales(shop):
     shop("import", "sales", write("days.csv", days))
     assert shop("run", "--json").json["first_week"] == WEEKS[0]
     assert shop.today() == {"A": 9.5, "B": 10.25, "C": 10.25}
+
+
+def test_sales_that_the_approved_run_had_seen_do_not_contradict_it(shop):
+    def sell(*rows):
+        shop("import", "sales", write("days.csv", "\n".join(["date,sku,price,units", *rows])))
+
+    shop.open()
+    sell(f"{WEEKS[0]},A,10,12", "2025-12-30,A,10,14", "2025-12-30,B,10,14")
+    shop("run")
+    shop("approve", 2)
+    shop("run")
+    assert shop.today() == {"A": 10, "B": 10, "C": 10}
+    sell("2025-12-31,B,9.5,12", "2026-01-01,B,9.5,14")
+    shop("run")
+    assert shop.today() == {"A": 11, "B": 9.5, "C": 11}
+
+
+def test_a_row_that_sold_nothing_counts_only_if_its_price_is_new(shop):
+    shop.open()("approve", 1)
+    rows = f"week,sku,price,units\n{WEEKS[0]},A,10,0\n{WEEKS[0]},B,12,0\n{WEEKS[0]},C,10,90"
+    shop("import", "sales", write("week.csv", rows))
+    shop("run")
+    assert shop.today() == {"A": 11, "B": 12, "C": 10}
+
+
+def test_a_sku_file_from_the_middle_of_the_approved_week_gives_way(shop):
+    week = date.today() - timedelta(days=3)
+    days = pd.date_range(end=week - timedelta(days=7), periods=40, freq="7D")
+    shop.open(sales=[straight_sales(sku, cost=2, week=days) for sku in "ABC"])
+    shop("import", "skus", write("skus.csv", "sku,price\nA,10.10\nB,10.10"))
+    shop("run")
+    shop("approve", 2)
+    shop("import", "skus", write("skus.csv", "sku,price\nC,10.20"))
+    shop.sell(week, B=9.5)
+    shop("run")
+    assert shop.today() == {"A": 11, "B": 9.5, "C": 10.2}
 
 
 def test_a_plan_that_keeps_its_price_does_not_undo_what_sales_showed(shop):

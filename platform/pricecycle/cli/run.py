@@ -67,6 +67,7 @@ def run(
     if read and read.sales and done.series > read.sales.series:
         others = done.series - read.sales.series
         note(f"The store holds {others:,} other series too. All are priced.")
+    _note_same_week(engine, done)
     if as_json:
         show_json(run_document(done) | {"import": read and read.to_json()})
     else:
@@ -88,3 +89,17 @@ def run_with_progress(engine: "Engine", settings: "Settings", rules: "Rules | No
 
     with progress() as show:
         return run_cycle(engine, RunRequest(settings.batch_size, rules), settings.processes, show)
+
+
+def _note_same_week(engine: "Engine", run: "Run") -> None:
+    """Whoever runs again after approving may expect the next week's prices."""
+    from pricecycle.store.approved import approvals_in_force
+    from pricecycle.store.engine import reading
+
+    with reading(engine) as connection:
+        approved = next(iter(approvals_in_force(connection, run)), None)
+    if approved and approved.first_week == run.first_week:
+        note(
+            f"Run {approved.run_id} is approved for the same first week, {run.first_week}. "
+            "Runs move on to the next week once this one's sales are imported."
+        )

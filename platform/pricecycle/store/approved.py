@@ -6,7 +6,7 @@ others' approved prices alone, and withdrawing an approval uncovers the one bene
 """
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from itertools import takewhile
 
 import numpy as np
@@ -16,10 +16,11 @@ from pricecycle.money import to_amount
 from pricecycle.records.columns import Columns
 from pricecycle.store.bulk import among, read_numbers
 from pricecycle.store.children import base_of
-from pricecycle.store.decisions import Approval, standing_approvals
+from pricecycle.store.decisions import Approval, approval_of, standing_approvals
 from pricecycle.store.models.results import PlanRow, PriceRow
+from pricecycle.store.models.runs import RunRow
 from pricecycle.store.results import read_rows
-from pricecycle.store.runs import Run
+from pricecycle.store.runs import Run, find_run
 from qcasm.arrays import Bools, Floats, Ints
 
 _WEEKLY = ("week", "price", "units")
@@ -60,6 +61,17 @@ def load_approved(
         run_id[cells] = approval.run_id
         until[rows] = start
     return Approved(price, units, run_id)
+
+
+def decision_times(connection: Connection, run_id: int) -> tuple[datetime, datetime]:
+    """When an approved run's snapshot was taken, and when it was approved."""
+    base, approval = (
+        find_run(connection, base_of(connection, run_id)),
+        approval_of(connection, run_id),
+    )
+    assert approval is not None
+    retried = connection.scalar(select(RunRow.created_at).filter_by(id=base.retry_of))
+    return retried or base.created_at, approval.approved_at
 
 
 def approvals_in_force(connection: Connection, run: Run) -> list[Approval]:

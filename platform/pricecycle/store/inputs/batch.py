@@ -1,7 +1,6 @@
 """A batch of series with their weekly history."""
 
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.inputs.calendar import ImportLog, load_coverage, load_log
 from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.prices import Dated, latest_adopted, todays_price, weeks_since_change
 from pricecycle.store.inputs.queries import for_series, read_table
 from pricecycle.store.inputs.sales import load_sales, sum_by_week
 from pricecycle.store.models.inputs import PromotionRow, ReceiptRow, SeriesRow, StockRow
@@ -23,18 +23,6 @@ REGULAR_PRICE_WEEKS = 13
 APPROVED_WEEKS = 26
 
 
-@dataclass(frozen=True)
-class Dated:
-    """A figure for each series, and the day at whose end it held. NaN in both if there is none."""
-
-    value: Floats
-    day: Floats
-
-    def unless_newer(self, other: "Dated") -> "Dated":
-        newer = np.isnan(self.day) | (other.day > self.day)
-        return Dated(np.where(newer, other.value, self.value), np.where(newer, other.day, self.day))
-
-
 def load_batch(connection: Connection, listed: Catalogue, frame: Frame) -> tuple[Series, History]:
     """The records of these series, in the same order. One with no price on record has NaN."""
     loader = _Loader(connection, listed, frame)
@@ -42,8 +30,7 @@ def load_batch(connection: Connection, listed: Catalogue, frame: Frame) -> tuple
     past = frame.history_weeks
     recorded = loader.recorded_weeks(promo[:, :past])
     approved = loader.approved(recorded)
-    adopted = _adopted(approved)
-    price = loader.price(adopted)
+    price = loader.price(approved)
     on_sale = np.where(recorded.sold_out & (recorded.units == 0), np.nan, recorded.price)
     stock, receipts = loader.stock()
     series = Series(
@@ -52,11 +39,11 @@ def load_batch(connection: Connection, listed: Catalogue, frame: Frame) -> tuple
         location=listed.location,
         category=listed.category,
         cost=listed.cost,
-        price=price.value,
-        regular_price=_or(listed.listed_regular_price, _or(_regular_price(recorded), price.value)),
-        tried_low=_or(np.fmin.reduce(on_sale, axis=1), price.value),
-        tried_high=_or(np.fmax.reduce(on_sale, axis=1), price.value),
-        weeks_since_change=_weeks_since_change(_charged(recorded, approved, adopted), price.value),
+        price=price,
+        regular_price=_or(listed.listed_regular_price, _or(_regular_price(recorded), price)),
+        tried_low=_or(np.fmin.reduce(on_sale, axis=1), price),
+        tried_high=_or(np.fmax.reduce(on_sale, axis=1), price),
+        weeks_since_change=weeks_since_change(recorded.price, approved, price),
         stock=stock,
         receipts=receipts,
         promo=promo[:, past:].copy(),
@@ -98,27 +85,19 @@ class _Loader:
         weeks = past + frame.horizon_weeks
         return load_approved(self._connection, self._listed.id, frame.week(-past), weeks, since)
 
-    def price(self, adopted: Floats) -> Dated:
-        """Today's price: the latest of the SKU file's, the sales' and an approved plan's.
-
-        Sales overtake the SKU file with a day or a week that starts after it. A plan's week has
-        come once the store's sales reach it, so the day on which a run is made plays no part.
-        """
-        listed = Dated(self._listed.listed_price, self._true_at(self._listed.price_import))
-        sold = self._latest(to_amount(self._sales.price), self._sales.day)
-        weeks_come = max((self._log.last_day - self._start) // 7 + 1, self._frame.history_weeks)
-        come = adopted[:, :weeks_come]
-        week = _latest_known(come)[:, -1]
-        value = come[np.arange(len(come)), week]
-        # It holds from the morning of the week's first day, so that day's own sales are newer.
-        planned = Dated(value, np.where(np.isnan(value), np.nan, self._start + 7 * week - 0.5))
-        return listed.unless_newer(sold).unless_newer(planned)
+    def price(self, approved: Approved) -> Floats:
+        imports = self._listed.price_import
+        listed = Dated(self._listed.listed_price, self._true_at(imports))
+        adopted = latest_adopted(
+            self._connection, self._log, approved, self._start, self._frame.history_weeks
+        )
+        return todays_price(listed, imports, self._sales, self._sale_rows, adopted)
 
     def stock(self) -> tuple[Floats, Floats]:
         """The latest count, less sales and plus receipts since, and the receipts to come."""
         sales, size = self._sales, len(self._listed)
         ends = sales.day + sales.days - 1
-        count = self._counted().unless_newer(self._latest(sales.stock, ends))
+        count = self._counted().unless_newer(Dated.latest(self._sale_rows, sales.stock, ends, size))
         share_after = np.clip((ends - count.day[self._sale_rows]) / sales.days, 0, 1)
         sold = np.bincount(self._sale_rows, np.nan_to_num(share_after * sales.units), size)
 
@@ -175,13 +154,6 @@ class _Loader:
         distinct, which = np.unique(imports, return_inverse=True)
         return np.array([self._log.true_at(each) if each else np.nan for each in distinct])[which]
 
-    def _latest(self, values: Floats, days: Ints) -> Dated:
-        known = np.flatnonzero(~np.isnan(values))
-        last = known[np.diff(self._sale_rows[known], append=-1) != 0]
-        value, day = np.full((2, len(self._listed)), np.nan)
-        value[self._sale_rows[last]], day[self._sale_rows[last]] = values[last], days[last]
-        return Dated(value, day)
-
 
 def _or(first: Floats, second: Floats) -> Floats:
     return np.where(np.isnan(first), second, first)
@@ -192,31 +164,3 @@ def _regular_price(history: History) -> Floats:
     recent = np.cumsum(usable[:, ::-1], axis=1)[:, ::-1] <= REGULAR_PRICE_WEEKS
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # rows with none
         return np.nanmedian(np.where(usable & recent, history.price, np.nan), axis=1)
-
-
-def _adopted(approved: Approved) -> Floats:
-    """Approved prices in the week in which they begin, and NaN where a plan only keeps one.
-
-    A plan that keeps its price does not undo what sales or the SKU file have shown since.
-    """
-    price, run_id = approved.price, approved.run_id
-    kept = (price[:, 1:] == price[:, :-1]) & (run_id[:, 1:] == run_id[:, :-1])
-    return np.column_stack([price[:, 0], np.where(kept, np.nan, price[:, 1:])])
-
-
-def _charged(history: History, approved: Approved, adopted: Floats) -> Floats:
-    """Each week's price. A week without sales has one only under an approved plan."""
-    past = history.price.shape[1]
-    news = _or(history.price, adopted[:, :past])
-    carried = np.take_along_axis(news, _latest_known(news), axis=1)
-    return np.where(approved.run_id[:, :past] > 0, carried, history.price)
-
-
-def _latest_known(values: Floats) -> Ints:
-    """For each week, the latest up to it that is not NaN, or else 0."""
-    return np.maximum.accumulate(~np.isnan(values) * np.arange(values.shape[1]), axis=1)
-
-
-def _weeks_since_change(charged: Floats, price: Floats) -> Floats:
-    differs = np.abs(charged - price[:, None]) >= 0.005
-    return np.where(differs.any(axis=1), differs[:, ::-1].argmax(axis=1), np.inf)

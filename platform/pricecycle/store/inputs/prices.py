@@ -1,0 +1,116 @@
+"""Today's price and its last change, from the SKU file, the sales and the approved plans.
+
+The latest record wins. A plan's week has come once the store's sales reach it, so the day on which
+a run is made plays no part. Only what was not yet known can contradict an approved price: sales
+that its run had not seen, or a SKU file that was imported after the approval.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sqlalchemy import Connection
+
+from pricecycle.money import to_amount
+from pricecycle.store.approved import Approved, decision_times
+from pricecycle.store.inputs.calendar import ImportLog
+from pricecycle.store.inputs.sales import Sales
+from qcasm.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Dated:
+    """A figure for each series, and the day at whose end it held. NaN in both if there is none."""
+
+    value: Floats
+    day: Floats
+
+    @classmethod
+    def latest(cls, rows: Ints, values: Floats, days: Ints, size: int) -> "Dated":
+        """Each series' last known value, from values in order of series and day."""
+        known = np.flatnonzero(~np.isnan(values))
+        last = known[np.diff(rows[known], append=-1) != 0]
+        value, day = np.full((2, size), np.nan)
+        value[rows[last]], day[rows[last]] = values[last], days[last]
+        return cls(value, day)
+
+    def unless_newer(self, other: "Dated") -> "Dated":
+        newer = np.isnan(self.day) | (other.day > self.day)
+        return Dated(np.where(newer, other.value, self.value), np.where(newer, other.day, self.day))
+
+
+@dataclass(frozen=True)
+class Adopted:
+    """Each series' latest approved price whose week has come."""
+
+    price: Dated
+    last_import: Ints
+    """The newest import at the time of the approval, or 0 if there is no such price."""
+
+
+def latest_adopted(
+    connection: Connection, log: ImportLog, approved: Approved, start: int, history_weeks: int
+) -> Adopted:
+    """`approved` covers the weeks from the day `start`."""
+    runs, which = np.unique(approved.run_id, return_inverse=True)
+    seen, last_import = np.zeros((2, len(runs)), np.int64)
+    for place in np.flatnonzero(runs):
+        planned_at, approved_at = decision_times(connection, int(runs[place]))
+        seen[place] = max((r.last_day for r in log.sales if r.imported_at <= planned_at), default=0)
+        last_import[place] = max(
+            (row.id for row in log.imports if row.imported_at <= approved_at), default=0
+        )
+    # It holds from a morning: of its week's first day, or of the day after the sales that it saw.
+    day = np.maximum(start + 7 * np.arange(which.shape[1]) - 1, seen[which]) + 0.5
+    reached = max(log.last_day, start + 7 * history_weeks - 1)
+    come = np.where(day < reached, _beginnings(approved), np.nan)
+    at = np.arange(len(come)), _latest_known(come)[:, -1]
+    known = ~np.isnan(come[at])
+    return Adopted(
+        Dated(come[at], np.where(known, day[at], np.nan)), known * last_import[which[at]]
+    )
+
+
+def todays_price(
+    listed: Dated, listed_import: Ints, sales: Sales, rows: Ints, adopted: Adopted
+) -> Floats:
+    """`rows` places each sale's series. Sales overtake the SKU file if they start after it."""
+    outdated = listed_import <= adopted.last_import
+    listed = Dated(*np.where(outdated, np.nan, [listed.value, listed.day]))
+    shown, size = _shown_prices(sales), len(listed_import)
+    on_record = listed.unless_newer(Dated.latest(rows, shown, sales.day, size))
+    until = np.fmax(listed.day, Dated.latest(rows, shown, sales.day + sales.days - 1, size).day)
+    return Dated(on_record.value, until).unless_newer(adopted.price).value
+
+
+def weeks_since_change(weekly: Floats, approved: Approved, today: Floats) -> Floats:
+    """A week of history without sales has a price only under an approved plan."""
+    past = weekly.shape[1]
+    news = np.where(np.isnan(weekly), _beginnings(approved)[:, :past], weekly)
+    carried = np.take_along_axis(news, _latest_known(news), axis=1)
+    charged = np.where(approved.run_id[:, :past] > 0, carried, weekly)
+    differs = np.abs(charged - today[:, None]) >= 0.005
+    return np.where(differs.any(axis=1), differs[:, ::-1].argmax(axis=1), np.inf)
+
+
+def _shown_prices(sales: Sales) -> Floats:
+    """NaN where nothing sold at the price of the row before, which exports tend to repeat."""
+    price = to_amount(sales.price)
+    known = np.flatnonzero(~np.isnan(price))
+    repeats = (np.diff(sales.series_id[known]) == 0) & (np.diff(price[known]) == 0)
+    price[known[1:][repeats & (sales.units[known[1:]] <= 0)]] = np.nan
+    return price
+
+
+def _beginnings(approved: Approved) -> Floats:
+    """Approved prices in the week in which they begin, and NaN where a plan only keeps one.
+
+    A plan that keeps its price does not undo what sales or the SKU file have shown since.
+    """
+    price, run_id = approved.price, approved.run_id
+    kept = (price[:, 1:] == price[:, :-1]) & (run_id[:, 1:] == run_id[:, :-1])
+    return np.column_stack([price[:, 0], np.where(kept, np.nan, price[:, 1:])])
+
+
+def _latest_known(values: Floats) -> Ints:
+    """For each week, the latest up to it that is not NaN, or else 0."""
+    return np.maximum.accumulate(~np.isnan(values) * np.arange(values.shape[1]), axis=1)
