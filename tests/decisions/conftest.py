@@ -33,7 +33,16 @@ def engine(request, shared_store):
     engine.dispose()
 
 
+@pytest.fixture(scope="session")
+def opened():
+    """Copies of the SQLite store after its first run, by the rules of that run."""
+    copies = {}
+    yield copies
+    for copy in copies.values():
+        copy.close()
+
+
 @pytest.fixture
-def shop(cli, engine, monkeypatch):
+def shop(cli, engine, opened, monkeypatch):
     monkeypatch.setattr(schema, "open_store", lambda _url: engine)
-    return Shop(cli, engine.url.render_as_string(hide_password=False))
+    return Shop(cli, engine.url, opened)

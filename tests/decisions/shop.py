@@ -1,5 +1,7 @@
 """A shop whose best prices are known: `units = 200 - 10 * price` at a cost of 2 peaks at 11."""
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -18,16 +20,28 @@ on_both = pytest.mark.parametrize("engine", ["sqlite", "postgresql"], indirect=T
 class Shop:
     """Runs commands on one store. Every price is 10.00 today."""
 
-    def __init__(self, cli, url):
-        self.cli, self.url = cli, url
+    def __init__(self, cli, url, opened):
+        self.cli, self.url, self._opened = cli, url.render_as_string(hide_password=False), opened
+        self._file = url.database if url.get_backend_name() == "sqlite" else None
 
     def __call__(self, *arguments, expect=0):
         return self.cli(*arguments, "--db", self.url, expect=expect)
 
     def open(self, rules="", sales=None, expect=0):
         """Import sales, store the rules and make run 1."""
+        if sales or expect or not self._file:
+            return self._start(rules, sales, expect)
+        with closing(sqlite3.connect(self._file)) as file:
+            if rules in self._opened:
+                self._opened[rules].backup(file)
+            else:
+                self._start(rules, sales, expect)
+                file.backup(self._opened.setdefault(rules, sqlite3.connect(":memory:")))
+        return self
+
+    def _start(self, rules, sales, expect):
         usual = (straight_sales(sku, cost=2, category=kind) for sku, kind in CATEGORIES.items())
-        pd.concat(usual if sales is None else sales).to_parquet("sales.parquet")
+        pd.concat(sales or usual).to_parquet("sales.parquet")
         self("import", "sales", "sales.parquet")
         self("rules", "set", write("rules.toml", PLAIN + rules))
         self("run", expect=expect)

@@ -170,3 +170,8 @@ def test_rows_beyond_a_sheet_go_on_in_the_next(tmp_path, monkeypatch):
     assert write_tables(pieces, tmp_path / "p.xlsx").sheets == 3
     sheets = pd.read_excel(tmp_path / "p.xlsx", sheet_name=None, engine="openpyxl").values()
     assert [sheet["units"].tolist() for sheet in sheets] == [[1, 2, 3], [4, 5, 6], [7]]
+
+
+def test_rounding_todays_price_to_cents_is_no_change(shop):
+    shop.open(sales=[straight_sales(cost=2), straight_sales("B", weeks=1, cost=2, price=9.996)])
+    assert list(shop.table(1, "--changes")["sku"]) == ["A"]

@@ -232,3 +232,11 @@ def test_runs_that_are_needed_are_protected_and_others_leave_no_rows(shop, engin
             connection.execute(delete(RunRow).filter_by(id=run_id))
         for name in ("children", "overrides", "approvals"):
             assert connection.execute(select(Base.metadata.tables[name])).all() == []
+
+
+def test_a_sku_may_start_with_a_dash(shop):
+    shop.open(sales=[straight_sales("-1297", cost=2)])
+    shop("override", 1, "-1297", "10.50")
+    assert shop("explain", 2, "-1297", "--json").json["price"] == 10.5
+    assert "at least 0.01" in shop("override", 1, "-1297", "-1", expect=2).err
+    assert "No such option" in shop("override", 1, "--fiel", "o.csv", expect=2).err

@@ -4,6 +4,8 @@ Each SKU sells `200 - 10 * price`, costs 2.00 and stands at 10.00. A week earns 
 at 10.50 or 11.50, and 810 at 11.00, which is the best price.
 """
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -240,3 +242,10 @@ def test_every_reason_and_every_key_of_a_rule_has_words():
 )
 def test_a_rule_in_words(keys, words):
     assert rule_terms.rule_terms(Rule.model_validate(keys)) == words
+
+
+def test_a_kept_price_that_lacks_the_rules_ending_is_explained(cli):
+    straight_sales(cost=2.0).to_csv("sales.csv", index=False)
+    Path("rules.toml").write_text('demand = "paper"\n[[rule]]\nallowed_prices = [8.99]')
+    cli("run", "sales.csv", "--rules", "rules.toml")
+    assert "Today's price may be kept" in cli("explain", 1, "A", "--json").json["words"]["why"]

@@ -3,11 +3,10 @@
 import re
 
 import pytest
-import typer
 
 import pricecycle
 import qcasm
-from pricecycle.cli.app import build_app
+from pricecycle.cli.app import root_command
 from tests.support.reference import ROOT
 
 PAGES = {
@@ -38,7 +37,7 @@ def commands(group, prefix=""):
 
 
 def test_every_command_and_option_is_documented():
-    found = dict(commands(typer.main.get_command(build_app())))
+    found = dict(commands(root_command()))
     listed, manual = PAGES[ROOT / "docs" / "commands.md"], "".join(PAGES.values())
     assert [name for name in found if not re.search(rf"`{name}[` ]", listed)] == []
     options = {name for command in found.values() for each in command.params for name in each.opts}

@@ -146,7 +146,8 @@ def test_a_bad_argument_is_refused_before_anything_is_stored(cli, options, compl
 
 
 def test_the_demo_is_labelled_and_ends_with_the_largest_moves_and_the_files(cli):
-    shown = cli("demo").out
+    shown = cli("demo", "--db", "sqlite:///pricecycle.db").out
+    assert cli("runs", "show", "latest", "--json").json["series"] == 40
     assert "simulated" in shown.splitlines()[0]
     assert shown.index("The largest price moves") < shown.index("simulated-prices.csv")
     assert len(read("pricecycle-demo/simulated-prices.csv")) == 40 * 13

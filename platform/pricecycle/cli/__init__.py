@@ -6,8 +6,8 @@ import os
 def main() -> None:
     # The cycle runs a process on each core, and OpenBLAS would take every core in each of them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from pricecycle.cli.app import build_app
+    from pricecycle.cli.app import root_command
     from pricecycle.cli.failures import reported
 
     with reported():
-        build_app()(prog_name="pricecycle")
+        root_command()(prog_name="pricecycle")

@@ -6,7 +6,7 @@ import typer
 
 from pricecycle.cli.deciding import By, Note, person
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, store
-from pricecycle.cli.terminal import say, show_json, warn
+from pricecycle.cli.terminal import progress, say, show_json, warn
 
 
 def register(app: typer.Typer) -> None:
@@ -32,7 +32,9 @@ def approve(
     if withdraw:
         done = approving.withdraw(store(db), run, person(by), note=why)
     else:
-        done = approving.approve(store(db), run, person(by), force=force, note=why)
+        with progress() as show:
+            show("verify", 0, None)
+            done = approving.approve(store(db), run, person(by), force=force, note=why)
     run_id = done.approval.run_id
     if as_json:
         state = {"run_id": run_id, "approved": not withdraw, "in_force": done.in_force}

@@ -1,5 +1,6 @@
 """`pricecycle demo`: a whole cycle on a simulated shop."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,6 +25,10 @@ def register(app: typer.Typer) -> None:
 
 def demo(
     folder: Annotated[Path, typer.Option(help="Where the files go.")] = Path("pricecycle-demo"),
+    # Not from PRICECYCLE_DB, so that simulated sales never reach a real store by accident.
+    db: Annotated[
+        str | None, typer.Option(metavar="URL", help="The store. By default, one in the folder.")
+    ] = None,
 ) -> None:
     """Price a small simulated shop, and show the largest moves."""
     import pandas as pd
@@ -37,12 +42,12 @@ def demo(
     from pricecycle.store.schema import open_store
 
     endings = ("-sales.csv", "-prices.csv", "-report.html", ".db")
-    sales, prices, report, db = (folder / f"simulated{ending}" for ending in endings)
+    sales, prices, report, file = (folder / f"simulated{ending}" for ending in endings)
     say(f"A simulated shop of {SKUS} SKUs with {WEEKS} weeks of sales. None of it is real.")
     say("The first run on a machine compiles the solver, which takes about a minute.\n")
     folder.mkdir(parents=True, exist_ok=True)
     simulate_shop(SKUS, WEEKS, SEED).to_csv(sales, index=False)
-    engine = open_store(sqlite_url(db))
+    engine = open_store(db or sqlite_url(file))
     import_sales(engine, [sales], ImportOptions())
     run = run_with_progress(engine, from_environment(Settings), None)
     show_summary(run)
@@ -52,7 +57,8 @@ def demo(
         with reading(engine) as connection:
             _show_largest_moves(pd.concat(price_tables(connection, run)))
         say(f"\nSimulated sales: {sales}\nPlanned prices:  {prices}\nReport:          {report}")
-        say(f"Stored run:      pricecycle runs show {run.id} --db sqlite:///{db}")
+        address = "URL" if db else shlex.quote(f"sqlite:///{file}")
+        say(f"Stored run:      pricecycle runs show {run.id} --db {address}")
     exit_with_status_of(run)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, store
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, TakesSku, store
 from pricecycle.cli.terminal import printable, say, show_json, show_table
 from pricecycle.errors import InputError
 
@@ -15,7 +15,7 @@ _INDENT, _WIDEST, _NARROWEST = 12, 100, 40
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(explain)
+    app.command(cls=TakesSku)(explain)
 
 
 def explain(

@@ -1,15 +1,17 @@
 """`pricecycle export`: a run's prices or coefficients as a file."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, store
-from pricecycle.cli.terminal import note, say, show_json, warn
+from pricecycle.cli.terminal import note, progress, say, show_json, warn
 from pricecycle.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
     from sqlalchemy import Connection, Engine
 
     from pricecycle.review.formats import Written
@@ -54,7 +56,7 @@ def export(
     """Write an approved run's prices to a file."""
     from pricecycle.review.changes import change_tables
     from pricecycle.review.coefficients import coefficient_tables
-    from pricecycle.review.export import check_destination, write_tables
+    from pricecycle.review.export import check_destination
     from pricecycle.review.tables import price_tables
     from pricecycle.store.engine import reading
     from pricecycle.store.runs import find_priced_run
@@ -67,8 +69,7 @@ def export(
     with reading(store(db)) as connection:
         found = find_priced_run(connection, run)
         approved = _check_approved(connection, found, draft)
-        written = write_tables(tables(connection, found), out, raw=raw, **dialect)
-    tell_about(written)
+        written = _write(tables(connection, found), found, out, raw=raw, **dialect)
     if as_json:
         show_json({"run_id": found.id, "approved": approved, "file": str(out), **vars(written)})
     else:
@@ -77,16 +78,31 @@ def export(
         say(f"Wrote {written.rows:,} {what} of {state} run {found.id} to {out}.")
 
 
-def write_prices(engine: "Engine", run: "runs.Run", out: Path, *, raw: bool = False) -> int:
+def write_prices(engine: "Engine", run: "runs.Run", out: Path) -> int:
     """Returns the number of rows."""
-    from pricecycle.review.export import write_tables
     from pricecycle.review.tables import price_tables
     from pricecycle.store.engine import reading
 
     with reading(engine) as connection:
-        written = write_tables(price_tables(connection, run), out, raw=raw)
+        return _write(price_tables(connection, run), run, out).rows
+
+
+def _write(
+    tables: Iterator["pd.DataFrame"], run: "runs.Run", out: Path, **options: Any
+) -> "Written":
+    from pricecycle.review.export import write_tables
+    from pricecycle.review.tables import SERIES_AT_ONCE
+
+    with progress() as show:
+
+        def shown() -> Iterator["pd.DataFrame"]:
+            for number, table in enumerate(tables):
+                show("write", number * SERIES_AT_ONCE, run.series)
+                yield table
+
+        written = write_tables(shown(), out, **options)
     tell_about(written)
-    return written.rows
+    return written
 
 
 def tell_about(written: "Written") -> None:

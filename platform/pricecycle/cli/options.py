@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from pricecycle.errors import InputError
 
@@ -18,6 +19,16 @@ Db = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or `latest`.")]
+
+
+class TakesSku(TyperCommand):
+    """A SKU such as -123 is not an option. A mistyped --option is still refused as one."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        known = {name for param in self.get_params(ctx) for name in param.opts}
+        given = {word.partition("=")[0] for word in args if word.startswith("--")}
+        ctx.ignore_unknown_options = given <= known
+        return super().parse_args(ctx, args)
 
 
 def store(url: str) -> "Engine":

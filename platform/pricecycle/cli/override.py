@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pricecycle.cli.deciding import By, Note, person
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, store
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, TakesSku, store
 from pricecycle.cli.reading import with_file_options
 from pricecycle.cli.summary import exit_with_status_of
 from pricecycle.cli.terminal import amount, note, say, show_json, show_table, warn
@@ -21,15 +21,15 @@ _MOST_LINES = 20
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(override)
+    app.command(cls=TakesSku)(override)
 
 
 @with_file_options
 def override(
     options: ImportOptions,
     run: Run,
-    sku: Annotated[str | None, typer.Argument(metavar="[SKU]")] = None,
-    price: Annotated[str | None, typer.Argument(metavar="[PRICE]")] = None,
+    sku: Annotated[str | None, typer.Argument(metavar="SKU")] = None,
+    price: Annotated[str | None, typer.Argument(metavar="PRICE")] = None,
     location: Annotated[
         str | None, typer.Option(metavar="L", help="Needed if the SKU has several.")
     ] = None,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, store
-from pricecycle.cli.terminal import note, say, show_json
+from pricecycle.cli.terminal import note, progress, say, show_json
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -52,7 +52,8 @@ def write_report(engine: "Engine", run: "runs.Run", path: Path) -> "Written":
     from pricecycle.review.report.writing import write_page
     from pricecycle.store.engine import reading
 
-    with reading(engine) as connection:
+    with reading(engine) as connection, progress() as show:
+        show("report", 0, None)
         written = write_page(connection, run, path)
     if written.series_with_charts < run.series:
         note(

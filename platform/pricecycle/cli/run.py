@@ -30,7 +30,7 @@ def register(app: typer.Typer) -> None:
 def run(
     options: ImportOptions,
     sales: Annotated[
-        list[Path] | None, typer.Argument(metavar="[SALES]...", help="Sales to import first.")
+        list[Path] | None, typer.Argument(metavar="SALES", help="Sales to import first.")
     ] = None,
     rules: Annotated[
         Path | None,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from pricecycle.cli.terminal import say, warn
+from pricecycle.text import counted
 
 if TYPE_CHECKING:
     from pricecycle.store.runs import Run
@@ -41,9 +42,11 @@ def _show_totals(run: "Run", totals: dict[str, Any]) -> None:
     low, high = totals["gain_low"], totals["gain_high"]
     interval = f" Its 80% interval is {low:,.2f} to {high:,.2f}." if low < high else ""
     say(f"That is the model's estimate, not a measured result.{interval}")
-    if totals["held"]:
-        say(f"{totals['held']:,} series hold their price, for want of a cost or of evidence.")
-    if totals["unpriced"]:
-        say(f"{totals['unpriced']:,} series could not be priced, and hold today's prices.")
-    if totals["exceptions"]:
-        say(f"{totals['exceptions']:,} series have exceptions: see `pricecycle verify {run.id}`.")
+    if held := totals["held"]:
+        who = counted(held, "series holds its", "series hold their")
+        say(f"{who} price, for want of a cost or of evidence.")
+    if unpriced := totals["unpriced"]:
+        say(f"{unpriced:,} series could not be priced, so today's prices hold.")
+    if exceptions := totals["exceptions"]:
+        who = counted(exceptions, "series has", "series have")
+        say(f"{who} exceptions: see `pricecycle verify {run.id}`.")

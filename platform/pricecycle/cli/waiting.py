@@ -45,11 +45,11 @@ def follow(engine: "Engine", run_id: int, settings: "Settings", *, wait: bool) -
 def _wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
     """Give up only if no worker comes to begin the run."""
     from pricecycle.cycle.progress import stage_name, stage_progress
-    from pricecycle.review.wording import counted
     from pricecycle.store.engine import OUTAGES, reading
     from pricecycle.store.models.runs import LIVE, RunStatus
     from pricecycle.store.runs import find_run
     from pricecycle.store.services import lack_of_workers
+    from pricecycle.text import counted
 
     last_served, said, stage = time.monotonic(), None, None
     with progress() as show:

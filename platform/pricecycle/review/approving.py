@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Engine, insert, update
 from pricecycle.cycle.verifying import verify_run
 from pricecycle.days import to_date
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.review.wording import counted, label_of, moment
+from pricecycle.review.wording import label_of, moment
 from pricecycle.store.approved import approvals_in_force, has_series, load_approved, overtaking
 from pricecycle.store.children import base_of, end_of_chain
 from pricecycle.store.decisions import (
@@ -33,6 +33,7 @@ from pricecycle.store.models.decisions import ApprovalRow
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import current_version, rules_of
 from pricecycle.store.runs import Run, find_priced_run, find_run
+from pricecycle.text import counted
 
 
 @dataclass(frozen=True)

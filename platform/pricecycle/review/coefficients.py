@@ -6,10 +6,9 @@ from itertools import pairwise
 import pandas as pd
 from sqlalchemy import Connection
 
-from pricecycle.review.tables import fit_table
+from pricecycle.review.tables import SERIES_AT_ONCE, fit_table
 from pricecycle.store.runs import Run
 
-_SERIES_AT_ONCE = 20_000
 _LINE = ["piece", "from_price", "to_price", "a", "b"]
 _Line = tuple[int, float | None, float | None, float, float]
 
@@ -18,8 +17,8 @@ def coefficient_tables(connection: Connection, run: Run) -> Iterator[pd.DataFram
     """On a piece, the demand in week `t` of the plan is `season_t * max(0, a - b * price)`."""
     fits = fit_table(connection, run)
     weeks = [f"season_{week + 1}" for week in range(run.horizon_weeks)]
-    for start in range(0, max(len(fits), 1), _SERIES_AT_ONCE):
-        some = fits.iloc[start : start + _SERIES_AT_ONCE]
+    for start in range(0, max(len(fits), 1), SERIES_AT_ONCE):
+        some = fits.iloc[start : start + SERIES_AT_ONCE]
         lines = some["curve"].map(_lines).explode()
         pieces = pd.DataFrame(lines.tolist(), lines.index, _LINE, dtype=float).astype(
             {"piece": int}

@@ -20,10 +20,11 @@ from pricecycle.reading.options import ReadOptions
 from pricecycle.reading.table import Table
 from pricecycle.records.plans import Reason
 from pricecycle.review.lookup import Found, Lookup
-from pricecycle.review.wording import counted, label
+from pricecycle.review.wording import label
 from pricecycle.rules.schema import Rules
 from pricecycle.store.results import load_plans
 from pricecycle.store.runs import Run
+from pricecycle.text import counted
 
 _LAYOUT = Layout(
     (

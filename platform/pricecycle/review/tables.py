@@ -20,7 +20,7 @@ from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run
 from qcasm.arrays import Bools, Ints
 
-_SERIES_AT_ONCE = 5000
+SERIES_AT_ONCE = 5000
 _UNIT_PARTS = 10_000
 
 
@@ -51,8 +51,8 @@ def plan_pieces(
 ) -> Iterator[Piece]:
     """The plans of all series, or of these rows of `planned_series`, a few thousand at a time."""
     series = planned_series(connection, run) if series is None else series
-    for start in range(0, max(len(series), 1), _SERIES_AT_ONCE):
-        piece = series.iloc[start : start + _SERIES_AT_ONCE]
+    for start in range(0, max(len(series), 1), SERIES_AT_ONCE):
+        piece = series.iloc[start : start + SERIES_AT_ONCE]
         yield Piece(piece, load_plans(connection, run, piece["series_id"].to_numpy()).plans)
 
 

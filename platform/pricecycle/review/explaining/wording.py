@@ -13,7 +13,8 @@ from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explaining import figures
 from pricecycle.review.explaining.planned import Planned
 from pricecycle.review.explaining.rule_terms import rule_terms
-from pricecycle.review.wording import counted, moment
+from pricecycle.review.wording import moment
+from pricecycle.text import counted
 
 WEAK_EVIDENCE, STRONG_EVIDENCE = 0.5, 0.8
 _RISE = 0.1
@@ -124,8 +125,18 @@ class Wording:
         first, furthest = self.planned.week, int(self.planned.furthest_week[self.row])
         now, later = self._because(first), self._because(furthest)
         yield now
+        planned, row = self.planned, self.row
+        by_rule = planned.plans.reason[row, first] == Reason.RULE
+        if by_rule and planned.price[row, first] == planned.today[row] and self._on_ladder(first):
+            yield "Today's price may be kept, and no new price that it allows would do better."
         if later != now:
             yield f"On {self._day(furthest)}, {later[0].lower()}{later[1:]}"
+
+    def _on_ladder(self, week: int) -> bool:
+        """The deciding rule lists prices. Those bind new prices only."""
+        index = self.planned.plans.rule[self.row, week]
+        stated = () if index == NO_RULE else self.planned.stored.rules.rule[index].stated()
+        return any(key in stated for key in ("endings", "multiple_of", "allowed_prices"))
 
     def _because(self, week: int) -> str:
         planned, row = self.planned, self.row

@@ -24,10 +24,10 @@ from pricecycle.review.report.categories import category_totals, total_of
 from pricecycle.review.report.concerns import SHARE_AT_STAKE, Concern, find_concerns
 from pricecycle.review.report.rule_costs import cost_rules
 from pricecycle.review.standing import standing_of
-from pricecycle.review.wording import counted, moment
+from pricecycle.review.wording import moment
 from pricecycle.store.results import planned_batches
 from pricecycle.store.runs import Run
-from pricecycle.text import printable
+from pricecycle.text import counted, printable
 
 _PACKAGE, _FOLDER = "pricecycle.review.report", "page"
 _SCRIPTS = ("data.js", "charts.js", "details.js", "table.js")
