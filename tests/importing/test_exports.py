@@ -1,5 +1,8 @@
 """Invented exports in the manner of real tills, web shops, ERPs and spreadsheets."""
 
+import io
+
+import pandas as pd
 import pytest
 
 from pricecycle.errors import InputError
@@ -44,6 +47,8 @@ Year,Month,Day,Product,Price,Quantity
     "year and week": "Jahr;KW;Artikel;Preis;Absatz\n2024;12;A;2,50;4\n",
     "market data": "Time,UPC,Sales,Unit Sales\nWeek Ending 03-24-24,A,$10,4\n",
     "week's last day": "Week Ending,Item No.,Avg Price,Units Sold\n45375,A,2.5,4\n",
+    "both ends of the week": "week_end,week_start,sku,price,qty\n2024-03-24,2024-03-18,A,2.5,4\n",
+    "wholesaler": "Week,Item Number,Bottle Retail,Bottles Sold,Volume Sold\n45369,A,2.5,4,3\n",
     "database client": """\
  sale_date  | sku | price | qty
 ------------+-----+-------+-----
@@ -73,6 +78,7 @@ def test_an_export_needs_no_options(shop, name):
 
 REFUSED = {
     "week,sku,price,weekly_sales\n2024-03-18,A,2,1\n": "--column units=weekly_sales",
+    "date,sku,price,Gross sales\n2024-03-18,A,2,4.50\n": "units=HEADER",
     "date,sku,price,SalesChannel\n2024-03-18,A,2,web\n": "units=HEADER.*--one-unit-per-row",
     "date,sku,net price,gross price,qty\n2024-03-18,A,2,3,1\n": "price='net price' or .*'gross",
     "date,sku,price_a,price_b,qty\n2024-03-18,A,2,3,1\n": "price=price_a or --column price=price_b",
@@ -118,6 +124,10 @@ DOUBTS = {
     "not read from 'base_price'": rows("date,sku,total_price,base_price,qty", "A,2,3,1"),
     "written in $ and €": rows("date,sku,price,qty", "A,$2,1", "A,€2,1"),
     "written in EUR and GBP": rows("date,sku,price,qty,Currency", "A,2,1,EUR", "A,2,1,GBP"),
+    "--column cost='Bottle Cost' may": rows("date,sku,price,qty,Bottle Cost", "A,2,1,1"),
+    "use --skip-sku Total": rows("date,sku,price,qty", "A,2,1", "Total,2,1"),
+    "--year-start YEAR=DATE": "Fiscal Year,Week,sku,price,qty\n2024,3,A,2,1\n",
+    "14 days apart": "week,sku,price,units\n" + every(14, "2024-03-18", 5),
     "shortened long codes": rows("date,sku,price,qty", "4.00638E+12,2,1"),
     "75% of the rows have no sku": rows("date,sku,price,qty", "A,2,1", *[",2,1"] * 3),
     "--column location=Channel+Region": "week,sku,price,units,Channel,Region\n"
@@ -130,6 +140,25 @@ DOUBTS = {
 def test_a_second_reading_gets_one_warning(shop, warning):
     (given,) = shop.load(DOUBTS[warning]).warnings
     assert warning in given
+
+
+ORDERS = """\
+Name,Financial Status,Created at,Location,Lineitem sku,Lineitem price,Lineitem quantity
+#1,paid,2024-03-18,Main,A,2,1
+#1,,2024-03-18,,B,2,2
+#2,voided,2024-03-19,Main,A,2,9
+#2,,2024-03-19,,B,2,9
+#3,paid,2024-03-24,,B,2,4
+#3,,2024-03-24,,A,2,8
+"""
+
+
+@pytest.mark.parametrize("chunk_rows", [3, 100])
+def test_an_order_s_first_line_speaks_for_the_others(shop, monkeypatch, chunk_rows):
+    monkeypatch.setattr("pricecycle.reading.columnar.CHUNK_ROWS", chunk_rows)
+    report = shop.load(pd.read_csv(io.StringIO(ORDERS)))
+    assert report.set_aside == {"cancelled or refunded": 2}
+    assert shop.weekly() == {"A": [8], "A@Main": [1], "B": [4], "B@Main": [2]}
 
 
 def test_columns_can_be_joined_or_left_out(shop):

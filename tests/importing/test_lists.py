@@ -56,6 +56,20 @@ def test_promotions_replace_those_that_they_overlap(any_shop):
     np.testing.assert_array_equal(any_shop.series().promo_price[0], [np.nan, np.nan, 1.5, np.nan])
 
 
+BELOW = [
+    ("A,5\nPrinted on 3 May\n```\n", ["A"]),
+    ("A,5\nB,\n\nC,\nAcme Ltd\n", ["A", "B", "C"]),
+    ("Red mug,5\nBig blue mug,\n* counted\n\nPrinted by Jo\n", ["Big blue mug", "Red mug"]),
+    ("A,\nBig blue mug,\nSource: ERP\n", ["A", "Big blue mug"]),
+]
+
+
+@pytest.mark.parametrize(("rows", "skus"), BELOW)
+def test_a_note_below_a_list_is_not_a_sku(shop, rows, skus):
+    shop.load("sku,stock\n" + rows, kind="stock")
+    assert [row[0] for row in shop.contents()["stock"]] == skus
+
+
 REFUSED = [
     ("skus", "sku,cost\nA,1\nB,1\nA,2\n", "row 4, column 'cost': an earlier row says otherwise"),
     ("skus", "sku,price\nA,-1\n", "row 2, column 'price': it is below zero"),

@@ -129,8 +129,23 @@ def test_a_time_counts_on_the_day_written_unless_a_zone_is_named(read):
 
 def test_iso_weeks_at_the_turn_of_a_year(read):
     assert read("week", "2020-W53", "2025-W01") == ["2020-12-28", "2024-12-30"]
-    with pytest.raises(InputError, match="that year has 52"):
+    with pytest.raises(InputError, match=r"not an ISO week.*--year-start 2023="):
         read("week", "2023-W53")
+
+
+def test_weeks_can_be_counted_from_a_stated_day(read):
+    starts = ("2023=2023-01-29", "2024=2024-02-04")
+    days = read("week", "2023-W53", "202401", "FY2024 W2", "2024-03-01", year_starts=starts)
+    assert days == ["2024-01-28", "2024-02-04", "2024-02-11", "2024-03-01"]
+    with pytest.raises(InputError, match="--year-start 2025="):
+        read("week", "2025-W01", year_starts=starts)
+    with pytest.raises(InputError, match="must be a year and a date"):
+        read("week", "2025-W01", year_starts=("2025-02-02",))
+
+
+def test_an_ambiguous_column_is_shown_by_a_date_that_differs(read):
+    with pytest.raises(InputError, match=r"2024-08-01 .*2024-01-08"):
+        read("week", "01/01/2024", "01/08/2024")
 
 
 def test_a_year_and_a_small_number_are_a_month_unless_stated(read):

@@ -40,6 +40,13 @@ _FOR_ANY_FILE = (
     _option("date_order", DateOrder, "The order of day, month and year, which settles 01/02/2024."),
     _option("timezone", str, "Convert times that have a zone to this one.", metavar="ZONE"),
     _option("period", Period, "What the date of a row stands for."),
+    _option(
+        "year_starts",
+        list[str],
+        "The first day of a year's week 1, if weeks are not numbered as ISO's.",
+        "--year-start",
+        metavar="YEAR=DATE",
+    ),
     _option("skip_bad_rows", bool, "Set aside unreadable rows instead of refusing the file."),
     _option("set_aside", Path, "Write the rows set aside to this CSV file.", metavar="FILE"),
     _option("mapping", Path, "Take these options from a saved mapping.", metavar="FILE"),
@@ -85,7 +92,8 @@ def _to_options(given: dict[str, Any]) -> ImportOptions:
 
         saved = load_mapping(path)
     given["columns"] = {**saved.columns, **_columns(given["columns"] or [])}
-    given["skip_skus"] = (*saved.skip_skus, *(given.get("skip_skus") or ()))
+    for name in ("skip_skus", "year_starts"):
+        given[name] = (*getattr(saved, name), *(given.get(name) or ()))
     return dataclasses.replace(saved, **{name: value for name, value in given.items() if value})
 
 

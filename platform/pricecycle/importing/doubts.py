@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from pricecycle.reading.grid import quoted
+from pricecycle.reading.layout import Kind
 from pricecycle.reading.numbers import NumberParser
 from pricecycle.reading.sample import column_option
 from pricecycle.reading.table import Table
@@ -13,6 +14,7 @@ from pricecycle.reading.vocabulary import NO, YES
 _MANY = 0.05
 _BLANK_REASONS = {"no sku": "sku", "no date": "week", "no price": "price", "no units": "units"}
 _PROMOTIONS = "promo|^feat|featured|display|advert|^tpr|campaign|flyer|werbung"
+_FISCAL = r"(?i)fisc|^fin|\bfy|^fw|retail|trading|geschaft"
 _PLACES = "channel|territor|region|market|countr|city|zone|warehouse|store|shop|branch|outlet"
 
 
@@ -25,6 +27,7 @@ def doubts(table: Table) -> Iterator[str]:
             f"rows that sell at a negative price were set aside: {count:,}. If they are returns, "
             "give them negative units, or name a column that says so with --column status=HEADER."
         )
+    yield from _fiscal_weeks(table)
     skus = table.sample.values(table.places["sku"][0])
     if short := next((sku for sku in skus if re.fullmatch(r"\d[.,]\d+E\+\d\d", sku)), None):
         yield (
@@ -34,7 +37,7 @@ def doubts(table: Table) -> Iterator[str]:
 
 
 def sales_doubts(table: Table) -> Iterator[str]:
-    """Columns that were not read, but bear on what customers paid or why they bought."""
+    """Columns that were not read, but bear on the margin or on why customers bought."""
     flags = [at for at in _unused(table, _PROMOTIONS) if _is_flag(table.sample.filled(at))]
     if flags and "promo" not in table.places:
         headers = "+".join(table.header.cells[at] for at in flags[:4])
@@ -42,6 +45,13 @@ def sales_doubts(table: Table) -> Iterator[str]:
             "no column was read as promo, so sales that adverts brought may be put down to price. "
             f"{column_option('promo', headers)} may be it."
         )
+    costs = _unused(table, r"^(?!.*(ship|freight|deliver|total)).*(cost|cogs)$")
+    for at in costs[:1] if "cost" not in {*table.places, *table.options.columns} else ():
+        if table.sample.holds(at, Kind.NUMBER):
+            yield (
+                "no column was read as cost, which planning for profit needs. If it is for one "
+                f"unit, {column_option('cost', table.header.cells[at])} may be it."
+            )
     for at in _unused(table, "^(line(item)?|item)?(discount|rabatt|remise|descuento)(?!edprice)"):
         if "price" in table.places and re.search("[1-9]", "".join(table.sample.values(at))):
             yield (
@@ -61,6 +71,19 @@ def location_option(table: Table) -> str:
     ]
     headers = [table.header.cells[at] for at in (*table.places.get("location", ()), *found[:3])]
     return column_option("location", "+".join(headers) if found else "HEADER")
+
+
+def _fiscal_weeks(table: Table) -> Iterator[str]:
+    if table.options.year_starts or "week" not in table.places or not table.names_weeks("week"):
+        return
+    for at in (*table.places["week"], *table.places.get("year", ())):
+        if re.search(_FISCAL, " ".join([table.sample.keys[at], *table.sample.values(at)[:1]])):
+            yield (
+                f"{quoted(table.header.cells[at])} seems to follow a fiscal calendar, but the "
+                "weeks were read as ISO's, which start around 1 January. If they differ, undo the "
+                "import and name the first day of each year's week 1 with --year-start YEAR=DATE."
+            )
+            return
 
 
 def _is_flag(values: list[str]) -> bool:

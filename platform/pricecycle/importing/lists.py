@@ -10,13 +10,15 @@ from sqlalchemy import Connection, Engine
 from pricecycle.days import MONDAY, to_date, week_of
 from pricecycle.importing import layouts
 from pricecycle.importing.comparing import warn_of_listed_amounts, warn_of_strangers
+from pricecycle.importing.footnotes import find_footnotes
 from pricecycle.importing.job import Job, Sources
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.replacing import Clash, retire, same
-from pricecycle.importing.report import ImportReport, counted, series_label
+from pricecycle.importing.report import ImportReport, counted, listed, series_label
 from pricecycle.importing.series import KEY, series_ids
 from pricecycle.money import SCALE
 from pricecycle.reading.frames import to_frame
+from pricecycle.reading.grid import quoted
 from pricecycle.reading.options import Period
 from pricecycle.reading.table import Chunk, Table
 from pricecycle.store.inputs.calendar import load_log
@@ -114,7 +116,7 @@ def _read(job: Job, check: Callable[[Table, Chunk], Chunk] | None = None) -> pd.
             chunk = table.set_aside(chunk, chunk.blank("sku"), "no sku")
             frames.append(to_frame(check(table, chunk) if check else chunk))
         if frames:
-            parts[number] = pd.concat(frames)
+            parts[number] = _without_footnotes(job, table, pd.concat(frames))
     job.finish_reading(sum(map(len, parts.values())))
     rows = pd.concat(parts)
     rows["location"] = rows["location"].fillna("") if "location" in rows else ""
@@ -130,6 +132,16 @@ def _read(job: Job, check: Callable[[Table, Chunk], Chunk] | None = None) -> pd.
             )
             rows[name] = rows[name].mask(rows[name] == 0)
     return rows.astype(dict.fromkeys(KEY, object))
+
+
+def _without_footnotes(job: Job, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    notes = find_footnotes(rows)
+    if len(notes):
+        table.ledger.set_aside(notes.index.to_numpy(), "heading or note")
+        job.report.notes.append(
+            f"{table.name}: taken for notes, not SKUs: {listed(list(map(quoted, notes)))}."
+        )
+    return rows.drop(notes.index)
 
 
 def _check_amounts(table: Table, chunk: Chunk) -> Chunk:

@@ -27,12 +27,14 @@ _SERIAL_OF_EPOCH = 25569
 _YEARS = range(1970, 2200)
 _WEEK_WORD = r"(?:w|wk|week|kw|cw|s)\.? ?"
 _WEEKS = (
-    re.compile(rf"(?P<year>\d{{4}})[-/ ,_]*{_WEEK_WORD}(?P<week>\d\d?)(?:-?(?P<day>[1-7]))?"),
+    re.compile(
+        rf"(?:fy ?)?(?P<year>\d{{4}})[-/ ,_]*{_WEEK_WORD}(?P<week>\d\d?)(?:-?(?P<day>[1-7]))?"
+    ),
     re.compile(rf"{_WEEK_WORD}(?P<week>\d\d?)[-/ ,.]+(?P<year>\d{{4}}|\d\d)(?P<day>)"),
 )
 _PAIRS = (
-    re.compile(r"(?P<year>\d{4})(?:[-/ ]|\.(?=\d\d)|(?=\d\d))(?P<part>\d\d?)"),
-    re.compile(r"(?P<part>\d\d?)[-/.](?P<year>\d{4})"),
+    re.compile(r"(?P<year>\d{4})(?:[-/ ]|\.(?=\d\d)|(?=\d\d))(?P<week>\d\d?)"),
+    re.compile(r"(?P<week>\d\d?)[-/.](?P<year>\d{4})"),
 )
 _TRIPLE = re.compile(r"(\d{1,4}) ?[-/._ 年] ?(\d\d?) ?[-/._ 月] ?(\d{1,4})[.日]?(?: ?г\.?)?")
 _FILLER = re.compile(r"st|nd|rd|th|er|of|de|del|the")
@@ -68,11 +70,16 @@ def says_week_end(text: str) -> bool:
     return bool(label and label["end"])
 
 
-def lacks_week_53(text: str) -> bool:
-    """Whether it names week 53 of a year that ISO gives 52."""
-    return bool(re.search(r"(?<!\d)53\b", text)) and WEEK in readings(
-        re.sub(r"(?<!\d)53\b", "52", text)
-    )
+def numbered_week(text: str) -> tuple[int, int] | None:
+    """The year and the week that it names, however the weeks are numbered."""
+    bare = fold(text[:100]).strip()
+    match = next(filter(None, (each.fullmatch(bare) for each in (*_WEEKS, *_PAIRS))), None)
+    if match is None or match.groupdict().get("day"):
+        return None
+    year, week = int(match["year"]), int(match["week"])
+    year += 2000 * (len(match["year"]) == 2)
+    # Spreadsheets count the broken weeks at both ends of a year, and some programs count from 0.
+    return (year, week) if year in _YEARS and week <= 54 else None
 
 
 def _real(text: str) -> dict[str, int]:
@@ -106,7 +113,7 @@ def _candidates(text: str) -> dict[str, int | None]:
         year = match["year"] if len(match["year"]) == 4 else "20" + match["year"]
         return {how: _week(year, match["week"], match["day"] or "1")}
     if match := _PAIRS[0].fullmatch(text) or _PAIRS[1].fullmatch(text):
-        year, part = match["year"], match["part"]
+        year, part = match["year"], match["week"]
         return {WEEK: _week(year, part, "1"), MONTH: _day(year, part, "1")}
     return _with_month_name(text)
 

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricecycle.days import to_date
+from pricecycle.days import to_date, to_day
 from pricecycle.errors import InputError
 from pricecycle.reading.date_spellings import (
     MONTH,
@@ -17,11 +18,11 @@ from pricecycle.reading.date_spellings import (
     SERIAL,
     TIME,
     WEEK,
-    lacks_week_53,
+    numbered_week,
     readings,
     says_week_end,
 )
-from pricecycle.reading.grid import Cells, captured, matching
+from pricecycle.reading.grid import Cells, captured, matching, quoted
 from pricecycle.reading.options import DateOrder, ReadOptions
 from pricecycle.reading.parsed import AmbiguousError, Survey, tidy, to_floats
 from qcasm.arrays import Floats
@@ -31,10 +32,6 @@ MONTHLY = "Prices are planned by the week, so export the sales by week, day or t
 _DAY_SECONDS = 86_400
 # From the last working day of January to that of February.
 _SHORTEST_MONTH = 25
-_NO_WEEK_53 = (
-    "is not an ISO week, since that year has 52. Weeks numbered in another way could land on the "
-    "wrong days, so export each week's date instead."
-)
 _ORDER_WORDS = {
     DateOrder.DMY: "day first",
     DateOrder.MDY: "month first",
@@ -49,6 +46,7 @@ class DateParser:
         """`surveys` reads every column of dates in the file."""
         self._surveys, self._zone = surveys, _zone(options.timezone)
         self._pairs_are_weeks = options.period is not None
+        self._year_starts = dict(map(_year_start, options.year_starts))
         self._zoned = False
         self.order = options.date_order
         self.ends_weeks = False
@@ -81,15 +79,19 @@ class DateParser:
 
     def describe(self) -> str:
         words = ", ".join(sorted(self.spellings)) or "date"
+        if WEEK in self.spellings and self._year_starts:
+            return words.replace(WEEK, "week, counted from --year-start")
+        if WEEK in self.spellings:
+            return f"{words} (--year-start if they are numbered otherwise)"
         if self._zone:
             return f"{words}, in {self._zone.key}"
         return f"{words}, on the day written (--timezone converts)" if self._zoned else words
 
     def _day(self, text: str) -> float:
         found = readings(text)
+        if (self._year_starts or not found) and (week := numbered_week(text)):
+            return self._counted_week(*week)
         if not found:
-            if lacks_week_53(text):
-                raise AmbiguousError(0, _NO_WEEK_53)
             return np.nan
         self.ends_weeks |= says_week_end(text)
         if MONTH in found:
@@ -102,6 +104,17 @@ class DateParser:
         self.spellings.add(f"date, {_ORDER_WORDS[self.order]}")
         self.expected = f"a date with the {_ORDER_WORDS[self.order]}. Write it like 2024-03-25"
         return found.get(self.order, np.nan)
+
+    def _counted_week(self, year: int, week: int) -> int:
+        if year not in self._year_starts:
+            problem = "is in another year" if self._year_starts else "is not an ISO week"
+            raise AmbiguousError(
+                0,
+                f"{problem}. Name the first day of week 1 of each year, "
+                f"as in --year-start {year}={year}-01-01.",
+            )
+        self.spellings.add(WEEK)
+        return self._year_starts[year] + 7 * (week - 1)
 
     def _refuse_months(self, found: Mapping[str, int]) -> None:
         """`2024-05` is a week only if the user says so, or another value cannot be a month."""
@@ -128,7 +141,12 @@ class DateParser:
             days.pop(DateOrder.MDY, None)
         if len({tuple(each) for each in days.values()}) == 1:
             return next(iter(days))
-        raise AmbiguousError(0, _ambiguity(readings(example), days))
+        # The text at hand may be one such as 01/01/2024, which is the same day either way.
+        example = next(
+            (t for t in (example, *seen) if len({readings(t).get(order) for order in days}) > 1),
+            example,
+        )
+        raise AmbiguousError(0, _ambiguity(example, days))
 
     def _texts(self) -> Iterable[list[str]]:
         for survey in self._surveys:
@@ -225,7 +243,7 @@ def _without_unlikely_years(days: dict[DateOrder, list[int]]) -> dict[DateOrder,
     return {order: days[order] for order in spans}
 
 
-def _ambiguity(example: Mapping[str, int], days: dict[DateOrder, list[int]]) -> str:
+def _ambiguity(text: str, days: dict[DateOrder, list[int]]) -> str:
     monthly = [order for order in days if len(set(days[order])) > 2 and is_monthly(days[order])]
     if monthly:
         other = next(order for order in days if order is not monthly[0])
@@ -234,12 +252,29 @@ def _ambiguity(example: Mapping[str, int], days: dict[DateOrder, list[int]]) -> 
             f"data is monthly. {MONTHLY} If they are really days with the {_ORDER_WORDS[other]}, "
             f"add --date-order {other}."
         )
+    example = readings(text)
     choices = (
         f"{_ORDER_WORDS[order]}{f', {to_date(example[order])}' if order in example else ''} "
         f"(--date-order {order})"
         for order in days
     )
-    return f"is ambiguous: the dates could be {' or '.join(choices)}. Add the option that is right."
+    return (
+        f"is ambiguous: a date such as {quoted(text)} could be {' or '.join(choices)}. "
+        "Add the option that is right."
+    )
+
+
+def _year_start(pair: str) -> tuple[int, int]:
+    year, _, day = pair.partition("=")
+    try:
+        first = date.fromisoformat(day.strip())
+        if abs(first.year - int(year)) <= 1 and 1970 < first.year < 2199:
+            return int(year), to_day(first)
+    except ValueError:
+        pass
+    raise InputError(
+        f"--year-start {quoted(pair)} must be a year and a date near it, as in 2024=2024-02-04."
+    )
 
 
 def _zone(name: str | None) -> ZoneInfo | None:

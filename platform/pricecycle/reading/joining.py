@@ -31,7 +31,7 @@ def joined_date(parts: list[Cells]) -> Cells:
     return joined([Cells(p.codes, texts) for p, texts in zip(parts, whole, strict=True)], " ")
 
 
-def iso_weeks(years: Cells, weeks: Cells) -> Cells:
+def joined_weeks(years: Cells, weeks: Cells) -> Cells:
     year = pc.replace_substring_regex(years.texts, r"^\s*(?:FY)?(\d{4})(?:\.0+)?\s*$", r"\1")
     week = pc.replace_substring_regex(weeks.texts, WEEK_NUMBER, r"W\1")
     return joined([Cells(years.codes, year), Cells(weeks.codes, week)], " ")

@@ -17,6 +17,7 @@ from pricecycle.reading.vocabulary import (
     MONTHS,
     OTHER_PARTS,
     PARTS,
+    WEEK_WORDS,
     YEARS,
     header_key,
 )
@@ -153,6 +154,8 @@ class Matcher:
             return
         rivals = [at for rank in self._candidates(column) for at in rank]
         rivals += self._lookalikes(column) if name == "price" else []
+        if name == "week" and self._is_weekly(chosen[0]):
+            rivals = [at for at in rivals if not self._is_weekly(at)]
         for at in rivals:
             differs = self.sample.values(at) != self.sample.values(chosen[0])
             if differs and self.sample.holds(at, column.kind):
@@ -162,6 +165,10 @@ class Matcher:
                     "the other."
                 )
                 return
+
+    def _is_weekly(self, at: int) -> bool:
+        """Two such headers, as a week's start and its end, name the same week."""
+        return bool(re.search(WEEK_WORDS, self.sample.keys[at]))
 
     def _only(self, name: str, found: list[int]) -> int:
         # A product's description is only shown, and searched for fees, so any one will do.
@@ -195,12 +202,20 @@ class Matcher:
         free = self._free()
         hints = HINTS.get(column.name, column.name).split()
         likely = (at for hint in hints for at in self.sample.find(hint) if at in free)
-        at = next((at for at in likely if self.sample.holds(at, column.kind)), None)
+        at = next((at for at in likely if self._could_be(at, column)), None)
         option = column_option(column.name, "HEADER" if at is None else self._cells[at])
         return (
             f"There is no {column.name} column. Name its header"
             f"{' with' if at is None else ', as in'} {option}{column.advice}."
         )
+
+    def _could_be(self, at: int, column: Column) -> bool:
+        """Sales with cents or a currency's sign are money, and must not be offered as units."""
+        if column.name == "units" and re.search("sales|amount", self.sample.keys[at]):
+            money = re.compile(r"[$€£¥]|[.,](?!00)\d\d$")
+            if any(map(money.search, self.sample.filled(at))):
+                return False
+        return self.sample.holds(at, column.kind)
 
     def _listing(self) -> str:
         shown = [quoted(cell) for cell in self._cells if cell]

@@ -37,5 +37,7 @@ class ReadOptions:
     timezone: str | None = None
     """The shop's zone. Without it, a time with a zone counts on the day that is written."""
     period: Period | None = None
+    year_starts: tuple[str, ...] = ()
+    """Each is YEAR=DATE, the first day of week 1, for weeks that are not numbered as ISO's."""
     skip_bad_rows: bool = False
     """Set aside a row with an unreadable value, instead of refusing the file."""

@@ -15,13 +15,14 @@ from pricecycle.reading.date_spellings import WEEK
 from pricecycle.reading.dates import DateParser
 from pricecycle.reading.flags import FlagParser
 from pricecycle.reading.grid import Cells, quoted
-from pricecycle.reading.joining import iso_weeks, joined, joined_date
+from pricecycle.reading.joining import joined, joined_date, joined_weeks
 from pricecycle.reading.layout import Kind, Layout
 from pricecycle.reading.ledger import Ledger
 from pricecycle.reading.matching import Matcher
 from pricecycle.reading.numbers import NumberParser
 from pricecycle.reading.opening import Source, open_source
 from pricecycle.reading.options import Period, ReadOptions
+from pricecycle.reading.orders import ORDER_FACTS, fill_orders, find_order
 from pricecycle.reading.parsed import AmbiguousError, Parser, is_blank
 from pricecycle.reading.vocabulary import (
     MENTIONS_TOTAL,
@@ -63,11 +64,15 @@ class Table:
         matcher = Matcher(self.grid, self.header, layout, options)
         self.places, self.sample = matcher.places, matcher.sample
         self.ledger = Ledger()
-        self._options = options
+        self.options = options
         self._columns = {column.name: column for column in layout.columns}
         typed = [name for name in self.places if self._columns[name].kind is not Kind.TEXT]
         self.parsers = {name: self._parser(name) for name in typed}
         self._trimmed: set[str] = set()
+        self._facts = {at for name in ORDER_FACTS for at in self.places.get(name, ())}
+        self._order = find_order(self.sample, sorted(self._facts))
+        if self._order in self.places.get("sku", ()):
+            self._order = None
 
     def chunks(self) -> Iterator[Chunk]:
         """The rows that hold data. The ledger accounts for the others."""
@@ -84,7 +89,7 @@ class Table:
 
     def refuse(self, chunk: Chunk, rows: Bools, name: str, problem: str) -> Chunk:
         """Stop at the first of those rows, unless the user has bad rows set aside."""
-        if rows.any() and not self._options.skip_bad_rows:
+        if rows.any() and not self.options.skip_bad_rows:
             raise self.error(chunk.rows[rows.argmax()], name, problem)
         return self.set_aside(chunk, rows, f"bad {name}")
 
@@ -101,9 +106,11 @@ class Table:
         return [at for at, cell in enumerate(self.header.cells) if cell and at not in used]
 
     def describe(self, name: str) -> str:
-        if name in self.parsers:
-            return self.parsers[name].describe()
-        return "text, without the spaces around it" if name in self._trimmed else "text"
+        how = "text, without the spaces around it" if name in self._trimmed else "text"
+        how = self.parsers[name].describe() if name in self.parsers else how
+        if self._order is not None and name in ORDER_FACTS:
+            return f"{how}, from the order's first line where blank"
+        return how
 
     def names_weeks(self, name: str) -> bool:
         """Whether the dates read so far were all numbers of weeks."""
@@ -117,8 +124,8 @@ class Table:
         """Whether each date is the last day of a week."""
         if self.names_weeks("week"):
             return False
-        if self._options.period:
-            return self._options.period is Period.WEEK_END
+        if self.options.period:
+            return self.options.period is Period.WEEK_END
         parser = self.parsers["week"]
         said = isinstance(parser, DateParser) and parser.ends_weeks
         return said or bool(re.search(WEEK_END_WORDS, header_key(self.title("week"))))
@@ -130,9 +137,9 @@ class Table:
         orders = {parser.order for parser in parsers if isinstance(parser, DateParser)}
         marks = {mark for p in parsers if isinstance(p, NumberParser) for mark in p.marks}
         return {
-            "columns": {**columns, **self._options.columns},
+            "columns": {**columns, **self.options.columns},
             "date_order": next(filter(None, orders), None),
-            "decimal": marks.pop() if len(marks) == 1 else self._options.decimal,
+            "decimal": marks.pop() if len(marks) == 1 else self.options.decimal,
         }
 
     def _parser(self, name: str) -> Parser:
@@ -142,9 +149,9 @@ class Table:
         ]
         surveys = [partial(self._survey, each) for each in (name, *alike)]
         if kind is Kind.NUMBER:
-            return NumberParser(self._options.decimal, surveys, self.grid.point_is_usual)
+            return NumberParser(self.options.decimal, surveys, self.grid.point_is_usual)
         if kind is Kind.DATE:
-            return DateParser(self._options, surveys)
+            return DateParser(self.options, surveys)
         return FlagParser(surveys[0] if name == "promo" else None)
 
     def _survey(self, name: str) -> Iterator[Cells]:
@@ -153,14 +160,21 @@ class Table:
 
     def _read(self, names: list[str]) -> Iterator[tuple[Ints, dict[str, Cells]]]:
         positions = sorted({at for name in names for at in self.places[name]})
-        for raw in self.grid.chunks(self.header.row, positions):
+        if self._order is None:
+            raws = self.grid.chunks(self.header.row, positions)
+        else:
+            positions = sorted({*positions, self._order})
+            facts = [index for index, at in enumerate(positions) if at in self._facts]
+            unfilled = self.grid.chunks(self.header.row, positions)
+            raws = fill_orders(unfilled, positions.index(self._order), facts)
+        for raw in raws:
             by_position = dict(zip(positions, raw.columns, strict=True))
             cells = {}
             for name in names:
                 join = joined_date if self._columns[name].kind is Kind.DATE else joined
                 cells[name] = join([by_position[at] for at in self.places[name]])
             if "year" in cells:
-                cells["week"] = iso_weeks(cells.pop("year"), cells["week"])
+                cells["week"] = joined_weeks(cells.pop("year"), cells["week"])
             yield raw.rows, cells
 
     def _check_lengths(self, rows: Ints, columns: dict[str, Cells]) -> None:
@@ -215,7 +229,7 @@ class Table:
         yield "heading or note", notes
         bad = {name: rows & ~(totals | notes) for name, rows in unreadable.items()}
         firsts = [(int(rows.argmax()), name) for name, rows in bad.items() if rows.any()]
-        if firsts and not self._options.skip_bad_rows:
+        if firsts and not self.options.skip_bad_rows:
             row, name = min(firsts)
             raise self._unreadable(chunk.rows[row], name, columns[name].text(row))
         yield from ((f"unreadable {name}", rows) for name, rows in bad.items())

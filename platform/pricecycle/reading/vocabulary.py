@@ -27,19 +27,21 @@ def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-YEARS = words("year yr isoyear fiscalyear jahr annee ano anno jaar")
+YEARS = words("year yr isoyear fiscalyear financialyear retailyear fy jahr annee ano anno jaar")
 MONTHS = words("month monthyear yearmonth monthname monat mois mes mese maand")
 DAYS = words("day dayofmonth tag jour dia giorno dag")
 
 # Headers such as "amount" are left out: some shops mean units by them, others money.
 SYNONYMS: dict[str, tuple[str, ...]] = {
     "week": (
-        "date saledate salesdate transactiondate businessdate invoicedate orderdate weekstart "
-        "weekstartdate weekstarting weekcommencing weekbeginning weekof weekdate wc datum fecha "
-        f"data verkaufsdatum belegdatum datedevente dato tarih дата 日付 日期 {_WEEK_ENDS}",
+        "date saledate salesdate transactiondate businessdate invoicedate orderdate datum fecha "
+        "data verkaufsdatum belegdatum datedevente dato tarih дата 日付 日期",
+        "weekstart weekstartdate weekstarting weekcommencing weekbeginning weekof weekdate wc",
+        _WEEK_ENDS,
         f"datetime timestamp soldat createdat transactiontime purchasedate {_ARRIVALS}",
         "yearweek isoweek weeknumber weeknum weekno weeknr weekid weekidentifier weekofyear wk "
-        "calendarweek fiscalweek kw kalenderwoche woche semaine semana settimana",
+        "calendarweek fiscalweek fiscalwk financialweek retailweek tradingweek fw kw "
+        "kalenderwoche woche semaine semana settimana",
         " ".join(DAYS),
         " ".join(["period", "time", *MONTHS]),
     ),
@@ -109,8 +111,8 @@ RECEIPT_DATES = (_ARRIVALS, *SYNONYMS["week"])
 PARTS = {
     "week": "date|datum|fecha|week|time|day",
     "sku": "sku",
-    "price": "price|preis|prix|precio|prezzo|preco|prijs",
-    "units": "qty|quantit|units|menge|cantidad|^sold$",
+    "price": "price|preis|prix|precio|prezzo|preco|prijs|retail$",
+    "units": "qty|quantit|units|menge|cantidad|sold$",
     "stock": "onhand|inventory|bestand",
     "from": "start|from",
     "until": "end|until",
@@ -120,7 +122,7 @@ OTHER_PARTS = {
     "price": "cost|purchas|buy|einkauf|achat|total|ext|sum|comp|prev|old|lag|freight|ship|change"
     "|diff|index|type|list|rrp|id$",
     "units": "stock|hand|invent|avail|bestand|return|refund|photo|price|cost|pack|case|per|min|max"
-    "|forecast|plan",
+    "|forecast|plan|amount|value|volume|dollar|revenue",
     "sku": "count|name|desc|type|group|parent",
     "stock": "value|cost|wert|min|max|safety|id$",
     "week": "birth|expir|launch|print|export|updat|modif",
@@ -128,9 +130,9 @@ OTHER_PARTS = {
 # Parts of a header that make it worth suggesting for a column that was not found.
 HINTS = {
     "week": "date week day time",
-    "sku": "sku item product article code name",
+    "sku": "sku item product article code ref name",
     "price": "price money retail amount value",
-    "units": "unit qty quant sales sold amount count cnt volume",
+    "units": "unit qty quant sold volume cnt sales amount count",
     "stock": "stock inventory hand",
 }
 

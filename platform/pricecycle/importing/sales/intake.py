@@ -1,5 +1,7 @@
 """Reads the files into the spool, and answers questions about what they hold."""
 
+import shlex
+
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
@@ -13,6 +15,8 @@ from pricecycle.importing.sales.screening import Screen
 from pricecycle.importing.sales.spool import Spool
 from pricecycle.importing.sales.timing import Dates
 from pricecycle.importing.series import series_ids
+from pricecycle.reading.grid import quoted
+from pricecycle.reading.vocabulary import TOTAL
 from pricecycle.records.columns import Texts
 from pricecycle.store.inputs.calendar import ImportLog
 from pricecycle.store.inputs.sales import load_sales, sale_keys
@@ -49,6 +53,11 @@ class Intake:
                 f"{listed(list(map(repr, codes)))}. --keep-fees imports them."
             )
         self.names = maker.names()
+        for sku in self.names["sku"].drop_duplicates().loc[lambda skus: skus.str.match(TOTAL)]:
+            job.report.warnings.append(
+                f"{quoted(sku)} has dates and prices, so it was taken for a product. If its rows "
+                f"are totals, undo the import and use --skip-sku {shlex.quote(sku)}."
+            )
         self.reach = pd.concat(spans).groupby(level=0).agg({"first": "min", "last": "max"})
         """With several files, the first and last date of those that hold each location."""
         self.categories: Texts = maker.categories.texts()

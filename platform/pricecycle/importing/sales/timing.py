@@ -65,7 +65,7 @@ def decide_timing(job: Job, dates: Dates, log: ImportLog) -> Timing:
     days, stated = dates.days, job.options.period
     _check_span(job.name, days, log)
     if stated is None:
-        _refuse_longer_periods(job.name, days, header_key(job.tables[0].title("week")) in MONTHS)
+        _refuse_longer_periods(job, days)
     ends_weeks = any(table.ends_weeks() for table in job.tables)
     sure = stated is not None or ends_weeks or job.tables[0].names_weeks("week")
     if stated is Period.DAY or not (sure or _looks_weekly(job, dates, log)):
@@ -106,8 +106,17 @@ def _check_span(name: str, days: Ints, log: ImportLog) -> None:
         )
 
 
-def _refuse_longer_periods(name: str, days: Ints, called_month: bool) -> None:
-    gaps = np.diff(days)
+def _refuse_longer_periods(job: Job, days: Ints) -> None:
+    name, table, gaps = job.name, job.tables[0], np.diff(days)
+    # Dates that are called weeks, and keep a step of whole weeks, are weeks with others left out.
+    if table.is_called_week() and len(set(gaps)) == 1 and gaps[0] % 7 == 0:
+        if gaps[0] > 7:
+            job.report.warnings.append(
+                f"The dates are {gaps[0]} days apart, and each row was taken for one week. If it "
+                "holds the sales of all those days, undo the import and export them by week."
+            )
+        return
+    called_month = header_key(table.title("week")) in MONTHS
     way_out = "If each row really is one day or week, say so with --period."
     if is_monthly(days.tolist()) or (called_month and len(days) == 1):
         raise InputError(f"{name}: the data is monthly, with one date a month. {MONTHLY} {way_out}")
