@@ -3,7 +3,6 @@ import pytest
 from sqlalchemy import delete, func, select
 from sqlalchemy.exc import IntegrityError
 
-from pricecycle.store.decisions import protected_runs
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models import Base
 from pricecycle.store.models.results import PriceRow
@@ -216,19 +215,16 @@ def test_a_childs_warnings_are_those_of_its_own_plans(shop):
 
 
 @on_both
-def test_runs_that_are_needed_are_protected_and_others_leave_no_rows(shop, engine):
+def test_a_parent_cannot_be_deleted_and_a_child_leaves_no_rows(shop, engine):
     shop.open()
     shop("override", 1, "A", "10.5")
     shop("override", 2, "B", "10.5")
     shop("approve", 3)
-    with reading(engine) as connection:
-        assert protected_runs(connection) == {1, 2, 3}
     shop("approve", 3, "--withdraw")
     with pytest.raises(IntegrityError), writing(engine) as connection:
         connection.execute(delete(RunRow).filter_by(id=1))
     with writing(engine) as connection:
         for run_id in (3, 2, 1):
-            assert protected_runs(connection) == set(range(1, run_id))
             connection.execute(delete(RunRow).filter_by(id=run_id))
         for name in ("children", "overrides", "approvals"):
             assert connection.execute(select(Base.metadata.tables[name])).all() == []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from datetime import date, datetime
 from itertools import starmap
 
-from sqlalchemy import ColumnElement, Connection, select, union
+from sqlalchemy import ColumnElement, Connection, select
 
 from pricecycle.records.plans import Override
 from pricecycle.store.children import base_of
@@ -113,9 +113,3 @@ def for_planning(made: Iterable[MadeOverride]) -> list[Override]:
     """
     ordered = sorted(made, key=lambda one: not one.forced)
     return [Override(one.series_id, one.week, one.price, True) for one in ordered if one.price]
-
-
-def protected_runs(connection: Connection) -> set[int]:
-    """Runs that must not be deleted: the approved ones, and those that have a child."""
-    approved = select(ApprovalRow.run_id).where(STANDS)
-    return set(connection.scalars(union(approved, select(ChildRow.parent_id))))
