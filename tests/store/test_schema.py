@@ -47,6 +47,7 @@ def test_another_programs_database_is_left_alone(cli):
         ("shop.db", 2, "not a database URL"),
         ("mysql://shop:hunter2@127.0.0.1/shop", 2, "SQLite or PostgreSQL"),
         ("sqlite:///missing/shop.db", 2, "does not exist"),
+        ("postgresql://shop:a@127.0.0.1:{port}/hunter2@127.0.0.1/shop", 2, "%40"),
         ("postgresql://shop:a@hunter2@127.0.0.1:{port}/shop", 2, "%40"),
         ("postgresql://shop:hunter2@127.0.0.1:{port}/shop", 1, "The store cannot be used"),
     ],

@@ -1,5 +1,6 @@
 """Connections to the store, and the three kinds of transaction on it."""
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
+from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
 from pricecycle.errors import InputError
 
@@ -35,7 +36,8 @@ def parse_url(text: str) -> URL:
     except (ArgumentError, ValueError):
         raise InputError(f"--db is not a database URL. Give one {_EXAMPLES}.") from None
     if url.get_backend_name() in ("postgresql", "postgres"):
-        if "@" in (url.host or ""):
+        # The rest of such a password would pass for the host or the database, and be printed.
+        if re.search(r"://[^:/]*:[^@]*@.*@", text) and url.password is not None:
             raise InputError("--db has an @ in its password. Write it as %40.")
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite":
@@ -92,8 +94,14 @@ def _transaction(engine: Engine, *, write: bool, frozen: bool) -> Iterator[Conne
         connection.execution_options(write=write)
         if frozen and engine.dialect.name == "postgresql":
             connection.execution_options(isolation_level="REPEATABLE READ")
-        with connection.begin():
-            yield connection
+        try:
+            with connection.begin():
+                yield connection
+        except DBAPIError as error:
+            # A session that the server ends for standing idle is reported as an internal error.
+            if error.connection_invalidated and error.orig:
+                raise OperationalError(error.statement, None, error.orig) from None
+            raise
 
 
 def _prepare_sqlite(driver: sqlite3.Connection, _record: Any) -> None:
