@@ -1,5 +1,8 @@
 """Options and arguments that several commands share."""
 
+import os
+import re
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,8 +17,27 @@ if TYPE_CHECKING:
 
 DEFAULT_DB = "sqlite:///pricecycle.db"
 
+
+def _hide_password(db: str) -> str:
+    """If --db holds a password, start again with it in the environment, out of sight of `ps`."""
+    given = {"--db", db, f"--db={db}"}
+    typed = sys.orig_argv[-len(sys.argv) :][1:] == sys.argv[1:] and given & set(sys.argv)
+    # Only on POSIX does the new program take the old one's place.
+    if typed and os.name == "posix" and re.search(r"://[^/]*:.*@|password=", db):
+        arguments = [each for each in sys.orig_argv[1:] if each not in given]
+        os.execve(sys.executable, [sys.executable, *arguments], os.environ | {"PRICECYCLE_DB": db})
+    return db
+
+
 Db = Annotated[
-    str, typer.Option("--db", envvar="PRICECYCLE_DB", metavar="URL", help="The store's address.")
+    str,
+    typer.Option(
+        "--db",
+        envvar="PRICECYCLE_DB",
+        metavar="URL",
+        callback=_hide_password,
+        help="The store's address.",
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or `latest`.")]

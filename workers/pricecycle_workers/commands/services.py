@@ -1,7 +1,5 @@
 """`pricecycle worker`, `scheduler` and `flower`: the commands that keep running."""
 
-import os
-import sys
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -43,7 +41,7 @@ def worker(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Fit and solve the units of submitted runs. The broker's URL is in PRICECYCLE_BROKER."""
-    settings = _prepare(db, log_format)
+    settings = _settings(log_format)
     from pricecycle.store.services import Queue
 
     known = [each.value for each in Queue]
@@ -56,7 +54,7 @@ def worker(
 
 def scheduler(log_format: Logs = LogFormat.TEXT, db: Db = DEFAULT_DB) -> None:
     """Start the runs of schedules when they are due. Any number of schedulers may run."""
-    settings = _prepare(db, log_format)
+    settings = _settings(log_format)
     from pricecycle_workers.scheduler import run_scheduler
 
     run_scheduler(db, settings)
@@ -71,24 +69,13 @@ def flower(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Serve Flower, a web page of the workers and their tasks. It reads only the broker."""
-    settings = _prepare(db, log_format)
+    settings = _settings(log_format)
     from pricecycle_workers.dashboard import run_flower
 
     run_flower(settings, address, port)
 
 
-def _prepare(db: str, log_format: LogFormat) -> "ClusterSettings":
-    _hide_password(db)
+def _settings(log_format: LogFormat) -> "ClusterSettings":
     from pricecycle_workers.settings import cluster_settings
 
     return cluster_settings().model_copy(update={"log_format": log_format.value})
-
-
-def _hide_password(db: str) -> None:
-    """If --db holds a password, start again with it in the environment, out of sight of `ps`."""
-    from pricecycle.store.engine import parse_url
-
-    url, given = parse_url(db), ("--db", db, f"--db={db}")
-    if (url.password or "password" in url.query) and set(given) & set(sys.orig_argv):
-        arguments = [each for each in sys.orig_argv[1:] if each not in given]
-        os.execve(sys.executable, [sys.executable, *arguments], os.environ | {"PRICECYCLE_DB": db})
