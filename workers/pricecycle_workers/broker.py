@@ -85,6 +85,15 @@ def open_line(app: Celery) -> Iterator[Line]:
         ) from None
 
 
+def broker_fault(app: Celery) -> str | None:
+    """Why the broker cannot be used now, if so."""
+    try:
+        with open_line(app):
+            return None
+    except BrokerDown as error:
+        return str(error)
+
+
 def describe_broker(app: Celery) -> str:
     parts = urlsplit(app.conf.broker_url)
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"

@@ -17,7 +17,7 @@ from pricecycle.store.models.runs import LIVE, RunRow, RunStatus
 from pricecycle.store.runs import Run, find_run, list_runs
 from pricecycle.store.schema import open_store
 from pricecycle.store.services import lack_of_workers, live_services
-from pricecycle_workers.broker import BrokerDown, celery_app, describe_broker, open_line
+from pricecycle_workers.broker import broker_fault, celery_app, describe_broker
 from pricecycle_workers.schedules.stored import Firing, Schedule, last_firing, list_schedules
 from pricecycle_workers.schedules.times import wall_clock
 from pricecycle_workers.settings import ClusterSettings
@@ -32,11 +32,8 @@ class Finding:
 
 def check_broker(settings: ClusterSettings) -> Finding:
     app = celery_app(settings)
-    try:
-        with open_line(app):
-            return Finding("broker", True, f"{describe_broker(app)} answers.")
-    except BrokerDown as error:
-        return Finding("broker", False, str(error))
+    fault = broker_fault(app)
+    return Finding("broker", not fault, fault or f"{describe_broker(app)} answers.")
 
 
 def check_store(db: str, checks: Collection[str], late: timedelta, here: bool) -> list[Finding]:

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from urllib.parse import parse_qs, unquote, urlsplit
+from urllib.parse import unquote, urlsplit
 
 from pricecycle.cli.terminal import printable
 from pricecycle_workers.settings import ClusterSettings
@@ -34,7 +34,6 @@ def _secrets_in(settings: ClusterSettings) -> Iterable[str | None]:
     for url in filter(None, (settings.broker, settings.webhook)):
         parts = urlsplit(url.get_secret_value())
         yield from (parts.password, unquote(parts.password or ""))
-        yield from parse_qs(parts.query).get("password", [])
     if settings.webhook:
         yield settings.webhook.get_secret_value()  # chat services put a token in its path
     if settings.flower_login:

@@ -8,6 +8,14 @@ from pydantic import Field, SecretStr
 from pricecycle.errors import InputError
 from pricecycle.settings import Settings, from_environment
 
+_TLS_OPTIONS = (
+    "ssl_ca_certs",
+    "ssl_certfile",
+    "ssl_keyfile",
+    "ssl_cert_reqs",
+    "ssl_check_hostname",
+)
+
 
 class ClusterSettings(Settings):
     broker: SecretStr | None = None
@@ -31,13 +39,23 @@ class ClusterSettings(Settings):
 def cluster_settings() -> ClusterSettings:
     settings = from_environment(ClusterSettings)
     if settings.broker:
-        _check_url("PRICECYCLE_BROKER", settings.broker_url, ("redis", "rediss"))
-        database = urlsplit(settings.broker_url).path.strip("/")
-        if database and not database.isdecimal():
-            raise InputError("PRICECYCLE_BROKER may end only in a database's number, such as /0.")
+        _check_broker(settings.broker_url)
     if settings.webhook:
         _check_url("PRICECYCLE_WEBHOOK", settings.webhook.get_secret_value(), ("http", "https"))
     return settings
+
+
+def _check_broker(url: str) -> None:
+    _check_url("PRICECYCLE_BROKER", url, ("redis", "rediss"))
+    parts = urlsplit(url)
+    if (database := parts.path.strip("/")) and not database.isdecimal():
+        raise InputError("PRICECYCLE_BROKER may end only in a database's number, such as /0.")
+    options = {option.partition("=")[0] for option in parts.query.split("&") if option}
+    if not options <= set(_TLS_OPTIONS if parts.scheme == "rediss" else ()):
+        raise InputError(
+            "PRICECYCLE_BROKER has the form redis://:password@host:port/0. "
+            f"Only rediss:// takes options after a ?, and only {', '.join(_TLS_OPTIONS)}."
+        )
 
 
 def _check_url(name: str, url: str, schemes: tuple[str, str]) -> None:

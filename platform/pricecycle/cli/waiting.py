@@ -1,6 +1,7 @@
 """Following a run that workers are doing."""
 
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -18,6 +19,9 @@ Wait = Annotated[
     bool, typer.Option("--wait", help="Show progress, and exit with the run's status.")
 ]
 
+Obstacle = Callable[[], str | None]
+"""Says what holds a run up, if it is something that the store cannot see."""
+
 _LOOK_SECONDS = 0.25
 
 
@@ -31,18 +35,25 @@ def warn_of_missing_workers(engine: "Engine") -> None:
             warn(f"{lack} The run waits in the queue until then.")
 
 
-def follow(engine: "Engine", run_id: int, settings: "Settings", *, wait: bool) -> "Run":
+def follow(
+    engine: "Engine",
+    run_id: int,
+    settings: "Settings",
+    *,
+    wait: bool,
+    obstacle: Obstacle = lambda: None,
+) -> "Run":
     """The run as it stands, or if `wait` as it ends."""
     from pricecycle.store.engine import reading
     from pricecycle.store.runs import find_run
 
     if wait:
-        return _wait_for(engine, run_id, settings)
+        return _wait_for(engine, run_id, settings, obstacle)
     with reading(engine) as connection:
         return find_run(connection, run_id)
 
 
-def _wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
+def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obstacle) -> "Run":
     """Give up only if no worker comes to begin the run."""
     from pricecycle.cycle.progress import stage_name, stage_progress
     from pricecycle.store.engine import OUTAGES, reading
@@ -76,6 +87,8 @@ def _wait_for(engine: "Engine", run_id: int, settings: "Settings") -> "Run":
                     said = trouble  # by `warn_of_missing_workers`
                 else:
                     raise PricecycleError(f"{trouble} Run {run.id} stays in the queue.")
+                if not trouble and not current.running:
+                    trouble = obstacle()
             if trouble and trouble != said:
                 warn(f"{trouble} Still waiting.")
             said = trouble

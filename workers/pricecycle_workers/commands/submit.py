@@ -33,13 +33,13 @@ def submit(
     as_json: Json = False,
 ) -> None:
     """Queue a run for the workers. The broker's URL is in PRICECYCLE_BROKER."""
-    from pricecycle_workers.broker import BrokerDown, celery_app, open_line
+    from pricecycle_workers.broker import BrokerDown, broker_fault, celery_app
     from pricecycle_workers.settings import cluster_settings
 
     settings = cluster_settings()
     app = celery_app(settings)
-    with open_line(app):  # before the slow imports, so that bad news comes quickly
-        pass
+    if fault := broker_fault(app):  # before the slow imports, so that bad news comes quickly
+        raise BrokerDown(fault)
 
     from pricecycle.cycle.snapshot import RunRequest
     from pricecycle.review.export import check_destination
@@ -58,7 +58,8 @@ def submit(
         send_units(engine, app, run_id)
     except BrokerDown as error:
         warn(f"{error} Run {run_id} is stored, and starts when the broker is back.")
-    run = follow(engine, run_id, settings, wait=wait or out is not None)
+    wait = wait or out is not None
+    run = follow(engine, run_id, settings, wait=wait, obstacle=lambda: broker_fault(app))
     show_outcome(engine, run, as_json=as_json)
     if out and run.totals:
         rows = write_prices(engine, run, out)
