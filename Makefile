@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test tools tools-servers stack lint format bench paper
+# The tests start many processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test kernels tools tools-servers stack lint format bench paper
 
 demo: .venv/installed
 	$(BIN)/pricecycle demo
 
-test: lint tools
-	PATH="$$PATH:$(CURDIR)/.venv/tools/bin" $(BIN)/pytest -n 2 --dist loadfile
+test:
+	$(MAKE) --no-print-directory --jobs 3 lint tools kernels
+	PATH="$$PATH:$(CURDIR)/.venv/tools/bin" $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+# Compiled once beside the type check, rather than by both of pytest's processes.
+kernels: .venv/installed-test
+	$(BIN)/python -m tests.support.warm
 
 tools: | $(BIN)/python
 	$(BIN)/python scripts/install_tools.py

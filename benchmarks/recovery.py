@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 from pricecycle.simulation.shop import simulate_shop
+from tests.support.cli import COMMAND
 from tests.support.cluster import Cluster, assert_same_results, units_of, until
 from tests.support.servers import Postgres, Redis
 from tests.support.shops import run_here, stock_the_store
@@ -19,7 +20,8 @@ def recover(cluster: Cluster, series: int, redis_down_seconds: float) -> float:
     """Seconds from the kill to the end of the run, whose results must be the undisturbed ones."""
     stock_the_store(cluster.engine, simulate_shop(series, 104, seed=1))
     undisturbed = run_here(cluster.engine)
-    worker = cluster.start("worker", "--concurrency", 2)
+    command = [*COMMAND, "worker", "--concurrency", 2]
+    worker = cluster.ready(cluster.spawn(command, cluster.environment))
     run_id = cluster.submit()
     while True:
         until(lambda: units_of(cluster.engine, run_id, state="running"))
@@ -31,7 +33,7 @@ def recover(cluster: Cluster, series: int, redis_down_seconds: float) -> float:
     cluster.kill(worker)
     cluster.redis.stop()
     killed = time.monotonic()
-    cluster.spawn(worker.args, cluster.environment)
+    cluster.spawn(command, cluster.environment)
     time.sleep(redis_down_seconds)
     cluster.redis.start()
     run = cluster.ended(run_id, seconds=5 * TARGET_SECONDS)

@@ -11,7 +11,7 @@ import signal
 import time
 from pathlib import Path
 
-from pricecycle.cli import main
+from pricecycle import cli
 from pricecycle.cycle.progress import stage_name
 from pricecycle.cycle.stages import WORK
 from pricecycle_workers.broker import Line
@@ -30,7 +30,7 @@ def hold(place):
     if order("hold") == place:
         (FOLDER / f"held-{os.getpid()}").touch()
     while order("hold") == place:
-        time.sleep(0.01)
+        time.sleep(0.05)
 
 
 def rig(stage, work):
@@ -57,7 +57,7 @@ def send(line, *arguments, _send=Line.send, **options):
         _send(line, *arguments, **options)
 
 
-if __name__ == "__main__":
+def main():
     WORK.update({stage: rig(stage_name(stage), work) for stage, work in WORK.items()})
     Line.send = send
-    main()
+    cli.main()

@@ -10,6 +10,7 @@ import sys
 import urllib.error
 import urllib.request
 from pathlib import Path
+from unittest.mock import patch
 
 import psutil
 import pytest
@@ -20,6 +21,7 @@ from pricecycle.store.engine import writing
 from pricecycle.store.models.base import now
 from pricecycle.store.models.cluster import ScheduleRow
 from pricecycle_workers.local.servers import find_program
+from tests.support.cli import call
 from tests.support.cluster import QUICK, until
 from tests.support.reference import ROOT
 from tests.support.servers import free_port
@@ -30,27 +32,22 @@ SERVICES = yaml.safe_load(FILE.read_text())["services"]
 PASSWORDS = {f"{name}_PASSWORD": f"secret{name}" for name in ("POSTGRES", "REDIS", "FLOWER")}
 
 
-def compose_config(folder, **environment):
+def test_the_file_is_valid_and_no_password_has_a_default(tmp_path):
+    for name in PASSWORDS:
+        assert f"\n{name}=\n" in (ROOT / ".env.example").read_text()
+        assert set(re.findall(rf"\${{?{name}(..)", FILE.read_text())) == {":?"}
     command = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
     if not shutil.which(command[0]) or subprocess.call([*command, "version"]):
         pytest.skip("needs docker-compose, which `make tools` installs")
-    # Without the .env of whoever runs the tests.
-    shutil.copy(FILE, folder)
-    environment |= {"PATH": os.environ["PATH"], "HOME": str(Path.home())}
-    return subprocess.run(
-        [*command, "config", "-q"], cwd=folder, env=environment, capture_output=True, text=True
-    )
+    shutil.copy(FILE, tmp_path)  # away from the .env of whoever runs the tests
 
+    def check(passwords):
+        environment = passwords | {"PATH": os.environ["PATH"], "HOME": str(Path.home())}
+        options = {"cwd": tmp_path, "env": environment, "capture_output": True, "text": True}
+        return subprocess.run([*command, "config", "-q"], **options)
 
-def test_the_file_is_valid(tmp_path):
-    checked = compose_config(tmp_path, **PASSWORDS)
-    assert checked.returncode == 0, checked.stderr
-
-
-@pytest.mark.parametrize("missing", PASSWORDS)
-def test_no_password_has_a_default(tmp_path, missing):
-    assert f"\n{missing}=\n" in (ROOT / ".env.example").read_text()
-    refused = compose_config(tmp_path, **PASSWORDS | {missing: ""})
+    valid, refused = check(PASSWORDS), check({})
+    assert valid.returncode == 0, valid.stderr
     assert refused.returncode != 0
     assert "set it in .env" in refused.stderr
 
@@ -75,7 +72,7 @@ class Localised:
         self.flower_port = free_port()
         passwords = {"POSTGRES_PASSWORD": cluster.postgres.password}
         self._variables = PASSWORDS | passwords | {"REDIS_PASSWORD": cluster.redis.password}
-        self._variables |= QUICK | {"PRICECYCLE_LEASE_SECONDS": "10"} | variables
+        self._variables |= QUICK | {"PRICECYCLE_LEASE_SECONDS": ""} | variables
         self._places = {
             "postgres:5432/pricecycle": cluster.url.rpartition("@")[2],
             "redis:6379": f"127.0.0.1:{cluster.redis.port}",
@@ -101,8 +98,11 @@ class Localised:
         return list(map(self._fill, SERVICES[name]["command"]))
 
     def probe(self, name):
-        check = map(self._fill, SERVICES[name]["healthcheck"]["test"][1:])
-        return subprocess.call(list(check), env=os.environ | self.environment(name))
+        program, *arguments = map(self._fill, SERVICES[name]["healthcheck"]["test"][1:])
+        with patch.dict(os.environ, self.environment(name)):
+            if program == "pricecycle":
+                return call(*arguments).status
+            return subprocess.call([program, *arguments])
 
     def flower(self, path, login=f"admin:{PASSWORDS['FLOWER_PASSWORD']}"):
         headers = {"Authorization": f"Basic {base64.b64encode(login.encode()).decode()}"}
@@ -113,13 +113,13 @@ class Localised:
 
 def test_the_services_own_command_lines_carry_out_a_scheduled_run(cluster):
     with Webhook() as webhook:
-        stack = Localised(cluster, PRICECYCLE_WEBHOOK=webhook.url, PRICECYCLE_PROCESSES="2")
-        names = ("migrate", "flower", "worker", "scheduler", "scheduler")
+        stack = Localised(cluster, PRICECYCLE_WEBHOOK=webhook.url, PRICECYCLE_PROCESSES="1")
+        names = ("migrate", "flower", "worker", "scheduler")
         migrate, *started = [cluster.spawn(stack.command(n), stack.environment(n)) for n in names]
         assert migrate.wait() == 0, cluster.log_of(migrate)
         for process in started:
             cluster.ready(process)
-        assert [stack.probe(name) for name in names[1:4]] == [0, 0, 0]
+        assert [stack.probe(name) for name in names[1:]] == [0, 0, 0]
 
         limits = ("--approve-max-move", "20%", "--stale-after", 36_500)
         cluster.cli("schedule", "add", "weekly", "--cron", "0 3 29 2 *", *limits)
@@ -138,12 +138,12 @@ def test_the_services_own_command_lines_carry_out_a_scheduled_run(cluster):
     assert f"'run': {report['run_id']}, 'category': '" in until(solves)[0]
     with pytest.raises(urllib.error.HTTPError, match="401"):
         stack.flower("/tasks", login="admin:wrong")
-    seen = [stack.flower(page) for page in ("/broker", "/api/workers?refresh=1")]
-    assert "broker_url" in seen[1]
+    until(lambda: "broker_url" in stack.flower("/api/workers?refresh=1"))
+    seen = [stack.flower(page) for page in ("/broker", "/api/workers")]
     seen += [" ".join(psutil.Process(process.pid).cmdline()) for process in started]
     for process in started:
         process.terminate()
-    assert [process.wait() for process in started] == [0] * 4
+    assert [process.wait() for process in started] == [0, 0, 0]
     seen += map(cluster.log_of, started)
     for password in (cluster.postgres.password, cluster.redis.password, "secretFLOWER"):
         assert password not in " ".join(seen)

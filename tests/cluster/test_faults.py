@@ -13,7 +13,7 @@ from pricecycle.simulation.shop import simulate_shop
 from pricecycle.store.engine import reading
 from pricecycle.store.models.inputs import SeriesRow
 from pricecycle.store.models.runs import Stage
-from tests.support.cluster import assert_same_results, run_now, units_of, until
+from tests.support.cluster import PATIENCE_SECONDS, assert_same_results, run_now, units_of, until
 from tests.support.relay import Relay
 from tests.support.shops import prices_of, run_here
 
@@ -127,6 +127,17 @@ def test_redis_restarts_empty_under_an_idle_worker(cluster, worker):
     cluster.redis.start()
     cluster.assert_undisturbed(cluster.submit())
     assert worker.poll() is None
+
+
+def test_waiting_says_that_redis_is_down_and_outlasts_it(cluster, worker):
+    with order(cluster, "hold", "summarise work"):
+        waiting = cluster.start("submit", "--wait", sign="summarise")
+        cluster.redis.stop()
+    try:
+        cluster.ready(waiting, "cannot be reached")
+    finally:
+        cluster.redis.start()
+    assert waiting.wait(PATIENCE_SECONDS) == 0
 
 
 def test_redis_restarts_empty_again_and_again_under_load(cluster, worker):

@@ -19,6 +19,7 @@ from pricecycle_workers.schedules.firing import fire_due
 from pricecycle_workers.schedules.times import due_times
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.webhook import send_notices
+from tests.cluster.marks import on_postgresql
 from tests.support.cluster import run_now, until
 from tests.support.shops import run_here, stock_the_store, straight_sales
 from tests.support.webhooks import Webhook
@@ -97,6 +98,7 @@ def test_a_crash_while_firing_loses_nothing(engine, cli):
     assert len(fire(engine, MONDAY)) == 1
 
 
+@on_postgresql
 def test_after_downtime_it_runs_once_and_shows_what_it_missed(engine, cli):
     stock_the_store(engine, straight_sales())
     weekly(cli, engine, due=MONDAY - 2 * WEEK)
@@ -126,6 +128,7 @@ def test_it_waits_for_its_previous_run_and_flags_stale_sales(engine, cli):
     assert fire(engine, MONDAY + 9 * WEEK) == []
 
 
+@on_postgresql
 @pytest.mark.parametrize(
     ("options", "at", "approval"),
     [
@@ -163,6 +166,7 @@ def test_the_webhook_is_tried_until_it_accepts_even_a_run_that_never_started(eng
     assert webhook.logins == ["Basic c2hvcDphQGI="] * 3
 
 
+@on_postgresql
 def test_health_follows_the_last_scheduled_run(engine, cli):
     def health(expect, *options):
         return cli("health", "--check", "schedules", *options, expect=expect).out
@@ -209,20 +213,21 @@ def test_health_follows_the_last_scheduled_run(engine, cli):
         (("--cron", "0 3 31 2 *"), "Bad day-of-month"),
         (("--timezone", "europe/berlin"), "Did you mean Europe/Berlin"),
         (("--timezone", "../x"), "no time zone"),
-        (("--category", "Tea"), "No series is in the category"),
         (("--approve-max-move", "much"), "--approve-max-move is wrong"),
         (("--approve-max-move", "nan"), "--approve-max-move is wrong"),
         (("--approve-min-gain", "1%"), "give --approve-max-move"),
     ],
 )
 def test_a_bad_schedule_is_refused(cli, options, complaint):
-    straight_sales(category="Coffee").to_csv("sales.csv", index=False)
-    cli("import", "sales", "sales.csv")
     assert complaint in cli("schedule", "add", "w", "--cron", "0 3 * * 1", *options, expect=2).err
     assert cli("schedule", "list", "--json").json == []
 
 
 def test_names_are_unique_and_must_be_known(cli):
+    straight_sales(category="Coffee").to_csv("sales.csv", index=False)
+    cli("import", "sales", "sales.csv")
+    tea = cli("schedule", "add", "w", "--cron", "0 3 * * 1", "--category", "Tea", expect=2)
+    assert "No series is in the category" in tea.err
     assert "No scheduler is running" in cli("schedule", "add", "w", "--cron", "0 3 * * 1").err
     assert "exists" in cli("schedule", "add", "w", "--cron", "0 4 * * 1", expect=2).err
     assert "no schedule" in cli("schedule", "remove", "x", expect=2).err

@@ -2,14 +2,19 @@
 
 import json
 import logging
+from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
 import pandas as pd
 import psutil
 import pytest
+from sqlalchemy import update
 
+from pricecycle.store.engine import writing
+from pricecycle.store.models.cluster import ScheduleRow
 from pricecycle.store.models.runs import Stage
 from pricecycle_workers.logs import Formatter
+from tests.support.cli import COMMAND
 from tests.support.cluster import run_now, units_of, until
 from tests.support.servers import free_port
 from tests.support.shops import prices_of
@@ -33,6 +38,7 @@ def test_submit_says_that_the_broker_is_down_and_queues_nothing(cluster):
         ("BROKER", "redis://:hunter2/x@127.0.0.1:{port}/0"),
         ("BROKER", "redis://:hunter2#x@127.0.0.1:{port}/0"),
         ("BROKER", "redis://:hunter2@127.0.0.1:{port}/first"),
+        ("BROKER", "redis://127.0.0.1:{port}/0?password=hunter2"),
         ("WEBHOOK", "file:///hunter2"),
         ("LEASE_SECONDS", "nan"),
     ],
@@ -73,7 +79,7 @@ def test_health_names_what_is_down(cluster):
 def test_workers_can_be_given_to_either_queue(cluster, tmp_path):
     assert "no queue" in cluster.cli("worker", "--queue", "all", expect=2).err
     options = ("worker", "--concurrency", 1, "--queue")
-    fitter = cluster.start(*options, "fits", "--log-format", "json", "--db", cluster.url)
+    fitter = cluster.start(*options, "fits", "--log-format", "json")
     submitted = cluster.cli("submit", "--json")
     assert "No worker serves the queue `solves`" in submitted.err
     run_id = submitted.json["run_id"]
@@ -87,21 +93,36 @@ def test_workers_can_be_given_to_either_queue(cluster, tmp_path):
     whole = prices_of(cluster.engine, cluster.undisturbed).query("category == 'Coffee'")
     assert pd.read_csv(out)["price"].tolist() == whole["price"].tolist()
 
-    parent = psutil.Process(fitter.pid)
-    shown = [" ".join(each.cmdline()) for each in (parent, *parent.children())]
-    parent.children()[0].kill()
+    psutil.Process(fitter.pid).children()[0].kill()
     until(lambda: "exited with" in cluster.log_of(fitter))
     for process in (fitter, solver):
         process.terminate()
     assert [fitter.wait(), solver.wait()] == [0, 0]
     assert "No workers" in cluster.cli("health", "--check", "workers", expect=1).out
     for url in (cluster.url, cluster.redis.url):
-        assert urlsplit(url).password not in " ".join([*shown, cluster.log_of(fitter)])
+        assert urlsplit(url).password not in cluster.log_of(fitter)
     lines = [json.loads(line) for line in cluster.log_of(fitter).splitlines()]
     fitted = {unit.id for unit in units_of(cluster.engine, run_id) if unit.stage != Stage.SOLVE}
     begun = [line for line in lines if line.get("run_id") == run_id and "Began" in line["message"]]
     assert {line["unit_id"] for line in begun} == fitted
     assert f"run_id={run_id} unit_id=" in cluster.log_of(solver)
+
+
+def test_two_schedulers_start_one_run_after_downtime(cluster):
+    cluster.cli("schedule", "add", "leap", "--cron", "0 3 29 2 *")
+    schedulers = [cluster.start("scheduler") for _ in range(2)]
+    before = len(cluster.cli("runs", "list", "--json").json)
+    with writing(cluster.engine) as connection:
+        connection.execute(
+            update(ScheduleRow).values(next_due=datetime(2016, 2, 29, 3, tzinfo=UTC))
+        )
+    worker = cluster.start("worker", "--concurrency", 2)
+    last = until(lambda: cluster.cli("schedule", "list", "--json").json[0]["last"])
+    cluster.assert_undisturbed(last["run_id"])
+    assert last["missed"] >= 2
+    assert len(cluster.cli("runs", "list", "--json").json) == before + 1
+    for process in (*schedulers, worker):
+        cluster.kill(process)
 
 
 @pytest.mark.parametrize("as_json", [False, True])
@@ -121,3 +142,12 @@ def test_flower_needs_a_login_beyond_loopback(cluster, monkeypatch, address, log
     monkeypatch.setattr("pricecycle_workers.dashboard.Flower", None)  # nothing may start to listen
     refusal = cluster.cli("flower", "--address", address, expect=2, PRICECYCLE_FLOWER_LOGIN=login)
     assert "PRICECYCLE_FLOWER_LOGIN" in refusal.err
+
+
+def test_a_password_that_is_given_as_db_leaves_the_list_of_processes(cluster):
+    command = [*COMMAND, "flower", "--db", cluster.url, "--port", free_port()]
+    flower = cluster.ready(cluster.spawn(command, {"PRICECYCLE_BROKER": cluster.redis.url}))
+    shown = psutil.Process(flower.pid)
+    assert cluster.postgres.password not in " ".join(shown.cmdline())
+    assert shown.environ()["PRICECYCLE_DB"] == cluster.url
+    cluster.kill(flower)

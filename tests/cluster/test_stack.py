@@ -1,4 +1,4 @@
-"""`pricecycle stack`, with the example scripts and the manual's backup on it."""
+"""`pricecycle stack` with the example scripts on it, and the manual's backup."""
 
 import os
 import shutil
@@ -6,18 +6,23 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pandas as pd
 import psutil
 import pytest
 
+from pricecycle.cycle.embedded import finish_run
+from pricecycle.cycle.snapshot import RunRequest, start_run
+from pricecycle.store.engine import writing
+from pricecycle_workers.health import check_broker
 from pricecycle_workers.local.servers import find_program
+from pricecycle_workers.settings import cluster_settings
+from tests.cluster.marks import on_postgresql
 from tests.support.cli import COMMAND
-from tests.support.cluster import QUICK, until
+from tests.support.cluster import until
 from tests.support.reference import ROOT
 from tests.support.servers import free_port, scratch_folder
-from tests.support.shops import straight_sales
+from tests.support.shops import run_here, stock_the_store, straight_sales
 
 
 @pytest.fixture
@@ -30,7 +35,7 @@ def folder():
 
 def test_an_admins_week_on_the_local_stack(folder, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setenv("PRICECYCLE_POLL_SECONDS", QUICK["PRICECYCLE_POLL_SECONDS"])
+    monkeypatch.setenv("PRICECYCLE_POLL_SECONDS", "0.5")
     port = free_port()
     command = [*COMMAND, "stack", folder, "--flower-port", str(port)]
     stack = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
@@ -42,16 +47,17 @@ def test_an_admins_week_on_the_local_stack(folder, cli, tmp_path, monkeypatch):
         for name, value in settings.items():
             monkeypatch.setenv(name, value)
         parts = psutil.Process(stack.pid).children()
-        next(part for part in parts if "redis" in " ".join(part.cmdline()[:1])).kill()
+        redis = next(part for part in parts if "redis" in " ".join(part.cmdline()[:1]))
+        redis.kill()
+        until(lambda: not redis.is_running() and check_broker(cluster_settings()).ok)
         work_a_week(cli, tmp_path)
         cli("health")
-        back_up_and_restore(cli, settings["PRICECYCLE_DB"], tmp_path)
         parts = psutil.Process(stack.pid).children(recursive=True)
         assert listening(parts, port) == {"127.0.0.1"}
     finally:
         stack.send_signal(signal.SIGINT)
         assert stack.wait() == 0
-    until(lambda: not any(part.is_running() for part in parts), seconds=10)
+    until(lambda: not any(part.is_running() for part in parts))
 
 
 def listening(processes, flower_port):
@@ -81,9 +87,16 @@ def work_a_week(cli, here):
     assert pd.read_csv(here / "changes.csv")["sku"].tolist() == ["A"]
 
 
-def back_up_and_restore(cli, url, here):
-    at, before = urlsplit(url), cli("runs", "list", "--json").json
-    server = {"PGHOST": at.hostname, "PGPORT": str(at.port), "PGUSER": at.username}
+@on_postgresql
+def test_a_backup_brings_back_approvals_and_a_live_run(engine, store_url, cli, monkeypatch):
+    monkeypatch.setenv("PRICECYCLE_DB", store_url)
+    stock_the_store(engine, straight_sales(cost=3.0))
+    approved = run_here(engine)
+    cli("approve", approved.id)
+    with writing(engine, frozen=True) as connection:
+        live = start_run(connection, RunRequest(8))
+    before, at = cli("runs", "list", "--json").json, engine.url
+    server = {"PGHOST": at.host, "PGPORT": str(at.port), "PGUSER": at.username}
     environment = os.environ | server | {"PGPASSWORD": at.password}
     # The same release as the server's, which the one on PATH need not be.
     programs = Path(find_program("postgres")).resolve().parent
@@ -91,8 +104,11 @@ def back_up_and_restore(cli, url, here):
     def call(program, *arguments):
         subprocess.run([programs / program, *arguments], env=environment, check=True)
 
-    call("pg_dump", "--format=custom", "--file", here / "dump", "pricecycle")
-    cli("approve", "latest", "--withdraw")
+    call("pg_dump", "--format=custom", "--file", "dump", at.database)
+    cli("approve", approved.id, "--withdraw")
+    cli("runs", "cancel", live)
+    engine.dispose()
     whole = ("--clean", "--if-exists", "--single-transaction")
-    call("pg_restore", *whole, "--dbname=pricecycle", here / "dump")
+    call("pg_restore", *whole, f"--dbname={at.database}", "dump")
     assert cli("runs", "list", "--json").json == before
+    assert finish_run(engine, live, 1).status == "succeeded"

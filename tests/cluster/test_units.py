@@ -1,10 +1,10 @@
-"""Claims, leases and retries, step by step and on both databases."""
+"""Claims, leases and retries, step by step on both databases wherever their SQL matters."""
 
 from datetime import timedelta
 from unittest.mock import patch
 
 import pytest
-from sqlalchemy import select, update
+from sqlalchemy import select, text, update
 from sqlalchemy.exc import OperationalError
 
 from pricecycle.cycle import units
@@ -20,8 +20,10 @@ from pricecycle.store.models.inputs import SeriesRow
 from pricecycle.store.models.runs import BlockRow, RunRow, Stage
 from pricecycle_workers import reconciling
 from pricecycle_workers.reconciling import Reconciler
+from pricecycle_workers.sessions import service_engine
 from pricecycle_workers.settings import ClusterSettings
-from tests.support.cluster import assert_same_results, run_now, units_of
+from tests.cluster.marks import on_postgresql
+from tests.support.cluster import assert_same_results, run_now, units_of, until
 from tests.support.shops import prices_of, run_here, stock_the_store
 
 LONG, OVER = Lease("a", 600), Lease("a", -1)
@@ -74,6 +76,22 @@ def test_only_the_latest_claim_can_store_results(shop):
     ]
 
 
+@on_postgresql
+def test_a_pause_in_the_middle_of_a_save_is_not_the_units_fault(shop):
+    run_id, unit_id = queue(shop)
+
+    def session_is_gone():
+        with reading(shop) as connection:
+            named = text("SELECT pid FROM pg_stat_activity WHERE application_name = 'paused'")
+            return connection.scalar(named) is None
+
+    paused, claim = service_engine(shop.url, "paused", 0.1), claim_unit(shop, unit_id, LONG)
+    work = {claim.stage: lambda *_: lambda _: until(session_is_gone)}
+    with patch.dict(WORK, work), pytest.raises(OperationalError):
+        execute_unit(paused, claim)
+    assert [(u.state, u.error) for u in units_of(shop, run_id, id=unit_id)] == [("running", None)]
+
+
 def test_a_lease_runs_out_unless_it_is_renewed(shop):
     run_id, unit_id = queue(shop)
     claim = claim_unit(shop, unit_id, OVER)
@@ -84,11 +102,13 @@ def test_a_lease_runs_out_unless_it_is_renewed(shop):
         assert expired_claims(connection, run_id) == []
 
 
+@on_postgresql
 @pytest.mark.parametrize("foreign", [{"version": "0.0.1"}, {"owner": {"host": "other"}}])
 def test_workers_leave_other_releases_and_embedded_runs_alone(shop, foreign):
     assert claim_unit(shop, queue(shop, **foreign)[1], LONG) is None
 
 
+@on_postgresql
 def test_a_sku_is_parted_only_after_three_deaths(shop):
     run_id, unit_id = queue(shop, batch_size=1)
     ends = [note_death(shop, claim_unit(shop, unit_id, LONG), "killed") for _ in range(3)]
@@ -96,6 +116,7 @@ def test_a_sku_is_parted_only_after_three_deaths(shop):
     assert not advance(shop, run_id)
 
 
+@on_postgresql
 def test_a_run_whose_processes_all_die_fails(shop, monkeypatch):
     monkeypatch.setattr(units, "MOST_DEATHS", 1)
     run_id, unit_id = queue(shop, batch_size=1)
@@ -104,6 +125,7 @@ def test_a_run_whose_processes_all_die_fails(shop, monkeypatch):
     assert "keep dying" in run_now(shop, run_id).error
 
 
+@on_postgresql
 def test_an_outage_of_the_store_gives_each_lease_its_time_again(shop):
     run_id, unit_id = queue(shop)
     claim_unit(shop, unit_id, OVER)
@@ -133,7 +155,11 @@ def test_a_run_that_its_release_has_left_behind_fails(shop):
     assert "No worker of its release, 0.0.1" in run_now(shop, left).error
 
 
-@pytest.mark.parametrize("stage", list(Stage))
+@pytest.mark.parametrize(
+    ("stage", "store_url"),
+    list(zip(Stage, ["postgresql", "sqlite"] * 2, strict=True)),
+    indirect=["store_url"],
+)
 def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
     poison, bad = poisoned(shop, stage)
     with poison:
@@ -163,6 +189,7 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
     assert before is None or before.equals(prices_of(shop, first))
 
 
+@on_postgresql
 def test_a_run_in_which_every_series_fails_says_why(shop):
     with patch.dict(WORK, {Stage.SUMMARISE: lambda *_: 1 / 0}):
         run = run_here(shop)
@@ -170,6 +197,7 @@ def test_a_run_in_which_every_series_fails_says_why(shop):
     assert "ZeroDivisionError" in run.error
 
 
+@on_postgresql
 def test_what_cannot_be_retried_or_cancelled_is_refused(shop, cli, tmp_path):
     good = run_here(shop).id
     assert "nothing to retry" in cli("runs", "retry", good, expect=2).err

@@ -4,9 +4,7 @@ import contextlib
 import os
 import signal
 import subprocess
-import sys
 import time
-from pathlib import Path
 from unittest.mock import patch
 
 from pandas.testing import assert_frame_equal
@@ -18,6 +16,7 @@ from pricecycle.store.models.runs import LIVE, UnitRow
 from pricecycle.store.runs import find_run
 from pricecycle.store.schema import open_store
 from tests.support.cli import call
+from tests.support.forking import ROOT, Forked
 from tests.support.shops import prices_of, run_here, stock_the_store
 
 QUICK = {
@@ -25,18 +24,18 @@ QUICK = {
     "PRICECYCLE_LEASE_SECONDS": "2",
     "PRICECYCLE_POLL_SECONDS": "0.2",
 }
-PATIENCE_SECONDS = 120
-ROOT = Path(__file__).resolve().parents[2]
+# Enough to compile every kernel on a busy machine.
+PATIENCE_SECONDS = 240
 
 
 def until(condition, seconds=PATIENCE_SECONDS):
     """The first true value of `condition`. The limit only keeps a failing test from hanging."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while time.monotonic() < deadline:
         with contextlib.suppress(*OUTAGES):
             if value := condition():
                 return value
-        time.sleep(0.05)
+        time.sleep(pause := min(1.5 * pause, 0.2))
     raise TimeoutError("the cluster did not get there")
 
 
@@ -71,8 +70,7 @@ class Cluster:
 
     def spawn(self, command, environment):
         """Start a process in a group of its own. What it prints is in `log_of` it."""
-        log = self.folder / f"{len(self.processes)}.log"
-        with log.open("w") as file:
+        with self._new_log().open("a") as file:
             process = subprocess.Popen(
                 list(map(str, command)),
                 env=os.environ | environment,
@@ -84,11 +82,17 @@ class Cluster:
         self.processes.append(process)
         return process
 
-    def start(self, *arguments, rigged=False, **environment):
-        """Start a service, and wait until it is ready."""
-        module = "tests.cluster.rigged" if rigged else "pricecycle"
-        environment = self.environment | {"RIG": str(self.folder)} | environment
-        return self.ready(self.spawn([sys.executable, "-m", module, *arguments], environment))
+    def start(self, *arguments, rigged=False, sign="is ready", **environment):
+        """Start a command without the cost of its imports, and wait until it is ready."""
+        module = "tests.cluster.rigged" if rigged else "pricecycle.cli"
+        environment = os.environ | self.environment | {"RIG": str(self.folder)} | environment
+        self.processes.append(Forked(module, [*map(str, arguments)], environment, self._new_log()))
+        return self.ready(self.processes[-1], sign)
+
+    def _new_log(self):
+        log = self.folder / f"{len(self.processes)}.log"
+        log.touch()
+        return log
 
     def ready(self, process, sign="is ready"):
         until(lambda: sign in self.log_of(process) or process.poll() is not None)
@@ -99,9 +103,10 @@ class Cluster:
         return (self.folder / f"{self.processes.index(process)}.log").read_text()
 
     def kill(self, process):
-        if process.returncode is None:
+        if process.poll() is None:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
+            process.kill()  # in case it has no group yet
             process.wait()
 
     def close(self):
