@@ -32,22 +32,29 @@ class Conflict:
 def find_conflict(compiler: Compiler, group: Group) -> Conflict | None:
     """The group's conflict, if it has one."""
 
-    def conflict_among(indices: list[int] | None) -> tuple[Terms, list[Limit]]:
-        terms, limits = compiler.compile(group, None if indices is None else set(indices))
+    def conflict_in(some: Group, indices: list[int] | None = None) -> tuple[Terms, list[Limit]]:
+        terms, limits = compiler.compile(some, None if indices is None else set(indices))
         return terms, conflicting(terms, firm_limits(limits, compiler.rules)) or []
 
-    terms, limits = conflict_among(None)
+    def at(locations: list[str]) -> list[int]:
+        return [m for m, member in enumerate(group.members) if member.location in locations]
+
+    _, limits = conflict_in(group)
     if not limits:
         return None
+    # A zone's conflict lies in a few of its locations, and each question about those is quick.
+    places = sorted({member.location for member in group.members})
+    kept = at(smallest(places, lambda some: bool(some and conflict_in(group.only(at(some)))[1])))
+    few = group.only(kept)
     # Whole rules are dropped, as a user would drop them, since that also restores defaults.
-    suspects = sorted({index for own in group.selected_by for index in own})
-    suspects += sorted({tie.rule for tie in group.ties} - set(suspects))
-    crossed = sorted({limit.rule for limit in _crossed(limits)} - {NO_RULE})
-    suspects = crossed if crossed and conflict_among(crossed)[1] else suspects
-    guilty = smallest(suspects, lambda indices: bool(conflict_among(indices)[1]))
-    terms, limits = conflict_among(guilty)
+    suspects = sorted({index for own in few.selected_by for index in own})
+    suspects += sorted({tie.rule for tie in few.ties} - set(suspects))
+    crossed = sorted({limit.rule for limit in _crossed(conflict_in(few)[1])} - {NO_RULE})
+    suspects = crossed if crossed and conflict_in(few, crossed)[1] else suspects
+    guilty = smallest(suspects, lambda indices: bool(conflict_in(few, indices)[1]))
+    terms, limits = conflict_in(few, guilty)
     week, core = find_core(terms, limits)
-    members = tuple(sorted({member for limit in core for member in limit.members}))
+    members = tuple(sorted({kept[member] for limit in core for member in limit.members}))
     message = describe(Wording(terms, compiler.rules, compiler.frame), week, core)
     return Conflict(tuple(sorted(guilty)), members, week, message)
 

@@ -25,6 +25,20 @@ class Group:
     ties: tuple[Tie, ...]
     """Their rows are positions in the group."""
 
+    def only(self, kept: list[int]) -> "Group":
+        """The members at these positions, with what is left of the ties among them."""
+        position = {member: at for at, member in enumerate(kept)}
+        ties = (
+            Tie(tie.rule, tie.key, tuple(position[row] for row in tie.rows if row in position))
+            for tie in self.ties
+        )
+        return Group(
+            tuple(self.rows[member] for member in kept),
+            tuple(self.members[member] for member in kept),
+            tuple(self.selected_by[member] for member in kept),
+            tuple(tie for tie in ties if len(tie.rows) > 1),
+        )
+
 
 def coin_of(rules: Rules) -> int:
     """The currency's smallest coin, in scaled money."""

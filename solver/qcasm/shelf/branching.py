@@ -1,10 +1,10 @@
 """Settle whether linked items have any allowed prices, by splitting on a limit that breaks.
 
-Every item takes its own path inside a box. If a link breaks, the lower item's range in that week
-is cut in two, and narrowing carries each half to the other items. If two promotions meet, one or
-the other is banned. Neither split loses a plan, so running out of nodes to try is a proof.
-
-Mostly none is needed: the items take paths in turn, and one that gets stuck goes first next time.
+Each item's range is cut, week by week, to the prices that some path of its own takes, and links
+carry each cut to the other items. The ceilings then obey every link, so every item takes its
+highest path. If a link still breaks, the lower item's range in that week is cut in two. If two
+promotions meet, one or the other is banned. Nothing here loses a plan, so running out of nodes to
+try is a proof.
 """
 
 from typing import NamedTuple
@@ -14,9 +14,11 @@ import numpy as np
 from qcasm.shelf.graph import inside
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Path
-from qcasm.shelf.settings import BRANCH_NODES, TURN_ORDERS
+from qcasm.shelf.paths import best_path
+from qcasm.shelf.settings import BRANCH_PATHS, BRANCH_PATHS_AN_ITEM
 from qcasm.shelf.single import ItemSearch
 from qcasm.shelf.terms import Group
+from qcasm.shelf.usable import mark_usable
 from qcasm.status import Status
 
 
@@ -25,73 +27,52 @@ class _Node(NamedTuple):
     bans: frozenset[tuple[int, int]]
     """Items and weeks that may not be promoted."""
     paths: list[Path]
-    """The parent's paths. Those that still fit need no new search."""
     changed: list[int]
+    """The items whose ranges or bans differ from those that `paths` were found under."""
 
 
 def any_plan(narrower: Narrower, box: Box, items: list[ItemSearch]) -> list[Path] | Status:
     """A plan on the items' grids, or the reason for having none."""
-    order = list(range(len(items)))
-    for _ in range(min(len(items), TURN_ORDERS) if narrower.group.links else 0):
-        paths = _in_turn(narrower, box.copy(), items, order)
-        stuck = next((at for at in order if not paths[at]), None)
-        if stuck is None and not _split(narrower.group, _Node(box, frozenset(), paths, [])):
-            return paths
-        if stuck in (None, order[0]):
-            break
-        order.sort(key=lambda at: at != stuck)
-    waiting = [_Node(box, frozenset(), [[] for _ in items], [])]
-    for _ in range(BRANCH_NODES):
-        if not waiting:
-            return Status.INFEASIBLE
+    waiting = [_Node(box.copy(), frozenset(), [[] for _ in items], list(range(len(items))))]
+    budget = BRANCH_PATHS + BRANCH_PATHS_AN_ITEM * len(items)
+    while waiting:
         node = waiting.pop()
-        found = _paths(items, node) if narrower.narrow(node.box, node.changed) else None
-        if found is not None:
-            children = _split(narrower.group, node._replace(paths=found))
+        unfit = set(node.changed)
+        possible = narrower.narrow(node.box, node.changed, unfit)
+        while possible and unfit:
+            budget -= len(unfit)
+            if budget < 0:
+                return Status.ITERATION_LIMIT
+            fitted, unfit = sorted(unfit), set()
+            possible = all(_fit(node, at, items[at]) for at in fitted) and narrower.narrow(
+                node.box, fitted, unfit
+            )
+        if possible:
+            children = _split(narrower.group, node)
             if not children:
-                return found
+                return node.paths
             waiting += children
-    return Status.ITERATION_LIMIT
+    return Status.INFEASIBLE
 
 
-def _in_turn(narrower: Narrower, box: Box, items: list[ItemSearch], order: list[int]) -> list[Path]:
-    """Each item takes a path in what the earlier ones leave, up to the first that cannot."""
-    paths: list[Path] = [[] for _ in items]
-    for at in order:
-        if not (path := _path(items[at], list(zip(*box.of(at), strict=True)), [])):
-            break
-        box.pin(at, path)
-        if not narrower.narrow(box, [at]):
-            break
-        paths[at] = path
-    return paths
-
-
-def _paths(items: list[ItemSearch], node: _Node) -> list[Path] | None:
-    paths = node.paths.copy()
-    for at, item in enumerate(items):
-        spans = list(zip(*node.box.of(at), strict=True))
-        banned = [week for owner, week in node.bans if owner == at]
-        if paths[at] and _fits(item, paths[at], spans, banned):
-            continue
-        if not (path := _path(item, spans, banned)):
-            return None
-        paths[at] = path
-    return paths
-
-
-def _path(item: ItemSearch, spans: list[tuple[int, int]], banned: list[int]) -> Path | None:
-    allowed = inside(item.grid, spans)
-    allowed[: item.terms.start] = True
-    if banned:
+def _fit(node: _Node, at: int, item: ItemSearch) -> bool:
+    """Find the item's highest path, and cut its range to what its paths take. False if none."""
+    start = item.terms.start
+    allowed = inside(item.grid, list(zip(*node.box.of(at), strict=True)))
+    allowed[:start] = True
+    if banned := [week for owner, week in node.bans if owner == at]:
         allowed[banned] &= ~inside(item.grid, item.terms.promotion)[banned]
-    found = item.solve(np.where(allowed, 0.0, -np.inf))
-    return found and item.path(found.choice.rungs)
-
-
-def _fits(item: ItemSearch, path: Path, spans: list[tuple[int, int]], banned: list[int]) -> bool:
-    within = all(low <= price <= high for price, (low, high) in zip(path, spans, strict=True))
-    return within and not any(item.terms.promotes(week, path[week]) for week in banned)
+    reward = np.where(allowed, item.grid / item.terms.scale, -np.inf)
+    future, rungs = np.empty(item.shape), np.empty_like(item.weeks)
+    if best_path(item.graph, reward, future, rungs) == -np.inf:
+        return False
+    node.paths[at] = item.path(rungs)
+    usable = np.zeros_like(allowed)
+    mark_usable(item.graph, reward, future, usable)
+    lowest, highest = usable.argmax(axis=1), -1 - usable[:, ::-1].argmax(axis=1)
+    own = slice(at * node.box.weeks, (at + 1) * node.box.weeks)
+    node.box.low[own], node.box.high[own] = item.path(lowest), item.path(highest)
+    return True
 
 
 def _split(group: Group, node: _Node) -> list[_Node]:
@@ -101,7 +82,8 @@ def _split(group: Group, node: _Node) -> list[_Node]:
         for week in range(group.weeks):
             if all(group.items[end].promotes(week, paths[end][week]) for end in pair):
                 return [
-                    _Node(node.box.copy(), node.bans | {(end, week)}, paths, []) for end in pair
+                    _Node(node.box.copy(), node.bans | {(end, week)}, paths.copy(), [end])
+                    for end in pair
                 ]
     for link, weeks in group.links:
         n, d = link.ratio.numerator, link.ratio.denominator
@@ -111,5 +93,5 @@ def _split(group: Group, node: _Node) -> list[_Node]:
                 lower, upper, at = node.box.copy(), node.box.copy(), link.below * group.weeks + week
                 lower.high[at] = (most + price) // 2
                 upper.low[at] = lower.high[at] + 1
-                return [_Node(half, node.bans, paths, [link.below]) for half in (upper, lower)]
+                return [_Node(box, node.bans, paths.copy(), [link.below]) for box in (upper, lower)]
     return []

@@ -62,8 +62,11 @@ class Narrower:
         box = Box([low for low, _ in spans], [high for _, high in spans], self.weeks)
         return box if self.narrow(box, range(len(self.arcs))) else None
 
-    def narrow(self, box: Box, changed: Iterable[int]) -> bool:
-        """Narrow the box in place, after a change to some items. False proves it empty."""
+    def narrow(self, box: Box, changed: Iterable[int], moved: set[int] | None = None) -> bool:
+        """Narrow the box in place, after a change to some items. False proves it empty.
+
+        The items whose ranges it narrows are added to `moved`.
+        """
         waiting = set(changed)
         if any(any(map(gt, *box.of(item))) for item in waiting):
             return False
@@ -74,6 +77,8 @@ class Narrower:
             items, waiting = sorted(waiting)[::order], set()
             if not all(self._sweep(box, self.arcs[item][::order], waiting) for item in items):
                 return False
+            if moved is not None:
+                moved |= waiting
         return True
 
     def ties_hold(self, prices: list[int]) -> bool:

@@ -65,11 +65,9 @@ LONG_ITEMS = 40
 GUIDE_NODES = 4
 """Nodes for the continuous plan where it only guides a search."""
 
-BRANCH_NODES = 2000
-"""Nodes of the search that settles whether linked items have any allowed prices."""
-
-TURN_ORDERS = 6
-"""Orders in which linked items take paths in turn, before that search begins."""
+BRANCH_PATHS = 2000
+BRANCH_PATHS_AN_ITEM = 10
+"""Together, the shortest paths spent on whether linked items have any allowed prices."""
 
 NARROWING_SWEEPS = 5000
 """Sweeps over each item's limits. Only a circle of links needs more than a few."""
