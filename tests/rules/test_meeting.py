@@ -4,6 +4,7 @@ import numpy as np
 
 from pricecycle.pricing import meeting
 from pricecycle.pricing.foreseeing import check_rules
+from pricecycle.records.plans import UNKNOWN_GAP
 from tests.rules.shops import Product, inputs, override, plan, rule, rules_of
 from tests.rules.test_random_shops import random_shop
 
@@ -74,3 +75,22 @@ def test_random_shops_verify_when_planned_as_large_ones(monkeypatch):
     for rules, products in shops:
         if any(one.zone or one.family for one in rules.rule):
             assert "failed" not in {one.kind for one in plan(rules, *products).solved.exceptions}
+
+
+def test_a_plan_that_has_yet_to_meet_claims_no_bound():
+    for products in (stores(), stores()[::10], stores(low=10, high=10.5)):
+        assert set(plan(ZONE, *products).plans.gap) == {UNKNOWN_GAP}
+    assert plan(ZONE, *stores(low=10, high=10)).plans.gap.max() < 1e-4
+
+
+def test_chosen_promotions_do_not_put_off_the_meeting():
+    rules = ZONE + rule(promotion=["10%", "40%"], max_promotion_weeks=1)
+    result = plan(rules, *stores(low=9, high=11, best=5), weeks=6)
+    assert spreads(result) == [0] * 6
+
+
+def test_a_conflict_in_a_zone_names_the_stores_that_it_lies_in():
+    rules = ZONE + rule("floor", location="02", min_price=11)
+    result = plan(rules + rule("cap", location="07", max_price=10), *stores())
+    (message,) = {one.message for one in result.solved.exceptions}
+    assert message.startswith("A at 02 and A at 07, week of 2027-03-01: floor 11.00")

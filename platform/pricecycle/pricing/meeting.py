@@ -3,12 +3,13 @@
 Loosening such a tie by search takes every member at once, which is too slow for a chain of stores.
 So the shared prices are planned first, from the earliest week in which all members can reach one
 price. With those set, the members no longer depend on each other, and each finds its own way there.
+The two steps are not optimised together, so such a plan has no bound.
 """
 
 from dataclasses import dataclass, replace
 
 from pricecycle.pricing.searching import Found, pins, search
-from pricecycle.records.plans import NO_RULE, ExceptionKind
+from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, ExceptionKind
 from pricecycle.rules.building import sharing
 from pricecycle.rules.compiling import lifted
 from pricecycle.rules.limits import LEVELS, TRIED, Kind, Limit, Terms
@@ -114,7 +115,7 @@ class _Meeting:
         """Plan each part so that it takes the shared prices from those weeks on."""
         horizon = self.terms.weeks
         joins = {m: (one, t) for one, t in zip(self.sets, weeks, strict=True) for m in one.members}
-        prices, plans, gap = list(shared.prices), list(shared.series), shared.gap
+        prices, plans = list(shared.prices), list(shared.series)
         limits, departures = [], []
         for part in self.parts:
             fixed, wishes = [], []
@@ -134,13 +135,12 @@ class _Meeting:
             for member, path, plan in zip(part.members, found.prices, found.series, strict=True):
                 # Prices that are set leave stock no say, so it is the shared plan that knows.
                 prices[member], plans[member] = path, plans[member] if member in joins else plan
-            gap = max(gap, found.gap)
         for tie in self.ties:
             early = range(joins[tie.members[0]][1])
             limits += lifted([tie], (Kind.SAME,), early)
             apart_in = tuple(week for week in tie.weeks if week in early)
             departures.append(Departure(ExceptionKind.RETURNING, tie._replace(weeks=apart_in)))
-        return Settled(limits, departures), Found(prices, plans, gap)
+        return Settled(limits, departures), Found(prices, plans, UNKNOWN_GAP)
 
     def _solve_part(
         self, part: Part, fixed: list[Limit], wishes: list[list[Limit]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from pricecycle.money import SCALE
-from pricecycle.records.plans import NO_RULE
+from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP
 from pricecycle.rules.building import build
 from pricecycle.rules.compiling import lifted
 from pricecycle.rules.limits import QUOTAS, Kind, Limit, Terms
@@ -37,7 +37,8 @@ def search(
         for member, own in zip(members, item.series, strict=True):
             found[member] = [*terms.members[member].lead, *free], own
     in_order = [found[member] for member in range(len(found))]
-    return Found([prices for prices, _ in in_order], [own for _, own in in_order], plan.gap)
+    gap = plan.gap if built.exact else UNKNOWN_GAP
+    return Found([prices for prices, _ in in_order], [own for _, own in in_order], gap)
 
 
 def search_settled(
@@ -97,7 +98,7 @@ def _search_from_meeting(
     for member, prices in enumerate(shared.prices):
         pinned = pinned + [pin for week in later for pin in pins(member, week, prices[week], "")]
     whole = search(terms, pinned, series, merge=False)
-    return whole and replace(whole, gap=max(whole.gap, shared.gap))
+    return whole and replace(whole, gap=UNKNOWN_GAP)
 
 
 def _less_what_was_used(terms: Terms, limit: Limit, lead: tuple[int, ...]) -> Limit:

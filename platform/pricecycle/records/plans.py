@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from pricecycle.records.columns import Columns
 from qcasm.arrays import Bools, Floats, Ints
 
+UNKNOWN_GAP = 1.0
+"""The gap of a plan for which no bound was proven."""
+
 NO_RULE = -1
 
 
@@ -121,7 +124,8 @@ class Plans(Columns):
     baseline: Floats
     """The same for holding today's price."""
     gap: Floats
-    """How far the plan of the series' group may lie below the best one, as a share of it."""
+    """How far the plan of the series' group may lie below the best one, as a share of it.
+    `UNKNOWN_GAP` where no bound was proven."""
     lost_units: Floats
     """Demand that stock cannot meet."""
     excess_units: Floats

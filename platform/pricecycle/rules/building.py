@@ -22,6 +22,9 @@ class Built:
     problem: shelf.ShelfProblem
     items: list[list[int]]
     """For each of the problem's items, the members that share its price."""
+    exact: bool = True
+    """It allows every plan that the limits do. Else its bound, or its having no plan, proves
+    nothing."""
 
 
 def build(
@@ -33,8 +36,8 @@ def build(
     """The problem for these limits. With no `series` it has no demand.
 
     With `merge`, a family or zone becomes one item, which is much easier to search. That may be
-    stricter than the limits where its members start apart. Without, it becomes links, and
-    the problem is exact.
+    stricter than the limits where its members differ in their starts or their promotions' tops.
+    Without, it becomes links, and the problem is exact.
     """
     if series is None:
         series = [without_demand(member, terms.weeks) for member in terms.members]
@@ -65,15 +68,15 @@ def build(
         for index, members in enumerate(items)
     )
     apart = [(a, b) for a, b in apart if folded[a].promotion and folded[b].promotion]
-    return Built(shelf.ShelfProblem(terms.weeks, folded, tuple(links), tuple(apart), SCALE), items)
+    problem = shelf.ShelfProblem(terms.weeks, folded, tuple(links), tuple(apart), SCALE)
+    return Built(problem, items, all(_stand_alike(terms, members) for members in items))
 
 
 def feasibility(terms: Terms, limits: list[Limit]) -> Status:
     """`FEASIBLE` and `INFEASIBLE` are proven. Any other status means that the search gave up."""
     built = build(terms, limits)
     status = shelf.feasibility(built.problem)
-    starts = ({terms.members[member].start for member in members} for members in built.items)
-    if status is Status.FEASIBLE or terms.merged_only or all(len(own) == 1 for own in starts):
+    if status is Status.FEASIBLE or terms.merged_only or built.exact:
         return status
     return shelf.feasibility(build(terms, limits, merge=False).problem)
 
@@ -109,12 +112,18 @@ def _merged(terms: Terms, limits: list[Limit]) -> list[list[int]] | None:
 
 def _promote_alike(terms: Terms, members: list[int]) -> bool:
     """Whether any price that the item could take or keep is a promotion for all or for none."""
-    start = terms.members[members[0]].start
+    starts = {terms.members[member].start for member in members}
+    kept = starts.pop() if len(starts) == 1 else 0
     views = {
-        frozenset((week, start <= top) for week, top in terms.promotions[member].tops.items())
+        frozenset((week, kept <= top) for week, top in terms.promotions[member].tops.items())
         for member in members
     }
     return len(views) == 1
+
+
+def _stand_alike(terms: Terms, members: list[int]) -> bool:
+    facts = [(terms.members[member].start, terms.promotions[member].tops) for member in members]
+    return all(own == facts[0] for own in facts)
 
 
 def _same_price_links(terms: Terms, limit: Limit, item_of: dict[int, int]) -> Iterator[shelf.Link]:

@@ -176,4 +176,11 @@ def _least_in_week(fits: Callable[[Slack], bool], slack: Slack, at: int) -> int:
     # Most weeks need all of the slack or none, and each of those takes one question.
     if not fits_with(slack[at] - 1):
         return slack[at]
-    return 0 if fits_with(0) else _least(fits_with, 0, slack[at] - 1)
+    if fits_with(0):
+        return 0
+    too_little, enough = 0, slack[at] - 1
+    # Most others need just what the week before did, since prices are held.
+    for guess in (slack[at - 1], slack[at - 1] - 1) if at else ():
+        if too_little < guess < enough:
+            too_little, enough = (too_little, guess) if fits_with(guess) else (guess, enough)
+    return _least(fits_with, too_little, enough)

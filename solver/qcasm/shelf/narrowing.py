@@ -132,12 +132,14 @@ def _round_down(terms: Terms, week: int, price: int) -> int:
 
 
 def _rung_above(ladder: Ladder, span: Span, price: int) -> int:
-    rung = ladder.price(ladder.rank(max(price, span[0])))
+    least, tick = max(price, span[0]), ladder.tick
+    rung = least + -least % tick if tick else ladder.price(ladder.rank(least))
     return rung if rung is not None and rung <= span[1] else NOTHING[0]
 
 
 def _rung_below(ladder: Ladder, span: Span, price: int) -> int:
-    rung = ladder.price(ladder.rank(min(price, span[1]) + 1) - 1)
+    most, tick = min(price, span[1]), ladder.tick
+    rung = most - most % tick if tick else ladder.price(ladder.rank(most + 1) - 1)
     return rung if rung is not None and rung >= span[0] else NOTHING[1]
 
 
