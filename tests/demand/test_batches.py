@@ -66,7 +66,7 @@ def test_any_history_gives_valid_curves_and_forecasts(settings, history, one_sku
     shop = Shop(series, history, frame, settings)
     for row in range(len(series)):
         shop.fits.curve(row)
-    for name in ("season", "caution", "evidence", "borrowed", "own_error", "shared_error"):
+    for name in ("season", "caution", "evidence", "borrowed", "error", "own_error", "shared_error"):
         assert np.all(getattr(shop.fits, name) >= 0), name
         assert np.isfinite(getattr(shop.fits, name)).all(), name
     forecast = shop.forecast([0.01, 5.0, 1e7], week=[0, 9, 900])

@@ -88,6 +88,7 @@ def inputs(products, rules):
         caution=np.repeat(column("caution")[:, None], weeks, axis=1),
         evidence=np.ones(count),
         borrowed=np.zeros(count),
+        error=np.zeros((count, 2)),
         own_error=np.zeros((count, 2)),
         shared_error=np.zeros(count),
     )

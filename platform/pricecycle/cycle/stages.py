@@ -12,9 +12,8 @@ from pricecycle.cycle.inputs import demand_settings
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.unpriced import save_unpriced
 from pricecycle.demand import stages as demand
-from pricecycle.demand.gain import gain_spread
+from pricecycle.demand.gain import Stakes
 from pricecycle.errors import PricecycleError
-from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
 from pricecycle.store.blocks import Block, save_block
 from pricecycle.store.models.runs import Stage, UnitRow, UnitState
@@ -64,7 +63,7 @@ def _solve(stored: Stored, batch: int, rows: Ints) -> Save:
         solved = solve(series, fits, run.frame, rules)
         if breaches := check_plans(series, fits, solved, run.frame, rules):
             raise PricecycleError(f"its plan failed the final check: {breaches[0]}")
-        spread = gain_spread(series, fits, to_amount(solved.plans.price), run.frame)
+        spread = Stakes(series, fits, solved.plans, run.frame, rules.stock_weeks).spread()
 
     def save(store: Connection) -> None:
         if whole.any():

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pricecycle.demand.caution import charge, evidence_from
 from pricecycle.demand.curves import fit_knots
 from pricecycle.demand.gain import unit_cost
 from pricecycle.demand.model import Model
@@ -16,18 +17,11 @@ from qcasm.arrays import Floats
 
 MOVE = 0.1
 """Elasticities are judged over a move of this size, in log price."""
-DEVIATIONS = 0.524
-"""The default caution maximises the gain less this many standard deviations: the gain that is
-exceeded seven times in ten."""
 SHAPE_ERROR = 0.1
 """The standard error, as a share of the elasticity, for a true curve of another shape."""
-HALF_KNOWN = 0.5
-"""The standard error of an elasticity at which the evidence is 0.5."""
 PLAIN_VARIANCE = 10.0
 """An L1 fit of two lines, by mean absolute errors, varies about this much more than least squares
 of one."""
-LEAST_MARGIN = 0.1
-"""Even at no margin, a move puts this share of the price at stake."""
 
 
 def fit_adjusted(series: Series, learner: Learner, frame: Frame, caution: float) -> Fits:
@@ -45,28 +39,33 @@ def fit_adjusted(series: Series, learner: Learner, frame: Frame, caution: float)
     shape_error = np.minimum(SHAPE_ERROR * np.abs(elasticity), 2 * scatter)
     variance = _variance(moves, learner.belief.covariance) + shape_error**2
     variance[plain.wins] = _plain_variance(learner.weeks, plain)[plain.wins, None]
-    margin = 1 - unit_cost(series, frame) / series.price
-    rise_pays = 1 + margin * elasticity.mean(axis=1) > 0
-    error = np.sqrt(np.where(rise_pays, variance[:, 1], variance[:, 0]))
-    at_stake = model.response(series.price[:, None])[:, 0] * np.maximum(margin, LEAST_MARGIN)
+    cost = unit_cost(series, frame)
+    rise_pays = 1 + (1 - cost / series.price) * elasticity.mean(axis=1) > 0
+    # The evidence that counts is that for the way in which the price would go.
+    way = np.arange(len(series)), rise_pays.astype(np.int64)
+    error = np.sqrt(variance)
 
-    # The locations of a SKU err together, which counts as if each erred that much more.
-    skus = learner.skus
-    in_common = _variance(moves, learner.sku_belief.covariance[skus.of])
-    own = variance + (skus.locations[skus.of, None] - 1) * np.minimum(in_common, variance)
     borrowed = (1 - np.clip(learner.own_share[:, SLOPE], 0.0, 1.0)) * ~plain.wins
-    return Fits(
+    shared = np.minimum(borrowed**2 * learner.prior.covariance[:, SLOPE, SLOPE], variance.min(1))
+    # The locations of a SKU err together, which in a sum counts as if each erred that much more.
+    skus = learner.skus
+    in_common = np.minimum(_variance(moves, learner.sku_belief.covariance[skus.of]), variance)
+    others = (skus.locations[skus.of, None] - 1) * np.maximum(in_common - shared[:, None], 0.0)
+    fits = Fits(
         family=np.where(plain.wins, plain.family, Family.PIECEWISE).astype(np.int8),
         hold=hold,
         knot_prices=np.where(plain.wins[:, None], plain.knot_prices, knot_prices),
         knot_units=np.where(plain.wins[:, None], plain.knot_units, knot_units),
         season=season,
-        caution=season * (caution * DEVIATIONS * error * at_stake)[:, None],
-        evidence=(hold == Hold.NONE) / (1 + (error / HALF_KNOWN) ** 2),
+        caution=np.zeros_like(season),
+        evidence=(hold == Hold.NONE) * evidence_from(error[way], elasticity[way]),
         borrowed=borrowed,
-        own_error=np.sqrt(own),
-        shared_error=borrowed * np.sqrt(learner.prior.covariance[:, SLOPE, SLOPE]),
+        error=error,
+        own_error=np.sqrt(variance - shared[:, None] + others),
+        shared_error=np.sqrt(shared),
     )
+    penalty = charge(series, fits, cost, error[way], promoted=learner.weeks.promo[:, -1])
+    return fits.replace(caution=season * caution * penalty[:, None])
 
 
 def _plain_variance(weeks: Weeks, plain: Plain) -> Floats:

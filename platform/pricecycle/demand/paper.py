@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pricecycle.demand.caution import evidence_from
 from pricecycle.demand.weeks import holds, mean_of
 from pricecycle.records.fits import KNOTS, Family, Fits, Hold
 from pricecycle.records.inputs import Frame, History
@@ -34,8 +35,9 @@ def fit_paper(history: History, frame: Frame) -> Fits:
         knot_units=knot_units,
         season=np.ones((count, frame.horizon_weeks)),
         caution=np.zeros((count, frame.horizon_weeks)),
-        evidence=1 - error / UNKNOWN_ELASTICITY,
+        evidence=(hold == Hold.NONE) * evidence_from(error),
         borrowed=np.zeros(count),
+        error=np.stack([error, error], axis=1),
         own_error=np.stack([error, error], axis=1),
         shared_error=np.zeros(count),
     )

@@ -5,7 +5,6 @@ SKU's past: how much of each earlier swing from its recent mean was given back i
 """
 
 import numpy as np
-from scipy.signal import lfilter
 
 from pricecycle.demand.regression import Learner
 from qcasm.arrays import Floats, Ints
@@ -44,4 +43,8 @@ def faded(weeks: Ints) -> Floats:
 
 
 def _recent(values: Floats) -> Floats:
-    return np.asarray(lfilter([1.0], [1.0, -np.exp(-1 / MEMORY_WEEKS)], values, axis=1))
+    """Running sums in which older weeks count for less."""
+    sums, kept = values.T.copy(), np.exp(-1 / MEMORY_WEEKS)
+    for week in range(1, len(sums)):
+        sums[week] += kept * sums[week - 1]
+    return np.ascontiguousarray(sums.T)

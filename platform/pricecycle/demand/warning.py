@@ -1,13 +1,12 @@
 """Warnings that the sales cannot support pricing."""
 
+from pricecycle.demand.caution import UNKNOWN
 from pricecycle.demand.pooling import Pool
 from pricecycle.demand.summary import ONE_PRICE, PRICED, RISING, SERIES, SHORT, SHORT_HISTORY
 from pricecycle.demand.terms import SLOPE
 
 MOST = 0.5
 MANY_RISING = 0.15
-UNKNOWN = 0.75
-"""A typical elasticity with a larger standard error is not known."""
 INELASTIC = -0.25
 
 

@@ -12,6 +12,7 @@ from qcasm.curve import Curve
 
 KNOTS = 9
 """The most breakpoints that a curve has."""
+WEAK_EVIDENCE = 0.5
 
 
 class Family(IntEnum):
@@ -53,9 +54,11 @@ class Fits(Columns):
     """How well the response to price is known, from 0 (not at all) to 1."""
     borrowed: Floats
     """The share of that response which came from other series, from 0 to 1."""
+    error: Floats
+    """(n, 2): the standard error of the elasticity, for a cut and for a rise from today's price."""
     own_error: Floats
-    """(n, 2): the standard error of the elasticity, for a cut and for a rise from today's price,
-    as far as it is independent of other series."""
+    """(n, 2): its part that counts as independent in a sum over whole SKUs. It is larger where a
+    SKU has many locations, which err together."""
     shared_error: Floats
     """The standard error of the elasticity that the series has in common with others."""
 

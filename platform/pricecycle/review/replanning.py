@@ -7,9 +7,8 @@ import numpy as np
 
 from pricecycle.checking.plans import check_plans
 from pricecycle.cycle.stored import Stored
-from pricecycle.demand.gain import GainSpread, gain_spread
+from pricecycle.demand.gain import GainSpread, Stakes
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Series
@@ -48,8 +47,8 @@ def replan(
     if not failed.all():
         series, fits = everyone.take(rows[~failed]), _fits_of(stored, batch, rows[~failed])
         solved = _solved(stored, series, fits, overrides)
-        spread = gain_spread(series, fits, to_amount(solved.plans.price), stored.run.frame)
-        yield Replanned(batch, series, solved, spread)
+        stakes = Stakes(series, fits, solved.plans, stored.run.frame, stored.rules.stock_weeks)
+        yield Replanned(batch, series, solved, stakes.spread())
 
 
 def _fits_of(stored: Stored, batch: int, rows: Ints) -> Fits:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricecycle.demand import stages
-from pricecycle.demand.gain import gain_spread
+from pricecycle.demand.gain import Stakes
 from pricecycle.demand.settings import DemandSettings
 from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
@@ -48,7 +48,7 @@ def judge(market: Market, settings: DemandSettings, locations: int = 1) -> Verdi
 
     today, planned = profit(series.price[:, None]), profit(prices)
     best = np.maximum(profit(np.linspace(series.tried_low, series.tried_high, GRID).T), today)
-    spread = gain_spread(series, fits, prices, frame)
+    spread = Stakes(series, fits, plans, frame, None).spread()
     return Verdict(
         baseline=today.sum(),
         attainable=(best - today).sum(),

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from pricecycle.cycle.stored import Stored
-from pricecycle.demand.gain import GainSpread
+from pricecycle.demand.gain import GainSpread, Stakes
 from pricecycle.money import to_amount, to_coins
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Objective, Series
@@ -93,7 +93,9 @@ class Planned:
     @cached_property
     def gain_margin(self) -> Floats:
         """Half the width of the 80% interval of each series' gain."""
-        return DEVIATIONS_FOR_80_PERCENT * np.hypot(self.spread.own, self.spread.shared)
+        frame, stock_weeks = self.stored.run.frame, self.stored.rules.stock_weeks
+        stakes = Stakes(self.series, self.fits, self.plans, frame, stock_weeks)
+        return DEVIATIONS_FOR_80_PERCENT * np.nan_to_num(stakes.deviation())
 
     def margin_of(self, rows: Ints) -> float:
         """The same for the total gain of these series."""
@@ -176,6 +178,7 @@ def _unknown_fits(count: int, weeks: int) -> Fits:
         caution=unknown(weeks),
         evidence=unknown(),
         borrowed=unknown(),
+        error=unknown(2),
         own_error=unknown(2),
         shared_error=unknown(),
     )

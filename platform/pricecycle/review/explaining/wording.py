@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from pricecycle.records.fits import Hold
+from pricecycle.records.fits import WEAK_EVIDENCE, Hold
 from pricecycle.records.inputs import History
 from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explaining import figures
@@ -16,7 +16,7 @@ from pricecycle.review.explaining.rule_terms import rule_terms
 from pricecycle.review.wording import moment
 from pricecycle.text import counted
 
-WEAK_EVIDENCE, STRONG_EVIDENCE = 0.5, 0.8
+STRONG_EVIDENCE = 0.8
 _RISE = 0.1
 _MOST_EXCEPTIONS = 3
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from pricecycle.demand.weeks import mean_of
 from pricecycle.records.columns import Texts
+from pricecycle.records.fits import WEAK_EVIDENCE
 from pricecycle.records.plans import Reason
 from pricecycle.review.explaining.planned import Planned
-from pricecycle.review.explaining.wording import WEAK_EVIDENCE
 from qcasm.arrays import Bools, Floats, Ints
 
 LARGE_AT_ONCE, LARGE_IN_ALL = 0.10, 0.25
