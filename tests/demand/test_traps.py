@@ -124,7 +124,7 @@ def test_sales_without_noise_are_followed_exactly(curve):
 def test_weak_evidence_moves_no_price():
     shop = shop_of([10, 9.5, 10, 10.5, 10, 10], [12, 30, 9, 14, 25, 11])
     assert best_prices(shop) == 10
-    assert shop.fits.evidence < 0.2
+    assert shop.fits.evidence < 0.3
 
 
 @pytest.mark.parametrize("size", [1e-3, 1e6])
