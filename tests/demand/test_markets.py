@@ -76,3 +76,18 @@ def test_a_holiday_and_a_trend_are_forecast_to_the_week():
 )
 def test_sales_that_cannot_support_pricing_get_a_warning(price, warning):
     assert warning in shop_of(price, 20 * np.array(price)).warnings
+
+
+def test_unflagged_adverts_on_the_deeper_cuts_do_not_steepen_the_curves():
+    random = np.random.default_rng(0)
+    regular = random.normal(0, 0.08, (60, 8)).repeat(10, axis=1)
+    cut = random.choice([0, 0.12, 0.3], regular.shape, p=[0.86, 0.07, 0.07])
+    cut[:, -1] = 0
+    advert = np.where(cut > 0.2, 0.7, 2 * cut)
+    units = random.poisson(200 * np.exp(-2 * (regular - cut) + advert))
+    shop = shop_of(10 * np.exp(regular - cut), units)
+    today, cheap = shop.fits.on_curve(shop.series.price[:, None] * np.exp([0, -0.3])).T
+    assert np.log(cheap / today).mean() == pytest.approx(0.6, abs=0.08)
+    assert "add a `promo` column" in shop.warnings
+    deal, plain = (shop.forecast(shop.series.price[0] * 0.74, promo=p) for p in (np.nan, 0))
+    assert deal.units_mean / plain.units_mean == pytest.approx(np.exp(0.7), rel=0.1)

@@ -77,12 +77,29 @@ def diagonal(variance: Floats) -> Floats:
 
 
 def times(matrices: Floats, vectors: Floats) -> Floats:
-    return np.multiply(matrices, vectors[..., None, :], order="C").sum(axis=-1)
+    """Each row's matrix times its vector. One matrix may serve all rows."""
+    results = np.empty((len(vectors), matrices.shape[1]))
+    # One layout of arrays means one compilation.
+    matrices, vectors = (np.require(part, np.float64, ["C", "W"]) for part in (matrices, vectors))
+    _times(matrices, vectors, results)
+    return results
 
 
 def product(left: Floats, right: Floats) -> Floats:
     # matmul picks its method by the strides, which for one row may differ from those for many.
     return np.ascontiguousarray(left) @ np.ascontiguousarray(right)
+
+
+@kernel
+def _times(matrices: Floats, vectors: Floats, results: Floats) -> None:
+    count, lines, size = matrices.shape
+    for row in range(len(vectors)):
+        matrix = min(row, count - 1)
+        for line in range(lines):
+            total = 0.0
+            for term in range(size):
+                total += matrices[matrix, line, term] * vectors[row, term]
+            results[row, line] = total
 
 
 @kernel

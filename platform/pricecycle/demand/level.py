@@ -80,6 +80,8 @@ def _filter(regression: Regression, products: Floats, recent: Floats, surprise: 
                 surprise[term] = terms[row, week, term] - recent[row, term]
             surprise[size] = target[row, week] - recent[row, size]
             for term in range(size + 1):
+                if surprise[term] == 0:
+                    continue
                 recent[row, term] += (1 - kept) * surprise[term]
                 scaled = surprise[term] * weight[row, week] * kept
                 for other in range(term + 1):

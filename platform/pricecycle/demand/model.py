@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricecycle.demand.echo import week_of_year, yearly_echo
+from pricecycle.demand.evidence import times
 from pricecycle.demand.regression import Learner
 from pricecycle.demand.swing import faded, passing_swing
 from pricecycle.demand.terms import (
@@ -18,7 +19,6 @@ from pricecycle.demand.terms import (
     TREND,
     WAVES,
     calendar_terms,
-    effect,
     falling_range,
     life_terms,
     price_terms,
@@ -32,6 +32,7 @@ LARGEST_FACTOR = 4.0
 """The most by which season and promotion move log demand."""
 LARGEST_RESPONSE = 12.0
 """The same for price."""
+LARGEST_LEVEL_VARIANCE = 0.25
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ class Model(Columns):
     @classmethod
     def of(cls, learner: Learner) -> "Model":
         weeks, plain = learner.weeks, learner.plain.wins
-        mean_ratio = np.where(plain, 1.0, learner.noise.mean_ratio(weeks, learner.centre))
+        mean_ratio = learner.noise.mean_ratio(weeks, learner.centre) * _level_ratio(learner)
+        mean_ratio[plain] = 1.0
         coefficients = learner.coefficients.copy()
         coefficients[plain, PROMO + 1 :] = 0.0
         return cls(
@@ -76,12 +78,12 @@ class Model(Columns):
         """Mean demand at the latest level, in a week whose season is 1. It never rises."""
         low, high = (self.typical_price * ratio for ratio in falling_range(self.coefficients))
         prices = np.clip(prices, low[:, None], high[:, None])
-        logs = effect(price_terms(prices, self.typical_price), self.coefficients[:, PRICE])
+        logs = times(price_terms(prices, self.typical_price), self.coefficients[:, PRICE])
         return self.level[:, None] * np.exp(np.clip(logs, -LARGEST_RESPONSE, LARGEST_RESPONSE))
 
     def season(self, weeks: Ints, promo: Floats) -> Floats:
         """The factor on demand in `weeks`. `promo` is 1 for a promotion, and 0 for none."""
-        logs = effect(self.terms(weeks, promo), self.coefficients)
+        logs = times(self.terms(weeks, promo), self.coefficients)
         logs -= self.swing[:, None] * faded(weeks + 1)
         return np.exp(np.clip(logs, -LARGEST_FACTOR, LARGEST_FACTOR))
 
@@ -94,3 +96,11 @@ class Model(Columns):
         terms[..., LIFE], terms[..., TREND] = life_terms(weeks, self.launch), trend_term(weeks)
         terms[..., ECHO] = np.take_along_axis(self.echo, week_of_year(weeks), axis=1)
         return terms
+
+
+def _level_ratio(learner: Learner) -> Floats:
+    """The mean of an uncertain log level lies above its centre. A slow seller's level is learned
+    from its units rather than their logs, and so is a mean already."""
+    noise = learner.noise
+    in_logs = noise.spread / noise.variance(learner.centre[:, -1:])[:, 0]
+    return np.exp(in_logs * np.minimum(learner.level.variance[:, -1], LARGEST_LEVEL_VARIANCE) / 2)

@@ -10,7 +10,7 @@ from pricecycle.demand.margins import margin_effect
 from pricecycle.demand.prior import Prior
 from pricecycle.demand.seasons import learn_seasons
 from pricecycle.demand.summary import PROMOTED, SERIES, UNIT, Summary, pull_products
-from pricecycle.demand.terms import DEAL, PROMO, SLOPE
+from pricecycle.demand.terms import DEAL, DEPTH, PROMO, SLOPE
 from pricecycle.records.columns import Texts
 from qcasm.arrays import Floats
 
@@ -51,10 +51,9 @@ def pool_summary(summary: Summary) -> Pool:
     evidence = Evidence(summary.precision / UNIT, summary.shift / UNIT)
     counts = summary.counts / UNIT
     counts[-1] = counts.sum(axis=0)
-    belief = _category_means(evidence)
-    deals = _has_deals(belief, counts[-1])
-    if not deals:
-        belief = _category_means(_without_deals(evidence))
+    # Where prices move in deals alone, DEPTH would leave nothing to tell a deal from its price.
+    deals = _has_deals(_category_means(_without(evidence, DEPTH)), counts[-1])
+    belief = _category_means(evidence if deals else _without(evidence, DEAL, DEPTH))
     belief.mean[:, PROMO] *= counts[-1, PROMOTED] > 0
     excess, information = _moments(summary.pulls / UNIT, evidence.precision, belief)
     catalogue = _variance(excess.sum(axis=0), information.sum(axis=0), prior.SKU_VARIANCE)
@@ -87,8 +86,8 @@ def _has_deals(belief: Belief, counts: Floats) -> bool:
     return bool(clear and counts[PROMOTED] < FEW_FLAGS * counts[SERIES])
 
 
-def _without_deals(evidence: Evidence) -> Evidence:
-    kept = np.arange(evidence.shift.shape[1]) != DEAL
+def _without(evidence: Evidence, *terms: int) -> Evidence:
+    kept = ~np.isin(np.arange(evidence.shift.shape[1]), terms)
     return Evidence(evidence.precision * np.outer(kept, kept), evidence.shift * kept)
 
 

@@ -15,7 +15,7 @@ from pricecycle.demand.paper import fit_paper
 from pricecycle.demand.regression import Learner
 from pricecycle.demand.settings import DemandSettings
 from pricecycle.demand.stages import Pool, learn
-from pricecycle.demand.terms import PRICE, deal_term, price_terms
+from pricecycle.demand.terms import DEPTH, PRICE, deal_terms, price_terms
 from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import Frame, History, Series
 from qcasm.arrays import Floats, Ints
@@ -84,9 +84,10 @@ class Predictor:
     def _adjusted(self, asked: Questions, on_curve: Floats, learner: Learner) -> Prediction:
         rows, week = asked.row, asked.week[:, None]
         model = self.model.take(rows)
-        deal = deal_term(asked.price, self.series.regular_price[rows]) * model.has_deals
+        deal, depth = deal_terms(asked.price, self.series.regular_price[rows]).T * model.has_deals
         promo = np.where(np.isnan(asked.promo), deal, asked.promo)[:, None]
         mean = on_curve * model.season(week, promo)
+        mean *= np.exp(depth * (asked.promo != 0) * model.coefficients[:, DEPTH])[:, None]
 
         terms = model.terms(week, promo)
         terms[..., PRICE] = price_terms(asked.price[:, None], model.typical_price)

@@ -9,12 +9,12 @@ from qcasm.arrays import Bools, Floats
 
 SEASON_WAVES = 26
 
-# For SLOPE, BEND, PROMO, DEAL, LAUNCH and AGE, until a catalogue's own sales outweigh them.
-CATALOGUE_MEAN = np.array([-1.5, 0.0, 0.2, 0.0, 0.0, 0.0])
-CATALOGUE_VARIANCE = np.array([1.5, 0.6, 0.4, 0.3, 0.4, 0.3]) ** 2
-CATEGORY_VARIANCE = np.array([0.5, 0.25, 0.15, 0.1, 0.2, 0.2]) ** 2
-SKU_VARIANCE = np.array([0.6, 0.5, 0.2, 0.1, 0.5, 0.4]) ** 2
-LOCATION_VARIANCE = np.array([0.25, 0.15, 0.1, 0.05, 0.25, 0.15]) ** 2
+# For SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH and AGE, until a catalogue's sales outweigh them.
+CATALOGUE_MEAN = np.array([-1.5, 0.0, 0.2, 0.0, 0.0, 0.0, 0.0])
+CATALOGUE_VARIANCE = np.array([1.5, 0.6, 0.4, 0.3, 1.0, 0.4, 0.3]) ** 2
+CATEGORY_VARIANCE = np.array([0.5, 0.25, 0.15, 0.1, 0.2, 0.2, 0.2]) ** 2
+SKU_VARIANCE = np.array([0.6, 0.5, 0.2, 0.1, 0.2, 0.5, 0.4]) ** 2
+LOCATION_VARIANCE = np.array([0.25, 0.15, 0.1, 0.05, 0.1, 0.25, 0.15]) ** 2
 ANY_SKU_VARIANCE = CATALOGUE_VARIANCE + CATEGORY_VARIANCE + SKU_VARIANCE
 SPREAD = 0.3**2
 DRIFT = 0.03**2

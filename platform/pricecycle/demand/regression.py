@@ -19,7 +19,7 @@ from pricecycle.demand.skus import Skus
 from pricecycle.demand.terms import (
     BEND,
     CATEGORY_SEASON,
-    DEAL,
+    DEALS,
     ECHO,
     LIFE,
     PEAKS,
@@ -32,8 +32,7 @@ from pricecycle.demand.terms import (
     TREND,
     WAVES,
     calendar_terms,
-    deal_term,
-    effect,
+    deal_terms,
     life_terms,
     price_terms,
     trend_term,
@@ -80,7 +79,7 @@ class Learner:
         self.terms[..., PROMO] = weeks.promo
         self.has_deals = prior.deals & ~weeks.promo.any(axis=1)
         regular = running_median(weeks.price, 9)
-        self.terms[..., DEAL] = deal_term(weeks.price, regular) * self.has_deals[:, None]
+        self.terms[..., DEALS] = deal_terms(weeks.price, regular) * self.has_deals[:, None, None]
         past, first_sale = np.arange(-width, 0)[None], _first_counted(weeks)
         self.launch = np.where(first_sale > 0, first_sale - width, -np.inf)
         self.terms[..., LIFE] = life_terms(past, self.launch)
@@ -145,7 +144,7 @@ class Learner:
         self.sku_evidence = together.scaled(self.independence)
         self.sku_belief, self.belief = self.beliefs(self.sku_variance)
         self.coefficients = plausible(self.belief)
-        self.own_share = times(self.belief.covariance[..., None, :], evidence.precision)[..., 0]
+        self.own_share = (self.belief.covariance * evidence.precision).sum(axis=2)
 
         self.level = smooth(self.regression, self.coefficients)
         step = np.clip(self.level.fitted - self.log_centre, -LARGEST_STEP, LARGEST_STEP)
@@ -183,7 +182,7 @@ class Learner:
         others[:, ECHO] = 0.0
         one = self.noise.counting[:, None]
         surprise = np.log((self.weeks.units + one) / (self.centre + one))
-        excess = surprise + self.level.fitted - effect(self.terms, others)
+        excess = surprise + self.level.fitted - times(self.terms, others)
         self.peaks = find_peaks(excess, self.weeks.counted, self.skus)
         self.terms[..., ECHO] = past_echo(self.peaks, excess.shape[1])
 

@@ -6,10 +6,10 @@ weeks. Slow, middling and fast waves each get the variance that the pattern supp
 
 import numpy as np
 
-from pricecycle.demand.evidence import Belief, diagonal
+from pricecycle.demand.evidence import Belief, diagonal, times
 from pricecycle.demand.level import Regression, drift_from, gather, smooth
 from pricecycle.demand.prior import SEASON_WAVES
-from pricecycle.demand.terms import effect, trend_term, waves
+from pricecycle.demand.terms import trend_term, waves
 from pricecycle.demand.weeks import mean_of
 from qcasm.arrays import Floats
 
@@ -30,7 +30,7 @@ def learn_seasons(pattern: Floats, parent: Floats) -> Floats:
     known, target = _weekly_logs(pattern)
     past = np.arange(-width, 0)[None]
     cycles = waves(past, SEASON_WAVES)
-    terms = np.dstack([cycles, trend_term(past), effect(cycles, parent[None])])
+    terms = np.dstack([cycles, trend_term(past), times(cycles, parent[None])])
     terms = np.repeat(terms, count, axis=0)
     mean, variance = np.zeros((2, count, terms.shape[2]))
     variance[:, -2] = TREND_VARIANCE

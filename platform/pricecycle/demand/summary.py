@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricecycle.demand import prior
-from pricecycle.demand.evidence import Belief, Evidence, product
+from pricecycle.demand.evidence import Belief, Evidence, product, times
 from pricecycle.demand.margins import margin_sums
 from pricecycle.demand.regression import Learner, plausible
-from pricecycle.demand.terms import POOLED, SLOPE, WAVES, effect
+from pricecycle.demand.terms import POOLED, SLOPE, WAVES
 from pricecycle.demand.weeks import mean_of
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.fits import Hold
@@ -126,7 +126,7 @@ def _pattern(learner: Learner, teaches: Floats) -> Floats:
     """Each SKU's weeks, with the effects of price and promotion taken out."""
     weeks, skus, centre = learner.weeks, learner.skus, learner.centre
     coefficients = plausible(learner.beliefs(_with_any_season(learner))[1])
-    base = learner.log_centre - effect(learner.terms[..., POOLED], coefficients[:, POOLED])
+    base = learner.log_centre - times(learner.terms[..., POOLED], coefficients[:, POOLED])
     base = np.clip(base - mean_of(base, weeks.counted)[:, None], -LARGEST_SWING, LARGEST_SWING)
     ordinary = np.minimum(weeks.units, learner.noise.most_units(centre))
     surge = np.minimum((weeks.units - ordinary) / centre, np.exp(LARGEST_SWING))

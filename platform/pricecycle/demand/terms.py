@@ -5,30 +5,35 @@ Weeks are numbered from the plan's first week, so those of the history are negat
 
 import numpy as np
 
+from pricecycle.demand.evidence import times
 from qcasm.arrays import Floats, Ints
 
 WEEKS_IN_YEAR = 365.25 / 7
 YEAR = 52
 
-SLOPE, BEND, PROMO, DEAL, LAUNCH, AGE, SEASON, PEAKS, ECHO, TREND = range(10)
+SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH, AGE, SEASON, PEAKS, ECHO, TREND = range(11)
 """DEAL is a brief cut in price, which stands in for PROMO where the sales flag no promotions.
+DEPTH is how deep that cut is: deeper ones are advertised more, which must not steepen SLOPE.
 LAUNCH is a new series' first weeks, and AGE the slower change that follows them.
 SEASON and PEAKS are the slow and the fast part of the category's season, and ECHO is what
 the SKU did in the same week of other years."""
 OWN_WAVES = 3
-WAVES = slice(10, 10 + 2 * OWN_WAVES)
+WAVES = slice(11, 11 + 2 * OWN_WAVES)
 """The SKU's own smooth season, on top of the category's."""
 TERMS = WAVES.stop
 PRICE = slice(0, 2)
-CATEGORY_SEASON = slice(6, 8)
-LIFE = slice(4, 6)
-POOLED = slice(0, 6)
+CATEGORY_SEASON = slice(7, 9)
+DEALS = slice(3, 5)
+LIFE = slice(5, 7)
+POOLED = slice(0, 7)
 """The terms whose coefficients are learned across SKUs."""
 
 BEND_WIDTH = 0.1
 """The elasticity turns from its value for cuts to that for rises over about this log price."""
 DEAL_DEPTH = (0.04, 0.1)
 """A cut starts to count as a deal at the first of these, and counts in full from the second."""
+USUAL_DEAL, DEEPEST_DEAL = 0.2, 0.5
+"""In log price. DEPTH is zero at the first, and stops growing at the second."""
 LAUNCH_WEEKS, AGEING_WEEKS = 1.0, 26.0
 """How fast the effects of launch and of age wear off."""
 TREND_WEEKS = 26.0
@@ -51,9 +56,12 @@ def falling_range(coefficients: Floats) -> tuple[Floats, Floats]:
     return np.exp(-np.where(bend < 0, turn, 50.0)), np.exp(np.where(bend > 0, turn, 50.0))
 
 
-def deal_term(price: Floats, regular_price: Floats) -> Floats:
+def deal_terms(price: Floats, regular_price: Floats) -> Floats:
+    """DEAL and DEPTH, on a last axis."""
     least, full = DEAL_DEPTH
-    return np.clip((1 - price / regular_price - least) / (full - least), 0.0, 1.0)
+    deal = np.clip((1 - price / regular_price - least) / (full - least), 0.0, 1.0)
+    depth = np.minimum(np.log(regular_price / price), DEEPEST_DEAL) - USUAL_DEAL
+    return np.stack([deal, deal * depth], axis=-1)
 
 
 def life_terms(weeks: Ints, launch: Floats) -> Floats:
@@ -85,10 +93,5 @@ def calendar_terms(weeks: Ints, season: Floats) -> tuple[Floats, Floats]:
     cycles = waves(weeks, season.shape[1] // 2)
     damping = 1 / np.repeat(np.arange(1, OWN_WAVES + 1), 2)
     slow, fast = slice(2 * OWN_WAVES), slice(2 * OWN_WAVES, None)
-    parts = [effect(cycles[..., band], season[:, band]) for band in (slow, fast)]
+    parts = [times(cycles[..., band], season[:, band]) for band in (slow, fast)]
     return np.stack(parts, axis=-1), cycles[..., slow] * damping
-
-
-def effect(terms: Floats, coefficients: Floats) -> Floats:
-    """The sum of terms (n, weeks, k) times coefficients (n, k)."""
-    return np.multiply(terms, coefficients[:, None, :], order="C").sum(axis=2)

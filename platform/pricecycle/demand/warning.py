@@ -29,7 +29,8 @@ def warnings(pool: Pool) -> list[str]:
     if pool.deals[-1]:
         found.append(
             "Brief price cuts sold more than their prices explain, and the sales flag few or no "
-            "promotions, so such cuts were taken to be promoted. A `promo` column would be surer."
+            "promotions, so such cuts were taken to be promoted. The gain from cutting a price may "
+            "still be overstated: add a `promo` column."
         )
     return found
 
