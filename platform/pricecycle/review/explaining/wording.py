@@ -228,7 +228,9 @@ class Wording:
         today = self.planned.today[row]
         at_today, raised = fits.curve(row).demand([today, today * (1 + _RISE)])
         if at_today > 0:
-            yield f"A price {_RISE:.0%} above today's would sell {1 - raised / at_today:.0%} less."
+            fall = 1 - raised / at_today
+            sells = f"{fall:.0%} less" if fall > 0.005 else "about the same"
+            yield f"A price {_RISE:.0%} above today's would sell {sells}."
         if fits.borrowed[row] < 0.005:
             yield "Nothing is borrowed from other series."
         else:
