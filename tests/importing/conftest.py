@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from sqlalchemy import make_url
 
 from pricecycle.store.engine import connect, sqlite_url
 from pricecycle.store.schema import open_store
@@ -23,6 +24,10 @@ def shop(empty_store, tmp_path):
 
 
 @pytest.fixture
-def any_shop(engine, tmp_path):
+def any_shop(store_url, empty_store, tmp_path):
     """Once on each database."""
-    return Shop(engine, tmp_path)
+    if store_url.startswith("sqlite"):
+        shutil.copy(empty_store, make_url(store_url).database)
+    engine = open_store(store_url)
+    yield Shop(engine, tmp_path)
+    engine.dispose()

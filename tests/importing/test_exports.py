@@ -49,6 +49,16 @@ Year,Month,Day,Product,Price,Quantity
     "week's last day": "Week Ending,Item No.,Avg Price,Units Sold\n45375,A,2.5,4\n",
     "both ends of the week": "week_end,week_start,sku,price,qty\n2024-03-24,2024-03-18,A,2.5,4\n",
     "wholesaler": "Week,Item Number,Bottle Retail,Bottles Sold,Volume Sold\n45369,A,2.5,4,3\n",
+    "printed report": """\
+Date,SKU,Price,Qty
+,code,EUR,pcs
+2024-03-18,A,2,3
+2024-03-24,A,4,1
+Average,,3,2
+Rows:,2
+2024-05-05 10:00
+2024-05-05,,,Page 1
+""",
     "database client": """\
  sale_date  | sku | price | qty
 ------------+-----+-------+-----
@@ -86,6 +96,10 @@ REFUSED = {
     "date,sku,purchase price,qty\n2024-03-18,A,2,1\n": "no price column",
     "week,sku,price,units\n12,A,2,1\n": "--column year=HEADER",
     "year,period,sku,price,units\n2024,3,A,2,1\n": "If it numbers weeks, add --column week=period",
+    "year,month,week,sku,price,units\n"
+    + "".join(f"2024,{m},{w},A,2,1\n" for m in "123" for w in "12"): "weeks of each month",
+    HEADER + "2024-03-18,A,2,1\nsoon,A,two,one\n": "row 3",
+    HEADER + "2024-13-01,A,x,y\n2024-03-18,A,2,1\n": "row 2",
     "sku,price,2024-03-04,2024-03-11,2024-03-18\nA,2,1,1,1\n": "Unpivot",
     "week,sku,current_price,price,units,reason\n2024-03-18,A,2,2,1,x\n": "a prices file",
     "week,sku,price,units,units_mean,units_low,units_high\n2024-03-18,A,2,1,1,1,1\n": "a forecast",
@@ -159,6 +173,14 @@ def test_an_order_s_first_line_speaks_for_the_others(shop, monkeypatch, chunk_ro
     report = shop.load(pd.read_csv(io.StringIO(ORDERS)))
     assert report.set_aside == {"cancelled or refunded": 2}
     assert shop.weekly() == {"A": [8], "A@Main": [1], "B": [4], "B@Main": [2]}
+
+
+def test_parquet_may_hold_periods_and_other_extension_types(shop):
+    weeks = pd.period_range("2024-03-18", periods=2, freq="W")
+    bands = pd.interval_range(0, 2)
+    rows = pd.DataFrame({"week": weeks, "sku": "A", "price": 2, "units": 3, "band": bands})
+    summary = shop.load(rows.to_parquet()).sales
+    assert (str(summary.first_week), summary.units) == ("2024-03-18", 6)
 
 
 def test_columns_can_be_joined_or_left_out(shop):

@@ -73,6 +73,7 @@ def test_a_note_below_a_list_is_not_a_sku(shop, rows, skus):
 REFUSED = [
     ("skus", "sku,cost\nA,1\nB,1\nA,2\n", "row 4, column 'cost': an earlier row says otherwise"),
     ("skus", "sku,price\nA,-1\n", "row 2, column 'price': it is below zero"),
+    ("skus", "sku,cost,price\nA,1,2\nB,tbc,tbc\n", "row 3, column 'cost': 'tbc' is not"),
     ("stock", "sku,left\nA,1\n", "no stock column.*--column stock="),
     ("receipts", "week,sku,units\n2024-03-04,A,-1\n", "row 2, column 'units': it is below zero"),
     ("promotions", "sku,from,until\nA,2024-03-11,2024-03-04\n", "row 2.*ends before it starts"),

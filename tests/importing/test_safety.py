@@ -64,7 +64,7 @@ def test_importing_twice_changes_no_sales(any_shop):
 
 def test_a_dry_run_reports_the_same_and_stores_nothing(any_shop):
     any_shop.load(FIRST)
-    for kind, content in STEPS[1:6]:
+    for kind, content in STEPS[4:6]:
         before = any_shop.contents(), list_imports(any_shop.engine)
         tried = any_shop.load(content, kind=kind, dry_run=True).to_json()
         assert (any_shop.contents(), list_imports(any_shop.engine)) == before

@@ -1,7 +1,8 @@
 """Prints what an import did."""
 
 from pricecycle.cli.terminal import say, show_table, warn
-from pricecycle.importing.report import FileReport, ImportReport, counted, listed
+from pricecycle.importing.report import FileReport, ImportReport, listed
+from pricecycle.text import counted
 
 
 def show_report(report: ImportReport) -> None:

@@ -14,16 +14,19 @@ from pricecycle.importing.footnotes import find_footnotes
 from pricecycle.importing.job import Job, Sources
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.replacing import Clash, retire, same
-from pricecycle.importing.report import ImportReport, counted, listed, series_label
+from pricecycle.importing.report import ImportReport, listed, series_label
 from pricecycle.importing.series import KEY, series_ids
 from pricecycle.money import SCALE
+from pricecycle.reading.chunk import Chunk
 from pricecycle.reading.frames import to_frame
 from pricecycle.reading.grid import quoted
 from pricecycle.reading.options import Period
-from pricecycle.reading.table import Chunk, Table
+from pricecycle.reading.strays import NOTE
+from pricecycle.reading.table import Table
 from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
 from pricecycle.store.models.inputs import ImportKind, PromotionRow, ReceiptRow, SkuRow, StockRow
+from pricecycle.text import counted
 
 _MONEY = ("cost", "price", "regular_price")
 _SKU_FACTS = ("name", "category", *_MONEY, "price_import", "active")
@@ -137,7 +140,7 @@ def _read(job: Job, check: Callable[[Table, Chunk], Chunk] | None = None) -> pd.
 def _without_footnotes(job: Job, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     notes = find_footnotes(rows)
     if len(notes):
-        table.ledger.set_aside(notes.index.to_numpy(), "heading or note")
+        table.ledger.set_aside(notes.index.to_numpy(), NOTE)
         job.report.notes.append(
             f"{table.name}: taken for notes, not SKUs: {listed(list(map(quoted, notes)))}."
         )

@@ -62,10 +62,6 @@ class ImportReport:
         return (document.pop("sales") or {}) | document
 
 
-def counted(number: float, noun: str, plural: str | None = None) -> str:
-    return f"{number:,.10g} {noun if number == 1 else plural or noun + 's'}"
-
-
 def listed(items: Sequence[object], most: int = 20) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more

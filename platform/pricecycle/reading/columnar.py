@@ -87,6 +87,10 @@ def _series_cells(series: pd.Series) -> Cells:
 
 
 def _arrow_cells(array: pa.Array) -> Cells:
+    if isinstance(array, pa.ExtensionArray):
+        if array.type.extension_name == "pandas.period":
+            return _series_cells(array.to_pandas())
+        return Cells.from_objects([None if v is None else str(v) for v in array.to_pylist()])
     if pa.types.is_nested(array.type) or pa.types.is_null(array.type):
         array = pc.if_else(array.is_valid(), "(not a single value)", "")
     encoded = array if pa.types.is_dictionary(array.type) else array.dictionary_encode()

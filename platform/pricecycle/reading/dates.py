@@ -40,7 +40,7 @@ _ORDER_WORDS = {
 
 
 class DateParser:
-    expected = "a date. Write it like 2024-03-25"
+    expected = "a date since 1970. Write it like 2024-03-25"
 
     def __init__(self, options: ReadOptions, surveys: Sequence[Survey]) -> None:
         """`surveys` reads every column of dates in the file."""

@@ -18,6 +18,7 @@ import pyarrow.csv as arrow_csv
 
 from pricecycle.errors import InputError
 from pricecycle.reading import limits
+from pricecycle.reading.ahead import ahead
 from pricecycle.reading.grid import CHUNK_ROWS, HEAD_ROWS, Cells, RawChunk
 from pricecycle.reading.unpacking import check_packing, decode_cell, text_blocks
 
@@ -52,7 +53,6 @@ class DelimitedGrid:
         self.notes: list[str] = []
         self.point_is_usual = separator != ";"
         self._path, self._encoding, self._separator = path, encoding, separator
-        self._timed: set[int] = set()
         rows = itertools.islice(self._python_rows(start), HEAD_ROWS)
         self.head = [[_lenient(cell) for cell in row[: limits.COLUMNS + 1]] for row in rows]
         # Matches up to the first quote that opens a cell and does not close it. As in a
@@ -64,10 +64,14 @@ class DelimitedGrid:
         )
 
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[RawChunk]:
+        return ahead(self._chunks(header_row, columns))
+
+    def _chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[RawChunk]:
         header = self.head[header_row]
         widths = Counter(len(row) for row in self.head[header_row + 1 :] if row)
         usual = widths.most_common(1)[0][0] if widths else len(header)
-        self._timed = {at for at in columns if _holds_times(self.head[header_row + 1 :], at)}
+        rows = self.head[header_row + 1 :]
+        types = {at: pa.binary() if _holds_times(rows, at) else _CODED for at in columns}
         done = 0
         for block in self._blocks():
             if not block:
@@ -85,7 +89,7 @@ class DelimitedGrid:
                 lengths = map(len, block.splitlines())
                 line = next(i for i, n in enumerate(lengths) if n >= limits.ROW_BYTES // 2)
                 raise _too_long(self.name, done + line + 1)
-            arrays = self._parse_even(block, len(header), usual, columns)
+            arrays = self._parse_even(block, len(header), usual, types)
             arrays = arrays or self._parse_ragged(block, len(header), columns, done)
             count = len(arrays[0])
             yield RawChunk(np.arange(count) + done + 1, [self._cells(a) for a in arrays])
@@ -132,7 +136,7 @@ class DelimitedGrid:
         return block[text.tell() :], skipped
 
     def _parse_even(
-        self, block: bytes, header_width: int, width: int, columns: Sequence[int]
+        self, block: bytes, header_width: int, width: int, columns: dict[int, pa.DataType]
     ) -> list[pa.Array] | None:
         padded_quote = b'"' in block and f'{self._separator} "'.encode() in block
         if padded_quote or not max(columns) < width <= limits.COLUMNS:
@@ -152,9 +156,7 @@ class DelimitedGrid:
                 ),
                 arrow_csv.ConvertOptions(
                     include_columns=wanted,
-                    column_types={
-                        name: pa.binary() if int(name) in self._timed else _CODED for name in wanted
-                    },
+                    column_types={name: columns.get(int(name), _CODED) for name in wanted},
                 ),
             )
         except pa.ArrowInvalid:

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.errors import InputError
+from pricecycle.reading.chunk import Chunk
 from pricecycle.reading.headers import check_width
 from pricecycle.reading.layout import Column, Kind, Layout
 from pricecycle.reading.opening import Source, open_source
 from pricecycle.reading.options import ReadOptions
-from pricecycle.reading.table import Chunk, Table
+from pricecycle.reading.table import Table
 
 
 def read_frame(

@@ -45,6 +45,9 @@ class Cells:
         """Which rows hold a text that matches."""
         return matching(self.texts, pattern)[self.codes]
 
+    def among(self, texts: Sequence[str]) -> Bools:
+        return np.array(pc.is_in(self.texts, pa.array(texts, pa.string())))[self.codes]
+
     def objects(self) -> NDArray[np.object_]:
         return np.asarray(self.texts.to_numpy(zero_copy_only=False)[self.codes])
 

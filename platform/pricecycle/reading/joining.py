@@ -33,5 +33,6 @@ def joined_date(parts: list[Cells]) -> Cells:
 
 def joined_weeks(years: Cells, weeks: Cells) -> Cells:
     year = pc.replace_substring_regex(years.texts, r"^\s*(?:FY)?(\d{4})(?:\.0+)?\s*$", r"\1")
+    year = pc.replace_substring_regex(year, r"^\s*(?:FY ?)?([0-6]\d)\s*$", r"20\1")
     week = pc.replace_substring_regex(weeks.texts, WEEK_NUMBER, r"W\1")
     return joined([Cells(years.codes, year), Cells(weeks.codes, week)], " ")

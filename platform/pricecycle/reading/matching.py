@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections import Counter
 
 from pricecycle.errors import InputError
 from pricecycle.reading.date_spellings import looks_like_date
@@ -139,7 +140,19 @@ class Matcher:
                     f"{quoted(title)} may number days, weeks or months, and monthly data cannot "
                     f"be used. If it numbers weeks, add {column_option('week', title)}."
                 )
+            self._refuse_weeks_of_months(week[0])
             self.places["year"] = year
+
+    def _refuse_weeks_of_months(self, week: int) -> None:
+        """A week of the year lies in two months at most."""
+        for month in (at for at, key in enumerate(self.sample.keys) if key in MONTHS):
+            pairs = set(zip(self.sample.values(week), self.sample.values(month), strict=True))
+            months = Counter(number for number, _ in pairs if re.fullmatch("[1-5]", number))
+            if sum(count > 2 for count in months.values()) > 1:
+                raise self._error(
+                    f"{quoted(self._cells[week])} numbers the weeks of each month, which does not "
+                    "tell their days. Export each week's date."
+                )
 
     def _note_rivals(self, column: Column) -> None:
         name, chosen = column.name, self.places.get(column.name, ())
@@ -220,6 +233,8 @@ class Matcher:
     def _listing(self) -> str:
         shown = [quoted(cell) for cell in self._cells if cell]
         listing = f"The headers are {', '.join(shown[:30])}{', ...' * (len(shown) > 30)}."
+        if len(shown) == 1:
+            listing += " Columns must be parted by commas, semicolons, tabs or |."
         garbled = re.search("[\x80-\xff\ufffd]{3}", listing)
         return listing + " If they look wrong, add --encoding, such as cp1251." * bool(garbled)
 

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
 from pricecycle.errors import InputError
 from pricecycle.reading import limits
+from pricecycle.reading.chunk import Chunk
 from pricecycle.reading.date_spellings import WEEK
 from pricecycle.reading.dates import DateParser
 from pricecycle.reading.flags import FlagParser
@@ -24,37 +24,13 @@ from pricecycle.reading.opening import Source, open_source
 from pricecycle.reading.options import Period, ReadOptions
 from pricecycle.reading.orders import ORDER_FACTS, fill_orders, find_order
 from pricecycle.reading.parsed import AmbiguousError, Parser, is_blank
+from pricecycle.reading.strays import Strays
 from pricecycle.reading.vocabulary import (
-    MENTIONS_TOTAL,
-    TOTAL,
     WEEK_END_WORDS,
     WEEK_WORDS,
     header_key,
 )
-from qcasm.arrays import Bools, Floats, Ints
-
-
-@dataclass(frozen=True)
-class Chunk:
-    """Rows that hold data. Only the columns that the file has are present."""
-
-    rows: Ints
-    texts: dict[str, Cells]
-    values: dict[str, Floats]
-    """Numbers, flags as 1 or 0, and dates as days from 1970. NaN is a blank cell."""
-
-    def take(self, keep: Bools) -> Self:
-        if keep.all():
-            return self
-        texts = {name: cells.take(keep) for name, cells in self.texts.items()}
-        return type(self)(self.rows[keep], texts, {n: v[keep] for n, v in self.values.items()})
-
-    def blank(self, name: str) -> Bools:
-        return self.texts[name].matches("^$") if name in self.texts else np.isnan(self.values[name])
-
-    def get(self, name: str) -> Floats:
-        """A column's values, all blank if the file lacks it."""
-        return self.values[name] if name in self.values else np.full(len(self.rows), np.nan)
+from qcasm.arrays import Bools, Ints
 
 
 class Table:
@@ -68,6 +44,8 @@ class Table:
         self._columns = {column.name: column for column in layout.columns}
         typed = [name for name in self.places if self._columns[name].kind is not Kind.TEXT]
         self.parsers = {name: self._parser(name) for name in typed}
+        sku_header = self.title("sku") if "sku" in self.places else ""
+        self._strays = Strays(self._columns, sku_header, self.header.row + 2)
         self._trimmed: set[str] = set()
         self._facts = {at for name in ORDER_FACTS for at in self.places.get(name, ())}
         self._order = find_order(self.sample, sorted(self._facts))
@@ -204,56 +182,18 @@ class Table:
             unreadable[name] = failed[cells.codes]
         chunk = Chunk(rows, texts, values)
         keep = np.ones(len(rows), dtype=bool)
-        for reason, found in self._not_data(chunk, columns, unreadable):
+        for reason, found in self._strays.find(chunk, columns, unreadable):
             self.ledger.set_aside(rows[found & keep], reason)
             keep &= ~found
-        return chunk.take(keep)
-
-    def _not_data(
-        self, chunk: Chunk, columns: dict[str, Cells], unreadable: dict[str, Bools]
-    ) -> Iterator[tuple[str, Bools]]:
-        """Rows to set aside, by reason. A row counts under the first that applies."""
-        none = np.zeros(len(chunk.rows), dtype=bool)
-        readable = sum(
-            (~np.isnan(values) for values in chunk.values.values()), none.astype(np.int8)
-        )
-        failed = sum(unreadable.values(), none.astype(np.int8))
-        filled = sum((~chunk.blank(name) for name in chunk.texts), readable + failed)
-        empty = filled == 0
-        yield "empty row", empty
-        totals = self._totals(chunk, columns)
-        yield "totals row", totals
-        # With a single column of values, a row that fails there is more likely a mistake.
-        words_only = (readable == 0) & ((failed > 1) | ((failed == 1) & (filled == 1)))
-        notes = words_only | (self._repeats_header(chunk) & ((failed > 0) | (readable == 0)))
-        yield "heading or note", notes
-        bad = {name: rows & ~(totals | notes) for name, rows in unreadable.items()}
-        firsts = [(int(rows.argmax()), name) for name, rows in bad.items() if rows.any()]
+        bad = {name: found & keep for name, found in unreadable.items()}
+        firsts = [(int(found.argmax()), name) for name, found in bad.items() if found.any()]
         if firsts and not self.options.skip_bad_rows:
             row, name = min(firsts)
-            raise self._unreadable(chunk.rows[row], name, columns[name].text(row))
-        yield from ((f"unreadable {name}", rows) for name, rows in bad.items())
-
-    def _totals(self, chunk: Chunk, columns: dict[str, Cells]) -> Bools:
-        """A product can be called Total, but then it has a date and a price."""
-        totals = np.zeros(len(chunk.rows), dtype=bool)
-        dates = [name for name in chunk.values if self._columns[name].kind is Kind.DATE]
-        undated = np.isnan(chunk.values[dates[0]]) if dates else totals.copy()
-        if undated.any():
-            for cells in columns.values():
-                totals |= undated & cells.matches(MENTIONS_TOTAL)
-        for name in {"sku", "location"} & chunk.texts.keys():
-            labelled = chunk.texts[name].matches(TOTAL)
-            if labelled.any():
-                is_product = name == "sku" and bool(dates)
-                totals |= labelled & (np.isnan(chunk.get("price")) | (not is_product))
-        return totals
-
-    def _repeats_header(self, chunk: Chunk) -> Bools:
-        if "sku" not in chunk.texts:
-            return np.zeros(len(chunk.rows), dtype=bool)
-        sku = chunk.texts["sku"]
-        return np.array(pc.equal(sku.texts, self.title("sku")))[sku.codes]
+            raise self._unreadable(rows[row], name, columns[name].text(row))
+        for name, found in bad.items():
+            self.ledger.set_aside(rows[found & keep], f"unreadable {name}")
+            keep &= ~found
+        return chunk.take(keep)
 
     def _unreadable(self, row: int, name: str, text: str) -> InputError:
         fix = (

@@ -9,8 +9,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from pricecycle.money import SCALE
+from pricecycle.reading.chunk import Chunk
 from pricecycle.reading.grid import Cells
-from pricecycle.reading.table import Chunk
 from pricecycle.records.columns import Columns, Texts
 from qcasm.arrays import Bools, Floats, Ints
 

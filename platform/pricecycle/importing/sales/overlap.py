@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.importing.options import Overlap
-from pricecycle.importing.report import ImportReport, counted
+from pricecycle.importing.report import ImportReport
 from pricecycle.importing.sales.lines import Lines
 from pricecycle.store.inputs.sales import sale_keys
+from pricecycle.text import counted
 
 _WARNINGS = {
     Overlap.ADD: "They were added up. If the files repeat the same sales, use --overlap replace.",

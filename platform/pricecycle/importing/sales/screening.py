@@ -1,13 +1,13 @@
 """Decides which rows of a chunk are sales, and at what price."""
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from pricecycle.days import to_date
 from pricecycle.importing.options import ImportOptions
 from pricecycle.money import LARGEST_AMOUNT, SCALE
-from pricecycle.reading.table import Chunk, Table
+from pricecycle.reading.chunk import Chunk
+from pricecycle.reading.strays import NOTE
+from pricecycle.reading.table import Table
 from qcasm.arrays import Bools
 
 _FEES = (
@@ -33,6 +33,10 @@ class Screen:
     def dated(self, table: Table, chunk: Chunk) -> Chunk:
         """The rows that have a date. These tell which days the file covers."""
         chunk = table.set_aside(chunk, chunk.blank("week"), "no date")
+        # A date alone is more likely the day on which the report was printed.
+        if (nameless := chunk.blank("sku")).any():
+            amounts = [chunk.get(name) for name in ("price", "revenue", "units")]
+            chunk = table.set_aside(chunk, nameless & np.isnan(amounts).all(axis=0), NOTE)
         # A shop to the east may be a day ahead, and the running week may be named by its end.
         latest = self._today + (6 if table.ends_weeks() else 1)
         future = chunk.values["week"] > latest
@@ -50,9 +54,7 @@ class Screen:
         """The sales, returns and days without sales, each with its units and its price."""
         chunk = table.set_aside(chunk, chunk.blank("sku"), "no sku")
         if skipped := self._options.skip_skus:
-            sku = chunk.texts["sku"]
-            named = np.array(pc.is_in(sku.texts, pa.array(skipped, pa.string())))[sku.codes]
-            chunk = table.set_aside(chunk, named, "skipped sku")
+            chunk = table.set_aside(chunk, chunk.texts["sku"].among(skipped), "skipped sku")
         chunk = _with_units_and_price(chunk)
         if "status" in chunk.texts:
             # With units below zero, such a row is what undoes a sale in another row.

@@ -11,7 +11,7 @@ from pricecycle.days import to_date, to_day, week_of, weekday
 from pricecycle.importing import layouts
 from pricecycle.importing.job import Job, Sources
 from pricecycle.importing.options import Absent, ImportOptions, Overlap
-from pricecycle.importing.report import ImportReport, SalesSummary, counted, listed
+from pricecycle.importing.report import ImportReport, SalesSummary, listed
 from pricecycle.importing.sales.changes import Changes
 from pricecycle.importing.sales.findings import Findings
 from pricecycle.importing.sales.intake import Intake
@@ -21,12 +21,14 @@ from pricecycle.importing.sales.spool import Spool
 from pricecycle.importing.sales.storing import SalesWriter, turn_week_into_day
 from pricecycle.importing.sales.timing import covered_spans, decide_timing
 from pricecycle.importing.sales.totals import add_up, in_order, latest_facts
+from pricecycle.reading.ahead import ahead
 from pricecycle.store.bulk import insert_columns
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
 from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.inputs.sales import NO_SALES, Sales, load_sales, units_by_week
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import CoverageRow, ImportKind
+from pricecycle.text import counted
 from qcasm.arrays import Floats, Ints
 
 # How far around the file's dates the stored sales are fetched, to compare the file with.
@@ -102,13 +104,20 @@ class _SalesImport:
         )
         units = np.zeros(len(self._weeks))
         latest = []
-        for lines in self._parts():
+
+        def total(lines: Lines) -> tuple[Sales, Sales]:
             stored = self._stored(pd.unique(lines.series))
             sales = add_up(lines, 7 if self._timing.weekly else 1, writer.moved(lines, stored))
-            units += self._by_week(writer.write(sales, stored))
             latest.append(latest_facts(lines, self._intake.categories))
             changes.add(sales, stored)
             self._findings.add(lines, sales)
+            return sales, stored
+
+        # Only this thread may use the connection, which `total` needs once there are stored sales.
+        parts = self._parts()
+        totals = map(total, ahead(parts)) if self._log.sales else ahead(map(total, parts))
+        for sales, stored in totals:
+            units += self._by_week(writer.write(sales, stored))
             report.used += len(sales)
         report.merged = self._intake.spool.size - report.used
         report.replaced = writer.replaced
