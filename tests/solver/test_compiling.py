@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import qcasm
+
 CALLEE = "from qcasm.compiling import kernel\n@kernel\ndef inner():\n    return {}\n"
 CALLER = """
 from qcasm.compiling import kernel
@@ -33,3 +35,13 @@ def test_a_kernel_is_cached_until_a_callee_in_another_file_changes(tmp_path):
 
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     assert call_outer(tmp_path, 1, tmp_path / "caller.py" / "not a folder") == "1 compiled"
+
+
+def test_a_curve_loads_neither_numba_nor_scipy():
+    code = "import sys, qcasm; qcasm.Curve; print({'numba', 'scipy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_every_public_name_can_be_imported():
+    assert [getattr(qcasm, name).__name__ for name in qcasm.__all__] == qcasm.__all__
+    assert not hasattr(qcasm, "nothing")
