@@ -131,11 +131,11 @@ def test_a_search_that_runs_out_claims_nothing(monkeypatch):
 
 def test_the_limit_on_iterations_keeps_the_point_reached():
     form = problems.nesterov(6)
-    result = minimize(form, [-1, 1, 1, 1, 1, 1], max_iterations=5, trace=True)
+    result = minimize(form, [-1, 1, 1, 1, 1, 1], max_iterations=5)
     assert (result.status, result.iterations) == (Status.ITERATION_LIMIT, 5)
     assert len(result.trace) == 6
     assert result.trace[0] > result.trace[-1] == pytest.approx(form.objective(result.x))
-    assert minimize(form).trace == ()
+    assert minimize(form, trace=False).trace == ()
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ class Result:
     iterations: int
     """Steps taken, including those towards a feasible point."""
     trace: tuple[float, ...] = ()
-    """On request: the objective at the first feasible point and after each step."""
+    """The objective at the first feasible point and after each step."""
 
 
 def minimize(
@@ -38,9 +38,12 @@ def minimize(
     x0: ArrayLike | None = None,
     *,
     max_iterations: int = 20_000,
-    trace: bool = False,
+    trace: bool = True,
 ) -> Result:
-    """Run QCASM from `x0`, which defaults to zero and need not be feasible."""
+    """Run QCASM from `x0`, which defaults to zero and need not be feasible.
+
+    The result has a trace unless `trace` is false.
+    """
     if max_iterations < 0:
         raise ValueError("max_iterations must not be negative")
     units = choose_units(form)
