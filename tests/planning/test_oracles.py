@@ -2,11 +2,13 @@
 
 import json
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
+from benchmarks.plan_cases import fresh_case
 from benchmarks.plan_peers import audit, scip
 from qcasm import Curve, Item, Link, PricingProblem, Status, Steps, plan_prices
 from tests.planning.problems import random_curve, random_problem
@@ -74,6 +76,26 @@ def test_the_reference_cases_reach_the_best_known_values():
         assert plan.objective <= entry["upper_bound"] * (1 + 2e-6), problem.name
         assert plan.bound >= best * (1 - 2e-6), problem.name
         assert plan.gap < 1e-3, problem.name
+
+
+def real_chain(skus, seed):
+    reference("data/tech-gadget/data_processed.csv")
+    return fresh_case(skus, 13, seed).problem
+
+
+@pytest.mark.parametrize(("skus", "seed"), [(3, 153), (3, 291), (100, 0)])
+def test_steady_prices_give_a_plan_where_the_relaxed_plan_leads_to_none(skus, seed):
+    assert audited(real_chain(skus, seed), max_nodes=1).gap < 0.05
+
+
+def test_a_conflict_among_a_few_neighbours_proves_a_long_chain_infeasible():
+    chain = real_chain(10, 10_034)
+    links = list(chain.links)
+    links[0] = replace(links[0], by=1.957)
+    problem = PricingProblem(chain.items, links)
+    assert plan_prices(problem, max_nodes=50).status == Status.ITERATION_LIMIT
+    plan = plan_prices(problem)
+    assert (plan.status, plan.bound) == (Status.INFEASIBLE, -math.inf)
 
 
 def test_a_curve_of_many_pieces_comes_near_the_smooth_optimum():

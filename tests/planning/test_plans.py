@@ -138,12 +138,15 @@ def test_unlinked_items_are_planned_as_if_alone():
     assert plan.nodes == sum(each.nodes for each in alone)
 
 
-def test_the_trace_rises_to_the_objective_and_is_kept_only_on_request():
+def test_the_trace_rises_to_the_objective_and_has_every_step_on_request():
     sale = item(curve=TWO_PEAKS, season=[1, 1.3, 0.8], stock=100, salvage=-1, steps=Steps(9, 9))
     plan = plan_of(sale, trace=True)
     assert list(plan.trace) == sorted(plan.trace)
     assert plan.trace[-1] == pytest.approx(plan.objective)
-    assert plan_of(sale).trace == ()
+    brief = plan_of(sale).trace
+    assert brief[-1] == plan.objective
+    assert set(brief) <= set(plan.trace)
+    assert len(brief) < len(plan.trace)
 
 
 def test_a_search_cut_short_says_that_its_gap_is_open():

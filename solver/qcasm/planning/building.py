@@ -150,10 +150,10 @@ def _lines(curve: Floats) -> Records:
         line, price, units = lines[index], curve[0, index], curve[1, index]
         if points > 1:
             line.slope = (curve[1, index + 1] - units) / (curve[0, index + 1] - price)
-        line.base = units - line.slope * price
+        line.level = units - line.slope * price
         line.right = curve[0, index + 1] if index + 2 < points else math.inf
         if line.slope == 0.0 and units <= 0.0:
-            line.base, line.right = 0.0, math.inf
+            line.level, line.right = 0.0, math.inf
             break
         if line.slope < 0.0 and price - units / line.slope <= line.right:
             line.right = price - units / line.slope
@@ -176,10 +176,10 @@ def _cut_price(row: Floats, lines: Records, price: Record, pieces: Records) -> N
         if caution > 0.0 and left < price.anchor:
             piece.right = min(piece.right, price.anchor)
         lean = caution if left < price.anchor else -caution
-        piece.base, piece.slope = season * line.base, season * line.slope
+        piece.level, piece.slope = season * line.level, season * line.slope
         piece.square = piece.slope
-        piece.linear = piece.base - cost * piece.slope + lean
-        piece.constant = -cost * piece.base - lean * price.anchor
+        piece.linear = piece.level - cost * piece.slope + lean
+        piece.constant = -cost * piece.level - lean * price.anchor
         left = piece.right
         price.end_piece += 1
 

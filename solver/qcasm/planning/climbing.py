@@ -16,7 +16,6 @@ from qcasm.planning.working_set import State, form_groups, read_signature
 # After this many rounds of releases without a move, only the first candidate is added or
 # released. That is Bland's rule, which ends the cycling that can set in where LIKQ fails.
 _PATIENCE = 8
-_MOST_LURES = 4
 
 # Bold steps pay only in large groups, and only while the working set is far from right.
 _BOLD_EDGES = 300
@@ -35,7 +34,7 @@ def climb(model: Model, state: State, trace: Floats) -> int:
     add_broken_limits(model, state)
     most_steps = 100 + 10 * len(state.points)
     bold_steps = 200 + len(state.points) // 10 if len(model.edges) >= _BOLD_EDGES else 0
-    stalls, rounds, lures, lured, settled = 0, 0, 0, False, False
+    stalls, rounds, settled = 0, 0, False
     for step in range(most_steps):
         form_groups(model, state)
         find_direction(model, state)
@@ -54,14 +53,6 @@ def climb(model: Model, state: State, trace: Floats) -> int:
         find_multipliers(model, state)
         stalls, rounds = stalls + 1, rounds + 1
         if release(model, state, stalls > _PATIENCE):
-            continue
-        if lures < _MOST_LURES and _lure(model, state):
-            lures, lured, stalls = lures + 1, True, 0
-            continue
-        if lured:
-            for point in state.points:
-                point.lure = 0.0
-            lured, stalls = False, 0
             continue
         if settled or not _draw_in_limits(model, state):
             return step + 1
@@ -116,22 +107,6 @@ def _moved(model: Model, state: State, length: float) -> bool:
         if length * abs(points[index].move) > 1e-8 * variables[index].highest:
             return True
     return False
-
-
-@inner
-def _lure(model: Model, state: State) -> bool:
-    """Where a stock limit is out of reach, lend flat demand a slope. False if there is none.
-
-    Flat demand gives the multiplier no grip, though the far side of it may meet the limit.
-    """
-    variables, points = model.variables, state.points
-    lured = False
-    for index in range(len(points)):
-        variable, point = variables[index], points[index]
-        large = tolerances.UNMET * variable.price_scale
-        if abs(point.shadow) > large and point.lure * point.shadow <= 0.0:
-            point.lure, lured = math.copysign(large * variable.sensitivity, point.shadow), True
-    return lured
 
 
 @inner

@@ -137,7 +137,7 @@ def _own_arcs(variable: Record, pieces: Records, dual: Record, out: Records) -> 
         left, right = max(piece.left, variable.low), min(piece.right, variable.high)
         if left <= right:
             linear = piece.linear - dual.shadow * piece.slope + dual.tilt
-            shape = (piece.square, linear, piece.constant - dual.shadow * piece.base)
+            shape = (piece.square, linear, piece.constant - dual.shadow * piece.level)
             count = append(out, count, left, right, shape)
     return count
 

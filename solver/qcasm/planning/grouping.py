@@ -1,6 +1,6 @@
 """Splitting a problem into groups that no link joins."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from qcasm.planning.problem import Item, Link, PricingProblem
@@ -31,6 +31,17 @@ def split(problem: PricingProblem) -> list[Group]:
     for link in problem.links:
         group_of[link.above].links.append(link)
     return groups
+
+
+def neighbourhoods(group: Group) -> Iterator[Group]:
+    """Overlapping runs of a few items, the shortest first, each with the links inside it."""
+    for size in (2, 4, 8):
+        if size >= len(group.items):
+            return
+        for start in range(0, len(group.items) - size // 2, size // 2):
+            items = group.items[start : start + size]
+            ids = {item.id for item in items}
+            yield Group(items, [link for link in group.links if {link.above, link.below} <= ids])
 
 
 def _walk(neighbours: Mapping[str, list[str]], start: str) -> list[str]:

@@ -25,8 +25,8 @@ def record_type(floats: str, ints: str = "") -> np.dtype:
     return np.dtype((np.record, fields), align=True)
 
 
-# value = (square * x + linear) * x + constant, and use = base + slope * x, from left to right.
-PIECE = record_type("base slope left right square linear constant")
+# value = (square * x + linear) * x + constant, and use = level + slope * x, from left to right.
+PIECE = record_type("level slope left right square linear constant")
 
 VARIABLE = record_type(
     floats="""
@@ -65,7 +65,7 @@ def value_at(piece: Record, x: float) -> float:
 
 @inner
 def use_at(piece: Record, x: float) -> float:
-    return piece.base + piece.slope * x
+    return piece.level + piece.slope * x
 
 
 @inner

@@ -34,7 +34,7 @@ class Plan:
     nodes: int = 0
     """Nodes of the branching search."""
     trace: tuple[float, ...] = ()
-    """On request: the best objective so far, at the first feasible point and after each step."""
+    """The best objective so far: at each better plan, or on request after each step."""
 
     @property
     def gap(self) -> float:

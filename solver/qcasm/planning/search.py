@@ -3,7 +3,8 @@
 At each node the relaxation gives a bound and a start, and QCASM climbs from that start to a plan.
 Its multipliers give another bound, which is exact once every variable is down to one piece. The
 best plans, and now and then another, are polished. A node whose bound stays too high is split at a
-kink of the variable that its relaxation tears most.
+kink of the variable that its relaxation tears most. A search that ends without a plan tries steady
+prices.
 """
 
 import math
@@ -21,6 +22,7 @@ from qcasm.planning.model import Model, Record, Records, piece_at, record_type, 
 from qcasm.planning.polishing import polish
 from qcasm.planning.relaxation import descend, evaluate, keep_as_best
 from qcasm.planning.shadow import DUAL, price_stock
+from qcasm.planning.steady import start_steady
 from qcasm.planning.working_set import State, new_state
 
 _BARELY = 1e-3
@@ -91,6 +93,10 @@ def branch_and_bound(model: Model, search: Search) -> None:
             tally.bound = max(tally.bound, node.bound)
     for position in range(count):
         tally.bound = max(tally.bound, nodes[waiting[position]].bound)
+    if tally.objective == -math.inf and tally.bound > tally.goal and _enter(model, nodes, 0):
+        start_steady(model, state.points)
+        if _improve(model, state, search) and polish(model, state, search.spare, search.trace[:0]):
+            _improve(model, state, search)
 
 
 @inner

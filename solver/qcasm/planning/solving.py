@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from qcasm.compiling import kernel
 from qcasm.planning import building, tolerances
 from qcasm.planning import table as column
 from qcasm.planning.domains import narrow
-from qcasm.planning.grouping import split
+from qcasm.planning.grouping import Group, neighbourhoods, split
 from qcasm.planning.model import Model
 from qcasm.planning.plan import Plan, join
-from qcasm.planning.problem import Item, Link, PricingProblem
+from qcasm.planning.problem import Item, PricingProblem
 from qcasm.planning.search import TALLY, Search, branch_and_bound
 from qcasm.planning.shadow import DUAL
 from qcasm.status import Status
@@ -29,19 +30,28 @@ def plan_prices(
     """The best prices and orders that the search finds, with a bound on the best there are.
 
     Each group of linked items is searched until its bound is within `gap` of its objective, or for
-    `max_nodes` nodes. By default, the larger the group the fewer nodes it gets. With `trace`, the
-    plan records how the objective rose.
+    `max_nodes` nodes. By default, the larger the group the fewer nodes it gets. The plan's trace
+    has the objective of each better plan found; with `trace`, it has one for every step.
     """
     if not 0 <= gap < 1:
         raise ValueError(f"gap must be at least 0 and less than 1, not {gap}")
     if max_nodes is not None and max_nodes < 1:
         raise ValueError(f"max_nodes must be 1 or more, not {max_nodes}")
     plans = []
-    for items, links in split(problem):
-        plans.append(_plan_group(items, links, gap, max_nodes, trace))
-        if plans[-1].status == Status.INFEASIBLE:
+    for group in split(problem):
+        plan = _plan_group(group, gap, max_nodes, trace)
+        if plan.status == Status.ITERATION_LIMIT and max_nodes is None and _has_conflict(group):
+            plan = replace(plan, status=Status.INFEASIBLE, bound=-math.inf)
+        plans.append(plan)
+        if plan.status == Status.INFEASIBLE:
             break
     return plans[0] if len(problem.items) == 1 else join(plans, [item.id for item in problem.items])
+
+
+def _has_conflict(group: Group) -> bool:
+    """Whether a few neighbours have no plan even alone, which a search of all may never show."""
+    parts = (_plan_group(part, gap=0.5, max_nodes=None) for part in neighbourhoods(group))
+    return any(part.status == Status.INFEASIBLE for part in parts)
 
 
 def _budget(items: Sequence[Item], gap: float, max_nodes: int | None) -> tuple[int, int, float]:
@@ -55,9 +65,8 @@ def _budget(items: Sequence[Item], gap: float, max_nodes: int | None) -> tuple[i
     return usual, 5 * usual, 45.0 * gap
 
 
-def _plan_group(
-    items: Sequence[Item], links: Sequence[Link], gap: float, max_nodes: int | None, trace: bool
-) -> Plan:
+def _plan_group(group: Group, gap: float, max_nodes: int | None, trace: bool = False) -> Plan:
+    items, links = group
     weeks = items[0].weeks
     tables = np.array([item.table for item in items])
     curves = np.full((len(items), 2, max(len(item.curve.prices) for item in items)), np.nan)
@@ -84,18 +93,9 @@ def _plan_group(
         return Plan(Status.ITERATION_LIMIT, objective, bound, {}, {}, {}, iterations, nodes)
     status = Status.OPTIMAL if bound <= goal else Status.FEASIBLE
     prices, orders, shadows = (dict(zip(place, part, strict=True)) for part in out)
-    values = np.maximum.accumulate(steps[:traced]).tolist() if trace else ()
-    return Plan(
-        status,
-        objective,
-        bound,
-        prices,
-        orders,
-        shadows,
-        iterations,
-        nodes,
-        tuple(value for value in values if value > -math.inf),
-    )
+    rising = np.maximum.accumulate(steps[: traced - 1]).tolist()
+    values = (*(min(value, objective) for value in rising if value > -math.inf), objective)
+    return Plan(status, objective, bound, prices, orders, shadows, iterations, nodes, values)
 
 
 @kernel

@@ -21,9 +21,6 @@ STOCK = 1e-10
 TORN = 1e-4
 """A week is torn if its best price jumps within this of the shadow price. Of the highest price."""
 
-UNMET = 1e2
-"""A shadow price beyond this means that a stock limit is out of reach. Of the highest price."""
-
 MULTIPLIER = 1e-9
 """A multiplier must have the wrong sign by this much to count. Of its natural size."""
 

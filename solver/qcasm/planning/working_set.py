@@ -17,7 +17,7 @@ from qcasm.planning.model import Model, Record, Records, piece_at, record_type
 
 POINT = record_type(
     floats="""
-        x low high move scale shadow pull excess shift lure gradient curvature
+        x low high move scale shadow pull excess shift gradient curvature
         to_kink to_limit share kept_x node_low node_high
     """,
     # low, high            scratch for making a start meet the edges
@@ -25,7 +25,6 @@ POINT = record_type(
     # pull                 the Lagrangian's slope, with that of all that hangs from the variable
     # excess               by how much the running use lies over a limit in the working set
     # shift                how far that limit is drawn in, to make up for its softness
-    # lure                 a slope lent to flat demand, to lead across it to a stock limit
     # gradient, curvature  of the objective along the group; kept at its root
     # to_kink, to_limit    the share of the move after which a kink, or a stock limit, is met
     # share                of the move that the group makes in a bold step; kept at its root
@@ -60,7 +59,7 @@ def new_state(model: Model) -> State:
 @inner
 def rise_at(piece: Record, point: Record) -> float:
     """The objective's slope at the point, on this piece."""
-    return 2.0 * piece.square * point.x + piece.linear + (0.0 if piece.slope else point.lure)
+    return 2.0 * piece.square * point.x + piece.linear
 
 
 @inner
@@ -73,7 +72,7 @@ def read_signature(model: Model, state: State) -> None:
         left = max(pieces[point.piece].left, variable.low)
         right = min(pieces[point.piece].right, variable.high)
         near = tolerances.ROUNDING * right
-        point.held, point.shift, point.lure = 1, 0.0, 0.0
+        point.held, point.shift = 1, 0.0
         if point.x >= right - near:
             point.x = right
         elif point.x <= left + near:
