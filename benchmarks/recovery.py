@@ -16,7 +16,7 @@ from tests.support.shops import run_here, stock_the_store
 TARGET_SECONDS = 120
 
 
-def recover(cluster: Cluster, series: int, redis_down_seconds: float) -> float:
+def recover(cluster: Cluster, series: int, redis_down_seconds: float, *, cold: bool) -> float:
     """Seconds from the kill to the end of the run, whose results must be the undisturbed ones."""
     stock_the_store(cluster.engine, simulate_shop(series, 104, seed=1))
     undisturbed = run_here(cluster.engine)
@@ -33,7 +33,8 @@ def recover(cluster: Cluster, series: int, redis_down_seconds: float) -> float:
     cluster.kill(worker)
     cluster.redis.stop()
     killed = time.monotonic()
-    cluster.spawn(command, cluster.environment)
+    kernels = {"NUMBA_CACHE_DIR": str(cluster.folder / "kernels")} if cold else {}
+    cluster.spawn(command, cluster.environment | kernels)
     time.sleep(redis_down_seconds)
     cluster.redis.start()
     run = cluster.ended(run_id, seconds=5 * TARGET_SECONDS)
@@ -46,6 +47,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=2000)
     parser.add_argument("--redis-down", type=float, default=10, metavar="SECONDS")
+    parser.add_argument("--cold", action="store_true", help="The new worker compiles its kernels.")
     options = parser.parse_args()
     postgres, redis = Postgres(), Redis()
     try:
@@ -54,7 +56,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             cluster = Cluster(postgres, redis, Path(folder), settings={})
             try:
-                seconds = recover(cluster, options.series, options.redis_down)
+                seconds = recover(cluster, options.series, options.redis_down, cold=options.cold)
             finally:
                 cluster.close()
     finally:
