@@ -58,7 +58,7 @@ def pool_summary(summary: Summary) -> Pool:
     excess, information = _moments(summary.pulls / UNIT, evidence.precision, belief)
     catalogue = _variance(excess.sum(axis=0), information.sum(axis=0), prior.SKU_VARIANCE)
     among_skus = _variance(excess, information, prior.SKU_VARIANCE, catalogue, TRUST_IN_CATALOGUE)
-    effect, usual_implied, explained = margin_effect(summary.margins / UNIT)
+    effect, usual_margin, explained = margin_effect(summary.margins / UNIT)
     among_skus[:, SLOPE] -= np.minimum(explained, MOST_EXPLAINED * among_skus[:, SLOPE])
     local = (summary.local_excess.sum(axis=0) / UNIT, summary.local_information.sum(axis=0) / UNIT)
     spread, drift, wave_variance = _scatter(summary.scatter / UNIT).T
@@ -67,7 +67,7 @@ def pool_summary(summary: Summary) -> Pool:
         covariance=belief.covariance,
         sku_variance=among_skus,
         margin_effect=np.full(len(summary), effect),
-        usual_implied=usual_implied,
+        usual_margin=usual_margin,
         location_variance=np.tile(_variance(*local, prior.LOCATION_VARIANCE), (len(summary), 1)),
         season=_seasons(summary.pattern / UNIT),
         spread=spread,

@@ -33,8 +33,8 @@ class Prior(Columns):
     location_variance: Floats
     """How locations vary around their SKU."""
     margin_effect: Floats
-    """The change in slope for each unit of implied elasticity above `usual_implied`."""
-    usual_implied: Floats
+    """The change in slope for each unit of margin above `usual_margin`."""
+    usual_margin: Floats
     season: Floats
     """The log season, as the coefficients of `SEASON_WAVES` waves."""
     spread: Floats
@@ -52,7 +52,7 @@ def default_prior(count: int) -> Prior:
         sku_variance=ANY_SKU_VARIANCE[None],
         location_variance=LOCATION_VARIANCE[None],
         margin_effect=np.zeros(1),
-        usual_implied=np.zeros(1),
+        usual_margin=np.zeros(1),
         season=np.zeros((1, 2 * SEASON_WAVES)),
         spread=np.array([SPREAD]),
         drift=np.array([DRIFT]),

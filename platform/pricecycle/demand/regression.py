@@ -70,10 +70,10 @@ class Learner:
         count, width = weeks.units.shape
         first_week = np.minimum.reduceat(_first_counted(weeks), skus.first)[skus.of]
         self.own_season = width - first_week >= WEEKS_FOR_OWN_SEASON
-        costed = ~np.isnan(weeks.implied_elasticity)
-        implied = skus.mean(np.nan_to_num(weeks.implied_elasticity), costed)
-        self.implied = np.where(skus.total(costed) > 0, implied, np.nan)
-        """The elasticity that each SKU's margin implies."""
+        costed = ~np.isnan(weeks.margin)
+        margin = skus.mean(np.nan_to_num(weeks.margin), costed)
+        self.margin = np.where(skus.total(costed) > 0, margin, np.nan)
+        """Each SKU's."""
         self.terms = np.zeros((count, width, TERMS))
         self.terms[..., PRICE] = price_terms(weeks.price, weeks.typical_price)
         self.terms[..., PROMO] = weeks.promo
@@ -128,7 +128,7 @@ class Learner:
         prior = self.prior.take(self.skus.first)
         mean, covariance = np.zeros((len(prior), TERMS)), np.zeros((len(prior), TERMS, TERMS))
         mean[:, POOLED], mean[:, CATEGORY_SEASON] = prior.mean, 1.0
-        mean[:, SLOPE] += np.nan_to_num(prior.margin_effect * (self.implied - prior.usual_implied))
+        mean[:, SLOPE] += np.nan_to_num(prior.margin_effect * (self.margin - prior.usual_margin))
         covariance[:, POOLED, POOLED] = prior.covariance
         return Belief(mean, covariance)
 

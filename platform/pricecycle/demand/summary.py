@@ -70,7 +70,7 @@ def summarise_learner(learner: Learner, category: Texts) -> Summary:
         evidence.precision,
         evidence.shift,
         pull_products(evidence),
-        margin_sums(evidence, learner.implied),
+        margin_sums(evidence, learner.margin),
         excess,
         information,
         _pattern(learner, teaches),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
-from pricecycle.demand.margins import implied_elasticity
+from pricecycle.demand.margins import margin_at
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History, Series
@@ -40,7 +40,7 @@ class Weeks(Columns):
     sold_out: Bools
     """Its demand was at least its sales."""
     typical_price: Floats
-    implied_elasticity: Floats
+    margin: Floats
     hold: NDArray[np.int8]
 
 
@@ -58,8 +58,8 @@ def usable_weeks(series: Series, history: History) -> Weeks:
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
-    implied = implied_elasticity(typical, series.cost)
-    return Weeks(price, units, recent.promo, counted, sold_out, typical, implied, hold)
+    margin = margin_at(typical, series.cost)
+    return Weeks(price, units, recent.promo, counted, sold_out, typical, margin, hold)
 
 
 def holds(price: Floats, units: Floats, counted: Bools) -> NDArray[np.int8]:

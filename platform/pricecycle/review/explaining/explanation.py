@@ -188,7 +188,7 @@ def _what_if_sentences(planned: Planned, row: int, other: WhatIf) -> Iterator[st
     if not series.tried_low[row] <= price <= series.tried_high[row]:
         yield "That price is outside the tried range, where the curve is a guess."
     elif other.once.too_risky or other.kept.too_risky:
-        yield "The plan passes that gain over, because the evidence is too weak for the risk."
+        yield "The plan passes that gain over, as too small for the risk that the curve is wrong."
     if other.once.breaks:
         broken = listed([f"“{name}”" for name in other.once.breaks])
         yield f"An override would need --force, because of {broken}."

@@ -23,8 +23,8 @@ _MOST_EXCEPTIONS = 3
 _WHY = {
     Reason.DEMAND: "The demand curve decides it: no other price is expected to earn more "
     "{objective}{risk}.",
-    Reason.CAUTION: "Another price might earn a little more, but the evidence is too weak for "
-    "the gain to be worth the risk.",
+    Reason.CAUTION: "Another price might earn a little more, but too little to be worth the "
+    "risk that the curve is wrong.",
     Reason.STOCK: "Stock decides it: the price is set so that sales fit the stock.",
     Reason.RULE: "{rule} decides it{terms}.",
     Reason.TRIED_RANGE: "It is at the edge of the tried range, {tried}. The curve would go "
