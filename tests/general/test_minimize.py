@@ -155,6 +155,11 @@ def test_a_bad_block_is_named(blocks, message):
         AbsQuadratic(**blocks)
 
 
+def test_an_empty_list_of_constraints_is_none():
+    result = minimize(AbsQuadratic(Q1=[[1]], a=[-4], h=[], D=[], A=np.zeros((0, 1))))
+    assert (result.status, result.x) == (Status.OPTIMAL, pytest.approx([2]))
+
+
 @pytest.mark.parametrize("x0", [[1], [1, np.inf]])
 def test_a_bad_start_is_refused(x0):
     with pytest.raises(ValueError, match="x0"):

@@ -28,8 +28,9 @@ _AXES = {
 class AbsQuadratic:
     """A problem given by the blocks Q1, Q2, Q3, a, b, d, c, Z, M, L, g, A, B, C, h, D, E and F.
 
-    Blocks left out are zero. Q1 and Q3 are replaced by their symmetric parts, which have the same
-    values. There are `n` variables, `s` switching variables, `m` equations and `p` inequalities.
+    Blocks left out or empty are zero. Q1 and Q3 are replaced by their symmetric parts, which have
+    the same values. There are `n` variables, `s` switching variables, `m` equations and `p`
+    inequalities.
     """
 
     def __init__(self, **blocks: ArrayLike | None) -> None:
@@ -115,6 +116,7 @@ def objective_at(form: AbsQuadratic, x: Floats, z: Floats) -> float:
 def _complete(given: dict[str, ArrayLike]) -> dict[str, Floats]:
     """Every block as a checked, read-only array."""
     blocks = {name: _block(name, value) for name, value in given.items()}
+    blocks = {name: block for name, block in blocks.items() if block.size}
     lengths = _lengths(blocks)
     if not lengths["n"]:
         raise ValueError("no block involves x; give one of Q1, Q2, a, Z, A and D")
@@ -137,7 +139,7 @@ def _block(name: str, value: ArrayLike) -> Floats:
         block = np.array(value, dtype=np.float64)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be a dense array of numbers") from None
-    if block.ndim != len(_AXES[name]):
+    if block.size and block.ndim != len(_AXES[name]):
         kind = ("number", "vector", "matrix")[len(_AXES[name])]
         raise ValueError(f"{name} must be a {kind}, but has shape {block.shape}")
     if not np.isfinite(block).all():
