@@ -162,3 +162,13 @@ def test_selling_out_does_not_give_up_revenue_to_land_on_the_last_unit():
     assert result.plans.units.sum() == pytest.approx(1003)
     assert result.plans.lost_units[0] <= 0.005 * 1003
     assert result.plans.value[0] >= 0.99 * continuous.plans.value[0]
+
+
+@pytest.mark.parametrize(("price", "changes"), [(2.0, 1), (200.0, 0)])
+def test_scarce_stock_does_not_make_a_price_flip_by_a_cent(price, changes):
+    """The stock lasts exactly at half a cent above today's price."""
+    facts = {"best": 0.6 * price, "size": 100, "tried": (price / 2, price * 2)}
+    stock = 12 * 100 * (0.2 * price - 0.005)
+    prices = plan("", Product(price=price, stock=stock, **facts), weeks=12).prices()
+    assert prices == sorted(prices, reverse=True)
+    assert (prices[0], len(set(prices)) - 1) == (pytest.approx(price + 0.01), changes)

@@ -1,5 +1,7 @@
 """Large zones whose stores start at different prices."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pricecycle.pricing import meeting
@@ -94,3 +96,10 @@ def test_a_conflict_in_a_zone_names_the_stores_that_it_lies_in():
     result = plan(rules + rule("cap", location="07", max_price=10), *stores())
     (message,) = {one.message for one in result.solved.exceptions}
     assert message.startswith("A at 02 and A at 07, week of 2027-03-01: floor 11.00")
+
+
+def test_each_store_waits_only_for_its_own_last_change():
+    rules = ZONE + rule(location="slow", min_weeks_between_changes=3)
+    quick, slow = Product(location="quick", best=11, since=1), Product(location="slow", best=11)
+    assert plan(rules, quick, slow).prices() == [11] * 4
+    assert plan(rules, quick, replace(slow, since=2)).prices() == [10, 11, 11, 11]

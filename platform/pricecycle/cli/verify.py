@@ -1,5 +1,7 @@
 """`pricecycle verify`: a run's stored prices against its rules and stock."""
 
+from collections import Counter
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -58,11 +60,14 @@ def _document(verdict: "Verdict", run: "runs.Run", rules: "Rules") -> dict[str, 
 
 def _show(document: dict[str, Any]) -> None:
     exceptions, breaches = document["exceptions"], document["breaches"]
-    for exception in exceptions[:_MOST_LINES]:
-        say(f"Exception ({exception['kind']}): {exception['message']}")
+    # The series of a link, a zone or a conflict all have the same message.
+    causes = Counter((exception["kind"], exception["message"]) for exception in exceptions)
+    for (kind, message), count in islice(causes.items(), _MOST_LINES):
+        whose = f", {count:,} series" if count > 1 else ""
+        say(f"Exception ({kind}{whose}): {message}")
     for breach in breaches[:_MOST_LINES]:
         say(f"Breach: {breach['message']}")
-    if max(len(exceptions), len(breaches)) > _MOST_LINES:
+    if max(len(causes), len(breaches)) > _MOST_LINES:
         say(f"Only the first {_MOST_LINES} are shown. --json lists them all.")
     if document["missing_series"]:
         say(f"Breach: the plans of {document['missing_series']:,} series are missing.")

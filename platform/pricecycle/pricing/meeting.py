@@ -182,7 +182,8 @@ class _Meeting:
         for limit in limits:
             whose = limit.members if limit.kind is Kind.SAME else map(set_of.get, limit.members)
             sign = (limit.kind in _FLOORS) - (limit.kind in _CEILINGS)
-            key = (limit._replace(members=(), value=None if sign else limit.value), *whose)
+            last = limit.kind is Kind.SPACING and self.terms.members[limit.members[0]].last_change
+            key = (limit._replace(members=(), value=None if sign else limit.value), last, *whose)
             if key not in kept or (sign and sign * limit.value > sign * kept[key].value):
                 kept[key] = limit
         return list(kept.values())

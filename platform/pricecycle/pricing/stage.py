@@ -16,6 +16,7 @@ from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import (
     NO_RULE,
+    UNKNOWN_GAP,
     ExceptionKind,
     Override,
     PlanException,
@@ -79,7 +80,7 @@ def _plans(planner: Planner, results: list[Priced | Held], by_row: _Numbered) ->
     markets, rules, coin = planner.markets, planner.compiler.rules, planner.compiler.coin
     priced = [result for result in results if isinstance(result, Priced)]
     price = held_prices(markets.series, rules)
-    shadow, gap = np.zeros(price.shape), np.zeros(len(price))
+    shadow, gap = np.zeros(price.shape), np.full(len(price), UNKNOWN_GAP)
     for result in priced:
         found = result.found
         for row, prices, own in zip(result.group.rows, found.prices, found.series, strict=True):

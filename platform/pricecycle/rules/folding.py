@@ -32,15 +32,17 @@ def fold_item(
         allowed = _without_uncounted_promotions(terms, members[0], allowed, tried)
     ladders = _by_week(terms, [limit for limit in limits if limit.kind is Kind.LADDER])
     steps = _by_week(terms, [limit for limit in limits if limit.kind in _CHANGES])
-    changes = [terms.members[member].last_change for member in members]
+    quotas, last_change = _quotas(limits, Kind.MAX_CHANGES), terms.members[members[0]].last_change
+    if any(terms.members[member].last_change != last_change for member in members):
+        quotas, last_change = quotas + _first_wait(terms, limits), None
     return shelf.Item(
         series=series,
         limits=allowed,
         regular=shelf.Window(low, high),
         ladder=_one_or_each([common_ladder(tuple(a[2] for a in w), terms.coin) for w in ladders]),
         step=_one_or_each([_step(week) for week in steps]),
-        quotas=_quotas(limits, Kind.MAX_CHANGES),
-        last_change=max((week for week in changes if week is not None), default=None),
+        quotas=quotas,
+        last_change=last_change,
         promotion=promotion,
     )
 
@@ -104,6 +106,19 @@ def _without_uncounted_promotions(
 def _quotas(limits: list[Limit], kind: Kind) -> tuple[shelf.Quota, ...]:
     quotas = {(limit.weeks, limit.value) for limit in limits if limit.kind is kind}
     return tuple(shelf.Quota(weeks, most) for weeks, most in sorted(quotas) if most < len(weeks))
+
+
+def _first_wait(terms: Terms, limits: list[Limit]) -> tuple[shelf.Quota, ...]:
+    """No change in the weeks that come too soon after some member's own last one."""
+    weeks = {
+        week
+        for limit in limits
+        if limit.kind is Kind.SPACING
+        and (last := terms.members[limit.members[0]].last_change) is not None
+        for week in limit.weeks
+        if week < last + limit.value
+    }
+    return (shelf.Quota(tuple(sorted(weeks)), 0),) if weeks else ()
 
 
 def _by_week(terms: Terms, limits: list[Limit]) -> list[Asks]:

@@ -8,10 +8,11 @@ few prices that break a step or a link.
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
-from qcasm.arrays import Floats
+from qcasm.arrays import Bools, Floats
 from qcasm.shelf.continuous import Relaxed
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Path
@@ -19,6 +20,9 @@ from qcasm.shelf.terms import Group, Terms, distinct
 
 _NOISE = 1e-3
 """Absolute, in integer prices: a continuous price this near a rung is on it."""
+
+_TRIFLE = 2e-4
+"""Relative to a plan's objective: a change of one coin that earns less is not made."""
 
 
 def is_plain(group: Group) -> bool:
@@ -105,15 +109,29 @@ def _choose(terms: Terms, options: list[Path], ideal: Floats, shadows: Floats) -
         cost += np.pad(seller.supply.worth(), (0, terms.weeks - seller.supply.weeks))
     distance = np.abs(prices - series.today / terms.scale)
     gain = (prices - cost - shadows[0]) * demand - (seller.caution + 1e-9) * distance
-    extra = (demand[:2] - demand[2]).T.tolist()
-    path, surplus = [], 0.0
-    for week, (shadow, side) in enumerate(
-        zip(shadows[0].tolist(), (gain[1] > gain[0]).tolist(), strict=True)
-    ):
-        if shadow > 0:
-            side = surplus + extra[week][0] > 0
-        elif shadow < 0:
-            side = surplus + extra[week][1] >= 0
-        surplus += extra[week][side]
-        path.append(options[side][week])
-    return path
+    extra = demand[:2] - demand[2]
+    up, surplus, first = gain[1] > gain[0], 0.0, 0
+    trifle = _TRIFLE * abs((prices[2] - cost) @ demand[2])
+    for shadow, run in groupby(shadows[0].round(9).tolist()):
+        weeks = slice(first, first + len(list(run)))
+        if shadow:
+            up[weeks] = _stepping_down(extra[:, weeks], surplus, shadow, trifle)
+        surplus += np.where(up, extra[1], extra[0])[weeks].sum()
+        first = weeks.stop
+    return np.where(up, options[1], options[0]).tolist()
+
+
+def _stepping_down(extra: Floats, surplus: float, shadow: float, trifle: float) -> Bools:
+    """Which weeks round up, in a run that shares one shadow price: the first so many.
+
+    `extra` (down or up, week) is the sales beyond the continuous plan's, and `surplus` those of
+    earlier weeks. Alternating would track the plan no better, and flip the price by a coin.
+    """
+    count = extra.shape[1]
+    totals = surplus + extra[0].sum() + np.cumsum([0.0, *(extra[1] - extra[0])])
+    if shadow > 0:
+        steady, ups = count, min(np.count_nonzero(totals > 0), count)
+    else:
+        steady, ups = 0, max(np.count_nonzero(totals >= 0) - 1, 0)
+    worthwhile = shadow * (totals[ups] - totals[steady]) > trifle
+    return np.arange(count) < (ups if worthwhile else steady)
