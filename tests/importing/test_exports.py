@@ -142,6 +142,7 @@ DOUBTS = {
     "use --skip-sku Total": rows("date,sku,price,qty", "A,2,1", "Total,2,1"),
     "--year-start YEAR=DATE": "Fiscal Year,Week,sku,price,qty\n2024,3,A,2,1\n",
     "14 days apart": "week,sku,price,units\n" + every(14, "2024-03-18", 5),
+    "--column sku='Shop SKU' takes": rows("date,Product title,Shop SKU,price,qty", "Mug,A,2,1"),
     "shortened long codes": rows("date,sku,price,qty", "4.00638E+12,2,1"),
     "75% of the rows have no sku": rows("date,sku,price,qty", "A,2,1", *[",2,1"] * 3),
     "--column location=Channel+Region": "week,sku,price,units,Channel,Region\n"

@@ -163,10 +163,12 @@ class Matcher:
                     f"{name} was worked out from {quoted(total)}, not read from {quoted(other)}. "
                     f"{column_option(name, other)} takes the other."
                 )
-        if name in self._stated or len(chosen) != 1 or column.kind is Kind.TEXT:
+        if name in self._stated or len(chosen) != 1:
             return
-        rivals = [at for rank in self._candidates(column) for at in rank]
-        rivals += self._lookalikes(column) if name == "price" else []
+        ranked = [] if column.kind is Kind.TEXT else self._candidates(column)
+        rivals = [at for rank in ranked for at in rank]
+        if name == "price" or (name == "sku" and "sku" not in self.sample.keys[chosen[0]]):
+            rivals += self._lookalikes(column)
         if name == "week" and self._is_weekly(chosen[0]):
             rivals = [at for at in rivals if not self._is_weekly(at)]
         for at in rivals:

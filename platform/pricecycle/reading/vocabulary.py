@@ -47,8 +47,8 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     ),
     "year": (" ".join(YEARS),),
     "sku": (
-        f"{_ITEM_CODES} variantsku lineitemsku artikelnummer artikelnr artnr codearticle codigo "
-        "codice artikelcode артикул 商品コード",
+        f"{_ITEM_CODES} variantsku productvariantsku lineitemsku sellersku artikelnummer "
+        "artikelnr artnr codearticle codigo codice artikelcode артикул 商品コード",
         "upc ean gtin barcode plu asin",
         "product item article artikel produit producto articulo prodotto articolo produto "
         "produkt товар 商品",
