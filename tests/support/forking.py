@@ -10,8 +10,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 
+_WARM = "tests.support.warm"
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["tests.support.warm"])
+_CONTEXT.set_forkserver_preload([_WARM])
 
 
 class Forked:
@@ -42,5 +43,6 @@ def _run(module, arguments, environment, log):
     with log.open("a") as file:
         for stream in (1, 2):
             os.dup2(file.fileno(), stream)
+    import_module(_WARM)  # the server says nothing if it could not
     sys.argv = ["pricecycle", *arguments]
     import_module(module).main()

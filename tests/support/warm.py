@@ -5,12 +5,12 @@ import tempfile
 
 import pricecycle_workers.scheduler
 import pricecycle_workers.worker  # noqa: F401
-from pricecycle.cli.app import build_app
+from pricecycle.cli.app import root_command
 from pricecycle.store.engine import connect
 from pricecycle.store.schema import open_store
 from tests.support.shops import run_here, stock_the_store
 
-build_app()
+root_command()
 connect("postgresql://")  # only loads the driver
 with tempfile.TemporaryDirectory() as folder:
     engine = open_store(f"sqlite:///{folder}/store.db")
