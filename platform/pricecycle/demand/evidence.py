@@ -54,12 +54,15 @@ class Belief(Columns):
     def member(self, widened: Evidence, variance: Floats) -> "Belief":
         """The belief about a member, whose `widened` evidence this belief about its group holds."""
         kept = np.eye(self.mean.shape[1]) - variance[..., None] * widened.precision
-        inherited = product(product(kept, self.covariance), kept.swapaxes(1, 2))
+        covariance = product(product(kept, self.covariance), kept.swapaxes(1, 2))
+        covariance += kept * variance[..., None, :]
         mean = self.mean + variance * widened.pull(self.mean)
-        return Belief(mean, kept * variance[..., None, :] + inherited)
+        return Belief(mean, covariance)
 
     def without(self, term: int, rows: Bools) -> "Belief":
         """The belief given that, in those rows, one coefficient is zero."""
+        if not rows.any():
+            return self
         mean, covariance = self.mean.copy(), self.covariance.copy()
         along = covariance[rows, term]
         gain = along / np.maximum(along[:, [term]], 1e-300)

@@ -78,8 +78,9 @@ class Learner:
         self.terms[..., PRICE] = price_terms(weeks.price, weeks.typical_price)
         self.terms[..., PROMO] = weeks.promo
         self.has_deals = prior.deals & ~weeks.promo.any(axis=1)
-        regular = running_median(weeks.price, 9)
-        self.terms[..., DEALS] = deal_terms(weeks.price, regular) * self.has_deals[:, None, None]
+        if self.has_deals.any():
+            price = weeks.price[self.has_deals]
+            self.terms[self.has_deals, :, DEALS] = deal_terms(price, running_median(price, 9))
         past, first_sale = np.arange(-width, 0)[None], _first_counted(weeks)
         self.launch = np.where(first_sale > 0, first_sale - width, -np.inf)
         self.terms[..., LIFE] = life_terms(past, self.launch)
@@ -207,7 +208,7 @@ def plausible(belief: Belief) -> Floats:
     """The likeliest coefficients, given that neither price nor echo can work the wrong way."""
     rising = belief.mean[:, SLOPE] > 0
     belief = belief.without(SLOPE, rising).without(BEND, rising)
-    coefficients = belief.without(ECHO, belief.mean[:, ECHO] < 0).mean
+    coefficients = belief.without(ECHO, belief.mean[:, ECHO] < 0).mean.copy()
     coefficients[:, SLOPE] = np.minimum(coefficients[:, SLOPE], 0.0)
     return coefficients
 
