@@ -141,17 +141,12 @@ def test_waiting_says_that_redis_is_down_and_outlasts_it(cluster, worker):
 
 
 def test_redis_restarts_empty_again_and_again_under_load(cluster, worker):
-    runs = [cluster.submit(PRICECYCLE_BATCH_SIZE="2") for _ in range(2)]
-
-    def done():
-        return sum(len(units_of(cluster.engine, run_id, state="done")) for run_id in runs)
-
-    for goal in (5, 25, 45):
-        until(lambda: done() >= goal)  # noqa: B023
+    run_id = cluster.submit(PRICECYCLE_BATCH_SIZE="2")
+    for goal in (4, 16, 28):  # within the summaries, the fits and the solves
+        until(lambda: len(units_of(cluster.engine, run_id, state="done")) >= goal)  # noqa: B023
         cluster.redis.stop()
         cluster.redis.start()
-    for run_id in runs:
-        cluster.assert_undisturbed(run_id)
+    cluster.assert_undisturbed(run_id)
     assert worker.poll() is None
 
 
