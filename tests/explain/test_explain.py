@@ -1,4 +1,4 @@
-"""`explain` on a shop whose answers can be worked out by hand.
+"""`explain` on a shop whose answers have a closed form.
 
 Each SKU sells `200 - 10 * price`, costs 2.00 and stands at 10.00. A week earns 800 at 10.00, 807.50
 at 10.50 or 11.50, and 810 at 11.00, which is the best price.

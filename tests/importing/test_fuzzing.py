@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from pricecycle.errors import InputError
 from pricecycle.importing.options import Absent
-from pricecycle.reading.frames import read_frame
 from pricecycle.reading.layout import Column, Kind
 from pricecycle.reading.options import DateOrder, DecimalMark, Period
 from tests.importing.test_formats import TABLES, frame, text, workbook, zipped
+from tests.support.reading import read_frame
 
 # The store is shared by a test's examples on purpose: each import meets what the last ones left.
 fuzz = settings(suppress_health_check=list(HealthCheck))

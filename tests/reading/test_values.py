@@ -7,9 +7,9 @@ import pytest
 
 from pricecycle.errors import InputError
 from pricecycle.reading import unpacking
-from pricecycle.reading.frames import read_frame
 from pricecycle.reading.layout import Column, Kind
 from pricecycle.reading.options import DateOrder, DecimalMark, Period, ReadOptions
+from tests.support.reading import read_frame
 
 KINDS = {"price": Kind.NUMBER, "week": Kind.DATE, "promo": Kind.FLAG, "name": Kind.TEXT}
 

@@ -3,5 +3,4 @@
 A source opens as a grid of text (`delimited`, `workbook`, `columnar`). `headers` and `matching`
 find the columns that a `Layout` asks for, the parsers turn each distinct text into a value, and
 `table` yields the rows that hold data.
-`frames.read_frame` does all of that for a small file.
 """

@@ -20,10 +20,6 @@ def current_version(connection: Connection) -> int | None:
     return connection.scalar(newest.limit(1))
 
 
-def current_rules(connection: Connection) -> Rules:
-    return rules_of(connection, current_version(connection))
-
-
 def rules_of(connection: Connection, version: int | None) -> Rules:
     if version is None:
         return Rules()
