@@ -41,7 +41,7 @@ class Curve:
         """The curve of one of the paper's families, whose lines `(a, b)` mean `a - b * price`."""
         if family not in FAMILIES:
             raise ValueError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
-        if not lines or not all(len(line) == 2 and line[1] >= 0 for line in lines):
+        if not len(lines) or not all(len(line) == 2 and line[1] >= 0 for line in lines):
             raise ValueError("a curve needs one or more lines (a, b), each with b >= 0")
         crossings = ((a - c) / (b - d) for (a, b), (c, d) in combinations(lines, 2) if b != d)
         prices = [0.0, *sorted({price for price in crossings if price > 0})]
