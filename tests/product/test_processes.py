@@ -81,3 +81,13 @@ def test_a_terminal_is_shown_progress(undisturbed, monkeypatch):
             shown += chunk
     assert "succeeded" in process.communicate()[0]
     assert b"solve" in shown
+
+
+def test_a_reader_that_leaves_early_does_not_stop_the_work(undisturbed, monkeypatch):
+    monkeypatch.setenv("PRICECYCLE_PROCESSES", "1")
+    ours, theirs = os.pipe()
+    os.close(ours)
+    process = start("run", "sales.csv", "--out", "second.csv", stdout=theirs)
+    os.close(theirs)
+    assert "Error" not in process.communicate()[1]
+    assert (process.returncode, Path("second.csv").read_bytes()) == (0, undisturbed)

@@ -1,6 +1,7 @@
 """All that commands print. Users' text stays text: it is never markup, nor a control sequence."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,12 +13,11 @@ _PIPE_WIDTH = 10_000
 
 
 def say(text: str = "") -> None:
-    print(printable(text))
+    _write(f"{printable(text)}\n")
 
 
 def note(text: str) -> None:
     """A remark on standard error, where it cannot disturb JSON or a pipe."""
-    sys.stdout.flush()
     print(printable(text), file=sys.stderr)
 
 
@@ -27,7 +27,8 @@ def warn(text: str) -> None:
 
 def show_json(document: Any) -> None:
     """Dates and times are written in ISO form."""
-    print(json.dumps(document, indent=2, allow_nan=False, default=lambda when: when.isoformat()))
+    text = json.dumps(document, indent=2, allow_nan=False, default=lambda when: when.isoformat())
+    _write(f"{text}\n")
 
 
 def show_table(
@@ -45,7 +46,18 @@ def show_table(
     for row in rows:
         cells = ("" if cell is None else printable(cell).replace("\n", r"\n") for cell in row)
         table.add_row(*map(Text, cells))
-    Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH).print(table)
+    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+    with console.capture() as drawn:
+        console.print(table)
+    _write(drawn.get())
+
+
+def _write(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:
+        # A reader that has seen enough, such as `head`, must not stop the work half done.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def amount(value: float) -> str:
