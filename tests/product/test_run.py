@@ -151,3 +151,12 @@ def test_the_demo_is_labelled_and_ends_with_the_largest_moves_and_the_files(cli)
     assert "simulated" in shown.splitlines()[0]
     assert shown.index("The largest price moves") < shown.index("simulated-prices.csv")
     assert len(read("pricecycle-demo/simulated-prices.csv")) == 40 * 13
+
+
+def test_a_group_in_conflict_is_counted_apart_from_the_worst_gap(cli):
+    pd.concat([straight_sales(sku, cost=3.0) for sku in "AB"]).to_csv("sales.csv", index=False)
+    rules = "[[rule]]\nsku = 'A'\nmin_price = 11\n[[rule]]\nsku = 'A'\nmax_price = 9"
+    Path("rules.toml").write_text(rules)
+    summary = cli("run", "sales.csv", "--rules", "rules.toml", "--json", expect=3).json
+    assert (summary["status"], summary["unknown_gaps"]) == ("partial", 1)
+    assert summary["worst_gap"] < 1e-4

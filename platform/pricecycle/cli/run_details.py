@@ -45,6 +45,8 @@ def _show_origin(run: "Run") -> None:
     say(f"Rules: version {run.rules_version}." if run.rules_version else "Rules: none.")
     if run.totals:
         say(f"Worst gap between a plan and its proven bound: {run.totals['worst_gap']:.4%}.")
+        if unknown := run.totals["unknown_gaps"]:
+            say(f"That leaves out {unknown:,} series, for which no bound was proven.")
     if run.schedule:
         say(f"Schedule: {run.schedule}.")
     if run.retry_of:

@@ -9,11 +9,11 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, distinct, func, select
 
 from pricecycle.demand.promise import Sources, gain_warnings
-from pricecycle.records.plans import ExceptionKind
+from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind
 from pricecycle.store.children import of_run
 from pricecycle.store.models.results import ExceptionRow, PlanRow
 
-_DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
+DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
 _PARTS = 1e4
 
 
@@ -26,6 +26,8 @@ class Totals(Sources):
     gain_high: float
     baseline: float
     worst_gap: float
+    unknown_gaps: int
+    """No bound was proven for these, so `worst_gap` leaves them out."""
     prices_up: int
     """With `prices_down`: in the first week in which prices can change."""
     prices_down: int
@@ -49,7 +51,8 @@ def add_up(connection: Connection, run_id: int) -> Totals:
         _sum(plan.shared_spread).label("shared_spread"),
         _sum(plan.baseline).label("baseline"),
         *(_sum(getattr(plan, field.name)).label(field.name) for field in fields(Sources)),
-        func.max(plan.gap).label("worst_gap"),
+        func.coalesce(func.max(plan.gap).filter(plan.gap < UNKNOWN_GAP), 0.0).label("worst_gap"),
+        count.filter(plan.gap >= UNKNOWN_GAP).label("unknown_gaps"),
         count.filter(plan.first_move > 0).label("prices_up"),
         count.filter(plan.first_move < 0).label("prices_down"),
         count.filter(plan.moves).label("series_changed"),
@@ -69,8 +72,8 @@ def add_up(connection: Connection, run_id: int) -> Totals:
     deviation = math.sqrt(figures.pop("own_variance") + figures.pop("shared_spread") ** 2)
     return Totals(
         expected_gain=round(gain, 2),
-        gain_low=round(gain - _DEVIATIONS_FOR_80_PERCENT * deviation, 2),
-        gain_high=round(gain + _DEVIATIONS_FOR_80_PERCENT * deviation, 2),
+        gain_low=round(gain - DEVIATIONS_FOR_80_PERCENT * deviation, 2),
+        gain_high=round(gain + DEVIATIONS_FOR_80_PERCENT * deviation, 2),
         **figures,
     )
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import NormalDist
 
 import numpy as np
 
 from pricecycle.cycle.stored import Stored
+from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.gain import GainSpread, Stakes
 from pricecycle.money import to_amount, to_coins
 from pricecycle.records.fits import KNOTS, Fits
@@ -19,7 +19,6 @@ from pricecycle.store.models.results import PlanRow
 from pricecycle.store.results import load_plans, read_rows
 from qcasm.arrays import Bools, Floats, Ints
 
-DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
 _SPREADS = ("own_spread", "shared_spread")
 
 
