@@ -18,7 +18,7 @@ def _cores() -> int:
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="PRICECYCLE_", env_ignore_empty=True, frozen=True)
 
-    batch_size: PositiveInt = 250
+    batch_size: PositiveInt = 500
     """Series in a work unit. The locations of a SKU, and linked SKUs, always stay together."""
     processes: PositiveInt = Field(default_factory=_cores)
     """Processes of the embedded runner, and of a worker."""

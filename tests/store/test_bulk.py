@@ -5,6 +5,8 @@ from sqlalchemy import select
 from pricecycle.store.bulk import insert_columns, read_numbers, read_unordered
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.inputs import SeriesRow, SkuRow
+from pricecycle.store.schema import open_store
+from tests.support.shops import stock_the_store, straight_sales
 
 AWKWARD = ["", "007", 'a "b", c', "line\nbreak", "\\.", "'); DROP TABLE series; --", "日本 "]
 
@@ -45,3 +47,12 @@ def test_a_failed_transaction_leaves_nothing(engine):
         raise KeyboardInterrupt
     with reading(engine) as connection:
         assert connection.execute(select(SeriesRow)).all() == []
+
+
+def test_an_import_leaves_postgresql_statistics_to_plan_the_snapshot_by(postgres):
+    engine = open_store(postgres.new_database())
+    stock_the_store(engine, straight_sales(weeks=40))
+    with reading(engine) as connection:
+        known = "SELECT reltuples FROM pg_class WHERE relname = 'sales'"
+        assert connection.exec_driver_sql(known).scalar() == 40
+    engine.dispose()

@@ -21,6 +21,7 @@ from pricecycle.reading.layout import Layout
 from pricecycle.reading.opening import Source
 from pricecycle.reading.table import Table
 from pricecycle.store.engine import writing
+from pricecycle.store.inputs.queries import refresh_statistics
 from pricecycle.store.locks import lock
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import ImportKind, ImportRow
@@ -76,6 +77,7 @@ class Job:
             if self.options.dry_run:
                 connection.rollback()
             else:
+                refresh_statistics(connection)
                 self.report.import_id = self.id
 
     def record(self, connection: Connection, **about_sales: Any) -> None:

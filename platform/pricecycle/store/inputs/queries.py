@@ -3,10 +3,10 @@
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Select, select
+from sqlalchemy import Connection, Select, select, text
 
 from pricecycle.store.bulk import among, insert_columns
-from pricecycle.store.models.inputs import Imported, SeriesRow
+from pricecycle.store.models.inputs import Imported, SaleRow, SeriesRow, StockRow
 from qcasm.arrays import Ints
 
 
@@ -36,3 +36,11 @@ def for_series(model: Any, ids: Ints, *names: str) -> Select[*tuple[Any, ...]]:
         .join(SeriesRow, SeriesRow.sku == model.sku)
         .where(among(SeriesRow.id, ids))
     )
+
+
+def refresh_statistics(connection: Connection) -> None:
+    """Until it has sampled new rows, PostgreSQL scans all sales for each batch of a snapshot."""
+    if connection.dialect.name == "postgresql":
+        tables = (model.__tablename__ for model in (SeriesRow, SaleRow, StockRow))
+        # A table that autovacuum holds gets its statistics from that.
+        connection.execute(text(f"ANALYZE (SKIP_LOCKED) {', '.join(tables)}"))
