@@ -67,7 +67,9 @@ class GroupSearch:
     def run(self, known: list[Path] | None, rounds: int, guide: Guide) -> Searched | None:
         """Improve on a known plan, if any. None says that some item has no path on its grid."""
         for at, item in enumerate(self.items):
-            found = item.solve(self.masks[at] if self.charges else None)
+            lone = len(self.items) == 1 and len(item.supplies) == 1
+            widths = settings.LONE_BEAM_WIDTHS if lone else settings.BEAM_WIDTHS
+            found = item.solve(self.masks[at] if self.charges else None, widths=widths)
             if found is None:
                 return None
             self.alone.append(found)

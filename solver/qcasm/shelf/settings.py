@@ -52,6 +52,9 @@ SHADOW_ROWS = 600
 BEAM_WIDTHS = (16, 128, 1024)
 """Partial plans kept for each week, in the successive tries to close one item's gap."""
 
+LONE_BEAM_WIDTHS = (*BEAM_WIDTHS, 8192)
+"""The same for a series that nothing links. About 3 in 100 need the last to prove their plan."""
+
 LINK_ROUNDS = 16
 """Updates of the charges that stand in for links."""
 
