@@ -6,6 +6,7 @@ import pty
 import signal
 import sqlite3
 import time
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -32,7 +33,9 @@ def ask(query):
 
 def start_a_run(*options):
     """Returns when the run's children are at work."""
-    process = start("run", *options, start_new_session=True)
+    # A shell's background job ignores Ctrl-C, and so would all that it starts.
+    heed_interrupts = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = start("run", *options, start_new_session=True, preexec_fn=heed_interrupts)
     while not ask("SELECT count(*) FROM units WHERE run_id = 2 AND state = 'done'"):
         assert process.poll() is None, process.communicate()
         time.sleep(0.005)
