@@ -37,7 +37,9 @@ def _selling_out(group: Group, plan: ShelfPlan) -> ShelfPlan | None:
     With a target of zero, every plan misses by some fraction of a unit. The smallest fraction is
     worth nothing, and can cost several percent.
     """
-    if plan.gap <= settings.ROUNDING_GAP or not plan.items:
+    # A plan that misses is proven only against plans that miss no more, so its gap says nothing.
+    misses = any(one.lost or one.excess for item in plan.items for one in item.series)
+    if not plan.items or (plan.gap <= settings.ROUNDING_GAP and not misses):
         return None
     items = tuple(map(_with_leeway, group.items, plan.items))
     if all(map(is_, items, group.items)):
