@@ -7,9 +7,8 @@ import typer
 
 from pricecycle.cli.export import Raw, tell_about
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, refuse_to_overwrite, store
-from pricecycle.cli.reading import with_file_options
+from pricecycle.cli.reading import refuse_import_outputs, with_file_options
 from pricecycle.cli.terminal import progress, say, show_json, warn
-from pricecycle.errors import InputError
 from pricecycle.importing.options import ImportOptions
 
 if TYPE_CHECKING:
@@ -45,8 +44,7 @@ def forecast(
     from pricecycle.review.export import check_destination, write_tables
     from pricecycle.store.engine import reading
 
-    if options.set_aside or options.save_mapping:
-        raise InputError("--set-aside and --save-mapping are for imports. Leave them out here.")
+    refuse_import_outputs(options)
     refuse_to_overwrite(out, [future, rules])
     check_destination(out)
     asked = Future.read(future, options)

@@ -7,7 +7,7 @@ import typer
 
 from pricecycle.cli.deciding import By, Note, person
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, TakesSku, store
-from pricecycle.cli.reading import with_file_options
+from pricecycle.cli.reading import refuse_import_outputs, with_file_options
 from pricecycle.cli.summary import exit_with_status_of
 from pricecycle.cli.terminal import amount, note, say, show_json, show_table, warn
 from pricecycle.errors import InputError
@@ -58,8 +58,7 @@ def override(
     from pricecycle.review import overriding
     from pricecycle.review.requests import Requests, read_requests
 
-    if options.set_aside or options.save_mapping:
-        raise InputError("--set-aside and --save-mapping are for imports. Leave them out here.")
+    refuse_import_outputs(options)
     if file and (sku or location or week or undo):
         raise InputError("With --file, the SKUs, prices, locations and weeks come from the file.")
     if file:

@@ -108,3 +108,9 @@ def _columns(pairs: list[str]) -> dict[str, str]:
             f"{columns[name]}+{header}" if columns.get(name, header) != header else header
         )
     return columns
+
+
+def refuse_import_outputs(options: ImportOptions) -> None:
+    """For a command that reads a file without importing it."""
+    if options.set_aside or options.save_mapping:
+        raise InputError("--set-aside and --save-mapping are for imports. Leave them out here.")
