@@ -16,7 +16,7 @@ from benchmarks import shelf_cases as cases
 from benchmarks.shelf_peer import Program
 from benchmarks.shelf_rounding import round_and_repair
 from pricecycle.cycle.embedded import run_cycle
-from pricecycle.cycle.snapshot import RunRequest
+from pricecycle.cycle.starting import RunRequest
 from pricecycle.pricing.stage import solve
 from pricecycle.rules.loading import parse_rules
 from pricecycle.store.schema import open_store

@@ -11,13 +11,13 @@ from alembic import command
 
 from pricecycle.store.engine import connect, writing
 from pricecycle.store.models import Base
-from pricecycle.store.models.base import Moment
+from pricecycle.store.models.base import UtcTime
 from pricecycle.store.schema import alembic_config, revisions
 
 
 def render_item(kind, item, _context):
     # A migration must keep working after the models change, so it imports nothing from them.
-    return "sa.DateTime(timezone=True)" if kind == "type" and isinstance(item, Moment) else False
+    return "sa.DateTime(timezone=True)" if kind == "type" and isinstance(item, UtcTime) else False
 
 
 def main(message: str) -> None:

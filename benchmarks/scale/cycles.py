@@ -76,8 +76,8 @@ def price(place: Place, workers: Sequence[int] = ()) -> Measured:
         rows = connection.execute(spans.where(ours).group_by(UnitRow.stage).order_by(UnitRow.stage))
         times = {stage_name(stage): (a.timestamp(), b.timestamp()) for stage, a, b in rows}
         shares = connection.scalars(solves).all()
-    begun, ended = times["summarise"][0], times["solve"][1]
-    stages = {"snapshot": (begun - run.start, watch.peak(run.start, begun, [run.pid]))}
+    begun, ended = times["snapshot"][0], times["solve"][1]
+    stages = {"layout": (begun - run.start, watch.peak(run.start, begun, [run.pid]))}
     for name, (start, end) in (times | {"totals": (ended, run.end)}).items():
         stages[name] = end - start, watch.peak(start, end, workers or [run.pid])
     gain = run.json["expected_gain"]

@@ -35,7 +35,7 @@ def hold(place):
 
 def rig(stage, work):
     def rigged(stored, batch, rows):
-        ids = stored.series(batch).id[rows] if order("poison") else []
+        ids = stored.listed(batch).id[rows] if order("poison") else []
         if order("poison") in [f"{stage} {series_id}" for series_id in ids]:
             os.kill(os.getpid(), signal.SIGKILL)
         hold(f"{stage} work")

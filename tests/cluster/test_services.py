@@ -56,7 +56,7 @@ def test_submit_says_that_there_are_no_workers_and_sends_only_json(cluster):
     assert (queued.json["status"], queued.json["expected_gain"]) == ("queued", None)
     message = json.loads(cluster.redis.client().lindex("fits", -1))
     assert message["content-type"] == "application/json"
-    assert message["headers"]["task"] == "pricecycle.summarise"
+    assert message["headers"]["task"] == "pricecycle.snapshot"
     waited = cluster.cli("submit", "--wait", expect=1, PRICECYCLE_LEASE_SECONDS="1")
     assert "stays in the queue" in waited.err
     for run in cluster.cli("runs", "list", "--json").json[:2]:

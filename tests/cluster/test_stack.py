@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from pricecycle.cycle.embedded import finish_run
-from pricecycle.cycle.snapshot import RunRequest, start_run
+from pricecycle.cycle.starting import RunRequest, start_run
 from pricecycle.store.engine import writing
 from pricecycle_workers.health import check_broker
 from pricecycle_workers.local.servers import find_program

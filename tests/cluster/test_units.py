@@ -11,8 +11,8 @@ from pricecycle.cycle import units
 from pricecycle.cycle.advancing import advance
 from pricecycle.cycle.embedded import finish_run
 from pricecycle.cycle.leases import expired_claims, renew_lease
-from pricecycle.cycle.snapshot import RunRequest, start_run
 from pricecycle.cycle.stages import WORK
+from pricecycle.cycle.starting import RunRequest, start_run
 from pricecycle.cycle.units import Lease, claim_unit, execute_unit, note_death, put_back
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.base import now
@@ -27,6 +27,7 @@ from tests.support.cluster import assert_same_results, run_now, units_of, until
 from tests.support.shops import prices_of, run_here, stock_the_store
 
 LONG, OVER = Lease("a", 600), Lease("a", -1)
+STEPS = {Stage.SNAPSHOT: "Copying the inputs", Stage.POOL: "Pooling"}
 
 
 @pytest.fixture
@@ -51,7 +52,7 @@ def poisoned(engine, stage):
         bad = connection.execute(select(SeriesRow).order_by(SeriesRow.id).offset(9)).first()
 
     def work(stored, batch, rows, usual=WORK[stage]):
-        if stage == Stage.POOL or bad.id in stored.series(batch).id[rows]:
+        if stage in STEPS or bad.id in stored.series(batch).id[rows]:
             raise ArithmeticError("bad luck")
         return usual(stored, batch, rows)
 
@@ -68,7 +69,7 @@ def test_only_the_latest_claim_can_store_results(shop):
     assert execute_unit(shop, old) is None
     assert note_death(shop, old, "late news") is None
     with reading(shop) as connection:
-        assert connection.execute(select(BlockRow).filter_by(kind="summary")).all() == []
+        assert connection.execute(select(BlockRow).filter_by(kind="history")).all() == []
     assert execute_unit(shop, new) == "done"
     assert execute_unit(shop, old) is None
     assert [(u.state, u.attempt, u.deaths) for u in units_of(shop, run_id, id=unit_id)] == [
@@ -110,10 +111,22 @@ def test_workers_leave_other_releases_and_embedded_runs_alone(shop, foreign):
 
 @on_postgresql
 def test_a_sku_is_parted_only_after_three_deaths(shop):
-    run_id, unit_id = queue(shop, batch_size=1)
+    run_id, _ = queue(shop, batch_size=1)
+    for unit in units_of(shop, run_id, stage=Stage.SNAPSHOT):
+        execute_unit(shop, claim_unit(shop, unit.id, LONG))
+    assert advance(shop, run_id)
+    unit_id = units_of(shop, run_id, stage=Stage.SUMMARISE)[0].id
     ends = [note_death(shop, claim_unit(shop, unit_id, LONG), "killed") for _ in range(3)]
     assert ends == ["pending", "pending", "split"]
     assert not advance(shop, run_id)
+
+
+@on_postgresql
+def test_a_batch_that_is_being_copied_outlasts_nine_deaths(shop):
+    run_id, unit_id = queue(shop)
+    ends = [note_death(shop, claim_unit(shop, unit_id, LONG), "killed") for _ in range(10)]
+    assert ends == ["pending"] * 9 + ["failed"]
+    assert run_now(shop, run_id).error == "Copying the inputs failed: killed"
 
 
 @on_postgresql
@@ -157,7 +170,7 @@ def test_a_run_that_its_release_has_left_behind_fails(shop):
 
 @pytest.mark.parametrize(
     ("stage", "store_url"),
-    list(zip(Stage, ["postgresql", "sqlite"] * 2, strict=True)),
+    list(zip(Stage, ["sqlite", "postgresql"] * 2 + ["sqlite"], strict=True)),
     indirect=["store_url"],
 )
 def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
@@ -166,11 +179,9 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
         first = run_here(shop, batch_size=8)
     shown = cli("runs", "show", first.id, "--json").json
     assert shown["errors"][0]["stage"] == stage.name.lower()
-    if stage == Stage.POOL:
-        assert (first.status, first.error) == (
-            "failed",
-            "Pooling failed: ArithmeticError: bad luck",
-        )
+    if stage in STEPS:
+        assert first.status == "failed"
+        assert first.error == f"{STEPS[stage]} failed: ArithmeticError: bad luck"
     else:
         (named,) = shown["failed_series"]
         assert (first.status, named["sku"], named["location"]) == ("partial", bad.sku, bad.location)
@@ -180,10 +191,16 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
     second = run_now(shop, cli("runs", "retry", first.id, "--json").json["run_id"])
     assert second.retry_of == first.id
     assert_same_results(shop, second, run_here(shop))
-    redone = [0, 0, 0, 0]
+    redone = [0] * len(Stage)
     for unit in units_of(shop, second.id):
         redone[unit.stage - 1] += len(unit.rows) if unit.started_at else 0
-    expected = {1: [2, 0, 24, 24], 2: [0, 0, 24, 24], 3: [0, 0, 2, 8], 4: [0, 0, 0, 1]}
+    expected = {
+        Stage.SNAPSHOT: [24, 24, 0, 24, 24],
+        Stage.SUMMARISE: [0, 2, 0, 24, 24],
+        Stage.POOL: [0, 0, 0, 24, 24],
+        Stage.FIT: [0, 0, 0, 2, 8],
+        Stage.SOLVE: [0, 0, 0, 0, 1],
+    }
     assert redone == expected[stage]
     assert run_now(shop, first.id) == first
     assert before is None or before.equals(prices_of(shop, first))

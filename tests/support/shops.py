@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.cycle.embedded import run_cycle
-from pricecycle.cycle.snapshot import RunRequest
+from pricecycle.cycle.starting import RunRequest
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.sales import import_sales
 from pricecycle.review.tables import price_tables

@@ -10,14 +10,14 @@ from pricecycle_workers.sessions import service_engine
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.stopping import until_stopped
 
-# Laying out a very large catalogue leaves the snapshot's transaction idle for minutes.
-_SNAPSHOT_IDLE_LEASES = 30
+# Laying out a very large catalogue leaves its transaction idle for minutes.
+_LAYOUT_IDLE_LEASES = 30
 
 
 def run_scheduler(db: str, settings: ClusterSettings) -> None:
     """Serve until SIGTERM or Ctrl-C."""
     server = Server(Role.SCHEDULER, db, settings)
-    idle_seconds = _SNAPSHOT_IDLE_LEASES * settings.lease_seconds
+    idle_seconds = _LAYOUT_IDLE_LEASES * settings.lease_seconds
     patient = service_engine(server.url, server.service.name, idle_seconds)
 
     def fire() -> None:

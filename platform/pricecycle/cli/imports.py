@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pricecycle.cli.import_report import show_report, show_warnings
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, store
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, store, tidy_store
 from pricecycle.cli.reading import Command, with_file_options, with_sales_options
 from pricecycle.cli.terminal import progress, say, show_json, show_table
 from pricecycle.importing.options import ImportOptions
@@ -116,7 +116,7 @@ def undo(
     """Take back an import, and restore exactly what it replaced."""
     from pricecycle.importing.undoing import undo_import
 
-    undone = undo_import(store(db), import_id)
+    undone = undo_import(tidy_store(db), import_id)
     if as_json:
         show_json(dataclasses.asdict(undone))
     else:

@@ -72,3 +72,12 @@ def command_group(app: typer.Typer, name: str, summary: str) -> typer.Typer:
     group = typer.Typer(no_args_is_help=True, help=summary)
     app.add_typer(group, name=name)
     return group
+
+
+def tidy_store(db: str) -> "Engine":
+    """`store`, after ending the embedded runs whose process was killed."""
+    from pricecycle.cycle.owner import fail_abandoned_runs
+
+    engine = store(db)
+    fail_abandoned_runs(engine)
+    return engine

@@ -1,19 +1,16 @@
 """`pricecycle runs`: looking at runs, and managing them."""
 
 from datetime import timedelta
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, command_group, store
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, command_group, store, tidy_store
 from pricecycle.cli.run_details import show_outcome
 from pricecycle.cli.summary import exit_with_status_of
 from pricecycle.cli.terminal import progress, say, show_json, show_table
 from pricecycle.cli.waiting import Wait, follow, warn_of_missing_workers
 from pricecycle.errors import InputError
-
-if TYPE_CHECKING:
-    from sqlalchemy import Engine
 
 
 def register(app: typer.Typer) -> None:
@@ -33,7 +30,7 @@ def list_(
     from pricecycle.store.engine import reading
     from pricecycle.store.runs import list_runs
 
-    with reading(_tidy_store(db)) as connection:
+    with reading(tidy_store(db)) as connection:
         runs = [run_outline(connection, run) for run in list_runs(connection, limit=limit)]
     if as_json:
         return show_json(runs)
@@ -76,7 +73,7 @@ def show(run: Run, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     from pricecycle.store.engine import reading
     from pricecycle.store.runs import find_run
 
-    engine = _tidy_store(db)
+    engine = tidy_store(db)
     with reading(engine) as connection:
         found = find_run(connection, run)
     show_outcome(engine, found, as_json=as_json, full=True)
@@ -112,7 +109,7 @@ def retry(run: Run, wait: Wait = False, db: Db = DEFAULT_DB, as_json: Json = Fal
     from pricecycle.store.engine import writing
     from pricecycle.store.runs import find_run
 
-    settings, engine = from_environment(Settings), _tidy_store(db)
+    settings, engine = from_environment(Settings), tidy_store(db)
     with writing(engine) as connection:
         lock_decisions(connection)
         old = find_run(connection, run)
@@ -147,18 +144,10 @@ def prune(
     from pricecycle.store.models.base import now
 
     before = now() - timedelta(days=older_than)
-    removed = sorted(prune_runs(_tidy_store(db), keep, before, dry_run=dry_run))
+    removed = sorted(prune_runs(tidy_store(db), keep, before, dry_run=dry_run))
     if as_json:
         show_json({"removed": removed, "dry_run": dry_run})
     elif removed:
         say(f"{'Would remove' if dry_run else 'Removed'} runs: {', '.join(map(str, removed))}.")
     else:
         say("There is no run to remove.")
-
-
-def _tidy_store(db: str) -> "Engine":
-    from pricecycle.cycle.owner import fail_abandoned_runs
-
-    engine = store(db)
-    fail_abandoned_runs(engine)
-    return engine

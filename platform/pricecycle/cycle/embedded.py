@@ -11,7 +11,7 @@ from sqlalchemy import Engine, func, select
 from pricecycle.cycle.advancing import advance
 from pricecycle.cycle.owner import fail_abandoned_runs, this_process
 from pricecycle.cycle.processes import Processes
-from pricecycle.cycle.snapshot import RunRequest, ShowProgress, no_progress, start_run
+from pricecycle.cycle.starting import RunRequest, ShowProgress, no_progress, start_run
 from pricecycle.cycle.units import claim_unit, execute_unit, ready_units
 from pricecycle.errors import explain_error
 from pricecycle.store.engine import OUTAGES, reading, writing

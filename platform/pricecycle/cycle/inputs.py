@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
 
 import numpy as np
 from sqlalchemy import Connection
@@ -16,9 +16,11 @@ from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import load_calendar
 from pricecycle.store.inputs.catalogue import Catalogue, load_catalogue
+from pricecycle.store.inputs.moment import Moment
+from pricecycle.store.inputs.sales import sold_at_a_price
+from qcasm.arrays import Bools, Ints
 
-# The snapshot is the one stage that workers cannot share, and each read has a fixed cost.
-_SERIES_PER_READ = 1000
+_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -33,20 +35,34 @@ class Inputs:
     """Usable while the transaction of its connection lasts."""
 
     connection: Connection
+    moment: Moment
     frame: Frame
     catalogue: Catalogue
     groups: Groups
 
+    def cut(self, size: int) -> Iterator[Ints]:
+        """The catalogue's rows in each batch. No plan can start from a series with no price."""
+        for rows in cut_batches(self.catalogue, self.groups, size):
+            if self.priced[rows].any():
+                yield rows[self.priced[rows]]
+
     def batches(self, size: int) -> Iterator[Batch]:
-        """Series with no price on record are left out, since no plan can start from them."""
-        cut = cut_batches(self.catalogue, self.groups, size)
-        while several := list(islice(cut, max(_SERIES_PER_READ // size, 1))):
-            rows = np.concatenate(several)
-            series, history = load_batch(self.connection, self.catalogue.take(rows), self.frame)
-            number = np.repeat(np.arange(len(several)), [len(each) for each in several])
-            for kept in np.unique(number[series.price > 0]):
-                own = (number == kept) & (series.price > 0)
-                yield Batch(series.take(own), history.take(own), self.groups.take(rows[own]))
+        for rows in self.cut(size):
+            yield Batch(*self._load(rows), self.groups.take(rows))
+
+    @cached_property
+    def priced(self) -> Bools:
+        """The series that have a price on record."""
+        sold = np.isin(self.catalogue.id, sold_at_a_price(self.connection))
+        priced = sold | (self.catalogue.listed_price > 0)
+        # An approved price outlasts the import that it came from.
+        others = np.flatnonzero(~priced) if self.moment.approvals else np.empty(0, np.int64)
+        for rows in (others[at : at + _AT_ONCE] for at in range(0, len(others), _AT_ONCE)):
+            priced[rows] = self._load(rows)[0].price > 0
+        return np.asarray(priced)
+
+    def _load(self, rows: Ints) -> tuple[Series, History]:
+        return load_batch(self.connection, self.catalogue.take(rows), self.frame, self.moment)
 
 
 def open_inputs(connection: Connection, rules: Rules) -> Inputs:
@@ -56,7 +72,8 @@ def open_inputs(connection: Connection, rules: Rules) -> Inputs:
     usual = Objective.REVENUE if np.isnan(catalogue.cost).all() else Objective.PROFIT
     objective = Objective(rules.objective or usual)
     frame = Frame(calendar.first_week, calendar.history_weeks, rules.horizon_weeks, objective)
-    return Inputs(connection, frame, catalogue, Groups(link_groups(catalogue, rules)))
+    groups = Groups(link_groups(catalogue, rules))
+    return Inputs(connection, Moment.now(connection), frame, catalogue, groups)
 
 
 def demand_settings(rules: Rules) -> DemandSettings:

@@ -15,7 +15,7 @@ from sqlalchemy import ColumnElement, Connection, Row, Table, delete, insert, li
 from pricecycle.cycle.layout import label_of
 from pricecycle.cycle.stored import Stored
 from pricecycle.errors import InputError
-from pricecycle.records.inputs import Series
+from pricecycle.records.inputs import Names
 from pricecycle.release import release
 from pricecycle.store.blocks import Block
 from pricecycle.store.bulk import among
@@ -66,13 +66,15 @@ def _reopen(connection: Connection, run: Run, run_id: int) -> None:
             f"No work of run {run.id} failed, so a retry would give the same prices. "
             f"See `pricecycle verify {run.id}`, correct the rules, and start a new run."
         )
+    if first_stage == Stage.SNAPSHOT:
+        Stored(connection, run).moment().log(connection)  # raises if an import has been undone
     batches = defaultdict(list)
     for unit in connection.execute(copied):
         batches[unit.batch].append(unit)
     new_pool = first_stage is not None and first_stage <= Stage.POOL
     for number, of_batch in batches.items():
         if new_pool or any(unit.state != UnitState.DONE for unit in of_batch):
-            batch = _Batch(connection, run_id, number, Stored(connection, run).series(number))
+            batch = _Batch(connection, run_id, number, Stored(connection, run).listed(number))
             for stage, redone in _to_redo(of_batch, batch.series, new_pool):
                 batch.redo(stage, redone)
 
@@ -101,7 +103,7 @@ def _copy(
 
 
 def _to_redo(
-    units: list[Row[Any]], series: Series, new_pool: bool
+    units: list[Row[Any]], series: Names, new_pool: bool
 ) -> Iterator[tuple[Stage, list[Row[Any]]]]:
     """Lists of a batch's units, each of which one new unit replaces."""
     refitted: set[int] = set()
@@ -113,7 +115,7 @@ def _to_redo(
         if stage == Stage.SOLVE:
             touched = refitted | set(rows)
             yield from ((stage, [unit]) for unit in of_stage if touched.intersection(unit.rows))
-        elif stage == Stage.POOL and spoiled:
+        elif stage in (Stage.SNAPSHOT, Stage.POOL) and spoiled:
             yield stage, spoiled
         elif spoiled:
             # A SKU's locations learn from each other, so those that were parted are joined again.
@@ -129,7 +131,7 @@ class _Batch:
     connection: Connection
     run_id: int
     number: int
-    series: Series
+    series: Names
 
     def redo(self, stage: Stage, units: list[Row[Any]]) -> None:
         """Replace the units by one that is pending, and remove what they stored."""

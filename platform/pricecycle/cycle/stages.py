@@ -16,11 +16,23 @@ from pricecycle.demand.gain import Stakes
 from pricecycle.errors import PricecycleError
 from pricecycle.pricing.stage import solve
 from pricecycle.store.blocks import Block, save_block
+from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.models.runs import Stage, UnitRow, UnitState
 from pricecycle.store.results import save_fits, save_plans
 from qcasm.arrays import Ints
 
 Save = Callable[[Connection], None]
+
+
+def _snapshot(stored: Stored, batch: int, _rows: Ints) -> Save:
+    listed, moment = stored.listed(batch), stored.moment()
+    series, history = load_batch(stored.connection, listed, stored.run.frame, moment)
+
+    def save(store: Connection) -> None:
+        save_block(store, stored.run.id, Block.SERIES, series, batch)
+        save_block(store, stored.run.id, Block.HISTORY, history, batch)
+
+    return save
 
 
 def _summarise(stored: Stored, batch: int, rows: Ints) -> Save:
@@ -89,6 +101,7 @@ def _earlier_faults(stored: Stored, batch: int) -> dict[int, str]:
 
 
 WORK: dict[int, Callable[[Stored, int, Ints], Save]] = {
+    Stage.SNAPSHOT: _snapshot,
     Stage.SUMMARISE: _summarise,
     Stage.POOL: _pool,
     Stage.FIT: _fit,

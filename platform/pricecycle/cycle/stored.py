@@ -13,6 +13,8 @@ from pricecycle.records.inputs import History, Series
 from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, load_block, load_parts, stream_blocks
 from pricecycle.store.children import base_of
+from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run
 from qcasm.arrays import Ints
@@ -32,6 +34,13 @@ class Stored:
     @cached_property
     def _base(self) -> int:
         return base_of(self.connection, self.run.id)
+
+    def moment(self) -> Moment:
+        return load_block(self.connection, self._base, Block.MOMENT, Moment)
+
+    def listed(self, batch: int) -> Catalogue:
+        """Known from the run's start. `series` has the same rows, once the batch is copied."""
+        return load_block(self.connection, self._base, Block.LISTED, Catalogue, batch)
 
     def series(self, batch: int) -> Series:
         return load_block(self.connection, self._base, Block.SERIES, Series, batch)

@@ -25,8 +25,13 @@ from qcasm.arrays import Ints
 
 # A process may die through no fault of its unit, so series are blamed only for this many deaths.
 DEATHS_TO_BLAME = 3
+# Where the whole run would fail instead, it takes this many.
+DEATHS_TO_FAIL = 10
 # Finding one bad series takes about a dozen deaths. Many more mean that the machines are at fault.
 MOST_DEATHS = 300
+
+# The stages whose units are never split, and without which no price can be stored.
+_INDISPENSABLE: dict[int, str] = {Stage.SNAPSHOT: "Copying the inputs", Stage.POOL: "Pooling"}
 
 CLAIM_COLUMNS = UnitRow.__table__.c["id", "run_id", "stage", "batch", "rows", "attempt"]
 
@@ -134,7 +139,8 @@ def note_death(engine: Engine, claim: Claim, error: str) -> UnitState | None:
             end_run(connection, claim.run_id, RunStatus.FAILED, error=why)
             return None
         stored = Stored(connection, find_run(connection, claim.run_id))
-        if deaths >= DEATHS_TO_BLAME or _independent_halves(stored, claim):
+        limit = DEATHS_TO_FAIL if claim.stage in _INDISPENSABLE else DEATHS_TO_BLAME
+        if deaths >= limit or _independent_halves(stored, claim):
             return _give_up(connection, claim, error)
         _put_back(connection, claim, error)
         return UnitState.PENDING
@@ -149,32 +155,32 @@ def _give_up(connection: Connection, claim: Claim, error: str) -> UnitState | No
     if not _move(connection, claim, finished_at=now(), error=error):
         return None
     stored = Stored(connection, find_run(connection, claim.run_id))
-    series, rows = stored.series(claim.batch), np.array(claim.rows, dtype=np.int64)
+    listed, rows = stored.listed(claim.batch), np.array(claim.rows, dtype=np.int64)
     halves = _independent_halves(stored, claim)
     if not halves and claim.stage in (Stage.SUMMARISE, Stage.FIT):
         # A SKU's locations learn from each other, so they part only when the fault is among them.
-        halves = halve(rows, series.location)
+        halves = halve(rows, listed.location)
     state = UnitState.SPLIT if halves else UnitState.FAILED
     connection.execute(update(UnitRow).filter_by(id=claim.unit_id).values(state=state))
     place = {"run_id": claim.run_id, "stage": claim.stage, "batch": claim.batch}
     for half in halves:
-        label = label_of(series.category[half])
+        label = label_of(listed.category[half])
         connection.execute(insert(UnitRow).values(rows=half.tolist(), label=label, **place))
-    if claim.stage == Stage.POOL:
-        end_run(connection, claim.run_id, RunStatus.FAILED, error=f"Pooling failed: {error}")
+    if step := _INDISPENSABLE.get(claim.stage):
+        end_run(connection, claim.run_id, RunStatus.FAILED, error=f"{step} failed: {error}")
     elif claim.stage == Stage.SOLVE and not halves:
-        save_unpriced(stored, claim.batch, series.take(rows), error)
+        save_unpriced(stored, claim.batch, stored.series(claim.batch).take(rows), error)
     return state
 
 
 def _independent_halves(stored: Stored, claim: Claim) -> list[Ints]:
     """Two units that give the same results as this one, if there are such."""
     rows = np.array(claim.rows)
-    if claim.stage == Stage.POOL:
+    if claim.stage in _INDISPENSABLE:
         return []
     if claim.stage == Stage.SOLVE:
         return halve(rows, stored.groups(claim.batch).label)
-    return halve(rows, stored.series(claim.batch).sku)
+    return halve(rows, stored.listed(claim.batch).sku)
 
 
 def _move(connection: Connection, claim: Claim, **values: Any) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
-from pricecycle.cycle.snapshot import ShowProgress, no_progress
+from pricecycle.cycle.starting import ShowProgress, no_progress
 from pricecycle.days import to_day
 from pricecycle.demand import stages
 from pricecycle.demand.prediction import Prediction, Predictor, Questions

@@ -11,6 +11,7 @@ from pricecycle.errors import InputError
 from pricecycle.importing.job import LOCK
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.inputs.calendar import load_log
+from pricecycle.store.inputs.moment import run_awaiting
 from pricecycle.store.locks import lock
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import (
@@ -60,6 +61,11 @@ def undo_import(engine: Engine, import_id: int | None = None) -> LoggedImport:
     with writing(engine) as connection:
         lock(connection, LOCK)
         chosen = _choose(load_log(connection).imports, import_id)
+        if run_id := run_awaiting(connection, chosen.id):
+            raise InputError(
+                f"Run {run_id} has yet to copy import {chosen.id}. Wait until it has, "
+                f"or end it with `pricecycle runs cancel {run_id}`."
+            )
         for model in _TABLES[chosen.kind]:
             connection.execute(delete(model).where(model.import_id == chosen.id))
             replaced = model.replaced_by == chosen.id

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from sqlalchemy import Connection, Engine
 
-from pricecycle.cycle.snapshot import release
+from pricecycle.cycle.starting import release
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up, plan_warnings
 from pricecycle.errors import InputError

@@ -16,7 +16,7 @@ from pricecycle.money import to_amount
 from pricecycle.records.columns import Columns
 from pricecycle.store.bulk import among, read_numbers
 from pricecycle.store.children import base_of
-from pricecycle.store.decisions import Approval, approval_of, standing_approvals
+from pricecycle.store.decisions import Approval, standing_approvals
 from pricecycle.store.models.results import PlanRow, PriceRow
 from pricecycle.store.models.runs import RunRow
 from pricecycle.store.results import read_rows
@@ -37,14 +37,20 @@ class Approved(Columns):
 
 
 def load_approved(
-    connection: Connection, ids: Ints, first_week: date, weeks: int, since: Ints | int = 0
+    connection: Connection,
+    ids: Ints,
+    first_week: date,
+    weeks: int,
+    since: Ints | int = 0,
+    approvals: list[Approval] | None = None,
 ) -> Approved:
     """The weeks from `first_week`. With `since`, a series' plans are read only back to the one
-    that was the latest in that week, and the weeks before that plan stay empty."""
+    that was the latest in that week, and the weeks before that plan stay empty. `approvals`, the
+    latest first, replace those that stand now."""
     price, units = np.full((2, len(ids), weeks), np.nan)
     run_id = np.zeros(price.shape, np.int64)
     until = np.full(len(ids), weeks)
-    for approval in standing_approvals(connection):
+    for approval in standing_approvals(connection) if approvals is None else approvals:
         start = (approval.first_week - first_week).days // 7
         if not (until > since).any():
             break
@@ -63,15 +69,11 @@ def load_approved(
     return Approved(price, units, run_id)
 
 
-def decision_times(connection: Connection, run_id: int) -> tuple[datetime, datetime]:
-    """When an approved run's snapshot was taken, and when it was approved."""
-    base, approval = (
-        find_run(connection, base_of(connection, run_id)),
-        approval_of(connection, run_id),
-    )
-    assert approval is not None
+def snapshot_time(connection: Connection, run_id: int) -> datetime:
+    """The moment of a run's inputs. A child or a retry shares that of its first run."""
+    base = find_run(connection, base_of(connection, run_id))
     retried = connection.scalar(select(RunRow.created_at).filter_by(id=base.retry_of))
-    return retried or base.created_at, approval.approved_at
+    return retried or base.created_at
 
 
 def approvals_in_force(connection: Connection, run: Run) -> list[Approval]:

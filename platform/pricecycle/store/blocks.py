@@ -16,8 +16,10 @@ Rows = TypeVar("Rows", bound=Columns)
 
 
 class Block(StrEnum):
-    SERIES = "series"
+    MOMENT = "moment"
+    LISTED = "listed"
     GROUPS = "groups"
+    SERIES = "series"
     HISTORY = "history"
     SUMMARY = "summary"
     POOL = "pool"

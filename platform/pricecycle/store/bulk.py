@@ -1,6 +1,7 @@
 """Moving many rows at once between numpy columns and the database."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def read_numbers(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDA
     with connection.execute(query) as result:
         # The driver's tuples convert several times faster than SQLAlchemy's rows.
         while rows := result.cursor.fetchmany(_ROWS_PER_PASS):
-            parts.append(np.array(rows, dtype=np.float64))
+            parts.append(np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1))
     return np.concatenate(parts).T
 
 

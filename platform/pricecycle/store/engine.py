@@ -59,7 +59,9 @@ def connect(url: str | URL) -> Engine:
     url = parse_url(url) if isinstance(url, str) else url
     if url.get_backend_name() == "postgresql":
         limits = {key: value for key, value in _POSTGRES_TIMEOUTS.items() if key not in url.query}
-        return create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args=limits)
+        engine = create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args=limits)
+        event.listen(engine, "connect", _prepare_postgres)
+        return engine
     engine = create_engine(url, hide_parameters=True, connect_args={"timeout": SQLITE_BUSY_SECONDS})
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_sqlite)
@@ -102,6 +104,12 @@ def _transaction(engine: Engine, *, write: bool, frozen: bool) -> Iterator[Conne
             if error.connection_invalidated and error.orig:
                 raise OperationalError(error.statement, None, error.orig) from None
             raise
+
+
+def _prepare_postgres(driver: Any, _record: Any) -> None:
+    # In a large store, compiling the query for one batch takes longer than running it.
+    driver.execute("SET jit = off")
+    driver.commit()
 
 
 def _prepare_sqlite(driver: sqlite3.Connection, _record: Any) -> None:

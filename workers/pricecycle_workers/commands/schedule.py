@@ -88,7 +88,7 @@ def add(
 def _check_categories(connection: "Connection", categories: list[str]) -> None:
     """An empty store cannot tell, and may well get its schedule before its sales."""
     if categories:
-        from pricecycle.cycle.snapshot import check_categories
+        from pricecycle.cycle.starting import check_categories
         from pricecycle.store.inputs.catalogue import load_catalogue
 
         if known := set(load_catalogue(connection).category):

@@ -41,7 +41,7 @@ def submit(
     if fault := broker_fault(app):  # before the slow imports, so that bad news comes quickly
         raise BrokerDown(fault)
 
-    from pricecycle.cycle.snapshot import RunRequest
+    from pricecycle.cycle.starting import RunRequest
     from pricecycle.review.export import check_destination
     from pricecycle.store.engine import writing
     from pricecycle_workers.sending import send_units

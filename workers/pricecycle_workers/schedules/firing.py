@@ -11,7 +11,7 @@ from datetime import datetime
 from sqlalchemy import Connection, Engine, insert, update
 from sqlalchemy.exc import OperationalError
 
-from pricecycle.cycle.snapshot import RunRequest
+from pricecycle.cycle.starting import RunRequest
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, reading, writing

@@ -10,8 +10,9 @@ from pricecycle.days import to_day, weekday
 from pricecycle.money import to_amount
 from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.store.approved import Approved, load_approved
-from pricecycle.store.inputs.calendar import ImportLog, load_coverage, load_log
+from pricecycle.store.inputs.calendar import load_coverage
 from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.prices import Dated, latest_adopted, todays_price, weeks_since_change
 from pricecycle.store.inputs.queries import for_series, read_table
 from pricecycle.store.inputs.sales import load_sales, sum_by_week
@@ -23,9 +24,11 @@ REGULAR_PRICE_WEEKS = 13
 APPROVED_WEEKS = 26
 
 
-def load_batch(connection: Connection, listed: Catalogue, frame: Frame) -> tuple[Series, History]:
+def load_batch(
+    connection: Connection, listed: Catalogue, frame: Frame, moment: Moment
+) -> tuple[Series, History]:
     """The records of these series, in the same order. One with no price on record has NaN."""
-    loader = _Loader(connection, listed, frame)
+    loader = _Loader(connection, listed, frame, moment)
     promo, promo_price = loader.promotions()
     past = frame.history_weeks
     recorded = loader.recorded_weeks(promo[:, :past])
@@ -55,12 +58,15 @@ def load_batch(connection: Connection, listed: Catalogue, frame: Frame) -> tuple
 
 
 class _Loader:
-    def __init__(self, connection: Connection, listed: Catalogue, frame: Frame) -> None:
+    def __init__(
+        self, connection: Connection, listed: Catalogue, frame: Frame, moment: Moment
+    ) -> None:
         self._connection, self._listed, self._frame = connection, listed, frame
-        self._log: ImportLog = load_log(connection)
+        self._log, self._approvals = moment.log(connection), moment.standing_approvals(connection)
         self._start = to_day(frame.week(-frame.history_weeks))
         self._index = pd.Index(listed.id)
-        self._sales = load_sales(connection, listed.id).visible(weekday(self._start))
+        sales = load_sales(connection, listed.id, after=self._log.latest)
+        self._sales = sales.visible(weekday(self._start))
         self._sale_rows = self._index.get_indexer(pd.Index(self._sales.series_id))
 
     def recorded_weeks(self, promoted: Bools) -> History:
@@ -83,13 +89,20 @@ class _Loader:
         unknown = np.isnan(history.price) & (np.arange(past) >= past - APPROVED_WEEKS)
         since = np.where(unknown.any(axis=1), unknown.argmax(axis=1), past)
         weeks = past + frame.horizon_weeks
-        return load_approved(self._connection, self._listed.id, frame.week(-past), weeks, since)
+        return load_approved(
+            self._connection, self._listed.id, frame.week(-past), weeks, since, self._approvals
+        )
 
     def price(self, approved: Approved) -> Floats:
         imports = self._listed.price_import
         listed = Dated(self._listed.listed_price, self._true_at(imports))
         adopted = latest_adopted(
-            self._connection, self._log, approved, self._start, self._frame.history_weeks
+            self._connection,
+            self._log,
+            self._approvals,
+            approved,
+            self._start,
+            self._frame.history_weeks,
         )
         return todays_price(listed, imports, self._sales, self._sale_rows, adopted)
 
@@ -113,7 +126,13 @@ class _Loader:
     def promotions(self) -> tuple[Bools, Floats]:
         """For the weeks of history and then of the plan: is one on, and at what stated price?"""
         query = for_series(
-            PromotionRow, self._listed.id, "first_day", "last_day", "price", "location"
+            PromotionRow,
+            self._listed.id,
+            "first_day",
+            "last_day",
+            "price",
+            "location",
+            after=self._log.latest,
         )
         query = query.where(PromotionRow.location.in_(["", SeriesRow.location]))
         planned = read_table(self._connection, query)
@@ -144,7 +163,7 @@ class _Loader:
     def _rows_of(
         self, model: type[StockRow | ReceiptRow], *names: str
     ) -> tuple[pd.DataFrame, Ints]:
-        query = for_series(model, self._listed.id, *names).where(
+        query = for_series(model, self._listed.id, *names, after=self._log.latest).where(
             model.location == SeriesRow.location
         )
         found = read_table(self._connection, query).sort_values(list(names))

@@ -36,6 +36,10 @@ class ImportLog:
     imports: list[Row[Any]]
 
     @property
+    def latest(self) -> int:
+        return int(self.imports[-1].id)
+
+    @property
     def sales(self) -> list[Row[Any]]:
         return [row for row in self.imports if row.kind == ImportKind.SALES]
 
@@ -107,7 +111,7 @@ def load_coverage(
     """For each of these locations and weeks: is it complete, and does no row mean no sales?"""
     rows, distinct = pd.factorize(locations)
     span = ["import_id", "first_day", "last_day", "absent_is_zero"]
-    spans = read_table(connection, in_force(CoverageRow, "location", *span))
+    spans = read_table(connection, in_force(CoverageRow, "location", *span, after=log.latest))
     spans["row"] = pd.Index(distinct, dtype=object).get_indexer(pd.Index(spans["location"]))
     covered = np.zeros((len(distinct), 7 * weeks), dtype=bool)
     absent_is_zero = np.zeros((len(distinct), weeks), dtype=bool)

@@ -11,7 +11,8 @@ import numpy as np
 from sqlalchemy import Connection
 
 from pricecycle.money import to_amount
-from pricecycle.store.approved import Approved, decision_times
+from pricecycle.store.approved import Approved, snapshot_time
+from pricecycle.store.decisions import Approval
 from pricecycle.store.inputs.calendar import ImportLog
 from pricecycle.store.inputs.sales import Sales
 from qcasm.arrays import Floats, Ints
@@ -48,13 +49,19 @@ class Adopted:
 
 
 def latest_adopted(
-    connection: Connection, log: ImportLog, approved: Approved, start: int, history_weeks: int
+    connection: Connection,
+    log: ImportLog,
+    approvals: list[Approval],
+    approved: Approved,
+    start: int,
+    history_weeks: int,
 ) -> Adopted:
     """`approved` covers the weeks from the day `start`."""
     runs, which = np.unique(approved.run_id, return_inverse=True)
     seen, last_import = np.zeros((2, len(runs)), np.int64)
+    times = {approval.run_id: approval.approved_at for approval in approvals}
     for place in np.flatnonzero(runs):
-        planned_at, approved_at = decision_times(connection, int(runs[place]))
+        planned_at, approved_at = snapshot_time(connection, int(runs[place])), times[runs[place]]
         seen[place] = max((r.last_day for r in log.sales if r.imported_at <= planned_at), default=0)
         last_import[place] = max(
             (row.id for row in log.imports if row.imported_at <= approved_at), default=0

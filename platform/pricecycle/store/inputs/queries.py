@@ -6,13 +6,18 @@ import pandas as pd
 from sqlalchemy import Connection, Select, select, text
 
 from pricecycle.store.bulk import among, insert_columns
-from pricecycle.store.models.inputs import Imported, SaleRow, SeriesRow, StockRow
+from pricecycle.store.models.inputs import SaleRow, SeriesRow, StockRow
 from qcasm.arrays import Ints
 
 
-def in_force(model: type[Imported], *names: str) -> Select[*tuple[Any, ...]]:
-    """Those columns of the rows that no later import replaced."""
-    return select(*(getattr(model, name) for name in names)).where(model.replaced_by.is_(None))
+def in_force(model: Any, *names: str, after: int | None = None) -> Select[*tuple[Any, ...]]:
+    """Those columns of the rows that no import has replaced: now, or just `after` that import."""
+    query = select(*(getattr(model, name) for name in names))
+    if after is None:
+        return query.where(model.replaced_by.is_(None))
+    return query.where(
+        model.import_id <= after, model.replaced_by.is_(None) | (model.replaced_by > after)
+    )
 
 
 def read_table(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.DataFrame:
@@ -28,10 +33,10 @@ def insert_frame(connection: Connection, model: Any, rows: pd.DataFrame) -> None
     insert_columns(connection, model.__table__, {str(n): v.to_numpy() for n, v in cells.items()})
 
 
-def for_series(model: Any, ids: Ints, *names: str) -> Select[*tuple[Any, ...]]:
+def for_series(model: Any, ids: Ints, *names: str, after: int) -> Select[*tuple[Any, ...]]:
     """The series' id and those columns, from a table that names a SKU and a location."""
     return (
-        in_force(model, *names)
+        in_force(model, *names, after=after)
         .add_columns(SeriesRow.id)
         .join(SeriesRow, SeriesRow.sku == model.sku)
         .where(among(SeriesRow.id, ids))

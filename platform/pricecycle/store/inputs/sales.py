@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import Connection
+from sqlalchemy import BigInteger, Connection, Integer, select
+from sqlalchemy.orm import aliased
 
 from pricecycle.days import week_of
 from pricecycle.money import SCALE
@@ -12,10 +13,18 @@ from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import History
 from pricecycle.store.bulk import among, read_unordered
 from pricecycle.store.inputs.queries import in_force
-from pricecycle.store.models.inputs import SaleRow
+from pricecycle.store.models.inputs import SaleRow, SeriesRow
 from qcasm.arrays import Bools, Floats, Ints
 
 DAY_BITS = 20
+
+# Reading costs by the column, so these travel as one float: exactly, for up to 2**30 series.
+_WHOLE_NUMBERS = (
+    (SaleRow.series_id.cast(BigInteger) * 2**DAY_BITS + SaleRow.day) * 8
+    + 4 * (SaleRow.days == 7).cast(Integer)
+    + 2 * SaleRow.out_of_stock.cast(Integer)
+    + SaleRow.promo.cast(Integer)
+).label("whole_numbers")
 
 
 @dataclass(frozen=True)
@@ -35,9 +44,11 @@ class Sales(Columns):
 
     @classmethod
     def from_numbers(cls, columns: Floats) -> "Sales":
-        series_id, day, days, price, units, promo, out_of_stock, stock, moved = columns
-        whole = series_id.astype(np.int64), day.astype(np.int64), days.astype(np.int64)
-        return cls(*whole, price, units, promo > 0, out_of_stock > 0, stock, moved)
+        price, units, stock, moved, whole = columns
+        key, flags = np.divmod(whole.astype(np.int64), 8)
+        series_id, day = np.divmod(key, 2**DAY_BITS)
+        days, promo, out_of_stock = np.where(flags & 4, 7, 1), flags & 1 > 0, flags & 2 > 0
+        return cls(series_id, day, days, price, units, promo, out_of_stock, stock, moved)
 
     def visible(self, week_start: int) -> "Sales":
         """Without the days of any week that also has a row for the whole week."""
@@ -48,7 +59,7 @@ class Sales(Columns):
         return self.take(weekly | ~np.isin(weeks, weeks[weekly]))
 
 
-NO_SALES = Sales.from_numbers(np.empty((9, 0)))
+NO_SALES = Sales.from_numbers(np.empty((5, 0)))
 
 
 def sale_keys(series_id: Ints, day: Ints) -> Ints:
@@ -56,12 +67,33 @@ def sale_keys(series_id: Ints, day: Ints) -> Ints:
     return series_id.astype(np.int64) << DAY_BITS | day
 
 
-def load_sales(connection: Connection, ids: Ints, days: tuple[int, int] | None = None) -> Sales:
-    query = in_force(SaleRow, *Sales.__dataclass_fields__).where(among(SaleRow.series_id, ids))
+def load_sales(
+    connection: Connection, ids: Ints, days: tuple[int, int] | None = None, after: int | None = None
+) -> Sales:
+    """The rows in force now, or just `after` that import."""
+    query = in_force(SaleRow, "price", "units", "stock", "moved", after=after)
+    query = query.add_columns(_WHOLE_NUMBERS).where(among(SaleRow.series_id, ids))
     if days:
         query = query.where(SaleRow.day.between(*days))
-    sales = Sales.from_numbers(read_unordered(connection, query))
-    return sales.take(np.argsort(sale_keys(sales.series_id, sales.day), kind="stable"))
+    columns = read_unordered(connection, query)
+    return Sales.from_numbers(columns.take(np.argsort(columns[-1], kind="stable"), axis=1))
+
+
+def sold_at_a_price(connection: Connection) -> Ints:
+    """The ids of the series with a price in some row that is `visible`."""
+    week = aliased(SaleRow)
+    hiding = in_force(week, "day").where(
+        week.series_id == SaleRow.series_id,
+        week.days == 7,
+        week.day.between(SaleRow.day - 6, SaleRow.day),
+    )
+    priced = in_force(SaleRow, "day").where(
+        SaleRow.series_id == SeriesRow.id, SaleRow.price > 0, (SaleRow.days == 7) | ~hiding.exists()
+    )
+    # Unlike EXISTS, which PostgreSQL may turn into a scan of all sales, this stops at the first.
+    first = priced.limit(1).scalar_subquery()
+    found = read_unordered(connection, select(SeriesRow.id).where(first.is_not(None)))
+    return np.asarray(found[0], np.int64)
 
 
 def sum_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> History:

@@ -32,7 +32,7 @@ def one_of(column: str, values: type[StrEnum]) -> CheckConstraint:
     return CheckConstraint(f"{column} IN ({choices})", name=f"known_{column}")
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcTime(TypeDecorator[datetime]):
     """A time in UTC. SQLite drops the zone, so it is put back on reading."""
 
     impl = DateTime(timezone=True)
@@ -60,7 +60,7 @@ class Base(DeclarativeBase):
     type_annotation_map: ClassVar = {
         str: Text,
         float: Double,
-        datetime: Moment,
+        datetime: UtcTime,
         list[Any]: JSON(none_as_null=True),
         dict[str, Any]: JSON(none_as_null=True),
     }

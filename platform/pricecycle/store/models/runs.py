@@ -26,10 +26,11 @@ PRICED = (RunStatus.SUCCEEDED, RunStatus.PARTIAL)
 class Stage(IntEnum):
     """The stages in order. One opens when every unit of the one before has ended."""
 
-    SUMMARISE = 1
-    POOL = 2
-    FIT = 3
-    SOLVE = 4
+    SNAPSHOT = 1
+    SUMMARISE = 2
+    POOL = 3
+    FIT = 4
+    SOLVE = 5
 
 
 class UnitState(StrEnum):
@@ -62,7 +63,7 @@ class RunRow(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     status: Mapped[str] = mapped_column(default=RunStatus.QUEUED)
-    stage: Mapped[int] = mapped_column(SmallInteger, default=Stage.SUMMARISE, comment="open now")
+    stage: Mapped[int] = mapped_column(SmallInteger, default=Stage.SNAPSHOT, comment="open now")
     version: Mapped[str] = mapped_column(comment="of pricecycle")
     rules_version: Mapped[int | None] = mapped_column(ForeignKey("rules.version"))
     categories: Mapped[list[Any] | None] = mapped_column(comment="null for the whole catalogue")

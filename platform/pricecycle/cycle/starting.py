@@ -1,4 +1,4 @@
-"""Starting a run: its inputs are copied into blocks, and its units are laid out."""
+"""Starting a run: the moment of its inputs and its rules are fixed, and its units are laid out."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, insert, update
 
-from pricecycle.cycle.inputs import Batch, Inputs, open_inputs
-from pricecycle.cycle.layout import cut_solves, label_of
+from pricecycle.cycle.inputs import Inputs, open_inputs
+from pricecycle.cycle.layout import Groups, cut_solves, label_of
 from pricecycle.errors import InputError
-from pricecycle.records.inputs import Objective
+from pricecycle.records.inputs import Names, Objective
 from pricecycle.release import release
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
@@ -54,13 +54,11 @@ def start_run(connection: Connection, request: RunRequest, show: ShowProgress = 
         **vars(inputs.frame),
     )
     run_id = connection.execute(added.returning(RunRow.id)).scalar_one()
-    copied, planned = _copy_batches(inputs, run_id, request, show)
+    save_block(connection, run_id, Block.MOMENT, inputs.moment)
+    planned = _lay_out(inputs, run_id, request, show)
     if not planned:
         raise InputError("No series has a price on record. Import sales or SKUs with prices.")
-    warnings = [
-        *_warnings(inputs, rules, copied),
-        *rule_warnings(inputs.catalogue, rules, inputs.frame),
-    ]
+    warnings = [*_warnings(inputs, rules), *rule_warnings(inputs.catalogue, rules, inputs.frame)]
     connection.execute(
         update(RunRow).filter_by(id=run_id).values(series=planned, warnings=warnings)
     )
@@ -75,43 +73,40 @@ def check_categories(asked: tuple[str, ...], known: set[str]) -> None:
             raise InputError(f'No series is in the category "{name}".{hint}')
 
 
-def _copy_batches(
-    inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgress
-) -> tuple[int, int]:
-    """Returns how many series were copied, and how many of them the run prices."""
+def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgress) -> int:
+    """Returns how many series the run prices."""
     connection, add_units = inputs.connection, insert(UnitRow).values(run_id=run_id)
-    copied = planned = 0
-    for number, batch in enumerate(inputs.batches(request.batch_size)):
-        save_block(connection, run_id, Block.SERIES, batch.series, number)
-        save_block(connection, run_id, Block.HISTORY, batch.history, number)
-        save_block(connection, run_id, Block.GROUPS, batch.groups, number)
-        work = list(_work_on(batch, request))
-        category = batch.series.category
+    laid = planned = 0
+    for number, members in enumerate(inputs.cut(request.batch_size)):
+        listed, groups = inputs.catalogue.take(members), inputs.groups.take(members)
+        save_block(connection, run_id, Block.LISTED, listed, number)
+        save_block(connection, run_id, Block.GROUPS, groups, number)
+        work = list(_work_on(listed, groups, request))
         units = [
-            {"stage": stage, "rows": rows.tolist(), "label": label_of(category[rows])}
+            {"stage": stage, "rows": rows.tolist(), "label": label_of(listed.category[rows])}
             for stage, rows in work
         ]
         connection.execute(add_units.values(batch=number), units)
-        copied += len(batch.series)
+        laid += len(listed)
         planned += sum(len(rows) for stage, rows in work if stage == Stage.SOLVE)
-        show("snapshot", copied, len(inputs.catalogue))
+        show("layout", laid, len(inputs.catalogue))
     connection.execute(add_units.values(stage=Stage.POOL, batch=0, rows=[], label="all categories"))
-    return copied, planned
+    return planned
 
 
-def _work_on(batch: Batch, request: RunRequest) -> Iterator[tuple[Stage, Ints]]:
-    series, group = batch.series, batch.groups.label
-    yield Stage.SUMMARISE, np.arange(len(series))
-    asked = np.array([not request.categories or c in request.categories for c in series.category])
-    wanted = np.isin(group, group[asked])
+def _work_on(names: Names, groups: Groups, request: RunRequest) -> Iterator[tuple[Stage, Ints]]:
+    yield Stage.SNAPSHOT, np.arange(len(names))
+    yield Stage.SUMMARISE, np.arange(len(names))
+    asked = np.array([not request.categories or c in request.categories for c in names.category])
+    wanted = np.isin(groups.label, groups.label[asked])
     if wanted.any():
-        skus = set(series.sku[wanted])
-        yield Stage.FIT, np.flatnonzero([sku in skus for sku in series.sku])
-    for rows in cut_solves(series, batch.groups, wanted, request.batch_size):
+        skus = set(names.sku[wanted])
+        yield Stage.FIT, np.flatnonzero([sku in skus for sku in names.sku])
+    for rows in cut_solves(names, groups, wanted, request.batch_size):
         yield Stage.SOLVE, rows
 
 
-def _warnings(inputs: Inputs, rules: Rules, copied: int) -> Iterator[str]:
+def _warnings(inputs: Inputs, rules: Rules) -> Iterator[str]:
     if inputs.frame.objective == Objective.REVENUE and rules.objective is None:
         yield (
             "No series has a cost, so the plan maximises revenue. More revenue can mean less "
@@ -123,5 +118,5 @@ def _warnings(inputs: Inputs, rules: Rules, copied: int) -> Iterator[str]:
             f"{no_cost:,} series in the store have no cost, so a plan for profit holds their "
             "prices. Add their costs with `pricecycle import skus`."
         )
-    if left_out := len(inputs.catalogue) - copied:
+    if left_out := (~inputs.priced).sum():
         yield f"{left_out:,} series have no price on record, and are left out."
