@@ -1,5 +1,6 @@
 """`pricecycle stack` with the example scripts on it, and the manual's backup."""
 
+import json
 import os
 import shutil
 import signal
@@ -15,6 +16,7 @@ from pricecycle.cycle.embedded import finish_run
 from pricecycle.cycle.starting import RunRequest, start_run
 from pricecycle.store.engine import writing
 from pricecycle_workers.health import check_broker
+from pricecycle_workers.local.leftovers import end_leftovers, note_processes
 from pricecycle_workers.local.servers import find_program
 from pricecycle_workers.settings import cluster_settings
 from tests.cluster.marks import on_postgresql
@@ -38,9 +40,14 @@ def test_an_admins_week_on_the_local_stack(folder, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("PRICECYCLE_POLL_SECONDS", "0.5")
     port = free_port()
     command = [*COMMAND, "stack", folder, "--flower-port", str(port)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as killed:
+        assert any("The stack is up" in line for line in killed.stdout)
+        left = psutil.Process(killed.pid).children()
+        killed.kill()
     stack = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     try:
         assert any("The stack is up" in line for line in stack.stdout)
+        assert not any(part.is_running() and part.status() != "zombie" for part in left)
         assert "already running" in cli("stack", folder, expect=2).err
         assert (folder / "env").stat().st_mode & 0o077 == 0
         settings = dict(line.split()[1].split("=") for line in (folder / "env").open())
@@ -58,6 +65,18 @@ def test_an_admins_week_on_the_local_stack(folder, cli, tmp_path, monkeypatch):
         stack.send_signal(signal.SIGINT)
         assert stack.wait() == 0
     until(lambda: not any(part.is_running() for part in parts))
+
+
+def test_a_process_that_took_over_a_leftovers_pid_is_spared(tmp_path):
+    noted = tmp_path / "processes"
+    with subprocess.Popen(["sleep", "60"]) as other:
+        started = psutil.Process(other.pid).create_time()
+        noted.write_text(json.dumps([[other.pid, started - 1, signal.SIGTERM]]))
+        end_leftovers(noted, 1)
+        assert other.poll() is None
+        note_processes(noted, [(other.pid, signal.SIGCONT)])
+        end_leftovers(noted, 0.1)
+        assert other.wait() == -signal.SIGKILL
 
 
 def listening(processes, flower_port):

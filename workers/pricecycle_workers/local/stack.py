@@ -3,6 +3,7 @@
 import fcntl
 import os
 import secrets
+import signal
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ from pricecycle.store.engine import connect, reading
 from pricecycle.store.models.cluster import Role
 from pricecycle.store.schema import upgrade
 from pricecycle.store.services import live_services
+from pricecycle_workers.local.leftovers import end_leftovers, note_processes
 from pricecycle_workers.local.servers import (
     HOST,
     LocalServer,
@@ -30,6 +32,8 @@ _STOP_SECONDS = 60
 
 
 class _Service:
+    stop_signal = signal.SIGTERM
+
     def __init__(self, arguments: list[str], environment: dict[str, str], log_file: Path) -> None:
         self._arguments, self._environment, self.log_file = arguments, environment, log_file
         self.process: subprocess.Popen[bytes] | None = None
@@ -61,7 +65,7 @@ class Stack:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise InputError(f"A stack is already running in {folder}.") from None
-        check_port(flower_port)
+        self._noted, self._flower_port = folder / "processes", flower_port
         environment = _environment(self.env_file)
         store, broker = (urlsplit(environment[f"PRICECYCLE_{name}"]) for name in ("DB", "BROKER"))
         self._postgres = Postgres(folder / "postgres", store.port or 0, store.password or "")
@@ -77,12 +81,14 @@ class Stack:
     def start(self) -> None:
         """Returns once the workers and the scheduler are ready."""
         start_logging(self._settings, self._postgres.password)
-        self._postgres.start()
-        self._redis.start()
+        end_leftovers(self._noted, _STOP_SECONDS)
+        check_port(self._flower_port)
+        self._start(self._postgres)
+        self._start(self._redis)
         engine = connect(self._postgres.ensure_database("pricecycle"))
         upgrade(engine)
         for service in self._services.values():
-            service.start()
+            self._start(service)
         ready = 0
         while ready < len(self._services) - 1:  # Flower has no heartbeat
             time.sleep(0.2)
@@ -102,9 +108,15 @@ class Stack:
                 if not part.running:
                     log.warning("%s has stopped, and is started again.", name)
                     try:
-                        part.start()
+                        self._start(part)
                     except PricecycleError as error:
                         log.error("%s", error)
+
+    def _start(self, part: LocalServer | _Service) -> None:
+        part.start()
+        parts: list[LocalServer | _Service]
+        parts = [*self._services.values(), self._redis, self._postgres]
+        note_processes(self._noted, [(p.process.pid, p.stop_signal) for p in parts if p.process])
 
     def stop(self) -> None:
         processes = [service.process for service in self._services.values() if service.process]
