@@ -67,6 +67,7 @@ def test_a_unit_may_take_longer_than_its_lease(cluster, worker):
         until(renewed_for_a_lease)
         stages = cluster.cli("runs", "show", run_id, "--json").json["stages"]
     assert [(s["stage"], s["units"], s["done"], s["running"]) for s in stages] == [
+        ("snapshot", 3, 3, 0),
         ("summarise", 3, 3, 0),
         ("pool", 1, 1, 0),
         ("fit", 3, 0, 1),
@@ -75,7 +76,7 @@ def test_a_unit_may_take_longer_than_its_lease(cluster, worker):
     cluster.assert_undisturbed(run_id)
 
 
-@pytest.mark.parametrize("place", ["pool work", "solve copy"])
+@pytest.mark.parametrize("place", ["snapshot copy", "pool work", "solve copy"])
 def test_a_workers_child_is_killed(cluster, worker, place):
     with held(cluster, place) as (run_id, child):
         os.kill(child, signal.SIGKILL)
@@ -140,9 +141,20 @@ def test_waiting_says_that_redis_is_down_and_outlasts_it(cluster, worker):
     assert waiting.wait(PATIENCE_SECONDS) == 0
 
 
+def test_a_waiting_retry_says_that_nothing_moves(cluster, worker):
+    with held(cluster, "pool work") as (run_id, _):
+        cluster.cli("runs", "cancel", run_id)
+        cluster.redis.stop()
+    try:
+        waiting = cluster.start("runs", "retry", run_id, "--wait", sign="pricecycle health")
+    finally:
+        cluster.redis.start()
+    assert waiting.wait(PATIENCE_SECONDS) == 0
+
+
 def test_redis_restarts_empty_again_and_again_under_load(cluster, worker):
     run_id = cluster.submit(PRICECYCLE_BATCH_SIZE="2")
-    for goal in (4, 16, 28):  # within the summaries, the fits and the solves
+    for goal in (4, 16, 28, 40):  # within the snapshot, the summaries, the fits and the solves
         until(lambda: len(units_of(cluster.engine, run_id, state="done")) >= goal)  # noqa: B023
         cluster.redis.stop()
         cluster.redis.start()
@@ -191,7 +203,7 @@ def test_an_import_and_new_rules_in_the_middle_reach_only_the_next_run(cluster, 
     sales, rules = cluster.folder / "sales.csv", cluster.folder / "rules.toml"
     simulate_shop(12, 40, seed=4, locations=2).to_csv(sales, index=False)
     rules.write_text('horizon_weeks = 4\n[[rule]]\nmax_change = "1%"\n')
-    with held(cluster, "summarise work") as (run_id, _):
+    with held(cluster, "snapshot work") as (run_id, _):
         cluster.cli("import", "sales", sales)
         cluster.cli("rules", "set", rules)
     cluster.assert_undisturbed(run_id)

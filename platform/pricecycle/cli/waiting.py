@@ -23,6 +23,7 @@ Obstacle = Callable[[], str | None]
 """Says what holds a run up, if it is something that the store cannot see."""
 
 _LOOK_SECONDS = 0.25
+_STALLED = "No worker takes its units. Unless all are busy, `pricecycle health` names what is down."
 
 
 def warn_of_missing_workers(engine: "Engine") -> None:
@@ -62,7 +63,8 @@ def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obs
     from pricecycle.store.services import lack_of_workers
     from pricecycle.text import counted
 
-    last_served, said, stage = time.monotonic(), None, None
+    last_served = last_moved = time.monotonic()
+    said, stage, before = None, None, None
     with progress() as show:
         while True:
             began = time.monotonic()
@@ -87,8 +89,11 @@ def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obs
                     said = trouble  # by `warn_of_missing_workers`
                 else:
                     raise PricecycleError(f"{trouble} Run {run.id} stays in the queue.")
-                if not trouble and not current.running:
-                    trouble = obstacle()
+                if trouble or current.running or (run.stage, current.done) != before:
+                    last_moved, before = began, (run.stage, current.done)
+                else:
+                    stalled = began - last_moved > settings.lease_seconds
+                    trouble = obstacle() or (_STALLED if stalled else None)
             if trouble and trouble != said:
                 warn(f"{trouble} Still waiting.")
             said = trouble
