@@ -9,6 +9,7 @@ import numpy as np
 
 from benchmarks.forecast_peers import log_log, pooled_lightgbm
 from benchmarks.sales_files import FILES, read_file
+from benchmarks.timing import verdict
 from pricecycle.demand import stages
 from pricecycle.demand.holdout import Trials, last_folds
 from pricecycle.demand.settings import DemandSettings
@@ -85,10 +86,6 @@ def row(name: str, sales: Sales) -> str:
         f"| {trials.units_mean.sum() / sold.sum() - 1:+.1%} "
         f"| {covered:.1%} | {verdict(COVERAGE[0] <= covered <= COVERAGE[1])} |"
     )
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "missed"
 
 
 def series_per_second(sales: Sales, settings: DemandSettings) -> float:

@@ -15,6 +15,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from benchmarks.timing import verdict
 from tests.support.servers import Postgres
 
 TARGET_RATIO = 5
@@ -152,10 +153,6 @@ def measure(*arguments: str) -> Usage:
         raise SystemExit(f"failed: {' '.join(arguments)}")
     megabytes = usage.ru_maxrss / 1e6 * (1 if sys.platform == "darwin" else 1024)
     return Usage(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes, output)
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "missed"
 
 
 if __name__ == "__main__":

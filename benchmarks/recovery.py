@@ -7,6 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.timing import verdict
 from pricecycle.simulation.shop import simulate_shop
 from tests.support.cli import COMMAND
 from tests.support.cluster import Cluster, assert_same_results, units_of, until
@@ -62,9 +63,9 @@ def main() -> None:
     finally:
         redis.remove()
         postgres.remove()
-    verdict = "met" if seconds <= TARGET_SECONDS else "missed"
+    met = verdict(seconds <= TARGET_SECONDS)
     print("| measure | result | target | |\n|---|---|---|---|")
-    print(f"| from the kill to the run's end | {seconds:.0f} s | {TARGET_SECONDS} s | {verdict} |")
+    print(f"| from the kill to the run's end | {seconds:.0f} s | {TARGET_SECONDS} s | {met} |")
 
 
 if __name__ == "__main__":

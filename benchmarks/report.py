@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.browser import LAPTOP, chromium, wait_for_charts, wait_for_table
+from benchmarks.timing import verdict
 from pricecycle.cycle.embedded import run_cycle
 from pricecycle.cycle.starting import RunRequest
 from pricecycle.importing.options import ImportOptions
@@ -77,9 +78,7 @@ def measure(series: int, weeks: int, folder: Path) -> None:
     seconds, faults = browse(path)
 
     def row(name: str, value: str, target: str = "", met: bool | None = None) -> None:
-        print(
-            f"| {name} | {value} | {target} | {'' if met is None else 'met' if met else 'missed'} |"
-        )
+        print(f"| {name} | {value} | {target} | {'' if met is None else verdict(met)} |")
 
     print(f"| {run.series:,} series, {weeks} weeks of sales | measured | target | |")
     print("|---|--:|---|---|")

@@ -15,6 +15,7 @@ import numpy as np
 from benchmarks import shelf_cases as cases
 from benchmarks.shelf_peer import Program
 from benchmarks.shelf_rounding import round_and_repair
+from benchmarks.timing import verdict
 from pricecycle.cycle.embedded import run_cycle
 from pricecycle.cycle.starting import RunRequest
 from pricecycle.pricing.stage import solve
@@ -104,15 +105,15 @@ def against_highs(kinds: list[Kind], races: list[list[Race]]) -> None:
     for kind, own in zip(kinds, races, strict=True):
         ours, peer, finished, shortfall, proven, _ = np.transpose(own)
         worst, ratio = max(shortfall.max(), 0.0), np.median(peer / ours)
-        verdict = "met" if worst <= kind.gap and ratio >= kind.speedup else "missed"
-        if verdict == "met" and (unproven := np.sum(proven > kind.gap)):
-            verdict += f", {unproven} unproven"
+        said = verdict(met := worst <= kind.gap and ratio >= kind.speedup)
+        if met and (unproven := np.sum(proven > kind.gap)):
+            said += f", {unproven} unproven"
         print(
             f"| {len(own)} x {kind.name} | {worst:.4%} | {np.sum(proven <= kind.gap)} "
             f"| {np.median(ours) * 1e3:.1f} | {ours.max() * 1e3:.0f} "
             f"| {np.median(peer) * 1e3:,.0f} | {np.sum(finished == 0)} | {ratio:,.0f}x "
             f"| {kind.gap:.2%}, {kind.speedup}x "
-            f"| {verdict} |"
+            f"| {said} |"
         )
 
 
@@ -136,10 +137,10 @@ def catalogues(shops: list[cases.Shop], repeats: int) -> None:
         solves = [partial(solve, shop.series, shop.fits, shop.frame, one) for one in both]
         for name, calls in (("whole run", runs), ("solve stage alone", solves)):
             plain, ruled = (least_seconds(call, repeats + 1) / count * 1e3 for call in calls)
-            verdict = f"2x | {'met' if ruled <= 2 * plain else 'missed'}" if calls is runs else " |"
+            said = f"2x | {verdict(ruled <= 2 * plain)}" if calls is runs else " |"
             print(
                 f"| {shop.source.name}, {name} | {plain:.2f} | {ruled:.2f} "
-                f"| {ruled / plain:.1f}x | {verdict} |"
+                f"| {ruled / plain:.1f}x | {said} |"
             )
         engine.dispose()
 

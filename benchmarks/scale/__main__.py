@@ -9,6 +9,7 @@ import psycopg
 from benchmarks.scale.cycles import Measured, Place, fresh_workers, load, price, servers
 from benchmarks.scale.plain import plain_seconds
 from benchmarks.scale.shop import Shop, write_shop
+from benchmarks.timing import verdict
 from pricecycle.store.engine import sqlite_url
 from pricecycle_workers.local.servers import Postgres, Redis
 
@@ -84,7 +85,7 @@ def show_targets(
     cycles: dict[str, tuple[Cycle, Cycle]], plain: float, alone: Measured, one_category: Measured
 ) -> None:
     def row(measure: str, figure: str, target: str, met: bool) -> None:
-        print(f"| {measure} | {figure} | {target} | {'met' if met else 'missed'} |")
+        print(f"| {measure} | {figure} | {target} | {verdict(met)} |")
 
     print("| measure | figure | target | |\n|---|---:|---:|---|")
     for runner, (small, large) in cycles.items():

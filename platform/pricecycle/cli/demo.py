@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pricecycle.cli.export import write_prices
+from pricecycle.cli.export import write_draft
 from pricecycle.cli.report import write_report
 from pricecycle.cli.run import run_with_progress
 from pricecycle.cli.summary import exit_with_status_of, show_summary
@@ -52,7 +52,7 @@ def demo(
     run = run_with_progress(engine, from_environment(Settings), None)
     show_summary(run)
     if run.totals:
-        write_prices(engine, run, prices)
+        write_draft(engine, run, prices, quiet=True)
         write_report(engine, run, report)
         with reading(engine) as connection:
             _show_largest_moves(pd.concat(price_tables(connection, run)))

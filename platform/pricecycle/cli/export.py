@@ -78,13 +78,14 @@ def export(
         say(f"Wrote {written.rows:,} {what} of {state} run {found.id} to {out}.")
 
 
-def write_prices(engine: "Engine", run: "runs.Run", out: Path) -> int:
-    """Returns the number of rows."""
+def write_draft(engine: "Engine", run: "runs.Run", out: Path, *, quiet: bool) -> None:
     from pricecycle.review.tables import price_tables
     from pricecycle.store.engine import reading
 
     with reading(engine) as connection:
-        return _write(price_tables(connection, run), run, out).rows
+        written = _write(price_tables(connection, run), run, out)
+    if not quiet:
+        say(f"Wrote {written.rows:,} draft prices to {out}.")
 
 
 def _write(

@@ -3,14 +3,10 @@
 import os
 import re
 import sys
-from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
-
-from pricecycle.errors import InputError
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -57,11 +53,6 @@ def store(url: str) -> "Engine":
     from pricecycle.store.schema import open_store
 
     return open_store(url)
-
-
-def refuse_to_overwrite(out: Path, inputs: Iterable[Path | None]) -> None:
-    if out.exists() and any(path and path.exists() and out.samefile(path) for path in inputs):
-        raise InputError(f"{out} is also a file to read. Give the file to write another name.")
 
 
 def command_group(app: typer.Typer, name: str, summary: str) -> typer.Typer:

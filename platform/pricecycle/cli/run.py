@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pricecycle.cli.export import write_prices
+from pricecycle.cli.export import write_draft
 from pricecycle.cli.import_report import show_report, show_warnings
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, refuse_to_overwrite, store
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
 from pricecycle.cli.reading import with_sales_options
 from pricecycle.cli.report import check_report_destination, write_report
 from pricecycle.cli.summary import exit_with_status_of, show_summary
 from pricecycle.cli.terminal import note, progress, say, show_json
 from pricecycle.importing.options import ImportOptions
+from pricecycle.outputs import refuse_to_overwrite
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -73,9 +74,7 @@ def run(
     else:
         show_summary(done)
     if out and done.totals:
-        rows = write_prices(engine, done, out)
-        if not as_json:
-            say(f"Wrote {rows:,} draft prices to {out}.")
+        write_draft(engine, done, out, quiet=as_json)
     if report and done.totals:
         write_report(engine, done, report)
         if not as_json:

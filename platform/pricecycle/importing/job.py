@@ -17,6 +17,7 @@ from pricecycle.importing.mapping import save_mapping
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.report import ColumnReport, FileReport, ImportReport
 from pricecycle.importing.set_aside import write_set_aside
+from pricecycle.outputs import refuse_to_overwrite
 from pricecycle.reading.layout import Layout
 from pricecycle.reading.opening import Source
 from pricecycle.reading.table import Table
@@ -105,13 +106,10 @@ class Job:
 
 
 def _check_outputs(sources: Sequence[Source], options: ImportOptions) -> None:
-    inputs = {Path(source).resolve() for source in sources if not isinstance(source, pd.DataFrame)}
+    taken = [Path(source) for source in sources if not isinstance(source, pd.DataFrame)]
     for path in filter(None, (options.set_aside, options.save_mapping)):
-        if path.resolve() in inputs:
-            raise InputError(
-                f"{path} would be both read and written. Give the output another name."
-            )
-        inputs.add(path.resolve())
+        refuse_to_overwrite(path, taken)
+        taken.append(path)
 
 
 def _file_report(table: Table) -> FileReport:

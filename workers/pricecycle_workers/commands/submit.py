@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from pricecycle.cli.export import write_prices
+from pricecycle.cli.export import write_draft
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
 from pricecycle.cli.run_details import show_outcome
 from pricecycle.cli.summary import exit_with_status_of
-from pricecycle.cli.terminal import progress, say, warn
+from pricecycle.cli.terminal import progress, warn
 from pricecycle.cli.waiting import Wait, follow, warn_of_missing_workers
 
 Categories = Annotated[
@@ -62,7 +62,5 @@ def submit(
     run = follow(engine, run_id, settings, wait=wait, obstacle=lambda: broker_fault(app))
     show_outcome(engine, run, as_json=as_json)
     if out and run.totals:
-        rows = write_prices(engine, run, out)
-        if not as_json:
-            say(f"Wrote {rows:,} draft prices to {out}.")
+        write_draft(engine, run, out, quiet=as_json)
     exit_with_status_of(run)
