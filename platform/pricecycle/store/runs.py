@@ -46,12 +46,16 @@ class Run:
         return Frame(self.first_week, self.history_weeks, self.horizon_weeks, objective)
 
 
+_RUNS = select(*(RunRow.__table__.c[field.name] for field in fields(Run))).order_by(
+    RunRow.id.desc()
+)
+
+
 def list_runs(
     connection: Connection, *where: ColumnElement[bool], limit: int | None = None
 ) -> list[Run]:
     """Newest first."""
-    query = select(*(getattr(RunRow, field.name) for field in fields(Run))).where(*where)
-    return [Run(*row) for row in connection.execute(query.order_by(RunRow.id.desc()).limit(limit))]
+    return [Run(*row) for row in connection.execute(_RUNS.where(*where).limit(limit))]
 
 
 def find_run(connection: Connection, name: str | int) -> Run:

@@ -10,11 +10,12 @@ from pricecycle.days import to_day, weekday
 from pricecycle.money import to_amount
 from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.store.approved import Approved, load_approved
+from pricecycle.store.bulk import read_numbers
 from pricecycle.store.inputs.calendar import load_coverage
 from pricecycle.store.inputs.catalogue import Catalogue
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.prices import Dated, latest_adopted, todays_price, weeks_since_change
-from pricecycle.store.inputs.queries import for_series, read_table
+from pricecycle.store.inputs.queries import for_series
 from pricecycle.store.inputs.sales import load_sales, sum_by_week
 from pricecycle.store.models.inputs import PromotionRow, ReceiptRow, SeriesRow, StockRow
 from qcasm.arrays import Bools, Floats, Ints
@@ -114,8 +115,7 @@ class _Loader:
         share_after = np.clip((ends - count.day[self._sale_rows]) / sales.days, 0, 1)
         sold = np.bincount(self._sale_rows, np.nan_to_num(share_after * sales.units), size)
 
-        due, rows = self._rows_of(ReceiptRow, "day", "units")
-        day, units = due["day"].to_numpy(), due["units"].to_numpy()
+        (day, units), rows = self._rows_of(ReceiptRow, "day", "units")
         week = (day.astype(np.int64) - to_day(self._frame.first_week)) // 7
         arrived = np.bincount(rows, units * ((day > count.day[rows]) & (week < 0)), size)
         receipts = np.zeros((size, self._frame.horizon_weeks))
@@ -125,49 +125,37 @@ class _Loader:
 
     def promotions(self) -> tuple[Bools, Floats]:
         """For the weeks of history and then of the plan: is one on, and at what stated price?"""
-        query = for_series(
-            PromotionRow,
-            self._listed.id,
-            "first_day",
-            "last_day",
-            "price",
-            "location",
-            after=self._log.latest,
-        )
+        names = ("first_day", "last_day", "price")
+        query = for_series(PromotionRow, self._listed.id, *names, after=self._log.latest)
+        query = query.add_columns(PromotionRow.location != "")
         query = query.where(PromotionRow.location.in_(["", SeriesRow.location]))
-        planned = read_table(self._connection, query)
-        # Later rows win: a location's own promotion, and among those the lowest price.
-        planned = planned.sort_values(["location", "price"], ascending=[True, False])
         shape = (len(self._listed), self._frame.history_weeks + self._frame.horizon_weeks)
         promo, price = np.zeros(shape, dtype=bool), np.full(shape, np.nan)
-        rows = self._index.get_indexer(pd.Index(planned["id"].astype(np.int64)))
-        first, last = (
-            planned[n].to_numpy(np.int64) - self._start for n in ("first_day", "last_day")
-        )
+        first, last, prices, ids, own = read_numbers(self._connection, query)
+        rows = self._index.get_indexer(pd.Index(ids.astype(np.int64)))
         # The weeks whose first day it covers, or else the one week that holds it.
-        stops = last // 7 + 1
-        starts = np.minimum((first + 6) // 7, stops - 1)
-        for row, start, stop, stated in zip(rows, starts, stops, planned["price"], strict=True):
-            weeks = slice(max(start, 0), max(stop, 0))
-            promo[row, weeks] = True
-            if stated > 0:
-                price[row, weeks] = to_amount(stated)
+        stops = (last.astype(np.int64) - self._start) // 7 + 1
+        starts = np.minimum((first.astype(np.int64) - self._start + 6) // 7, stops - 1)
+        # The last to be written wins: a location's own promotion, and among those the lowest price.
+        for each in np.lexsort((-prices, own)):
+            weeks = slice(max(starts[each], 0), max(stops[each], 0))
+            promo[rows[each], weeks] = True
+            if prices[each] > 0:
+                price[rows[each], weeks] = to_amount(prices[each])
         return promo, price
 
     def _counted(self) -> Dated:
         held, rows = self._rows_of(StockRow, "stock", "import_id")
         stock, imports = np.full(len(self._listed), np.nan), np.zeros(len(self._listed), np.int64)
-        stock[rows], imports[rows] = held["stock"], held["import_id"]
+        stock[rows], imports[rows] = held
         return Dated(stock, self._true_at(imports))
 
-    def _rows_of(
-        self, model: type[StockRow | ReceiptRow], *names: str
-    ) -> tuple[pd.DataFrame, Ints]:
-        query = for_series(model, self._listed.id, *names, after=self._log.latest).where(
-            model.location == SeriesRow.location
-        )
-        found = read_table(self._connection, query).sort_values(list(names))
-        return found, self._index.get_indexer(pd.Index(found["id"].astype(np.int64)))
+    def _rows_of(self, model: type[StockRow | ReceiptRow], *names: str) -> tuple[Floats, Ints]:
+        """Those columns, in an order that no database changes, and each row's series."""
+        query = for_series(model, self._listed.id, *names, after=self._log.latest)
+        found = read_numbers(self._connection, query.where(model.location == SeriesRow.location))
+        found = found[:, np.lexsort(found[::-1])]
+        return found[:-1], self._index.get_indexer(pd.Index(found[-1].astype(np.int64)))
 
     def _true_at(self, imports: Ints) -> Floats:
         distinct, which = np.unique(imports, return_inverse=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from sqlalchemy import Connection, Row, select
 from pricecycle.days import to_date, to_day, week_of, weekday
 from pricecycle.errors import InputError
 from pricecycle.records.columns import Texts
-from pricecycle.store.inputs.queries import in_force, read_table
+from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow
 from qcasm.arrays import Bools, Ints
 
@@ -110,17 +111,18 @@ def load_coverage(
 ) -> tuple[Bools, Bools]:
     """For each of these locations and weeks: is it complete, and does no row mean no sales?"""
     rows, distinct = pd.factorize(locations)
-    span = ["import_id", "first_day", "last_day", "absent_is_zero"]
-    spans = read_table(connection, in_force(CoverageRow, "location", *span, after=log.latest))
-    spans["row"] = pd.Index(distinct, dtype=object).get_indexer(pd.Index(spans["location"]))
+    row_of = {location: row for row, location in enumerate(distinct)}
+    names = ("location", "first_day", "last_day", "absent_is_zero")
+    spans = in_force(CoverageRow, *names, after=log.latest)
+    ordered = spans.order_by(*CoverageRow.__table__.c["import_id", *names[1:]])
     covered = np.zeros((len(distinct), 7 * weeks), dtype=bool)
     absent_is_zero = np.zeros((len(distinct), weeks), dtype=bool)
-    for _, alike in spans[spans["row"] >= 0].groupby(span):
-        first, last = (int(alike[name].iloc[0]) - start for name in ("first_day", "last_day"))
-        days = slice(max(first, 0), max(last + 1, 0))
-        covered[alike["row"], days] = True
-        touched = slice(days.start // 7, (days.stop + 6) // 7)
-        absent_is_zero[alike["row"], touched] = alike["absent_is_zero"].iloc[0]
+    found = connection.execute(ordered).all()
+    for (first, last, is_zero), alike in groupby(found, lambda span: span[1:]):
+        own = [row_of[span.location] for span in alike if span.location in row_of]
+        days = slice(max(first - start, 0), max(last - start + 1, 0))
+        covered[own, days] = True
+        absent_is_zero[own, days.start // 7 : (days.stop + 6) // 7] = is_zero
     return _whole_weeks(covered, start, log)[rows], absent_is_zero[rows]
 
 
