@@ -6,7 +6,7 @@ import pytest
 
 import pricecycle
 import qcasm
-from pricecycle.cli.app import root_command
+from tests.support.public import commands
 from tests.support.reference import ROOT
 
 PAGES = {
@@ -28,16 +28,8 @@ def test_every_public_name_is_documented():
     assert [name for name in names if not re.search(rf"`{name}[`(]", PYTHON)] == []
 
 
-def commands(group, prefix=""):
-    for name, command in group.commands.items():
-        if hasattr(command, "commands"):
-            yield from commands(command, f"{prefix}{name} ")
-        elif not command.hidden:
-            yield prefix + name, command
-
-
 def test_every_command_and_option_is_documented():
-    found = dict(commands(root_command()))
+    found = dict(commands())
     listed, manual = PAGES[ROOT / "docs" / "commands.md"], "".join(PAGES.values())
     assert [name for name in found if not re.search(rf"`{name}[` ]", listed)] == []
     options = {name for command in found.values() for each in command.params for name in each.opts}

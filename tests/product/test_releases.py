@@ -1,0 +1,38 @@
+"""What earlier releases offered still works, and what they stored still opens."""
+
+import sqlite3
+from contextlib import closing
+
+import pandas as pd
+import pytest
+
+from tests.support.public import promises
+from tests.support.reference import ROOT
+
+each_release = pytest.mark.parametrize(
+    "record", sorted((ROOT / "tests" / "releases").iterdir()), ids=lambda folder: folder.name
+)
+
+
+@each_release
+def test_nothing_public_is_changed_or_dropped(record):
+    assert set((record / "promises.txt").read_text().splitlines()) - set(promises()) == set()
+
+
+@each_release
+def test_its_store_opens_whole(record, cli):
+    with closing(sqlite3.connect("pricecycle.db")) as store:
+        store.executescript((record / "store.sql").read_text(encoding="utf-8"))
+    cli("db", "upgrade")
+    cli("export", 2, "--out", "prices.csv")
+    then = pd.read_csv(record / "prices.csv")
+    pd.testing.assert_frame_equal(pd.read_csv("prices.csv")[then.columns], then)
+    assert len(cli("import", "list", "--json").json) == 5
+    assert "Europe/Berlin" in cli("schedule", "list", "--json").out
+    assert "shelf prices" in cli("rules", "show").out
+
+    cli("verify", 2)
+    assert "Café crème" in cli("explain", 2, then["sku"].iloc[-1]).out
+    cli("report", 2, "--out", "report.html")
+    cli("override", 2, then["sku"][0], then["current_price"][0], "--force")
+    assert cli("run", "--json").json["series"] == 3
