@@ -17,7 +17,7 @@ from pricecycle.cycle.starting import RunRequest, start_run
 from pricecycle.store.engine import writing
 from pricecycle_workers.health import check_broker
 from pricecycle_workers.local.leftovers import end_leftovers, note_processes
-from pricecycle_workers.local.servers import find_program
+from pricecycle_workers.local.servers import find_program, is_listening
 from pricecycle_workers.settings import cluster_settings
 from tests.cluster.marks import on_postgresql
 from tests.support.cli import COMMAND
@@ -44,9 +44,12 @@ def test_an_admins_week_on_the_local_stack(folder, cli, tmp_path, monkeypatch):
         assert any("The stack is up" in line for line in killed.stdout)
         left = psutil.Process(killed.pid).children()
         killed.kill()
+    for service in (part for part in left if "pricecycle" in part.cmdline()):
+        os.killpg(service.pid, signal.SIGKILL)  # so that its heartbeat outlasts it
     stack = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     try:
         assert any("The stack is up" in line for line in stack.stdout)
+        assert is_listening(port)
         assert not any(part.is_running() and part.status() != "zombie" for part in left)
         assert "already running" in cli("stack", folder, expect=2).err
         assert (folder / "env").stat().st_mode & 0o077 == 0

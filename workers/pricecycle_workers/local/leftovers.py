@@ -24,7 +24,7 @@ def end_leftovers(file: Path, seconds: float) -> None:
     """A process is known by its start as well, since its pid may have gone to another."""
     for pid, started, how in json.loads(file.read_text() or "[]") if file.exists() else []:
         if started and _started(pid) == started:
-            log.warning("Stopping process %d, which a killed stack left running.", pid)
+            log.warning("Stopping process %d, a server or service that a killed stack left.", pid)
             for each in (how, signal.SIGKILL):
                 _signal_and_wait(pid, started, each, seconds)
 

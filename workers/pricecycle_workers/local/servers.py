@@ -41,6 +41,11 @@ def check_port(port: int) -> None:
             raise PricecycleError(f"Port {port} cannot be used: {error.strerror}.") from None
 
 
+def is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
 def find_program(name: str) -> str:
     """On PATH, where Debian keeps PostgreSQL's programs, or where `make test` installs tools."""
     debian = sorted(Path("/usr/lib/postgresql").glob("[1-9][0-9]/bin"), reverse=True)
@@ -76,10 +81,13 @@ class LocalServer(ABC):
         return self.process is not None and self.process.poll() is None
 
     def start(self) -> None:
-        """Returns once the server answers."""
-        command, log = self._command(), self.folder / "log"
+        self.spawn()
+        self.await_answer()
+
+    def spawn(self) -> None:
+        command = self._command()
         check_port(self.port)
-        with log.open("ab") as output:
+        with (self.folder / "log").open("ab") as output:
             # In a session of its own, Ctrl-C does not stop it before its clients.
             self.process = subprocess.Popen(
                 command,
@@ -90,12 +98,14 @@ class LocalServer(ABC):
                 cwd=self.folder,
                 start_new_session=True,
             )
-        deadline = time.monotonic() + _START_SECONDS
+
+    def await_answer(self) -> None:
+        deadline, log = time.monotonic() + _START_SECONDS, self.folder / "log"
         while not self._answers():
             if not self.running or time.monotonic() > deadline:
                 self.stop()
                 last = log.read_text(errors="replace").strip().rpartition("\n")[2]
-                raise PricecycleError(f"{command[0]} did not start: {last} See {log}.")
+                raise PricecycleError(f"{type(self).__name__} did not start: {last} See {log}.")
             time.sleep(0.05)
 
     def stop(self, how: signal.Signals | None = None) -> None:

@@ -10,6 +10,8 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from sqlalchemy import Engine
+
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.store.engine import connect, reading
 from pricecycle.store.models.cluster import Role
@@ -23,6 +25,7 @@ from pricecycle_workers.local.servers import (
     Redis,
     check_port,
     free_port,
+    is_listening,
     write_secret,
 )
 from pricecycle_workers.logs import log, start_logging
@@ -42,7 +45,7 @@ class _Service:
     def running(self) -> bool:
         return self.process is not None and self.process.poll() is None
 
-    def start(self) -> None:
+    def spawn(self) -> None:
         with self.log_file.open("ab") as output:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "pricecycle", *self._arguments],
@@ -79,7 +82,7 @@ class Stack:
         }
 
     def start(self) -> None:
-        """Returns once the workers and the scheduler are ready."""
+        """Returns once every service is ready."""
         start_logging(self._settings, self._postgres.password)
         end_leftovers(self._noted, _STOP_SECONDS)
         check_port(self._flower_port)
@@ -87,16 +90,15 @@ class Stack:
         self._start(self._redis)
         engine = connect(self._postgres.ensure_database("pricecycle"))
         upgrade(engine)
+        before = _heartbeats(engine)  # those of a killed stack last for a lease
         for service in self._services.values():
             self._start(service)
-        ready = 0
-        while ready < len(self._services) - 1:  # Flower has no heartbeat
+        beating = len(self._services) - 1  # Flower has no heartbeat
+        while len(_heartbeats(engine) - before) < beating or not is_listening(self._flower_port):
             time.sleep(0.2)
             for name, service in self._services.items():
                 if not service.running:
                     raise PricecycleError(f"The {name} did not start. See {service.log_file}.")
-            with reading(engine) as connection:
-                ready = sum(len(live_services(connection, role)) for role in Role)
         engine.dispose()
 
     def keep_running(self) -> None:
@@ -113,10 +115,12 @@ class Stack:
                         log.error("%s", error)
 
     def _start(self, part: LocalServer | _Service) -> None:
-        part.start()
+        part.spawn()
         parts: list[LocalServer | _Service]
         parts = [*self._services.values(), self._redis, self._postgres]
         note_processes(self._noted, [(p.process.pid, p.stop_signal) for p in parts if p.process])
+        if isinstance(part, LocalServer):
+            part.await_answer()
 
     def stop(self) -> None:
         processes = [service.process for service in self._services.values() if service.process]
@@ -132,6 +136,11 @@ class Stack:
             self._redis.stop()
             self._postgres.stop()
             self._lock.close()
+
+
+def _heartbeats(engine: Engine) -> set[str]:
+    with reading(engine) as connection:
+        return {service.name for role in Role for service in live_services(connection, role)}
 
 
 def _environment(file: Path) -> dict[str, str]:
