@@ -33,8 +33,8 @@ def exit_with_status_of(run: "Run") -> None:
 def _show_totals(run: "Run", totals: dict[str, Any]) -> None:
     up, down = totals["prices_up"], totals["prices_down"]
     say(
-        f"Prices move for {totals['series_changed']:,} series. At first, {up:,} go up, "
-        f"{down:,} go down and {run.series - up - down:,} stay."
+        f"Prices move for {totals['series_changed']:,} series. At first: {up:,} up, "
+        f"{down:,} down, {run.series - up - down:,} unchanged."
     )
     gain, baseline = totals["expected_gain"], totals["baseline"]
     share = f" ({gain / baseline:+.1%})" if baseline > 0 else ""

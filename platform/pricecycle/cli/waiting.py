@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pricecycle.cli.terminal import note, progress, warn
-from pricecycle.errors import PricecycleError, explain_error
+from pricecycle.errors import PricecycleError
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -23,7 +23,8 @@ Obstacle = Callable[[], str | None]
 """Says what holds a run up, if it is something that the store cannot see."""
 
 _LOOK_SECONDS = 0.25
-_STALLED = "No worker takes its units. Unless all are busy, `pricecycle health` names what is down."
+_STALLED = "The run stands still. If no other run keeps the workers busy, see `pricecycle health`."
+_OUTAGE = "The store cannot be reached."
 
 
 def warn_of_missing_workers(engine: "Engine") -> None:
@@ -49,7 +50,11 @@ def follow(
     from pricecycle.store.runs import find_run
 
     if wait:
-        return _wait_for(engine, run_id, settings, obstacle)
+        try:
+            return _wait_for(engine, run_id, settings, obstacle)
+        except KeyboardInterrupt:
+            note(f"Run {run_id} goes on. To end it: pricecycle runs cancel {run_id}")
+            raise
     with reading(engine) as connection:
         return find_run(connection, run_id)
 
@@ -73,8 +78,8 @@ def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obs
                     run = find_run(connection, run_id)
                     stages = {each.stage: each for each in stage_progress(connection, run)}
                     trouble = lack_of_workers(connection, run.version)
-            except OUTAGES as error:
-                trouble = f"The store cannot be reached: {explain_error(error)}."
+            except OUTAGES:
+                trouble, last_moved = _OUTAGE, time.monotonic()
             else:
                 if run.status not in LIVE:
                     return run

@@ -50,10 +50,10 @@ def submit(
     if out:
         check_destination(out)
     engine = store(db)
-    warn_of_missing_workers(engine)
     request = RunRequest(settings.batch_size, categories=tuple(categories or ()))
     with progress() as show, writing(engine, frozen=True) as connection:
         run_id = queue_run(connection, request, show)
+    warn_of_missing_workers(engine)
     try:
         send_units(engine, app, run_id)
     except BrokerDown as error:
