@@ -1,5 +1,6 @@
 """Claims, leases and retries, step by step on both databases wherever their SQL matters."""
 
+import re
 from datetime import timedelta
 from unittest.mock import patch
 
@@ -27,7 +28,7 @@ from tests.support.cluster import assert_same_results, run_now, units_of, until
 from tests.support.shops import prices_of, run_here, stock_the_store
 
 LONG, OVER = Lease("a", 600), Lease("a", -1)
-STEPS = {Stage.SNAPSHOT: "Copying the inputs", Stage.POOL: "Pooling"}
+STEPS = {Stage.SNAPSHOT: r"Copying the SKUs from \S+ to \S+", Stage.POOL: "Pooling"}
 
 
 @pytest.fixture
@@ -126,7 +127,7 @@ def test_a_batch_that_is_being_copied_outlasts_nine_deaths(shop):
     run_id, unit_id = queue(shop)
     ends = [note_death(shop, claim_unit(shop, unit_id, LONG), "killed") for _ in range(10)]
     assert ends == ["pending"] * 9 + ["failed"]
-    assert run_now(shop, run_id).error == "Copying the inputs failed: killed"
+    assert re.fullmatch(f"{STEPS[Stage.SNAPSHOT]} failed: killed", run_now(shop, run_id).error)
 
 
 @on_postgresql
@@ -181,7 +182,7 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
     assert shown["errors"][0]["stage"] == stage.name.lower()
     if stage in STEPS:
         assert first.status == "failed"
-        assert first.error == f"{STEPS[stage]} failed: ArithmeticError: bad luck"
+        assert re.fullmatch(f"{STEPS[stage]} failed: ArithmeticError: bad luck", first.error)
     else:
         (named,) = shown["failed_series"]
         assert (first.status, named["sku"], named["location"]) == ("partial", bad.sku, bad.location)

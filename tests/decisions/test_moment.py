@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from sqlalchemy import func, select, update
 
 from pricecycle.cycle.embedded import finish_run
 from pricecycle.cycle.inputs import open_inputs
@@ -12,6 +13,7 @@ from pricecycle.importing import undoing
 from pricecycle.rules.schema import Rules
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.inputs.batch import load_batch
+from pricecycle.store.models.inputs import ImportRow
 from tests.decisions.shop import WEEKS, on_both, write
 
 FILES = {
@@ -113,7 +115,33 @@ def test_the_layout_knows_which_series_have_a_price(shop, engine, approved):
 
     with reading(engine) as connection:
         inputs = open_inputs(connection, Rules())
-        series, _ = load_batch(connection, inputs.catalogue, inputs.frame, inputs.moment)
+        series, _ = load_batch(
+            connection, inputs.catalogue, inputs.frame, inputs.moment, inputs.coverage
+        )
         np.testing.assert_array_equal(inputs.priced, series.price > 0)
         unpriced = set(series.sku[~inputs.priced])
     assert unpriced == {"HIDDEN", "NEVER"} | (set() if approved else {"PLANNED"})
+
+
+def test_an_approved_retry_saw_only_its_first_runs_imports_even_once_that_is_pruned(shop, engine):
+    shop.open()
+    shop("runs", "cancel", queue(engine))
+    shop.sell(WEEKS[0], A=8, B=8)
+    retry = shop("runs", "retry", 2, "--json").json["run_id"]
+    finish_run(engine, retry, 1)
+    shop("approve", retry)
+    assert 2 in shop("runs", "prune", "--keep", 0, "--json").json["removed"]
+    shop.sell(WEEKS[1], B=8)
+    shop("run")
+    assert shop.today() == {"A": 8, "B": 8, "C": 11}
+
+
+def test_an_import_counts_from_its_end_however_long_before_it_began(shop, engine):
+    shop.open()("approve", 1)
+    shop.sell(WEEKS[0], A=8)
+    shop("import", "skus", write("skus.csv", "sku,price\nB,9.20"))
+    with writing(engine) as connection:
+        long_before = select(func.min(ImportRow.imported_at)).scalar_subquery()
+        connection.execute(update(ImportRow).values(imported_at=long_before))
+    shop("run")
+    assert shop.today() == {"A": 8, "B": 9.2, "C": 11}

@@ -12,6 +12,7 @@ from pricecycle.store.engine import reading
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import load_calendar
 from pricecycle.store.inputs.catalogue import load_catalogue
+from pricecycle.store.inputs.coverage import load_coverage
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.models import inputs
 
@@ -63,7 +64,8 @@ class Shop:
             frame = Frame(calendar.first_week, calendar.history_weeks, 4, Objective.REVENUE)
             listed = load_catalogue(connection)
             listed = listed.take(np.lexsort((listed.location, listed.sku)))
-            return frame, *load_batch(connection, listed, frame, Moment.now(connection))
+            coverage = load_coverage(connection, listed.location, frame)
+            return frame, *load_batch(connection, listed, frame, Moment.now(connection), coverage)
 
     def series(self):
         return self.batch()[1]

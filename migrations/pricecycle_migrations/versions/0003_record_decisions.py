@@ -53,6 +53,9 @@ def upgrade() -> None:
         _run_id("approvals"),
         sa.Column("approved_by", sa.Text(), nullable=False),
         sa.Column("approved_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column(
+            "last_import", sa.Integer(), nullable=False, comment="the newest that was in force then"
+        ),
         sa.Column("automatic", sa.Boolean(), nullable=False),
         sa.Column("forced", sa.Boolean(), nullable=False),
         sa.Column("note", sa.Text(), nullable=True),

@@ -16,6 +16,7 @@ from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import load_calendar
 from pricecycle.store.inputs.catalogue import Catalogue, load_catalogue
+from pricecycle.store.inputs.coverage import Coverage, load_coverage
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.sales import sold_at_a_price
 from qcasm.arrays import Bools, Ints
@@ -51,6 +52,10 @@ class Inputs:
             yield Batch(*self._load(rows), self.groups.take(rows))
 
     @cached_property
+    def coverage(self) -> Coverage:
+        return load_coverage(self.connection, self.catalogue.location, self.frame)
+
+    @cached_property
     def priced(self) -> Bools:
         """The series that have a price on record."""
         sold = np.isin(self.catalogue.id, sold_at_a_price(self.connection))
@@ -62,7 +67,8 @@ class Inputs:
         return np.asarray(priced)
 
     def _load(self, rows: Ints) -> tuple[Series, History]:
-        return load_batch(self.connection, self.catalogue.take(rows), self.frame, self.moment)
+        listed = self.catalogue.take(rows)
+        return load_batch(self.connection, listed, self.frame, self.moment, self.coverage)
 
 
 def open_inputs(connection: Connection, rules: Rules) -> Inputs:

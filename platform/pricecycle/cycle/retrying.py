@@ -38,7 +38,12 @@ _INHERITED = (
     *("objective", "series", "warnings", "schedule", "stale"),
 )
 _NOT_COPIED = ("id", "run_id", "deaths", "started_at", "finished_at", "lease_until", "error")
-_BLOCK_OF = {Stage.SUMMARISE: Block.SUMMARY, Stage.POOL: Block.POOL, Stage.FIT: Block.FITS}
+_BLOCKS_OF = {
+    Stage.SNAPSHOT: [Block.SERIES, Block.HISTORY],
+    Stage.SUMMARISE: [Block.SUMMARY],
+    Stage.POOL: [Block.POOL],
+    Stage.FIT: [Block.FITS],
+}
 
 
 def start_retry(connection: Connection, run: Run, owner: dict[str, Any] | None) -> int:
@@ -138,9 +143,9 @@ class _Batch:
         rows = sorted(row for unit in units for row in unit.rows)
         chosen = self.series.take(np.array(rows, dtype=np.int64))
         self._delete(UnitRow, UnitRow.id.in_([unit.id for unit in units]))
-        if kind := _BLOCK_OF.get(stage):
+        if kinds := _BLOCKS_OF.get(stage):
             parts = BlockRow.part.in_([unit.rows[0] if unit.rows else 0 for unit in units])
-            self._delete(BlockRow, BlockRow.kind == kind, BlockRow.batch == self.number, parts)
+            self._delete(BlockRow, BlockRow.kind.in_(kinds), BlockRow.batch == self.number, parts)
         if stage == Stage.FIT:
             self._delete(FitRow, among(FitRow.series_id, chosen.id))
         if stage == Stage.SOLVE:

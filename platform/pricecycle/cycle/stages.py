@@ -25,8 +25,8 @@ Save = Callable[[Connection], None]
 
 
 def _snapshot(stored: Stored, batch: int, _rows: Ints) -> Save:
-    listed, moment = stored.listed(batch), stored.moment()
-    series, history = load_batch(stored.connection, listed, stored.run.frame, moment)
+    listed, moment, coverage = stored.listed(batch), stored.moment(), stored.coverage()
+    series, history = load_batch(stored.connection, listed, stored.run.frame, moment, coverage)
 
     def save(store: Connection) -> None:
         save_block(store, stored.run.id, Block.SERIES, series, batch)

@@ -55,6 +55,7 @@ def start_run(connection: Connection, request: RunRequest, show: ShowProgress = 
     )
     run_id = connection.execute(added.returning(RunRow.id)).scalar_one()
     save_block(connection, run_id, Block.MOMENT, inputs.moment)
+    save_block(connection, run_id, Block.COVERAGE, inputs.coverage)
     planned = _lay_out(inputs, run_id, request, show)
     if not planned:
         raise InputError("No series has a price on record. Import sales or SKUs with prices.")

@@ -14,6 +14,7 @@ from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, load_block, load_parts, stream_blocks
 from pricecycle.store.children import base_of
 from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.coverage import Coverage
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run
@@ -36,7 +37,10 @@ class Stored:
         return base_of(self.connection, self.run.id)
 
     def moment(self) -> Moment:
-        return load_block(self.connection, self._base, Block.MOMENT, Moment)
+        return Moment.of_run(self.connection, self.run.id)
+
+    def coverage(self) -> Coverage:
+        return load_block(self.connection, self._base, Block.COVERAGE, Coverage)
 
     def listed(self, batch: int) -> Catalogue:
         """Known from the run's start. `series` has the same rows, once the batch is copied."""

@@ -31,7 +31,7 @@ DEATHS_TO_FAIL = 10
 MOST_DEATHS = 300
 
 # The stages whose units are never split, and without which no price can be stored.
-_INDISPENSABLE: dict[int, str] = {Stage.SNAPSHOT: "Copying the inputs", Stage.POOL: "Pooling"}
+_INDISPENSABLE = (Stage.SNAPSHOT, Stage.POOL)
 
 CLAIM_COLUMNS = UnitRow.__table__.c["id", "run_id", "stage", "batch", "rows", "attempt"]
 
@@ -166,7 +166,9 @@ def _give_up(connection: Connection, claim: Claim, error: str) -> UnitState | No
     for half in halves:
         label = label_of(listed.category[half])
         connection.execute(insert(UnitRow).values(rows=half.tolist(), label=label, **place))
-    if step := _INDISPENSABLE.get(claim.stage):
+    if claim.stage in _INDISPENSABLE:
+        skus = f"Copying the SKUs from {listed.sku[0]} to {listed.sku[-1]}"
+        step = "Pooling" if claim.stage == Stage.POOL else skus
         end_run(connection, claim.run_id, RunStatus.FAILED, error=f"{step} failed: {error}")
     elif claim.stage == Stage.SOLVE and not halves:
         save_unpriced(stored, claim.batch, stored.series(claim.batch).take(rows), error)

@@ -98,7 +98,8 @@ def record_approval(
     note: str | None = None,
 ) -> Approval:
     values = {"approved_by": by, "automatic": automatic, "forced": forced, "note": note}
-    connection.execute(insert(ApprovalRow).values(run_id=run.id, **values))
+    last_import = load_log(connection).latest
+    connection.execute(insert(ApprovalRow).values(run_id=run.id, last_import=last_import, **values))
     return list_approvals(connection, ApprovalRow.run_id == run.id)[0]
 
 

@@ -6,7 +6,7 @@ others' approved prices alone, and withdrawing an approval uncovers the one bene
 """
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from itertools import takewhile
 
 import numpy as np
@@ -18,9 +18,8 @@ from pricecycle.store.bulk import among, read_numbers
 from pricecycle.store.children import base_of
 from pricecycle.store.decisions import Approval, standing_approvals
 from pricecycle.store.models.results import PlanRow, PriceRow
-from pricecycle.store.models.runs import RunRow
 from pricecycle.store.results import read_rows
-from pricecycle.store.runs import Run, find_run
+from pricecycle.store.runs import Run
 from qcasm.arrays import Bools, Floats, Ints
 
 _WEEKLY = ("week", "price", "units")
@@ -67,13 +66,6 @@ def load_approved(
         run_id[cells] = approval.run_id
         until[rows] = start
     return Approved(price, units, run_id)
-
-
-def snapshot_time(connection: Connection, run_id: int) -> datetime:
-    """The moment of a run's inputs. A child or a retry shares that of its first run."""
-    base = find_run(connection, base_of(connection, run_id))
-    retried = connection.scalar(select(RunRow.created_at).filter_by(id=base.retry_of))
-    return retried or base.created_at
 
 
 def approvals_in_force(connection: Connection, run: Run) -> list[Approval]:

@@ -17,6 +17,7 @@ Rows = TypeVar("Rows", bound=Columns)
 
 class Block(StrEnum):
     MOMENT = "moment"
+    COVERAGE = "coverage"
     LISTED = "listed"
     GROUPS = "groups"
     SERIES = "series"

@@ -22,6 +22,7 @@ class Approval:
     run_id: int
     approved_by: str
     approved_at: datetime
+    last_import: int
     automatic: bool
     forced: bool
     note: str | None

@@ -9,6 +9,7 @@ CREATE TABLE approvals (
 	run_id INTEGER NOT NULL, 
 	approved_by TEXT NOT NULL, 
 	approved_at DATETIME NOT NULL, 
+	last_import INTEGER NOT NULL, 
 	automatic BOOLEAN NOT NULL, 
 	forced BOOLEAN NOT NULL, 
 	note TEXT, 
@@ -17,7 +18,7 @@ CREATE TABLE approvals (
 	withdrawal_note TEXT, 
 	CONSTRAINT approvals_run_id_fkey FOREIGN KEY(run_id) REFERENCES runs (id) ON DELETE CASCADE
 );
-INSERT INTO "approvals" VALUES(1,2,'manager','2026-12-25 08:26:20.873324',0,0,NULL,NULL,NULL,NULL);
+INSERT INTO "approvals" VALUES(1,2,'manager','2026-12-25 08:39:56.707524',5,0,0,NULL,NULL,NULL,NULL);
 CREATE TABLE blocks (
 	run_id INTEGER NOT NULL, 
 	kind TEXT NOT NULL, 
@@ -29,6 +30,7 @@ CREATE TABLE blocks (
 	CONSTRAINT blocks_run_id_fkey FOREIGN KEY(run_id) REFERENCES runs (id) ON DELETE CASCADE
 );
 INSERT INTO "blocks" VALUES(1,'moment',0,0,NULL,X'28B52FFD0048ED010054037B22696D706F727473223A207B2276616C7565223A205B312C20322C20332C20342C20355D7D2C2022617070726F76616C5D7D7D0A0100C13A0505');
+INSERT INTO "blocks" VALUES(1,'coverage',0,0,NULL,X'28B52FFD0048FD02000286141980396DE0475F48481A5D11B3A41B1272F9C8D75972D0794331808060E50115882EC836A809BA6D1D0382ED18BE634205BDED2759DC774C89BDF21D17996448E5B675FC86EFBA08DC2BDF9B5C1629C95C050300E016B87BB8985466');
 INSERT INTO "blocks" VALUES(1,'listed',0,0,NULL,X'28B52FFD0048F50600820C2D2F804BD201F3041609698C001900471BB9C7646FFFEDFF4FBAD9BD9376FB2BA347157A44BB6A0C77639202ABAFC7D864AA191DAAAAAA0EC1B35C18C8858310C1409EE5E22C0870680C6C3C0400A8AAAAEA83990DDDABE849630D1F7C2289D260630DDF046A32762421A3635F9E6BF9AE212952818ED2E4C3BE3CD7BFFC2FDFC2B57C988BBE3CD79B83E51B1438343040442E59F528319AFCB4EA1245FCF25C8D64D5DB7B26E2979FD00A5FF5F62AF2D3AA43FD290F0000C1189807EEAEB80E33C3986ED20ADAA58212E88B33F2614138A4BAA6AB5EC196C1593103');
 INSERT INTO "blocks" VALUES(1,'groups',0,0,NULL,X'28B52FFD0048ED010044037B226C6162656C223A207B2274797065223A20223C6938222C20227368617065223A205B335D7D7D0A00010002000000000000000200606065A00C');
 INSERT INTO "blocks" VALUES(1,'series',0,0,NULL,X'28B52FFD0048750C0096D3483A7045EA5C1A64F4D9FFD02EB8DAFF5757F1522FAA6AD3448A4422440BE46E22576E7B3362F1C74FC003D9126EC486079B61D84C98E1F70AC3B729370035003A00199C9BF7D75D2F61F0F791050C0B8A0DCB5F9C7A7B03C4FB20A7BEA3B1EFAFBB2417A73ED28CB3EFEF1D64C43BF5917EEE839C7A4D3E28317AB84D72981665BD9EB9C1B428EBC56AB6E96CB146282BCD5C3BE1FBEB2E7F3FA5D6B17CEADCE2CDE0FBEBAE7F7FFFFE9E33E50D22924539288510461A0605DDDDDD0D99BA3A3311836911C0AC9466118C80E9312B7D7FDD35F1672F9511C6AA81F3DA8D9371108B90232D66350138E38C33CE38E38C33A4A3DB2A4000679CADAE1CE8EEEEB62A082A124C202428D5434745A4A9B226065C18186594420996021591A6EAC36AE0982A1A3020F00221496E97A5E0C0073630031FF8C0063E639B4DC4820081CF78B181F9C0F11C1467CF8013922D4EAC0E0DC6D6DA8FBDF90E66DE23A35063D07DC31F7923501208078EEF2E726B487D5072814A221FE43929B99554A6196E65C99108D1897DAFBC657076CC');
@@ -116,11 +118,11 @@ CREATE TABLE imports (
 	CONSTRAINT imports_pkey PRIMARY KEY (id), 
 	CONSTRAINT imports_known_kind CHECK (kind IN ('sales', 'skus', 'stock', 'receipts', 'promotions'))
 );
-INSERT INTO "imports" VALUES(1,'sales','["sales.csv"]',90,'2026-12-25 08:26:19.853988',NULL,20241,20450,1,0,1,NULL);
-INSERT INTO "imports" VALUES(2,'skus','["skus.csv"]',1,'2026-12-25 08:26:19.976378',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "imports" VALUES(3,'stock','["stock.csv"]',1,'2026-12-25 08:26:20.018751',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "imports" VALUES(4,'receipts','["receipts.csv"]',1,'2026-12-25 08:26:20.059239',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "imports" VALUES(5,'promotions','["promotions.csv"]',1,'2026-12-25 08:26:20.105923',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "imports" VALUES(1,'sales','["sales.csv"]',90,'2026-12-25 08:39:55.806996',NULL,20241,20450,1,0,1,NULL);
+INSERT INTO "imports" VALUES(2,'skus','["skus.csv"]',1,'2026-12-25 08:39:55.894148',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "imports" VALUES(3,'stock','["stock.csv"]',1,'2026-12-25 08:39:55.930132',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "imports" VALUES(4,'receipts','["receipts.csv"]',1,'2026-12-25 08:39:55.960793',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "imports" VALUES(5,'promotions','["promotions.csv"]',1,'2026-12-25 08:39:56.002469',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE notices (
 	id INTEGER NOT NULL, 
 	run_id INTEGER, 
@@ -238,7 +240,7 @@ CREATE TABLE rules (
 	adopted BOOLEAN NOT NULL, 
 	CONSTRAINT rules_pkey PRIMARY KEY (version)
 );
-INSERT INTO "rules" VALUES(1,'2026-12-25 08:26:20.129948','{"horizon_weeks":4,"lead_weeks":0,"objective":null,"demand":"adjusted","caution":1.0,"stock_weeks":null,"currency_decimals":2,"rule":[{"name":"shelf prices","endings":["0.49","0.99"]}]}',1);
+INSERT INTO "rules" VALUES(1,'2026-12-25 08:39:56.024912','{"horizon_weeks":4,"lead_weeks":0,"objective":null,"demand":"adjusted","caution":1.0,"stock_weeks":null,"currency_decimals":2,"rule":[{"name":"shelf prices","endings":["0.49","0.99"]}]}',1);
 CREATE TABLE runs (
 	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
 	status TEXT NOT NULL, 
@@ -261,8 +263,8 @@ CREATE TABLE runs (
 	CONSTRAINT runs_known_status CHECK (status IN ('queued', 'running', 'succeeded', 'partial', 'failed', 'cancelled')), 
 	CONSTRAINT runs_rules_version_fkey FOREIGN KEY(rules_version) REFERENCES rules (version)
 );
-INSERT INTO "runs" VALUES(1,'succeeded',5,'0.1.0',1,NULL,'2025-12-29',30,4,'profit',3,'{"host":"laptop","pid":10613,"started":1798187174.52}','2026-12-25 08:26:20.205016','2026-12-25 08:26:20.231910','2026-12-25 08:26:20.755606','[]','{"gain_far_from_regular": 0.0, "gain_from_unusual_today": 0.0, "extra_volume": 0.0, "expected_gain": 15.25, "gain_low": -13.6, "gain_high": 44.11, "baseline": 19453.041, "worst_gap": 0.0, "unknown_gaps": 0, "prices_up": 0, "prices_down": 1, "series_changed": 1, "held": 0, "unpriced": 0, "failed": 0, "exceptions": 0, "lost_units": 0.0, "excess_units": 0.0, "raised_without_receipts": 0}',NULL,NULL,0,NULL);
-INSERT INTO "runs" VALUES(2,'succeeded',5,'0.1.0',1,NULL,'2025-12-29',30,4,'profit',3,NULL,'2026-12-25 08:26:20.811707','2026-12-25 08:26:20.810097','2026-12-25 08:26:20.826994','[]','{"gain_far_from_regular": 0.0, "gain_from_unusual_today": 0.0, "extra_volume": 0.0, "expected_gain": 15.25, "gain_low": -13.6, "gain_high": 44.11, "baseline": 19453.041, "worst_gap": 0.0, "unknown_gaps": 0, "prices_up": 0, "prices_down": 1, "series_changed": 1, "held": 0, "unpriced": 0, "failed": 0, "exceptions": 0, "lost_units": 0.0, "excess_units": 0.0, "raised_without_receipts": 0}',NULL,NULL,0,NULL);
+INSERT INTO "runs" VALUES(1,'succeeded',5,'0.1.0',1,NULL,'2025-12-29',30,4,'profit',3,'{"host":"laptop","pid":13692,"started":1798187992.92}','2026-12-25 08:39:56.090118','2026-12-25 08:39:56.116973','2026-12-25 08:39:56.600448','[]','{"gain_far_from_regular": 0.0, "gain_from_unusual_today": 0.0, "extra_volume": 0.0, "expected_gain": 15.25, "gain_low": -13.6, "gain_high": 44.11, "baseline": 19453.041, "worst_gap": 0.0, "unknown_gaps": 0, "prices_up": 0, "prices_down": 1, "series_changed": 1, "held": 0, "unpriced": 0, "failed": 0, "exceptions": 0, "lost_units": 0.0, "excess_units": 0.0, "raised_without_receipts": 0}',NULL,NULL,0,NULL);
+INSERT INTO "runs" VALUES(2,'succeeded',5,'0.1.0',1,NULL,'2025-12-29',30,4,'profit',3,NULL,'2026-12-25 08:39:56.645906','2026-12-25 08:39:56.645037','2026-12-25 08:39:56.659787','[]','{"gain_far_from_regular": 0.0, "gain_from_unusual_today": 0.0, "extra_volume": 0.0, "expected_gain": 15.25, "gain_low": -13.6, "gain_high": 44.11, "baseline": 19453.041, "worst_gap": 0.0, "unknown_gaps": 0, "prices_up": 0, "prices_down": 1, "series_changed": 1, "held": 0, "unpriced": 0, "failed": 0, "exceptions": 0, "lost_units": 0.0, "excess_units": 0.0, "raised_without_receipts": 0}',NULL,NULL,0,NULL);
 CREATE TABLE sales (
 	series_id INTEGER NOT NULL, 
 	day INTEGER NOT NULL, 
@@ -383,7 +385,7 @@ CREATE TABLE schedules (
 	created_at DATETIME NOT NULL, 
 	CONSTRAINT schedules_name_key UNIQUE (name)
 );
-INSERT INTO "schedules" VALUES(1,'weekly','0 3 * * 1','Europe/Berlin',NULL,7,NULL,'2026-12-28 02:00:00.000000','2026-12-25 08:26:20.166511');
+INSERT INTO "schedules" VALUES(1,'weekly','0 3 * * 1','Europe/Berlin',NULL,7,NULL,'2026-12-28 02:00:00.000000','2026-12-25 08:39:56.053965');
 CREATE TABLE series (
 	id INTEGER NOT NULL, 
 	sku TEXT NOT NULL, 
@@ -458,11 +460,11 @@ CREATE TABLE units (
 	CONSTRAINT units_known_state CHECK (state IN ('pending', 'running', 'done', 'split', 'failed')), 
 	CONSTRAINT units_run_id_fkey FOREIGN KEY(run_id) REFERENCES runs (id) ON DELETE CASCADE
 );
-INSERT INTO "units" VALUES(1,1,1,0,'[0, 1, 2]','Audio','done',1,'2026-12-25 08:26:20.229193','2026-12-25 08:26:20.258688',NULL,NULL,NULL,NULL,0);
-INSERT INTO "units" VALUES(2,1,2,0,'[0, 1, 2]','Audio','done',1,'2026-12-25 08:26:20.264839','2026-12-25 08:26:20.650860',NULL,NULL,NULL,NULL,0);
-INSERT INTO "units" VALUES(3,1,4,0,'[0, 1, 2]','Audio','done',1,'2026-12-25 08:26:20.672646','2026-12-25 08:26:20.700611',NULL,NULL,NULL,NULL,0);
-INSERT INTO "units" VALUES(4,1,5,0,'[0, 1, 2]','Audio','done',1,'2026-12-25 08:26:20.704988','2026-12-25 08:26:20.739852',NULL,NULL,NULL,NULL,0);
-INSERT INTO "units" VALUES(5,1,3,0,'[]','all categories','done',1,'2026-12-25 08:26:20.655193','2026-12-25 08:26:20.668655',NULL,NULL,NULL,NULL,0);
+INSERT INTO "units" VALUES(1,1,1,0,'[0, 1, 2]','Audio','done',1,'2026-12-25 08:39:56.115165','2026-12-25 08:39:56.139152',NULL,NULL,NULL,NULL,0);
+INSERT INTO "units" VALUES(2,1,2,0,'[0, 1, 2]','Audio','done',1,'2026-12-25 08:39:56.144875','2026-12-25 08:39:56.517243',NULL,NULL,NULL,NULL,0);
+INSERT INTO "units" VALUES(3,1,4,0,'[0, 1, 2]','Audio','done',1,'2026-12-25 08:39:56.535063','2026-12-25 08:39:56.555490',NULL,NULL,NULL,NULL,0);
+INSERT INTO "units" VALUES(4,1,5,0,'[0, 1, 2]','Audio','done',1,'2026-12-25 08:39:56.559408','2026-12-25 08:39:56.587367',NULL,NULL,NULL,NULL,0);
+INSERT INTO "units" VALUES(5,1,3,0,'[]','all categories','done',1,'2026-12-25 08:39:56.520651','2026-12-25 08:39:56.531574',NULL,NULL,NULL,NULL,0);
 CREATE INDEX exceptions_run_id_idx ON exceptions (run_id);
 CREATE INDEX units_run_id_state_stage_idx ON units (run_id, state, stage);
 CREATE INDEX firings_run_id_idx ON firings (run_id);

@@ -11,8 +11,8 @@ from pricecycle.money import to_amount
 from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.bulk import read_numbers
-from pricecycle.store.inputs.calendar import load_coverage
 from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.coverage import Coverage
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.prices import Dated, latest_adopted, todays_price, weeks_since_change
 from pricecycle.store.inputs.queries import for_series
@@ -26,7 +26,7 @@ APPROVED_WEEKS = 26
 
 
 def load_batch(
-    connection: Connection, listed: Catalogue, frame: Frame, moment: Moment
+    connection: Connection, listed: Catalogue, frame: Frame, moment: Moment, coverage: Coverage
 ) -> tuple[Series, History]:
     """The records of these series, in the same order. One with no price on record has NaN."""
     loader = _Loader(connection, listed, frame, moment)
@@ -55,7 +55,7 @@ def load_batch(
         promo_price_before=promo_price[:, past - 1].copy(),
         approved_price=approved.price[:, past:].copy(),
     )
-    return series, loader.with_coverage(recorded)
+    return series, coverage.applied(recorded, listed.location)
 
 
 class _Loader:
@@ -74,15 +74,6 @@ class _Loader:
         shape = (len(self._listed), self._frame.history_weeks)
         history = sum_by_week(self._sales, self._sale_rows, shape, self._start)
         return history.replace(promo=history.promo | promoted)
-
-    def with_coverage(self, history: History) -> History:
-        """A partly covered week is unknown. After launch, a week with no row may be a zero."""
-        complete, absent_is_zero = load_coverage(
-            self._connection, self._log, self._listed.location, self._start, history.units.shape[1]
-        )
-        launched = np.logical_or.accumulate(history.units > 0, axis=1)
-        units = np.where(np.isnan(history.units) & launched & absent_is_zero, 0.0, history.units)
-        return history.replace(units=np.where(complete, units, np.nan))
 
     def approved(self, history: History) -> Approved:
         """For the weeks of history and then of the plan. Sales make earlier plans needless."""

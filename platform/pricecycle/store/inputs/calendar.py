@@ -2,16 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from sqlalchemy import Connection, Row, select
 
 from pricecycle.days import to_date, to_day, week_of, weekday
 from pricecycle.errors import InputError
-from pricecycle.records.columns import Texts
 from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow
 from qcasm.arrays import Bools, Ints
@@ -38,7 +35,7 @@ class ImportLog:
 
     @property
     def latest(self) -> int:
-        return int(self.imports[-1].id)
+        return int(self.imports[-1].id) if self.imports else 0
 
     @property
     def sales(self) -> list[Row[Any]]:
@@ -103,29 +100,9 @@ def complete_weeks(connection: Connection, log: ImportLog) -> Ints:
         in_force(CoverageRow, "first_day", "last_day").distinct()
     ):
         covered[0, first - start : last - start + 1] = True
-    return start + 7 * np.flatnonzero(_whole_weeks(covered, start, log)[0])
+    return start + 7 * np.flatnonzero(whole_weeks(covered, start, log)[0])
 
 
-def load_coverage(
-    connection: Connection, log: ImportLog, locations: Texts, start: int, weeks: int
-) -> tuple[Bools, Bools]:
-    """For each of these locations and weeks: is it complete, and does no row mean no sales?"""
-    rows, distinct = pd.factorize(locations)
-    row_of = {location: row for row, location in enumerate(distinct)}
-    names = ("location", "first_day", "last_day", "absent_is_zero")
-    spans = in_force(CoverageRow, *names, after=log.latest)
-    ordered = spans.order_by(*CoverageRow.__table__.c["import_id", *names[1:]])
-    covered = np.zeros((len(distinct), 7 * weeks), dtype=bool)
-    absent_is_zero = np.zeros((len(distinct), weeks), dtype=bool)
-    found = connection.execute(ordered).all()
-    for (first, last, is_zero), alike in groupby(found, lambda span: span[1:]):
-        own = [row_of[span.location] for span in alike if span.location in row_of]
-        days = slice(max(first - start, 0), max(last - start + 1, 0))
-        covered[own, days] = True
-        absent_is_zero[own, days.start // 7 : (days.stop + 6) // 7] = is_zero
-    return _whole_weeks(covered, start, log)[rows], absent_is_zero[rows]
-
-
-def _whole_weeks(covered: Bools, start: int, log: ImportLog) -> Bools:
+def whole_weeks(covered: Bools, start: int, log: ImportLog) -> Bools:
     closed = np.roll(log.closed_weekdays(), -weekday(start))
     return np.asarray((covered.reshape(len(covered), -1, 7) | closed).all(axis=2))

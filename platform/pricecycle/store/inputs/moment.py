@@ -10,6 +10,7 @@ from sqlalchemy import Connection, exists
 
 from pricecycle.errors import InputError
 from pricecycle.store.blocks import Block, load_block
+from pricecycle.store.children import base_of
 from pricecycle.store.decisions import Approval, list_approvals, standing_approvals
 from pricecycle.store.inputs.calendar import ImportLog, load_log
 from pricecycle.store.models.decisions import ApprovalRow
@@ -26,6 +27,11 @@ class Moment:
     def now(cls, connection: Connection) -> "Moment":
         imports, approvals = load_log(connection).imports, standing_approvals(connection)
         return cls([row.id for row in imports], [approval.id for approval in approvals])
+
+    @classmethod
+    def of_run(cls, connection: Connection, run_id: int) -> "Moment":
+        """A child or a retry has that of its first run."""
+        return load_block(connection, base_of(connection, run_id), Block.MOMENT, cls)
 
     def log(self, connection: Connection) -> ImportLog:
         left = {row.id: row for row in load_log(connection).imports}
@@ -46,6 +52,6 @@ def run_awaiting(connection: Connection, import_id: int) -> int | None:
         UnitRow.run_id == RunRow.id, UnitRow.stage == Stage.SNAPSHOT, UnitRow.state.in_(UNFINISHED)
     )
     for run in list_runs(connection, RunRow.status.in_(LIVE), copying):
-        if import_id in load_block(connection, run.id, Block.MOMENT, Moment).imports:
+        if import_id in Moment.of_run(connection, run.id).imports:
             return run.id
     return None

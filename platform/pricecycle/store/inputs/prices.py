@@ -11,9 +11,10 @@ import numpy as np
 from sqlalchemy import Connection
 
 from pricecycle.money import to_amount
-from pricecycle.store.approved import Approved, snapshot_time
+from pricecycle.store.approved import Approved
 from pricecycle.store.decisions import Approval
 from pricecycle.store.inputs.calendar import ImportLog
+from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.sales import Sales
 from qcasm.arrays import Floats, Ints
 
@@ -59,13 +60,11 @@ def latest_adopted(
     """`approved` covers the weeks from the day `start`."""
     runs, which = np.unique(approved.run_id, return_inverse=True)
     seen, last_import = np.zeros((2, len(runs)), np.int64)
-    times = {approval.run_id: approval.approved_at for approval in approvals}
+    imported = {approval.run_id: approval.last_import for approval in approvals}
     for place in np.flatnonzero(runs):
-        planned_at, approved_at = snapshot_time(connection, int(runs[place])), times[runs[place]]
-        seen[place] = max((r.last_day for r in log.sales if r.imported_at <= planned_at), default=0)
-        last_import[place] = max(
-            (row.id for row in log.imports if row.imported_at <= approved_at), default=0
-        )
+        known_then = set(Moment.of_run(connection, int(runs[place])).imports)
+        seen[place] = max((row.last_day for row in log.sales if row.id in known_then), default=0)
+        last_import[place] = imported[runs[place]]
     # It holds from a morning: of its week's first day, or of the day after the sales that it saw.
     day = np.maximum(start + 7 * np.arange(which.shape[1]) - 1, seen[which]) + 0.5
     reached = max(log.last_day, start + 7 * history_weeks - 1)

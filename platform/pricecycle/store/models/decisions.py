@@ -49,6 +49,7 @@ class ApprovalRow(Base):
     run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), index=True)
     approved_by: Mapped[str]
     approved_at: Mapped[datetime] = mapped_column(default=now)
+    last_import: Mapped[int] = mapped_column(comment="the newest that was in force then")
     automatic: Mapped[bool]
     forced: Mapped[bool]
     note: Mapped[str | None]
