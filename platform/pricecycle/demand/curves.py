@@ -67,8 +67,7 @@ def _weights(span: int) -> Floats:
 
 def _bend(prices: Floats, units: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Where the two best lines cross, or NaN if one line will do. Errors are relative."""
-    convex, concave = (fit_curves(prices, units, f, weights / units) for f in ("convex", "concave"))
-    lines = np.where((convex.loss <= concave.loss)[:, None, None], convex.lines, concave.lines)
+    lines = _best_lines(prices, units, weights / units)
     (a, b), (c, d) = lines.transpose(1, 2, 0)
     (low, high), (most, least) = prices[:, [0, -1]].T, units[:, [0, -1]].T
     price = (a - c) / np.where(b == d, np.nan, b - d)
@@ -77,3 +76,14 @@ def _bend(prices: Floats, units: Floats, weights: Floats) -> tuple[Floats, Float
     bends = np.abs(sold - most - place * (least - most)) > STRAIGHT * sold
     kept = bends & (np.abs(place - 0.5) < 0.49)
     return np.where(kept, price, np.nan), np.where(kept, sold, np.nan)
+
+
+def _best_lines(prices: Floats, units: Floats, weights: Floats) -> Floats:
+    """The better of a convex and a concave pair."""
+    convex = fit_curves(prices, units, "convex", weights)
+    # No concave curve fits convex points better than a line does, and most spans are convex.
+    rows = np.flatnonzero((np.diff(np.diff(units) / np.diff(prices)) < 0).any(axis=1))
+    concave = fit_curves(prices[rows], units[rows], "concave", weights[rows])
+    better = concave.loss < convex.loss[rows]
+    convex.lines[rows[better]] = concave.lines[better]
+    return convex.lines

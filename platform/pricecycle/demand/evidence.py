@@ -23,9 +23,10 @@ class Evidence(Columns):
 
     def widened(self, variance: Floats) -> "Evidence":
         """What this says about a group's mean, around which members vary by `variance`."""
-        both = np.ascontiguousarray(np.concatenate([self.precision, self.shift[..., None]], axis=2))
-        _widen(both, np.broadcast_to(variance, self.shift.shape).copy())
-        return Evidence(both[..., :-1], both[..., -1])
+        widened = Evidence(self.precision.copy(), self.shift.copy())
+        variance = np.broadcast_to(variance, self.shift.shape).copy()
+        _widen(widened.precision, widened.shift, variance, np.empty(variance.shape[1]))
+        return widened
 
     def scaled(self, weight: Floats | Bools) -> "Evidence":
         return Evidence(self.precision * weight[:, None, None], self.shift * weight[:, None])
@@ -53,11 +54,11 @@ class Belief(Columns):
 
     def member(self, widened: Evidence, variance: Floats) -> "Belief":
         """The belief about a member, whose `widened` evidence this belief about its group holds."""
-        kept = np.eye(self.mean.shape[1]) - variance[..., None] * widened.precision
-        covariance = product(product(kept, self.covariance), kept.swapaxes(1, 2))
-        covariance += kept * variance[..., None, :]
-        mean = self.mean + variance * widened.pull(self.mean)
-        return Belief(mean, covariance)
+        variance = np.broadcast_to(variance, self.mean.shape).copy()
+        covariance = np.empty(self.covariance.shape)
+        group, precision = _packed(self.covariance), _packed(widened.precision)
+        _hand_down(group, precision, variance, covariance, np.empty((2, *covariance.shape[1:])))
+        return Belief(self.mean + variance * widened.pull(self.mean), covariance)
 
     def without(self, term: int, rows: Bools) -> "Belief":
         """The belief given that, in those rows, one coefficient is zero."""
@@ -82,15 +83,18 @@ def diagonal(variance: Floats) -> Floats:
 def times(matrices: Floats, vectors: Floats) -> Floats:
     """Each row's matrix times its vector. One matrix may serve all rows."""
     results = np.empty((len(vectors), matrices.shape[1]))
-    # One layout of arrays means one compilation.
-    matrices, vectors = (np.require(part, np.float64, ["C", "W"]) for part in (matrices, vectors))
-    _times(matrices, vectors, results)
+    _times(_packed(matrices), _packed(vectors), results)
     return results
 
 
 def product(left: Floats, right: Floats) -> Floats:
     # matmul picks its method by the strides, which for one row may differ from those for many.
     return np.ascontiguousarray(left) @ np.ascontiguousarray(right)
+
+
+def _packed(values: Floats) -> Floats:
+    # One layout of arrays means one compilation.
+    return np.require(values, np.float64, ["C", "W"])
 
 
 @kernel
@@ -106,17 +110,40 @@ def _times(matrices: Floats, vectors: Floats, results: Floats) -> None:
 
 
 @kernel
-def _widen(both: Floats, variance: Floats) -> None:
-    """Integrate out each coefficient's deviation in turn, from rows of precision and shift."""
-    count, size, width = both.shape
+def _widen(precision: Floats, shift: Floats, variance: Floats, line: Floats) -> None:
+    """Integrate out each coefficient's deviation in turn."""
+    count, size = shift.shape
     for row in range(count):
         for pivot in range(size):
-            kept = 1 / (1 + variance[row, pivot] * both[row, pivot, pivot])
+            # With a copy of the pivot's line, the loop below has no branch and is vectorised.
+            for other in range(size):
+                line[other] = precision[row, pivot, other]
+            own, spread = shift[row, pivot], variance[row, pivot]
+            kept = 1 / (1 + spread * line[pivot])
             for term in range(size):
-                factor = both[row, term, pivot] * variance[row, pivot] * kept
-                if term == pivot or factor == 0:
-                    continue
-                for other in range(width):
-                    both[row, term, other] -= factor * both[row, pivot, other]
-            for other in range(width):
-                both[row, pivot, other] *= kept
+                factor = line[term] * spread * kept
+                for other in range(size):
+                    precision[row, term, other] -= factor * line[other]
+                shift[row, term] -= factor * own
+            for other in range(size):
+                precision[row, pivot, other] = line[other] * kept
+            shift[row, pivot] = own * kept
+
+
+@kernel
+def _hand_down(
+    group: Floats, precision: Floats, variance: Floats, member: Floats, room: Floats
+) -> None:
+    """Each row's covariance, `member = kept @ (group @ kept.T + diag(variance))`."""
+    count, size = variance.shape
+    kept, half = room[0], room[1]
+    for row in range(count):
+        for term in range(size):
+            for other in range(size):
+                kept[term, other] = -variance[row, term] * precision[row, term, other]
+        for term in range(size):
+            kept[term, term] += 1
+        np.dot(group[row], kept.T, half)
+        for term in range(size):
+            half[term, term] += variance[row, term]
+        np.dot(kept, half, member[row])

@@ -42,10 +42,9 @@ def gather(regression: Regression) -> tuple[Evidence, Floats]:
 
     The last level was learned at those means, so it is independent of the coefficients there.
     """
-    count, _, size = regression.terms.shape
-    products, recent = np.zeros((count, size + 1, size + 1)), np.zeros((count, size + 1))
-    _filter(regression, products, recent, np.empty(size + 1))
-    products += np.tril(products, -1).swapaxes(1, 2)
+    count, weeks, size = regression.terms.shape
+    products, recent = np.empty((count, size + 1, size + 1)), np.zeros((count, size + 1))
+    _filter(regression, products, recent, *np.empty((2, weeks, size + 1)))
     return Evidence(products[:, :size, :size], products[:, :size, size]), recent[:, :size]
 
 
@@ -65,7 +64,9 @@ def drift_from(level: Level, weight: Floats, usual: Floats | float, trust: float
 
 
 @kernel
-def _filter(regression: Regression, products: Floats, recent: Floats, surprise: Floats) -> None:
+def _filter(
+    regression: Regression, products: Floats, recent: Floats, surprise: Floats, weighted: Floats
+) -> None:
     """Filter each term and the target alike, and sum the products of their surprises."""
     terms, target, weight, drift = regression
     count, weeks, size = terms.shape
@@ -73,20 +74,17 @@ def _filter(regression: Regression, products: Floats, recent: Floats, surprise: 
         variance = UNKNOWN_LEVEL
         for week in range(weeks):
             variance += drift[row, week]
-            if weight[row, week] <= 0:
-                continue
             kept = 1 / (1 + variance * weight[row, week])
+            worth = weight[row, week] * kept
             for term in range(size):
-                surprise[term] = terms[row, week, term] - recent[row, term]
-            surprise[size] = target[row, week] - recent[row, size]
-            for term in range(size + 1):
-                if surprise[term] == 0:
-                    continue
-                recent[row, term] += (1 - kept) * surprise[term]
-                scaled = surprise[term] * weight[row, week] * kept
-                for other in range(term + 1):
-                    products[row, term, other] += scaled * surprise[other]
+                new = terms[row, week, term] - recent[row, term]
+                recent[row, term] += (1 - kept) * new
+                surprise[week, term], weighted[week, term] = new, worth * new
+            new = target[row, week] - recent[row, size]
+            recent[row, size] += (1 - kept) * new
+            surprise[week, size], weighted[week, size] = new, worth * new
             variance *= kept
+        np.dot(weighted.T, surprise, products[row])
 
 
 @kernel

@@ -145,7 +145,7 @@ class Learner:
         self.sku_evidence = together.scaled(self.independence)
         self.sku_belief, self.belief = self.beliefs(self.sku_variance)
         self.coefficients = plausible(self.belief)
-        self.own_share = (self.belief.covariance * evidence.precision).sum(axis=2)
+        self.own_share = np.einsum("nij,nij->ni", self.belief.covariance, evidence.precision)
 
         self.level = smooth(self.regression, self.coefficients)
         step = np.clip(self.level.fitted - self.log_centre, -LARGEST_STEP, LARGEST_STEP)

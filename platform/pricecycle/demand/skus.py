@@ -27,7 +27,8 @@ class Skus:
         return np.diff(self.first, append=len(self.of))
 
     def total(self, values: Floats | Bools) -> Floats:
-        floats = np.array(values, dtype=np.float64, order="C")
+        """The result may be `values` itself."""
+        floats = np.ascontiguousarray(values, dtype=np.float64)
         alone = len(self.first) == len(self.of)
         return floats if alone else np.add.reduceat(floats, self.first, axis=0)
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
 from pricecycle.demand.margins import margin_at
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History, Series
 from qcasm.arrays import Bools, Floats, Ints
+from qcasm.compiling import kernel
 
 WEEKS_USED = 156
 """Older weeks are left out: three years show a season, and the market of ten years ago is gone."""
@@ -101,8 +101,29 @@ def running_median(values: Floats, window: int) -> Floats:
     """The median of the weeks around each week, mirrored at the ends."""
     half = window // 2
     padded = np.pad(values, ((0, 0), (half, half)), mode="reflect")
-    # scipy's filter is several times faster on one long row.
-    return median_filter(padded.ravel(), window).reshape(padded.shape)[:, half:-half].copy()
+    medians = np.empty(values.shape)
+    _slide(np.ascontiguousarray(padded), medians, np.empty(window + 1), np.empty(window + 1))
+    return medians
+
+
+@kernel
+def _slide(padded: Floats, medians: Floats, ordered: Floats, rest: Floats) -> None:
+    """Keep the window in order as it moves. No branch depends on the values, which would stall."""
+    window = len(ordered) - 1
+    for row in range(len(padded)):
+        for place in range(window + 1):
+            ordered[place] = rest[place] = np.inf
+        rest[0] = -np.inf
+        for week in range(padded.shape[1]):
+            old = padded[row, week - window] if week >= window else np.inf
+            new = padded[row, week]
+            for place in range(window - 1):
+                here, after = ordered[place], ordered[place + 1]
+                rest[place + 1] = here if here < old else after
+            for place in range(window):
+                ordered[place] = min(max(rest[place], new), rest[place + 1])
+            if week >= window - 1:
+                medians[row, week - window + 1] = ordered[window // 2]
 
 
 def _recent(column: NDArray[Any]) -> NDArray[Any]:
