@@ -5,9 +5,11 @@ breakpoint makes a flat curve. Demand is `max(0, curve(price))`.
 """
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations
+from operator import ge, lt
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,9 +33,9 @@ class Curve:
             raise ValueError("a curve needs one or more prices, and units for each")
         if not all(map(math.isfinite, self.prices + self.units)):
             raise ValueError("a curve's prices and units must be finite")
-        if any(left >= right for left, right in pairwise(self.prices)):
+        if any(map(ge, self.prices, self.prices[1:])):
             raise ValueError("a curve's prices must be in rising order, without repeats")
-        if any(left < right for left, right in pairwise(self.units)):
+        if any(map(lt, self.units, self.units[1:])):
             raise ValueError("a curve's units must not rise with price")
 
     @classmethod
@@ -59,3 +61,17 @@ class Curve:
         piece = prices[1:-1].searchsorted(at, side="right")
         slope = (units[1:] - units[:-1]) / (prices[1:] - prices[:-1])
         return np.maximum(units[piece] + slope[piece] * (at - prices[piece]), 0.0)
+
+    def along(self, path: Iterable[float], season: Iterable[float]) -> list[float]:
+        """`season * demand(path)`. A path is too short for numpy to pay, and repeats its prices."""
+        prices, units = self.prices, self.units
+        if len(prices) == 1:
+            return [factor * max(units[0], 0.0) for factor in season]
+        demand, last, sold = [], math.nan, 0.0
+        for price, factor in zip(path, season, strict=True):
+            if price != last:
+                piece = bisect_right(prices, price, 1, len(prices) - 1) - 1
+                slope = (units[piece + 1] - units[piece]) / (prices[piece + 1] - prices[piece])
+                last, sold = price, max(units[piece] + slope * (price - prices[piece]), 0.0)
+            demand.append(factor * sold)
+        return demand

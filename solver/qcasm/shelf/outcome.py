@@ -1,5 +1,6 @@
 """What a path of prices is worth."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -39,13 +40,17 @@ def appraise(terms: Terms, path: Path) -> Outcome:
 
 def _sell_at(terms: Terms, seller: Seller, path: Path) -> Sales:
     series = seller.series
-    prices = np.array([*series.lead[: terms.start], *path[terms.start :]]) / terms.scale
-    demand = seller.season * series.curve.demand(prices)
+    prices = [price / terms.scale for price in (*series.lead[: terms.start], *path[terms.start :])]
+    demand = series.curve.along(prices, seller.season.tolist())
     if terms.promotion:
-        demand[_promoted(terms, path)] *= series.lift
-    flow = sell(seller.supply, demand.tolist())
-    value = float((prices - series.cost) @ flow.sold) + flow.value
-    return Sales(flow, value, float(seller.caution @ np.abs(prices - series.today / terms.scale)))
+        for week in compress(range(terms.weeks), _promoted(terms, path)):
+            demand[week] *= series.lift
+    flow = sell(seller.supply, demand)
+    today, value, penalty = series.today / terms.scale, flow.value, 0.0
+    for price, sold, caution in zip(prices, flow.sold, seller.caution.tolist(), strict=True):
+        value += (price - series.cost) * sold
+        penalty += caution * abs(price - today)
+    return Sales(flow, float(value), float(penalty))
 
 
 def _promoted(terms: Terms, path: Path) -> list[bool]:

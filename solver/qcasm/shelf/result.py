@@ -48,7 +48,11 @@ class ShelfPlan:
     @property
     def gap(self) -> float:
         """How far the objective may lie below the best, as a share of the larger of the two."""
-        if self.bound == math.inf:
-            return 1.0
-        size = max(abs(self.bound), abs(self.objective))
-        return max(self.bound - self.objective, 0.0) / size if size else 0.0
+        return gap_between(self.objective, self.bound)
+
+
+def gap_between(objective: float, bound: float) -> float:
+    if bound == math.inf:
+        return 1.0
+    size = max(abs(bound), abs(objective))
+    return max(bound - objective, 0.0) / size if size else 0.0

@@ -8,15 +8,16 @@ few prices that break a step or a link.
 
 import math
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import accumulate, groupby
+from operator import mul, sub
 
 import numpy as np
 
-from qcasm.arrays import Bools, Floats
+from qcasm.arrays import Floats
 from qcasm.shelf.continuous import Relaxed
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Path
-from qcasm.shelf.terms import Group, Terms, distinct
+from qcasm.shelf.terms import NOTHING, Group, Span, Terms, distinct
 
 _NOISE = 1e-3
 """Absolute, in integer prices: a continuous price this near a rung is on it."""
@@ -42,8 +43,9 @@ def roundings(narrower: Narrower, box: Box, relaxed: Relaxed) -> Iterator[list[P
     """Allowed plans near the continuous one, for a plain group."""
     prices = []
     for at, terms in enumerate(narrower.group.items):
-        options = _neighbours(narrower, box, at, relaxed.prices[at] * terms.scale)
-        prices += _choose(terms, options, relaxed.prices[at], relaxed.shadows[at])
+        ideal = relaxed.prices[at].tolist()
+        below, above = _neighbours(narrower, box, at, ideal)
+        prices += _choose(terms, below, above, ideal, relaxed.shadows[at][0])
     for repaired in _repairs(narrower, box, prices):
         paths = allowed_paths(narrower, repaired)
         if paths:
@@ -75,63 +77,91 @@ def allowed_paths(narrower: Narrower, prices: list[int]) -> list[Path] | None:
     return paths
 
 
-def _neighbours(narrower: Narrower, box: Box, item: int, prices: Floats) -> list[Path]:
+def _neighbours(narrower: Narrower, box: Box, item: int, ideal: list[float]) -> tuple[Path, Path]:
     """The rungs below and above each price. An odd price of today's is one while it is kept."""
     terms = narrower.group.items[item]
     below, above = terms.lead, terms.lead
     kept, changed = terms.kept, False
-    for week, price in enumerate(prices.tolist()[terms.start :], terms.start):
+    last_inputs, rungs = None, NOTHING
+    for week in range(terms.start, terms.weeks):
         at = item * box.weeks + week
-        low, high = box.low[at], box.high[at]
-        down = narrower.round_down(at, min(max(math.floor(price + _NOISE), low), high))
-        up = down
-        if down < min(price - _NOISE, high):
-            up = narrower.round_up(at, down + 1)
+        price, low, high = ideal[week] * terms.scale, box.low[at], box.high[at]
+        price = low if price < low else high if price > high else price
+        inputs = (price, terms.regular[week], terms.ladders[week])
+        if inputs != last_inputs:
+            last_inputs, rungs = inputs, _rungs_around(narrower, at, price)
+        down, up = rungs
         changed = changed or not down == up == kept
-        if changed and kept in (down, up) and not terms.allows_new(week, kept):
+        if changed and kept in rungs and not terms.allows_new(week, kept):
             down = max(narrower.round_down(at, down - (down == kept)), low)
             up = min(narrower.round_up(at, up + (up == kept)), high)
         below.append(down)
         above.append(up)
-    return [below, above]
+    return below, above
 
 
-def _choose(terms: Terms, options: list[Path], ideal: Floats, shadows: Floats) -> Path:
-    if options[0] == options[1]:
-        return options[0]
-    seller = terms.sellers[0]
-    series = seller.series
-    prices = np.array([*options, options[0]]) / terms.scale
-    prices[2] = ideal
-    demand = seller.season * series.curve.demand(prices)
-    cost = series.cost
-    if seller.supply:
-        cost += np.pad(seller.supply.worth(), (0, terms.weeks - seller.supply.weeks))
-    distance = np.abs(prices - series.today / terms.scale)
-    gain = (prices - cost - shadows[0]) * demand - (seller.caution + 1e-9) * distance
-    extra = demand[:2] - demand[2]
-    up, surplus, first = gain[1] > gain[0], 0.0, 0
-    trifle = _TRIFLE * abs((prices[2] - cost) @ demand[2])
-    for shadow, run in groupby(shadows[0].round(9).tolist()):
-        weeks = slice(first, first + len(list(run)))
-        if shadow:
-            up[weeks] = _stepping_down(extra[:, weeks], surplus, shadow, trifle)
-        surplus += np.where(up, extra[1], extra[0])[weeks].sum()
-        first = weeks.stop
-    return np.where(up, options[1], options[0]).tolist()
+def _rungs_around(narrower: Narrower, at: int, price: float) -> Span:
+    down = narrower.round_down(at, math.floor(price + _NOISE))
+    return down, narrower.round_up(at, down + 1) if down < price - _NOISE else down
 
 
-def _stepping_down(extra: Floats, surplus: float, shadow: float, trifle: float) -> Bools:
-    """Which weeks round up, in a run that shares one shadow price: the first so many.
+def _choose(terms: Terms, below: Path, above: Path, ideal: list[float], shadows: Floats) -> Path:
+    if below == above:
+        return below
+    seller, weeks = terms.sellers[0], terms.weeks
+    curve, season = seller.series.curve, seller.season.tolist()
+    costs = [seller.series.cost] * weeks
+    for week, worth in enumerate(seller.supply.worth() if seller.supply else ()):
+        costs[week] += worth
+    lower, higher = ([price / terms.scale for price in path] for path in (below, above))
+    more, fewer = curve.along(lower, season), curve.along(higher, season)
+    today = seller.series.today / terms.scale
+    up = [
+        (high - cost - shadow) * at_high - (caution + 1e-9) * abs(high - today)
+        > (low - cost - shadow) * at_low - (caution + 1e-9) * abs(low - today)
+        for low, high, at_low, at_high, cost, shadow, caution in zip(
+            lower,
+            higher,
+            more,
+            fewer,
+            costs,
+            shadows.tolist(),
+            seller.caution.tolist(),
+            strict=True,
+        )
+    ]
+    if np.count_nonzero(shadows):
+        planned = curve.along(ideal, season)
+        trifle = _TRIFLE * abs(sum(map(mul, map(sub, ideal, costs), planned)))
+        extra = list(map(sub, more, planned)), list(map(sub, fewer, planned))
+        _follow_stock(up, extra, shadows.round(9).tolist(), trifle)
+    return [above[week] if up[week] else below[week] for week in range(weeks)]
 
-    `extra` (down or up, week) is the sales beyond the continuous plan's, and `surplus` those of
-    earlier weeks. Alternating would track the plan no better, and flip the price by a coin.
+
+def _follow_stock(
+    up: list[bool], extra: tuple[list[float], list[float]], shadows: list[float], trifle: float
+) -> None:
+    """In each run of weeks that share a shadow price, round up just the first so many.
+
+    `extra` (down or up, week) is the sales beyond the continuous plan's. Alternating would track
+    that plan no better, and flip the price by a coin.
     """
-    count = extra.shape[1]
-    totals = surplus + extra[0].sum() + np.cumsum([0.0, *(extra[1] - extra[0])])
+    surplus = 0.0
+    for shadow, run in groupby(range(len(up)), shadows.__getitem__):
+        weeks = list(run)
+        if shadow:
+            all_down = surplus + sum(extra[0][week] for week in weeks)
+            changes = accumulate((extra[1][week] - extra[0][week] for week in weeks), initial=0.0)
+            ups = _count_ups([all_down + change for change in changes], shadow, trifle)
+            up[weeks[0] : weeks[-1] + 1] = [True] * ups + [False] * (len(weeks) - ups)
+        surplus += sum(extra[up[week]][week] for week in weeks)
+
+
+def _count_ups(totals: list[float], shadow: float, trifle: float) -> int:
+    """`totals[k]` is the extra sales by the run's end, if its first k weeks round up."""
+    count = len(totals) - 1
     if shadow > 0:
-        steady, ups = count, min(np.count_nonzero(totals > 0), count)
+        steady, ups = count, min(sum(total > 0 for total in totals), count)
     else:
-        steady, ups = 0, max(np.count_nonzero(totals >= 0) - 1, 0)
-    worthwhile = shadow * (totals[ups] - totals[steady]) > trifle
-    return np.arange(count) < (ups if worthwhile else steady)
+        steady, ups = 0, max(sum(total >= 0 for total in totals) - 1, 0)
+    return ups if shadow * (totals[ups] - totals[steady]) > trifle else steady

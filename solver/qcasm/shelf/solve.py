@@ -17,7 +17,7 @@ from qcasm.shelf.continuous import Relaxed, relax
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Outcome, Path, appraise, item_plan
 from qcasm.shelf.problem import ShelfProblem
-from qcasm.shelf.result import ItemPlan, ShelfPlan
+from qcasm.shelf.result import ItemPlan, ShelfPlan, gap_between
 from qcasm.shelf.rounding import allowed_paths, is_plain, roundings
 from qcasm.shelf.search import LadderSearch, without_demand
 from qcasm.shelf.terms import Group, Terms, distinct, read_group
@@ -235,5 +235,6 @@ def _as_it_is(group: Group, paths: list[Path]) -> ShelfPlan:
 def _plan(group: Group, outcomes: list[Outcome], shadows: list[Floats], bound: float) -> ShelfPlan:
     objective = float(sum(outcome.objective for outcome in outcomes))
     items = tuple(map(item_plan, group.items, outcomes, shadows))
-    plan = ShelfPlan(Status.FEASIBLE, items, objective, float(max(bound, objective)))
-    return replace(plan, status=Status.OPTIMAL) if plan.gap <= settings.OPTIMAL_GAP else plan
+    bound = float(max(bound, objective))
+    proven = gap_between(objective, bound) <= settings.OPTIMAL_GAP
+    return ShelfPlan(Status.OPTIMAL if proven else Status.FEASIBLE, items, objective, bound)

@@ -1,6 +1,7 @@
 """An item's limits, checked and spelled out week by week."""
 
 import math
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import repeat
@@ -9,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qcasm.arrays import Floats, Ints
+from qcasm.arrays import Floats
 from qcasm.shelf.ladder import Ladder
 from qcasm.shelf.problem import NO_CEILING, Item, Link, Series, ShelfProblem, Step, Window
 from qcasm.shelf.stock import Supply, supply_of
@@ -37,12 +38,15 @@ class Seller:
 @dataclass(frozen=True, slots=True)
 class Terms:
     item: Item
+    weeks: int
     scale: int
     sellers: tuple[Seller, ...]
     start: int
     """The first week after the lead."""
     before: tuple[int, ...]
     """The distinct prices of the series in the week before `start`."""
+    kept: int | None
+    """The price that may be kept off the ladder."""
     steps: Sequence[Step]
     ladders: Sequence[Ladder]
     limits: list[Span]
@@ -53,18 +57,9 @@ class Terms:
     """A charge for each unit of money away from today's price, beyond what settles ties."""
 
     @property
-    def weeks(self) -> int:
-        return len(self.limits)
-
-    @property
-    def kept(self) -> int | None:
-        """The price that may be kept off the ladder."""
-        return self.before[0] if len(self.before) == 1 else None
-
-    @property
     def origin(self) -> int:
         """The price from which paths start: one that no plan can take, if none may be kept."""
-        return self.before[0] if len(self.before) == 1 else -1
+        return -1 if self.kept is None else self.kept
 
     @property
     def lead(self) -> list[int]:
@@ -148,10 +143,12 @@ def _read_item(item: Item, weeks: int, scale: int) -> Terms:
     promotion = _spans(item.promotion.window, weeks)[start:] if item.promotion else []
     return Terms(
         item,
+        weeks,
         scale,
         tuple(_read_series(series, weeks) for series in item.series),
         start,
         tuple(sorted(before)),
+        min(before) if len(before) == 1 else None,
         steps,
         ladders,
         _spans(item.limits, weeks),
@@ -163,11 +160,8 @@ def _read_item(item: Item, weeks: int, scale: int) -> Terms:
 def _spans(window: Window, weeks: int) -> list[Span]:
     if len(window.low) != weeks or len(window.high) != weeks:
         raise ValueError(f"a window needs {weeks} lows and highs")
-    return list(zip(_integers(window.low), _integers(window.high), strict=True))
-
-
-def _integers(prices: Sequence[int] | Ints) -> list[int]:
-    return np.asarray(prices).astype(np.int64, casting="safe", copy=False).tolist()
+    # An array refuses all but whole numbers of 64 bits.
+    return list(zip(array("q", window.low), array("q", window.high), strict=True))
 
 
 def _read_series(series: Series, weeks: int) -> Seller:
