@@ -83,7 +83,7 @@ class _Explainer:
     def explain(self, markets: Markets, at: Position, pulls: Pulls) -> None:
         row = self.row
         rungs = {-1: at.rung_below[row].tolist(), 1: at.rung_above[row].tolist()}
-        if markets.hold[self.shared.rows].all():
+        if all(markets.hold[other] for other in self.shared.rows):
             self._explain_held(rungs)
         else:
             self._explain_pulled(rungs, pulls, at.shadow[row].tolist())

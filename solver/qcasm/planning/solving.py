@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -69,9 +70,6 @@ def _plan_group(group: Group, gap: float, max_nodes: int | None, trace: bool = F
     items, links = group
     weeks = items[0].weeks
     tables = np.array([item.table for item in items])
-    curves = np.full((len(items), 2, max(len(item.curve.prices) for item in items)), np.nan)
-    for row, item in zip(curves, items, strict=True):
-        row[:, : len(item.curve.prices)] = item.curve.prices, item.curve.units
     place = {item.id: index for index, item in enumerate(items)}
     rows = []
     for link in sorted(links, key=lambda link: not link.exact):
@@ -85,17 +83,25 @@ def _plan_group(group: Group, gap: float, max_nodes: int | None, trace: bool = F
     out = np.zeros((3, len(items), weeks))
     steps = np.empty(100_000 if trace else 64)
     objective, bound, goal, nodes, iterations, traced = _solve(
-        tables, curves, edges, settings, out, steps
+        tables, _curves(items), edges, settings, out, steps
     )
     if objective == -math.inf:
         if bound <= goal:
             return Plan(Status.INFEASIBLE, objective, objective, {}, {}, {}, iterations, nodes)
         return Plan(Status.ITERATION_LIMIT, objective, bound, {}, {}, {}, iterations, nodes)
     status = Status.OPTIMAL if bound <= goal else Status.FEASIBLE
-    prices, orders, shadows = (dict(zip(place, part, strict=True)) for part in out)
-    rising = np.maximum.accumulate(steps[: traced - 1]).tolist()
+    prices, orders, shadows = ({key: out[k, at] for key, at in place.items()} for k in range(3))
+    rising = accumulate(steps[: traced - 1].tolist(), max)
     values = (*(min(value, objective) for value in rising if value > -math.inf), objective)
     return Plan(status, objective, bound, prices, orders, shadows, iterations, nodes, values)
+
+
+def _curves(items: Sequence[Item]) -> Floats:
+    """(item, prices or units, breakpoint), padded with NaN."""
+    curves = [item.curve for item in items]
+    width = max(len(curve.prices) for curve in curves)
+    pads = ((curve, (math.nan,) * (width - len(curve.prices))) for curve in curves)
+    return np.array([(curve.prices + pad, curve.units + pad) for curve, pad in pads])
 
 
 @kernel

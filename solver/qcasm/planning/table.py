@@ -5,6 +5,7 @@ or of the week in which leftovers count.
 """
 
 import math
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,16 +42,20 @@ _COLUMNS = (
     ("stock", -math.inf, -math.inf, 0.0),
     ("price_before", -1.0, -1.0, 1e100),
 )
-_DEFAULT, _LEAST, _MOST = (np.array([column[at] for column in _COLUMNS]) for at in (1, 2, 3))
+
+
+@lru_cache(maxsize=16)
+def _blanks(weeks: int) -> tuple[Floats, ...]:
+    """Whole tables of the defaults, the least and the most, since broadcasting a row is slow."""
+    return tuple(np.tile([column[at] for column in _COLUMNS], (weeks, 1)) for at in (1, 2, 3))
 
 
 def tabulate(item: "Item") -> Floats:
     """The item's table. Raises `ValueError`, naming the item and the field, on bad input."""
     try:
-        table = np.empty((len(item.season), len(_COLUMNS)))
-        if not len(table):
+        if not len(item.season):
             raise ValueError("season must have a value for each week")
-        table[:] = _DEFAULT
+        table = _blanks(len(item.season))[0].copy()
         _fill_prices(table, item)
         _fill_stock(table, item)
         _check_ranges(table)
@@ -126,8 +131,9 @@ def _amount(name: str, value: float) -> float:
 
 
 def _check_ranges(table: Floats) -> None:
-    fine = (table >= _LEAST) & (table <= _MOST)
-    if not fine.all():
+    _, lowest, highest = _blanks(len(table))
+    fine = (table >= lowest) & (table <= highest)
+    if np.count_nonzero(fine) < fine.size:
         week, column = np.argwhere(~fine)[0]
         name, _, least, most = _COLUMNS[column]
         needs = ["finite"] * (most < math.inf) + ["0 or more"] * (least == 0)

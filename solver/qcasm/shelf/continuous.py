@@ -36,8 +36,17 @@ class Relaxed(NamedTuple):
 class _Part(NamedTuple):
     item: planning.Item
     miss: float
-    forced: Floats | float
+    forced: list[float]
     """A shadow price for the weeks in which stock that cannot be met sets the price."""
+
+
+class _Weekly(NamedTuple):
+    """One series' figures, which stock that cannot be met changes in place."""
+
+    low: list[float]
+    high: list[float]
+    season: list[float]
+    forced: list[float]
 
 
 def relax(group: Group, box: Box, max_nodes: int | None = None) -> Relaxed | None:
@@ -91,45 +100,48 @@ def _links(group: Group) -> list[planning.Link]:
 
 
 def _part(name: str, terms: Terms, row: int, low: Path, high: Path) -> _Part:
-    seller = terms.sellers[row]
-    series, lead = seller.series, list(seller.series.lead[: terms.start])
-    ends = np.array([lead + low[terms.start :], lead + high[terms.start :]]) / terms.scale
-    season = seller.season * seller.responds
+    seller, start = terms.sellers[row], terms.start
+    series, lead = seller.series, seller.series.lead[:start]
+    weekly = _Weekly(
+        low=[price / terms.scale for price in (*lead, *low[start:])],
+        high=[price / terms.scale for price in (*lead, *high[start:])],
+        season=seller.season.tolist() if seller.responds else [0.0] * terms.weeks,
+        forced=[0.0] * terms.weeks,
+    )
     stock: dict[str, Any] = {}
-    miss, forced = 0.0, np.zeros(terms.weeks)
+    miss = 0.0
     if seller.supply and seller.responds:
-        season[: seller.supply.idle] = 0.0
-        most, least = season * series.curve.demand(ends)
-        miss = _cap_sales(seller.supply, series.curve, least, season, ends, forced)
-        stock, excess = _stock_fields(seller.supply, most, forced, ends)
+        weekly.season[: seller.supply.idle] = [0.0] * seller.supply.idle
+        most = series.curve.along(weekly.low, weekly.season)
+        miss = _cap_sales(seller.supply, series.curve, weekly)
+        stock, excess = _stock_fields(seller.supply, most, weekly)
         miss += excess
     item = planning.Item(
         name,
         series.curve,
-        season,
-        ends[0],
-        ends[1],
+        weekly.season,
+        weekly.low,
+        weekly.high,
         series.cost,
         steps=_steps(terms),
-        caution=seller.caution * seller.responds,
+        caution=seller.caution if seller.responds else 0.0,
         anchor=series.today / terms.scale,
         **stock,
     )
-    return _Part(item, miss, forced)
+    return _Part(item, miss, weekly.forced)
 
 
-def _cap_sales(
-    supply: Supply, curve: Curve, least: Floats, season: Floats, ends: Floats, forced: Floats
-) -> float:
+def _cap_sales(supply: Supply, curve: Curve, weekly: _Weekly) -> float:
     """Where the highest prices sell out, hold prices there and shrink the season to the sales."""
-    demand = least.tolist()
+    low, high, season, forced = weekly
+    demand = curve.along(high, season)
     flow = sell(supply, demand)
     if flow.lost:
         last = max(week for week, sold in enumerate(flow.sold) if sold < demand[week])
         for week in (week for week in range(last + 1) if demand[week]):
             season[week] *= flow.sold[week] / demand[week]
-            ends[0, week] = max(ends[0, week], _start_of_flat(curve, ends[1, week]))
-            forced[week] = ends[1, week]
+            low[week] = max(low[week], _start_of_flat(curve, high[week]))
+            forced[week] = high[week]
     return flow.lost
 
 
@@ -143,7 +155,7 @@ def _start_of_flat(curve: Curve, price: float) -> float:
 
 
 def _stock_fields(
-    supply: Supply, most: Floats, forced: Floats, ends: Floats
+    supply: Supply, most: list[float], weekly: _Weekly
 ) -> tuple[dict[str, Any], float]:
     """The fields for stock, with a target that the lowest prices can reach; and what it gave up."""
     beyond = [0.0] * (len(most) - supply.weeks)
@@ -155,15 +167,15 @@ def _stock_fields(
         "salvage": supply.salvage,
     }
     if any(supply.order_limits) or supply.holding_cost:
-        limits = np.minimum(supply.order_limits + beyond, most.sum())
+        limits = np.minimum(supply.order_limits + beyond, np.sum(most))
         fields["orders"] = planning.Orders(limits, supply.order_cost, supply.holding_cost)
     targets = [week for week, cap in enumerate(supply.caps) if cap < math.inf]
     # There, one week serves for both the target and salvage.
     if len(targets) != 1 or (supply.salvage and targets[0] != supply.weeks - 1):
         return fields, 0.0
-    week, flow = targets[0], sell(supply, most.tolist())
-    if flow.excess:
-        forced[: week + 1] -= ends[1, : week + 1]
+    week, flow = targets[0], sell(supply, most)
+    for earlier in range(week + 1) if flow.excess else ():
+        weekly.forced[earlier] -= weekly.high[earlier]
     fields.update(max_left=supply.caps[week] + flow.excess + 2 * noise, left_week=week)
     return fields, EXCESS_WEIGHT * flow.excess
 

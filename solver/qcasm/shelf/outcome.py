@@ -63,9 +63,9 @@ def item_plan(terms: Terms, outcome: Outcome, shadows: Floats) -> ItemPlan:
     """The record of an outcome. `shadows` has a row for each series."""
     series = tuple(
         SeriesPlan(
-            np.array(flow.sold), np.array(flow.orders), value, flow.lost, flow.excess, shadow
+            np.array(flow.sold), np.array(flow.orders), value, flow.lost, flow.excess, shadows[row]
         )
-        for (flow, value, _), shadow in zip(outcome.sales, shadows, strict=True)
+        for row, (flow, value, _) in enumerate(outcome.sales)
     )
     prices = np.array(outcome.path, dtype=np.int64)
     return ItemPlan(prices, np.array(_promoted(terms, outcome.path)), series)
