@@ -28,6 +28,8 @@ class Markets:
     """What the objective charges for a unit sold."""
     hold: NDArray[np.int16]
     """The `Reason` why a series stays as near to today's price as it may, or `DEMAND` if none."""
+    knots: list[tuple[tuple[float, ...], tuple[float, ...]]]
+    """Each curve's prices and units. One pass over the batch is much faster than `Fits.curve`."""
 
     @classmethod
     def of(cls, series: Series, fits: Fits, objective: Objective) -> "Markets":
@@ -41,13 +43,16 @@ class Markets:
         for cause in Hold:
             if cause is not Hold.NONE:
                 hold[fits.hold == cause] = Reason[cause.name]
-        return cls(series, fits, cost, hold)
+        counts = (~np.isnan(fits.knot_prices)).sum(axis=1).tolist()
+        padded = zip(fits.knot_prices.tolist(), fits.knot_units.tolist(), counts, strict=True)
+        knots = [(tuple(prices[:count]), tuple(units[:count])) for prices, units, count in padded]
+        return cls(series, fits, cost, hold, knots)
 
     def for_solver(self, row: int, member: Member, stock: shelf.Stock | None) -> shelf.Series:
-        curve, cost = self.fits.curve(row), float(self.cost[row])
+        curve, cost = Curve(*self.knots[row]), self.cost.item(row)
         if self.hold[row]:
             # A flat curve tells the solver to stay near today's price.
-            curve = Curve((1.0,), (float(curve.demand(self.series.price[row])),))
+            curve = Curve((1.0,), tuple(curve.along([self.series.price.item(row)], [1.0])))
         return shelf.Series(
             curve=curve,
             season=self.fits.season[row],

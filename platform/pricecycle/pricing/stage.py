@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pricecycle.money import to_coins
+from pricecycle.pricing.collecting import rare_collections
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.outcomes import expect
 from pricecycle.pricing.overriding import overrides_by_row, with_lead_overrides
@@ -35,6 +36,7 @@ _MOOT_WITHOUT_STOCK = (Reason.DEMAND, Reason.CAUTION, Reason.TRIED_RANGE, Reason
 _Numbered = dict[int, list[tuple[int, Override]]]
 
 
+@rare_collections()
 def solve(
     series: Series, fits: Fits, frame: Frame, rules: Rules, overrides: Sequence[Override] = ()
 ) -> Solved:
