@@ -115,6 +115,8 @@ def _widen(precision: Floats, shift: Floats, variance: Floats, line: Floats) -> 
     count, size = shift.shape
     for row in range(count):
         for pivot in range(size):
+            if precision[row, pivot, pivot] == 0:
+                continue
             # With a copy of the pivot's line, the loop below has no branch and is vectorised.
             for other in range(size):
                 line[other] = precision[row, pivot, other]

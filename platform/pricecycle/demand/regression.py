@@ -122,9 +122,11 @@ class Learner:
 
     def beliefs(self, sku_variance: Floats) -> tuple[Belief, Belief]:
         """About each SKU and each series, if SKUs vary that much around their category."""
-        sku = self._category_belief().member(self.sku_evidence.widened(sku_variance), sku_variance)
-        return sku, sku.take(self.skus.of).member(self.evidence, self.location_variance)
+        sku = self._category_belief.member(self.sku_evidence.widened(sku_variance), sku_variance)
+        by_series = sku if self.skus.alone else sku.take(self.skus.of)
+        return sku, by_series.member(self.evidence, self.location_variance)
 
+    @cached_property
     def _category_belief(self) -> Belief:
         prior = self.prior.take(self.skus.first)
         mean, covariance = np.zeros((len(prior), TERMS)), np.zeros((len(prior), TERMS, TERMS))
@@ -142,7 +144,7 @@ class Learner:
         skus = self.skus
         self.evidence = evidence.widened(self.location_variance)
         together = Evidence(skus.total(self.evidence.precision), skus.total(self.evidence.shift))
-        self.sku_evidence = together.scaled(self.independence)
+        self.sku_evidence = together if skus.alone else together.scaled(self.independence)
         self.sku_belief, self.belief = self.beliefs(self.sku_variance)
         self.coefficients = plausible(self.belief)
         self.own_share = np.einsum("nij,nij->ni", self.belief.covariance, evidence.precision)

@@ -26,11 +26,15 @@ class Skus:
     def locations(self) -> Ints:
         return np.diff(self.first, append=len(self.of))
 
+    @property
+    def alone(self) -> bool:
+        """Every SKU has one location."""
+        return len(self.first) == len(self.of)
+
     def total(self, values: Floats | Bools) -> Floats:
         """The result may be `values` itself."""
         floats = np.ascontiguousarray(values, dtype=np.float64)
-        alone = len(self.first) == len(self.of)
-        return floats if alone else np.add.reduceat(floats, self.first, axis=0)
+        return floats if self.alone else np.add.reduceat(floats, self.first, axis=0)
 
     def mean(self, values: Floats | Bools, weights: Floats | Bools) -> Floats:
         return self.total(values * weights) / np.maximum(self.total(weights), 1e-300)

@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 
 from pricecycle.demand.adjusted import fit_adjusted
+from pricecycle.demand.memory import keep_freed_memory
 from pricecycle.demand.model import Model
 from pricecycle.demand.paper import fit_paper
 from pricecycle.demand.pooling import Pool, pool_summary
@@ -82,4 +83,5 @@ def adjusted_units(
 
 
 def _learner(series: Series, history: History, prior: Prior) -> Learner:
+    keep_freed_memory()
     return Learner(usable_weeks(series, history), Skus.among(series), prior)

@@ -76,7 +76,9 @@ def summarise_learner(learner: Learner, category: Texts) -> Summary:
         _pattern(learner, teaches),
         _scatter(learner, teaches),
     )
-    whole = (np.rint(np.nan_to_num(part) * UNIT).astype(np.int64) for part in by_sku)
+    whole = (
+        np.rint(np.where(np.isnan(part), 0.0, part) * UNIT).astype(np.int64) for part in by_sku
+    )
     return by_category(Summary(category[skus.first], *whole))
 
 
