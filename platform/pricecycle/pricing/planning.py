@@ -1,17 +1,18 @@
 """One group's prices: under its rules, under as much of them as can hold, or held."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
 from pricecycle.errors import InputError
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.meeting import SMALL_GROUP, meet, unmet_ties
 from pricecycle.pricing.overriding import FORCE, pin_overrides, with_room_for
-from pricecycle.pricing.searching import Found, search, search_settled
+from pricecycle.pricing.searching import Found, read_plan, search_settled
 from pricecycle.records.plans import ExceptionKind, Override, PlanException
 from pricecycle.rules.blaming import find_conflict
-from pricecycle.rules.building import sharing
+from pricecycle.rules.building import Built, build, sharing
 from pricecycle.rules.compiling import Compiler
 from pricecycle.rules.limits import TRIED, Limit, Terms
 from pricecycle.rules.members import Group
@@ -20,6 +21,8 @@ from pricecycle.rules.wording import Wording
 from qcasm import shelf
 
 logger = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,24 +45,34 @@ class Held:
     message: str
 
 
+class _Task(NamedTuple):
+    """A group under all of its rules, ready for the solver."""
+
+    group: Group
+    terms: Terms
+    limits: list[Limit]
+    series: list[shelf.Series]
+    built: Built
+
+
 @dataclass(frozen=True)
 class Planner:
     compiler: Compiler
     markets: Markets
     stocks: list[shelf.Stock | None]
 
-    def plan(self, group: Group, overrides: list[tuple[int, Override]]) -> Priced | Held:
-        """Each override comes with its member. Only a refused override raises."""
-        try:
-            return self._plan(group, overrides)
-        except InputError:
-            raise
-        except Exception as error:  # one group's fault must not cost the others their prices
-            label = group.members[0].label
-            logger.debug("%s could not be priced", label, exc_info=True)
-            return Held(group, ExceptionKind.FAILED, f"{label} could not be priced: {error}")
+    def plan(
+        self, groups: list[Group], overrides: list[list[tuple[int, Override]]]
+    ) -> list[Priced | Held]:
+        """Each group has its overrides, each with its member. Only a refused override raises."""
+        # One step for all groups runs faster than all steps for one: its code stays in the cache.
+        tasks = [_or_held(group, self._prepare, group) for group in groups]
+        return [
+            task if isinstance(task, Held) else _or_held(task.group, self._plan, task, own)
+            for task, own in zip(tasks, overrides, strict=True)
+        ]
 
-    def _plan(self, group: Group, overrides: list[tuple[int, Override]]) -> Priced | Held:
+    def _prepare(self, group: Group) -> _Task:
         terms, limits = self.compiler.compile(group)
         if group.ties:
             limits = self._let_held_members_follow(group, limits)
@@ -67,7 +80,11 @@ class Planner:
             self.markets.for_solver(row, member, self.stocks[row])
             for row, member in zip(group.rows, group.members, strict=True)
         ]
-        if not overrides and (found := search(terms, limits, series)):
+        return _Task(group, terms, limits, series, build(terms, limits, series))
+
+    def _plan(self, task: _Task, overrides: list[tuple[int, Override]]) -> Priced | Held:
+        group, terms, limits, series, built = task
+        if not overrides and (found := read_plan(terms, built, shelf.plan_shelf(built.problem))):
             return Priced(group, terms, limits, found)
 
         terms = with_room_for(terms, overrides) if overrides else terms
@@ -105,6 +122,17 @@ class Planner:
         if not all(override.forced for _, override in overrides):
             raise InputError(f"No price meets the rules. {conflict.message}. {FORCE}")
         return Held(group, ExceptionKind.CONFLICT, conflict.message)
+
+
+def _or_held(group: Group, step: Callable[..., Result], *arguments: object) -> Result | Held:
+    try:
+        return step(*arguments)
+    except InputError:
+        raise
+    except Exception as error:  # one group's fault must not cost the others their prices
+        label = group.members[0].label
+        logger.debug("%s could not be priced", label, exc_info=True)
+        return Held(group, ExceptionKind.FAILED, f"{label} could not be priced: {error}")
 
 
 def _settle(

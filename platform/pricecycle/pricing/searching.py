@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from pricecycle.money import SCALE
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP
-from pricecycle.rules.building import build
+from pricecycle.rules.building import Built, build
 from pricecycle.rules.compiling import lifted
 from pricecycle.rules.limits import QUOTAS, Kind, Limit, Terms
 from pricecycle.rules.members import last_change
@@ -29,6 +29,10 @@ def search(
     """The best prices that the solver finds. With no `series`, those nearest to today's."""
     built = build(terms, limits, series, merge)
     plan = (shelf.plan_shelf if series else shelf.nearest_prices)(built.problem)
+    return read_plan(terms, built, plan)
+
+
+def read_plan(terms: Terms, built: Built, plan: shelf.ShelfPlan) -> Found | None:
     if not plan.items:
         return None
     found = {}

@@ -49,7 +49,7 @@ def solve(
     series = with_lead_overrides(series, by_row, rules)
     groups = split_into_groups(series, rules)
     planner = _planner(Markets.of(series, fits, frame.objective), groups, Compiler(rules, frame))
-    results = [planner.plan(group, _overrides_of(group, by_row)) for group in groups]
+    results = planner.plan(groups, [_overrides_of(group, by_row) for group in groups])
     plans = _plans(planner, results, by_row)
     exceptions = [one for result in results for one in _exceptions(result, series)]
     exceptions += [
