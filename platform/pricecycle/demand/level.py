@@ -6,6 +6,7 @@
 A week of weight zero is skipped. Each series is computed on its own, in a fixed order.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -43,8 +44,9 @@ def gather(regression: Regression) -> tuple[Evidence, Floats]:
     The last level was learned at those means, so it is independent of the coefficients there.
     """
     count, weeks, size = regression.terms.shape
-    products, recent = np.empty((count, size + 1, size + 1)), np.zeros((count, size + 1))
-    _filter(regression, products, recent, *np.empty((2, weeks, size + 1)))
+    surprises, recent = np.empty((count, weeks, size + 1)), np.zeros((count, size + 1))
+    _filter(regression, surprises, recent)
+    products = surprises.swapaxes(1, 2) @ surprises
     return Evidence(products[:, :size, :size], products[:, :size, size]), recent[:, :size]
 
 
@@ -64,10 +66,8 @@ def drift_from(level: Level, weight: Floats, usual: Floats | float, trust: float
 
 
 @kernel
-def _filter(
-    regression: Regression, products: Floats, recent: Floats, surprise: Floats, weighted: Floats
-) -> None:
-    """Filter each term and the target alike, and sum the products of their surprises."""
+def _filter(regression: Regression, surprises: Floats, recent: Floats) -> None:
+    """Filter each term and the target alike. Their surprises are in standard deviations."""
     terms, target, weight, drift = regression
     count, weeks, size = terms.shape
     for row in range(count):
@@ -75,16 +75,15 @@ def _filter(
         for week in range(weeks):
             variance += drift[row, week]
             kept = 1 / (1 + variance * weight[row, week])
-            worth = weight[row, week] * kept
+            scale = math.sqrt(weight[row, week] * kept)
             for term in range(size):
-                new = terms[row, week, term] - recent[row, term]
-                recent[row, term] += (1 - kept) * new
-                surprise[week, term], weighted[week, term] = new, worth * new
-            new = target[row, week] - recent[row, size]
-            recent[row, size] += (1 - kept) * new
-            surprise[week, size], weighted[week, size] = new, worth * new
+                surprise = terms[row, week, term] - recent[row, term]
+                recent[row, term] += (1 - kept) * surprise
+                surprises[row, week, term] = scale * surprise
+            surprise = target[row, week] - recent[row, size]
+            recent[row, size] += (1 - kept) * surprise
+            surprises[row, week, size] = scale * surprise
             variance *= kept
-        np.dot(weighted.T, surprise, products[row])
 
 
 @kernel
