@@ -54,11 +54,11 @@ class Belief(Columns):
 
     def member(self, widened: Evidence, variance: Floats) -> "Belief":
         """The belief about a member, whose `widened` evidence this belief about its group holds."""
-        variance = np.broadcast_to(variance, self.mean.shape).copy()
-        covariance = np.empty(self.covariance.shape)
-        group, precision = _packed(self.covariance), _packed(widened.precision)
-        _hand_down(group, precision, variance, covariance, np.empty((2, *covariance.shape[1:])))
-        return Belief(self.mean + variance * widened.pull(self.mean), covariance)
+        kept = np.multiply(widened.precision, -variance[..., None], order="C")
+        _diagonals(kept)[...] += 1
+        half = np.ascontiguousarray(self.covariance) @ kept.swapaxes(1, 2)
+        _diagonals(half)[...] += variance
+        return Belief(self.mean + variance * widened.pull(self.mean), kept @ half)
 
     def without(self, term: int, rows: Bools) -> "Belief":
         """The belief given that, in those rows, one coefficient is zero."""
@@ -83,7 +83,9 @@ def diagonal(variance: Floats) -> Floats:
 def times(matrices: Floats, vectors: Floats) -> Floats:
     """Each row's matrix times its vector. One matrix may serve all rows."""
     results = np.empty((len(vectors), matrices.shape[1]))
-    _times(_packed(matrices), _packed(vectors), results)
+    # One layout of arrays means one compilation.
+    matrices, vectors = (np.require(part, np.float64, ["C", "W"]) for part in (matrices, vectors))
+    _times(matrices, vectors, results)
     return results
 
 
@@ -92,9 +94,9 @@ def product(left: Floats, right: Floats) -> Floats:
     return np.ascontiguousarray(left) @ np.ascontiguousarray(right)
 
 
-def _packed(values: Floats) -> Floats:
-    # One layout of arrays means one compilation.
-    return np.require(values, np.float64, ["C", "W"])
+def _diagonals(matrices: Floats) -> Floats:
+    """A view that can be written to."""
+    return np.einsum("nii->ni", matrices)
 
 
 @kernel
@@ -130,22 +132,3 @@ def _widen(precision: Floats, shift: Floats, variance: Floats, line: Floats) -> 
             for other in range(size):
                 precision[row, pivot, other] = line[other] * kept
             shift[row, pivot] = own * kept
-
-
-@kernel
-def _hand_down(
-    group: Floats, precision: Floats, variance: Floats, member: Floats, room: Floats
-) -> None:
-    """Each row's covariance, `member = kept @ (group @ kept.T + diag(variance))`."""
-    count, size = variance.shape
-    kept, half = room[0], room[1]
-    for row in range(count):
-        for term in range(size):
-            for other in range(size):
-                kept[term, other] = -variance[row, term] * precision[row, term, other]
-        for term in range(size):
-            kept[term, term] += 1
-        np.dot(group[row], kept.T, half)
-        for term in range(size):
-            half[term, term] += variance[row, term]
-        np.dot(kept, half, member[row])
