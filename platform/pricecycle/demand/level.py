@@ -1,7 +1,7 @@
 """Regression around a level that drifts: a Kalman filter and smoother.
 
     target[t] = level[t] + terms[t] @ coefficients + noise[t]     noise has variance 1 / weight[t]
-    level[t]  = level[t - 1] + step[t]                            step has variance drift[t]
+    level[t]  = level[t - 1] + step[t]                            step has variance drift
 
 A week of weight zero is skipped. Each series is computed on its own, in a fixed order.
 """
@@ -20,7 +20,7 @@ UNKNOWN_LEVEL = 1e6
 
 
 class Regression(NamedTuple):
-    """`terms` is (n, W, k), and the others are (n, W)."""
+    """`terms` is (n, W, k), `target` and `weight` are (n, W), and `drift` is (n,)."""
 
     terms: Floats
     target: Floats
@@ -73,7 +73,7 @@ def _filter(regression: Regression, surprises: Floats, recent: Floats) -> None:
     for row in range(count):
         variance = UNKNOWN_LEVEL
         for week in range(weeks):
-            variance += drift[row, week]
+            variance += drift[row]
             kept = 1 / (1 + variance * weight[row, week])
             scale = math.sqrt(weight[row, week] * kept)
             for term in range(size):
@@ -97,14 +97,14 @@ def _smooth(regression: Regression, coefficients: Floats, level: Level) -> None:
             effect = 0.0
             for term in range(size):
                 effect += terms[row, week, term] * coefficients[row, term]
-            variance += drift[row, week]
+            variance += drift[row]
             variance /= 1 + variance * weight[row, week]
             mean += variance * weight[row, week] * (target[row, week] - effect - mean)
             means[row, week], variances[row, week], fitted[row, week] = mean, variance, effect
             filtered[row, week] = mean
         fitted[row, weeks - 1] += mean
         for week in range(weeks - 2, -1, -1):
-            step = drift[row, week + 1]
+            step = drift[row]
             gain = variances[row, week] / (variances[row, week] + step)
             mean = means[row, week] + gain * (mean - means[row, week])
             variance = gain * step + gain * gain * variance

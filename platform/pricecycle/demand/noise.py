@@ -38,28 +38,29 @@ class Noise(Columns):
         """The offset for which `log(units + offset)` scatters evenly."""
         return (self.counting / self.spread)[:, None] + CUSHION * centre
 
-    def residual(self, units: Floats, centre: Floats) -> Floats:
-        """Near `log(units / centre)` for a fast seller, and `units / centre - 1` for a slow one."""
-        cushioned = centre + self.offset(centre)
-        return np.log1p((units - centre) / cushioned) * cushioned / centre
-
     def units_at(self, residual: Floats, centre: Floats) -> Floats:
-        """The inverse of `residual`."""
+        """The sales for which `weigh` gives that residual."""
         cushioned = centre + self.offset(centre)
         return centre + cushioned * np.expm1(residual * centre / cushioned)
 
     def weigh(self, weeks: Weeks, centre: Floats, leverage: Floats) -> tuple[Floats, Floats]:
-        """Each week's residual and weight, for one step of reweighted least squares."""
-        residual, variance = self.residual(weeks.units, centre), self.variance(centre)
+        """Each week's residual and weight, for one step of reweighted least squares.
+
+        A residual is near `log(units / centre)` for a fast seller, and `units / centre - 1` for a
+        slow one.
+        """
+        offset, variance = self.offset(centre), self.variance(centre)
+        cushioned, excess = centre + offset, weeks.units - centre
+        logged = np.log1p(excess / cushioned)
+        residual = logged * cushioned / centre
         # One sale is no outlier for a series that sells one in ten weeks, so a week above the
         # centre is judged by the counting noise halfway up to it.
-        halfway = np.maximum(centre, (centre + weeks.units) / 2)
-        offset = self.offset(centre)
-        moved = residual * centre / (centre + offset) * (halfway + offset) / halfway
+        halfway = centre + np.maximum(excess, 0.0) / 2
+        moved = logged * (halfway + offset) / halfway
         distance = moved**2 / (self.variance(halfway) * (1 - leverage))
-        weight = weeks.counted * OUTLIER**2 / np.maximum(distance, OUTLIER**2) / variance
+        weight = weeks.counted * OUTLIER**2 / (np.maximum(distance, OUTLIER**2) * variance)
 
-        at = weeks.sold_out
+        at = np.unravel_index(np.flatnonzero(weeks.sold_out), centre.shape)
         deviation = np.sqrt(variance[at])
         step, share = _at_least(residual[at] / deviation)
         residual[at], weight[at] = step * deviation, share / variance[at]

@@ -137,8 +137,7 @@ class Learner:
 
     def _regress(self) -> None:
         residual, weight = self.noise.weigh(self.weeks, self.centre, self.leverage)
-        drift = np.repeat(self.drift[:, None], weight.shape[1], axis=1)
-        self.regression = Regression(self.terms, self.log_centre + residual, weight, drift)
+        self.regression = Regression(self.terms, self.log_centre + residual, weight, self.drift)
         evidence, self.recent_terms = gather(self.regression)
 
         skus = self.skus

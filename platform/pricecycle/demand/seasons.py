@@ -40,7 +40,7 @@ def learn_seasons(pattern: Floats, parent: Floats) -> Floats:
     drift, shock = np.full(count, 4 * USUAL_DRIFT), np.full(count, USUAL_SHOCK)
     for _ in range(ROUNDS):
         weight = known / (1 + known * shock[:, None])
-        regression = Regression(terms, target, weight, np.repeat(drift[:, None], width, axis=1))
+        regression = Regression(terms, target, weight, drift)
         belief = Belief(mean, diagonal(variance)).updated(gather(regression)[0])
         level = smooth(regression, belief.mean)
         seen = 1 - belief.variance / variance

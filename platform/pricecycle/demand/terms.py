@@ -67,7 +67,9 @@ def deal_terms(price: Floats, regular_price: Floats) -> Floats:
 def life_terms(weeks: Ints, launch: Floats) -> Floats:
     """LAUNCH and AGE. `launch` is minus infinity for a series that is older than the history."""
     age = np.maximum(weeks - launch[:, None], 0.0)
-    return np.exp(-age[..., None] / np.array([LAUNCH_WEEKS, AGEING_WEEKS]))
+    terms, launched = np.zeros((*age.shape, 2)), np.isfinite(launch)
+    terms[launched] = np.exp(-age[launched, :, None] / np.array([LAUNCH_WEEKS, AGEING_WEEKS]))
+    return terms
 
 
 def trend_term(weeks: Ints) -> Floats:
