@@ -117,15 +117,15 @@ def _widen(precision: Floats, shift: Floats, variance: Floats, line: Floats) -> 
     count, size = shift.shape
     for row in range(count):
         for pivot in range(size):
-            if precision[row, pivot, pivot] == 0:
-                continue
-            # With a copy of the pivot's line, the loop below has no branch and is vectorised.
+            # The inner loop is vectorised only if it reads the pivot's line from a copy.
             for other in range(size):
                 line[other] = precision[row, pivot, other]
             own, spread = shift[row, pivot], variance[row, pivot]
             kept = 1 / (1 + spread * line[pivot])
             for term in range(size):
-                factor = line[term] * spread * kept
+                factor = precision[row, term, pivot] * spread * kept
+                if factor == 0:
+                    continue
                 for other in range(size):
                     precision[row, term, other] -= factor * line[other]
                 shift[row, term] -= factor * own
