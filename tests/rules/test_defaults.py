@@ -1,9 +1,12 @@
 """Prices with no rules given, and under stock."""
 
+import gc
+
 import numpy as np
 import pytest
 
 from pricecycle.pricing import searching
+from pricecycle.pricing.markets import Markets
 from pricecycle.records.fits import Hold
 from tests.rules.shops import Product, plan, rule
 
@@ -147,6 +150,26 @@ def test_one_groups_failure_leaves_the_others_priced(monkeypatch):
     result = plan("", Product(price=7), Product("B"))
     assert (result.prices(), result.exceptions()) == ([7] * 4, [("failed", None, None)])
     assert result.prices(1)[-1] == 12
+
+
+def test_a_curve_that_cannot_be_read_leaves_the_others_priced(monkeypatch):
+    for_solver = Markets.for_solver
+
+    def fragile(markets, row, member, stock):
+        if member.today == 7_000_000:
+            raise ValueError("a curve's prices and units must be finite")
+        return for_solver(markets, row, member, stock)
+
+    monkeypatch.setattr(Markets, "for_solver", fragile)
+    result = plan("", Product(price=7), Product("B"))
+    assert (result.prices(), result.exceptions()) == ([7] * 4, [("failed", None, None)])
+    assert result.prices(1)[-1] == 12
+
+
+def test_a_solve_leaves_the_garbage_collector_as_it_was():
+    before = gc.get_threshold()
+    plan("", Product())
+    assert gc.get_threshold() == before
 
 
 def test_with_no_stock_at_all_the_price_stays_and_the_reason_says_why():

@@ -30,3 +30,11 @@ def test_end_pieces_go_on_and_demand_stops_at_zero():
 def test_bad_curves_are_refused(prices, units, complaint):
     with pytest.raises(ValueError, match=complaint):
         Curve(prices, units)
+
+
+@pytest.mark.parametrize(
+    "curve", [Curve((2, 4, 7), (10, 6, 5)), Curve((3,), (8,)), Curve((3,), (-1,))]
+)
+def test_demand_along_a_path_is_the_same_demand(curve):
+    path, season = [1, 2, 2, 3.3, 4, 4, 7, 9, 100, 2], np.linspace(0.5, 2, 10)
+    assert curve.along(path, season) == (season * curve.demand(path)).tolist()
