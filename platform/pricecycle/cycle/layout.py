@@ -5,7 +5,7 @@ SKU, which learn from each other, and all series that rules link. Batches follow
 categories and SKUs, never of ids, which depend on the order of imports.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +30,7 @@ def cut_batches(names: Names, groups: Groups, size: int) -> Iterator[Ints]:
     ties = coo_array((np.ones(count), (sku, count + group)), shape=(2 * count, 2 * count))
     cluster = connected_components(ties, directed=False)[1][sku]
     order = np.lexsort((_least(sku, cluster), _least(category, cluster)))
-    for rows in _fill(_runs(order, cluster), size):
+    for rows in _fill(order, cluster, size):
         yield rows[np.lexsort((location[rows], sku[rows]))]
 
 
@@ -40,7 +40,7 @@ def cut_solves(names: Names, groups: Groups, wanted: Bools, size: int) -> Iterat
     category = _least(_ranks(names.category), group)
     order = np.lexsort((_least(np.arange(len(names)), group), category))
     for of_category in _runs(order[wanted[order]], category):
-        yield from map(np.sort, _fill(_runs(of_category, group), size))
+        yield from map(np.sort, _fill(of_category, group, size))
 
 
 def halve(rows: Ints, ties: Ints | Texts) -> list[Ints]:
@@ -70,15 +70,12 @@ def _runs(rows: Ints, label: Ints) -> list[Ints]:
     return np.split(rows, np.flatnonzero(np.diff(label[rows])) + 1) if len(rows) else []
 
 
-def _fill(pieces: Iterable[Ints], size: int) -> Iterator[Ints]:
-    """Join pieces up to `size` rows. A larger piece stays whole."""
-    held: list[Ints] = []
-    count = 0
-    for piece in pieces:
-        if held and count + len(piece) > size:
-            yield np.concatenate(held)
-            held, count = [], 0
-        held.append(piece)
-        count += len(piece)
-    if held:
-        yield np.concatenate(held)
+def _fill(rows: Ints, label: Ints, size: int) -> Iterator[Ints]:
+    """Cut after at most `size` rows, and only where the label changes, however far off that is."""
+    ends = np.append(np.flatnonzero(np.diff(label[rows])) + 1, len(rows))
+    start = 0
+    while start < len(rows):
+        nearest, beyond = np.searchsorted(ends, [start, start + size], side="right")
+        end = ends[max(beyond - 1, nearest)]
+        yield rows[start:end]
+        start = end
