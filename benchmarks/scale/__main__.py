@@ -20,7 +20,7 @@ Cycle = tuple[Measured, Measured]
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
     parser.add_argument("--series", type=int, default=100_000)
-    parser.add_argument("--sample", type=int, default=24, help="series for the plain script")
+    parser.add_argument("--sample", type=int, default=100, help="series for the plain script")
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="pricecycle-scale-") as name:
         folder = Path(name)
@@ -36,12 +36,12 @@ def measure(folder: Path, series: int, sample: int) -> None:
         places = [cluster_for(shop, *running) for shop in (small, large)]
         cycles["cluster"] = clustered(places[0], small), clustered(places[1], large)
         print(f"The store holds {stored_bytes(places[1], series)} for each series.\n")
-        with fresh_workers(places[1], 1) as worker:
-            alone = price(places[1], worker)
+        # Two and one take turns, since the machine's speed drifts.
+        turns = [cycles["cluster"][1][1], *(by_workers(places[1], count) for count in (1, 2, 1))]
         single = write_shop(folder, series // 10, one_category=True)
         _, one_category = clustered(cluster_for(single, *running), single)
     show_stages(cycles, (small, large))
-    show_targets(cycles, plain_seconds(large, sample) * series, alone, one_category)
+    show_targets(cycles, plain_seconds(large, sample) * series, turns, one_category)
 
 
 def embedded(shop: Shop) -> Cycle:
@@ -55,9 +55,12 @@ def cluster_for(shop: Shop, postgres: Postgres, redis: Redis) -> Place:
 
 
 def clustered(place: Place, shop: Shop) -> Cycle:
-    loaded = load(place, shop)
-    with fresh_workers(place, 2) as workers:
-        return loaded, price(place, workers)
+    return load(place, shop), by_workers(place, 2)
+
+
+def by_workers(place: Place, count: int) -> Measured:
+    with fresh_workers(place, count) as workers:
+        return price(place, workers)
 
 
 def stored_bytes(place: Place, series: int) -> str:
@@ -82,7 +85,10 @@ def show_stages(cycles: dict[str, tuple[Cycle, Cycle]], shops: tuple[Shop, Shop]
 
 
 def show_targets(
-    cycles: dict[str, tuple[Cycle, Cycle]], plain: float, alone: Measured, one_category: Measured
+    cycles: dict[str, tuple[Cycle, Cycle]],
+    plain: float,
+    turns: list[Measured],
+    one_category: Measured,
 ) -> None:
     def row(measure: str, figure: str, target: str, met: bool) -> None:
         print(f"| {measure} | {figure} | {target} | {verdict(met)} |")
@@ -95,15 +101,16 @@ def show_targets(
         growth = sum(part.seconds for part in large) / sum(part.seconds for part in small)
         row(f"{runner}: time for ten times the series", f"{growth:.1f}x", "12x", growth <= 12)
     (_, small), (_, large) = cycles["cluster"]
-    speed = alone.seconds / large.seconds
-    figure = f"{speed:.2f}x ({large.seconds:,.0f} s against {alone.seconds:,.0f})"
+    two, one = ([run.seconds for run in turns[first::2]] for first in (0, 1))
+    speed = sum(one) / sum(two)
+    figure = "{:.2f}x ({:,.0f} and {:,.0f} s against {:,.0f} and {:,.0f})".format(speed, *two, *one)
     row("two workers over one, from `submit` to its end", figure, "1.7x", speed >= 1.7)
     before, after = (max(mb for _, mb in list(run.stages.values())[1:]) for run in (small, large))
     figure = f"{before:,.0f} MB, then {after:,.0f} MB"
     row("a worker's memory at ten times the series", figure, "no growth", after <= 1.1 * before)
     shares = one_category.solves
     row("one category: each worker's solves", " and ".join(map(str, shares)), "both", shares[1:])
-    same = large.gain == alone.gain == cycles["embedded"][1][1].gain
+    same = {run.gain for run in turns} == {cycles["embedded"][1][1].gain}
     row("expected gain, by each runner", "equal" if same else "different", "equal", same)
 
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -22,13 +23,22 @@ class Watch:
     roots: list[int] = field(default_factory=list)
     samples: list[tuple[float, int, int]] = field(default_factory=list)
     """(time, root, resident bytes of its largest process)."""
+    _parents: dict[psutil.Process, int] = field(default_factory=dict)
     _cpu: dict[int, tuple[float, float]] = field(default_factory=dict)
 
     def sample(self) -> None:
+        # One scan for all roots, since the watcher takes its time from the same cores.
+        children = defaultdict(list)
+        for process in psutil.process_iter():
+            with contextlib.suppress(psutil.Error):
+                if process not in self._parents:
+                    self._parents[process] = process.ppid()
+                children[self._parents[process]].append(process)
         for root in list(self.roots):
             with contextlib.suppress(psutil.Error):
-                parent = psutil.Process(root)
-                family = [parent, *parent.children(recursive=True)]
+                family = [psutil.Process(root)]
+                for member in family:
+                    family += children[member.pid]
                 self.samples.append((time.time(), root, max(map(self._read, family))))
 
     def _read(self, process: psutil.Process) -> int:
