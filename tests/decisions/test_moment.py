@@ -110,7 +110,8 @@ def test_the_layout_knows_which_series_have_a_price(shop, engine, approved):
     shop("import", "skus", write("skus.csv", "sku,price\nLISTED,4\n"))
     days = "".join(f"2025-12-{day},HIDDEN,3,1\n2025-12-{day},DAILY,3,1\n" for day in (30, 31))
     shop("import", "sales", write("days.csv", f"date,sku,price,units\n{days}"))
-    weeks = f"{WEEKS[0]},HIDDEN,,0\n{WEEKS[1]},NEVER,,0\n{WEEKS[0]},A,10,1\n{WEEKS[1]},A,10,1\n"
+    weeks = f"{WEEKS[0]},HIDDEN,,0\n{WEEKS[1]},NEVER,,0\n{WEEKS[1]},B,,0\n"
+    weeks += f"{WEEKS[0]},A,10,1\n{WEEKS[1]},A,10,1\n"
     shop("import", "sales", write("weeks.csv", f"week,sku,price,units\n{weeks}"))
 
     with reading(engine) as connection:

@@ -148,6 +148,12 @@ def upgrade() -> None:
             "cost", sa.BigInteger(), nullable=True, comment="millionths of the currency's unit"
         ),
         sa.Column("cost_day", sa.Integer(), nullable=True, comment="days since 1970-01-01"),
+        sa.Column(
+            "priced",
+            sa.Boolean(),
+            nullable=False,
+            comment="true if it has a priced sale; false if that is not known",
+        ),
         sa.Column("import_id", sa.Integer(), nullable=False),
         sa.Column("replaced_by", sa.Integer(), nullable=True),
         sa.PrimaryKeyConstraint("series_id", "import_id", name=op.f("series_facts_pkey")),

@@ -25,6 +25,7 @@ class SalesWriter:
     ) -> None:
         """`span` is the first and last day that the file covers."""
         self._connection, self._id, self._timing, self._span = connection, import_id, timing, span
+        self._priced = [np.empty(0, np.int64)]
         self.replaced = 0
         self.hidden = 0
         """Days that a stored week's row hides, since the file covers only part of that week."""
@@ -38,6 +39,13 @@ class SalesWriter:
 
     def write(self, sales: Sales, stored: Sales) -> Sales:
         """`stored` has the series' rows around the file's dates. Returns them as they now are."""
+        visible = self._replace(sales, stored)
+        # Further back, the week that hides a day may lie outside `stored`.
+        priced = (visible.price > 0) & (visible.day >= self._span[0])
+        self._priced.append(pd.unique(visible.series_id[priced]))
+        return visible
+
+    def _replace(self, sales: Sales, stored: Sales) -> Sales:
         fresh = sales.take(~_already_there(sales, stored)) if len(stored) else sales
         # Leaving out a column of NULLs makes the insert faster.
         columns = {name: v for name, v in fresh.columns().items() if not np.isnan(v).all()}
@@ -59,11 +67,11 @@ class SalesWriter:
 
     def write_facts(self, facts: pd.DataFrame) -> pd.DataFrame:
         """Keep the later of the file's and the store's facts. Returns the store's, as they were."""
-        query = in_force(SeriesFactsRow, "series_id", *_FACTS, *_FACTS.values())
+        query = in_force(SeriesFactsRow, "series_id", "priced", *_FACTS, *_FACTS.values())
         stored = read_table(self._connection, query).set_index("series_id")
-        changed = ~facts.index.isin(stored.index)
         stored = stored.reindex(facts.index)
-        merged = stored.copy()
+        merged = stored.assign(priced=facts.index.isin(np.concatenate(self._priced)))
+        changed = merged["priced"] != stored["priced"]
         for fact, day in _FACTS.items():
             later = facts[day].notna() & ~(facts[day] < stored[day])
             changed |= later & ((facts[fact] != stored[fact]) | (facts[day] != stored[day]))

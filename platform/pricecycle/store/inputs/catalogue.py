@@ -53,7 +53,7 @@ def load_catalogue(connection: Connection) -> Catalogue:
         .where(func.coalesce(here.active, anywhere.active, True))
         .where(or_(facts.series_id.is_not(None), is_new))
     )
-    rows = np.array(list(map(tuple, connection.execute(query))), dtype=object).reshape(-1, 8)
+    rows = np.array(list(map(tuple, connection.execute(query).all())), dtype=object).reshape(-1, 8)
     ids, sku, location, category, cost, price, regular, stated = rows.T
     amounts = to_amount(cost), to_amount(price), to_amount(regular)
     return Catalogue(

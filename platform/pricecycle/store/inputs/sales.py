@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import BigInteger, Connection, Integer, select
+from sqlalchemy import BigInteger, Connection, Integer, case
 from sqlalchemy.orm import aliased
 
 from pricecycle.days import week_of
@@ -13,7 +13,7 @@ from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import History
 from pricecycle.store.bulk import among, read_unordered
 from pricecycle.store.inputs.queries import in_force
-from pricecycle.store.models.inputs import SaleRow, SeriesRow
+from pricecycle.store.models.inputs import SaleRow, SeriesFactsRow
 from qcasm.arrays import Bools, Floats, Ints
 
 DAY_BITS = 20
@@ -88,11 +88,15 @@ def sold_at_a_price(connection: Connection) -> Ints:
         week.day.between(SaleRow.day - 6, SaleRow.day),
     )
     priced = in_force(SaleRow, "day").where(
-        SaleRow.series_id == SeriesRow.id, SaleRow.price > 0, (SaleRow.days == 7) | ~hiding.exists()
+        SaleRow.series_id == SeriesFactsRow.series_id,
+        SaleRow.price > 0,
+        (SaleRow.days == 7) | ~hiding.exists(),
     )
     # Unlike EXISTS, which PostgreSQL may turn into a scan of all sales, this stops at the first.
     first = priced.limit(1).scalar_subquery()
-    found = read_unordered(connection, select(SeriesRow.id).where(first.is_not(None)))
+    # The facts spare most series that look, which costs a page of the largest table each.
+    known = case((SeriesFactsRow.priced, True), else_=first.is_not(None))
+    found = read_unordered(connection, in_force(SeriesFactsRow, "series_id").where(known))
     return np.asarray(found[0], np.int64)
 
 

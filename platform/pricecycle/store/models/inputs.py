@@ -82,6 +82,9 @@ class SeriesFactsRow(Imported, Base):
     category_day: Mapped[Day | None]
     cost: Mapped[Money | None]
     cost_day: Mapped[Day | None]
+    priced: Mapped[bool] = mapped_column(
+        comment="true if it has a priced sale; false if that is not known"
+    )
 
 
 class SaleRow(Imported, Base):
