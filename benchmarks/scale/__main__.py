@@ -13,6 +13,9 @@ from benchmarks.timing import verdict
 from pricecycle.store.engine import sqlite_url
 from pricecycle_workers.local.servers import Postgres, Redis
 
+TURNS = (1, 2, 1, 2, 1)
+"""The workers of each run after the first, which has two. The machine's speed drifts."""
+
 Cycle = tuple[Measured, Measured]
 """An import, and the run after it."""
 
@@ -36,8 +39,7 @@ def measure(folder: Path, series: int, sample: int) -> None:
         places = [cluster_for(shop, *running) for shop in (small, large)]
         cycles["cluster"] = clustered(places[0], small), clustered(places[1], large)
         print(f"The store holds {stored_bytes(places[1], series)} for each series.\n")
-        # Two and one take turns, since the machine's speed drifts.
-        turns = [cycles["cluster"][1][1], *(by_workers(places[1], count) for count in (1, 2, 1))]
+        turns = [cycles["cluster"][1][1], *(by_workers(places[1], count) for count in TURNS)]
         single = write_shop(folder, series // 10, one_category=True)
         _, one_category = clustered(cluster_for(single, *running), single)
     show_stages(cycles, (small, large))
@@ -103,7 +105,8 @@ def show_targets(
     (_, small), (_, large) = cycles["cluster"]
     two, one = ([run.seconds for run in turns[first::2]] for first in (0, 1))
     speed = sum(one) / sum(two)
-    figure = "{:.2f}x ({:,.0f} and {:,.0f} s against {:,.0f} and {:,.0f})".format(speed, *two, *one)
+    spent = (", ".join(f"{seconds:,.0f}" for seconds in runs) for runs in (two, one))
+    figure = f"{speed:.2f}x ({' s against '.join(spent)} s)"
     row("two workers over one, from `submit` to its end", figure, "1.7x", speed >= 1.7)
     before, after = (max(mb for _, mb in list(run.stages.values())[1:]) for run in (small, large))
     figure = f"{before:,.0f} MB, then {after:,.0f} MB"

@@ -23,6 +23,7 @@ Obstacle = Callable[[], str | None]
 """Says what holds a run up, if it is something that the store cannot see."""
 
 _LOOK_SECONDS = 0.25
+_MANY_UNITS = 20
 _STALLED = "The run stands still. If no other run keeps the workers busy, see `pricecycle health`."
 _OUTAGE = "The store cannot be reached."
 
@@ -72,7 +73,7 @@ def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obs
     said, stage, before = None, None, None
     with progress() as show:
         while True:
-            began = time.monotonic()
+            began, pause = time.monotonic(), _LOOK_SECONDS
             try:
                 with reading(engine) as connection:
                     run = find_run(connection, run_id)
@@ -87,6 +88,8 @@ def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obs
                 if current.stage != stage:
                     stage = current.stage
                     note(f"Run {run.id}: {stage}, {counted(current.units, 'unit')}.")
+                if current.units - current.done > _MANY_UNITS:
+                    pause *= 4  # the end is far, and each look takes time from the workers
                 show(current.stage, current.done + current.failed, current.units)
                 if not trouble or run.status != RunStatus.QUEUED:
                     last_served = began
@@ -103,4 +106,4 @@ def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obs
                 warn(f"{trouble} Still waiting.")
             said = trouble
             # Counting a very large run's units takes a while, and must not burden the store.
-            time.sleep(min(max(_LOOK_SECONDS, 20 * (time.monotonic() - began)), 5))
+            time.sleep(min(max(pause, 20 * (time.monotonic() - began)), 5))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, insert, update
 
+from pricecycle.collecting import rare_collections
 from pricecycle.cycle.inputs import Inputs, open_inputs
 from pricecycle.cycle.layout import Groups, cut_solves, label_of
 from pricecycle.errors import InputError
@@ -37,6 +38,7 @@ class RunRequest:
     owner: dict[str, Any] | None = None
 
 
+@rare_collections()
 def start_run(connection: Connection, request: RunRequest, show: ShowProgress = no_progress) -> int:
     """Queue a run and return its id. The transaction must be `writing(engine, frozen=True)`."""
     if request.rules is None:

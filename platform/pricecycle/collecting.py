@@ -1,4 +1,4 @@
-"""Keeping Python's collector of cycles out of a solve's way."""
+"""Keeping Python's collector of cycles out of the way of work on many series."""
 
 import gc
 from collections.abc import Iterator
@@ -10,8 +10,8 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 @contextmanager
 def rare_collections() -> Iterator[None]:
-    """A solve keeps dozens of records for each series until it ends. They hold no cycles, and at
-    the usual threshold the search for some takes a tenth of its time."""
+    """A solve or a layout keeps records for each series until it ends. They hold no cycles, and
+    at the usual threshold the search for some takes a tenth of its time."""
     usual = gc.get_threshold()
     if not 0 < usual[0] < _OBJECTS_BETWEEN_COLLECTIONS:
         yield
