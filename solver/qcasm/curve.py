@@ -62,16 +62,17 @@ class Curve:
         slope = (units[1:] - units[:-1]) / (prices[1:] - prices[:-1])
         return np.maximum(units[piece] + slope[piece] * (at - prices[piece]), 0.0)
 
-    def along(self, path: Iterable[float], season: Iterable[float]) -> list[float]:
-        """`season * demand(path)`. A path is too short for numpy to pay, and repeats its prices."""
-        prices, units = self.prices, self.units
-        if len(prices) == 1:
-            return [factor * max(units[0], 0.0) for factor in season]
-        demand, last, sold = [], math.nan, 0.0
-        for price, factor in zip(path, season, strict=True):
-            if price != last:
-                piece = bisect_right(prices, price, 1, len(prices) - 1) - 1
-                slope = (units[piece + 1] - units[piece]) / (prices[piece + 1] - prices[piece])
-                last, sold = price, max(units[piece] + slope * (price - prices[piece]), 0.0)
-            demand.append(factor * sold)
-        return demand
+
+def demand_along(curve: Curve, path: Iterable[float], season: Iterable[float]) -> list[float]:
+    """`season * curve.demand(path)`. A path is too short for numpy to pay, and repeats prices."""
+    prices, units = curve.prices, curve.units
+    if len(prices) == 1:
+        return [factor * max(units[0], 0.0) for factor in season]
+    demand, last, sold = [], math.nan, 0.0
+    for price, factor in zip(path, season, strict=True):
+        if price != last:
+            piece = bisect_right(prices, price, 1, len(prices) - 1) - 1
+            slope = (units[piece + 1] - units[piece]) / (prices[piece + 1] - prices[piece])
+            last, sold = price, max(units[piece] + slope * (price - prices[piece]), 0.0)
+        demand.append(factor * sold)
+    return demand

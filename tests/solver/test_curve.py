@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from qcasm import Curve
+from qcasm.curve import demand_along
 
 
 @pytest.mark.parametrize(("family", "pick"), [("convex", np.max), ("concave", np.min)])
@@ -37,4 +38,4 @@ def test_bad_curves_are_refused(prices, units, complaint):
 )
 def test_demand_along_a_path_is_the_same_demand(curve):
     path, season = [1, 2, 2, 3.3, 4, 4, 7, 9, 100, 2], np.linspace(0.5, 2, 10)
-    assert curve.along(path, season) == (season * curve.demand(path)).tolist()
+    assert demand_along(curve, path, season) == (season * curve.demand(path)).tolist()

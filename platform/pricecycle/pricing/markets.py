@@ -15,7 +15,7 @@ from pricecycle.rules.compiling import Compiler, Dated
 from pricecycle.rules.limits import Member
 from qcasm import shelf
 from qcasm.arrays import Floats
-from qcasm.curve import Curve
+from qcasm.curve import Curve, demand_along
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Markets:
         curve, cost = Curve(*self.knots[row]), self.cost.item(row)
         if self.hold[row]:
             # A flat curve tells the solver to stay near today's price.
-            curve = Curve((1.0,), tuple(curve.along([self.series.price.item(row)], [1.0])))
+            curve = Curve((1.0,), tuple(demand_along(curve, [self.series.price.item(row)], [1.0])))
         return shelf.Series(
             curve=curve,
             season=self.fits.season[row],

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qcasm.arrays import Floats
-from qcasm.curve import Curve
+from qcasm.curve import Curve, demand_along
 from qcasm.planning import problem as planning
 from qcasm.planning.solving import plan_prices
 from qcasm.shelf.narrowing import Box, may_be_exempt
@@ -112,7 +112,7 @@ def _part(name: str, terms: Terms, row: int, low: Path, high: Path) -> _Part:
     miss = 0.0
     if seller.supply and seller.responds:
         weekly.season[: seller.supply.idle] = [0.0] * seller.supply.idle
-        most = series.curve.along(weekly.low, weekly.season)
+        most = demand_along(series.curve, weekly.low, weekly.season)
         miss = _cap_sales(seller.supply, series.curve, weekly)
         stock, excess = _stock_fields(seller.supply, most, weekly)
         miss += excess
@@ -134,7 +134,7 @@ def _part(name: str, terms: Terms, row: int, low: Path, high: Path) -> _Part:
 def _cap_sales(supply: Supply, curve: Curve, weekly: _Weekly) -> float:
     """Where the highest prices sell out, hold prices there and shrink the season to the sales."""
     low, high, season, forced = weekly
-    demand = curve.along(high, season)
+    demand = demand_along(curve, high, season)
     flow = sell(supply, demand)
     if flow.lost:
         last = max(week for week, sold in enumerate(flow.sold) if sold < demand[week])

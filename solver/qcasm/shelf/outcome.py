@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcasm.arrays import Floats
+from qcasm.curve import demand_along
 from qcasm.shelf.result import ItemPlan, SeriesPlan
 from qcasm.shelf.stock import Flow, sell
 from qcasm.shelf.terms import Seller, Terms
@@ -41,7 +42,7 @@ def appraise(terms: Terms, path: Path) -> Outcome:
 def _sell_at(terms: Terms, seller: Seller, path: Path) -> Sales:
     series = seller.series
     prices = [price / terms.scale for price in (*series.lead[: terms.start], *path[terms.start :])]
-    demand = series.curve.along(prices, seller.season.tolist())
+    demand = demand_along(series.curve, prices, seller.season.tolist())
     if terms.promotion:
         for week in compress(range(terms.weeks), _promoted(terms, path)):
             demand[week] *= series.lift

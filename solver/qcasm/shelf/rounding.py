@@ -14,6 +14,7 @@ from operator import mul, sub
 import numpy as np
 
 from qcasm.arrays import Floats
+from qcasm.curve import demand_along
 from qcasm.shelf.continuous import Relaxed
 from qcasm.shelf.narrowing import Box, Narrower
 from qcasm.shelf.outcome import Path
@@ -114,7 +115,7 @@ def _choose(terms: Terms, below: Path, above: Path, ideal: list[float], shadows:
     for week, worth in enumerate(seller.supply.worth() if seller.supply else ()):
         costs[week] += worth
     lower, higher = ([price / terms.scale for price in path] for path in (below, above))
-    more, fewer = curve.along(lower, season), curve.along(higher, season)
+    more, fewer = demand_along(curve, lower, season), demand_along(curve, higher, season)
     today = seller.series.today / terms.scale
     up = [
         (high - cost - shadow) * at_high - (caution + 1e-9) * abs(high - today)
@@ -131,7 +132,7 @@ def _choose(terms: Terms, below: Path, above: Path, ideal: list[float], shadows:
         )
     ]
     if np.count_nonzero(shadows):
-        planned = curve.along(ideal, season)
+        planned = demand_along(curve, ideal, season)
         trifle = _TRIFLE * abs(sum(map(mul, map(sub, ideal, costs), planned)))
         extra = list(map(sub, more, planned)), list(map(sub, fewer, planned))
         _follow_stock(up, extra, shadows.round(9).tolist(), trifle)
