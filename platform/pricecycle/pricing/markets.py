@@ -15,7 +15,7 @@ from pricecycle.rules.compiling import Compiler, Dated
 from pricecycle.rules.limits import Member
 from qcasm import shelf
 from qcasm.arrays import Floats
-from qcasm.curve import Curve, demand_along
+from qcasm.curve import Curve
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,6 @@ class Markets:
     """What the objective charges for a unit sold."""
     hold: NDArray[np.int16]
     """The `Reason` why a series stays as near to today's price as it may, or `DEMAND` if none."""
-    knots: list[tuple[tuple[float, ...], tuple[float, ...]]]
-    """Each curve's prices and units. One pass over the batch is much faster than `Fits.curve`."""
 
     @classmethod
     def of(cls, series: Series, fits: Fits, objective: Objective) -> "Markets":
@@ -43,16 +41,13 @@ class Markets:
         for cause in Hold:
             if cause is not Hold.NONE:
                 hold[fits.hold == cause] = Reason[cause.name]
-        counts = (~np.isnan(fits.knot_prices)).sum(axis=1).tolist()
-        padded = zip(fits.knot_prices.tolist(), fits.knot_units.tolist(), counts, strict=True)
-        knots = [(tuple(prices[:count]), tuple(units[:count])) for prices, units, count in padded]
-        return cls(series, fits, cost, hold, knots)
+        return cls(series, fits, cost, hold)
 
     def for_solver(self, row: int, member: Member, stock: shelf.Stock | None) -> shelf.Series:
-        curve, cost = Curve(*self.knots[row]), self.cost.item(row)
+        curve, cost = self.fits.curve(row), self.cost.item(row)
         if self.hold[row]:
             # A flat curve tells the solver to stay near today's price.
-            curve = Curve((1.0,), tuple(demand_along(curve, [self.series.price.item(row)], [1.0])))
+            curve = Curve((1.0,), (float(curve.demand(self.series.price[row])),))
         return shelf.Series(
             curve=curve,
             season=self.fits.season[row],

@@ -1,7 +1,9 @@
 """What the fit stage learned about each series: `demand = season[t] * max(0, curve(price))`."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import filterfalse
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,8 +65,9 @@ class Fits(Columns):
     """The standard error of the elasticity that the series has in common with others."""
 
     def curve(self, row: int) -> Curve:
-        known = ~np.isnan(self.knot_prices[row])
-        return Curve(tuple(self.knot_prices[row, known]), tuple(self.knot_units[row, known]))
+        # A solve asks for every curve, and on so few knots lists are faster than numpy.
+        prices = tuple(filterfalse(math.isnan, self.knot_prices[row].tolist()))
+        return Curve(prices, tuple(self.knot_units[row, : len(prices)].tolist()))
 
     def demand(self, prices: Floats) -> Floats:
         """Expected demand, (n, H), at prices of that shape, before any limit of stock."""
