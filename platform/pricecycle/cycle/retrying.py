@@ -120,7 +120,7 @@ def _to_redo(
         if stage == Stage.SOLVE:
             touched = refitted | set(rows)
             yield from ((stage, [unit]) for unit in of_stage if touched.intersection(unit.rows))
-        elif stage in (Stage.SNAPSHOT, Stage.POOL) and spoiled:
+        elif stage == Stage.POOL and spoiled:
             yield stage, spoiled
         elif spoiled:
             # A SKU's locations learn from each other, so those that were parted are joined again.
