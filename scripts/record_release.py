@@ -9,7 +9,7 @@ import tempfile
 from datetime import timedelta
 from pathlib import Path
 
-from pricecycle.release import release
+from pricecycle.common.release import release
 from pricecycle.simulation.shop import simulate_shop
 from tests.support.cli import call
 from tests.support.public import promises

@@ -17,6 +17,18 @@ class InputError(PricecycleError, ValueError):
     exit_status = 2
 
 
+class NotFoundError(InputError):
+    """No run, series, import or schedule has that name."""
+
+
+class RefusedError(InputError):
+    """The request is understood, and a rule or a gate forbids it."""
+
+
+class ConflictError(InputError):
+    """The store has moved on, or someone else is at the same work."""
+
+
 def explain_error(error: BaseException) -> str:
     """Any error in one line, fit to print or store: without SQL, and without a URL's password."""
     cause = getattr(error, "orig", None) or error

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pricecycle.checking.plans import check_plans
-from pricecycle.money import to_scaled
+from pricecycle.common.money import to_scaled
 from pricecycle.records.inputs import Frame, Objective
 from pricecycle.records.plans import ExceptionKind, PlanException, Plans, Reason, Solved
 from pricecycle.rules.loading import parse_rules

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from pricecycle.common.money import to_amount
 from pricecycle.demand.gain import Stakes
 from pricecycle.demand.settings import DemandSettings
-from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
 from pricecycle.rules.loading import parse_rules
 from tests.demand.shops import Shop, shop_of, simulated

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from pricecycle.checking.plans import check_plans
-from pricecycle.money import SCALE
+from pricecycle.common.money import SCALE
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Frame, Objective, Series

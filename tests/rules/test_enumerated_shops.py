@@ -12,7 +12,7 @@ from pricecycle.checking.levels import check_levels
 from pricecycle.checking.links import check_links
 from pricecycle.checking.promotions import check_promotions
 from pricecycle.checking.sheet import Sheet
-from pricecycle.money import SCALE
+from pricecycle.common.money import SCALE
 from pricecycle.pricing.foreseeing import check_rules
 from tests.rules.shops import Product, inputs, plan, rule, rules_of
 

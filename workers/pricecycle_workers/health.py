@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, exists
 
+from pricecycle.common.release import release
 from pricecycle.errors import InputError, PricecycleError, explain_error
-from pricecycle.release import release
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, describe, reading
 from pricecycle.store.models.cluster import Role

@@ -6,12 +6,12 @@ from datetime import timedelta
 from celery import Celery
 from sqlalchemy import Engine, func, select
 
+from pricecycle.common.release import release
 from pricecycle.cycle.advancing import advance
 from pricecycle.cycle.leases import expired_claims
 from pricecycle.cycle.progress import stage_name
 from pricecycle.cycle.units import Claim, note_death
 from pricecycle.errors import explain_error
-from pricecycle.release import release
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, reading, writing
 from pricecycle.store.models.cluster import Role

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from celery import Celery
 from sqlalchemy import URL
 
+from pricecycle.common.release import release
 from pricecycle.errors import explain_error
-from pricecycle.release import release
 from pricecycle.store.engine import OUTAGES, parse_url, writing
 from pricecycle.store.models.cluster import Role
 from pricecycle.store.schema import open_store

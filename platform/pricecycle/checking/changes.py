@@ -4,7 +4,7 @@ import numpy as np
 
 from pricecycle.checking.exact import at_least, at_most
 from pricecycle.checking.sheet import Selected, Sheet
-from pricecycle.money import to_scaled
+from pricecycle.common.money import to_scaled
 from pricecycle.rules.amounts import Amount
 from pricecycle.rules.schema import DEFAULT_STEP
 from qcasm.arrays import Bools, Floats

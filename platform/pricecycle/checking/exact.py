@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from pricecycle.money import SCALE
+from pricecycle.common.money import SCALE
 from pricecycle.rules.amounts import Amount
 from qcasm.arrays import Ints
 

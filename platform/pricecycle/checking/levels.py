@@ -6,7 +6,7 @@ import numpy as np
 
 from pricecycle.checking.exact import at_least, at_most, scaled
 from pricecycle.checking.sheet import Selected, Sheet
-from pricecycle.money import SCALE, to_scaled
+from pricecycle.common.money import SCALE, to_scaled
 from pricecycle.records.plans import NO_RULE, Reason
 from qcasm.arrays import Bools, Ints
 

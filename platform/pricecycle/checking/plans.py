@@ -14,7 +14,7 @@ from pricecycle.checking.links import check_links
 from pricecycle.checking.promotions import check_promotions
 from pricecycle.checking.sheet import Breach, Sheet
 from pricecycle.checking.stock import check_stock
-from pricecycle.money import to_amount
+from pricecycle.common.money import to_amount
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Frame, Objective, Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, Reason, Solved

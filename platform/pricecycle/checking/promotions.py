@@ -6,7 +6,7 @@ import numpy as np
 
 from pricecycle.checking.exact import at_least, at_most
 from pricecycle.checking.sheet import Selected, Sheet
-from pricecycle.money import to_scaled
+from pricecycle.common.money import to_scaled
 from qcasm.arrays import Bools, Ints
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricecycle.checking.exact import written
-from pricecycle.money import SCALE, to_scaled
+from pricecycle.common.money import SCALE, to_scaled
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import NO_RULE
 from pricecycle.rules.schema import Rule, Rules

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pricecycle.cli.terminal import note
+from pricecycle.common.options import spelled
 from pricecycle.errors import PricecycleError, explain_error
 
 
@@ -17,12 +18,17 @@ def reported() -> Iterator[None]:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        yield
+        with spelled(_as_flag):
+            yield
     except Exception as error:
         if os.environ.get("PRICECYCLE_TRACEBACK"):
             raise
         note(f"Error: {_message(error)}")
         sys.exit(error.exit_status if isinstance(error, PricecycleError) else 1)
+
+
+def _as_flag(name: str, value: str | None) -> str:
+    return "--" + name.replace("_", "-") + ("" if value is None else f" {value}")
 
 
 def _message(error: Exception) -> str:

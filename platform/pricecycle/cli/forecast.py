@@ -9,8 +9,8 @@ from pricecycle.cli.export import Raw, tell_about
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
 from pricecycle.cli.reading import refuse_import_outputs, with_file_options
 from pricecycle.cli.terminal import progress, say, show_json, warn
+from pricecycle.common.outputs import refuse_to_overwrite
 from pricecycle.importing.options import ImportOptions
-from pricecycle.outputs import refuse_to_overwrite
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection

@@ -1,8 +1,8 @@
 """Prints what an import did."""
 
 from pricecycle.cli.terminal import say, show_table, warn
+from pricecycle.common.text import counted
 from pricecycle.importing.report import FileReport, ImportReport, listed
-from pricecycle.text import counted
 
 
 def show_report(report: ImportReport) -> None:

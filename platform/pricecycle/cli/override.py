@@ -89,7 +89,7 @@ def _request(
 
 
 def _document(done: "Overridden") -> dict[str, Any]:
-    from pricecycle.money import SCALE
+    from pricecycle.common.money import SCALE
     from pricecycle.review.summary import run_document
 
     draft, document = done.draft, run_document(done.child)

@@ -12,8 +12,8 @@ from pricecycle.cli.reading import with_sales_options
 from pricecycle.cli.report import check_report_destination, write_report
 from pricecycle.cli.summary import exit_with_status_of, show_summary
 from pricecycle.cli.terminal import note, progress, say, show_json
+from pricecycle.common.outputs import refuse_to_overwrite
 from pricecycle.importing.options import ImportOptions
-from pricecycle.outputs import refuse_to_overwrite
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine

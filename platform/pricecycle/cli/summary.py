@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from pricecycle.cli.terminal import say, warn
-from pricecycle.text import counted
+from pricecycle.common.text import counted
 
 if TYPE_CHECKING:
     from pricecycle.store.runs import Run

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pricecycle.text import printable
+from pricecycle.common.text import printable
 
 _PIPE_WIDTH = 10_000
 

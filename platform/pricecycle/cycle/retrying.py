@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, Row, Table, delete, insert, literal, select
 
+from pricecycle.common.release import release
 from pricecycle.cycle.layout import label_of
 from pricecycle.cycle.stored import Stored
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Names
-from pricecycle.release import release
 from pricecycle.store.blocks import Block
 from pricecycle.store.bulk import among
 from pricecycle.store.children import parent_of

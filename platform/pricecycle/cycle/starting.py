@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, insert, update
 
-from pricecycle.collecting import rare_collections
+from pricecycle.common.memory import rare_collections
+from pricecycle.common.release import release
 from pricecycle.cycle.inputs import Inputs, open_inputs
 from pricecycle.cycle.layout import Groups, cut_solves, label_of
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Names, Objective
-from pricecycle.release import release
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, save_block

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, Engine, and_, exists, func, insert, select, update
 
+from pricecycle.common.release import release
 from pricecycle.cycle.layout import halve, label_of
 from pricecycle.cycle.stages import WORK
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.unpriced import save_unpriced
 from pricecycle.errors import explain_error
-from pricecycle.release import release
 from pricecycle.store.clock import clock
 from pricecycle.store.engine import OUTAGES, reading, writing
 from pricecycle.store.models.base import now

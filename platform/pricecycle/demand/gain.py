@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pricecycle.money import to_amount
+from pricecycle.common.money import to_amount
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, Objective, Series

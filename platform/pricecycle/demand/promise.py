@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.common.money import to_amount
 from pricecycle.demand.gain import FAR, near_range
-from pricecycle.money import to_amount
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import Plans
 from qcasm.arrays import Floats

@@ -8,8 +8,8 @@ from functools import reduce
 
 import numpy as np
 
+from pricecycle.common.memory import keep_freed_memory
 from pricecycle.demand.adjusted import fit_adjusted
-from pricecycle.demand.memory import keep_freed_memory
 from pricecycle.demand.model import Model
 from pricecycle.demand.paper import fit_paper
 from pricecycle.demand.pooling import Pool, pool_summary

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
+from pricecycle.common.days import to_day
 from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
 from pricecycle.cycle.starting import ShowProgress, no_progress
-from pricecycle.days import to_day
 from pricecycle.demand import stages
 from pricecycle.demand.prediction import Prediction, Predictor, Questions
 from pricecycle.demand.settings import DemandSettings

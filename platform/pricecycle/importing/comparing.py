@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, select
 
+from pricecycle.common.money import SCALE
+from pricecycle.common.text import counted
 from pricecycle.importing.report import ImportReport, series_label
 from pricecycle.importing.series import KEY
-from pricecycle.money import SCALE
 from pricecycle.store.inputs.catalogue import load_catalogue
 from pricecycle.store.inputs.queries import in_force, read_table
 from pricecycle.store.models.inputs import SaleRow, SeriesRow
-from pricecycle.text import counted
 from qcasm.arrays import Floats
 
 # No promotion or season moves a price, a cost or a whole file's units by this factor.

@@ -11,13 +11,13 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection, Engine, func, insert, select
 
+from pricecycle.common.outputs import refuse_to_overwrite
 from pricecycle.errors import InputError
 from pricecycle.importing.doubts import doubts
 from pricecycle.importing.mapping import save_mapping
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.report import ColumnReport, FileReport, ImportReport
 from pricecycle.importing.set_aside import write_set_aside
-from pricecycle.outputs import refuse_to_overwrite
 from pricecycle.reading.layout import Layout
 from pricecycle.reading.opening import Source
 from pricecycle.reading.table import Table

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, Engine
 
-from pricecycle.days import MONDAY, to_date, week_of
+from pricecycle.common.days import MONDAY, to_date, week_of
+from pricecycle.common.money import SCALE
+from pricecycle.common.text import counted
 from pricecycle.importing import layouts
 from pricecycle.importing.comparing import warn_of_listed_amounts, warn_of_strangers
 from pricecycle.importing.footnotes import find_footnotes
@@ -16,7 +18,6 @@ from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.replacing import Clash, retire, same
 from pricecycle.importing.report import ImportReport, listed, series_label
 from pricecycle.importing.series import KEY, series_ids
-from pricecycle.money import SCALE
 from pricecycle.reading.chunk import Chunk
 from pricecycle.reading.frames import to_frame
 from pricecycle.reading.grid import quoted
@@ -26,7 +27,6 @@ from pricecycle.reading.table import Table
 from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
 from pricecycle.store.models.inputs import ImportKind, PromotionRow, ReceiptRow, SkuRow, StockRow
-from pricecycle.text import counted
 
 _MONEY = ("cost", "price", "regular_price")
 _SKU_FACTS = ("name", "category", *_MONEY, "price_import", "active")

@@ -4,8 +4,8 @@ import csv
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from pricecycle.common.outputs import defused
 from pricecycle.reading.table import Table
-from pricecycle.spreadsheets import defused
 
 
 def write_set_aside(path: Path, tables: Sequence[Table]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Engine, Row, delete, select, update
 
-from pricecycle.days import to_date
+from pricecycle.common.days import to_date
 from pricecycle.errors import InputError
 from pricecycle.importing.job import LOCK
 from pricecycle.store.engine import reading, writing

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.money import to_amount
+from pricecycle.common.money import to_amount
 from pricecycle.pricing.markets import Markets
 from qcasm import shelf
 from qcasm.arrays import Floats, Ints

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 from pricecycle.errors import InputError
-from pricecycle.money import LARGEST_AMOUNT, SCALE
 from pricecycle.pricing.searching import pins
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import ExceptionKind, Override

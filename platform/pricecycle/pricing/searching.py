@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from pricecycle.money import SCALE
+from pricecycle.common.money import SCALE
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP
 from pricecycle.rules.building import Built, build
 from pricecycle.rules.compiling import lifted

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pricecycle.collecting import rare_collections
-from pricecycle.money import to_coins
+from pricecycle.common.memory import rare_collections
+from pricecycle.common.money import to_coins
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.outcomes import expect
 from pricecycle.pricing.overriding import overrides_by_row, with_lead_overrides

@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 from types import MappingProxyType
 
-from pricecycle.days import to_day
+from pricecycle.common.days import to_day
 from pricecycle.reading.options import DateOrder
 from pricecycle.reading.vocabulary import fold, month_number
 

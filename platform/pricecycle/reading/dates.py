@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricecycle.days import to_date, to_day
+from pricecycle.common.days import to_date, to_day
 from pricecycle.errors import InputError
 from pricecycle.reading.date_spellings import (
     MONTH,

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricecycle.money import LARGEST_AMOUNT
+from pricecycle.common.money import LARGEST_AMOUNT
 from pricecycle.reading.grid import Cells, captured, matching
 from pricecycle.reading.options import DecimalMark
 from pricecycle.reading.parsed import AmbiguousError, Survey, tidy, to_floats

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from sqlalchemy import Connection, Engine, insert, update
 
+from pricecycle.common.days import to_date
+from pricecycle.common.text import counted
 from pricecycle.cycle.verifying import verify_run
-from pricecycle.days import to_date
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.review.wording import label_of, moment
 from pricecycle.store.approved import approvals_in_force, has_series, load_approved, overtaking
@@ -33,7 +34,6 @@ from pricecycle.store.models.decisions import ApprovalRow
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import current_version, rules_of
 from pricecycle.store.runs import Run, find_priced_run, find_run
-from pricecycle.text import counted
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from pricecycle.money import to_amount
+from pricecycle.common.money import to_amount
 from pricecycle.records.plans import Plans
 from pricecycle.review.summary import run_document
 from pricecycle.review.tables import plan_pieces, planned_series, reason_texts

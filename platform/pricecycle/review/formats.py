@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pricecycle.spreadsheets import defused
+from pricecycle.common.outputs import defused
 
 SHEET_ROWS = 1_048_576
 _MONEY = ("current_price", "price", "other_price", "revenue", "profit")

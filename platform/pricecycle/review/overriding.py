@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from sqlalchemy import Connection, Engine
 
+from pricecycle.common.release import release
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up, plan_warnings
 from pricecycle.errors import InputError
 from pricecycle.records.plans import ExceptionKind, Override, Solved
-from pricecycle.release import release
 from pricecycle.review.replanning import Replanned, replan
 from pricecycle.review.requests import Requests, Wish, resolve
 from pricecycle.review.wording import label, moment

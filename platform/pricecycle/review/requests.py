@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from pricecycle.days import to_date
+from pricecycle.common.days import to_date
+from pricecycle.common.money import LARGEST_AMOUNT, SCALE
+from pricecycle.common.text import counted
 from pricecycle.errors import InputError
-from pricecycle.money import LARGEST_AMOUNT, SCALE
 from pricecycle.reading.frames import to_frame
 from pricecycle.reading.layout import Column, Kind, Layout
 from pricecycle.reading.options import ReadOptions
@@ -24,7 +25,6 @@ from pricecycle.review.wording import label
 from pricecycle.rules.schema import Rules
 from pricecycle.store.results import load_plans
 from pricecycle.store.runs import Run
-from pricecycle.text import counted
 
 _LAYOUT = Layout(
     (

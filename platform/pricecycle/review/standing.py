@@ -7,11 +7,11 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from pricecycle.common.text import counted
 from pricecycle.review.wording import moment
 from pricecycle.store.children import end_of_chain, parent_of
 from pricecycle.store.decisions import Approval, list_approvals, overrides_of, referral_of
 from pricecycle.store.models.decisions import ApprovalRow
-from pricecycle.text import counted
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, select
 
-from pricecycle.money import to_amount
+from pricecycle.common.money import to_amount
 from pricecycle.records.fits import Family
 from pricecycle.records.plans import NO_RULE, Plans, Reason
 from pricecycle.rules.schema import Rules

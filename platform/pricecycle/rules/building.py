@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
-from pricecycle.money import SCALE
+from pricecycle.common.money import SCALE
 from pricecycle.rules.folding import fold_item
 from pricecycle.rules.groups import label_groups
 from pricecycle.rules.limits import Kind, Limit, Member, Terms

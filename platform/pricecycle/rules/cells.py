@@ -7,7 +7,7 @@ is no number or date is left as it is, for the schema to refuse.
 import math
 from collections.abc import Sequence
 
-from pricecycle.days import to_date
+from pricecycle.common.days import to_date
 from pricecycle.reading.dates import DateParser
 from pricecycle.reading.grid import Cells
 from pricecycle.reading.numbers import NumberParser

@@ -4,7 +4,7 @@ import math
 from decimal import Decimal
 from functools import lru_cache, reduce
 
-from pricecycle.money import LARGEST_AMOUNT, SCALE
+from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 from pricecycle.rules.schema import Rule
 from qcasm.shelf import Ladder
 

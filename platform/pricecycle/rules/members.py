@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.money import SCALE, to_coins, to_scaled
+from pricecycle.common.money import SCALE, to_coins, to_scaled
 from pricecycle.records.inputs import Series
 from pricecycle.rules.groups import label_groups
 from pricecycle.rules.limits import Member

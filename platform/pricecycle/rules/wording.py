@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from pricecycle.money import SCALE
+from pricecycle.common.money import SCALE
 from pricecycle.records.inputs import Frame
 from pricecycle.records.plans import NO_RULE, ExceptionKind
 from pricecycle.rules.faults import listed

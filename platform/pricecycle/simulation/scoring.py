@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.common.money import to_amount
 from pricecycle.demand import stages
 from pricecycle.demand.gain import Stakes
 from pricecycle.demand.settings import DemandSettings
-from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
 from pricecycle.rules.loading import parse_rules
 from pricecycle.simulation.inputs import market_inputs

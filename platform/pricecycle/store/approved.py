@@ -12,7 +12,7 @@ from itertools import takewhile
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, select
 
-from pricecycle.money import to_amount
+from pricecycle.common.money import to_amount
 from pricecycle.records.columns import Columns
 from pricecycle.store.bulk import among, read_numbers
 from pricecycle.store.children import base_of

@@ -5,9 +5,9 @@ import json
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, insert, select
 
+from pricecycle.common.money import SCALE, to_coins
 from pricecycle.demand.gain import GainSpread
 from pricecycle.demand.promise import gain_sources
-from pricecycle.money import SCALE, to_coins
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved

@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from pricecycle.days import to_date, week_of
+from pricecycle.common.days import to_date, week_of
+from pricecycle.common.money import SCALE
+from pricecycle.common.text import counted
 from pricecycle.importing.doubts import location_option
 from pricecycle.importing.options import Absent
 from pricecycle.importing.report import ImportReport, series_label
 from pricecycle.importing.sales.amounts import mistaken_amounts
 from pricecycle.importing.sales.lines import UNIT, Lines, runs_of, starts_of
 from pricecycle.importing.sales.timing import Timing
-from pricecycle.money import SCALE
 from pricecycle.reading.table import Table
 from pricecycle.store.inputs.sales import Sales
-from pricecycle.text import counted
 
 # An extreme order is this many times its series' usual row, and at least this many units.
 _EXTREME_FACTOR = 50

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from pricecycle.days import MONDAY, week_of
+from pricecycle.common.days import MONDAY, week_of
 from pricecycle.importing.doubts import sales_doubts
 from pricecycle.importing.job import Job
 from pricecycle.importing.report import listed

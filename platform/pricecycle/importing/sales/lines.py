@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from pricecycle.money import SCALE
+from pricecycle.common.money import SCALE
 from pricecycle.reading.chunk import Chunk
 from pricecycle.reading.grid import Cells
 from pricecycle.records.columns import Columns, Texts

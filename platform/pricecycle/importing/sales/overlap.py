@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from pricecycle.common.text import counted
 from pricecycle.importing.options import Overlap
 from pricecycle.importing.report import ImportReport
 from pricecycle.importing.sales.lines import Lines
 from pricecycle.store.inputs.sales import sale_keys
-from pricecycle.text import counted
 
 _WARNINGS = {
     Overlap.ADD: "They were added up. If the files repeat the same sales, use --overlap replace.",

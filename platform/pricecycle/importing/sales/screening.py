@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pricecycle.days import to_date
+from pricecycle.common.days import to_date
+from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 from pricecycle.importing.options import ImportOptions
-from pricecycle.money import LARGEST_AMOUNT, SCALE
 from pricecycle.reading.chunk import Chunk
 from pricecycle.reading.strays import NOTE
 from pricecycle.reading.table import Table

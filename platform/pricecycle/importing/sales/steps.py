@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, Engine
 
-from pricecycle.days import to_date, to_day, week_of, weekday
+from pricecycle.common.days import to_date, to_day, week_of, weekday
+from pricecycle.common.text import counted
 from pricecycle.importing import layouts
 from pricecycle.importing.job import Job, Sources
 from pricecycle.importing.options import Absent, ImportOptions, Overlap
@@ -28,7 +29,6 @@ from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.inputs.sales import NO_SALES, Sales, load_sales, units_by_week
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import CoverageRow, ImportKind
-from pricecycle.text import counted
 from qcasm.arrays import Floats, Ints
 
 # How far around the file's dates the stored sales are fetched, to compare the file with.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, and_, insert, literal, or_, update
 
-from pricecycle.days import week_of
+from pricecycle.common.days import week_of
 from pricecycle.importing.replacing import retire, same
 from pricecycle.importing.sales.lines import UNIT, Lines
 from pricecycle.importing.sales.timing import Timing

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.days import MONDAY, WEEKDAYS, to_date, week_of, weekday
+from pricecycle.common.days import MONDAY, WEEKDAYS, to_date, week_of, weekday
 from pricecycle.errors import InputError
 from pricecycle.importing.job import Job
 from pricecycle.reading import limits

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.common.money import SCALE
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.money import SCALE
 from pricecycle.pricing.stage import solve
 from pricecycle.records.plans import (
     NO_RULE,

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.common.money import to_amount
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.gain import unit_cost
-from pricecycle.money import to_amount
 from pricecycle.pricing.stage import solve
 from pricecycle.records.plans import Plans, Reason
 from pricecycle.review.explaining.planned import Planned

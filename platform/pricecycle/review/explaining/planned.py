@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from pricecycle.common.money import to_amount, to_coins
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.gain import GainSpread, Stakes
-from pricecycle.money import to_amount, to_coins
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Objective, Series
 from pricecycle.records.plans import Override, PlanException, Plans

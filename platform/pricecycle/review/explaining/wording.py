@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from pricecycle.common.text import counted
 from pricecycle.records.fits import WEAK_EVIDENCE, Hold
 from pricecycle.records.inputs import History
 from pricecycle.records.plans import NO_RULE, Reason
@@ -14,7 +15,6 @@ from pricecycle.review.explaining import figures
 from pricecycle.review.explaining.planned import Planned
 from pricecycle.review.explaining.rule_terms import rule_terms
 from pricecycle.review.wording import moment
-from pricecycle.text import counted
 
 STRONG_EVIDENCE = 0.8
 _RISE = 0.1

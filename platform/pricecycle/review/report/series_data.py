@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pricecycle.common.text import printable
 from pricecycle.demand.weeks import WEEKS_USED
 from pricecycle.records.inputs import History
 from pricecycle.review.explaining.planned import Planned
@@ -16,7 +17,6 @@ from pricecycle.review.explaining.wording import Wording, strength
 from pricecycle.review.report.concerns import Concerns
 from pricecycle.review.report.past_stock import past_stock
 from pricecycle.review.tables import reason_texts
-from pricecycle.text import printable
 from qcasm.arrays import Floats, Ints
 
 DATA_BYTES = 16_000_000

@@ -14,6 +14,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 from sqlalchemy import Connection
 
+from pricecycle.common.text import counted, printable
 from pricecycle.cycle.stored import Stored
 from pricecycle.review.explaining import figures
 from pricecycle.review.explaining.names import product_names
@@ -27,7 +28,6 @@ from pricecycle.review.standing import standing_of
 from pricecycle.review.wording import moment
 from pricecycle.store.results import planned_batches
 from pricecycle.store.runs import Run
-from pricecycle.text import counted, printable
 
 _PACKAGE, _FOLDER = "pricecycle.review.report", "page"
 _SCRIPTS = ("data.js", "charts.js", "details.js", "table.js")

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from pricecycle.days import to_day, weekday
-from pricecycle.money import to_amount
+from pricecycle.common.days import to_day, weekday
+from pricecycle.common.money import to_amount
 from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.bulk import read_numbers

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, Row, select
 
-from pricecycle.days import to_date, to_day, week_of, weekday
+from pricecycle.common.days import to_date, to_day, week_of, weekday
 from pricecycle.errors import InputError
 from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow

@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select
 from sqlalchemy.orm import aliased
 
-from pricecycle.money import to_amount
+from pricecycle.common.money import to_amount
 from pricecycle.records.inputs import Names
 from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.models.inputs import SeriesFactsRow, SeriesRow, SkuRow

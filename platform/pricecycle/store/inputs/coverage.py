@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from pricecycle.days import to_day
+from pricecycle.common.days import to_day
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.inputs import Frame, History
 from pricecycle.store.inputs.calendar import load_log, whole_weeks

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from sqlalchemy import Connection
 
-from pricecycle.money import to_amount
+from pricecycle.common.money import to_amount
 from pricecycle.store.approved import Approved
 from pricecycle.store.decisions import Approval
 from pricecycle.store.inputs.calendar import ImportLog

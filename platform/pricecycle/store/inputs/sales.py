@@ -7,8 +7,8 @@ import numpy as np
 from sqlalchemy import BigInteger, Connection, Integer, case
 from sqlalchemy.orm import aliased
 
-from pricecycle.days import week_of
-from pricecycle.money import SCALE
+from pricecycle.common.days import week_of
+from pricecycle.common.money import SCALE
 from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import History
 from pricecycle.store.bulk import among, read_unordered

@@ -1,0 +1,1 @@
+"""Small things that every package may use. They import none of the others."""
