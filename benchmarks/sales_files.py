@@ -10,7 +10,7 @@ from pricecycle.cycle.inputs import open_inputs
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.sales import import_sales
 from pricecycle.records.inputs import Frame, History, Series
-from pricecycle.rules.loading import parse_rules
+from pricecycle.rules.files.forms import parse_rules
 from pricecycle.store.engine import reading, sqlite_url
 from pricecycle.store.schema import open_store
 

@@ -19,7 +19,7 @@ from benchmarks.timing import verdict
 from pricecycle.cycle.embedded import run_cycle
 from pricecycle.cycle.starting import RunRequest
 from pricecycle.pricing.stage import solve
-from pricecycle.rules.loading import parse_rules
+from pricecycle.rules.files.forms import parse_rules
 from pricecycle.store.schema import open_store
 from qcasm import shelf
 
@@ -58,8 +58,8 @@ def main() -> None:
         kinds = [
             Kind("one SKU, tech-gadget", cases.single_skus(gadgets, rng()), 20, 1e-4, 100),
             Kind("one SKU, orange-juice", cases.single_skus(juice, rng()), 32, 1e-4, 100),
-            Kind("linked, tech-gadget", cases.linked_groups(gadgets, rng()), 8, 5e-3, 10),
-            Kind("linked, orange-juice", cases.linked_groups(juice, rng()), 12, 5e-3, 10),
+            Kind("linked, tech-gadget", cases.linked_bundles(gadgets, rng()), 8, 5e-3, 10),
+            Kind("linked, orange-juice", cases.linked_bundles(juice, rng()), 12, 5e-3, 10),
             Kind("zone, orange-juice", cases.zones(juice, rng()), 16, 5e-3, 10),
         ]
         races = [

@@ -14,12 +14,12 @@ from pricecycle.demand import stages as demand
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.sales import import_sales
 from pricecycle.pricing.markets import Markets
+from pricecycle.pricing.problems.problem import build
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, Series
-from pricecycle.rules.building import build
-from pricecycle.rules.compiling import Compiler
-from pricecycle.rules.loading import parse_rules
-from pricecycle.rules.members import split_into_groups
+from pricecycle.rules.bundles import split_into_bundles
+from pricecycle.rules.compiler import Compiler
+from pricecycle.rules.files.forms import parse_rules
 from pricecycle.rules.schema import Rules
 from pricecycle.store.engine import reading, sqlite_url
 from pricecycle.store.schema import open_store
@@ -69,14 +69,14 @@ class Shop:
         return np.flatnonzero(Markets.of(self.series, self.fits, self.frame.objective).hold == 0)
 
     def problem(self, rows: Ints, rules: list[dict[str, Any]], **facts: Any) -> shelf.ShelfProblem:
-        """The problem of rows that the rules make one group. `facts` replace their columns."""
+        """The problem of rows that the rules make one bundle. `facts` replace their columns."""
         series = self.series.take(rows).replace(**facts)
         parsed = parse_rules({"rule": [self.source.shelf_rule, *rules]})
-        (group,) = split_into_groups(series, parsed)
-        terms, limits = Compiler(parsed, self.frame).compile(group)
+        (bundle,) = split_into_bundles(series, parsed)
+        scope, limits = Compiler(parsed, self.frame).compile(bundle)
         markets = Markets.of(series, self.fits.take(rows), self.frame.objective)
-        pairs = zip(group.rows, group.members, strict=True)
-        return build(terms, limits, [markets.for_solver(*pair, None) for pair in pairs]).problem
+        pairs = zip(bundle.rows, bundle.members, strict=True)
+        return build(scope, limits, [markets.for_solver(*pair, None) for pair in pairs]).problem
 
 
 def fit_shop(source: Source, folder: Path) -> Shop:
@@ -100,7 +100,7 @@ def single_skus(shop: Shop, rng: np.random.Generator) -> Iterator[shelf.ShelfPro
             yield problem
 
 
-def linked_groups(shop: Shop, rng: np.random.Generator) -> Iterator[shelf.ShelfProblem]:
+def linked_bundles(shop: Shop, rng: np.random.Generator) -> Iterator[shelf.ShelfProblem]:
     """Chains of 3 to 8 SKUs that are near in price at one location, with today's gaps to keep."""
     series, learned = shop.series, shop.learned
     while True:

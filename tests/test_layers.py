@@ -39,6 +39,11 @@ def test_imports_point_one_way(folder, forbidden):
     assert wrong == []
 
 
+def test_rules_import_no_solver():
+    names = {name for _, name in imports("platform/pricecycle/rules")}
+    assert all(n.startswith("qcasm.arrays.") for n in names if n.startswith("qcasm"))
+
+
 def test_the_checker_shares_no_logic_with_what_it_checks():
     # It may know how rules and records are written down, but not what is made of them.
     allowed = ("qcasm.arrays.", "pricecycle.rules.schema.", "pricecycle.rules.amounts.")

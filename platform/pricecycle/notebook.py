@@ -22,7 +22,7 @@ from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.sales import import_sales
 from pricecycle.review.summary import run_document
 from pricecycle.review.tables import fit_table, price_tables
-from pricecycle.rules.loading import load_rules, parse_rules
+from pricecycle.rules.files.forms import load_rules, parse_rules
 from pricecycle.settings import Settings, from_environment
 from pricecycle.store.engine import reading, sqlite_url
 from pricecycle.store.schema import open_store

@@ -9,7 +9,7 @@ from pricecycle.checking.plans import check_plans
 from pricecycle.common.money import to_scaled
 from pricecycle.records.inputs import Frame, Objective
 from pricecycle.records.plans import ExceptionKind, PlanException, Plans, Reason, Solved
-from pricecycle.rules.loading import parse_rules
+from pricecycle.rules.files.forms import parse_rules
 from tests.checking.shops import WEEKS, make_fits, make_series
 
 FRAME = Frame(WEEKS[0], 52, 4, Objective.PROFIT)

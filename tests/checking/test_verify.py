@@ -7,9 +7,9 @@ from contextlib import closing
 import pandas as pd
 import pytest
 
-from tests.rules.shops import rule
 from tests.support.cli import call
 from tests.support.shops import straight_sales
+from tests.support.small_shops import rule
 
 RULES = (
     rule("shelf", endings=[0.49, 0.99], max_changes=2)

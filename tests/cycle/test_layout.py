@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricecycle.cycle.layout import Groups, cut_batches, cut_solves
+from pricecycle.cycle.layout import Bundles, cut_batches, cut_solves
 from pricecycle.records.inputs import Names
 
 catalogues = st.lists(
@@ -15,9 +15,9 @@ catalogues = st.lists(
 
 
 def records(catalogue):
-    *texts, group = zip(*catalogue, strict=True)
-    names = Names(np.arange(len(group)), *(np.array(text, dtype=object) for text in texts))
-    return names, Groups(np.array(group))
+    *texts, bundle = zip(*catalogue, strict=True)
+    names = Names(np.arange(len(bundle)), *(np.array(text, dtype=object) for text in texts))
+    return names, Bundles(np.array(bundle))
 
 
 def named_batches(catalogue, size):
@@ -25,7 +25,7 @@ def named_batches(catalogue, size):
 
 
 @given(catalogues, st.integers(1, 6))
-def test_batches_part_no_sku_and_no_group_whatever_the_order(catalogue, size):
+def test_batches_part_no_sku_and_no_bundle_whatever_the_order(catalogue, size):
     batches = named_batches(catalogue, size)
     assert sorted(series for batch in batches for series in batch) == sorted(catalogue)
     for tie in (0, 3):
@@ -35,11 +35,11 @@ def test_batches_part_no_sku_and_no_group_whatever_the_order(catalogue, size):
 
 
 @given(catalogues, st.integers(1, 6))
-def test_solve_units_hold_whole_groups(catalogue, size):
-    names, groups = records(catalogue)
-    units = list(cut_solves(names, groups, np.ones(len(names), bool), size))
+def test_solve_units_hold_whole_bundles(catalogue, size):
+    names, bundles = records(catalogue)
+    units = list(cut_solves(names, bundles, np.ones(len(names), bool), size))
     assert sorted(np.concatenate(units)) == list(range(len(names)))
-    assert sum(len(set(groups.label[rows])) for rows in units) == len(set(groups.label))
+    assert sum(len(set(bundles.label[rows])) for rows in units) == len(set(bundles.label))
 
 
 def test_a_large_category_is_shared_out_and_small_ones_get_a_solve_each():

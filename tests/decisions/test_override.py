@@ -16,7 +16,7 @@ BEST = [11] * 4
 
 
 @on_both
-def test_a_child_replans_the_group_and_shares_the_rest(shop, engine):
+def test_a_child_replans_the_bundle_and_shares_the_rest(shop, engine):
     shop.open(LINK)
     before = shop.table(1)
     made = shop("override", 1, "A", "9.00", "--json").json

@@ -7,7 +7,7 @@ from pricecycle.common.money import to_amount
 from pricecycle.demand.gain import Stakes
 from pricecycle.demand.settings import DemandSettings
 from pricecycle.pricing.stage import solve
-from pricecycle.rules.loading import parse_rules
+from pricecycle.rules.files.forms import parse_rules
 from tests.demand.shops import Shop, shop_of, simulated
 
 PRICE = np.resize([8.0, 12, 9, 11, 10], 10)

@@ -70,7 +70,7 @@ def test_a_sample_holds_the_few_series_that_a_broad_rule_decides(runs):
     assert sampled == pytest.approx(exact, rel=0.05)
 
 
-def test_a_group_that_is_too_large_is_left_out(runs):
+def test_a_bundle_that_is_too_large_is_left_out(runs):
     planned, _ = runs
     cost = measure_cost(planned, restraint(planned, "zone"), 3)
     assert (cost.amount, cost.replanned, cost.left_out) == (None, 0, 4)

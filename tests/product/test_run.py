@@ -153,7 +153,7 @@ def test_the_demo_is_labelled_and_ends_with_the_largest_moves_and_the_files(cli)
     assert len(read("pricecycle-demo/simulated-prices.csv")) == 40 * 13
 
 
-def test_a_group_in_conflict_is_counted_apart_from_the_worst_gap(cli):
+def test_a_bundle_in_conflict_is_counted_apart_from_the_worst_gap(cli):
     pd.concat([straight_sales(sku, cost=3.0) for sku in "AB"]).to_csv("sales.csv", index=False)
     rules = "[[rule]]\nsku = 'A'\nmin_price = 11\n[[rule]]\nsku = 'A'\nmax_price = 9"
     Path("rules.toml").write_text(rules)

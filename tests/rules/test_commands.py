@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from pricecycle.simulation.shop import simulate_shop
-from tests.rules.shops import rule
 from tests.support.shops import straight_sales
+from tests.support.small_shops import rule
 
 
 @pytest.fixture

@@ -5,11 +5,11 @@ import tomllib
 from itertools import pairwise
 from pathlib import Path
 
-from pricecycle.rules.faults import known_keys
+from pricecycle.rules.files.faults import known_keys
+from pricecycle.rules.files.forms import load_rules
 from pricecycle.rules.lint import rule_warnings
-from pricecycle.rules.loading import load_rules
 from pricecycle.rules.schema import Rule, Rules
-from tests.rules.shops import Product, inputs, plan
+from tests.support.small_shops import Product, inputs, plan
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/rules.md").read_text(encoding="utf-8")

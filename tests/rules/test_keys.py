@@ -3,7 +3,7 @@
 import pytest
 
 from pricecycle.records.fits import Hold
-from tests.rules.shops import Product, plan, rule
+from tests.support.small_shops import Product, plan, rule
 
 FREE = rule("free", max_change="500%")
 

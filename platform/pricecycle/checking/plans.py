@@ -25,7 +25,7 @@ from qcasm.arrays import Bools
 def check_plans(
     series: Series, fits: Fits | None, solved: Solved, frame: Frame, rules: Rules
 ) -> list[Breach]:
-    """The breaches that no exception excuses, for whole groups. Only failed ones may lack fits."""
+    """The breaches that no exception excuses, for whole bundles. Only failed ones may lack fits."""
     plans = solved.plans
     sheet = Sheet(series, plans.price, frame, rules)
     failed = _with_exception(series, solved, ExceptionKind.FAILED)

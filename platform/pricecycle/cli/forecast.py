@@ -64,7 +64,7 @@ def forecast(
 
 
 def rules_to_use(connection: "Connection", file: Path | None) -> "Rules":
-    from pricecycle.rules.loading import load_rules
+    from pricecycle.rules.files.forms import load_rules
     from pricecycle.store.rules import current_version, rules_of
 
     return load_rules(file) if file else rules_of(connection, current_version(connection))

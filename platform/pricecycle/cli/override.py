@@ -54,7 +54,7 @@ def override(
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
-    """Set one price, or a file of them. A child run plans the rest of the group around it."""
+    """Set one price, or a file of them. A child run plans the rest of the bundle around it."""
     from pricecycle.review import overriding
     from pricecycle.review.requests import Requests, read_requests
 

@@ -21,7 +21,7 @@ def set_(
     as_json: Json = False,
 ) -> None:
     """Store a new version of the rules, which later runs follow."""
-    from pricecycle.rules.loading import load_rules
+    from pricecycle.rules.files.forms import load_rules
     from pricecycle.store.engine import writing
     from pricecycle.store.rules import save_rules
 
@@ -46,7 +46,7 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Print the rules in force, as TOML."""
-    from pricecycle.rules.loading import load_rules, rules_to_data, rules_to_toml
+    from pricecycle.rules.files.forms import load_rules, rules_to_data, rules_to_toml
     from pricecycle.store.engine import reading
     from pricecycle.store.rules import current_version, rules_of
 

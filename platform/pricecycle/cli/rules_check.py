@@ -31,7 +31,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check rules against the stored series. Exit status 1 if any conflict."""
-    from pricecycle.rules.loading import load_rules
+    from pricecycle.rules.files.forms import load_rules
     from pricecycle.store.engine import reading
     from pricecycle.store.rules import current_version, rules_of
 
@@ -50,7 +50,7 @@ def _check(connection: "Connection", rules: "Rules") -> dict[str, Any]:
     from dataclasses import asdict
 
     from pricecycle.cycle.inputs import open_inputs
-    from pricecycle.pricing.foreseeing import check_rules
+    from pricecycle.pricing.findings import check_rules
     from pricecycle.records.plans import ExceptionKind
     from pricecycle.rules.lint import rule_warnings
 

@@ -50,7 +50,7 @@ def run(
     from pricecycle.importing.sales import import_sales
     from pricecycle.review.export import check_destination
     from pricecycle.review.summary import run_document
-    from pricecycle.rules.loading import load_rules
+    from pricecycle.rules.files.forms import load_rules
     from pricecycle.settings import Settings, from_environment
 
     # All that can be wrong with the arguments is found before anything is stored.

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from sqlalchemy import Connection
 
-from pricecycle.cycle.layout import Groups, cut_batches
+from pricecycle.cycle.layout import Bundles, cut_batches
 from pricecycle.demand.settings import DemandSettings
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Frame, History, Objective, Series
-from pricecycle.rules.groups import link_groups
+from pricecycle.rules.bundles import link_bundles
 from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import load_calendar
@@ -28,7 +28,7 @@ _AT_ONCE = 1000
 class Batch:
     series: Series
     history: History
-    groups: Groups
+    bundles: Bundles
 
 
 @dataclass(frozen=True)
@@ -39,17 +39,17 @@ class Inputs:
     moment: Moment
     frame: Frame
     catalogue: Catalogue
-    groups: Groups
+    bundles: Bundles
 
     def cut(self, size: int) -> Iterator[Ints]:
         """The catalogue's rows in each batch. No plan can start from a series with no price."""
-        for rows in cut_batches(self.catalogue, self.groups, size):
+        for rows in cut_batches(self.catalogue, self.bundles, size):
             if self.priced[rows].any():
                 yield rows[self.priced[rows]]
 
     def batches(self, size: int) -> Iterator[Batch]:
         for rows in self.cut(size):
-            yield Batch(*self._load(rows), self.groups.take(rows))
+            yield Batch(*self._load(rows), self.bundles.take(rows))
 
     @cached_property
     def coverage(self) -> Coverage:
@@ -78,8 +78,8 @@ def open_inputs(connection: Connection, rules: Rules) -> Inputs:
     usual = Objective.REVENUE if np.isnan(catalogue.cost).all() else Objective.PROFIT
     objective = Objective(rules.objective or usual)
     frame = Frame(calendar.first_week, calendar.history_weeks, rules.horizon_weeks, objective)
-    groups = Groups(link_groups(catalogue, rules))
-    return Inputs(connection, Moment.now(connection), frame, catalogue, groups)
+    bundles = Bundles(link_bundles(catalogue, rules))
+    return Inputs(connection, Moment.now(connection), frame, catalogue, bundles)
 
 
 def demand_settings(rules: Rules) -> DemandSettings:

@@ -18,29 +18,29 @@ from qcasm.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)
-class Groups(Columns):
+class Bundles(Columns):
     label: Ints
     """Equal for series that rules link."""
 
 
-def cut_batches(names: Names, groups: Groups, size: int) -> Iterator[Ints]:
+def cut_batches(names: Names, bundles: Bundles, size: int) -> Iterator[Ints]:
     """The rows of each batch, by SKU and location."""
     sku, location, category = map(_ranks, (names.sku, names.location, names.category))
-    group, count = _ranks(groups.label), len(names)
-    ties = coo_array((np.ones(count), (sku, count + group)), shape=(2 * count, 2 * count))
+    bundle, count = _ranks(bundles.label), len(names)
+    ties = coo_array((np.ones(count), (sku, count + bundle)), shape=(2 * count, 2 * count))
     cluster = connected_components(ties, directed=False)[1][sku]
     order = np.lexsort((_least(sku, cluster), _least(category, cluster)))
     for rows in _fill(order, cluster, size):
         yield rows[np.lexsort((location[rows], sku[rows]))]
 
 
-def cut_solves(names: Names, groups: Groups, wanted: Bools, size: int) -> Iterator[Ints]:
-    """A batch's solve units: whole groups, by category. A group goes with its first category."""
-    group = _ranks(groups.label)
-    category = _least(_ranks(names.category), group)
-    order = np.lexsort((_least(np.arange(len(names)), group), category))
+def cut_solves(names: Names, bundles: Bundles, wanted: Bools, size: int) -> Iterator[Ints]:
+    """A batch's solve units: whole bundles, by category. A bundle goes with its first category."""
+    bundle = _ranks(bundles.label)
+    category = _least(_ranks(names.category), bundle)
+    order = np.lexsort((_least(np.arange(len(names)), bundle), category))
     for of_category in _runs(order[wanted[order]], category):
-        yield from map(np.sort, _fill(of_category, group, size))
+        yield from map(np.sort, _fill(of_category, bundle, size))
 
 
 def halve(rows: Ints, ties: Ints | Texts) -> list[Ints]:

@@ -64,10 +64,10 @@ def _fit(stored: Stored, batch: int, rows: Ints) -> Save:
 
 
 def _solve(stored: Stored, batch: int, rows: Ints) -> Save:
-    run, rules, group = stored.run, stored.rules, stored.groups(batch).label[rows]
+    run, rules, bundle = stored.run, stored.rules, stored.bundles(batch).label[rows]
     fitted_rows, fits = stored.fits(batch)
     faults = _earlier_faults(stored, batch)
-    whole = ~np.isin(group, group[np.isin(rows, list(faults))])
+    whole = ~np.isin(bundle, bundle[np.isin(rows, list(faults))])
     everyone = stored.series(batch).take(rows)
     series = everyone.take(whole)
     if fits and whole.any():

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, insert, update
 from pricecycle.common.memory import rare_collections
 from pricecycle.common.release import release
 from pricecycle.cycle.inputs import Inputs, open_inputs
-from pricecycle.cycle.layout import Groups, cut_solves, label_of
+from pricecycle.cycle.layout import Bundles, cut_solves, label_of
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Names, Objective
 from pricecycle.rules.lint import rule_warnings
@@ -81,10 +81,10 @@ def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgres
     connection, add_units = inputs.connection, insert(UnitRow).values(run_id=run_id)
     laid = planned = 0
     for number, members in enumerate(inputs.cut(request.batch_size)):
-        listed, groups = inputs.catalogue.take(members), inputs.groups.take(members)
+        listed, bundles = inputs.catalogue.take(members), inputs.bundles.take(members)
         save_block(connection, run_id, Block.LISTED, listed, number)
-        save_block(connection, run_id, Block.GROUPS, groups, number)
-        work = list(_work_on(listed, groups, request))
+        save_block(connection, run_id, Block.BUNDLES, bundles, number)
+        work = list(_work_on(listed, bundles, request))
         units = [
             {"stage": stage, "rows": rows.tolist(), "label": label_of(listed.category[rows])}
             for stage, rows in work
@@ -97,15 +97,15 @@ def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgres
     return planned
 
 
-def _work_on(names: Names, groups: Groups, request: RunRequest) -> Iterator[tuple[Stage, Ints]]:
+def _work_on(names: Names, bundles: Bundles, request: RunRequest) -> Iterator[tuple[Stage, Ints]]:
     yield Stage.SNAPSHOT, np.arange(len(names))
     yield Stage.SUMMARISE, np.arange(len(names))
     asked = np.array([not request.categories or c in request.categories for c in names.category])
-    wanted = np.isin(groups.label, groups.label[asked])
+    wanted = np.isin(bundles.label, bundles.label[asked])
     if wanted.any():
         skus = set(names.sku[wanted])
         yield Stage.FIT, np.flatnonzero([sku in skus for sku in names.sku])
-    for rows in cut_solves(names, groups, wanted, request.batch_size):
+    for rows in cut_solves(names, bundles, wanted, request.batch_size):
         yield Stage.SOLVE, rows
 
 

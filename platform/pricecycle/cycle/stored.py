@@ -6,7 +6,7 @@ from functools import cached_property
 
 from sqlalchemy import Connection
 
-from pricecycle.cycle.layout import Groups
+from pricecycle.cycle.layout import Bundles
 from pricecycle.demand.stages import Pool, Summary
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import History, Series
@@ -49,8 +49,8 @@ class Stored:
     def series(self, batch: int) -> Series:
         return load_block(self.connection, self._base, Block.SERIES, Series, batch)
 
-    def groups(self, batch: int) -> Groups:
-        return load_block(self.connection, self._base, Block.GROUPS, Groups, batch)
+    def bundles(self, batch: int) -> Bundles:
+        return load_block(self.connection, self._base, Block.BUNDLES, Bundles, batch)
 
     def history(self, batch: int) -> History:
         return load_block(self.connection, self._base, Block.HISTORY, History, batch)

@@ -181,7 +181,7 @@ def _independent_halves(stored: Stored, claim: Claim) -> list[Ints]:
     if claim.stage in _INDISPENSABLE:
         return []
     if claim.stage == Stage.SOLVE:
-        return halve(rows, stored.groups(claim.batch).label)
+        return halve(rows, stored.bundles(claim.batch).label)
     return halve(rows, stored.listed(claim.batch).sku)
 
 

@@ -6,7 +6,7 @@ from pricecycle.cycle.stored import Stored
 from pricecycle.demand.gain import GainSpread
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved
-from pricecycle.rules.members import held_prices
+from pricecycle.rules.bundles import held_prices
 from pricecycle.store.results import save_plans
 
 

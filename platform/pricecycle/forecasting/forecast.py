@@ -90,7 +90,7 @@ def _narrowed(inputs: Inputs, asked: Questions) -> Inputs:
         inputs,
         frame=replace(inputs.frame, horizon_weeks=horizon),
         catalogue=inputs.catalogue.take(kept),
-        groups=inputs.groups.take(kept),
+        bundles=inputs.bundles.take(kept),
     )
 
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Objective, Series
 from pricecycle.records.plans import Reason
-from pricecycle.rules.compiling import Compiler, Dated
-from pricecycle.rules.limits import Member
+from pricecycle.rules.compiler import Compiler, Dated
+from pricecycle.rules.limits.kinds import Member
 from qcasm import shelf
 from qcasm.arrays import Floats
 from qcasm.curve import Curve

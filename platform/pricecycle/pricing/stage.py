@@ -1,4 +1,4 @@
-"""The solve stage: prices for any set of whole groups."""
+"""The solve stage: prices for any set of whole bundles."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,10 +9,10 @@ from pricecycle.common.memory import rare_collections
 from pricecycle.common.money import to_coins
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.outcomes import expect
-from pricecycle.pricing.overriding import overrides_by_row, with_lead_overrides
-from pricecycle.pricing.planning import Held, Planner, Priced
-from pricecycle.pricing.reasons import Reasons, find_reasons
-from pricecycle.pricing.searching import orders_at
+from pricecycle.pricing.planner import Held, Planner, Priced
+from pricecycle.pricing.priorities.overrides import overrides_by_row, with_lead_overrides
+from pricecycle.pricing.problems.searches import orders_at
+from pricecycle.pricing.reasons.causes import Reasons, find_reasons
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import (
@@ -25,8 +25,8 @@ from pricecycle.records.plans import (
     Reason,
     Solved,
 )
-from pricecycle.rules.compiling import Compiler
-from pricecycle.rules.members import Group, held_prices, split_into_groups
+from pricecycle.rules.bundles import Bundle, held_prices, split_into_bundles
+from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.schema import Rules
 from qcasm import shelf
 from qcasm.arrays import Floats, Ints
@@ -40,16 +40,16 @@ _Numbered = dict[int, list[tuple[int, Override]]]
 def solve(
     series: Series, fits: Fits, frame: Frame, rules: Rules, overrides: Sequence[Override] = ()
 ) -> Solved:
-    """Plan every series. A group's result does not depend on what else is in the call.
+    """Plan every series. A bundle's result does not depend on what else is in the call.
 
     `overrides` come in the order they were made. One that breaks a rule without being forced
     raises `InputError`. To learn what a rule costs, solve again with `rules.without(index)`.
     """
     by_row = overrides_by_row(overrides, series, frame, rules)
     series = with_lead_overrides(series, by_row, rules)
-    groups = split_into_groups(series, rules)
-    planner = _planner(Markets.of(series, fits, frame.objective), groups, Compiler(rules, frame))
-    results = planner.plan(groups, [_overrides_of(group, by_row) for group in groups])
+    bundles = split_into_bundles(series, rules)
+    planner = _planner(Markets.of(series, fits, frame.objective), bundles, Compiler(rules, frame))
+    results = planner.plan(bundles, [_overrides_of(bundle, by_row) for bundle in bundles])
     plans = _plans(planner, results, by_row)
     exceptions = [one for result in results for one in _exceptions(result, series)]
     exceptions += [
@@ -61,18 +61,18 @@ def solve(
     return Solved(plans, tuple(exceptions))
 
 
-def _planner(markets: Markets, groups: list[Group], compiler: Compiler) -> Planner:
+def _planner(markets: Markets, bundles: list[Bundle], compiler: Compiler) -> Planner:
     stocks: list[shelf.Stock | None] = [None] * len(markets.series)
-    for group in groups:
-        for row, selected_by in zip(group.rows, group.selected_by, strict=True):
+    for bundle in bundles:
+        for row, selected_by in zip(bundle.rows, bundle.selected_by, strict=True):
             stocks[row] = markets.stock(row, selected_by, compiler)
     return Planner(compiler, markets, stocks)
 
 
-def _overrides_of(group: Group, by_row: _Numbered) -> list[tuple[int, Override]]:
+def _overrides_of(bundle: Bundle, by_row: _Numbered) -> list[tuple[int, Override]]:
     found = [
         (order, member, override)
-        for member, row in enumerate(group.rows)
+        for member, row in enumerate(bundle.rows)
         for order, override in by_row.get(row, ())
     ]
     return [(member, override) for _, member, override in sorted(found)]
@@ -85,7 +85,7 @@ def _plans(planner: Planner, results: list[Priced | Held], by_row: _Numbered) ->
     shadow, gap = np.zeros(price.shape), np.full(len(price), UNKNOWN_GAP)
     for result in priced:
         found = result.found
-        for row, prices, own in zip(result.group.rows, found.prices, found.series, strict=True):
+        for row, prices, own in zip(result.bundle.rows, found.prices, found.series, strict=True):
             price[row], shadow[row], gap[row] = prices, own.shadow, found.gap
     for row, overrides in by_row.items():
         for _, override in overrides:
@@ -119,7 +119,7 @@ def _orders(planner: Planner, results: list[Priced | Held], price: Ints) -> Floa
     """The best orders at these prices, for the series whose rules ask for orders."""
     orders = np.full(price.shape, np.nan)
     for result in results:
-        for row, member in zip(result.group.rows, result.group.members, strict=True):
+        for row, member in zip(result.bundle.rows, result.bundle.members, strict=True):
             stock = planner.stocks[row]
             if stock and stock.ordering and not _has_failed(result):
                 series = planner.markets.for_solver(row, member, stock)
@@ -139,7 +139,9 @@ def _mark_prices_not_planned(
 
     for result in results:
         if isinstance(result, Held):
-            mark(list(result.group.rows), Reason.FAILED if _has_failed(result) else Reason.CONFLICT)
+            mark(
+                list(result.bundle.rows), Reason.FAILED if _has_failed(result) else Reason.CONFLICT
+            )
     mark(np.s_[:, : planner.compiler.rules.lead_weeks], Reason.LEAD_TIME)
     mark(~np.isnan(planner.markets.series.promo_price), Reason.PLANNED_PROMOTION)
     for row, overrides in by_row.items():
@@ -149,5 +151,5 @@ def _mark_prices_not_planned(
 def _exceptions(result: Priced | Held, series: Series) -> list[PlanException]:
     if isinstance(result, Priced):
         return result.exceptions
-    ids = series.id[list(result.group.rows)].tolist()
+    ids = series.id[list(result.bundle.rows)].tolist()
     return [PlanException(key, result.kind, result.message) for key in ids]

@@ -69,7 +69,7 @@ _WORDS = {
 
 class ExceptionKind(StrEnum):
     CONFLICT = "conflict"
-    """Rules that cannot give way conflict, so the group holds today's prices."""
+    """Rules that cannot give way conflict, so the bundle holds today's prices."""
     GAVE_WAY = "gave_way"
     """A rule with a priority gave way."""
     RETURNING = "returning"
@@ -124,7 +124,7 @@ class Plans(Columns):
     baseline: Floats
     """The same for holding today's price."""
     gap: Floats
-    """How far the plan of the series' group may lie below the best one, as a share of it.
+    """How far the plan of the series' bundle may lie below the best one, as a share of it.
     `UNKNOWN_GAP` where no bound was proven."""
     lost_units: Floats
     """Demand that stock cannot meet."""

@@ -1,4 +1,4 @@
-"""Planning the groups that overrides touch again, from the run's own snapshot and fits."""
+"""Planning the bundles that overrides touch again, from the run's own snapshot and fits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -33,13 +33,13 @@ class Replanned:
 def replan(
     stored: Stored, batch: int, touched: list[int], overrides: list[Override]
 ) -> Iterator[Replanned]:
-    """The whole groups of the `touched` series of a batch, around all overrides that hold."""
-    everyone, group = stored.series(batch), stored.groups(batch).label
-    rows = np.flatnonzero(np.isin(group, group[np.isin(everyone.id, touched)]))
+    """The whole bundles of the `touched` series of a batch, around all overrides that hold."""
+    everyone, bundle = stored.series(batch), stored.bundles(batch).label
+    rows = np.flatnonzero(np.isin(bundle, bundle[np.isin(everyone.id, touched)]))
     base = find_run(stored.connection, base_of(stored.connection, stored.run.id))
     first = load_plans(stored.connection, base, everyone.id[rows])
     failed_ids = [one.series_id for one in first.exceptions if one.kind == ExceptionKind.FAILED]
-    failed = np.isin(group[rows], group[np.isin(everyone.id, failed_ids)])
+    failed = np.isin(bundle[rows], bundle[np.isin(everyone.id, failed_ids)])
     if failed.any():
         series = everyone.take(rows[failed])
         held = _set_by_hand(series, load_plans(stored.connection, base, series.id), overrides)
@@ -84,7 +84,7 @@ def _set_by_hand(series: Series, held: Solved, overrides: list[Override]) -> Sol
 
 
 def _with_unchecked(solved: Solved, overrides: list[Override]) -> Solved:
-    """Records the overrides in groups that have no plan, where no single rule can be blamed."""
+    """Records the overrides in bundles that have no plan, where no single rule can be blamed."""
     unplanned = {one.series_id for one in solved.exceptions if one.kind in _NO_PLAN}
     message = "an override was forced on a series that has no plan"
     forced = [

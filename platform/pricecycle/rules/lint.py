@@ -9,9 +9,9 @@ from itertools import chain, islice, pairwise
 import numpy as np
 
 from pricecycle.records.inputs import Frame, Names
-from pricecycle.rules.faults import listed
+from pricecycle.rules.files.faults import listed
 from pricecycle.rules.schema import Rule, Rules
-from pricecycle.rules.selecting import SELECTORS, Catalogue, Tie, find_ties
+from pricecycle.rules.selection import SELECTORS, Catalogue, Tie, find_ties
 
 _MOST_WARNINGS = 20
 _STOCK_KEYS = {"max_left", "salvage", "orders"}

@@ -8,10 +8,17 @@ from fractions import Fraction
 from pricecycle.common.money import SCALE
 from pricecycle.records.inputs import Frame
 from pricecycle.records.plans import NO_RULE, ExceptionKind
-from pricecycle.rules.faults import listed
-from pricecycle.rules.limits import DEFAULT_STEP, Kind, Limit, Size, Terms
+from pricecycle.rules.files.faults import listed
+from pricecycle.rules.limits.kinds import (
+    DEFAULT_STEP,
+    LEVELS,
+    QUOTAS,
+    Limit,
+    LimitKind,
+    Scope,
+    Size,
+)
 from pricecycle.rules.schema import Rules
-from pricecycle.rules.settling import Departure
 
 _MOST_NAMED = 3
 _VERBS = {
@@ -22,8 +29,28 @@ _VERBS = {
 
 
 @dataclass(frozen=True, slots=True)
+class Departure:
+    """A limit that the plan need not meet, in the weeks that it lists."""
+
+    kind: ExceptionKind
+    limit: Limit
+
+    def weeks(self, prices: list[list[int]]) -> list[int | None]:
+        """The weeks to excuse, given the bundle's prices. None is the plan as a whole."""
+        limit = self.limit
+        if limit.kind in QUOTAS:
+            return [None]
+        return [
+            week
+            for week in limit.weeks
+            if limit.kind not in LEVELS
+            or not limit.allows([prices[m][week] for m in limit.members])
+        ]
+
+
+@dataclass(frozen=True, slots=True)
 class Wording:
-    terms: Terms
+    scope: Scope
     rules: Rules
     frame: Frame
 
@@ -33,7 +60,7 @@ class Wording:
         return f"{amount:.{decimals}f}"
 
     def place(self, members: Sequence[int], week: int | None) -> str:
-        named = [self.terms.members[member] for member in members]
+        named = [self.scope.members[member] for member in members]
         who = listed([member.label for member in named])
         if len(named) > _MOST_NAMED and len({member.sku for member in named}) == 1:
             who = f"{named[0].sku} at {len(named):,} locations"
@@ -47,7 +74,7 @@ class Wording:
 
     def limit(self, limit: Limit, say_whose: bool = False) -> str:
         words = self._asks(limit)
-        if say_whose and limit.kind is not Kind.LINK:
+        if say_whose and limit.kind is not LimitKind.LINK:
             words += f" for {self.place(limit.members, None)}"
         return f"{words} ({self.source(limit)})"
 
@@ -67,35 +94,35 @@ class Wording:
     def _asks(self, limit: Limit) -> str:
         value = limit.value
         match limit.kind:
-            case Kind.FLOOR | Kind.TRIED_LOW:
+            case LimitKind.FLOOR | LimitKind.TRIED_LOW:
                 return f"floor {self.money(value)}"
-            case Kind.CEILING | Kind.TRIED_HIGH:
+            case LimitKind.CEILING | LimitKind.TRIED_HIGH:
                 return f"ceiling {self.money(value)}"
-            case Kind.LADDER if value.tick and limit.key == "multiple_of":
-                return f"multiples of {self.money(value.tick)}"
-            case Kind.LADDER:
+            case LimitKind.LADDER if limit.key == "multiple_of":
+                return f"multiples of {self.money(value.period)}"
+            case LimitKind.LADDER:
                 rungs = listed([self.money(rung) for rung in value.rungs])
                 return f"{'endings' if value.period else 'only the prices'} {rungs}"
-            case Kind.MAX_CHANGE:
+            case LimitKind.MAX_CHANGE:
                 return f"largest change {self._size(value)}"
-            case Kind.MIN_CHANGE:
+            case LimitKind.MIN_CHANGE:
                 return f"smallest change {self._size(value)}"
-            case Kind.SPACING:
+            case LimitKind.SPACING:
                 return f"{value} weeks between changes"
-            case Kind.NEVER_UP:
+            case LimitKind.NEVER_UP:
                 return "no rise"
-            case Kind.MAX_CHANGES | Kind.MAX_PROMOTIONS:
-                counted = "change" if limit.kind is Kind.MAX_CHANGES else "promotion week"
+            case LimitKind.MAX_CHANGES | LimitKind.MAX_PROMOTIONS:
+                counted = "change" if limit.kind is LimitKind.MAX_CHANGES else "promotion week"
                 return f"at most {value} {counted}{'s' * (value != 1)}"
-            case Kind.LINK:
+            case LimitKind.LINK:
                 return self._link(limit)
-            case Kind.SAME:
+            case LimitKind.SAME:
                 return "one price"
-            case Kind.APART:
+            case LimitKind.APART:
                 return "no promotions together"
 
     def _link(self, limit: Limit) -> str:
-        above, below = (self.terms.members[member].label for member in limit.members)
+        above, below = (self.scope.members[member].label for member in limit.members)
         ratio, by = limit.value
         gap = Fraction(ratio - 1) if ratio != 1 else by
         if gap < 0:

@@ -9,7 +9,7 @@ from pricecycle.demand import stages
 from pricecycle.demand.gain import Stakes
 from pricecycle.demand.settings import DemandSettings
 from pricecycle.pricing.stage import solve
-from pricecycle.rules.loading import parse_rules
+from pricecycle.rules.files.forms import parse_rules
 from pricecycle.simulation.inputs import market_inputs
 from pricecycle.simulation.market import Market
 from qcasm.arrays import Floats

@@ -19,7 +19,7 @@ class Block(StrEnum):
     MOMENT = "moment"
     COVERAGE = "coverage"
     LISTED = "listed"
-    GROUPS = "groups"
+    BUNDLES = "groups"
     SERIES = "series"
     HISTORY = "history"
     SUMMARY = "summary"

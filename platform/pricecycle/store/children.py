@@ -1,8 +1,8 @@
 """Child runs, and how they share rows with their base.
 
 The base is the run that a chain of overrides started from. A child stores the plans, prices and
-exceptions of the groups that its chain has replanned. All else is read from the base, so a child
-costs as much as those groups, however large the catalogue.
+exceptions of the bundles that its chain has replanned. All else is read from the base, so a child
+costs as much as those bundles, however large the catalogue.
 """
 
 from typing import Any

@@ -5,7 +5,7 @@ from functools import lru_cache
 from sqlalchemy import Connection, insert, select
 
 from pricecycle.errors import InputError
-from pricecycle.rules.loading import rules_from_json, rules_to_json
+from pricecycle.rules.files.forms import rules_from_json, rules_to_json
 from pricecycle.rules.schema import Rules
 from pricecycle.store.locks import lock
 from pricecycle.store.models.runs import RulesRow

@@ -22,13 +22,13 @@ from pricecycle.review.explaining.planned import Planned
 
 @dataclass(frozen=True)
 class Alternative:
-    """The price in some weeks, with the rest of the series' group planned around it."""
+    """The price in some weeks, with the rest of the series' bundle planned around it."""
 
     weeks: int
     units: float
     """Of the series, over the whole plan."""
     difference: float | None
-    """The group's objective, less that of the run's plan. None for profit without a cost."""
+    """The bundle's objective, less that of the run's plan. None for profit without a cost."""
     breaks: list[str]
     """The rules that an override would have to be forced past."""
     too_risky: bool
@@ -48,19 +48,19 @@ class WhatIf:
 
 def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
     """`price` is scaled."""
-    group = np.flatnonzero(planned.group == planned.group[row])
-    if not planned.has_forecast[group].all():
+    bundle = np.flatnonzero(planned.bundle == planned.bundle[row])
+    if not planned.has_forecast[bundle].all():
         raise InputError("This series could not be priced, so no other price can be judged.")
-    member, key = int(np.searchsorted(group, row)), int(planned.series.id[row])
-    stored, before = planned.stored, planned.plans.take(group)
+    member, key = int(np.searchsorted(bundle, row)), int(planned.series.id[row])
+    stored, before = planned.stored, planned.plans.take(bundle)
 
     def caution(plans: Plans) -> float:
-        moves = np.abs(plans.price / SCALE - planned.today[group, None])
-        return float((planned.fits.caution[group] * moves).sum())
+        moves = np.abs(plans.price / SCALE - planned.today[bundle, None])
+        return float((planned.fits.caution[bundle] * moves).sum())
 
     def replan(weeks: Sequence[int]) -> tuple[Solved, Alternative]:
         overrides = planned.overrides + [Override(key, each, price, forced=True) for each in weeks]
-        series, fits = planned.series.take(group), planned.fits.take(group)
+        series, fits = planned.series.take(bundle), planned.fits.take(bundle)
         solved = solve(series, fits, stored.run.frame, stored.rules, overrides)
         if (solved.plans.reason == Reason.FAILED).any():
             raise PricecycleError(solved.exceptions[0].message)

@@ -1,7 +1,7 @@
 """What a restraint costs: the objective of a plan made without it, less that of the run's plan.
 
 Replanning is limited by a number of series, never by time, so a figure is the same every time.
-Where more series are concerned, groups are drawn with chances that follow their revenue, and
+Where more series are concerned, bundles are drawn with chances that follow their revenue, and
 each result is divided by its chance (Horvitz and Thompson's estimator).
 """
 
@@ -15,7 +15,7 @@ from pricecycle.demand.gain import unit_cost
 from pricecycle.pricing.stage import solve
 from pricecycle.records.plans import Plans, Reason
 from pricecycle.review.explaining.planned import Planned
-from pricecycle.review.explaining.restraints import Kind, Restraint
+from pricecycle.review.explaining.restraints import Restraint, RestraintKind
 from qcasm.arrays import Bools, Floats, Ints
 
 _DECIDED_SHARE = 0.7
@@ -31,43 +31,43 @@ class Cost:
     """The series that it applies to, and those linked to them."""
     replanned: int = 0
     left_out: int = 0
-    """Series that the amount does not cover: their group is too large, or has no plan."""
+    """Series that the amount does not cover: their bundle is too large, or has no plan."""
     sampled: bool = False
     margin: float = 0.0
     """Half the width of the 80% interval that sampling gives the amount."""
 
 
 def measure_cost(planned: Planned, restraint: Restraint, most_series: int) -> Cost:
-    """Replans about `most_series` series at most, and no group that is larger than that."""
-    size = np.bincount(planned.group, minlength=len(planned))
-    concerned = np.unique(planned.group[restraint.rows])
+    """Replans about `most_series` series at most, and no bundle that is larger than that."""
+    size = np.bincount(planned.bundle, minlength=len(planned))
+    concerned = np.unique(planned.bundle[restraint.rows])
     usable = (size <= most_series) & ~_has_failed(planned)
-    groups, count = concerned[usable[concerned]], int(size[concerned].sum())
-    if not len(groups):
+    bundles, count = concerned[usable[concerned]], int(size[concerned].sum())
+    if not len(bundles):
         return Cost(restraint, None, count, left_out=count)
 
     chance = np.zeros(len(planned))
-    of_group = np.asarray(np.bincount(planned.group, _weights(planned, restraint)), np.float64)
-    chance[groups] = _chances(of_group[groups], size[groups], most_series)
-    rows = np.flatnonzero(_drawn(chance)[planned.group])
+    of_bundle = np.asarray(np.bincount(planned.bundle, _weights(planned, restraint)), np.float64)
+    chance[bundles] = _chances(of_bundle[bundles], size[bundles], most_series)
+    rows = np.flatnonzero(_drawn(chance)[planned.bundle])
     gains = _gains_without(planned, restraint, rows)
     failed = np.isnan(gains)
-    drawn, which = np.unique(planned.group[rows], return_inverse=True)
+    drawn, which = np.unique(planned.bundle[rows], return_inverse=True)
     stands_for = np.bincount(which, np.nan_to_num(gains)) / chance[drawn]
     return Cost(
         restraint,
         None if failed.all() else float(stands_for.sum()),
         count,
         replanned=int((~failed).sum()),
-        left_out=count - int(size[groups].sum()) + int(failed.sum()),
-        sampled=bool((chance[groups] < 1).any()),
+        left_out=count - int(size[bundles].sum()) + int(failed.sum()),
+        sampled=bool((chance[bundles] < 1).any()),
         margin=_margin(stands_for, chance[drawn]),
     )
 
 
 def _has_failed(planned: Planned) -> Bools:
     failed = (planned.plans.reason == Reason.FAILED).any(axis=1) | ~planned.has_forecast
-    return np.bincount(planned.group, failed, len(planned)) > 0
+    return np.bincount(planned.bundle, failed, len(planned)) > 0
 
 
 def _weights(planned: Planned, restraint: Restraint) -> Floats:
@@ -80,7 +80,7 @@ def _weights(planned: Planned, restraint: Restraint) -> Floats:
 
 
 def _chances(weight: Floats, size: Ints, most_series: int) -> Floats:
-    """Each group's chance of being drawn, such that `most_series` series are expected."""
+    """Each bundle's chance of being drawn, such that `most_series` series are expected."""
     if size.sum() <= most_series:
         return np.ones(len(size))
     density = weight / size
@@ -102,7 +102,7 @@ def _drawn(chance: Floats) -> Bools:
 
 
 def _margin(stands_for: Floats, chance: Floats) -> float:
-    """By Hájek's approximation of the variance. Groups that were certain add none."""
+    """By Hájek's approximation of the variance. Bundles that were certain add none."""
     doubt, count = 1 - chance, int((chance < 1).sum())
     if count < 2:
         return 0.0
@@ -118,7 +118,7 @@ def _gains_without(planned: Planned, restraint: Restraint, rows: Ints) -> Floats
     )
     after = solve(series, fits, stored.run.frame, rules, planned.overrides).plans
     gains = after.value - before.value
-    if restraint.kind is Kind.STOCK:
+    if restraint.kind is RestraintKind.STOCK:
         # Without stock there is no salvage and no ordering, so only sales can be compared.
         cost = unit_cost(series, stored.run.frame)
         gains = (_from_sales(after, cost) - _from_sales(before, cost)) * planned.has_value[rows]

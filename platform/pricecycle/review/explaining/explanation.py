@@ -16,25 +16,25 @@ from pricecycle.review.explaining.costs import Cost, measure_cost
 from pricecycle.review.explaining.figures import known
 from pricecycle.review.explaining.names import product_names
 from pricecycle.review.explaining.planned import Planned, load_planned
-from pricecycle.review.explaining.restraints import Kind, find_restraints
+from pricecycle.review.explaining.restraints import RestraintKind, find_restraints
 from pricecycle.review.explaining.wording import Wording, reason_text, sales_on_record, strength
 from pricecycle.review.lookup import find_series
 from pricecycle.review.requests import Request, Requests, resolve
-from pricecycle.rules.faults import listed
+from pricecycle.rules.files.faults import listed
 from pricecycle.store.runs import Run
 
-LARGEST_GROUP = 1000
+LARGEST_BUNDLE = 1000
 MOST_RESTRAINTS = 10
 
 
 def load_series(
     connection: Connection, run: Run, sku: str, location: str | None
 ) -> tuple[Planned, int]:
-    """The series' group, and its row there."""
+    """The series' bundle, and its row there."""
     found = find_series(connection, run.id, sku, location)
     key, batch = found.id, found.batch
     stored = Stored(connection, run)
-    ids, labels = stored.series(batch).id, stored.groups(batch).label
+    ids, labels = stored.series(batch).id, stored.bundles(batch).label
     planned = load_planned(stored, {batch: ids[labels == labels[ids == key]].tolist()})
     return planned, int(np.flatnonzero(planned.series.id == key)[0])
 
@@ -116,9 +116,9 @@ def _costs(planned: Planned, row: int) -> list[Cost]:
     if not planned.has_value[row]:
         return []
     own = [each for each in find_restraints(planned, join_tables=False) if row in each.rows]
-    own = [each for each in own if each.kind is Kind.RULE or row in each.decides]
+    own = [each for each in own if each.kind is RestraintKind.RULE or row in each.decides]
     own.sort(key=lambda each: row not in each.decides)
-    costs = (measure_cost(planned, each, LARGEST_GROUP) for each in own[:MOST_RESTRAINTS])
+    costs = (measure_cost(planned, each, LARGEST_BUNDLE) for each in own[:MOST_RESTRAINTS])
     return [c for c in costs if row in c.restraint.decides or abs(c.amount or 0) >= 0.005]
 
 

@@ -24,14 +24,14 @@ _SPREADS = ("own_spread", "shared_spread")
 
 @dataclass(frozen=True)
 class Planned:
-    """Whole groups, by SKU and location. Usable while the transaction of `stored` lasts."""
+    """Whole bundles, by SKU and location. Usable while the transaction of `stored` lasts."""
 
     stored: Stored
     batch: Ints
     place: Ints
     """Each series' row in its batch."""
-    group: Ints
-    """The first row of each series' group."""
+    bundle: Ints
+    """The first row of each series' bundle."""
     series: Series
     fits: Fits
     """NaN for a series that could not be fitted, as are its planned units."""
@@ -129,14 +129,14 @@ def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planne
     everyone = Series.concatenate(series)
     names = list(zip(everyone.sku.tolist(), everyone.location.tolist(), strict=True))
     order = np.array(sorted(range(len(names)), key=names.__getitem__))
-    _, first, group = np.unique(
+    _, first, bundle = np.unique(
         np.concatenate(labels)[order], return_index=True, return_inverse=True
     )
     return Planned(
         stored,
         np.concatenate(batch)[order],
         np.concatenate(place)[order],
-        first[group],
+        first[bundle],
         everyone.take(order),
         Fits.concatenate(fits).take(order),
         Plans.concatenate(plans).take(order),
@@ -159,7 +159,7 @@ def _load_batch(
         fits.columns()[name][fitted] = column[np.searchsorted(fitted_rows, rows[fitted])]
     place, spreads = read_rows(stored.connection, PlanRow, _SPREADS, stored.run.id, series.id)
     spread = GainSpread(*spreads[:, np.argsort(place)])
-    labels = stored.groups(batch).label[rows]
+    labels = stored.bundles(batch).label[rows]
     batches = np.full(len(rows), batch)
     return batches, rows, labels, series, fits, solved.plans, spread, solved.exceptions
 

@@ -14,7 +14,7 @@ from pricecycle.records.plans import Reason
 from pricecycle.review.explaining.planned import Planned
 from pricecycle.review.explaining.rule_terms import rule_terms
 from pricecycle.rules.schema import Rule, Rules
-from pricecycle.rules.selecting import Catalogue, find_ties
+from pricecycle.rules.selection import Catalogue, find_ties
 from qcasm.arrays import Bools, Ints
 
 _TABLE_ROW = re.compile(r", row \d+$")
@@ -22,7 +22,7 @@ _TABLE_ROW = re.compile(r", row \d+$")
 _ACCOUNTING = {"salvage", "orders", "order_cost", "holding_cost"}
 
 
-class Kind(StrEnum):
+class RestraintKind(StrEnum):
     RULE = "rule"
     STEP = "default_step"
     TRIED_RANGE = "tried_range"
@@ -31,26 +31,30 @@ class Kind(StrEnum):
 
 
 _BUILT_IN = {
-    Kind.STEP: (Reason.DEFAULT_STEP, "15% step limit", "the default, where no rule limits a step"),
-    Kind.TRIED_RANGE: (Reason.TRIED_RANGE, "tried range", "against going 10% beyond it"),
-    Kind.STOCK: (Reason.STOCK, "stock", "against unlimited stock and no stock targets"),
-    Kind.CAUTION: (Reason.CAUTION, "caution", "against trusting every curve in full"),
+    RestraintKind.STEP: (
+        Reason.DEFAULT_STEP,
+        "15% step limit",
+        "the default, where no rule limits a step",
+    ),
+    RestraintKind.TRIED_RANGE: (Reason.TRIED_RANGE, "tried range", "against going 10% beyond it"),
+    RestraintKind.STOCK: (Reason.STOCK, "stock", "against unlimited stock and no stock targets"),
+    RestraintKind.CAUTION: (Reason.CAUTION, "caution", "against trusting every curve in full"),
 }
 _SUBJECTS = {
-    Kind.STEP: "The 15% step limit",
-    Kind.TRIED_RANGE: "Staying in the tried range, rather than going up to 10% beyond it,",
-    Kind.STOCK: "The stock limit",
-    Kind.CAUTION: "Caution",
+    RestraintKind.STEP: "The 15% step limit",
+    RestraintKind.TRIED_RANGE: "Staying in the tried range, rather than going up to 10% beyond it,",
+    RestraintKind.STOCK: "The stock limit",
+    RestraintKind.CAUTION: "Caution",
 }
 _WIDER = {
-    Kind.STEP: Rule.model_validate({"max_change": "10000%"}),
-    Kind.TRIED_RANGE: Rule.model_validate({"extrapolate": "10%"}),
+    RestraintKind.STEP: Rule.model_validate({"max_change": "10000%"}),
+    RestraintKind.TRIED_RANGE: Rule.model_validate({"extrapolate": "10%"}),
 }
 
 
 @dataclass(frozen=True)
 class Restraint:
-    kind: Kind
+    kind: RestraintKind
     name: str
     terms: str
     """What it asks, or what it is measured against."""
@@ -68,9 +72,9 @@ class Restraint:
 
     def lifted(self, series: Series, fits: Fits, rules: Rules) -> tuple[Series, Fits, Rules]:
         """The same problem without it. Every rule keeps its index."""
-        if self.kind is Kind.STOCK:
+        if self.kind is RestraintKind.STOCK:
             return series.replace(stock=np.full(len(series), np.nan)), fits, rules
-        if self.kind is Kind.CAUTION:
+        if self.kind is RestraintKind.CAUTION:
             return series, fits.replace(caution=np.zeros_like(fits.caution)), rules
         eased = list(rules.rule)
         for index in self.indices:
@@ -107,7 +111,7 @@ def _rules(planned: Planned, join_tables: bool) -> Iterator[Restraint]:
             np.unique(np.array([row for index in indices for row in rows_of[index]], np.int64))
             for rows_of in (selected, decided)
         )
-        yield Restraint(Kind.RULE, name, terms, rows, decides, tuple(indices))
+        yield Restraint(RestraintKind.RULE, name, terms, rows, decides, tuple(indices))
 
 
 def _selected(series: Series, rules: Rules) -> dict[int, list[int]]:
@@ -125,7 +129,7 @@ def _built_in(planned: Planned) -> Iterator[Restraint]:
     for kind, (reason, name, terms) in _BUILT_IN.items():
         decides: Bools = (planned.plans.reason == reason).any(axis=1)
         applies = np.ones(len(planned), dtype=bool)
-        if kind is Kind.STOCK:
+        if kind is RestraintKind.STOCK:
             applies = ~np.isnan(planned.series.stock)
             decides |= planned.plans.lost_units > 0
         if decides.any():

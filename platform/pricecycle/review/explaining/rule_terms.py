@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from pricecycle.rules.amounts import Amount
-from pricecycle.rules.faults import listed
+from pricecycle.rules.files.faults import listed
 from pricecycle.rules.schema import Rule
 
 _MOST_VALUES = 3

@@ -1,0 +1,120 @@
+"""Overrides: prices that a person set, round which the rest of a bundle is planned."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pricecycle.common.money import LARGEST_AMOUNT, SCALE
+from pricecycle.errors import InputError
+from pricecycle.pricing.priorities.conflicts import find_core
+from pricecycle.pricing.priorities.settlement import Settled, by_importance
+from pricecycle.pricing.priorities.slack import Accepted
+from pricecycle.pricing.problems.searches import pins
+from pricecycle.records.inputs import Frame, Series
+from pricecycle.records.plans import ExceptionKind, Override
+from pricecycle.rules.bundles import coin_of
+from pricecycle.rules.compiler import lifted
+from pricecycle.rules.limits.kinds import DEFAULT_STEP, LEVELS, OVERRIDE, TRIED, Limit, Scope
+from pricecycle.rules.schema import Rules
+from pricecycle.rules.wording import Departure, Wording
+
+FORCE = "Choose another price, or add --force to record an exception."
+
+
+def overrides_by_row(
+    overrides: Sequence[Override], series: Series, frame: Frame, rules: Rules
+) -> dict[int, list[tuple[int, Override]]]:
+    """The overrides of these series, checked and numbered. A later one replaces an earlier."""
+    latest = {(one.series_id, one.week): (order, one) for order, one in enumerate(overrides)}
+    row_of = {key: row for row, key in enumerate(series.id.tolist())} if latest else {}
+    by_row: dict[int, list[tuple[int, Override]]] = {}
+    for order, override in latest.values():
+        if override.series_id in row_of:
+            _check(override, frame, rules)
+            by_row.setdefault(row_of[override.series_id], []).append((order, override))
+    return by_row
+
+
+def _check(override: Override, frame: Frame, rules: Rules) -> None:
+    if not 0 <= override.week < frame.horizon_weeks:
+        raise InputError(f"Choose a week of the plan, from {frame.week(0)} to {frame.weeks[-1]}.")
+    if not 0 < override.price < LARGEST_AMOUNT * SCALE or override.price % coin_of(rules):
+        raise InputError(
+            f"An override's price must be above zero and below {LARGEST_AMOUNT:,.0f}, "
+            f"with at most {rules.currency_decimals} decimals."
+        )
+    if override.week < rules.lead_weeks and not override.forced:
+        raise InputError(
+            f"The week of {frame.week(override.week)} is already priced (lead_weeks = "
+            f"{rules.lead_weeks}). Choose a week from {frame.week(rules.lead_weeks)} on, "
+            "or add --force."
+        )
+
+
+def with_lead_overrides(
+    series: Series, by_row: dict[int, list[tuple[int, Override]]], rules: Rules
+) -> Series:
+    """An override in a lead week takes the place of the price that was set for it."""
+    if not by_row:
+        return series
+    approved, stated = series.approved_price.copy(), series.promo_price.copy()
+    for row, own in by_row.items():
+        for _, override in own:
+            if override.week < rules.lead_weeks:
+                approved[row, override.week] = override.price / SCALE
+                stated[row, override.week] = float("nan")
+    return replace(series, approved_price=approved, promo_price=stated)
+
+
+def with_room_for(scope: Scope, overrides: list[tuple[int, Override]]) -> Scope:
+    return replace(scope, highest=max(scope.highest, *(2 * one.price for _, one in overrides)))
+
+
+def pin_overrides(
+    wording: Wording, settled: Settled, tried: list[Limit], overrides: list[tuple[int, Override]]
+) -> Settled:
+    """Add the members' overrides in the order they were made, and then the tried range again."""
+    scope = wording.scope
+    rules = [limit for limit in settled.limits if limit.kind not in TRIED]
+    pinned: list[Limit] = []
+    departures = list(settled.departures)
+    for member, override in overrides:
+        if override.week < scope.first_free:
+            continue
+        pinned += pins(member, override.week, override.price, OVERRIDE)
+        tried = [limit for limit in tried if limit.members != (member,)] + lifted(
+            [limit for limit in tried if limit.members == (member,)], TRIED, (override.week,)
+        )
+        accepted = Accepted(scope, list(pinned))
+        if accepted.admits(rules):
+            continue
+        if not override.forced:
+            raise InputError(_refusal(wording, pinned + rules, member, override))
+        rules.sort(key=lambda limit: limit.kind not in LEVELS)
+        accepted.add(by_importance(rules, wording.rules))
+        rules = accepted.limits[len(pinned) :]
+        departures += [Departure(ExceptionKind.FORCED, limit) for limit in accepted.loosened]
+    accepted = Accepted(scope, pinned + rules)
+    accepted.add(tried)
+    return Settled(accepted.limits, departures)
+
+
+def _refusal(wording: Wording, limits: list[Limit], member: int, override: Override) -> str:
+    _, core = find_core(wording.scope, limits)
+    broken = [limit for limit in core if limit.key != OVERRIDE]
+    names = sorted({_name(wording, limit) for limit in broken})
+    asks = "; ".join(wording.limit(x, say_whose=x.members != (member,)) for x in broken)
+    others = {
+        wording.place(limit.members, limit.weeks[0])
+        for limit in core
+        if limit.key == OVERRIDE and (limit.members, limit.weeks) != ((member,), (override.week,))
+    }
+    beside = f", beside the override of {' and '.join(sorted(others))}" if others else ""
+    return (
+        f"The override breaks {' and '.join(names)}. {wording.place([member], override.week)}: "
+        f"from {wording.money(wording.scope.members[member].start)}, no plan reaches "
+        f"{wording.money(override.price)} with {asks}{beside}. {FORCE}"
+    )
+
+
+def _name(wording: Wording, limit: Limit) -> str:
+    return "the default limit on changes" if limit.key == DEFAULT_STEP else wording.source(limit)

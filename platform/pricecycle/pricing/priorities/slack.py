@@ -1,0 +1,191 @@
+"""Adding limits in order of importance, each loosened by as little as those before it need."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from pricecycle.pricing.problems.problem import feasibility, sharing
+from pricecycle.pricing.problems.reach import furthest, own_item
+from pricecycle.rules.limits.kinds import QUOTAS, TRIED, Limit, LimitKind, Scope, money_of
+from qcasm.status import Status
+
+# No limit has this many steps in it, so with this slack it is gone.
+_DROPPED = 2**40
+_GROWTH = 16
+
+Slack = list[int]
+"""For each week of a limit, by how many of its smallest steps it is eased."""
+
+
+@dataclass
+class Accepted:
+    """Limits that are known to hold together, and those that were loosened to get there."""
+
+    scope: Scope
+    limits: list[Limit]
+    loosened: list[Limit] = field(default_factory=list)
+    """As they were asked for, but only for the weeks in which they were loosened."""
+
+    _slack_of: dict[object, Slack] = field(default_factory=dict)
+
+    def admits(self, more: list[Limit]) -> bool:
+        return feasibility(self.scope, self.limits + more) is Status.FEASIBLE
+
+    def add(self, wanted: list[Limit]) -> None:
+        """Add limits, the most important first. Halving finds the few that do not fit."""
+        wanted = self._without_twins(wanted) if self._slack_of else wanted
+        if not wanted or self.admits(wanted):
+            self.limits += wanted
+        elif len(wanted) > 1:
+            self.add(wanted[: len(wanted) // 2])
+            self.add(wanted[len(wanted) // 2 :])
+        else:
+            slack = self._least_slack(wanted[0])
+            self._loosen(wanted[0], slack)
+            if len(self.scope.members) > 1:
+                self._slack_of[self._likenesses(wanted)[0]] = slack
+
+    def _without_twins(self, wanted: list[Limit]) -> list[Limit]:
+        """Give each limit the slack that its twin needed, and return those that have no twin."""
+        others = []
+        for limit, likeness in zip(wanted, self._likenesses(wanted), strict=True):
+            if likeness in self._slack_of:
+                self._loosen(limit, self._slack_of[likeness])
+            else:
+                others.append(limit)
+        return others
+
+    def _likenesses(self, limits: list[Limit]) -> list[object]:
+        """Equal for twins: limits that ask the same of one shared price, from the same start."""
+        members, free = self.scope.members, self.scope.weeks - self.scope.first_free
+        ties = [x for x in self.limits if x.kind is LimitKind.SAME and not x.value]
+        sets = sharing(len(members), [tie for tie in ties if len(tie.weeks) == free])
+        like = {
+            member: (at, members[member].start, members[member].exact_today, *tops.items())
+            for at, own in enumerate(sets)
+            for member in own
+            for tops in [self.scope.promotions[member].tops]
+        }
+        return [
+            (x.kind, type(x.value), x.value, x.weeks, *map(like.get, x.members)) for x in limits
+        ]
+
+    def _loosen(self, limit: Limit, slack: Slack) -> None:
+        self.limits += self._eased(limit, slack)
+        weeks = tuple(week for week, eased in zip(limit.weeks, slack, strict=True) if eased)
+        self.loosened.append(limit._replace(weeks=weeks))
+
+    def add_whole(self, wishes: Sequence[list[Limit]]) -> None:
+        """Add each list of limits that fits as it is, the most important first."""
+        wanted = [limit for wish in wishes for limit in wish]
+        if not wanted or self.admits(wanted):
+            self.limits += wanted
+        elif len(wishes) > 1:
+            self.add_whole(wishes[: len(wishes) // 2])
+            self.add_whole(wishes[len(wishes) // 2 :])
+
+    def _eased(self, limit: Limit, slack: Slack) -> list[Limit]:
+        weeks_by_slack = defaultdict(list)
+        for week, eased in zip(limit.weeks, slack, strict=True):
+            if eased < _DROPPED:
+                weeks_by_slack[eased].append(week)
+        pieces = (
+            limit._replace(weeks=tuple(weeks)).loosened(eased, self.scope.coin)
+            for eased, weeks in weeks_by_slack.items()
+        )
+        return [piece for piece in pieces if piece]
+
+    def _least_slack(self, limit: Limit) -> Slack:
+        """Least in its worst week, then over soonest, then least in each week from the first."""
+
+        def fits(slack: Slack) -> bool:
+            return self.admits(self._eased(limit, slack))
+
+        guess = self._out_of_reach(limit)
+        if guess and any(guess) and fits(guess):
+            return guess
+        weeks = len(limit.weeks)
+        worst = _least_unbounded(lambda eased: fits([eased] * weeks))
+        if limit.kind in QUOTAS:
+            return [worst] * weeks
+        over = _least(lambda first: fits([worst] * first + [0] * (weeks - first)), 0, weeks)
+        slack = [worst] * over + [0] * (weeks - over)
+        for at in range(over):
+            slack[at] = _least_in_week(fits, slack, at)
+        return slack
+
+    def _out_of_reach(self, limit: Limit) -> Slack | None:
+        """How far a floor, ceiling or link lies beyond the prices that its series can get to.
+
+        No less slack will do. That much is usually enough, which spares a search.
+        """
+        if any(self.scope.promotions[member].tops for member in limit.members):
+            return None
+        member = limit.members[0]
+        if limit.kind is LimitKind.LINK:
+            above, below = self._furthest(member, 1), self._furthest(limit.members[1], -1)
+            ratio, by = limit.value
+            short = [by - money_of(ratio, -below[week]) - above[week] for week in limit.weeks]
+        elif direction := _DIRECTION.get(limit.kind):
+            if limit.kind in TRIED and self._may_keep_outside(limit, direction):
+                return None
+            reached = self._furthest(member, direction)
+            short = [direction * (limit.value - reached[week]) for week in limit.weeks]
+        else:
+            return None
+        return [max(-(-money // self.scope.coin), 0) for money in short]
+
+    def _furthest(self, member: int, direction: int) -> dict[int, int]:
+        item = own_item(self.scope, member, self.limits)
+        windows = (item.limits.low, item.limits.high, item.regular.low, item.regular.high)
+        later = slice(self.scope.first_free + 1, None)
+        if isinstance(item.step, tuple) or any(len(set(ends[later])) > 1 for ends in windows):
+            # Where weeks differ, a change that is saved for later may get further.
+            item = replace(item, quotas=())
+        return furthest(self.scope, member, item, direction)
+
+    def _may_keep_outside(self, tried: Limit, direction: int) -> bool:
+        """A kept price needs no slack, however far outside the tried range it is."""
+        member, first = tried.members[0], self.scope.first_free
+        start, own = self.scope.members[member].start, own_item(self.scope, member, self.limits)
+        may_keep = own.limits.low[first] <= start <= own.limits.high[first]
+        return bool(may_keep and direction * (tried.value - start) > 0)
+
+
+_DIRECTION = {
+    LimitKind.FLOOR: 1,
+    LimitKind.TRIED_LOW: 1,
+    LimitKind.CEILING: -1,
+    LimitKind.TRIED_HIGH: -1,
+}
+
+
+def _least(fits: Callable[[int], bool], too_little: int, enough: int) -> int:
+    while enough - too_little > 1:
+        middle = (too_little + enough) // 2
+        too_little, enough = (too_little, middle) if fits(middle) else (middle, enough)
+    return enough
+
+
+def _least_unbounded(fits: Callable[[int], bool]) -> int:
+    too_little, enough = 0, 1
+    while enough < _DROPPED and not fits(enough):
+        too_little, enough = enough, enough * _GROWTH
+    return _least(fits, too_little, enough) if enough < _DROPPED else _DROPPED
+
+
+def _least_in_week(fits: Callable[[Slack], bool], slack: Slack, at: int) -> int:
+    def fits_with(eased: int) -> bool:
+        return fits([*slack[:at], eased, *slack[at + 1 :]])
+
+    # Most weeks need all of the slack or none, and each of those takes one question.
+    if not fits_with(slack[at] - 1):
+        return slack[at]
+    if fits_with(0):
+        return 0
+    too_little, enough = 0, slack[at] - 1
+    # Most others need just what the week before did, since prices are held.
+    for guess in (slack[at - 1], slack[at - 1] - 1) if at else ():
+        if too_little < guess < enough:
+            too_little, enough = (too_little, guess) if fits_with(guess) else (guess, enough)
+    return _least(fits_with, too_little, enough)

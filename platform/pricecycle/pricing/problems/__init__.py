@@ -1,0 +1,1 @@
+"""Limits in the solver's own form, and the questions that are put to it."""

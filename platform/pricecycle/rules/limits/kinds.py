@@ -1,0 +1,157 @@
+"""Limits: what rules come to for particular series and weeks, in scaled money.
+
+A limit is the unit that can be loosened, named in a conflict, or given as the reason for a price.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+Size = int | Fraction
+"""Scaled money as an `int`, or a share of a price as a `Fraction`."""
+
+# The keys of limits that no rule states.
+DEFAULT_STEP = "default step"
+TRIED_RANGE = "tried range"
+PLANNED = "planned promotion"
+OVERRIDE = "override"
+
+_SMALLEST_SHARE = Fraction(1, 1_000_000)
+
+
+class LimitKind(IntEnum):
+    """What a limit asks, and what its value is."""
+
+    FLOOR = auto()
+    CEILING = auto()
+    TRIED_LOW = auto()
+    """With `TRIED_HIGH`, a floor and a ceiling on new prices only."""
+    TRIED_HIGH = auto()
+    LADDER = auto()
+    MAX_CHANGE = auto()
+    MIN_CHANGE = auto()
+    SPACING = auto()
+    NEVER_UP = auto()
+    MAX_CHANGES = auto()
+    MAX_PROMOTIONS = auto()
+    LINK = auto()
+    """`first >= ratio * second + by`, with the value `(ratio, by)`."""
+    SAME = auto()
+    """The members' prices differ by at most the value, which is 0 until it is loosened."""
+    APART = auto()
+
+
+LEVELS = (LimitKind.FLOOR, LimitKind.CEILING, LimitKind.LINK, LimitKind.SAME)
+"""The kinds that one week's prices meet or break by themselves."""
+QUOTAS = (LimitKind.MAX_CHANGES, LimitKind.MAX_PROMOTIONS)
+TRIED = (LimitKind.TRIED_LOW, LimitKind.TRIED_HIGH)
+
+
+class Rungs(NamedTuple):
+    """The prices whose remainder by `period` is among `rungs`. With no period, `rungs` alone."""
+
+    rungs: tuple[int, ...]
+    period: int = 0
+
+
+class Limit(NamedTuple):
+    kind: LimitKind
+    value: Any
+    weeks: tuple[int, ...]
+    members: tuple[int, ...]
+    """Positions in the bundle."""
+    rule: int
+    key: str
+
+    def loosened(self, slack: int, coin: int) -> "Limit | None":
+        """This limit eased by `slack` of its smallest steps, or None if nothing is left of it."""
+        if not slack:
+            return self
+        step = slack * (_SMALLEST_SHARE if isinstance(self.value, Fraction) else coin)
+        match self.kind:
+            case LimitKind.FLOOR | LimitKind.TRIED_LOW | LimitKind.MIN_CHANGE if self.value > step:
+                return self._replace(value=self.value - step)
+            case LimitKind.CEILING | LimitKind.TRIED_HIGH | LimitKind.MAX_CHANGE | LimitKind.SAME:
+                return self._replace(value=self.value + step)
+            case LimitKind.SPACING if self.value > slack:
+                return self._replace(value=self.value - slack)
+            case LimitKind.MAX_CHANGES | LimitKind.MAX_PROMOTIONS:
+                return self._replace(value=self.value + slack)
+            case LimitKind.LINK:
+                return self._replace(value=(self.value[0], self.value[1] - step))
+        return None
+
+    def allows(self, own: list[int]) -> bool:
+        """Whether one week's prices of its members meet this limit, if it is among `LEVELS`."""
+        match self.kind:
+            case LimitKind.FLOOR:
+                return bool(own[0] >= self.value)
+            case LimitKind.CEILING:
+                return bool(own[0] <= self.value)
+            case LimitKind.LINK:
+                return bool(own[0] >= self.value[0] * own[1] + self.value[1])
+            case LimitKind.SAME:
+                return bool(max(own) - min(own) <= self.value)
+        return True
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """One series of a bundle, as it stands before the plan."""
+
+    sku: str
+    location: str
+    today: int
+    """Today's price, rounded to a coin."""
+    exact_today: int
+    lead: tuple[int, ...]
+    last_change: int | None
+    """The week of the last change before the free weeks. -1 is the week before the plan."""
+    cost: int | None
+    regular: int
+    tried: tuple[int, int]
+    stated: dict[int, int]
+    """The stated price of a planned promotion, by week."""
+    planned: frozenset[int]
+    """The weeks of planned promotions."""
+
+    @property
+    def start(self) -> int:
+        return self.lead[-1] if self.lead else self.today
+
+    @property
+    def label(self) -> str:
+        return f"{self.sku} at {self.location}" if self.location else self.sku
+
+
+class Promotions(NamedTuple):
+    """A member's promotions, where the rules know of any."""
+
+    tops: dict[int, int]
+    """For each week that the solver may choose: the price at or below which it has done so."""
+    fixed: frozenset[int]
+    """The weeks that are promoted in any case."""
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    """All that a bundle's limits refer to."""
+
+    weeks: int
+    coin: int
+    members: tuple[Member, ...]
+    promotions: tuple[Promotions, ...]
+    highest: int
+    """A price above any that the rules could call for. It stands in for a missing ceiling."""
+    merged_only: bool = False
+    """A family or zone has one price path, whatever its members' histories."""
+
+    @property
+    def first_free(self) -> int:
+        return len(self.members[0].lead)
+
+
+def money_of(size: Size, price: int) -> int:
+    """The whole scaled money that a size comes to at a price, rounded down."""
+    return size if isinstance(size, int) else price * size.numerator // size.denominator

@@ -1,0 +1,144 @@
+"""Small shops with known demand, priced through the real solve stage."""
+
+import tomllib
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+import numpy as np
+
+from pricecycle.checking.plans import check_plans
+from pricecycle.common.money import SCALE
+from pricecycle.pricing.stage import solve
+from pricecycle.records.fits import Fits, Hold
+from pricecycle.records.inputs import Frame, Objective, Series
+from pricecycle.records.plans import NO_RULE, Override, Reason, Solved
+from pricecycle.rules.files.forms import parse_rules
+from pricecycle.rules.schema import Rules
+
+FIRST_WEEK = date(2027, 3, 1)
+NAN = float("nan")
+
+
+def week(index):
+    return FIRST_WEEK + timedelta(weeks=index)
+
+
+@dataclass(frozen=True)
+class Product:
+    """Demand is `size * (2 * best - price)`, so revenue is highest at `best`."""
+
+    sku: str = "A"
+    location: str = ""
+    category: str = ""
+    price: float = 10.0
+    best: float = 12.0
+    size: float = 10.0
+    tried: tuple = (1.0, 30.0)
+    regular: float | None = None
+    cost: float = NAN
+    stock: float = NAN
+    since: float = np.inf
+    caution: float = 0.0
+    hold: Hold = Hold.NONE
+    season: dict = field(default_factory=dict)
+    receipts: dict = field(default_factory=dict)
+    stated: dict = field(default_factory=dict)
+    approved: dict = field(default_factory=dict)
+
+
+def rules_of(text, weeks=4):
+    return parse_rules({"horizon_weeks": weeks, **tomllib.loads(text)})
+
+
+def inputs(products, rules):
+    weeks, count = rules.horizon_weeks, len(products)
+
+    def column(name, dtype=float):
+        return np.array([getattr(product, name) for product in products], dtype=dtype)
+
+    def weekly(name, default):
+        rows = [[getattr(p, name).get(t, default) for t in range(weeks)] for p in products]
+        return np.array(rows, dtype=float)
+
+    tried, best = column("tried"), column("best")
+    series = Series(
+        id=np.arange(count) + 100,
+        sku=column("sku", object),
+        location=column("location", object),
+        category=column("category", object),
+        cost=column("cost"),
+        price=column("price"),
+        regular_price=np.array([p.regular or p.price for p in products], dtype=float),
+        tried_low=tried[:, 0],
+        tried_high=tried[:, 1],
+        weeks_since_change=column("since"),
+        stock=column("stock"),
+        receipts=weekly("receipts", 0),
+        promo=~np.isnan(weekly("stated", NAN)),
+        promo_price=weekly("stated", NAN),
+        approved_price=weekly("approved", NAN),
+        promo_price_before=np.full(count, NAN),
+    )
+    fits = Fits(
+        family=np.ones(count, np.int8),
+        hold=column("hold", np.int8),
+        knot_prices=np.column_stack([0 * best, 2 * best]),
+        knot_units=np.column_stack([2 * best * column("size"), 0 * best]),
+        season=weekly("season", 1),
+        caution=np.repeat(column("caution")[:, None], weeks, axis=1),
+        evidence=np.ones(count),
+        borrowed=np.zeros(count),
+        error=np.zeros((count, 2)),
+        own_error=np.zeros((count, 2)),
+        shared_error=np.zeros(count),
+    )
+    return series, fits, Frame(FIRST_WEEK, 52, weeks, Objective(rules.objective or "revenue"))
+
+
+@dataclass(frozen=True)
+class Result:
+    solved: Solved
+    rules: Rules
+
+    @property
+    def plans(self):
+        return self.solved.plans
+
+    def prices(self, row=0):
+        return (self.plans.price[row] / SCALE).tolist()
+
+    def reasons(self, row=0):
+        pairs = zip(self.plans.reason[row], self.plans.rule[row], strict=True)
+        return [Reason(code).text(self._name(rule)) for code, rule in pairs]
+
+    def exceptions(self, row=0):
+        own = (one for one in self.solved.exceptions if one.series_id == row + 100)
+        return [(str(one.kind), self._name(one.rule), one.week) for one in own]
+
+    def _name(self, rule):
+        return None if rule == NO_RULE else self.rules.rule[rule].name
+
+
+def plan(rules, *products, weeks=4, overrides=()):
+    """Price the products, and have the independent checker pass the result."""
+    rules = rules_of(rules, weeks) if isinstance(rules, str) else rules
+    series, fits, frame = inputs(products or [Product()], rules)
+    solved = solve(series, fits, frame, rules, overrides)
+    breaches = check_plans(series, fits, solved, frame, rules)
+    assert not breaches, breaches
+    return Result(solved, rules)
+
+
+def override(price, week=0, row=0, forced=False):
+    return Override(row + 100, week, round(price * SCALE), forced)
+
+
+def rule(name="r", **keys):
+    """One `[[rule]]` as TOML. `start` stands for `from`, and both dates are weeks of the plan."""
+    lines = [f'name = "{name}"']
+    for key, value in keys.items():
+        if key in ("start", "until"):
+            lines.append(f"{key.replace('start', 'from')} = {week(value)}")
+        else:
+            lines.append(f"{key} = {str(value).lower() if value is True else repr(value)}")
+    return "\n[[rule]]\n" + "\n".join(lines) + "\n"
