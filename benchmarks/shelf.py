@@ -16,8 +16,8 @@ from benchmarks import shelf_cases as cases
 from benchmarks.shelf_peer import Program
 from benchmarks.shelf_rounding import round_and_repair
 from benchmarks.timing import verdict
-from pricecycle.cycle.embedded import run_cycle
-from pricecycle.cycle.starting import RunRequest
+from pricecycle.cycle.runners.embedded import run_cycle
+from pricecycle.cycle.units.start import RunRequest
 from pricecycle.pricing.stage import solve
 from pricecycle.rules.files.forms import parse_rules
 from pricecycle.store.schema import open_store

@@ -12,11 +12,11 @@ from sqlalchemy import func, select
 
 from benchmarks.scale.shop import Shop
 from benchmarks.scale.watching import COMMAND, call, watching
-from pricecycle.cycle.progress import stage_name
+from pricecycle.cycle.units.progress import stage_name
+from pricecycle.records.runs import Role
 from pricecycle.store.engine import connect, reading
-from pricecycle.store.models.cluster import Role
+from pricecycle.store.heartbeats import live_services
 from pricecycle.store.models.runs import Stage, UnitRow
-from pricecycle.store.services import live_services
 from pricecycle_workers.local.servers import Postgres, Redis, free_port
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from pricecycle.cycle.embedded import run_cycle
-from pricecycle.cycle.starting import RunRequest
+from pricecycle.cycle.runners.embedded import run_cycle
+from pricecycle.cycle.units.start import RunRequest
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.importing.lists import (
     import_promotions,

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from sqlalchemy import func, select, update
 
-from pricecycle.cycle.embedded import finish_run
 from pricecycle.cycle.inputs import open_inputs
-from pricecycle.cycle.starting import RunRequest, start_run
+from pricecycle.cycle.runners.embedded import finish_run
 from pricecycle.cycle.stored import Stored
-from pricecycle.cycle.units import claim_unit, execute_unit, ready_units
+from pricecycle.cycle.units.claims import claim_unit, execute_unit, ready_units
+from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.importing import undoing
 from pricecycle.rules.schema import Rules
 from pricecycle.store.engine import reading, writing

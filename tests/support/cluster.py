@@ -10,9 +10,10 @@ from unittest.mock import patch
 from pandas.testing import assert_frame_equal
 from sqlalchemy import select
 
+from pricecycle.records.runs import LIVE
 from pricecycle.review.tables import fit_table
 from pricecycle.store.engine import OUTAGES, reading
-from pricecycle.store.models.runs import LIVE, UnitRow
+from pricecycle.store.models.runs import UnitRow
 from pricecycle.store.runs import find_run
 from pricecycle.store.schema import open_store
 from tests.support.cli import call
@@ -84,7 +85,7 @@ class Cluster:
 
     def start(self, *arguments, rigged=False, sign="is ready", **environment):
         """Start a command without the cost of its imports, and wait until it is ready."""
-        module = "tests.cluster.rigged" if rigged else "pricecycle.cli"
+        module = "tests.workers.rigged" if rigged else "pricecycle.cli"
         environment = os.environ | self.environment | {"RIG": str(self.folder)} | environment
         self.processes.append(Forked(module, [*map(str, arguments)], environment, self._new_log()))
         return self.ready(self.processes[-1], sign)

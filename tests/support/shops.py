@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pricecycle.cycle.embedded import run_cycle
-from pricecycle.cycle.starting import RunRequest
+from pricecycle.cycle.runners.embedded import run_cycle
+from pricecycle.cycle.units.start import RunRequest
 from pricecycle.importing.options import ImportOptions
 from pricecycle.importing.sales import import_sales
 from pricecycle.review.tables import price_tables

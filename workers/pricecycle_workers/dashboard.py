@@ -11,7 +11,7 @@ from pricecycle.errors import InputError, PricecycleError
 from pricecycle_workers.broker import celery_app
 from pricecycle_workers.logs import log, start_logging
 from pricecycle_workers.settings import ClusterSettings
-from pricecycle_workers.stopping import until_stopped
+from pricecycle_workers.shutdown import until_stopped
 
 _COLUMNS = "name,kwargs,state,result,started,runtime,worker"
 

@@ -7,19 +7,19 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, exists
 
+from pricecycle.common.due_times import wall_clock
 from pricecycle.common.release import release
 from pricecycle.errors import InputError, PricecycleError, explain_error
+from pricecycle.records.runs import LIVE, Role, RunStatus
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, describe, reading
-from pricecycle.store.models.cluster import Role
+from pricecycle.store.heartbeats import lack_of_workers, live_services
 from pricecycle.store.models.decisions import ChildRow
-from pricecycle.store.models.runs import LIVE, RunRow, RunStatus
+from pricecycle.store.models.runs import RunRow
 from pricecycle.store.runs import Run, find_run, list_runs
+from pricecycle.store.schedules import Firing, Schedule, last_firing, list_schedules
 from pricecycle.store.schema import open_store
-from pricecycle.store.services import lack_of_workers, live_services
 from pricecycle_workers.broker import broker_fault, celery_app, describe_broker
-from pricecycle_workers.schedules.stored import Firing, Schedule, last_firing, list_schedules
-from pricecycle_workers.schedules.times import wall_clock
 from pricecycle_workers.settings import ClusterSettings
 
 

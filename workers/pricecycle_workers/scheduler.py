@@ -2,13 +2,13 @@
 
 import time
 
-from pricecycle.store.models.cluster import Role
-from pricecycle_workers.schedules.approving import judge_runs
-from pricecycle_workers.schedules.firing import fire_due
-from pricecycle_workers.serving import Server
-from pricecycle_workers.sessions import service_engine
+from pricecycle.records.runs import Role
+from pricecycle.store.sessions import service_engine
+from pricecycle_workers.schedules.firings import fire_due
+from pricecycle_workers.schedules.verdicts import judge_runs
+from pricecycle_workers.server import Server
 from pricecycle_workers.settings import ClusterSettings
-from pricecycle_workers.stopping import until_stopped
+from pricecycle_workers.shutdown import until_stopped
 
 # Laying out a very large catalogue leaves its transaction idle for minutes.
 _LAYOUT_IDLE_LEASES = 30

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection, insert
 
-from pricecycle.cycle.starting import RunRequest, ShowProgress, no_progress, start_run
+from pricecycle.cycle.units.start import RunRequest, ShowProgress, no_progress, start_run
 from pricecycle.store.models.cluster import NoticeRow
 
 

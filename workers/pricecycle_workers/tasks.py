@@ -8,17 +8,18 @@ from functools import cached_property
 from celery import Celery
 from sqlalchemy import URL, Engine, select
 
-from pricecycle.cycle.leases import renew_lease
-from pricecycle.cycle.progress import stage_name
-from pricecycle.cycle.units import Claim, Lease, claim_unit, execute_unit, put_back
+from pricecycle.cycle.units.claims import Claim, Lease, claim_unit, execute_unit, put_back
+from pricecycle.cycle.units.leases import renew_lease
+from pricecycle.cycle.units.progress import stage_name
 from pricecycle.errors import PricecycleError, explain_error
+from pricecycle.records.runs import UnitState
 from pricecycle.store.engine import OUTAGES, reading
-from pricecycle.store.models.runs import Stage, UnitRow, UnitState
+from pricecycle.store.models.runs import Stage, UnitRow
+from pricecycle.store.sessions import service_engine
 from pricecycle_workers.chores import Chore
 from pricecycle_workers.logs import about, log
-from pricecycle_workers.reconciling import move_on
-from pricecycle_workers.sending import send_units, task_name
-from pricecycle_workers.sessions import service_engine
+from pricecycle_workers.queues import send_units, task_name
+from pricecycle_workers.reconciler import move_on
 from pricecycle_workers.settings import ClusterSettings
 
 _RENEWALS_PER_LEASE = 4

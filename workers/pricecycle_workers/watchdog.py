@@ -7,7 +7,7 @@ from celery import bootsteps
 from celery.worker import state
 
 from pricecycle_workers.broker import open_line
-from pricecycle_workers.serving import Server
+from pricecycle_workers.server import Server
 
 _LOOK_SECONDS = 0.2
 

@@ -21,7 +21,7 @@ from pricecycle.store.models.cluster import FiringRow, NoticeRow, ScheduleRow
 from pricecycle.store.models.runs import RunRow
 from pricecycle.store.runs import find_run
 from pricecycle_workers.logs import about, log
-from pricecycle_workers.schedules.approving import unjudged_runs
+from pricecycle_workers.schedules.verdicts import unjudged_runs
 from pricecycle_workers.settings import ClusterSettings
 
 _ANSWER_SECONDS = 10

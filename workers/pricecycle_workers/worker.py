@@ -15,12 +15,12 @@ from celery import signals
 from celery.exceptions import SecurityWarning, TimeLimitExceeded, WorkerLostError
 from celery.utils.log import LoggingProxy
 
-from pricecycle.cycle.leases import running_claims
+from pricecycle.cycle.units.leases import running_claims
+from pricecycle.records.runs import Role
 from pricecycle.store.engine import reading
-from pricecycle.store.models.cluster import Role
 from pricecycle.store.models.runs import UnitRow
-from pricecycle_workers.reconciling import take_back
-from pricecycle_workers.serving import Server
+from pricecycle_workers.reconciler import take_back
+from pricecycle_workers.server import Server
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.tasks import add_tasks
 from pricecycle_workers.watchdog import watch_celery

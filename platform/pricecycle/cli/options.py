@@ -67,7 +67,7 @@ def command_group(app: typer.Typer, name: str, summary: str) -> typer.Typer:
 
 def tidy_store(db: str) -> "Engine":
     """`store`, after ending the embedded runs whose process was killed."""
-    from pricecycle.cycle.owner import fail_abandoned_runs
+    from pricecycle.cycle.runners.owner import fail_abandoned_runs
 
     engine = store(db)
     fail_abandoned_runs(engine)

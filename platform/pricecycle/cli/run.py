@@ -83,8 +83,8 @@ def run(
 
 
 def run_with_progress(engine: "Engine", settings: "Settings", rules: "Rules | None") -> "Run":
-    from pricecycle.cycle.embedded import run_cycle
-    from pricecycle.cycle.starting import RunRequest
+    from pricecycle.cycle.runners.embedded import run_cycle
+    from pricecycle.cycle.units.start import RunRequest
 
     with progress() as show:
         return run_cycle(engine, RunRequest(settings.batch_size, rules), settings.processes, show)

@@ -81,8 +81,8 @@ def show(run: Run, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
 
 def cancel(run: Run, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """Stop a queued or running run. `retry` can take up its work later."""
+    from pricecycle.records.runs import RunStatus
     from pricecycle.store.engine import writing
-    from pricecycle.store.models.runs import RunStatus
     from pricecycle.store.runs import end_run, find_run
 
     engine = store(db)
@@ -101,9 +101,9 @@ def retry(run: Run, wait: Wait = False, db: Db = DEFAULT_DB, as_json: Json = Fal
     It has the same inputs and rules, and keeps the work that succeeded. A submitted run goes back
     to the workers, and any other is done here.
     """
-    from pricecycle.cycle.embedded import finish_run
-    from pricecycle.cycle.owner import this_process
-    from pricecycle.cycle.retrying import start_retry
+    from pricecycle.cycle.runners.embedded import finish_run
+    from pricecycle.cycle.runners.owner import this_process
+    from pricecycle.cycle.units.retries import start_retry
     from pricecycle.settings import Settings, from_environment
     from pricecycle.store.decisions import lock_decisions
     from pricecycle.store.engine import writing
@@ -140,8 +140,8 @@ def prune(
     These always stay: live runs, runs that were ever approved, the parents of runs that stay, the
     latest with prices, and each schedule's last.
     """
-    from pricecycle.cycle.pruning import prune_runs
     from pricecycle.store.models.base import now
+    from pricecycle.store.retention import prune_runs
 
     before = now() - timedelta(days=older_than)
     removed = sorted(prune_runs(tidy_store(db), keep, before, dry_run=dry_run))

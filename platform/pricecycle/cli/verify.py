@@ -10,7 +10,7 @@ from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, store
 from pricecycle.cli.terminal import say, show_json
 
 if TYPE_CHECKING:
-    from pricecycle.cycle.verifying import Verdict
+    from pricecycle.cycle.verification import Verdict
     from pricecycle.rules.schema import Rules
     from pricecycle.store import runs
 
@@ -23,7 +23,7 @@ def register(app: typer.Typer) -> None:
 
 def verify(run: Run, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """Check every stored price of a run. Lists exceptions, and fails on any other breach."""
-    from pricecycle.cycle.verifying import verify_run
+    from pricecycle.cycle.verification import verify_run
     from pricecycle.store.engine import reading
     from pricecycle.store.rules import rules_of
     from pricecycle.store.runs import find_priced_run

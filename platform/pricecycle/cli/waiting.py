@@ -31,7 +31,7 @@ _OUTAGE = "The store cannot be reached."
 def warn_of_missing_workers(engine: "Engine") -> None:
     from pricecycle.common.release import release
     from pricecycle.store.engine import reading
-    from pricecycle.store.services import lack_of_workers
+    from pricecycle.store.heartbeats import lack_of_workers
 
     with reading(engine) as connection:
         if lack := lack_of_workers(connection, release()):
@@ -63,11 +63,11 @@ def follow(
 def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obstacle) -> "Run":
     """Give up only if no worker comes to begin the run."""
     from pricecycle.common.text import counted
-    from pricecycle.cycle.progress import stage_name, stage_progress
+    from pricecycle.cycle.units.progress import stage_name, stage_progress
+    from pricecycle.records.runs import LIVE, RunStatus
     from pricecycle.store.engine import OUTAGES, reading
-    from pricecycle.store.models.runs import LIVE, RunStatus
+    from pricecycle.store.heartbeats import lack_of_workers
     from pricecycle.store.runs import find_run
-    from pricecycle.store.services import lack_of_workers
 
     last_served = last_moved = time.monotonic()
     said, stage, before = None, None, None

@@ -9,7 +9,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
-from pricecycle.cycle.starting import ShowProgress, no_progress
+from pricecycle.cycle.units.start import ShowProgress, no_progress
 from pricecycle.demand import stages
 from pricecycle.demand.holdout import Fold, Trials, last_folds
 from pricecycle.demand.settings import DemandSettings

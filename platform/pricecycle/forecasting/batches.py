@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pricecycle.cycle.inputs import Batch, Inputs
-from pricecycle.cycle.starting import ShowProgress
+from pricecycle.cycle.units.start import ShowProgress
 from pricecycle.errors import InputError
 
 BATCH_SIZE = 500

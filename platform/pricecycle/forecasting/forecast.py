@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from pricecycle.common.days import to_day
 from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
-from pricecycle.cycle.starting import ShowProgress, no_progress
+from pricecycle.cycle.units.start import ShowProgress, no_progress
 from pricecycle.demand import stages
 from pricecycle.demand.prediction import Prediction, Predictor, Questions
 from pricecycle.demand.settings import DemandSettings

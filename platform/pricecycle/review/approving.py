@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Engine, insert, update
 
 from pricecycle.common.days import to_date
 from pricecycle.common.text import counted
-from pricecycle.cycle.verifying import verify_run
+from pricecycle.cycle.verification import verify_run
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.review.wording import label_of, moment
 from pricecycle.store.approved import approvals_in_force, has_series, load_approved, overtaking

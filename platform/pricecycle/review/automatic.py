@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Engine, insert
 
 from pricecycle.checking.exact import at_most, written
 from pricecycle.records.plans import Reason
+from pricecycle.records.runs import PRICED
 from pricecycle.review.approving import doubts_about, fault_of, record_approval
 from pricecycle.review.tables import Piece, plan_pieces
 from pricecycle.review.wording import label
@@ -19,7 +20,6 @@ from pricecycle.rules.schema import Count
 from pricecycle.store.decisions import list_approvals, lock_decisions, referral_of
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.decisions import ApprovalRow, ReferralRow
-from pricecycle.store.models.runs import PRICED
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, find_run
 from qcasm.arrays import Bools

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select
 
-from pricecycle.cycle.progress import stage_errors, stage_progress
+from pricecycle.cycle.units.progress import stage_errors, stage_progress
 from pricecycle.records.plans import ExceptionKind
 from pricecycle.review.standing import standing_of
 from pricecycle.review.summary import run_document

@@ -15,6 +15,7 @@ from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up, plan_warnings
 from pricecycle.errors import InputError
 from pricecycle.records.plans import ExceptionKind, Override, Solved
+from pricecycle.records.runs import RunStatus
 from pricecycle.review.replanning import Replanned, replan
 from pricecycle.review.requests import Requests, Wish, resolve
 from pricecycle.review.wording import label, moment
@@ -23,7 +24,6 @@ from pricecycle.store.children import end_of_chain, start_child
 from pricecycle.store.decisions import MadeOverride, for_planning, lock_decisions, override_log
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.decisions import OverrideRow
-from pricecycle.store.models.runs import RunStatus
 from pricecycle.store.results import load_plans, save_plans
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, end_run, find_priced_run, find_run

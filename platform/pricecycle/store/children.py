@@ -11,11 +11,12 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, func, insert, literal, select
 from sqlalchemy.orm import aliased
 
+from pricecycle.records.runs import RunStatus
 from pricecycle.store.bulk import among, read_numbers
 from pricecycle.store.models.base import now
 from pricecycle.store.models.decisions import ChildRow
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
-from pricecycle.store.models.runs import RunRow, RunStatus
+from pricecycle.store.models.runs import RunRow
 from pricecycle.store.runs import Run
 from qcasm.arrays import Ints
 

@@ -8,8 +8,9 @@ from sqlalchemy import ColumnElement, Connection, select, update
 
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Frame, Objective
+from pricecycle.records.runs import LIVE, PRICED, RunStatus
 from pricecycle.store.models.base import now
-from pricecycle.store.models.runs import LIVE, PRICED, RunRow, RunStatus
+from pricecycle.store.models.runs import RunRow
 
 _LARGEST_ID = 2**31 - 1
 

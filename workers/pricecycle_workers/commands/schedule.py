@@ -13,7 +13,7 @@ from pricecycle_workers.commands.submit import Categories
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
-    from pricecycle_workers.schedules.stored import Schedule
+    from pricecycle.store.schedules import Schedule
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The schedule's name.")]
 
@@ -59,11 +59,11 @@ def add(
     as_json: Json = False,
 ) -> None:
     """Add a schedule. Its runs wait for a person, unless they keep within stated limits."""
+    from pricecycle.common.due_times import wall_clock
+    from pricecycle.records.runs import Role
     from pricecycle.store.engine import writing
-    from pricecycle.store.models.cluster import Role
-    from pricecycle.store.services import live_services
-    from pricecycle_workers.schedules.stored import Terms, add_schedule
-    from pricecycle_workers.schedules.times import wall_clock
+    from pricecycle.store.heartbeats import live_services
+    from pricecycle.store.schedules import ScheduleRequest, add_schedule
 
     limits = _approval_limits(
         max_move=approve_max_move,
@@ -71,10 +71,12 @@ def add(
         min_gain=approve_min_gain,
         max_exceptions=approve_max_exceptions,
     )
-    terms = Terms(name, " ".join(cron.split()), timezone, categories or None, stale_after, limits)
+    request = ScheduleRequest(
+        name, " ".join(cron.split()), timezone, categories or None, stale_after, limits
+    )
     with writing(store(db)) as connection:
         _check_categories(connection, categories or [])
-        schedule = add_schedule(connection, terms)
+        schedule = add_schedule(connection, request)
         document = _document(connection, schedule)
         served = live_services(connection, Role.SCHEDULER)
     if as_json:
@@ -88,7 +90,7 @@ def add(
 def _check_categories(connection: "Connection", categories: list[str]) -> None:
     """An empty store cannot tell, and may well get its schedule before its sales."""
     if categories:
-        from pricecycle.cycle.starting import check_categories
+        from pricecycle.cycle.units.start import check_categories
         from pricecycle.store.inputs.catalogue import load_catalogue
 
         if known := set(load_catalogue(connection).category):
@@ -123,7 +125,7 @@ def _number_or_text(value: str | int) -> str | float:
 def list_(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """List the schedules, with each one's next and last run, and what it missed."""
     from pricecycle.store.engine import reading
-    from pricecycle_workers.schedules.stored import list_schedules
+    from pricecycle.store.schedules import list_schedules
 
     with reading(store(db)) as connection:
         schedules = list_schedules(connection)
@@ -137,7 +139,7 @@ def list_(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
 
 def _document(connection: "Connection", schedule: "Schedule") -> dict[str, Any]:
     from pricecycle.store.runs import find_run
-    from pricecycle_workers.schedules.stored import last_firing
+    from pricecycle.store.schedules import last_firing
 
     last = None
     if firing := last_firing(connection, schedule):
@@ -148,8 +150,8 @@ def _document(connection: "Connection", schedule: "Schedule") -> dict[str, Any]:
 
 
 def _row(connection: "Connection", schedule: "Schedule") -> tuple[str | None, ...]:
-    from pricecycle_workers.schedules.stored import last_firing
-    from pricecycle_workers.schedules.times import wall_clock
+    from pricecycle.common.due_times import wall_clock
+    from pricecycle.store.schedules import last_firing
 
     limits = (schedule.approval_limits or {}).items()
     stated = [f"{name.replace('_', ' ')} {limit}" for name, limit in limits if limit is not None]
@@ -173,7 +175,7 @@ def _row(connection: "Connection", schedule: "Schedule") -> tuple[str | None, ..
 def remove(name: Name, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """Remove a schedule. Its runs stay, and one that is under way goes on."""
     from pricecycle.store.engine import writing
-    from pricecycle_workers.schedules.stored import remove_schedule
+    from pricecycle.store.schedules import remove_schedule
 
     with writing(store(db)) as connection:
         remove_schedule(connection, name)

@@ -42,7 +42,7 @@ def worker(
 ) -> None:
     """Fit and solve the units of submitted runs. The broker's URL is in PRICECYCLE_BROKER."""
     settings = _settings(log_format)
-    from pricecycle.store.services import Queue
+    from pricecycle.records.runs import Queue
 
     known = [each.value for each in Queue]
     if unknown := [name for name in queue or () if name not in known]:

@@ -26,7 +26,7 @@ def stack(
 
     from pricecycle_workers.local.stack import Stack
     from pricecycle_workers.settings import cluster_settings
-    from pricecycle_workers.stopping import until_stopped
+    from pricecycle_workers.shutdown import until_stopped
 
     local = Stack(folder, workers, flower_port, cluster_settings())
     try:

@@ -41,10 +41,10 @@ def submit(
     if fault := broker_fault(app):  # before the slow imports, so that bad news comes quickly
         raise BrokerDown(fault)
 
-    from pricecycle.cycle.starting import RunRequest
+    from pricecycle.cycle.units.start import RunRequest
     from pricecycle.review.export import check_destination
     from pricecycle.store.engine import writing
-    from pricecycle_workers.sending import send_units
+    from pricecycle_workers.queues import send_units
     from pricecycle_workers.submitting import queue_run
 
     if out:

@@ -13,10 +13,10 @@ from urllib.parse import urlsplit
 from sqlalchemy import Engine
 
 from pricecycle.errors import InputError, PricecycleError
+from pricecycle.records.runs import Role
 from pricecycle.store.engine import connect, reading
-from pricecycle.store.models.cluster import Role
+from pricecycle.store.heartbeats import live_services
 from pricecycle.store.schema import upgrade
-from pricecycle.store.services import live_services
 from pricecycle_workers.local.leftovers import end_leftovers, note_processes
 from pricecycle_workers.local.servers import (
     HOST,

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from sqlalchemy import Connection, exists
 
 from pricecycle.errors import InputError
+from pricecycle.records.runs import LIVE, UNFINISHED
 from pricecycle.store.blocks import Block, load_block
 from pricecycle.store.children import base_of
 from pricecycle.store.decisions import Approval, list_approvals, standing_approvals
 from pricecycle.store.inputs.calendar import ImportLog, load_log
 from pricecycle.store.models.decisions import ApprovalRow
-from pricecycle.store.models.runs import LIVE, UNFINISHED, RunRow, Stage, UnitRow
+from pricecycle.store.models.runs import RunRow, Stage, UnitRow
 from pricecycle.store.runs import list_runs
 
 

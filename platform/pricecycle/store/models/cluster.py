@@ -1,18 +1,13 @@
 """Schedules, and the processes that serve the store."""
 
 from datetime import datetime
-from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
+from pricecycle.records.runs import Role
 from pricecycle.store.models.base import Base, now, one_of
-
-
-class Role(StrEnum):
-    WORKER = "worker"
-    SCHEDULER = "scheduler"
 
 
 class ServiceRow(Base):

@@ -1,26 +1,14 @@
 """Runs, the rules that they follow, their work units, and the blocks that units exchange."""
 
 from datetime import date, datetime
-from enum import IntEnum, StrEnum
+from enum import IntEnum
 from typing import Any
 
 from sqlalchemy import ForeignKey, Index, SmallInteger, false
 from sqlalchemy.orm import Mapped, mapped_column
 
+from pricecycle.records.runs import RunStatus, UnitState
 from pricecycle.store.models.base import Base, now, one_of
-
-
-class RunStatus(StrEnum):
-    QUEUED = "queued"
-    RUNNING = "running"
-    SUCCEEDED = "succeeded"
-    PARTIAL = "partial"
-    FAILED = "failed"
-    CANCELLED = "cancelled"
-
-
-LIVE = (RunStatus.QUEUED, RunStatus.RUNNING)
-PRICED = (RunStatus.SUCCEEDED, RunStatus.PARTIAL)
 
 
 class Stage(IntEnum):
@@ -31,18 +19,6 @@ class Stage(IntEnum):
     POOL = 3
     FIT = 4
     SOLVE = 5
-
-
-class UnitState(StrEnum):
-    PENDING = "pending"
-    RUNNING = "running"
-    DONE = "done"
-    SPLIT = "split"
-    """It failed, and two smaller units took over its series."""
-    FAILED = "failed"
-
-
-UNFINISHED = (UnitState.PENDING, UnitState.RUNNING)
 
 
 class RulesRow(Base):

@@ -2,10 +2,11 @@
 
 from sqlalchemy import ColumnElement, Connection, Engine, select, update
 
-from pricecycle.cycle.units import CLAIM_COLUMNS, Claim, held_by
+from pricecycle.cycle.units.claims import CLAIM_COLUMNS, Claim, held_by
+from pricecycle.records.runs import UnitState
 from pricecycle.store.clock import clock
 from pricecycle.store.engine import writing
-from pricecycle.store.models.runs import UnitRow, UnitState
+from pricecycle.store.models.runs import UnitRow
 
 
 def renew_lease(engine: Engine, claim: Claim, seconds: float) -> None:

@@ -5,12 +5,13 @@ from datetime import datetime
 
 from sqlalchemy import Connection, Engine, delete, func, select
 
+from pricecycle.records.runs import LIVE, PRICED
 from pricecycle.store.decisions import lock_decisions
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.cluster import FiringRow
 from pricecycle.store.models.decisions import ApprovalRow, ChildRow
 from pricecycle.store.models.results import PriceRow
-from pricecycle.store.models.runs import LIVE, PRICED, RunRow
+from pricecycle.store.models.runs import RunRow
 from pricecycle.store.runs import list_runs
 
 

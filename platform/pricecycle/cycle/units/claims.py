@@ -12,14 +12,15 @@ from sqlalchemy import ColumnElement, Connection, Engine, and_, exists, func, in
 
 from pricecycle.common.release import release
 from pricecycle.cycle.layout import halve, label_of
-from pricecycle.cycle.stages import WORK
+from pricecycle.cycle.stages.plans import save_unpriced
+from pricecycle.cycle.stages.work import WORK
 from pricecycle.cycle.stored import Stored
-from pricecycle.cycle.unpriced import save_unpriced
 from pricecycle.errors import explain_error
+from pricecycle.records.runs import LIVE, RunStatus, UnitState
 from pricecycle.store.clock import clock
 from pricecycle.store.engine import OUTAGES, reading, writing
 from pricecycle.store.models.base import now
-from pricecycle.store.models.runs import LIVE, RunRow, RunStatus, Stage, UnitRow, UnitState
+from pricecycle.store.models.runs import RunRow, Stage, UnitRow
 from pricecycle.store.runs import end_run, find_run
 from qcasm.arrays import Ints
 

@@ -17,20 +17,13 @@ from pricecycle.cycle.layout import label_of
 from pricecycle.cycle.stored import Stored
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Names
+from pricecycle.records.runs import LIVE, RunStatus, UnitState
 from pricecycle.store.blocks import Block
 from pricecycle.store.bulk import among
 from pricecycle.store.children import parent_of
 from pricecycle.store.models.cluster import NoticeRow
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
-from pricecycle.store.models.runs import (
-    LIVE,
-    BlockRow,
-    RunRow,
-    RunStatus,
-    Stage,
-    UnitRow,
-    UnitState,
-)
+from pricecycle.store.models.runs import BlockRow, RunRow, Stage, UnitRow
 from pricecycle.store.runs import Run, list_runs
 
 _INHERITED = (

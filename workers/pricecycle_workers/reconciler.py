@@ -7,20 +7,20 @@ from celery import Celery
 from sqlalchemy import Engine, func, select
 
 from pricecycle.common.release import release
-from pricecycle.cycle.advancing import advance
-from pricecycle.cycle.leases import expired_claims
-from pricecycle.cycle.progress import stage_name
-from pricecycle.cycle.units import Claim, note_death
+from pricecycle.cycle.units.claims import Claim, note_death
+from pricecycle.cycle.units.leases import expired_claims
+from pricecycle.cycle.units.progress import stage_name
+from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import explain_error
+from pricecycle.records.runs import LIVE, Role, RunStatus
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, reading, writing
-from pricecycle.store.models.cluster import Role
-from pricecycle.store.models.runs import LIVE, RunRow, RunStatus, UnitRow
+from pricecycle.store.heartbeats import live_services
+from pricecycle.store.models.runs import RunRow, UnitRow
 from pricecycle.store.runs import Run, end_run, find_run, list_runs
-from pricecycle.store.services import live_services
+from pricecycle.store.sessions import end_sessions
 from pricecycle_workers.logs import about, log
-from pricecycle_workers.sending import send_units
-from pricecycle_workers.sessions import end_sessions
+from pricecycle_workers.queues import send_units
 from pricecycle_workers.settings import ClusterSettings
 
 # How long a run waits for a worker of its own release, while those of another are running.

@@ -5,8 +5,9 @@ from datetime import datetime
 
 from sqlalchemy import Connection, func, select
 
+from pricecycle.records.runs import LIVE, UNFINISHED, UnitState
 from pricecycle.store.models.base import now
-from pricecycle.store.models.runs import LIVE, UNFINISHED, Stage, UnitRow, UnitState
+from pricecycle.store.models.runs import Stage, UnitRow
 from pricecycle.store.runs import Run
 
 MOST_ERRORS = 20

@@ -8,14 +8,15 @@ from itertools import count
 
 from sqlalchemy import Engine, func, select
 
-from pricecycle.cycle.advancing import advance
-from pricecycle.cycle.owner import fail_abandoned_runs, this_process
-from pricecycle.cycle.processes import Processes
-from pricecycle.cycle.starting import RunRequest, ShowProgress, no_progress, start_run
-from pricecycle.cycle.units import claim_unit, execute_unit, ready_units
+from pricecycle.cycle.runners.owner import fail_abandoned_runs, this_process
+from pricecycle.cycle.runners.processes import Processes
+from pricecycle.cycle.units.claims import claim_unit, execute_unit, ready_units
+from pricecycle.cycle.units.start import RunRequest, ShowProgress, no_progress, start_run
+from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import explain_error
+from pricecycle.records.runs import LIVE, RunStatus
 from pricecycle.store.engine import OUTAGES, reading, writing
-from pricecycle.store.models.runs import LIVE, RunStatus, Stage, UnitRow
+from pricecycle.store.models.runs import Stage, UnitRow
 from pricecycle.store.runs import Run, end_run, find_run
 
 Execute = Callable[[list[int], Callable[[], None]], None]

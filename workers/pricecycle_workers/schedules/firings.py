@@ -11,16 +11,17 @@ from datetime import datetime
 from sqlalchemy import Connection, Engine, insert, update
 from sqlalchemy.exc import OperationalError
 
-from pricecycle.cycle.starting import RunRequest
+from pricecycle.common.due_times import due_times, wall_clock
+from pricecycle.cycle.units.start import RunRequest
 from pricecycle.errors import PricecycleError, explain_error
+from pricecycle.records.runs import LIVE
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, reading, writing
 from pricecycle.store.models.cluster import FiringRow, NoticeRow, ScheduleRow
-from pricecycle.store.models.runs import LIVE, RunRow
+from pricecycle.store.models.runs import RunRow
 from pricecycle.store.runs import find_run, list_runs
+from pricecycle.store.schedules import Firing, Schedule, list_schedules
 from pricecycle_workers.logs import about, log
-from pricecycle_workers.schedules.stored import Firing, Schedule, list_schedules
-from pricecycle_workers.schedules.times import due_times, wall_clock
 from pricecycle_workers.submitting import queue_run
 
 _MOST_MISSED_KEPT = 100

@@ -3,12 +3,12 @@
 from celery import Celery
 from sqlalchemy import Connection, Engine, or_, select, update
 
-from pricecycle.cycle.progress import stage_name
+from pricecycle.cycle.units.progress import stage_name
+from pricecycle.records.runs import LIVE, Queue, UnitState
 from pricecycle.store.clock import clock
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.models.runs import LIVE, UnitRow, UnitState
+from pricecycle.store.models.runs import Stage, UnitRow
 from pricecycle.store.runs import find_run
-from pricecycle.store.services import Queue
 from pricecycle_workers.broker import open_line
 
 # A queue is topped up to this length, so that the broker's memory does not grow with a run.
@@ -29,7 +29,7 @@ def send_units(engine: Engine, app: Celery, run_id: int, lost_after: float | Non
         run = find_run(connection, run_id)
     if run.status not in LIVE:
         return 0
-    queue = Queue.of(run.stage)
+    queue = Queue.SOLVES if run.stage == Stage.SOLVE else Queue.FITS
     with open_line(app) as line:
         waiting = line.waiting(queue)
         with writing(engine) as connection:

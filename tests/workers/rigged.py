@@ -12,8 +12,8 @@ import time
 from pathlib import Path
 
 from pricecycle import cli
-from pricecycle.cycle.progress import stage_name
-from pricecycle.cycle.stages import WORK
+from pricecycle.cycle.stages.work import WORK
+from pricecycle.cycle.units.progress import stage_name
 from pricecycle_workers.broker import Line
 
 FOLDER = Path(os.environ["RIG"])

@@ -6,8 +6,9 @@ from typing import Any
 import psutil
 from sqlalchemy import Engine
 
+from pricecycle.records.runs import LIVE, RunStatus
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.models.runs import LIVE, RunRow, RunStatus
+from pricecycle.store.models.runs import RunRow
 from pricecycle.store.runs import end_run, list_runs
 
 # A process's start is worked out from the boot time, which drifts when the clock is set.

@@ -2,12 +2,13 @@
 
 from sqlalchemy import Engine, Select, exists, select
 
-from pricecycle.cycle.units import for_these_workers
+from pricecycle.cycle.units.claims import for_these_workers
+from pricecycle.records.runs import PRICED
 from pricecycle.review.automatic import ApprovalLimits, approve_within
 from pricecycle.store.engine import reading
 from pricecycle.store.models.cluster import FiringRow, ScheduleRow
 from pricecycle.store.models.decisions import ApprovalRow, ReferralRow
-from pricecycle.store.models.runs import PRICED, RunRow
+from pricecycle.store.models.runs import RunRow
 from pricecycle_workers.logs import about, log
 
 

@@ -10,7 +10,7 @@ from multiprocessing.connection import wait
 
 from sqlalchemy import URL, Engine
 
-from pricecycle.cycle.units import Claim, claim_unit, execute_unit, note_death
+from pricecycle.cycle.units.claims import Claim, claim_unit, execute_unit, note_death
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.store.engine import connect
 

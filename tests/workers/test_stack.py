@@ -12,19 +12,19 @@ import pandas as pd
 import psutil
 import pytest
 
-from pricecycle.cycle.embedded import finish_run
-from pricecycle.cycle.starting import RunRequest, start_run
+from pricecycle.cycle.runners.embedded import finish_run
+from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.store.engine import writing
 from pricecycle_workers.health import check_broker
 from pricecycle_workers.local.leftovers import end_leftovers, note_processes
 from pricecycle_workers.local.servers import find_program, is_listening
 from pricecycle_workers.settings import cluster_settings
-from tests.cluster.marks import on_postgresql
 from tests.support.cli import COMMAND
 from tests.support.cluster import until
 from tests.support.reference import ROOT
 from tests.support.servers import free_port, scratch_folder
 from tests.support.shops import run_here, stock_the_store, straight_sales
+from tests.workers.marks import on_postgresql
 
 
 @pytest.fixture

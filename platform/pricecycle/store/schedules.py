@@ -7,18 +7,18 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import ColumnElement, Connection, delete, insert, select
 
-from pricecycle.errors import InputError
+from pricecycle.common.due_times import first_due, wall_clock
+from pricecycle.errors import ConflictError, InputError, NotFoundError
 from pricecycle.store.clock import read_clock
 from pricecycle.store.locks import lock
 from pricecycle.store.models.cluster import FiringRow, ScheduleRow
-from pricecycle_workers.schedules.times import first_due, wall_clock
 
 _LONGEST_NAME = 100
 _MOST_TIMES_SAID = 5
 
 
 @dataclass(frozen=True)
-class Terms:
+class ScheduleRequest:
     """What a user states about a schedule."""
 
     name: str
@@ -30,7 +30,7 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Schedule(Terms):
+class Schedule(ScheduleRequest):
     id: int
     next_due: datetime
 
@@ -57,22 +57,22 @@ class Firing:
         return f"{times} and {earlier:,} earlier" if earlier > 0 else times
 
 
-def add_schedule(connection: Connection, terms: Terms) -> Schedule:
-    name = terms.name
+def add_schedule(connection: Connection, request: ScheduleRequest) -> Schedule:
+    name = request.name
     if not name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
         raise InputError(f"A schedule's name must be 1 to {_LONGEST_NAME} printable characters.")
-    next_due = first_due(terms.cron, terms.timezone, read_clock(connection))
+    next_due = first_due(request.cron, request.timezone, read_clock(connection))
     lock(connection, "schedules")
     if list_schedules(connection, ScheduleRow.name == name):
-        raise InputError(f'The schedule "{name}" exists. To change it, remove it first.')
-    connection.execute(insert(ScheduleRow).values(next_due=next_due, **vars(terms)))
+        raise ConflictError(f'The schedule "{name}" exists. To change it, remove it first.')
+    connection.execute(insert(ScheduleRow).values(next_due=next_due, **vars(request)))
     return list_schedules(connection, ScheduleRow.name == name)[0]
 
 
 def remove_schedule(connection: Connection, name: str) -> None:
     removing = delete(ScheduleRow).filter_by(name=name)
     if not name.isprintable() or not connection.execute(removing).rowcount:
-        raise InputError(f'There is no schedule "{name}". See `pricecycle schedule list`.')
+        raise NotFoundError(f'There is no schedule "{name}". See `pricecycle schedule list`.')
 
 
 def list_schedules(connection: Connection, *where: ColumnElement[bool]) -> list[Schedule]:

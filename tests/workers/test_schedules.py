@@ -9,20 +9,20 @@ import pandas as pd
 import pytest
 from sqlalchemy import update
 
-from pricecycle.cycle.embedded import finish_run
+from pricecycle.common.due_times import due_times
+from pricecycle.cycle.runners.embedded import finish_run
 from pricecycle.store.engine import writing
 from pricecycle.store.models.base import now
 from pricecycle.store.models.cluster import ScheduleRow
-from pricecycle_workers.schedules import firing
-from pricecycle_workers.schedules.approving import judge_runs
-from pricecycle_workers.schedules.firing import fire_due
-from pricecycle_workers.schedules.times import due_times
+from pricecycle_workers.schedules import firings
+from pricecycle_workers.schedules.firings import fire_due
+from pricecycle_workers.schedules.verdicts import judge_runs
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.webhook import send_notices
-from tests.cluster.marks import on_postgresql
 from tests.support.cluster import run_now, until
 from tests.support.shops import run_here, stock_the_store, straight_sales
 from tests.support.webhooks import Webhook
+from tests.workers.marks import on_postgresql
 
 WEEK = timedelta(weeks=1)
 MONDAY = datetime(2025, 12, 29, 2, tzinfo=UTC)
@@ -92,7 +92,7 @@ def test_a_due_time_fires_once_among_many_schedulers(engine, cli):
 def test_a_crash_while_firing_loses_nothing(engine, cli):
     stock_the_store(engine, straight_sales())
     weekly(cli, engine)
-    with patch.object(firing, "_mark_run", side_effect=SystemExit), pytest.raises(SystemExit):
+    with patch.object(firings, "_mark_run", side_effect=SystemExit), pytest.raises(SystemExit):
         fire(engine, MONDAY)
     assert cli("runs", "list", "--json").json == []
     assert len(fire(engine, MONDAY)) == 1

@@ -1,24 +1,14 @@
 """Which workers and schedulers are alive, by their heartbeats."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
 from sqlalchemy import Connection, delete, insert, select, update
 
+from pricecycle.records.runs import Queue, Role
 from pricecycle.store.clock import clock
-from pricecycle.store.models.cluster import Role, ServiceRow
-from pricecycle.store.models.runs import Stage
+from pricecycle.store.models.cluster import ServiceRow
 
 _FORGET_AFTER_SECONDS = 86_400
-
-
-class Queue(StrEnum):
-    FITS = "fits"
-    SOLVES = "solves"
-
-    @classmethod
-    def of(cls, stage: int) -> "Queue":
-        return cls.SOLVES if stage == Stage.SOLVE else cls.FITS
 
 
 @dataclass(frozen=True)

@@ -8,24 +8,24 @@ import pytest
 from sqlalchemy import select, text, update
 from sqlalchemy.exc import OperationalError
 
-from pricecycle.cycle import units
-from pricecycle.cycle.advancing import advance
-from pricecycle.cycle.embedded import finish_run
-from pricecycle.cycle.leases import expired_claims, renew_lease
-from pricecycle.cycle.stages import WORK
-from pricecycle.cycle.starting import RunRequest, start_run
-from pricecycle.cycle.units import Lease, claim_unit, execute_unit, note_death, put_back
+from pricecycle.cycle.runners.embedded import finish_run
+from pricecycle.cycle.stages.work import WORK
+from pricecycle.cycle.units import claims as units
+from pricecycle.cycle.units.claims import Lease, claim_unit, execute_unit, note_death, put_back
+from pricecycle.cycle.units.leases import expired_claims, renew_lease
+from pricecycle.cycle.units.start import RunRequest, start_run
+from pricecycle.cycle.units.transitions import advance
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import SeriesRow
 from pricecycle.store.models.runs import BlockRow, RunRow, Stage
-from pricecycle_workers import reconciling
-from pricecycle_workers.reconciling import Reconciler
-from pricecycle_workers.sessions import service_engine
+from pricecycle.store.sessions import service_engine
+from pricecycle_workers import reconciler as reconciling
+from pricecycle_workers.reconciler import Reconciler
 from pricecycle_workers.settings import ClusterSettings
-from tests.cluster.marks import on_postgresql
 from tests.support.cluster import assert_same_results, run_now, units_of, until
 from tests.support.shops import prices_of, run_here, stock_the_store
+from tests.workers.marks import on_postgresql
 
 LONG, OVER = Lease("a", 600), Lease("a", -1)
 STEPS = {Stage.SNAPSHOT: r"Copying the SKUs from \S+ to \S+", Stage.POOL: "Pooling"}

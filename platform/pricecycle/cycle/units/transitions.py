@@ -5,10 +5,11 @@ from sqlalchemy import Connection, Engine, func, select, update
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import add_up, plan_warnings
 from pricecycle.demand import stages as demand
+from pricecycle.records.runs import LIVE, UNFINISHED, RunStatus
 from pricecycle.store.engine import writing
 from pricecycle.store.locks import lock
 from pricecycle.store.models.results import ExceptionRow
-from pricecycle.store.models.runs import LIVE, UNFINISHED, RunRow, RunStatus, UnitRow
+from pricecycle.store.models.runs import RunRow, UnitRow
 from pricecycle.store.runs import end_run, find_run
 
 

@@ -1,6 +1,6 @@
 from sqlalchemy import select
 
-from pricecycle.cycle.starting import RunRequest, start_run
+from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models import Base
 from tests.support.cluster import run_now

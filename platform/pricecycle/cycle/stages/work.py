@@ -9,15 +9,16 @@ from sqlalchemy import Connection, select
 
 from pricecycle.checking.plans import check_plans
 from pricecycle.cycle.inputs import demand_settings
+from pricecycle.cycle.stages.plans import save_unpriced
 from pricecycle.cycle.stored import Stored
-from pricecycle.cycle.unpriced import save_unpriced
 from pricecycle.demand import stages as demand
 from pricecycle.demand.gain import Stakes
 from pricecycle.errors import PricecycleError
 from pricecycle.pricing.stage import solve
+from pricecycle.records.runs import UnitState
 from pricecycle.store.blocks import Block, save_block
 from pricecycle.store.inputs.batch import load_batch
-from pricecycle.store.models.runs import Stage, UnitRow, UnitState
+from pricecycle.store.models.runs import Stage, UnitRow
 from pricecycle.store.results import save_fits, save_plans
 from qcasm.arrays import Ints
 
