@@ -13,8 +13,8 @@ from benchmarks.browser import LAPTOP, chromium, wait_for_charts, wait_for_table
 from benchmarks.timing import verdict
 from pricecycle.cycle.runners.embedded import run_cycle
 from pricecycle.cycle.units.start import RunRequest
-from pricecycle.importing.options import ImportOptions
-from pricecycle.importing.sales import import_sales
+from pricecycle.ingest.options import ImportOptions
+from pricecycle.ingest.sales import import_sales
 from pricecycle.review.report.writing import write_page
 from pricecycle.rules.schema import Rules
 from pricecycle.settings import Settings

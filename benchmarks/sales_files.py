@@ -7,8 +7,8 @@ import pandas as pd
 
 from benchmarks.reference import reference
 from pricecycle.cycle.inputs import open_inputs
-from pricecycle.importing.options import ImportOptions
-from pricecycle.importing.sales import import_sales
+from pricecycle.ingest.options import ImportOptions
+from pricecycle.ingest.sales import import_sales
 from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.rules.files.forms import parse_rules
 from pricecycle.store.engine import reading, sqlite_url

@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.reference import reference
 from pricecycle.cycle.inputs import demand_settings, open_inputs
 from pricecycle.demand import stages as demand
-from pricecycle.importing.options import ImportOptions
-from pricecycle.importing.sales import import_sales
+from pricecycle.ingest.options import ImportOptions
+from pricecycle.ingest.sales import import_sales
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.problems.problem import build
 from pricecycle.records.fits import Fits

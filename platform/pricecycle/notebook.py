@@ -12,14 +12,14 @@ import pandas as pd
 from pricecycle.cycle.runners.embedded import run_cycle
 from pricecycle.cycle.units.start import RunRequest
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.importing.lists import (
+from pricecycle.ingest.lists.kinds import (
     import_promotions,
     import_receipts,
     import_skus,
     import_stock,
 )
-from pricecycle.importing.options import ImportOptions
-from pricecycle.importing.sales import import_sales
+from pricecycle.ingest.options import ImportOptions
+from pricecycle.ingest.sales import import_sales
 from pricecycle.review.summary import run_document
 from pricecycle.review.tables import fit_table, price_tables
 from pricecycle.rules.files.forms import load_rules, parse_rules

@@ -9,7 +9,7 @@ from pricecycle.cycle.runners.embedded import finish_run
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.units.claims import claim_unit, execute_unit, ready_units
 from pricecycle.cycle.units.start import RunRequest, start_run
-from pricecycle.importing import undoing
+from pricecycle.ingest import log
 from pricecycle.rules.schema import Rules
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.inputs.batch import load_batch
@@ -88,7 +88,7 @@ def test_a_run_whose_import_is_gone_is_never_priced_without_it(shop, engine, mon
     cancelled, overlooked = queue(engine), queue(engine)
     shop("runs", "cancel", cancelled)
     # An undo cannot see a run that is being queued at the same time.
-    monkeypatch.setattr(undoing, "run_awaiting", lambda *_: None)
+    monkeypatch.setattr(log, "run_awaiting", lambda *_: None)
     shop("import", "undo")
 
     assert "Import 2 was undone" in shop("runs", "retry", cancelled, expect=2).err

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from pricecycle.errors import InputError
-from pricecycle.reading.frames import to_frame
-from pricecycle.reading.layout import Kind, Layout
-from pricecycle.reading.options import ReadOptions
-from pricecycle.reading.table import Table
+from pricecycle.ingest.columns.layouts import Layout, ValueType
+from pricecycle.ingest.options import ReadOptions
+from pricecycle.ingest.tables.frames import to_frame
+from pricecycle.ingest.tables.table import Table
 
 
 def read_frame(source, columns, options=None):
@@ -28,8 +28,8 @@ def read_frame(source, columns, options=None):
         raise InputError(f"{table.name}: there is a header but no rows. Export it again.")
     frame = pd.concat(parts)
     for column in columns:
-        if column.name in frame and column.kind is Kind.DATE:
+        if column.name in frame and column.kind is ValueType.DATE:
             frame[column.name] = pd.to_datetime(frame[column.name], unit="D")
-        elif column.name in frame and column.kind is Kind.FLAG:
+        elif column.name in frame and column.kind is ValueType.FLAG:
             frame[column.name] = frame[column.name] == 1
     return frame

@@ -5,8 +5,8 @@ import pandas as pd
 
 from pricecycle.cycle.runners.embedded import run_cycle
 from pricecycle.cycle.units.start import RunRequest
-from pricecycle.importing.options import ImportOptions
-from pricecycle.importing.sales import import_sales
+from pricecycle.ingest.options import ImportOptions
+from pricecycle.ingest.sales import import_sales
 from pricecycle.review.tables import price_tables
 from pricecycle.simulation.shop import simulate_shop
 from pricecycle.store.engine import reading

@@ -33,8 +33,8 @@ def demo(
     """Price a small simulated shop, and show the largest moves."""
     import pandas as pd
 
-    from pricecycle.importing.options import ImportOptions
-    from pricecycle.importing.sales import import_sales
+    from pricecycle.ingest.options import ImportOptions
+    from pricecycle.ingest.sales import import_sales
     from pricecycle.review.tables import price_tables
     from pricecycle.settings import Settings, from_environment
     from pricecycle.simulation.shop import simulate_shop

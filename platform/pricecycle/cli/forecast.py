@@ -10,7 +10,7 @@ from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
 from pricecycle.cli.reading import refuse_import_outputs, with_file_options
 from pricecycle.cli.terminal import progress, say, show_json, warn
 from pricecycle.common.outputs import refuse_to_overwrite
-from pricecycle.importing.options import ImportOptions
+from pricecycle.ingest.options import ImportOptions
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection

@@ -2,7 +2,7 @@
 
 from pricecycle.cli.terminal import say, show_table, warn
 from pricecycle.common.text import counted
-from pricecycle.importing.report import FileReport, ImportReport, listed
+from pricecycle.ingest.report import FileReport, ImportReport, listed
 
 
 def show_report(report: ImportReport) -> None:

@@ -14,7 +14,7 @@ from pricecycle.cli.import_report import show_report, show_warnings
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, store, tidy_store
 from pricecycle.cli.reading import Command, with_file_options, with_sales_options
 from pricecycle.cli.terminal import progress, say, show_json, show_table
-from pricecycle.importing.options import ImportOptions
+from pricecycle.ingest.options import ImportOptions
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -41,7 +41,7 @@ def register(app: typer.Typer) -> None:
     group = command_group(app, "import", "Bring files into the store.")
     group.command("sales", help=_SALES)(with_sales_options(_importer("sales", "sales")))
     for kind, summary in _LISTS.items():
-        group.command(kind, help=summary)(with_file_options(_importer("lists", kind)))
+        group.command(kind, help=summary)(with_file_options(_importer("lists.kinds", kind)))
     group.command("list")(list_imports)
     group.command()(undo)
 
@@ -54,7 +54,7 @@ def _importer(module: str, kind: str) -> Command:
         db: Db = DEFAULT_DB,
         as_json: Json = False,
     ) -> None:
-        run = getattr(import_module(f"pricecycle.importing.{module}"), f"import_{kind}")
+        run = getattr(import_module(f"pricecycle.ingest.{module}"), f"import_{kind}")
         with _store_for(db, dry_run) as engine, progress() as show:
             show(f"Importing {kind}", 0, None)
             report = run(engine, files, dataclasses.replace(options, dry_run=dry_run))
@@ -84,9 +84,9 @@ def _store_for(db: str, dry_run: bool) -> Iterator["Engine"]:
 
 def list_imports(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """List the imports, newest first."""
-    from pricecycle.importing import undoing
+    from pricecycle.ingest import log
 
-    imports = undoing.list_imports(store(db))
+    imports = log.list_imports(store(db))
     if as_json:
         show_json([dataclasses.asdict(entry) for entry in imports])
         return
@@ -114,7 +114,7 @@ def undo(
     as_json: Json = False,
 ) -> None:
     """Take back an import, and restore exactly what it replaced."""
-    from pricecycle.importing.undoing import undo_import
+    from pricecycle.ingest.log import undo_import
 
     undone = undo_import(tidy_store(db), import_id)
     if as_json:

@@ -11,7 +11,7 @@ from pricecycle.cli.reading import refuse_import_outputs, with_file_options
 from pricecycle.cli.summary import exit_with_status_of
 from pricecycle.cli.terminal import amount, note, say, show_json, show_table, warn
 from pricecycle.errors import InputError
-from pricecycle.importing.options import ImportOptions
+from pricecycle.ingest.options import ImportOptions
 
 if TYPE_CHECKING:
     from pricecycle.review.overriding import Overridden

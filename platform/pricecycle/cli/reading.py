@@ -10,8 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from pricecycle.errors import InputError
-from pricecycle.importing.options import Absent, ImportOptions, Overlap
-from pricecycle.reading.options import DateOrder, DecimalMark, Period
+from pricecycle.ingest.options import Absent, DateOrder, DecimalMark, ImportOptions, Overlap, Period
 
 Command = Callable[..., None]
 
@@ -88,7 +87,7 @@ def _to_options(given: dict[str, Any]) -> ImportOptions:
     """What is given on the command line beats the mapping."""
     saved = ImportOptions()
     if path := given.pop("mapping"):
-        from pricecycle.importing.mapping import load_mapping
+        from pricecycle.ingest.mapping import load_mapping
 
         saved = load_mapping(path)
     given["columns"] = {**saved.columns, **_columns(given["columns"] or [])}

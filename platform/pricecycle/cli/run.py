@@ -13,7 +13,7 @@ from pricecycle.cli.report import check_report_destination, write_report
 from pricecycle.cli.summary import exit_with_status_of, show_summary
 from pricecycle.cli.terminal import note, progress, say, show_json
 from pricecycle.common.outputs import refuse_to_overwrite
-from pricecycle.importing.options import ImportOptions
+from pricecycle.ingest.options import ImportOptions
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -47,7 +47,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Learn demand from the stored sales, plan prices, and store them as a run."""
-    from pricecycle.importing.sales import import_sales
+    from pricecycle.ingest.sales import import_sales
     from pricecycle.review.export import check_destination
     from pricecycle.review.summary import run_document
     from pricecycle.rules.files.forms import load_rules

@@ -7,23 +7,23 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.errors import InputError
-from pricecycle.reading.frames import to_frame
-from pricecycle.reading.grid import quoted
-from pricecycle.reading.layout import Column, Kind, Layout
-from pricecycle.reading.opening import Source
-from pricecycle.reading.options import ReadOptions
-from pricecycle.reading.table import Table
+from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
+from pricecycle.ingest.formats.grid import quoted
+from pricecycle.ingest.options import ReadOptions
+from pricecycle.ingest.tables.frames import to_frame
+from pricecycle.ingest.tables.sources import Source
+from pricecycle.ingest.tables.table import Table
 from pricecycle.records.inputs import Names
 from qcasm.arrays import Ints
 
 LAYOUT = Layout(
     (
-        Column("week", Kind.DATE, required=True),
-        Column("year", Kind.TEXT),
-        Column("sku", Kind.TEXT, required=True),
-        Column("location", Kind.TEXT),
-        Column("price", Kind.NUMBER, required=True),
-        Column("promo", Kind.FLAG),
+        Column("week", ValueType.DATE, required=True),
+        Column("year", ValueType.TEXT),
+        Column("sku", ValueType.TEXT, required=True),
+        Column("location", ValueType.TEXT),
+        Column("price", ValueType.NUMBER, required=True),
+        Column("promo", ValueType.FLAG),
     )
 )
 

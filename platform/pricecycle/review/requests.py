@@ -15,10 +15,10 @@ from pricecycle.common.days import to_date
 from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 from pricecycle.common.text import counted
 from pricecycle.errors import InputError
-from pricecycle.reading.frames import to_frame
-from pricecycle.reading.layout import Column, Kind, Layout
-from pricecycle.reading.options import ReadOptions
-from pricecycle.reading.table import Table
+from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
+from pricecycle.ingest.options import ReadOptions
+from pricecycle.ingest.tables.frames import to_frame
+from pricecycle.ingest.tables.table import Table
 from pricecycle.records.plans import Reason
 from pricecycle.review.lookup import Found, Lookup
 from pricecycle.review.wording import label
@@ -28,11 +28,13 @@ from pricecycle.store.runs import Run
 
 _LAYOUT = Layout(
     (
-        Column("sku", Kind.TEXT, required=True),
-        Column("location", Kind.TEXT),
-        Column("week", Kind.DATE),
-        Column("price", Kind.NUMBER, required=True, synonyms=("newprice overrideprice override",)),
-        Column("reason", Kind.TEXT, synonyms=()),
+        Column("sku", ValueType.TEXT, required=True),
+        Column("location", ValueType.TEXT),
+        Column("week", ValueType.DATE),
+        Column(
+            "price", ValueType.NUMBER, required=True, synonyms=("newprice overrideprice override",)
+        ),
+        Column("reason", ValueType.TEXT, synonyms=()),
     )
 )
 _OF_A_PRICES_FILE = {"current_price", "price", "reason"}

@@ -8,11 +8,11 @@ import math
 from collections.abc import Sequence
 
 from pricecycle.common.days import to_date
-from pricecycle.reading.dates import DateParser
-from pricecycle.reading.grid import Cells
-from pricecycle.reading.numbers import NumberParser
-from pricecycle.reading.options import ReadOptions
-from pricecycle.reading.parsed import AmbiguousError
+from pricecycle.ingest.formats.grid import Cells
+from pricecycle.ingest.options import ReadOptions
+from pricecycle.ingest.values.dates import DateParser
+from pricecycle.ingest.values.numbers import NumberParser
+from pricecycle.ingest.values.parser import AmbiguousError
 
 
 class UnclearError(Exception):

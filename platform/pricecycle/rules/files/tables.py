@@ -26,7 +26,7 @@ _FRACTION = re.compile(r"-?0\.\d+")
 def table_rows(path: Path, block: dict[str, Any]) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each row's number, and its cells laid over the keys of the block that names the table."""
     # pandas is slow to import, and most rules files have no table.
-    from pricecycle.reading.frames import read_texts
+    from pricecycle.ingest.tables.frames import read_texts
 
     if path.is_file() and path.stat().st_size > MAX_TABLE_BYTES:
         raise InputError(

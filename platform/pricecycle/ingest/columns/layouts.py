@@ -1,0 +1,126 @@
+"""The columns that each kind of file has."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from pricecycle.ingest.columns.vocabulary import RECEIPT_DATES, SYNONYMS
+
+
+class ValueType(StrEnum):
+    TEXT = "text"
+    NUMBER = "number"
+    DATE = "date"
+    FLAG = "yes or no"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: ValueType
+    required: bool = False
+    synonyms: tuple[str, ...] | None = None
+    """Other headers, in ranks from best to worst, each a text of names parted by spaces. None
+    takes the usual ones for this name from `vocabulary`."""
+    stand_in: str | None = None
+    """Another column that serves when this one is absent. It is read only then."""
+    advice: str = ""
+    """What else a user can do when this column is missing."""
+    any_header: bool = False
+    """Where several headers fit, read them all as one. It suits a column that is only searched."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: tuple[Column, ...]
+    foreign: tuple[tuple[frozenset[str], str], ...] = ()
+    """Sets of headers that together mark a file of another kind, each with the refusal."""
+
+
+_SKU = Column("sku", ValueType.TEXT, required=True)
+_LOCATION = Column("location", ValueType.TEXT)
+_WEEK = Column("week", ValueType.DATE, required=True)
+_YEAR = Column("year", ValueType.TEXT)
+_CATEGORY = Column("category", ValueType.TEXT)
+_COST = Column("cost", ValueType.NUMBER)
+_NAME = Column("name", ValueType.TEXT)
+
+_PRICES_FILE = (
+    frozenset({"currentprice", "price", "reason"}),
+    "this is a prices file that pricecycle wrote. Its units are forecasts, not sales. "
+    "Import the shop's own export of what sold.",
+)
+_FORECAST_FILE = (
+    frozenset({"unitsmean", "unitslow", "unitshigh"}),
+    "this is a forecast that pricecycle wrote, not sales. "
+    "Import the shop's own export of what sold.",
+)
+
+
+def sales(one_unit_per_row: bool) -> Layout:
+    units = Column(
+        "units",
+        ValueType.NUMBER,
+        required=True,
+        advice=". If there is no quantity because each row is one item, add --one-unit-per-row",
+    )
+    price = Column(
+        "price",
+        ValueType.NUMBER,
+        required=True,
+        stand_in="revenue",
+        advice=", or that of each row's total with --column revenue=HEADER",
+    )
+    columns = (
+        *(_WEEK, _YEAR, _SKU, _LOCATION, price, Column("revenue", ValueType.NUMBER)),
+        *([] if one_unit_per_row else [units]),
+        *(
+            _CATEGORY,
+            _COST,
+            Column("promo", ValueType.FLAG),
+            Column("out_of_stock", ValueType.FLAG),
+        ),
+        *(
+            Column("stock", ValueType.NUMBER),
+            _NAME,
+            Column("status", ValueType.TEXT, any_header=True),
+        ),
+    )
+    return Layout(columns, foreign=(_PRICES_FILE, _FORECAST_FILE))
+
+
+SKUS = Layout(
+    (
+        *(_SKU, _LOCATION, _NAME, _CATEGORY, _COST, Column("price", ValueType.NUMBER)),
+        *(Column("regular_price", ValueType.NUMBER), Column("active", ValueType.FLAG)),
+    )
+)
+
+STOCK = Layout(
+    (
+        *(_SKU, _LOCATION),
+        Column(
+            "stock", ValueType.NUMBER, True, (*SYNONYMS["stock"], "quantity qty units available")
+        ),
+        Column("week", ValueType.DATE, synonyms=("date countdate stockdate snapshotdate datum",)),
+    )
+)
+
+RECEIPTS = Layout(
+    (
+        Column("week", ValueType.DATE, True, RECEIPT_DATES),
+        *(_YEAR, _SKU, _LOCATION, Column("units", ValueType.NUMBER, required=True)),
+    )
+)
+
+PROMOTIONS = Layout(
+    (
+        *(_SKU, _LOCATION),
+        *(
+            Column("from", ValueType.DATE, required=True),
+            Column("until", ValueType.DATE, required=True),
+        ),
+        Column(
+            "price", ValueType.NUMBER, synonyms=("promoprice promotionprice offerprice saleprice",)
+        ),
+    )
+)

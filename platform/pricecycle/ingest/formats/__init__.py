@@ -1,0 +1,1 @@
+"""Sources as grids of text, before anything is known about their columns."""

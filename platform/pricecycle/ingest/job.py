@@ -1,0 +1,117 @@
+"""What every import does: open the files, account for their rows, and write in one transaction."""
+
+import dataclasses
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, Engine, func, insert, select
+
+from pricecycle.common.outputs import refuse_to_overwrite
+from pricecycle.errors import InputError
+from pricecycle.ingest.columns.layouts import Layout
+from pricecycle.ingest.doubts import doubts
+from pricecycle.ingest.mapping import save_mapping
+from pricecycle.ingest.options import ImportOptions
+from pricecycle.ingest.report import ColumnReport, FileReport, ImportReport
+from pricecycle.ingest.set_aside import write_set_aside
+from pricecycle.ingest.tables.sources import Source
+from pricecycle.ingest.tables.table import Table
+from pricecycle.store.engine import writing
+from pricecycle.store.inputs.queries import refresh_statistics
+from pricecycle.store.locks import lock
+from pricecycle.store.models.base import now
+from pricecycle.store.models.inputs import ImportKind, ImportRow
+
+Sources = Source | Sequence[Source]
+
+LOCK = "imports"
+
+
+class Job:
+    def __init__(
+        self, kind: ImportKind, sources: Sources, layout: Layout, options: ImportOptions | None
+    ) -> None:
+        self.options = options or ImportOptions()
+        self.report = ImportReport(kind, self.options.dry_run)
+        listed = [sources] if isinstance(sources, str | os.PathLike | pd.DataFrame) else sources
+        if not len(listed):
+            raise InputError("Name at least one file to import.")
+        _check_outputs(listed, self.options)
+        self.tables = [Table(source, layout, self.options) for source in listed]
+        more = f" and {len(listed) - 1} more" if len(listed) > 1 else ""
+        self.name = self.tables[0].name + more
+        self.id = 0
+
+    def finish_reading(self, kept: int) -> None:
+        """Enter in the report how the tables were read. `kept` counts the rows not set aside."""
+        aside: Counter[str] = Counter()
+        for table in self.tables:
+            aside += table.ledger.counts
+            self.report.rows += table.ledger.rows
+            self.report.files.append(_file_report(table))
+            self.report.warnings += [f"{table.name}: {note}" for note in doubts(table)]
+        self.report.set_aside = dict(sorted(aside.items()))
+        if not kept and aside.keys() <= {"empty row"}:
+            raise InputError(f"{self.name}: the file has a header but no rows. Export it again.")
+        if not kept:
+            reasons = ", ".join(f"{why}: {count:,}" for why, count in aside.items())
+            raise InputError(
+                f"{self.name}: every row was set aside ({reasons}). "
+                "Check that each column is under the right header, or name it with --column."
+            )
+
+    @contextmanager
+    def transaction(self, engine: Engine) -> Iterator[Connection]:
+        """Imports take turns. A dry run does all the same work, and rolls it back."""
+        if engine.dialect.name == "sqlite":
+            _check_outputs([engine.url.database or ""], self.options)
+        with writing(engine) as connection:
+            lock(connection, LOCK)
+            self.id = (connection.scalar(select(func.max(ImportRow.id))) or 0) + 1
+            yield connection
+            self._write_outputs()
+            if self.options.dry_run:
+                connection.rollback()
+            else:
+                refresh_statistics(connection)
+                self.report.import_id = self.id
+
+    def record(self, connection: Connection, **about_sales: Any) -> None:
+        """Enter the import in the log."""
+        files = [table.name.encode(errors="replace").decode() for table in self.tables]
+        entry = {"id": self.id, "kind": self.report.kind, "files": files, "rows": self.report.rows}
+        connection.execute(insert(ImportRow).values(**entry, imported_at=now(), **about_sales))
+
+    def _write_outputs(self) -> None:
+        try:
+            if self.options.set_aside:
+                self.report.notes += write_set_aside(self.options.set_aside, self.tables)
+            if self.options.save_mapping:
+                save_mapping(self.options.save_mapping, self._settled_options())
+        except OSError as error:
+            raise InputError(
+                f"{error.filename}: cannot be written: {error.strerror}. Nothing was stored."
+            ) from None
+
+    def _settled_options(self) -> ImportOptions:
+        """With what this file settled, since next week's shorter one may leave it open."""
+        settled = self.tables[0].settled_options()
+        period = self.report.sales.period if self.report.sales else self.options.period
+        return dataclasses.replace(self.options, **settled, period=period)
+
+
+def _check_outputs(sources: Sequence[Source], options: ImportOptions) -> None:
+    taken = [Path(source) for source in sources if not isinstance(source, pd.DataFrame)]
+    for path in filter(None, (options.set_aside, options.save_mapping)):
+        refuse_to_overwrite(path, taken)
+        taken.append(path)
+
+
+def _file_report(table: Table) -> FileReport:
+    columns = [ColumnReport(name, table.title(name), table.describe(name)) for name in table.places]
+    return FileReport(table.name, columns, [table.header.cells[at] for at in table.unused()])

@@ -1,0 +1,1 @@
+"""The imports that are lists of facts: SKUs, stock, receipts and promotions."""

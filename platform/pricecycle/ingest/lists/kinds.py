@@ -1,0 +1,214 @@
+"""The imports that are lists of facts: SKUs, stock, receipts and promotions."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, Engine
+
+from pricecycle.common.days import MONDAY, to_date, week_of
+from pricecycle.common.money import SCALE
+from pricecycle.common.text import counted
+from pricecycle.ingest.columns import layouts
+from pricecycle.ingest.comparisons import warn_of_listed_amounts, warn_of_strangers
+from pricecycle.ingest.formats.grid import quoted
+from pricecycle.ingest.job import Job, Sources
+from pricecycle.ingest.lists.footnotes import find_footnotes
+from pricecycle.ingest.options import ImportOptions, Period
+from pricecycle.ingest.replacing import Clash, retire, same
+from pricecycle.ingest.report import ImportReport, listed, series_label
+from pricecycle.ingest.series import KEY, series_ids
+from pricecycle.ingest.tables.chunk import Chunk
+from pricecycle.ingest.tables.frames import to_frame
+from pricecycle.ingest.tables.strays import NOTE
+from pricecycle.ingest.tables.table import Table
+from pricecycle.store.inputs.calendar import load_log
+from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
+from pricecycle.store.models.inputs import ImportKind, PromotionRow, ReceiptRow, SkuRow, StockRow
+
+_MONEY = ("cost", "price", "regular_price")
+_SKU_FACTS = ("name", "category", *_MONEY, "price_import", "active")
+
+
+def import_skus(
+    engine: Engine, sources: Sources, options: ImportOptions | None = None
+) -> ImportReport:
+    """A column that the file lacks keeps its stored value, and a blank cell clears it."""
+    job = Job(ImportKind.SKUS, sources, layouts.SKUS, options)
+    rows = _one_for_each(job, _read(job, _check_amounts), KEY)
+    stated = [name for name in _SKU_FACTS if name in rows]
+    with job.transaction(engine) as connection:
+        warn_of_listed_amounts(connection, rows, job.report)
+        if "price" in rows:
+            rows["price_import"] = np.where(rows["price"] > 0, job.id, np.nan)
+            stated.append("price_import")
+            series_ids(connection, rows[rows["price"] > 0])
+        kept = [name for name in _SKU_FACTS if name not in stated]
+        stored = read_table(connection, in_force(SkuRow, *KEY, *kept))
+        rows = rows[[*KEY, *stated]].merge(stored, how="left", on=KEY)
+        rows["active"] = rows["active"].map({0.0: False, 1.0: True})
+        _store(connection, job, SkuRow, rows, same(*KEY))
+    return job.report
+
+
+def import_stock(
+    engine: Engine, sources: Sources, options: ImportOptions | None = None
+) -> ImportReport:
+    job = Job(ImportKind.STOCK, sources, layouts.STOCK, options)
+    rows = _summed(_latest_counts(job, _read(job)), KEY, "stock")
+    if below := int((rows["stock"] < 0).sum()):
+        job.report.warnings.append(f"Stock below zero counts as none, for {below:,} series.")
+        rows["stock"] = rows["stock"].clip(lower=0)
+    if blank := int(rows["stock"].isna().sum()):
+        job.report.notes.append(f"A blank means no stock limit, for {blank:,} series.")
+    with job.transaction(engine) as connection:
+        warn_of_strangers(connection, rows, job.report, blank_is_everywhere=False)
+        _store(connection, job, StockRow, rows, same(*KEY))
+    return job.report
+
+
+def import_receipts(
+    engine: Engine, sources: Sources, options: ImportOptions | None = None
+) -> ImportReport:
+    """They replace a series' stored receipts for the same week, whatever the weekday."""
+    job = Job(ImportKind.RECEIPTS, sources, layouts.RECEIPTS, options)
+    rows = _summed(
+        _read(job, _check_receipts).rename(columns={"week": "day"}), [*KEY, "day"], "units"
+    )
+    if job.options.period is Period.WEEK_END:
+        # The middle of the file's week lies in the store's week that shares most days with it.
+        rows["day"] -= 3
+    with job.transaction(engine) as connection:
+        start = load_log(connection).week_start or MONDAY
+
+        def same_week(old: Any, new: Any) -> Any:
+            return same(*KEY)(old, new) & (week_of(old.day, start) == week_of(new.day, start))
+
+        warn_of_strangers(connection, rows, job.report, blank_is_everywhere=False)
+        _store(connection, job, ReceiptRow, rows, same_week)
+    return job.report
+
+
+def import_promotions(
+    engine: Engine, sources: Sources, options: ImportOptions | None = None
+) -> ImportReport:
+    """They replace the stored promotions of the same SKU and location that they overlap."""
+    job = Job(ImportKind.PROMOTIONS, sources, layouts.PROMOTIONS, options)
+    rows = _read(job, _check_promotions).rename(columns={"from": "first_day", "until": "last_day"})
+    rows = _one_for_each(job, rows, [*KEY, "first_day", "last_day"])
+
+    def overlapping(old: Any, new: Any) -> Any:
+        overlap = (old.first_day <= new.last_day) & (new.first_day <= old.last_day)
+        return same(*KEY)(old, new) & overlap
+
+    with job.transaction(engine) as connection:
+        warn_of_strangers(connection, rows, job.report, blank_is_everywhere=True)
+        warn_of_listed_amounts(connection, rows, job.report)
+        _store(connection, job, PromotionRow, rows, overlapping)
+    return job.report
+
+
+def _read(job: Job, check: Callable[[Table, Chunk], Chunk] | None = None) -> pd.DataFrame:
+    """All rows, indexed by file and row number, with money scaled and None for blank facts."""
+    parts = {}
+    for number, table in enumerate(job.tables):
+        frames = []
+        for chunk in table.chunks():
+            chunk = table.set_aside(chunk, chunk.blank("sku"), "no sku")
+            frames.append(to_frame(check(table, chunk) if check else chunk))
+        if frames:
+            parts[number] = _without_footnotes(job, table, pd.concat(frames))
+    job.finish_reading(sum(map(len, parts.values())))
+    rows = pd.concat(parts)
+    rows["location"] = rows["location"].fillna("") if "location" in rows else ""
+    for name in {"name", "category"} & {*rows}:
+        rows[name] = rows[name].mask(rows[name] == "")
+    for name in {*_MONEY} & {*rows}:
+        rows[name] = np.rint(rows[name] * SCALE)
+    # Lists write a price that is not set as 0.
+    for name in {"price", "regular_price"} & {*rows}:
+        if zeros := int((rows[name] == 0).sum()):
+            job.report.warnings.append(
+                f"A {name} of 0 counts as blank, in {counted(zeros, 'row')}."
+            )
+            rows[name] = rows[name].mask(rows[name] == 0)
+    return rows.astype(dict.fromkeys(KEY, object))
+
+
+def _without_footnotes(job: Job, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    notes = find_footnotes(rows)
+    if len(notes):
+        table.ledger.set_aside(notes.index.to_numpy(), NOTE)
+        job.report.notes.append(
+            f"{table.name}: taken for notes, not SKUs: {listed(list(map(quoted, notes)))}."
+        )
+    return rows.drop(notes.index)
+
+
+def _check_amounts(table: Table, chunk: Chunk) -> Chunk:
+    for name in (*_MONEY, "units"):
+        chunk = table.refuse(chunk, chunk.get(name) < 0, name, "it is below zero. Correct it.")
+    return chunk
+
+
+def _check_receipts(table: Table, chunk: Chunk) -> Chunk:
+    chunk = table.set_aside(chunk, chunk.blank("units"), "no units")
+    chunk = table.set_aside(chunk, chunk.blank("week"), "no date")
+    return _check_amounts(table, chunk)
+
+
+def _check_promotions(table: Table, chunk: Chunk) -> Chunk:
+    # A note below the table has nothing but its text, which stands where the SKUs do.
+    bare = chunk.blank("from") & chunk.blank("until") & np.isnan(chunk.get("price"))
+    chunk = table.set_aside(chunk, bare, "no date")
+    for name in ("from", "until"):
+        chunk = table.refuse(chunk, chunk.blank(name), name, "the cell is empty. Give a date.")
+    if table.names_weeks("until"):
+        chunk.values["until"] += 6
+    backwards = chunk.values["until"] < chunk.values["from"]
+    chunk = table.refuse(chunk, backwards, "until", "it ends before it starts. Swap the dates.")
+    return _check_amounts(table, chunk)
+
+
+def _latest_counts(job: Job, rows: pd.DataFrame) -> pd.DataFrame:
+    """Counts of different days must not be added up."""
+    if "week" not in rows or rows["week"].nunique() < 2:
+        return rows
+    newest = to_date(rows["week"].max())
+    job.report.notes.append(f"The counts are dated, up to {newest}. Each series took its latest.")
+    return rows[~(rows["week"] < rows.groupby(KEY)["week"].transform("max"))]
+
+
+def _summed(rows: pd.DataFrame, key: list[str], name: str) -> pd.DataFrame:
+    # In order of size, so that the order of the rows cannot change the last digit.
+    sums = rows.sort_values(name).groupby(key)[name].sum(min_count=1).reset_index()
+    return sums.astype(dict.fromkeys(KEY, object))
+
+
+def _one_for_each(job: Job, rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    """Rows with one key fill each other's blanks, and must agree on the rest."""
+    repeated = rows[rows.duplicated(key, keep=False)]
+    for name in repeated.columns.difference([*key, "name"]):
+        stated = repeated.dropna(subset=name).drop_duplicates([*key, name])
+        clashing = stated[stated.duplicated(key)]
+        if len(clashing):
+            file, row = clashing.index[0]
+            raise job.tables[file].error(
+                row,
+                name,
+                f"an earlier row says otherwise for {series_label(*clashing[KEY].iloc[0])}. "
+                "Keep one of them, or tell them apart with --column location=HEADER.",
+            )
+    # Spellings of a name differ harmlessly, and sorting makes the choice among them repeatable.
+    ordered = rows.sort_values("name") if "name" in rows else rows
+    return ordered.groupby(key).first().reset_index().astype(dict.fromkeys(KEY, object))
+
+
+def _store(connection: Connection, job: Job, model: Any, rows: pd.DataFrame, clash: Clash) -> None:
+    report = job.report
+    report.used = len(rows)
+    report.merged = report.rows - report.used - sum(report.set_aside.values())
+    job.record(connection)
+    insert_frame(connection, model, rows.assign(import_id=job.id))
+    report.replaced = retire(connection, model, job.id, clash)

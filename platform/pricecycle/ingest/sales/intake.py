@@ -1,0 +1,91 @@
+"""Reads the files into the spool, and answers questions about what they hold."""
+
+import shlex
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection
+
+from pricecycle.common.days import MONDAY, week_of
+from pricecycle.ingest.columns.vocabulary import TOTAL
+from pricecycle.ingest.doubts import sales_doubts
+from pricecycle.ingest.formats.grid import quoted
+from pricecycle.ingest.job import Job
+from pricecycle.ingest.report import listed
+from pricecycle.ingest.sales.lines import UNIT, LineMaker
+from pricecycle.ingest.sales.screening import Screen
+from pricecycle.ingest.sales.spool import Spool
+from pricecycle.ingest.sales.timing import Dates
+from pricecycle.ingest.series import series_ids
+from pricecycle.records.columns import Texts
+from pricecycle.store.inputs.calendar import ImportLog
+from pricecycle.store.inputs.sales import load_sales, sale_keys
+from qcasm.arrays import Ints
+
+_USUAL_WEEKS = 8
+
+
+class Intake:
+    def __init__(self, job: Job, spool: Spool, today: int) -> None:
+        self.spool = spool
+        screen, maker = Screen(job.options, today), LineMaker()
+        self._days: list[Ints] = []
+        spans: list[pd.DataFrame] = []
+        for number, table in enumerate(job.tables):
+            days: set[int] = set()
+            series = np.array([], dtype=np.int32)
+            for chunk in table.chunks():
+                chunk = screen.dated(table, chunk)
+                days.update(np.flatnonzero(np.bincount(chunk.values["week"].astype(np.int64))))
+                lines = maker.lines(screen.sold(table, chunk), number)
+                if len(job.tables) > 1:
+                    series = pd.unique(np.concatenate([series, lines.series]))
+                spool.add(lines)
+            if days:
+                self._days.append(np.array(sorted(days)))
+                where = maker.locations_of(series)
+                spans.append(pd.DataFrame({"first": min(days), "last": max(days)}, where))
+        job.finish_reading(spool.size)
+        job.report.warnings += [f"{t.name}: {d}" for t in job.tables for d in sales_doubts(t)]
+        if codes := sorted(screen.fee_codes):
+            job.report.warnings.append(
+                f"These codes were set aside as fees, not products: "
+                f"{listed(list(map(repr, codes)))}. --keep-fees imports them."
+            )
+        self.names = maker.names()
+        for sku in self.names["sku"].drop_duplicates().loc[lambda skus: skus.str.match(TOTAL)]:
+            job.report.warnings.append(
+                f"{quoted(sku)} has dates and prices, so it was taken for a product. If its rows "
+                f"are totals, undo the import and use --skip-sku {shlex.quote(sku)}."
+            )
+        self.reach = pd.concat(spans).groupby(level=0).agg({"first": "min", "last": "max"})
+        """With several files, the first and last date of those that hold each location."""
+        self.categories: Texts = maker.categories.texts()
+
+    def identify(self, connection: Connection) -> None:
+        """From here on, the lines and the index of `names` use the store's ids."""
+        ids = series_ids(connection, self.names)
+        self.spool.arrange(ids)
+        self.names = self.names.set_index(ids).sort_index()
+
+    def dates(self, connection: Connection, log: ImportLog) -> Dates:
+        return Dates(
+            self._days,
+            self.spool.size,
+            self._repeats_in_week,
+            lambda: self._share_of_usual_week(connection, log),
+        )
+
+    def _repeats_in_week(self) -> bool:
+        weeks = (sale_keys(p.series, week_of(p.day, MONDAY)) for p in self.spool.parts())
+        return any(len(np.unique(keys)) < len(keys) for keys in weeks)
+
+    def _share_of_usual_week(self, connection: Connection, log: ImportLog) -> float:
+        lines = next(self.spool.parts())
+        first = max(log.first_day, log.last_day - 7 * _USUAL_WEEKS + 1)
+        stored = load_sales(connection, np.unique(lines.series), (first, log.last_day))
+        usual = stored.units.sum() * 7 / (log.last_day - first + 1)
+        known = np.isin(lines.series, stored.series_id)
+        return (
+            float((lines.units * lines.count)[known].sum() / UNIT / usual) if usual > 0 else np.nan
+        )

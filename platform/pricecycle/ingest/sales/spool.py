@@ -1,0 +1,95 @@
+"""Keeps lines on disk, and gives them back some whole series at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricecycle.ingest.sales.lines import Lines
+from qcasm.arrays import Ints
+
+PART_LINES = 300_000
+PART_SERIES = 5_000
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """Lines that were written together, one column after another."""
+
+    offset: int
+    size: int
+    constants: dict[str, Any]
+    """Columns with one value throughout, which are not written. Most files lack most columns."""
+
+
+class Spool:
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._pieces: list[_Piece] = []
+        self._types: dict[str, np.dtype[Any]] = {}
+        self._bounds: list[Ints] = []
+        self._counts = np.array([], dtype=np.int64)
+        self.size = 0
+
+    def add(self, lines: Lines) -> None:
+        self._types = {name: column.dtype for name, column in lines.columns().items()}
+        if not len(lines):
+            return
+        constants = {n: c[0] for n, c in lines.columns().items() if n != "series" and _uniform(c)}
+        self._pieces.append(_Piece(self._file.tell(), len(lines), constants))
+        self._write(self._pieces[-1], lines, slice(None))
+        counts = np.bincount(lines.series, minlength=len(self._counts))
+        counts[: len(self._counts)] += self._counts
+        self._counts = counts
+        self.size += len(lines)
+
+    def arrange(self, ids: Ints) -> None:
+        """Give each series its id in the store, and sort each piece by part.
+
+        Parts are ranges of ids, so that the store receives its rows in the order of its key.
+        """
+        order = np.argsort(ids)
+        before = np.cumsum(self._counts[order]) - self._counts[order]
+        part = np.empty(len(ids), dtype=np.uint16)
+        part[order] = before // PART_LINES + np.arange(len(ids)) // PART_SERIES
+        for piece in self._pieces:
+            lines = self._read(piece, 0, piece.size)
+            parts = part[lines.series]
+            lines = lines.replace(series=ids.astype(np.int32)[lines.series])
+            self._write(piece, lines, np.argsort(parts, kind="stable"))
+            sizes = np.bincount(parts, minlength=int(part.max()) + 1)
+            self._bounds.append(np.concatenate([[0], np.cumsum(sizes)]))
+
+    def parts(self) -> Iterator[Lines]:
+        """Call `arrange` first."""
+        bounds = np.array(self._bounds)
+        for starts, stops in zip(bounds.T[:-1], bounds.T[1:], strict=True):
+            # One series can have millions of lines, but few that differ.
+            crowded = (stops - starts).sum() > 2 * PART_LINES
+            spans = zip(self._pieces, starts, stops, strict=True)
+            found = (self._read(piece, start, stop) for piece, start, stop in spans if start < stop)
+            if kept := [lines.collapsed() if crowded else lines for lines in found]:
+                yield Lines.concatenate(kept)
+
+    def _write(self, piece: _Piece, lines: Lines, order: Ints | slice) -> None:
+        self._file.seek(piece.offset)
+        for name, column in lines.columns().items():
+            if name not in piece.constants:
+                self._file.write(column[order].data)
+
+    def _read(self, piece: _Piece, start: int, stop: int) -> Lines:
+        columns, offset = {}, piece.offset
+        for name, kind in self._types.items():
+            if name in piece.constants:
+                columns[name] = np.full(stop - start, piece.constants[name], kind)
+                continue
+            self._file.seek(offset + start * kind.itemsize)
+            columns[name] = np.frombuffer(self._file.read((stop - start) * kind.itemsize), kind)
+            offset += piece.size * kind.itemsize
+        return Lines(**columns)
+
+
+def _uniform(column: NDArray[Any]) -> bool:
+    return bool((column == column[0]).all() or (np.isnan(column[0]) and np.isnan(column).all()))

@@ -1,0 +1,196 @@
+"""The steps of a sales import, in order."""
+
+import tempfile
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, Engine
+
+from pricecycle.common.days import to_date, to_day, week_of, weekday
+from pricecycle.common.text import counted
+from pricecycle.ingest.columns import layouts
+from pricecycle.ingest.job import Job, Sources
+from pricecycle.ingest.lookahead import ahead
+from pricecycle.ingest.options import Absent, ImportOptions, Overlap
+from pricecycle.ingest.report import ImportReport, SalesSummary, listed
+from pricecycle.ingest.sales.changes import Changes
+from pricecycle.ingest.sales.findings import Findings
+from pricecycle.ingest.sales.intake import Intake
+from pricecycle.ingest.sales.lines import Lines
+from pricecycle.ingest.sales.overlap import decide_overlap, from_latest_file
+from pricecycle.ingest.sales.spool import Spool
+from pricecycle.ingest.sales.storing import SalesWriter, turn_week_into_day
+from pricecycle.ingest.sales.timing import covered_spans, decide_timing
+from pricecycle.ingest.sales.totals import add_up, in_order, latest_facts
+from pricecycle.store.bulk import insert_columns
+from pricecycle.store.inputs.calendar import complete_weeks, load_log
+from pricecycle.store.inputs.queries import in_force
+from pricecycle.store.inputs.sales import NO_SALES, Sales, load_sales, units_by_week
+from pricecycle.store.models.base import now
+from pricecycle.store.models.inputs import CoverageRow, ImportKind
+from qcasm.arrays import Floats, Ints
+
+# How far around the file's dates the stored sales are fetched, to compare the file with.
+_COMPARED_DAYS = 28
+
+
+def import_sales(
+    engine: Engine, sources: Sources, options: ImportOptions | None = None
+) -> ImportReport:
+    """Import files or DataFrames of sales, all or nothing."""
+    layout = layouts.sales(bool(options and options.one_unit_per_row))
+    job, today = Job(ImportKind.SALES, sources, layout, options), to_day(now().date())
+    with tempfile.TemporaryFile() as file:
+        intake = Intake(job, Spool(file), today)
+        with job.transaction(engine) as connection:
+            intake.identify(connection)
+            _SalesImport(connection, job, intake, today).run()
+    return job.report
+
+
+class _SalesImport:
+    def __init__(self, connection: Connection, job: Job, intake: Intake, today: int) -> None:
+        self._connection, self._job, self._intake = connection, job, intake
+        self._log = load_log(connection)
+        self._dates = intake.dates(connection, self._log)
+        self._timing = decide_timing(job, self._dates, self._log)
+        whole = job.options.absent is Absent.ZERO
+        self._spans = covered_spans(self._timing, self._dates, today, whole=whole)
+        self._first, self._last = self._spans[0][0], self._spans[-1][1]
+        start = week_of(self._first, self._timing.week_start)
+        self._weeks = np.arange(start, self._last + 1, 7)
+        self._findings = Findings(self._timing, job.tables[0])
+
+    def run(self) -> None:
+        days = self._dates.days
+        if self._timing.corrects_last:
+            mistaken = self._log.sales[-1]
+            turn_week_into_day(self._connection, self._job.id, mistaken.id, mistaken.lone_day)
+            days = np.append(mistaken.lone_day, days)
+            self._job.report.notes.append(
+                f"Import {mistaken.id} was taken for a week. This file shows that it was one day."
+            )
+        self._job.record(
+            self._connection,
+            first_day=min(self._first, int(days[0])),
+            last_day=self._last,
+            weekly=self._timing.weekly,
+            week_start=self._timing.week_start,
+            weekdays=sum(1 << day for day in set(weekday(days).tolist())),
+            lone_day=self._timing.lone_day,
+        )
+        units = self._store_totals()
+        absent = self._decide_absent()
+        self._store_coverage(absent)
+        self._findings.tell(self._job.report, self._intake.names)
+        self._summarise(units, absent)
+
+    def _parts(self) -> Iterator[Lines]:
+        def dated() -> Iterator[Lines]:
+            return (p.replace(day=self._timing.keys(p.day)) for p in self._intake.spool.parts())
+
+        overlap = self._job.options.overlap
+        if overlap is None and len(self._job.tables) > 1:
+            overlap = decide_overlap(dated(), self._timing.weekly, self._job.report)
+        for lines in dated():
+            yield in_order(from_latest_file(lines) if overlap is Overlap.REPLACE else lines)
+
+    def _store_totals(self) -> Floats:
+        """Returns the units that the file's series then have in each of its weeks."""
+        report, changes = self._job.report, Changes()
+        writer = SalesWriter(
+            self._connection, self._job.id, self._timing, (self._first, self._last)
+        )
+        units = np.zeros(len(self._weeks))
+        latest = []
+
+        def total(lines: Lines) -> tuple[Sales, Sales]:
+            stored = self._stored(pd.unique(lines.series))
+            sales = add_up(lines, 7 if self._timing.weekly else 1, writer.moved(lines, stored))
+            latest.append(latest_facts(lines, self._intake.categories))
+            changes.add(sales, stored)
+            self._findings.add(lines, sales)
+            return sales, stored
+
+        # Only this thread may use the connection, which `total` needs once there are stored sales.
+        parts = self._parts()
+        totals = map(total, ahead(parts)) if self._log.sales else ahead(map(total, parts))
+        for sales, stored in totals:
+            units += self._by_week(writer.write(sales, stored))
+            report.used += len(sales)
+        report.merged = self._intake.spool.size - report.used
+        report.replaced = writer.replaced
+        facts = pd.concat(latest)
+        changes.tell(report, self._intake.names, facts["cost"] / writer.write_facts(facts)["cost"])
+        if writer.hidden:
+            report.warnings.append(
+                f"{counted(writer.hidden, 'daily total')} fell in weeks that are stored whole, and "
+                "that the file covers only in part. The stored weeks stand."
+            )
+        return units
+
+    def _stored(self, ids: Ints) -> Sales:
+        """These series' sales around the file's dates, or the nearest to them."""
+        if not self._log.sales:
+            return NO_SALES
+        first, last = min(self._first, self._log.last_day), max(self._last, self._log.first_day)
+        return load_sales(self._connection, ids, (first - _COMPARED_DAYS, last + _COMPARED_DAYS))
+
+    def _by_week(self, sales: Sales) -> Floats:
+        row, series = pd.factorize(sales.series_id)
+        units = units_by_week(sales, row, (len(series), len(self._weeks)), int(self._weeks[0]))
+        return np.asarray(units.sum(axis=0))
+
+    def _decide_absent(self) -> Absent:
+        absent, why = self._job.options.absent, "as stated"
+        if absent is None:
+            query = in_force(CoverageRow, "absent_is_zero").order_by(CoverageRow.import_id.desc())
+            earlier = {True: Absent.ZERO, False: Absent.UNKNOWN}.get(
+                self._connection.scalar(query.limit(1))
+            )
+            absent, reason = self._findings.absent(earlier)
+            other = Absent.UNKNOWN if absent is Absent.ZERO else Absent.ZERO
+            why = f"since {reason} (if not, use --absent {other})"
+        self._job.report.notes.append(f"A week with no row for a series counts as {absent}, {why}.")
+        return absent
+
+    def _store_coverage(self, absent: Absent) -> None:
+        """Where each shop has its own file, one that ends early does not cover the later days."""
+        locations = self._intake.names["location"].unique()
+        reach = self._intake.reach.reindex(locations)
+        starts = self._timing.keys(reach["first"].fillna(self._dates.days[0]).to_numpy(np.int64))
+        ends = self._timing.keys(reach["last"].fillna(self._dates.days[-1]).to_numpy(np.int64))
+        ends = ends + 6 * self._timing.weekly
+        for first, last in self._spans:
+            inside = (starts <= last) & (ends >= first)
+            columns = {
+                "location": locations[inside],
+                "first_day": np.maximum(starts[inside], first),
+                "last_day": np.minimum(ends[inside], last),
+                "absent_is_zero": absent is Absent.ZERO,
+                "import_id": self._job.id,
+            }
+            insert_columns(self._connection, CoverageRow.__table__, columns)
+
+    def _summarise(self, units: Floats, absent: Absent) -> None:
+        complete = np.isin(
+            self._weeks, complete_weeks(self._connection, load_log(self._connection))
+        )
+        weeks = [to_date(week) for week in self._weeks[complete]]
+        partial = [to_date(week) for week in self._weeks[~complete]]
+        if partial:
+            self._job.report.notes.append(
+                "Weeks that the sales cover only in part, or not at all, wait for a later file: "
+                f"{listed(partial)}."
+            )
+        self._job.report.sales = SalesSummary(
+            series=len(self._intake.names),
+            weeks=len(weeks),
+            first_week=min(weeks, default=None),
+            last_week=max(weeks, default=None),
+            units=round(float(units[complete].sum()), 6),
+            partial_weeks=partial,
+            period=self._timing.period,
+            absent=absent,
+        )
