@@ -15,7 +15,7 @@ from pricecycle.cycle.runners.embedded import run_cycle
 from pricecycle.cycle.units.start import RunRequest
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.sales import import_sales
-from pricecycle.review.report.writing import write_page
+from pricecycle.review.report.document import write_page
 from pricecycle.rules.schema import Rules
 from pricecycle.settings import Settings
 from pricecycle.simulation.shop import simulate_shop

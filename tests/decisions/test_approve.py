@@ -4,8 +4,8 @@ import pytest
 from pydantic import ValidationError
 from sqlalchemy import update
 
-from pricecycle.review.automatic import ApprovalLimits, Outcome, approve_within
-from pricecycle.review.standing import standing_of
+from pricecycle.review.decisions.automatic import ApprovalLimits, Outcome, approve_within
+from pricecycle.review.decisions.standing import standing_of
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow

@@ -11,8 +11,8 @@ from functools import partial
 import pytest
 
 from pricecycle.errors import InputError
-from pricecycle.review import approving, automatic, overriding
-from pricecycle.review.requests import Request, Requests
+from pricecycle.review.decisions import approvals, automatic, overrides
+from pricecycle.review.decisions.requests import Request, Requests
 from pricecycle.store.decisions import list_approvals, standing_approvals
 from pricecycle.store.engine import reading, writing
 from tests.decisions.shop import on_both
@@ -31,7 +31,7 @@ def at_once(monkeypatch):
             return writing(engine)
 
         with monkeypatch.context() as patch, ThreadPoolExecutor(len(actions)) as pool:
-            for module in (approving, automatic, overriding):
+            for module in (approvals, automatic, overrides):
                 patch.setattr(module, "writing", after_the_others)
             futures = [pool.submit(action) for action in actions]
         return [
@@ -42,7 +42,7 @@ def at_once(monkeypatch):
 
 
 def sets(engine, who, sku, price, run="latest"):
-    return partial(overriding.override, engine, run, Requests([Request(sku, Decimal(price))]), who)
+    return partial(overrides.override, engine, run, Requests([Request(sku, Decimal(price))]), who)
 
 
 def refusals(outcomes):
@@ -73,7 +73,7 @@ def test_of_two_prices_for_one_week_the_second_is_refused(shop, engine, at_once)
 def test_the_newer_of_two_runs_ends_up_approved_once(shop, engine, at_once):
     shop.open()("run")
     limits = automatic.ApprovalLimits(max_move="50%")
-    people = [partial(approving.approve, engine, run, "Ann") for run in (2, 2, 1, 1)]
+    people = [partial(approvals.approve, engine, run, "Ann") for run in (2, 2, 1, 1)]
     at_once(*people, *[partial(automatic.approve_within, engine, 2, limits, "schedule")] * 2)
     with reading(engine) as connection:
         assert [approval.run_id for approval in list_approvals(connection)] in ([2], [2, 1])
@@ -83,7 +83,7 @@ def test_the_newer_of_two_runs_ends_up_approved_once(shop, engine, at_once):
 def test_an_approval_sees_an_override_or_comes_before_it(shop, engine, at_once):
     shop.open()
     made, approved = at_once(
-        sets(engine, "Ann", "A", "10.9"), partial(approving.approve, engine, 1, "Bob")
+        sets(engine, "Ann", "A", "10.9"), partial(approvals.approve, engine, 1, "Bob")
     )
     with reading(engine) as connection:
         standing = standing_approvals(connection)

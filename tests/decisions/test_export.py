@@ -12,8 +12,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from pricecycle.errors import PricecycleError
-from pricecycle.review import formats
-from pricecycle.review.export import TABLE_SUFFIXES, write_tables
+from pricecycle.review.files import formats
+from pricecycle.review.files.destinations import TABLE_SUFFIXES, write_tables
 from tests.decisions.shop import WEEKS, on_both, write
 from tests.support.shops import stock_the_store, straight_sales
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pricecycle.cycle.stored import Stored
-from pricecycle.review.explaining.costs import measure_cost
-from pricecycle.review.explaining.planned import load_planned
-from pricecycle.review.explaining.restraints import find_restraints
+from pricecycle.review.explanations.costs import measure_cost
+from pricecycle.review.explanations.planned import load_planned
+from pricecycle.review.explanations.restraints import find_restraints
 from pricecycle.review.report import rule_costs
 from pricecycle.rules.schema import Rules
 from pricecycle.simulation.shop import simulate_shop

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from pricecycle.records.plans import Reason
-from pricecycle.review.explaining import rule_terms, wording
+from pricecycle.review.explanations import rule_terms, wording
 from pricecycle.rules.schema import Rule
 from tests.support.cli import call
 from tests.support.shops import straight_sales

@@ -14,7 +14,7 @@ from urllib.parse import unquote, urlsplit
 from sqlalchemy import Connection, Engine, Row, delete, func, or_, select, update
 
 from pricecycle.errors import explain_error
-from pricecycle.review.details import run_details
+from pricecycle.review.summary import run_details
 from pricecycle.store.clock import clock
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.cluster import FiringRow, NoticeRow, ScheduleRow

@@ -9,8 +9,8 @@ import typer
 from typer.core import TyperGroup
 
 MODULES = (
-    *("demo", "run", "imports", "rules", "rules_check", "forecast", "backtest"),
-    *("runs", "runs_diff", "report", "explain", "verify", "override", "approve", "export", "db"),
+    *("demo", "run", "imports", "rules", "forecast", "backtest"),
+    *("runs", "diff", "report", "explain", "verify", "override", "approve", "export", "db"),
 )
 # The workers' commands join here, so that the platform never imports them by name.
 PLUGIN_GROUP = "pricecycle.commands"
@@ -28,7 +28,7 @@ def root_command() -> TyperGroup:
     app = typer.Typer(no_args_is_help=True, add_completion=False)
     app.callback()(_root)
     for module in MODULES:
-        import_module(f"pricecycle.cli.{module}").register(app)
+        import_module(f"pricecycle.cli.commands.{module}").register(app)
     for plugin in entry_points(group=PLUGIN_GROUP):
         plugin.load()(app)
     root = typer.main.get_group(app)

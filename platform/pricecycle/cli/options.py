@@ -1,5 +1,6 @@
 """Options and arguments that several commands share."""
 
+import getpass
 import os
 import re
 import sys
@@ -8,8 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from pricecycle.errors import InputError
+
 if TYPE_CHECKING:
     from sqlalchemy import Engine
+
 
 DEFAULT_DB = "sqlite:///pricecycle.db"
 
@@ -72,3 +76,37 @@ def tidy_store(db: str) -> "Engine":
     engine = store(db)
     fail_abandoned_runs(engine)
     return engine
+
+
+_LONGEST = 1000
+
+
+def _as_text(value: str | None) -> str | None:
+    if value is None:
+        return None
+    if len(value) > _LONGEST:
+        raise typer.BadParameter(f"it may have at most {_LONGEST:,} characters.")
+    # One line, so that it cannot pass for another entry of the record.
+    return " ".join(value.encode(errors="replace").decode().split()) or None
+
+
+By = Annotated[
+    str | None,
+    typer.Option(
+        envvar="PRICECYCLE_USER",
+        metavar="NAME",
+        callback=_as_text,
+        help="Who decides. By default, your login name.",
+    ),
+]
+Note = Annotated[
+    str | None,
+    typer.Option("--note", metavar="TEXT", callback=_as_text, help="Why, for the record."),
+]
+
+
+def person(by: str | None) -> str:
+    try:
+        return by or getpass.getuser()
+    except (KeyError, OSError):
+        raise InputError("This account has no name. Say who you are with --by NAME.") from None

@@ -17,7 +17,7 @@ _MOST_LISTED = 10
 
 
 @dataclass(frozen=True)
-class Found:
+class RunSeries:
     id: int
     sku: str
     location: str
@@ -34,18 +34,18 @@ class Lookup:
             .join_from(SeriesRow, PlanRow)
             .where(PlanRow.run_id == base_of(connection, run_id))
         )
-        self._by_sku: dict[str, dict[str, Found]] = defaultdict(dict)
+        self._by_sku: dict[str, dict[str, RunSeries]] = defaultdict(dict)
         # Bytes that are not text can arrive from a shell, and no driver takes them.
         wanted = sorted({sku.encode(errors="replace").decode() for sku in skus})
         for start in range(0, len(wanted), _SKUS_AT_ONCE):
             some = SeriesRow.sku.in_(wanted[start : start + _SKUS_AT_ONCE])
             for row in connection.execute(self._planned.where(some)):
-                self._by_sku[row.sku][row.location] = Found(*row)
+                self._by_sku[row.sku][row.location] = RunSeries(*row)
 
-    def locations(self, sku: str) -> dict[str, Found]:
+    def locations(self, sku: str) -> dict[str, RunSeries]:
         return self._by_sku.get(sku, {})
 
-    def everywhere(self, sku: str) -> list[Found]:
+    def everywhere(self, sku: str) -> list[RunSeries]:
         if not self.locations(sku):
             known = set(self._connection.scalars(self._planned.with_only_columns(SeriesRow.sku)))
             alike = [name for name in known if name.casefold() == sku.casefold()]
@@ -54,7 +54,9 @@ class Lookup:
             raise InputError(f'Run {self._run_id} has no SKU "{sku}".{hint}')
         return [found for _, found in sorted(self.locations(sku).items())]
 
-    def one(self, sku: str, location: str | None, fix: str = "Choose with --location.") -> Found:
+    def one(
+        self, sku: str, location: str | None, fix: str = "Choose with --location."
+    ) -> RunSeries:
         """The location may be left out where there is only one."""
         places = self.locations(sku)
         if (location or "") in places:
@@ -70,5 +72,5 @@ class Lookup:
         raise InputError(f'Run {self._run_id} prices "{sku}" at {names}{more}{absent}. {fix}')
 
 
-def find_series(connection: Connection, run_id: int, sku: str, location: str | None) -> Found:
+def find_series(connection: Connection, run_id: int, sku: str, location: str | None) -> RunSeries:
     return Lookup(connection, run_id, [sku]).one(sku, location)

@@ -103,7 +103,7 @@ def _approval_limits(**given: str | int | None) -> dict[str, Any] | None:
         return None
     from pydantic import ValidationError
 
-    from pricecycle.review.automatic import ApprovalLimits
+    from pricecycle.review.decisions.automatic import ApprovalLimits
 
     try:
         return ApprovalLimits.model_validate(stated).model_dump(mode="json")

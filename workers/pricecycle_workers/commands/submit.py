@@ -5,11 +5,10 @@ from typing import Annotated
 
 import typer
 
-from pricecycle.cli.export import write_draft
+from pricecycle.cli.commands.export import write_draft
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
-from pricecycle.cli.run_details import show_outcome
-from pricecycle.cli.summary import exit_with_status_of
 from pricecycle.cli.terminal import progress, warn
+from pricecycle.cli.views.runs import exit_with_status_of, show_outcome
 from pricecycle.cli.waiting import Wait, follow, warn_of_missing_workers
 
 Categories = Annotated[
@@ -42,7 +41,7 @@ def submit(
         raise BrokerDown(fault)
 
     from pricecycle.cycle.units.start import RunRequest
-    from pricecycle.review.export import check_destination
+    from pricecycle.review.files.destinations import check_destination
     from pricecycle.store.engine import writing
     from pricecycle_workers.queues import send_units
     from pricecycle_workers.submitting import queue_run

@@ -4,7 +4,7 @@ from sqlalchemy import Engine, Select, exists, select
 
 from pricecycle.cycle.units.claims import for_these_workers
 from pricecycle.records.runs import PRICED
-from pricecycle.review.automatic import ApprovalLimits, approve_within
+from pricecycle.review.decisions.automatic import ApprovalLimits, approve_within
 from pricecycle.store.engine import reading
 from pricecycle.store.models.cluster import FiringRow, ScheduleRow
 from pricecycle.store.models.decisions import ApprovalRow, ReferralRow

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explanations.planned import Planned
 from qcasm.arrays import Ints
 
 MOST_CATEGORIES = 500

@@ -10,7 +10,7 @@ from pricecycle.demand.weeks import mean_of
 from pricecycle.records.columns import Texts
 from pricecycle.records.fits import WEAK_EVIDENCE
 from pricecycle.records.plans import Reason
-from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explanations.planned import Planned
 from qcasm.arrays import Bools, Floats, Ints
 
 LARGE_AT_ONCE, LARGE_IN_ALL = 0.10, 0.25

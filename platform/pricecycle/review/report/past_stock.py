@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.common.days import to_day
-from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explanations.planned import Planned
 from pricecycle.store.inputs.sales import load_sales
 from qcasm.arrays import Floats, Ints
 

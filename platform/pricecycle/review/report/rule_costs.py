@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from pricecycle.review.explaining.costs import Cost, measure_cost
-from pricecycle.review.explaining.planned import Planned
-from pricecycle.review.explaining.restraints import RestraintKind, find_restraints
+from pricecycle.review.explanations.costs import Cost, measure_cost
+from pricecycle.review.explanations.planned import Planned
+from pricecycle.review.explanations.restraints import RestraintKind, find_restraints
 
 MOST_RULES = 30
 SERIES_REPLANNED = 6000

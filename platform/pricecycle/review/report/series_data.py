@@ -12,8 +12,8 @@ import pandas as pd
 from pricecycle.common.text import printable
 from pricecycle.demand.weeks import WEEKS_USED
 from pricecycle.records.inputs import History
-from pricecycle.review.explaining.planned import Planned
-from pricecycle.review.explaining.wording import Wording, strength
+from pricecycle.review.explanations.planned import Planned
+from pricecycle.review.explanations.wording import Wording, strength
 from pricecycle.review.report.concerns import Concerns
 from pricecycle.review.report.past_stock import past_stock
 from pricecycle.review.tables import reason_texts

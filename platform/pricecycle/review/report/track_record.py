@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.demand.weeks import WOBBLE_SHARE
-from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explanations.planned import Planned
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.decisions import Approval, standing_approvals
 from qcasm.arrays import Bools, Floats

@@ -16,8 +16,8 @@ from pricecycle.cycle.totals import Totals, add_up, plan_warnings
 from pricecycle.errors import InputError
 from pricecycle.records.plans import ExceptionKind, Override, Solved
 from pricecycle.records.runs import RunStatus
-from pricecycle.review.replanning import Replanned, replan
-from pricecycle.review.requests import Requests, Wish, resolve
+from pricecycle.review.decisions.replans import Replanned, replan
+from pricecycle.review.decisions.requests import Requests, Wish, resolve
 from pricecycle.review.wording import label, moment
 from pricecycle.store.bulk import insert_columns
 from pricecycle.store.children import end_of_chain, start_child

@@ -10,16 +10,16 @@ from sqlalchemy import Connection
 
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import History
-from pricecycle.review.explaining import figures
-from pricecycle.review.explaining.alternatives import Alternative, WhatIf, what_if
-from pricecycle.review.explaining.costs import Cost, measure_cost
-from pricecycle.review.explaining.figures import known
-from pricecycle.review.explaining.names import product_names
-from pricecycle.review.explaining.planned import Planned, load_planned
-from pricecycle.review.explaining.restraints import RestraintKind, find_restraints
-from pricecycle.review.explaining.wording import Wording, reason_text, sales_on_record, strength
+from pricecycle.review.decisions.requests import Request, Requests, resolve
+from pricecycle.review.explanations import figures
+from pricecycle.review.explanations.alternatives import Alternative, WhatIf, what_if
+from pricecycle.review.explanations.costs import Cost, measure_cost
+from pricecycle.review.explanations.figures import known
+from pricecycle.review.explanations.names import product_names
+from pricecycle.review.explanations.planned import Planned, load_planned
+from pricecycle.review.explanations.restraints import RestraintKind, find_restraints
+from pricecycle.review.explanations.wording import Wording, reason_text, sales_on_record, strength
 from pricecycle.review.lookup import find_series
-from pricecycle.review.requests import Request, Requests, resolve
 from pricecycle.rules.files.faults import listed
 from pricecycle.store.runs import Run
 

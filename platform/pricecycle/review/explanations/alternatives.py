@@ -17,7 +17,7 @@ from pricecycle.records.plans import (
     Reason,
     Solved,
 )
-from pricecycle.review.explaining.planned import Planned
+from pricecycle.review.explanations.planned import Planned
 
 
 @dataclass(frozen=True)

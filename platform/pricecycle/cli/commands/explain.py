@@ -38,8 +38,8 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Say why a series has its price, and what its rules cost."""
-    from pricecycle.review.explaining.explanation import explanation, load_series
-    from pricecycle.review.requests import parse_price, parse_week
+    from pricecycle.review.decisions.requests import parse_price, parse_week
+    from pricecycle.review.explanations.explanation import explanation, load_series
     from pricecycle.store.engine import reading
     from pricecycle.store.runs import find_priced_run
 
@@ -81,7 +81,7 @@ def _one_line(text: str) -> str:
 
 
 def _show_weeks(weeks: list[dict[str, Any]], decimals: int) -> None:
-    from pricecycle.review.explaining import figures
+    from pricecycle.review.explanations import figures
 
     amounts = [k for k in ("units", "orders", "stock_left") if any(w[k] is not None for w in weeks)]
     rows = (

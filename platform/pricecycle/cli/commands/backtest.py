@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pricecycle.cli.forecast import OwnRules, rules_to_use
+from pricecycle.cli.commands.forecast import OwnRules, rules_to_use
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
 from pricecycle.cli.terminal import progress, say, show_json, show_table, warn
 

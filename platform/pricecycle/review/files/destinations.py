@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.review.formats import Dialect, Written, write_csv, write_parquet, write_xlsx
+from pricecycle.review.files.formats import Dialect, Written, write_csv, write_parquet, write_xlsx
 
 TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
 

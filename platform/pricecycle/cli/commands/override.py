@@ -5,17 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pricecycle.cli.deciding import By, Note, person
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, TakesSku, store
-from pricecycle.cli.reading import refuse_import_outputs, with_file_options
-from pricecycle.cli.summary import exit_with_status_of
+from pricecycle.cli.file_options import refuse_import_outputs, with_file_options
+from pricecycle.cli.options import DEFAULT_DB, By, Db, Json, Note, Run, TakesSku, person, store
 from pricecycle.cli.terminal import amount, note, say, show_json, show_table, warn
+from pricecycle.cli.views.runs import exit_with_status_of
 from pricecycle.errors import InputError
 from pricecycle.ingest.options import ImportOptions
 
 if TYPE_CHECKING:
-    from pricecycle.review.overriding import Overridden
-    from pricecycle.review.requests import Request
+    from pricecycle.review.decisions.overrides import Overridden
+    from pricecycle.review.decisions.requests import Request
 
 _MOST_LINES = 20
 
@@ -55,8 +54,8 @@ def override(
     as_json: Json = False,
 ) -> None:
     """Set one price, or a file of them. A child run plans the rest of the bundle around it."""
-    from pricecycle.review import overriding
-    from pricecycle.review.requests import Requests, read_requests
+    from pricecycle.review.decisions import overrides
+    from pricecycle.review.decisions.requests import Requests, read_requests
 
     refuse_import_outputs(options)
     if file and (sku or location or week or undo):
@@ -67,7 +66,7 @@ def override(
         requests = Requests([_request(sku, price, location, week, undo)], all_locations)
     for warning in requests.warnings:
         warn(warning)
-    done = overriding.override(store(db), run, requests, person(by), force=force, note=why)
+    done = overrides.override(store(db), run, requests, person(by), force=force, note=why)
     if done.named.id != done.draft.parent.id:
         note(
             f"Run {done.named.id} has been overridden before. This builds on run "
@@ -80,7 +79,7 @@ def override(
 def _request(
     sku: str | None, price: str | None, location: str | None, week: str | None, undo: bool
 ) -> "Request":
-    from pricecycle.review.requests import Request, parse_price, parse_week
+    from pricecycle.review.decisions.requests import Request, parse_price, parse_week
 
     if sku is None or undo == (price is not None):
         raise InputError("Give SKU and PRICE, or SKU and --undo, or --file FILE.")

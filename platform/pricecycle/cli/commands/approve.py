@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pricecycle.cli.deciding import By, Note, person
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, store
+from pricecycle.cli.options import DEFAULT_DB, By, Db, Json, Note, Run, person, store
 from pricecycle.cli.terminal import progress, say, show_json, warn
 
 
@@ -26,15 +25,15 @@ def approve(
     as_json: Json = False,
 ) -> None:
     """Verify a run, and record who approved it and when. Later runs start from its prices."""
-    from pricecycle.review import approving
-    from pricecycle.review.standing import approval_document, approval_lines
+    from pricecycle.review.decisions import approvals
+    from pricecycle.review.decisions.standing import approval_document, approval_lines
 
     if withdraw:
-        done = approving.withdraw(store(db), run, person(by), note=why)
+        done = approvals.withdraw(store(db), run, person(by), note=why)
     else:
         with progress() as show:
             show("verify", 0, None)
-            done = approving.approve(store(db), run, person(by), force=force, note=why)
+            done = approvals.approve(store(db), run, person(by), force=force, note=why)
     run_id = done.approval.run_id
     if as_json:
         state = {"run_id": run_id, "approved": not withdraw, "in_force": done.in_force}

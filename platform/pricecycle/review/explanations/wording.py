@@ -11,9 +11,9 @@ from pricecycle.common.text import counted
 from pricecycle.records.fits import WEAK_EVIDENCE, Hold
 from pricecycle.records.inputs import History
 from pricecycle.records.plans import NO_RULE, Reason
-from pricecycle.review.explaining import figures
-from pricecycle.review.explaining.planned import Planned
-from pricecycle.review.explaining.rule_terms import rule_terms
+from pricecycle.review.explanations import figures
+from pricecycle.review.explanations.planned import Planned
+from pricecycle.review.explanations.rule_terms import rule_terms
 from pricecycle.review.wording import moment
 
 STRONG_EVIDENCE = 0.8

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pricecycle.cli.import_report import show_report, show_warnings
+from pricecycle.cli.file_options import Command, with_file_options, with_sales_options
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, store, tidy_store
-from pricecycle.cli.reading import Command, with_file_options, with_sales_options
 from pricecycle.cli.terminal import progress, say, show_json, show_table
+from pricecycle.cli.views.imports import show_report, show_warnings
 from pricecycle.ingest.options import ImportOptions
 
 if TYPE_CHECKING:

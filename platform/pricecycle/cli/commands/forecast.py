@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pricecycle.cli.export import Raw, tell_about
+from pricecycle.cli.commands.export import Raw, tell_about
+from pricecycle.cli.file_options import refuse_import_outputs, with_file_options
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
-from pricecycle.cli.reading import refuse_import_outputs, with_file_options
 from pricecycle.cli.terminal import progress, say, show_json, warn
 from pricecycle.common.outputs import refuse_to_overwrite
 from pricecycle.ingest.options import ImportOptions
@@ -42,7 +42,7 @@ def forecast(
     """Forecast units at the prices that you name, from the stored sales."""
     from pricecycle.forecasting import forecast as forecasting
     from pricecycle.forecasting.future import Future
-    from pricecycle.review.export import check_destination, write_tables
+    from pricecycle.review.files.destinations import check_destination, write_tables
     from pricecycle.store.engine import reading
 
     refuse_import_outputs(options)

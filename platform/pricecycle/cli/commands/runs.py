@@ -6,9 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, command_group, store, tidy_store
-from pricecycle.cli.run_details import show_outcome
-from pricecycle.cli.summary import exit_with_status_of
 from pricecycle.cli.terminal import progress, say, show_json, show_table
+from pricecycle.cli.views.runs import exit_with_status_of, show_outcome
 from pricecycle.cli.waiting import Wait, follow, warn_of_missing_workers
 from pricecycle.errors import InputError
 
@@ -26,7 +25,7 @@ def list_(
     as_json: Json = False,
 ) -> None:
     """List runs, newest first."""
-    from pricecycle.review.details import run_outline
+    from pricecycle.review.summary import run_outline
     from pricecycle.store.engine import reading
     from pricecycle.store.runs import list_runs
 

@@ -11,7 +11,7 @@ from pricecycle.cli.terminal import note, progress, say, show_json
 if TYPE_CHECKING:
     from sqlalchemy import Engine
 
-    from pricecycle.review.report.writing import Written
+    from pricecycle.review.report.document import Written
     from pricecycle.store import runs
 
 
@@ -42,14 +42,14 @@ def report(
 
 def check_report_destination(path: Path) -> None:
     """Refuse, before any work is done, a report that could not be written."""
-    from pricecycle.review.export import check_destination
+    from pricecycle.review.files.destinations import check_destination
 
     check_destination(path, (".html", ".htm"))
 
 
 def write_report(engine: "Engine", run: "runs.Run", path: Path) -> "Written":
     """The run must have prices."""
-    from pricecycle.review.report.writing import write_page
+    from pricecycle.review.report.document import write_page
     from pricecycle.store.engine import reading
 
     with reading(engine) as connection, progress() as show:

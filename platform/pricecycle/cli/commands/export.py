@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from sqlalchemy import Connection, Engine
 
-    from pricecycle.review.formats import Written
+    from pricecycle.review.files.formats import Written
     from pricecycle.store import runs
 
 Raw = Annotated[
@@ -54,9 +54,9 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write an approved run's prices to a file."""
-    from pricecycle.review.changes import change_tables
-    from pricecycle.review.coefficients import coefficient_tables
-    from pricecycle.review.export import check_destination
+    from pricecycle.review.files.changes import change_tables
+    from pricecycle.review.files.coefficients import coefficient_tables
+    from pricecycle.review.files.destinations import check_destination
     from pricecycle.review.tables import price_tables
     from pricecycle.store.engine import reading
     from pricecycle.store.runs import find_priced_run
@@ -91,7 +91,7 @@ def write_draft(engine: "Engine", run: "runs.Run", out: Path, *, quiet: bool) ->
 def _write(
     tables: Iterator["pd.DataFrame"], run: "runs.Run", out: Path, **options: Any
 ) -> "Written":
-    from pricecycle.review.export import write_tables
+    from pricecycle.review.files.destinations import write_tables
     from pricecycle.review.tables import SERIES_AT_ONCE
 
     with progress() as show:

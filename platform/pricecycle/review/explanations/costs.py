@@ -14,8 +14,8 @@ from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.gain import unit_cost
 from pricecycle.pricing.stage import solve
 from pricecycle.records.plans import Plans, Reason
-from pricecycle.review.explaining.planned import Planned
-from pricecycle.review.explaining.restraints import Restraint, RestraintKind
+from pricecycle.review.explanations.planned import Planned
+from pricecycle.review.explanations.restraints import Restraint, RestraintKind
 from qcasm.arrays import Bools, Floats, Ints
 
 _DECIDED_SHARE = 0.7

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pricecycle.cli.export import write_draft
-from pricecycle.cli.report import write_report
-from pricecycle.cli.run import run_with_progress
-from pricecycle.cli.summary import exit_with_status_of, show_summary
+from pricecycle.cli.commands.export import write_draft
+from pricecycle.cli.commands.report import write_report
+from pricecycle.cli.commands.run import run_with_progress
 from pricecycle.cli.terminal import amount, say, show_table
+from pricecycle.cli.views.runs import exit_with_status_of, show_summary
 
 if TYPE_CHECKING:
     import pandas as pd

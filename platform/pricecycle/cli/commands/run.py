@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pricecycle.cli.export import write_draft
-from pricecycle.cli.import_report import show_report, show_warnings
+from pricecycle.cli.commands.export import write_draft
+from pricecycle.cli.commands.report import check_report_destination, write_report
+from pricecycle.cli.file_options import with_sales_options
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
-from pricecycle.cli.reading import with_sales_options
-from pricecycle.cli.report import check_report_destination, write_report
-from pricecycle.cli.summary import exit_with_status_of, show_summary
 from pricecycle.cli.terminal import note, progress, say, show_json
+from pricecycle.cli.views.imports import show_report, show_warnings
+from pricecycle.cli.views.runs import exit_with_status_of, show_summary
 from pricecycle.common.outputs import refuse_to_overwrite
 from pricecycle.ingest.options import ImportOptions
 
@@ -48,7 +48,7 @@ def run(
 ) -> None:
     """Learn demand from the stored sales, plan prices, and store them as a run."""
     from pricecycle.ingest.sales import import_sales
-    from pricecycle.review.export import check_destination
+    from pricecycle.review.files.destinations import check_destination
     from pricecycle.review.summary import run_document
     from pricecycle.rules.files.forms import load_rules
     from pricecycle.settings import Settings, from_environment

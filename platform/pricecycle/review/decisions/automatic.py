@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Engine, insert
 from pricecycle.checking.exact import at_most, written
 from pricecycle.records.plans import Reason
 from pricecycle.records.runs import PRICED
-from pricecycle.review.approving import doubts_about, fault_of, record_approval
+from pricecycle.review.decisions.approvals import doubts_about, fault_of, record_approval
 from pricecycle.review.tables import Piece, plan_pieces
 from pricecycle.review.wording import label
 from pricecycle.rules.amounts import Amount, Size

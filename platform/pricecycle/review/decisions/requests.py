@@ -20,7 +20,7 @@ from pricecycle.ingest.options import ReadOptions
 from pricecycle.ingest.tables.frames import to_frame
 from pricecycle.ingest.tables.table import Table
 from pricecycle.records.plans import Reason
-from pricecycle.review.lookup import Found, Lookup
+from pricecycle.review.lookup import Lookup, RunSeries
 from pricecycle.review.wording import label
 from pricecycle.rules.schema import Rules
 from pricecycle.store.results import load_plans
@@ -70,7 +70,7 @@ class Requests:
 class Wish:
     """A request in the terms of a run."""
 
-    series: Found
+    series: RunSeries
     week: int
     price: int | None
     request: Request
@@ -144,7 +144,7 @@ def resolve(connection: Connection, run: Run, rules: Rules, requests: Requests) 
     raise InputError(f"Every price in the file is that of run {run.id}, so nothing is overridden.")
 
 
-def _series(item: Request, lookup: Lookup, all_locations: bool) -> list[Found]:
+def _series(item: Request, lookup: Lookup, all_locations: bool) -> list[RunSeries]:
     # A name that looks like a formula was exported with a leading apostrophe.
     plain = item.sku.removeprefix("'")
     sku = plain if lookup.locations(plain) and not lookup.locations(item.sku) else item.sku

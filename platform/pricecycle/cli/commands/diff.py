@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pricecycle.cli.export import tell_about
+from pricecycle.cli.commands.export import tell_about
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, command_group, store
 from pricecycle.cli.terminal import amount, say, show_json, show_table, warn
 
@@ -39,8 +39,8 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """Compare two runs' prices, gains and rules."""
-    from pricecycle.review.comparing import Comparison
-    from pricecycle.review.export import check_destination, write_tables
+    from pricecycle.review.comparison import Comparison
+    from pricecycle.review.files.destinations import check_destination, write_tables
     from pricecycle.store.engine import reading
     from pricecycle.store.runs import find_priced_run
 

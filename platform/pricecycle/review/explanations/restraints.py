@@ -11,8 +11,8 @@ import numpy as np
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import Reason
-from pricecycle.review.explaining.planned import Planned
-from pricecycle.review.explaining.rule_terms import rule_terms
+from pricecycle.review.explanations.planned import Planned
+from pricecycle.review.explanations.rule_terms import rule_terms
 from pricecycle.rules.schema import Rule, Rules
 from pricecycle.rules.selection import Catalogue, find_ties
 from qcasm.arrays import Bools, Ints

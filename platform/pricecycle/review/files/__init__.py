@@ -1,0 +1,1 @@
+"""The files that leave the system, and their formats."""
