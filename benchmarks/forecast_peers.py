@@ -4,7 +4,7 @@ import lightgbm
 import numpy as np
 import pandas as pd
 
-from pricecycle.demand.holdout import Fold
+from pricecycle.demand.forecast.holdout import Fold
 from pricecycle.records.inputs import History, Series
 from qcasm.arrays import Floats
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.stages import DemandSettings
 from pricecycle.simulation.market import MarketSettings, simulate_market
 from pricecycle.simulation.responses import Shape
 from pricecycle.simulation.scoring import Verdict, judge

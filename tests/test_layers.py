@@ -1,6 +1,7 @@
 """Imports point one way: workers, then platform, then solver."""
 
 import ast
+import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -61,6 +62,23 @@ def test_no_two_subpackages_import_each_other(folder):
         if top == package.name and ours in needs and theirs in needs and ours != theirs:
             needs[ours].add(theirs)
     assert set(TopologicalSorter(needs).static_order()) == set(needs)
+
+
+def test_expected_demand_comes_from_one_function():
+    # Whatever evaluates a curve or applies a season by itself would miss the neighbours' effects.
+    package, found = ROOT / "platform/pricecycle", set()
+    for file in package.rglob("*.py"):
+        room = file.relative_to(package).parts[0]
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            text = ast.unparse(node) if isinstance(node, ast.Call | ast.BinOp) else ""
+            if isinstance(node, ast.BinOp):
+                alone = re.search(r"fits\.(season|knot_units)", text)
+            else:
+                alone = re.match(r"([\w.]*curve[\w.()]*\.demand|demand_along|np\.interp)\(", text)
+                alone = alone and re.search("curve|knot_", text)
+            if alone and room != "checking":
+                found.add(f"{file.name}: {text}")
+    assert found == set()
 
 
 def test_the_standard_librarys_platform_is_not_hidden():

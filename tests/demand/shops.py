@@ -3,8 +3,9 @@
 import numpy as np
 
 from pricecycle.demand import stages
-from pricecycle.demand.prediction import Predictor, Questions
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.forecast.prediction import Predictor, Questions
+from pricecycle.demand.pooling.pool import pool_warnings
+from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.inputs import History
 from pricecycle.simulation.inputs import market_inputs, plain_inputs
 from pricecycle.simulation.market import MarketSettings, simulate_market
@@ -26,12 +27,12 @@ class Shop:
         return predictor.predict(asked)
 
     def elasticity(self):
-        dear, cheap = self.fits.on_curve(self.series.price[:, None] * [1.02, 0.98]).T
+        dear, cheap = self.fits.alone().demand(self.series.price[:, None] * [1.02, 0.98]).T
         return np.log(dear / cheap) / np.log(1.02 / 0.98)
 
     @property
     def warnings(self):
-        return " ".join(stages.warnings(self.pool))
+        return " ".join(pool_warnings(self.pool))
 
 
 def history_of(price, units, promo=False, sold_out=False):

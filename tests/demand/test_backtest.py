@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.sales_files import FILES
 from pricecycle.demand import stages
-from pricecycle.demand.holdout import Fold
+from pricecycle.demand.forecast.holdout import Fold
 from pricecycle.forecasting import batches
 from pricecycle.simulation.shop import simulate_shop
 from tests.demand.shops import DEFAULT, simulated

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from pricecycle.demand import stages
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.packing import pack, unpack
 from pricecycle.simulation.inputs import plain_inputs
 from pricecycle.simulation.shop import simulate_shop

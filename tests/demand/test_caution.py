@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pricecycle.common.money import to_amount
-from pricecycle.demand.gain import Stakes
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.stages import DemandSettings
+from pricecycle.demand.uncertainty.gain import Stakes
 from pricecycle.pricing.stage import solve
 from pricecycle.rules.files.forms import parse_rules
 from tests.demand.shops import Shop, shop_of, simulated

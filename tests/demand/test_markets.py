@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.inputs import Objective
 from pricecycle.simulation.market import MarketSettings, simulate_market
 from pricecycle.simulation.scoring import judge
@@ -86,7 +86,7 @@ def test_unflagged_adverts_on_the_deeper_cuts_do_not_steepen_the_curves():
     advert = np.where(cut > 0.2, 0.7, 2 * cut)
     units = random.poisson(200 * np.exp(-2 * (regular - cut) + advert))
     shop = shop_of(10 * np.exp(regular - cut), units)
-    today, cheap = shop.fits.on_curve(shop.series.price[:, None] * np.exp([0, -0.3])).T
+    today, cheap = shop.fits.alone().demand(shop.series.price[:, None] * np.exp([0, -0.3])).T
     assert np.log(cheap / today).mean() == pytest.approx(0.6, abs=0.08)
     assert "add a `promo` column" in shop.warnings
     deal, plain = (shop.forecast(shop.series.price[0] * 0.74, promo=p) for p in (np.nan, 0))

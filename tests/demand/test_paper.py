@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qcasm
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.fits import Family
 from qcasm.curve import FAMILIES
 from tests.demand.shops import Shop, shop_of, simulated
@@ -24,7 +24,7 @@ PRICES = np.resize([8.0, 11.0, 9.0, 12.0, 10.0], 40)
 def test_each_family_is_recovered(units, family):
     fits = shop_of(PRICES, units, settings=PAPER).fits
     assert fits.family == family
-    assert fits.on_curve(PRICES[None])[0] == pytest.approx(units)
+    assert fits.alone().demand(PRICES[None])[0] == pytest.approx(units)
     assert (fits.caution, fits.season, fits.borrowed) == (0, 1, 0)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from pricecycle.cycle.layout import Bundles, cut_batches
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.stages import DemandSettings
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Frame, History, Objective, Series
 from pricecycle.rules.bundles import link_bundles

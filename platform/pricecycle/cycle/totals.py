@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, distinct, func, select
 
-from pricecycle.demand.promise import Sources, gain_warnings
+from pricecycle.demand.uncertainty.gain import Sources, gain_warnings
 from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind
 from pricecycle.store.children import of_run
 from pricecycle.store.models.results import ExceptionRow, PlanRow

@@ -4,38 +4,31 @@ A batch holds every location of its SKUs, in order of SKU. No result depends on 
 """
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import reduce
+from typing import Literal
 
 import numpy as np
 
 from pricecycle.common.memory import keep_freed_memory
-from pricecycle.demand.adjusted import fit_adjusted
-from pricecycle.demand.model import Model
-from pricecycle.demand.paper import fit_paper
-from pricecycle.demand.pooling import Pool, pool_summary
-from pricecycle.demand.prior import Prior, default_prior
-from pricecycle.demand.regression import Learner
-from pricecycle.demand.settings import DemandSettings
-from pricecycle.demand.skus import Skus
-from pricecycle.demand.summary import Summary, by_category, summarise_learner
-from pricecycle.demand.terms import PROMO
-from pricecycle.demand.warning import warnings
-from pricecycle.demand.weeks import usable_weeks
+from pricecycle.demand.curves.adjusted import Adjusted
+from pricecycle.demand.curves.paper import fit_paper
+from pricecycle.demand.history.skus import Skus
+from pricecycle.demand.history.weeks import usable_weeks
+from pricecycle.demand.pooling.pool import Pool, pool_summary
+from pricecycle.demand.pooling.summary import Summary, by_category, summarise_learner
+from pricecycle.demand.regression.learner import Learner
+from pricecycle.demand.regression.prior import Prior, default_prior
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, History, Series
 from qcasm.arrays import Floats
 
-__all__ = [
-    "Pool",
-    "Summary",
-    "add_up",
-    "adjusted_units",
-    "fit",
-    "learn",
-    "pool",
-    "summarise",
-    "warnings",
-]
+
+@dataclass(frozen=True)
+class DemandSettings:
+    model: Literal["adjusted", "paper"] = "adjusted"
+    caution: float = 1.0
+    """0 follows the estimate wherever it leads, and 2 is twice as cautious as the default."""
 
 
 def summarise(series: Series, history: History, frame: Frame, settings: DemandSettings) -> Summary:
@@ -58,7 +51,7 @@ def fit(
 ) -> Fits:
     if settings.model == "paper":
         return fit_paper(history, frame)
-    return fit_adjusted(series, learn(series, history, pool), frame, settings.caution)
+    return Adjusted(learn(series, history, pool)).fits(series, frame, settings.caution)
 
 
 def learn(series: Series, history: History, pool: Pool) -> Learner:
@@ -72,12 +65,7 @@ def adjusted_units(
     latest level, with a season of 1 and no promotion. NaN marks a week that the fit left out."""
     if settings.model == "paper":
         return history.units
-    learner = learn(series, history, pool)
-    model, weeks = Model.of(learner), learner.weeks
-    centre = model.response(weeks.price) / model.mean_ratio[:, None]
-    advert = np.exp(weeks.promo * model.coefficients[:, PROMO, None])
-    scale = np.where(learner.plain.wins[:, None], 1 / advert, centre / learner.centre)
-    recent = np.where(weeks.counted, weeks.units * scale, np.nan)
+    recent = Adjusted(learn(series, history, pool)).adjusted_units()
     older = history.units.shape[1] - recent.shape[1]
     return np.pad(recent, ((0, 0), (older, 0)), constant_values=np.nan)
 

@@ -11,8 +11,8 @@ from pricecycle.common.days import to_day
 from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
 from pricecycle.cycle.units.start import ShowProgress, no_progress
 from pricecycle.demand import stages
-from pricecycle.demand.prediction import Prediction, Predictor, Questions
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.forecast.prediction import Prediction, Predictor, Questions
+from pricecycle.demand.stages import DemandSettings
 from pricecycle.forecasting.batches import each_batch
 from pricecycle.forecasting.future import Future
 from pricecycle.records.fits import Hold

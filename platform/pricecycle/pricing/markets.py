@@ -47,7 +47,8 @@ class Markets:
         curve, cost = self.fits.curve(row), self.cost.item(row)
         if self.hold[row]:
             # A flat curve tells the solver to stay near today's price.
-            curve = Curve((1.0,), (float(curve.demand(self.series.price[row])),))
+            fits, today = self.fits.take(np.array([row])), self.series.price[row]
+            curve = Curve((1.0,), (fits.alone().demand(np.array([[today]])).item(),))
         return shelf.Series(
             curve=curve,
             season=self.fits.season[row],

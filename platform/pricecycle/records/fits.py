@@ -65,16 +65,20 @@ class Fits(Columns):
     """The standard error of the elasticity that the series has in common with others."""
 
     def curve(self, row: int) -> Curve:
+        """For the solver. Everything else asks `demand`."""
         # A solve asks for every curve, and on so few knots lists are faster than numpy.
         prices = tuple(filterfalse(math.isnan, self.knot_prices[row].tolist()))
         return Curve(prices, tuple(self.knot_units[row, : len(prices)].tolist()))
 
-    def demand(self, prices: Floats) -> Floats:
-        """Expected demand, (n, H), at prices of that shape, before any limit of stock."""
-        return self.season * self.on_curve(prices)
+    def alone(self) -> "Fits":
+        """Each series by itself in a week whose season is 1, so `demand` takes any prices."""
+        return self.replace(season=np.ones((len(self), 1)))
 
-    def on_curve(self, prices: Floats) -> Floats:
-        """Demand at prices shaped (n, any), in a week whose season is 1."""
+    def demand(self, prices: Floats) -> Floats:
+        """Expected demand, (n, H), before any limit of stock: the one place that works it out.
+
+        `prices` is (n, H), or (n, 1) for prices that are held. Pass series that belong together.
+        """
         last_knot = (~np.isnan(self.knot_prices)).sum(axis=1, keepdims=True) - 1
         passed = (prices[:, :, None] >= self.knot_prices[:, None, :]).sum(axis=2)
         left = np.maximum(np.minimum(passed, last_knot) - 1, 0)
@@ -82,4 +86,4 @@ class Fits(Columns):
         p0, p1 = (np.take_along_axis(self.knot_prices, k, axis=1) for k in (left, right))
         u0, u1 = (np.take_along_axis(self.knot_units, k, axis=1) for k in (left, right))
         slope = (u1 - u0) / np.where(right > left, p1 - p0, 1.0)
-        return np.maximum(u0 + slope * (prices - p0), 0.0)
+        return self.season * np.maximum(u0 + slope * (prices - p0), 0.0)

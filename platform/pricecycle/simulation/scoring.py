@@ -6,8 +6,9 @@ import numpy as np
 
 from pricecycle.common.money import to_amount
 from pricecycle.demand import stages
-from pricecycle.demand.gain import Stakes
-from pricecycle.demand.settings import DemandSettings
+from pricecycle.demand.pooling.pool import pool_warnings
+from pricecycle.demand.stages import DemandSettings
+from pricecycle.demand.uncertainty.gain import Stakes
 from pricecycle.pricing.stage import solve
 from pricecycle.rules.files.forms import parse_rules
 from pricecycle.simulation.inputs import market_inputs
@@ -56,5 +57,5 @@ def judge(market: Market, settings: DemandSettings, locations: int = 1) -> Verdi
         expected_gain=(plans.value - plans.baseline).sum(),
         deviation=np.hypot(np.linalg.norm(spread.own), spread.shared.sum()),
         worse=float(np.mean(planned < today - WORSE * np.abs(today))),
-        warnings=stages.warnings(pool),
+        warnings=list(pool_warnings(pool)),
     )

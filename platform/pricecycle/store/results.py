@@ -6,8 +6,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, insert, select
 
 from pricecycle.common.money import SCALE, to_coins
-from pricecycle.demand.gain import GainSpread
-from pricecycle.demand.promise import gain_sources
+from pricecycle.demand.uncertainty.gain import GainSpread, gain_sources
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved

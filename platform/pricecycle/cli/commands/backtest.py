@@ -10,7 +10,8 @@ from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
 from pricecycle.cli.terminal import progress, say, show_json, show_table, warn
 
 if TYPE_CHECKING:
-    from pricecycle.forecasting.backtest import Backtest, Score, Scores
+    from pricecycle.demand.forecast.holdout import Score, Scores
+    from pricecycle.forecasting.backtest import Backtest
 
 _FIGURES = ("weeks", "error", "naive error", "bias", "naive bias", "in interval")
 
@@ -49,7 +50,7 @@ def _document(scores: "Scores") -> dict[str, Any]:
 
 
 def _show(found: "Backtest") -> None:
-    from pricecycle.demand.holdout import NAIVE_WEEKS
+    from pricecycle.demand.forecast.holdout import NAIVE_WEEKS
     from pricecycle.forecasting.backtest import AHEAD
 
     say(

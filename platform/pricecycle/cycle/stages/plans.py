@@ -3,7 +3,7 @@
 import numpy as np
 
 from pricecycle.cycle.stored import Stored
-from pricecycle.demand.gain import GainSpread
+from pricecycle.demand.uncertainty.gain import GainSpread
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved
 from pricecycle.rules.bundles import held_prices

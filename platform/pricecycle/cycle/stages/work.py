@@ -12,7 +12,7 @@ from pricecycle.cycle.inputs import demand_settings
 from pricecycle.cycle.stages.plans import save_unpriced
 from pricecycle.cycle.stored import Stored
 from pricecycle.demand import stages as demand
-from pricecycle.demand.gain import Stakes
+from pricecycle.demand.uncertainty.gain import Stakes
 from pricecycle.errors import PricecycleError
 from pricecycle.pricing.stage import solve
 from pricecycle.records.runs import UnitState

@@ -4,7 +4,7 @@ from sqlalchemy import Connection, Engine, func, select, update
 
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import add_up, plan_warnings
-from pricecycle.demand import stages as demand
+from pricecycle.demand.pooling.pool import pool_warnings
 from pricecycle.records.runs import LIVE, UNFINISHED, RunStatus
 from pricecycle.store.engine import writing
 from pricecycle.store.locks import lock
@@ -35,7 +35,7 @@ def _finish(stored: Stored) -> bool:
         error = f"No series could be priced: {_an_error(connection, run.id)}"
         return end_run(connection, run.id, RunStatus.FAILED, error=error)
     status = RunStatus.PARTIAL if totals.unpriced else RunStatus.SUCCEEDED
-    warnings = [*run.warnings, *demand.warnings(stored.pool()), *plan_warnings(totals)]
+    warnings = [*run.warnings, *pool_warnings(stored.pool()), *plan_warnings(totals)]
     return end_run(connection, run.id, status, totals=vars(totals), warnings=warnings)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricecycle.checking.plans import check_plans
 from pricecycle.cycle.stored import Stored
-from pricecycle.demand.gain import GainSpread, Stakes
+from pricecycle.demand.uncertainty.gain import GainSpread, Stakes
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Fits

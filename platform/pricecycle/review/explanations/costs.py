@@ -11,7 +11,7 @@ import numpy as np
 
 from pricecycle.common.money import to_amount
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
-from pricecycle.demand.gain import unit_cost
+from pricecycle.demand.uncertainty.gain import unit_cost
 from pricecycle.pricing.stage import solve
 from pricecycle.records.plans import Plans, Reason
 from pricecycle.review.explanations.planned import Planned

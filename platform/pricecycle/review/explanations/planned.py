@@ -10,7 +10,7 @@ import numpy as np
 from pricecycle.common.money import to_amount, to_coins
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
-from pricecycle.demand.gain import GainSpread, Stakes
+from pricecycle.demand.uncertainty.gain import GainSpread, Stakes
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Objective, Series
 from pricecycle.records.plans import Override, PlanException, Plans
@@ -113,7 +113,7 @@ class Planned:
     @cached_property
     def demand_today(self) -> Floats:
         """(n, H): demand at today's price, whatever the stock."""
-        return self.fits.season * self.fits.on_curve(self.today[:, None])
+        return self.fits.demand(self.today[:, None])
 
     def histories(self, rows: Ints) -> Iterator[tuple[Ints, History]]:
         """These rows, a batch at a time, with the sales that the run knew."""

@@ -226,7 +226,8 @@ class Wording:
                 yield f"{fits.borrowed[row]:.0%} of its curve is borrowed from similar series."
             return
         today = self.planned.today[row]
-        at_today, raised = fits.curve(row).demand([today, today * (1 + _RISE)])
+        prices = today * np.array([[1, 1 + _RISE]])
+        at_today, raised = fits.take(np.array([row])).alone().demand(prices)[0]
         if at_today > 0:
             fall = 1 - raised / at_today
             sells = f"{fall:.0%} less" if fall > 0.005 else "about the same"

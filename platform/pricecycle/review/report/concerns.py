@@ -6,7 +6,7 @@ from enum import Enum
 import numpy as np
 import pandas as pd
 
-from pricecycle.demand.weeks import mean_of
+from pricecycle.demand.history.weeks import mean_of
 from pricecycle.records.columns import Texts
 from pricecycle.records.fits import WEAK_EVIDENCE
 from pricecycle.records.plans import Reason

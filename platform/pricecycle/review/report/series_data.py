@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.common.text import printable
-from pricecycle.demand.weeks import WEEKS_USED
+from pricecycle.demand.history.weeks import WEEKS_USED
 from pricecycle.records.inputs import History
 from pricecycle.review.explanations.planned import Planned
 from pricecycle.review.explanations.wording import Wording, strength
@@ -135,7 +135,7 @@ def _curve(planned: Planned, row: int) -> Sequence[Floats]:
     low, high = min(shown) * (1 - _CURVE_REACH), max(shown) * (1 + _CURVE_REACH)
     corners = [*curve.prices, *_where_sales_end(curve.prices, curve.units)]
     prices = np.array([low, *sorted(price for price in corners if low < price < high), high])
-    return prices, curve.demand(prices)
+    return prices, planned.fits.take(np.array([row])).alone().demand(prices[None])[0]
 
 
 def _where_sales_end(prices: Sequence[float], units: Sequence[float]) -> list[float]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pricecycle.demand.weeks import WOBBLE_SHARE
+from pricecycle.demand.history.weeks import WOBBLE_SHARE
 from pricecycle.review.explanations.planned import Planned
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.decisions import Approval, standing_approvals

@@ -8,18 +8,12 @@ The slope is regressed on the margin, not its inverse, in which a small error in
 
 import numpy as np
 
-from pricecycle.demand import prior
-from pricecycle.demand.evidence import Evidence
-from pricecycle.demand.terms import SLOPE
+from pricecycle.demand.regression import prior
+from pricecycle.demand.regression.evidence import Evidence
+from pricecycle.demand.regression.terms import SLOPE
 from qcasm.arrays import Floats
 
-THINNEST_MARGIN = 0.2
 EFFECT_VARIANCE = 1.8**2
-
-
-def margin_at(price: Floats, cost: Floats) -> Floats:
-    """NaN where the cost is unknown."""
-    return np.clip(1 - cost / price, THINNEST_MARGIN, 1.0)
 
 
 def margin_sums(evidence: Evidence, margin: Floats) -> Floats:

@@ -9,35 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from pricecycle.demand.echo import find_peaks, past_echo
-from pricecycle.demand.evidence import Belief, Evidence, times
-from pricecycle.demand.level import Regression, drift_from, gather, smooth
-from pricecycle.demand.noise import OUTLIER, Noise
-from pricecycle.demand.plain import Plain, try_plain_fits
-from pricecycle.demand.prior import Prior
-from pricecycle.demand.skus import Skus
-from pricecycle.demand.terms import (
-    BEND,
-    CATEGORY_SEASON,
-    DEALS,
-    ECHO,
-    LIFE,
-    PEAKS,
-    POOLED,
-    PRICE,
-    PROMO,
-    SEASON,
-    SLOPE,
-    TERMS,
-    TREND,
-    WAVES,
-    calendar_terms,
-    deal_terms,
-    life_terms,
-    price_terms,
-    trend_term,
-)
-from pricecycle.demand.weeks import Weeks, mean_of, running_median
+from pricecycle.demand.history.skus import Skus
+from pricecycle.demand.history.weeks import Weeks, mean_of, running_median
+from pricecycle.demand.regression import terms as term
+from pricecycle.demand.regression.echo import find_peaks, past_echo
+from pricecycle.demand.regression.evidence import Belief, Evidence, times
+from pricecycle.demand.regression.level import Regression, drift_from, gather, smooth
+from pricecycle.demand.regression.noise import OUTLIER, Noise
+from pricecycle.demand.regression.prior import Prior
 from qcasm.arrays import Floats
 
 ROUNDS = 6
@@ -68,31 +47,27 @@ class Learner:
     def __init__(self, weeks: Weeks, skus: Skus, prior: Prior) -> None:
         self.weeks, self.skus, self.prior = weeks, skus, prior
         count, width = weeks.units.shape
-        first_week = np.minimum.reduceat(_first_counted(weeks), skus.first)[skus.of]
+        first_sale = (weeks.counted.cumsum(axis=1) == 0).sum(axis=1)
+        first_week = np.minimum.reduceat(first_sale, skus.first)[skus.of]
         self.own_season = width - first_week >= WEEKS_FOR_OWN_SEASON
         costed = ~np.isnan(weeks.margin)
         margin = skus.mean(np.nan_to_num(weeks.margin), costed)
         self.margin = np.where(skus.total(costed) > 0, margin, np.nan)
         """Each SKU's."""
-        self.terms = np.zeros((count, width, TERMS))
-        self.terms[..., PRICE] = price_terms(weeks.price, weeks.typical_price)
-        self.terms[..., PROMO] = weeks.promo
+        self.launch = np.where(first_sale > 0, first_sale - width, -np.inf)
+        self.terms = term.calendar_terms(np.arange(-width, 0)[None], self.launch, prior.season)
+        self.terms[..., term.PRICE] = term.price_terms(weeks.price, weeks.typical_price)
+        self.terms[..., term.PROMO] = weeks.promo
         self.has_deals = prior.deals & ~weeks.promo.any(axis=1)
         if self.has_deals.any():
             price = weeks.price[self.has_deals]
-            self.terms[self.has_deals, :, DEALS] = deal_terms(price, running_median(price, 9))
-        past, first_sale = np.arange(-width, 0)[None], _first_counted(weeks)
-        self.launch = np.where(first_sale > 0, first_sale - width, -np.inf)
-        self.terms[..., LIFE] = life_terms(past, self.launch)
-        self.terms[..., TREND] = trend_term(past)
-        self.terms[..., CATEGORY_SEASON], self.terms[..., WAVES] = calendar_terms(
-            past, prior.season
-        )
-        self.sku_variance = np.full((len(skus.first), TERMS), FIRST_WAVE_VARIANCE)
-        self.sku_variance[:, POOLED] = prior.sku_variance[skus.first]
-        self.sku_variance[:, [SEASON, PEAKS]] = SEASON_VARIANCE, PEAKS_VARIANCE
-        self.sku_variance[:, ECHO] = FIRST_ECHO_VARIANCE
-        self.sku_variance[:, TREND] = FIRST_TREND_VARIANCE
+            regular = running_median(price, 9)
+            self.terms[self.has_deals, :, term.DEALS] = term.deal_terms(price, regular)
+        self.sku_variance = np.full((len(skus.first), term.TERMS), FIRST_WAVE_VARIANCE)
+        self.sku_variance[:, term.POOLED] = prior.sku_variance[skus.first]
+        self.sku_variance[:, [term.SEASON, term.PEAKS]] = SEASON_VARIANCE, PEAKS_VARIANCE
+        self.sku_variance[:, term.ECHO] = FIRST_ECHO_VARIANCE
+        self.sku_variance[:, term.TREND] = FIRST_TREND_VARIANCE
         self._forbid_short_seasons()
         self.log_centre = _first_guess(weeks)
         self.noise = Noise(np.ones(count), np.maximum(prior.spread, 0.3**2))
@@ -110,14 +85,10 @@ class Learner:
     def centre(self) -> Floats:
         return np.exp(self.log_centre)
 
-    @cached_property
-    def plain(self) -> Plain:
-        return try_plain_fits(self.weeks, self.centre)
-
     @property
     def location_variance(self) -> Floats:
         variance = LOCAL_SHARE * self.sku_variance[self.skus.of]
-        variance[:, POOLED] = self.prior.location_variance
+        variance[:, term.POOLED] = self.prior.location_variance
         return variance
 
     def beliefs(self, sku_variance: Floats) -> tuple[Belief, Belief]:
@@ -129,10 +100,12 @@ class Learner:
     @cached_property
     def _category_belief(self) -> Belief:
         prior = self.prior.take(self.skus.first)
-        mean, covariance = np.zeros((len(prior), TERMS)), np.zeros((len(prior), TERMS, TERMS))
-        mean[:, POOLED], mean[:, CATEGORY_SEASON] = prior.mean, 1.0
-        mean[:, SLOPE] += np.nan_to_num(prior.margin_effect * (self.margin - prior.usual_margin))
-        covariance[:, POOLED, POOLED] = prior.covariance
+        mean = np.zeros((len(prior), term.TERMS))
+        covariance = np.zeros((*mean.shape, term.TERMS))
+        mean[:, term.POOLED], mean[:, term.CATEGORY_SEASON] = prior.mean, 1.0
+        thicker = self.margin - prior.usual_margin
+        mean[:, term.SLOPE] += np.nan_to_num(prior.margin_effect * thicker)
+        covariance[:, term.POOLED, term.POOLED] = prior.covariance
         return Belief(mean, covariance)
 
     def _regress(self) -> None:
@@ -150,7 +123,7 @@ class Learner:
 
         self.level = smooth(self.regression, self.coefficients)
         step = np.clip(self.level.fitted - self.log_centre, -LARGEST_STEP, LARGEST_STEP)
-        self.log_centre = self.log_centre + step * _any_weight(weight)
+        self.log_centre = self.log_centre + step * (weight > 0).any(axis=1)[:, None]
 
     def _reestimate(self) -> None:
         counted, weight = self.weeks.counted, self.regression.weight
@@ -162,13 +135,13 @@ class Learner:
         self.noise = self.noise.refitted(misfit, np.maximum(freedom, 0), typical, self.prior.spread)
         self.drift = drift_from(self.level, weight, self.prior.drift, TRUST_IN_DRIFT)
         self.independence = _independence(standard, self.skus)
-        self._rescale(WAVES, self.prior.wave_variance[self.skus.first])
+        self._rescale(term.WAVES, self.prior.wave_variance[self.skus.first])
         self._forbid_short_seasons()
-        self._rescale(slice(ECHO, ECHO + 1), ECHO_VARIANCE)
-        self._rescale(slice(TREND, TREND + 1), TREND_VARIANCE)
+        self._rescale(slice(term.ECHO, term.ECHO + 1), ECHO_VARIANCE)
+        self._rescale(slice(term.TREND, term.TREND + 1), TREND_VARIANCE)
 
     def _forbid_short_seasons(self) -> None:
-        self.sku_variance[~self.own_season[self.skus.first], WAVES] = NO_VARIANCE
+        self.sku_variance[~self.own_season[self.skus.first], term.WAVES] = NO_VARIANCE
 
     def _rescale(self, terms: slice, usual: Floats | float) -> None:
         """MacKay's update of the variance of some coefficients whose prior mean is zero."""
@@ -181,20 +154,12 @@ class Learner:
 
     def _measure_echo(self) -> None:
         others = self.coefficients.copy()
-        others[:, ECHO] = 0.0
+        others[:, term.ECHO] = 0.0
         one = self.noise.counting[:, None]
         surprise = np.log((self.weeks.units + one) / (self.centre + one))
         excess = surprise + self.level.fitted - times(self.terms, others)
         self.peaks = find_peaks(excess, self.weeks.counted, self.skus)
-        self.terms[..., ECHO] = past_echo(self.peaks, excess.shape[1])
-
-
-def _any_weight(weight: Floats) -> Floats:
-    return weight.sum(axis=1, keepdims=True) > 0
-
-
-def _first_counted(weeks: Weeks) -> Floats:
-    return (weeks.counted.cumsum(axis=1) == 0).sum(axis=1)
+        self.terms[..., term.ECHO] = past_echo(self.peaks, excess.shape[1])
 
 
 def _first_guess(weeks: Weeks) -> Floats:
@@ -207,10 +172,10 @@ def _first_guess(weeks: Weeks) -> Floats:
 
 def plausible(belief: Belief) -> Floats:
     """The likeliest coefficients, given that neither price nor echo can work the wrong way."""
-    rising = belief.mean[:, SLOPE] > 0
-    belief = belief.without(SLOPE, rising).without(BEND, rising)
-    coefficients = belief.without(ECHO, belief.mean[:, ECHO] < 0).mean.copy()
-    coefficients[:, SLOPE] = np.minimum(coefficients[:, SLOPE], 0.0)
+    rising = belief.mean[:, term.SLOPE] > 0
+    belief = belief.without(term.SLOPE, rising).without(term.BEND, rising)
+    coefficients = belief.without(term.ECHO, belief.mean[:, term.ECHO] < 0).mean.copy()
+    coefficients[:, term.SLOPE] = np.minimum(coefficients[:, term.SLOPE], 0.0)
     return coefficients
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricecycle.demand.evidence import Evidence
+from pricecycle.demand.regression.evidence import Evidence
 from qcasm.arrays import Floats
 from qcasm.compiling import kernel
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.demand.margins import margin_at
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History, Series
@@ -26,11 +25,12 @@ DELISTED_AFTER = 8
 """A series whose latest gap has lasted this many weeks keeps its price."""
 FEWEST_WEEKS_IN_STOCK = 3
 """With fewer, a sold-out week is all there is to go on, and counts as it stands."""
+THINNEST_MARGIN = 0.2
 
 
 @dataclass(frozen=True)
 class Weeks(Columns):
-    """The latest weeks of a history, (n, W), ready for the regression. Nothing is NaN."""
+    """The latest weeks of a history, (n, W), ready for the regression. No week is NaN."""
 
     price: Floats
     units: Floats
@@ -41,6 +41,7 @@ class Weeks(Columns):
     """Its demand was at least its sales."""
     typical_price: Floats
     margin: Floats
+    """NaN where the cost is unknown."""
     hold: NDArray[np.int8]
 
 
@@ -58,7 +59,7 @@ def usable_weeks(series: Series, history: History) -> Weeks:
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
-    margin = margin_at(typical, series.cost)
+    margin = np.clip(1 - series.cost / typical, THINNEST_MARGIN, 1.0)
     return Weeks(price, units, recent.promo, counted, sold_out, typical, margin, hold)
 
 

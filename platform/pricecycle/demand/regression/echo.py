@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from pricecycle.demand.skus import Skus
-from pricecycle.demand.terms import YEAR
-from pricecycle.demand.weeks import running_median
-from qcasm.arrays import Bools, Floats, Ints
+from pricecycle.demand.history.skus import Skus
+from pricecycle.demand.history.weeks import running_median
+from pricecycle.demand.regression.terms import YEAR
+from qcasm.arrays import Bools, Floats
 
 SURROUNDINGS = np.bartlett(27)
 """A peak is measured against the half year around it."""
@@ -44,8 +44,3 @@ def yearly_echo(peaks: Floats) -> Floats:
     lowest, highest = np.fmin.reduce(peaks, axis=1), np.fmax.reduce(peaks, axis=1)
     mean = np.nansum(peaks, axis=1) / np.maximum((~np.isnan(peaks)).sum(axis=1), 1)
     return np.nan_to_num(np.clip(mean, 2 * np.minimum(highest, 0), 2 * np.maximum(lowest, 0)))
-
-
-def week_of_year(weeks: Ints) -> Ints:
-    """The place in `yearly_echo` of any week."""
-    return weeks % YEAR

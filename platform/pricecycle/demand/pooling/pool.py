@@ -1,16 +1,29 @@
-"""What the series of a catalogue learn from each other: a prior for each category."""
+"""A prior for each category, and warnings where the sales cannot support pricing."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.demand import prior
-from pricecycle.demand.evidence import Belief, Evidence, diagonal
-from pricecycle.demand.margins import margin_effect
-from pricecycle.demand.prior import Prior
-from pricecycle.demand.seasons import learn_seasons
-from pricecycle.demand.summary import PROMOTED, SERIES, UNIT, Summary, pull_products
-from pricecycle.demand.terms import DEAL, DEPTH, PROMO, SLOPE
+from pricecycle.demand.pooling.margins import margin_effect
+from pricecycle.demand.pooling.seasons import learn_seasons
+from pricecycle.demand.pooling.summary import (
+    ONE_PRICE,
+    PRICED,
+    PROMOTED,
+    RISING,
+    SERIES,
+    SHORT,
+    SHORT_HISTORY,
+    UNIT,
+    Summary,
+    pull_products,
+)
+from pricecycle.demand.regression import prior
+from pricecycle.demand.regression.evidence import Belief, Evidence, diagonal
+from pricecycle.demand.regression.prior import Prior
+from pricecycle.demand.regression.terms import DEAL, DEPTH, PROMO, SLOPE
+from pricecycle.demand.uncertainty.caution import UNKNOWN
 from pricecycle.records.columns import Texts
 from qcasm.arrays import Floats
 
@@ -28,6 +41,9 @@ CATEGORIES_AT_ONCE = 100
 CLEAR = 3.5
 """An effect is clear at this many standard errors."""
 FEW_FLAGS = 0.25
+MOST = 0.5
+MANY_RISING = 0.15
+INELASTIC = -0.25
 
 
 @dataclass(frozen=True)
@@ -146,3 +162,44 @@ def _scatter(scatter: Floats) -> Floats:
     default = np.log([prior.SPREAD, prior.DRIFT, prior.WAVE_VARIANCE])
     catalogue = (logs.sum(axis=0) + default) / (weight.sum() + 1)
     return np.exp((logs + TRUST_IN_DEFAULT * catalogue) / (weight + TRUST_IN_DEFAULT))
+
+
+def pool_warnings(pool: Pool) -> Iterator[str]:
+    counts = pool.counts[-1].round().astype(int)
+    if counts[ONE_PRICE] > MOST * counts[SERIES]:
+        yield (
+            f"{counts[ONE_PRICE]:,} of {counts[SERIES]:,} series have only one price on record, "
+            "so their sales cannot show how demand responds to price, and they keep that price. "
+            "Try other prices for a few weeks."
+        )
+    if counts[SHORT] > MOST * counts[SERIES]:
+        yield (
+            f"{counts[SHORT]:,} of {counts[SERIES]:,} series have fewer than {SHORT_HISTORY} "
+            "usable weeks of sales, which is little to learn from. Import a longer history."
+        )
+    if counts[PRICED]:
+        yield from _about_response(pool, counts[RISING], counts[PRICED])
+    if pool.deals[-1]:
+        yield (
+            "Brief price cuts sold more than their prices explain, and the sales flag few or no "
+            "promotions, so such cuts were taken to be promoted. The gain from cutting a price may "
+            "still be overstated: add a `promo` column."
+        )
+
+
+def _about_response(pool: Pool, rising: int, priced: int) -> Iterator[str]:
+    weight = pool.counts[:-1, PRICED] / priced
+    slope = weight @ pool.mean[:-1, SLOPE]
+    error = pool.covariance[:, SLOPE, SLOPE].min() ** 0.5
+    if rising > MANY_RISING * priced:
+        yield (
+            f"Sales rise with price in {rising:,} of the {priced:,} series whose price has moved. "
+            "Something that the file does not show drives both, so those series keep their price."
+        )
+    elif slope > INELASTIC:
+        yield (
+            "Sales hardly fall, or even rise, with price. If prices were raised when demand was "
+            "high, that hides the true response. Test any price rise on a few SKUs first."
+        )
+    elif error > UNKNOWN:
+        yield "The sales say little about the response to price, so treat the plan as a guess."

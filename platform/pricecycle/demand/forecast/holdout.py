@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from pricecycle.demand import stages
-from pricecycle.demand.prediction import Predictor, Questions
-from pricecycle.demand.settings import DemandSettings
-from pricecycle.demand.weeks import differ, latest, median_of, usable_weeks
-from pricecycle.records.columns import Columns
+from pricecycle.demand.forecast.prediction import Predictor, Questions
+from pricecycle.demand.history.weeks import differ, latest, median_of, usable_weeks
+from pricecycle.demand.stages import DemandSettings
+from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.inputs import Frame, History, Series
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -94,3 +95,62 @@ def last_folds(history_weeks: int, held_out: int, ahead: int) -> list[Fold]:
     """Folds of `ahead` weeks that cover the last `held_out`."""
     starts = range(history_weeks - held_out, history_weeks, ahead)
     return [Fold(start, min(start + ahead, history_weeks)) for start in starts]
+
+
+@dataclass(frozen=True)
+class Score:
+    """Errors are shares of the units sold, and None where none were."""
+
+    weeks: int
+    """Held-out weeks, summed over series."""
+    units: float
+    wape: float | None
+    """The absolute errors of the median."""
+    bias: float | None
+    """The errors of the mean. Above zero, the forecast was too high."""
+    coverage: float | None
+    """The share of weeks inside the 80% interval."""
+    naive_wape: float | None
+    naive_bias: float | None
+
+
+@dataclass(frozen=True)
+class Scores:
+    all_weeks: Score
+    price_changed: Score
+
+
+def summed(trials: Trials, category: Texts) -> pd.DataFrame:
+    sold = trials.sold
+    columns = {
+        "category": category[trials.row],
+        "price_changed": trials.price_changed,
+        "weeks": 1,
+        "units": sold,
+        "wape": np.abs(trials.units - sold),
+        "bias": trials.units_mean - sold,
+        "coverage": (trials.units_low <= sold) & (sold <= trials.units_high),
+        "naive_wape": np.abs(trials.naive - sold),
+        "naive_bias": trials.naive - sold,
+    }
+    return pd.DataFrame(columns).groupby(["category", "price_changed"]).sum().reset_index()
+
+
+def scores(sums: pd.DataFrame) -> Scores:
+    return Scores(_score(sums), _score(sums[sums["price_changed"]]))
+
+
+def _score(sums: pd.DataFrame) -> Score:
+    def share(part: str, whole: str = "units") -> float | None:
+        total = sums[whole].sum()
+        return round(float(sums[part].sum() / total), 4) if total else None
+
+    return Score(
+        weeks=int(sums["weeks"].sum()),
+        units=round(float(sums["units"].sum()), 4),
+        wape=share("wape"),
+        bias=share("bias"),
+        coverage=share("coverage", "weeks"),
+        naive_wape=share("naive_wape"),
+        naive_bias=share("naive_bias"),
+    )

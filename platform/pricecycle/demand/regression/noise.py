@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from pricecycle.demand.weeks import Weeks, mean_of
+from pricecycle.demand.history.weeks import Weeks, mean_of
 from pricecycle.records.columns import Columns
 from qcasm.arrays import Floats
 

@@ -8,14 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from pricecycle.demand.adjusted import fit_adjusted
-from pricecycle.demand.model import Model
-from pricecycle.demand.noise import Noise
-from pricecycle.demand.paper import fit_paper
-from pricecycle.demand.regression import Learner
-from pricecycle.demand.settings import DemandSettings
-from pricecycle.demand.stages import Pool, learn
-from pricecycle.demand.terms import DEPTH, PRICE, deal_terms, price_terms
+from pricecycle.demand.curves.adjusted import Adjusted
+from pricecycle.demand.curves.paper import fit_paper
+from pricecycle.demand.regression.learner import Learner
+from pricecycle.demand.regression.noise import Noise
+from pricecycle.demand.regression.terms import DEPTH, PRICE, deal_terms, price_terms
+from pricecycle.demand.stages import DemandSettings, Pool, learn
 from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import Frame, History, Series
 from qcasm.arrays import Floats, Ints
@@ -59,8 +57,8 @@ class Predictor:
         if self.learner is None:
             self.fits = fit_paper(history, frame)
         else:
-            self.fits = fit_adjusted(series, self.learner, frame, settings.caution)
-            self.model = Model.of(self.learner)
+            adjusted = Adjusted(self.learner)
+            self.fits, self.model = adjusted.fits(series, frame, settings.caution), adjusted.model
 
     def predict(self, asked: Questions) -> Prediction:
         starts = range(0, max(len(asked), 1), QUESTIONS_AT_ONCE)
@@ -68,14 +66,14 @@ class Predictor:
         return Prediction.concatenate([self._predict(part) for part in parts])
 
     def _predict(self, asked: Questions) -> Prediction:
-        on_curve = self.fits.take(asked.row).on_curve(asked.price[:, None])
+        on_curve = self.fits.take(asked.row).alone().demand(asked.price[:, None])
         if self.learner is None:
             return self._paper(asked, on_curve[:, 0])
         return self._adjusted(asked, on_curve, self.learner)
 
     def _paper(self, asked: Questions, units: Floats) -> Prediction:
         """The interval is that of the series' own errors around its curve."""
-        errors = np.sort(self.history.units - self.fits.on_curve(self.history.price), axis=1)
+        errors = np.sort(self.history.units - self.fits.alone().demand(self.history.price), axis=1)
         last = np.maximum((~np.isnan(errors)).sum(axis=1) - 1, 0)[asked.row]
         low = np.nan_to_num(errors[asked.row, np.floor(TAIL * last).astype(int)])
         high = np.nan_to_num(errors[asked.row, np.ceil((1 - TAIL) * last).astype(int)])

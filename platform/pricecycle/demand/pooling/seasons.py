@@ -6,11 +6,11 @@ weeks. Slow, middling and fast waves each get the variance that the pattern supp
 
 import numpy as np
 
-from pricecycle.demand.evidence import Belief, diagonal, times
-from pricecycle.demand.level import Regression, drift_from, gather, smooth
-from pricecycle.demand.prior import SEASON_WAVES
-from pricecycle.demand.terms import trend_term, waves
-from pricecycle.demand.weeks import mean_of
+from pricecycle.demand.history.weeks import mean_of
+from pricecycle.demand.regression.evidence import Belief, diagonal, times
+from pricecycle.demand.regression.level import Regression, drift_from, gather, smooth
+from pricecycle.demand.regression.prior import SEASON_WAVES
+from pricecycle.demand.regression.terms import trend_term, waves
 from qcasm.arrays import Floats
 
 ROUNDS = 8

@@ -29,7 +29,7 @@ def charge(series: Series, fits: Fits, cost: Floats, error: Floats, promoted: Bo
     Weak evidence keeps no series at a loss, nor at the price of a promotion that has run.
     """
     margin = 1 - cost / series.price
-    at_stake = fits.on_curve(series.price[:, None])[:, 0] * np.maximum(margin, LEAST_MARGIN)
+    at_stake = fits.alone().demand(series.price[:, None])[:, 0] * np.maximum(margin, LEAST_MARGIN)
     penalty = DEVIATIONS * error * at_stake
     weak = (fits.evidence > 0) & (fits.evidence < WEAK_EVIDENCE) & (margin > 0) & ~promoted
     steepest = _steepest_gain(series.take(weak), fits.take(weak), cost[weak])
@@ -46,6 +46,6 @@ def _steepest_gain(series: Series, fits: Fits, cost: Floats) -> Floats:
     for start, end in (((1 - LITTLE) * today, lowest), ((1 + LITTLE) * today, highest)):
         # The first step is short, so that it finds the slope at the start.
         prices = start[:, None] + (end - start)[:, None] * np.linspace(0, 1, STEPS) ** 2
-        value = (prices - cost[:, None]) * fits.on_curve(prices)
+        value = (prices - cost[:, None]) * fits.alone().demand(prices)
         slopes.append(np.diff(value) / np.abs(np.diff(prices)))
     return np.hstack(slopes).max(axis=1)

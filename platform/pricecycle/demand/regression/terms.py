@@ -5,7 +5,7 @@ Weeks are numbered from the plan's first week, so those of the history are negat
 
 import numpy as np
 
-from pricecycle.demand.evidence import times
+from pricecycle.demand.regression.evidence import times
 from qcasm.arrays import Floats, Ints
 
 WEEKS_IN_YEAR = 365.25 / 7
@@ -64,14 +64,6 @@ def deal_terms(price: Floats, regular_price: Floats) -> Floats:
     return np.stack([deal, deal * depth], axis=-1)
 
 
-def life_terms(weeks: Ints, launch: Floats) -> Floats:
-    """LAUNCH and AGE. `launch` is minus infinity for a series that is older than the history."""
-    age = np.maximum(weeks - launch[:, None], 0.0)
-    terms, launched = np.zeros((*age.shape, 2)), np.isfinite(launch)
-    terms[launched] = np.exp(-age[launched, :, None] / np.array([LAUNCH_WEEKS, AGEING_WEEKS]))
-    return terms
-
-
 def trend_term(weeks: Ints) -> Floats:
     """In years from the last week of the history."""
     ahead = np.maximum(weeks + 1, 0)
@@ -90,10 +82,19 @@ def waves(weeks: Ints, count: int) -> Floats:
     return np.stack([np.sin(angle), np.cos(angle)], axis=-1).reshape(*weeks.shape, 2 * count)
 
 
-def calendar_terms(weeks: Ints, season: Floats) -> tuple[Floats, Floats]:
-    """CATEGORY_SEASON and WAVES in `weeks`, which has one row, or one for each series."""
+def calendar_terms(weeks: Ints, launch: Floats, season: Floats) -> Floats:
+    """All terms, (n, any, TERMS), with those filled in that follow from the date alone.
+
+    `weeks` has one row, or one for each series. `launch` is minus infinity for a series that is
+    older than the history.
+    """
+    age, launched = np.maximum(weeks - launch[:, None], 0.0), np.isfinite(launch)
+    terms = np.zeros((*age.shape, TERMS))
+    terms[launched, :, LIFE] = np.exp(-age[launched, :, None] / [LAUNCH_WEEKS, AGEING_WEEKS])
+    terms[..., TREND] = trend_term(weeks)
     cycles = waves(weeks, season.shape[1] // 2)
-    damping = 1 / np.repeat(np.arange(1, OWN_WAVES + 1), 2)
     slow, fast = slice(2 * OWN_WAVES), slice(2 * OWN_WAVES, None)
-    parts = [times(cycles[..., band], season[:, band]) for band in (slow, fast)]
-    return np.stack(parts, axis=-1), cycles[..., slow] * damping
+    terms[..., SEASON] = times(cycles[..., slow], season[:, slow])
+    terms[..., PEAKS] = times(cycles[..., fast], season[:, fast])
+    terms[..., WAVES] = cycles[..., slow] * (1 / np.repeat(np.arange(1, OWN_WAVES + 1), 2))
+    return terms

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.demand import prior
-from pricecycle.demand.evidence import Belief, Evidence, product, times
-from pricecycle.demand.margins import margin_sums
-from pricecycle.demand.regression import Learner, plausible
-from pricecycle.demand.terms import POOLED, SLOPE, WAVES
-from pricecycle.demand.weeks import mean_of
+from pricecycle.demand.history.weeks import mean_of
+from pricecycle.demand.pooling.margins import margin_sums
+from pricecycle.demand.regression import prior
+from pricecycle.demand.regression.evidence import Belief, Evidence, product, times
+from pricecycle.demand.regression.learner import Learner, plausible
+from pricecycle.demand.regression.terms import POOLED, SLOPE, WAVES
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.fits import Hold
 from qcasm.arrays import Floats, Ints

@@ -1,0 +1,1 @@
+"""What was learned, as the curves and seasons that a plan is made on."""

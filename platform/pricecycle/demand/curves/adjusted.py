@@ -1,0 +1,98 @@
+"""`demand = "adjusted"`: the learned model as curves, seasons and caution for the planner."""
+
+import numpy as np
+
+from pricecycle.demand.curves.knots import fit_knots
+from pricecycle.demand.curves.model import Model
+from pricecycle.demand.curves.paper import Plain, try_plain_fits
+from pricecycle.demand.history.weeks import Weeks
+from pricecycle.demand.pooling.summary import rises
+from pricecycle.demand.regression.learner import Learner
+from pricecycle.demand.regression.terms import PRICE, PROMO, SLOPE, price_terms
+from pricecycle.demand.uncertainty.caution import charge, evidence_from
+from pricecycle.demand.uncertainty.gain import unit_cost
+from pricecycle.records.fits import Family, Fits, Hold
+from pricecycle.records.inputs import Frame, Series
+from qcasm.arrays import Floats
+
+MOVE = 0.1
+"""Elasticities are judged over a move of this size, in log price."""
+SHAPE_ERROR = 0.1
+"""The standard error, as a share of the elasticity, for a true curve of another shape."""
+PLAIN_VARIANCE = 10.0
+"""An L1 fit of two lines, by mean absolute errors, varies about this much more than least squares
+of one."""
+
+
+class Adjusted:
+    def __init__(self, learner: Learner) -> None:
+        self.learner, self.plain = learner, try_plain_fits(learner.weeks, learner.centre)
+        self.model = Model.of(learner, self.plain.wins)
+
+    def adjusted_units(self) -> Floats:
+        model, weeks = self.model, self.learner.weeks
+        centre = model.response(weeks.price) / model.mean_ratio[:, None]
+        advert = np.exp(weeks.promo * model.coefficients[:, PROMO, None])
+        scale = np.where(self.plain.wins[:, None], 1 / advert, centre / self.learner.centre)
+        return np.where(weeks.counted, weeks.units * scale, np.nan)
+
+    def fits(self, series: Series, frame: Frame, caution: float) -> Fits:
+        learner, model, plain = self.learner, self.model, self.plain
+        hold = learner.weeks.hold.copy()
+        hold[(hold == Hold.NONE) & rises(learner.belief)] = Hold.RISING
+        knot_prices, knot_units = fit_knots(series, model.response)
+        season = model.season(np.arange(frame.horizon_weeks)[None], series.promo.astype(np.float64))
+
+        moves = _moves(series, model)
+        elasticity = (moves * learner.coefficients[:, None, PRICE]).sum(axis=2)
+        # Another shape would show in the residuals, so they limit how wrong this one is.
+        scatter = np.sqrt(learner.noise.variance(learner.centre[:, -1:]))
+        shape_error = np.minimum(SHAPE_ERROR * np.abs(elasticity), 2 * scatter)
+        variance = _variance(moves, learner.belief.covariance) + shape_error**2
+        variance[plain.wins] = _plain_variance(learner.weeks, plain)[plain.wins, None]
+        cost = unit_cost(series, frame)
+        rise_pays = 1 + (1 - cost / series.price) * elasticity.mean(axis=1) > 0
+        # The evidence that counts is that for the way in which the price would go.
+        way = np.arange(len(series)), rise_pays.astype(np.int64)
+        error = np.sqrt(variance)
+
+        borrowed = (1 - np.clip(learner.own_share[:, SLOPE], 0.0, 1.0)) * ~plain.wins
+        of_category = learner.prior.covariance[:, SLOPE, SLOPE]
+        shared = np.minimum(borrowed**2 * of_category, variance.min(axis=1))
+        # A SKU's locations err together, which in a sum counts as if each erred that much more.
+        skus = learner.skus
+        in_common = np.minimum(_variance(moves, learner.sku_belief.covariance[skus.of]), variance)
+        others = (skus.locations[skus.of, None] - 1) * np.maximum(in_common - shared[:, None], 0.0)
+        fits = Fits(
+            family=np.where(plain.wins, plain.family, Family.PIECEWISE).astype(np.int8),
+            hold=hold,
+            knot_prices=np.where(plain.wins[:, None], plain.knot_prices, knot_prices),
+            knot_units=np.where(plain.wins[:, None], plain.knot_units, knot_units),
+            season=season,
+            caution=np.zeros_like(season),
+            evidence=(hold == Hold.NONE) * evidence_from(error[way], elasticity[way]),
+            borrowed=borrowed,
+            error=error,
+            own_error=np.sqrt(variance - shared[:, None] + others),
+            shared_error=np.sqrt(shared),
+        )
+        penalty = charge(series, fits, cost, error[way], promoted=learner.weeks.promo[:, -1])
+        return fits.replace(caution=season * caution * penalty[:, None])
+
+
+def _plain_variance(weeks: Weeks, plain: Plain) -> Floats:
+    """That of a slope through the series' own weeks."""
+    counted = weeks.counted & ~weeks.promo
+    spread = (counted * np.log(weeks.price / weeks.typical_price[:, None]) ** 2).sum(axis=1)
+    return PLAIN_VARIANCE * plain.error**2 / np.maximum(spread, 1e-9)
+
+
+def _moves(series: Series, model: Model) -> Floats:
+    """(n, 2, 2): how SLOPE and BEND change for each unit of log price, in a cut and in a rise."""
+    prices = series.price[:, None] * np.exp([-MOVE, 0.0, MOVE])
+    return np.diff(price_terms(prices, model.typical_price), axis=1) / MOVE
+
+
+def _variance(moves: Floats, covariance: Floats) -> Floats:
+    pairs = moves[..., :, None] * moves[..., None, :] * covariance[:, None, PRICE, PRICE]
+    return np.maximum(pairs.sum(axis=3).sum(axis=2), 0.0)

@@ -1,0 +1,131 @@
+"""The adjusted model, once learned: demand at any price in any week."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricecycle.demand.regression import terms as term
+from pricecycle.demand.regression.echo import yearly_echo
+from pricecycle.demand.regression.evidence import times
+from pricecycle.demand.regression.learner import Learner
+from pricecycle.records.columns import Columns
+from pricecycle.records.fits import Hold
+from qcasm.arrays import Bools, Floats, Ints
+
+LARGEST_FACTOR = 4.0
+"""The most by which season and promotion move log demand."""
+LARGEST_RESPONSE = 12.0
+"""The same for price."""
+LARGEST_LEVEL_VARIANCE = 0.25
+MEMORY_WEEKS = 20.0
+"""A swing is measured from the mean level of about this many weeks."""
+FADING_WEEKS = 5.0
+WEEKS_AFTER = (2, 4, 6)
+USUAL_SHARE, SHARE_VARIANCE = 0.3, 0.4**2
+"""How much of a swing is given back, before the SKU's own past is seen."""
+
+
+@dataclass(frozen=True)
+class Model(Columns):
+    """`response` and `season` take arrays of shape (n, any). Their product is mean demand.
+
+    Where the plain fit wins, its curve takes the place of `response`, and only promotions count.
+    """
+
+    level: Floats
+    """The latest mean demand at the typical price."""
+    mean_ratio: Floats
+    """The mean as a multiple of the regression's centre."""
+    typical_price: Floats
+    coefficients: Floats
+    category_season: Floats
+    echo: Floats
+    has_deals: Bools
+    launch: Floats
+    swing: Floats
+    """The part of the latest log level that wears off in the weeks ahead."""
+
+    @classmethod
+    def of(cls, learner: Learner, plain: Bools) -> "Model":
+        weeks = learner.weeks
+        mean_ratio = learner.noise.mean_ratio(weeks, learner.centre) * _level_ratio(learner)
+        mean_ratio[plain] = 1.0
+        coefficients = learner.coefficients.copy()
+        coefficients[plain, term.PROMO + 1 :] = 0.0
+        return cls(
+            level=np.exp(learner.level.mean[:, -1]) * mean_ratio * (weeks.hold != Hold.NO_SALES),
+            mean_ratio=mean_ratio,
+            typical_price=weeks.typical_price,
+            coefficients=coefficients,
+            category_season=learner.prior.season,
+            echo=yearly_echo(learner.peaks),
+            has_deals=learner.has_deals,
+            launch=learner.launch,
+            swing=_passing_swing(learner) * ~plain,
+        )
+
+    def response(self, prices: Floats) -> Floats:
+        """Mean demand at the latest level, in a week whose season is 1. It never rises."""
+        low, high = (self.typical_price * ratio for ratio in term.falling_range(self.coefficients))
+        prices = np.clip(prices, low[:, None], high[:, None])
+        logs = times(term.price_terms(prices, self.typical_price), self.coefficients[:, term.PRICE])
+        return self.level[:, None] * np.exp(np.clip(logs, -LARGEST_RESPONSE, LARGEST_RESPONSE))
+
+    def season(self, weeks: Ints, promo: Floats) -> Floats:
+        """The factor on demand in `weeks`. `promo` is 1 for a promotion, and 0 for none."""
+        logs = times(self.terms(weeks, promo), self.coefficients)
+        logs -= self.swing[:, None] * _faded(weeks + 1)
+        return np.exp(np.clip(logs, -LARGEST_FACTOR, LARGEST_FACTOR))
+
+    def terms(self, weeks: Ints, promo: Floats) -> Floats:
+        """The terms in `weeks`, at the typical price."""
+        terms = term.calendar_terms(weeks, self.launch, self.category_season)
+        terms[..., term.DEAL] = promo * self.has_deals[:, None]
+        terms[..., term.PROMO] = promo - terms[..., term.DEAL]
+        terms[..., term.ECHO] = np.take_along_axis(self.echo, weeks % term.YEAR, axis=1)
+        return terms
+
+
+def _level_ratio(learner: Learner) -> Floats:
+    """The mean of an uncertain log level lies above its centre. A slow seller's level is learned
+    from its units rather than their logs, and so is a mean already."""
+    noise = learner.noise
+    in_logs = noise.spread / noise.variance(learner.centre[:, -1:])[:, 0]
+    return np.exp(in_logs * np.minimum(learner.level.variance[:, -1], LARGEST_LEVEL_VARIANCE) / 2)
+
+
+def _passing_swing(learner: Learner) -> Floats:
+    """The part of the latest log level that will not last.
+
+    A drifting level takes a few good weeks for a lasting change. Whether they were one shows in how
+    much of each of the SKU's earlier swings from its recent mean was given back in the weeks after.
+    """
+    level, weight, skus = learner.level, learner.regression.weight, learner.skus
+    seen = learner.weeks.counted.astype(np.float64)
+    swing = level.filtered - _recent(level.filtered * seen) / np.maximum(_recent(seen), 1e-300)
+    observed = learner.regression.target - level.fitted + level.mean
+    products = np.zeros((4, len(seen)))
+    for weeks in WEEKS_AFTER:
+        expected = -swing[:, :-weeks] * _faded(np.array(weeks))
+        change = observed[:, weeks:] - level.filtered[:, :-weeks]
+        both = seen[:, :-weeks] * weight[:, weeks:]
+        pairs = (expected * change, expected**2, change**2)
+        products += [*((both * pair).sum(axis=1) for pair in pairs), (both > 0).sum(axis=1)]
+    agreement, size, scatter, count = skus.total(products.T).T
+    # The weeks after one swing overlap, and so count as one.
+    worth = learner.independence * count / np.maximum(scatter, 1e-9) / len(WEEKS_AFTER)
+    share = (worth * agreement + USUAL_SHARE / SHARE_VARIANCE) / (worth * size + 1 / SHARE_VARIANCE)
+    return np.clip(share, 0.0, 1.0)[skus.of] * swing[:, -1]
+
+
+def _faded(weeks: Ints) -> Floats:
+    """The share of a passing swing that is gone after that many weeks."""
+    return -np.expm1(-np.maximum(weeks, 0) / FADING_WEEKS)
+
+
+def _recent(values: Floats) -> Floats:
+    """Running sums in which older weeks count for less."""
+    sums, kept = values.T.copy(), np.exp(-1 / MEMORY_WEEKS)
+    for week in range(1, len(sums)):
+        sums[week] += kept * sums[week - 1]
+    return np.ascontiguousarray(sums.T)

@@ -1,0 +1,1 @@
+"""Sales history, made ready to learn from."""

@@ -1,0 +1,1 @@
+"""What the series of a catalogue learn from each other."""
