@@ -7,7 +7,7 @@ import pytest
 from benchmarks.sales_files import FILES
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.holdout import Fold
-from pricecycle.forecasting import batches
+from pricecycle.forecasting import forecast
 from pricecycle.simulation.shop import simulate_shop
 from tests.demand.shops import DEFAULT, simulated
 from tests.support.reference import reference
@@ -54,7 +54,7 @@ def test_a_simulated_shop_is_forecast_well_in_batches_of_any_size(cli, monkeypat
     assert found["wape"] < 0.8 * found["naive_wape"]
     assert 0.72 <= found["coverage"] <= 0.88
     assert sum(row["weeks"] for row in found["categories"]) == found["weeks"]
-    monkeypatch.setattr(batches, "BATCH_SIZE", 16)
+    monkeypatch.setattr(forecast, "BATCH_SIZE", 16)
     assert cli("backtest", "--json").json == found
 
 

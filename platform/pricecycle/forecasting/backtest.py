@@ -14,7 +14,7 @@ from pricecycle.demand import stages
 from pricecycle.demand.forecast.holdout import Fold, Scores, last_folds, scores, summed
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.errors import InputError
-from pricecycle.forecasting.batches import each_batch
+from pricecycle.forecasting.forecast import each_batch
 from pricecycle.rules.schema import Rules
 
 USUAL_WEEKS = 16

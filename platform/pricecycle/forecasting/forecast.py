@@ -8,12 +8,12 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.common.days import to_day
-from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
+from pricecycle.cycle.inputs import Batch, Inputs, demand_settings, open_inputs
 from pricecycle.cycle.units.start import ShowProgress, no_progress
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.prediction import Prediction, Predictor, Questions
 from pricecycle.demand.stages import DemandSettings
-from pricecycle.forecasting.batches import each_batch
+from pricecycle.errors import InputError
 from pricecycle.forecasting.future import Future
 from pricecycle.records.fits import Hold
 from pricecycle.rules.schema import Rules
@@ -22,6 +22,7 @@ from qcasm.arrays import Bools, Ints
 PLANNED_WEEKS = 260
 """How far ahead planned promotions are looked up."""
 DECIMALS = 4
+BATCH_SIZE = 500
 
 
 @dataclass(frozen=True)
@@ -117,3 +118,14 @@ def _warnings(
     for marked, doubt in doubts:
         if marked.any():
             yield f"{marked.sum():,} of {len(marked):,} rows {doubt}."
+
+
+def each_batch(inputs: Inputs, step: str, show: ShowProgress) -> Iterator[Batch]:
+    """One pass over the store's series, in little memory."""
+    done = 0
+    for batch in inputs.batches(BATCH_SIZE):
+        yield batch
+        done += len(batch.series)
+        show(step, done, len(inputs.catalogue))
+    if not done:
+        raise InputError("None of these series has a price on record. Import sales with prices.")
