@@ -9,24 +9,24 @@ import numpy as np
 from qcasm import shelf
 from qcasm.arrays import Floats
 from qcasm.shelf.continuous import relax
-from qcasm.shelf.grid import Rungs
-from qcasm.shelf.linked import GroupSearch, Guide
-from qcasm.shelf.narrowing import Box, Narrower
-from qcasm.shelf.outcome import Outcome, appraise
+from qcasm.shelf.links.link_search import Guide, LinkSearch
+from qcasm.shelf.model.outcome import Outcome, appraise
+from qcasm.shelf.model.ranges import Box, Narrower
+from qcasm.shelf.model.terms import check
+from qcasm.shelf.paths.grid import Rungs
+from qcasm.shelf.paths.states import states_of
 from qcasm.shelf.search import without_demand
-from qcasm.shelf.single import ItemSearch
-from qcasm.shelf.states import states_of
-from qcasm.shelf.terms import read_group
+from qcasm.shelf.stock.item_search import ItemSearch
 
 _NUDGE, _MOST_NUDGES = 0.01, 25
 
 
 def round_and_repair(problem: shelf.ShelfProblem) -> float | None:
     """The repaired plan's objective, or None if it still misses stock."""
-    narrower = Narrower(read_group(problem))
+    narrower = Narrower(check(problem))
     box = narrower.widest()
     assert box is not None
-    relaxed = relax(narrower.group, box)
+    relaxed = relax(narrower.problem, box)
     if relaxed is None:
         return None
     aims = np.array(relaxed.prices) * problem.scale
@@ -41,10 +41,10 @@ def round_and_repair(problem: shelf.ShelfProblem) -> float | None:
 
 def _nearest(narrower: Narrower, box: Box, aims: Floats) -> list[Outcome]:
     items = []
-    for at, terms in enumerate(narrower.group.items):
+    for at, terms in enumerate(narrower.problem.items):
         grid = Rungs(terms, *box.of(at)).whole()
         items.append(ItemSearch(without_demand(terms), states_of(terms), grid, 1.0))
         items[-1].earnings.gain[:] = -np.square(grid / aims[at][:, None] - 1)
-    searched = GroupSearch(narrower, box, items).run(None, 8, Guide())
+    searched = LinkSearch(narrower, box, items).run(None, 8, Guide())
     paths = (searched and searched.paths) or []
-    return list(map(appraise, narrower.group.items, paths))
+    return list(map(appraise, narrower.problem.items, paths))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from qcasm.general.solve import Result, minimize
     from qcasm.planning.plan import Plan
     from qcasm.planning.problem import Item, Link, Orders, PricingProblem, Steps
-    from qcasm.planning.solving import plan_prices
+    from qcasm.planning.solve import plan_prices
     from qcasm.status import Status
 
 __all__ = [
@@ -47,7 +47,7 @@ _HOMES = {
     "general.solve": ("Result", "minimize"),
     "planning.plan": ("Plan",),
     "planning.problem": ("Item", "Link", "Orders", "PricingProblem", "Steps"),
-    "planning.solving": ("plan_prices",),
+    "planning.solve": ("plan_prices",),
     "status": ("Status",),
 }
 

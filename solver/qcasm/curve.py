@@ -21,7 +21,12 @@ FAMILIES = ("hinge", "convex", "concave")
 
 @dataclass(frozen=True, slots=True)
 class Curve:
-    """Units sold against price, given by breakpoints in order of rising price."""
+    """Units sold in a week against price. `prices` are the breakpoints, in money and in rising
+    order, and `units` is what sells at each, never more than at the one before.
+
+    >>> Curve(prices=(0, 20), units=(200, 0)).demand([5, 25])
+    array([150.,   0.])
+    """
 
     prices: tuple[float, ...]
     units: tuple[float, ...]
@@ -41,8 +46,7 @@ class Curve:
     @classmethod
     def from_lines(cls, family: str, lines: Sequence[Sequence[float]]) -> "Curve":
         """The curve of one of the paper's families, whose lines `(a, b)` mean `a - b * price`."""
-        if family not in FAMILIES:
-            raise ValueError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
+        check_family(family)
         if not len(lines) or not all(len(line) == 2 and line[1] >= 0 for line in lines):
             raise ValueError("a curve needs one or more lines (a, b), each with b >= 0")
         crossings = ((a - c) / (b - d) for (a, b), (c, d) in combinations(lines, 2) if b != d)
@@ -61,6 +65,11 @@ class Curve:
         piece = prices[1:-1].searchsorted(at, side="right")
         slope = (units[1:] - units[:-1]) / (prices[1:] - prices[:-1])
         return np.maximum(units[piece] + slope[piece] * (at - prices[piece]), 0.0)
+
+
+def check_family(family: str) -> None:
+    if family not in FAMILIES:
+        raise ValueError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
 
 
 def demand_along(curve: Curve, path: Iterable[float], season: Iterable[float]) -> list[float]:

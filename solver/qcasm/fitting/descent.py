@@ -14,7 +14,7 @@ nudges act as a symbolic perturbation: every step lowers the perturbed loss, and
 import math
 
 from qcasm.arrays import Floats, Ints
-from qcasm.compiling import kernel
+from qcasm.kernels import kernel
 
 LIMITS = 3
 """The table's first rows are the limits. They are independent, and all active at θ = 0."""

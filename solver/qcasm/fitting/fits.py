@@ -12,15 +12,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcasm.arrays import Floats
-from qcasm.curve import FAMILIES, Curve
+from qcasm.curve import FAMILIES, Curve, check_family
 from qcasm.fitting.gaps import fit_all
 
 
 @dataclass(frozen=True, slots=True)
 class Fit:
-    """The best curve of a family, and its weighted sum of absolute errors.
+    """The best curve of a `family`, and its `loss`: the weighted sum of absolute errors, in units.
 
-    A hinge has one line `(a, b)`. The others have two, of which the first holds at low prices.
+    Each of `lines` is `(a, b)`, and means `a - b * price`. A hinge has one line. The others have
+    two, of which the first holds at low prices. `curve` is the same as a `Curve`.
+
+    >>> Fit("hinge", lines=((100, 10),), loss=0).curve.demand([4, 12])
+    array([60.,  0.])
     """
 
     family: str
@@ -34,9 +38,14 @@ class Fit:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Fits:
-    """The fits of many series: `lines[series, line]` is `(a, b)`, and `fits[series]` a `Fit`.
+    """The fits of one `family` to many series. `fits[series]` is a `Fit`.
 
-    A hinge's second line is zero. So are the lines and loss of a series with no observation.
+    `lines[series, line]` is `(a, b)`, and `loss[series]` is in units. A hinge's second line is
+    zero. So are the lines and loss of a series with no observation.
+
+    >>> fits = fit_curves([[1, 2], [1, 2]], [[9, 8], [8, 6]], "hinge")
+    >>> len(fits), fits[1].lines
+    (2, ((10.0, 2.0),))
     """
 
     family: str
@@ -55,7 +64,14 @@ class Fits:
 def fit_curve(
     price: ArrayLike, units: ArrayLike, family: str, weights: ArrayLike | None = None
 ) -> Fit:
-    """The `hinge`, `convex` or `concave` curve with the least weighted sum of absolute errors."""
+    """The `Fit` with the least weighted sum of absolute errors: the global optimum.
+
+    `price` (money), `units` (sold) and `weights` (default 1) have an entry for each observation.
+    `family` is hinge (a line cut off at 0), convex (the higher of two) or concave (the lower).
+
+    >>> fit_curve([2, 4, 6, 8], [80, 60, 40, 20], "hinge").lines
+    ((100.0, 10.0),)
+    """
     seen = observations(price, units, weights)
     return _fit(seen[np.newaxis], family)[0]
 
@@ -63,9 +79,12 @@ def fit_curve(
 def fit_curves(
     price: ArrayLike, units: ArrayLike, family: str, weights: ArrayLike | None = None
 ) -> Fits:
-    """`fit_curve` for each row of arrays shaped (series, weeks), in one compiled call.
+    """The `Fits` of a `family`: `fit_curve` for many series, in one compiled call.
 
-    A NaN price, units or weight marks a week with no observation.
+    `price` (money), `units` and `weights` are shaped (series, weeks). NaN marks a missing week.
+
+    >>> fit_curves([[1, 2, 3], [1, 2, float("nan")]], [[9, 8, 7], [8, 6, 0]], "hinge").loss
+    array([0., 0.])
     """
     seen = _stack(price, units, weights, dimensions=2)
     seen[np.isnan(seen).any(axis=-1)] = 0.0
@@ -80,11 +99,6 @@ def observations(price: ArrayLike, units: ArrayLike, weights: ArrayLike | None) 
     if not np.count_nonzero(seen[:, 2]):
         raise ValueError("a fit needs at least one observation with a weight above zero")
     return seen
-
-
-def check_family(family: str) -> None:
-    if family not in FAMILIES:
-        raise ValueError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
 
 
 def _fit(seen: Floats, family: str) -> Fits:

@@ -1,6 +1,5 @@
 """QCASM for the paper's whole problem class, with dense linear algebra.
 
 `form` states a problem and `solve` is the way in. `loop` is Algorithm 1, on the `piece` that a
-signature selects, with its `step` and its test of the `multipliers`. Where those prove nothing,
-`neighbours` searches every piece that meets at the point. `start` finds a feasible point.
+signature selects, with its `step` and its tests of `optimality`. `start` finds a feasible point.
 """

@@ -8,18 +8,23 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcasm.curve import Curve
-from qcasm.fitting.fits import check_family, observations
+from qcasm.curve import Curve, check_family
+from qcasm.fitting.fits import observations
 from qcasm.general.form import AbsQuadratic
 from qcasm.general.terms import Term, Writer
-from qcasm.planning import table as column
+from qcasm.planning.model import table as column
 from qcasm.planning.problem import Item, Link, PricingProblem
 
 
 def fit_form(
     price: ArrayLike, units: ArrayLike, family: str, weights: ArrayLike | None = None
 ) -> AbsQuadratic:
-    """Problem (5). x is `Fit.lines`, flattened, and the objective is the loss."""
+    """Problem (5) as an `AbsQuadratic`, for the `price`, `units`, `family` and `weights` that
+    `fit_curve` takes. x is `Fit.lines`, flattened, and the objective is the loss, in units.
+
+    >>> fit_form([2, 4], [80, 63], "hinge").objective([100, 10])
+    3.0
+    """
     check_family(family)
     seen = observations(price, units, weights)
     writer = Writer()
@@ -38,10 +43,14 @@ def fit_form(
 
 
 def pricing_form(problem: PricingProblem) -> AbsQuadratic:
-    """Problem (2). The objective is minus a plan's.
+    """The `problem` as an `AbsQuadratic`: problem (2). The objective is minus a plan's, in money.
 
     x holds each item's weekly prices in turn, and then the weekly orders of each item that may
     order. Stock is a sum of these and of demand, so it needs no variables.
+
+    >>> tea = Item("tea", Curve((0, 20), (200, 0)), season=[1], low=5, high=15)
+    >>> pricing_form(PricingProblem([tea])).objective([10])
+    -1000.0
     """
     writer, weeks = Writer(), range(problem.weeks)
     prices = {item.id: [writer.variable() for _ in weeks] for item in problem.items}

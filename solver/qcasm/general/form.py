@@ -1,12 +1,4 @@
-"""The constrained abs-quadratic problem, in the paper's letters.
-
-    minimise    xᵀQ1 x + xᵀQ2 z + zᵀQ3 z + aᵀx + bᵀz + d
-    subject to  0 =  g + A x + B z + C |z|
-                0 >= h + D x + E z + F |z|
-    where       z =  c + Z x + M z + L |z|
-
-M and L are strictly lower triangular, so x determines the switching vector z entry by entry.
-"""
+"""The constrained abs-quadratic problem, and its rows stacked as one system."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,11 +18,20 @@ _AXES = {
 
 
 class AbsQuadratic:
-    """A problem given by the blocks Q1, Q2, Q3, a, b, d, c, Z, M, L, g, A, B, C, h, D, E and F.
+    """A problem in the paper's letters, given by `blocks`: dense arrays, passed by these names.
 
+        minimise    xᵀQ1 x + xᵀQ2 z + zᵀQ3 z + aᵀx + bᵀz + d
+        subject to  0 =  g + A x + B z + C |z|
+                    0 >= h + D x + E z + F |z|
+        where       z =  c + Z x + M z + L |z|
+
+    M and L are strictly lower triangular, so x determines the switching vector z entry by entry.
     Blocks left out or empty are zero. Q1 and Q3 are replaced by their symmetric parts, which have
     the same values. There are `n` variables, `s` switching variables, `m` equations and `p`
-    inequalities.
+    inequalities, in any units. Here z₁ = x and z₂ = |x|, so the objective is x² + 2|x|:
+
+    >>> AbsQuadratic(Q1=[[1]], b=[0, 2], Z=[[1], [0]], L=[[0, 0], [1, 0]]).objective([-3])
+    15.0
     """
 
     def __init__(self, **blocks: ArrayLike | None) -> None:

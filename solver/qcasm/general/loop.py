@@ -12,8 +12,7 @@ from collections.abc import Callable
 from numpy.linalg import LinAlgError
 
 from qcasm.arrays import Floats
-from qcasm.general.multipliers import Multipliers
-from qcasm.general.neighbours import find_exit
+from qcasm.general.optimality import Multipliers, find_exit
 from qcasm.general.piece import Point, activate
 from qcasm.general.relaxation import UndecidedError
 from qcasm.general.settings import SETTINGS

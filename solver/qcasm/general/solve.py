@@ -10,8 +10,8 @@ from qcasm.arrays import Floats
 from qcasm.general.form import AbsQuadratic
 from qcasm.general.loop import Descent
 from qcasm.general.piece import locate
-from qcasm.general.scaling import choose_units, in_units
 from qcasm.general.start import find_start
+from qcasm.general.units import choose_units, in_units
 from qcasm.status import Status
 
 
@@ -20,7 +20,12 @@ class Result:
     """Where `minimize` stopped, and why.
 
     `OPTIMAL` is a proven local optimum, which is global if the problem is convex. `INFEASIBLE` and
-    `UNBOUNDED` are proven too. `STALLED` and `ITERATION_LIMIT` claim nothing.
+    `UNBOUNDED` are proven too. `STALLED` and `ITERATION_LIMIT` claim nothing. `x` is the point
+    reached, in the units of the problem, and `status` the reason.
+
+    >>> result = minimize(AbsQuadratic(Q1=[[1]], a=[-4]))
+    >>> result.x, result.objective, result.trace
+    (array([2.]), -4.0, (0.0, -4.0))
     """
 
     x: Floats
@@ -40,9 +45,12 @@ def minimize(
     max_iterations: int = 20_000,
     trace: bool = True,
 ) -> Result:
-    """Run QCASM from `x0`, which defaults to zero and need not be feasible.
+    """The `Result` of QCASM on `form`, from `x0`, which defaults to zero and need not be feasible.
 
-    The result has a trace unless `trace` is false.
+    It takes at most `max_iterations` steps, and records each one's objective if `trace` is true.
+
+    >>> minimize(AbsQuadratic(Q1=[[1]], h=[3], D=[[-1]]), x0=[0]).x  # x² where 3 - x <= 0
+    array([3.])
     """
     if max_iterations < 0:
         raise ValueError("max_iterations must not be negative")

@@ -10,11 +10,15 @@ from qcasm.status import Status
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Plan:
-    """Prices and orders by item id, each with one value per week, and how good they are.
+    """`prices` (money) and `orders` (units) by item id and week, and their `objective` (money).
 
-    The status is `OPTIMAL` if the gap closed and `FEASIBLE` if it did not. Otherwise there is no
+    `status` is `OPTIMAL` if the gap closed and `FEASIBLE` if it did not. Otherwise there is no
     plan, the mappings are empty and the objective is minus infinity: `INFEASIBLE` if none exists,
     and `ITERATION_LIMIT` if the search ended before it found one or ruled one out.
+
+    >>> plan = plan_prices(PricingProblem([Item("tea", Curve((0, 20), (200, 0)), [1], 5, 15)]))
+    >>> plan.objective, plan.bound, plan.gap
+    (1000.0, 1000.0, 0.0)
     """
 
     status: Status
@@ -46,7 +50,7 @@ class Plan:
 
 
 def join(plans: Sequence[Plan], ids: Sequence[str]) -> Plan:
-    """The plans of independent groups as one, with its items in the order of `ids`."""
+    """The plans of independent components as one, with its items in the order of `ids`."""
     objective, bound = sum(plan.objective for plan in plans), sum(plan.bound for plan in plans)
     iterations, nodes = sum(plan.iterations for plan in plans), sum(plan.nodes for plan in plans)
     statuses = {plan.status for plan in plans}
@@ -68,6 +72,6 @@ def join(plans: Sequence[Plan], ids: Sequence[str]) -> Plan:
 
 
 def _join_traces(traces: Sequence[tuple[float, ...]]) -> tuple[float, ...]:
-    """Entry k is the sum of all groups' objectives after k steps each."""
+    """Entry k is the sum of all components' objectives after k steps each."""
     steps = range(max(map(len, traces), default=0))
     return tuple(sum(trace[min(step, len(trace) - 1)] for trace in traces) for step in steps)

@@ -8,8 +8,6 @@ sum over items of
     - holding_cost * (sum of stock[t] over the stock weeks) + salvage * stock[left_week]
 
 Goods are paid for once, at `cost`, when they sell, whether they were in stock or were ordered.
-
-Wherever a field has one value per week, a single number stands for the same in every week.
 """
 
 import math
@@ -21,7 +19,7 @@ import numpy as np
 
 from qcasm.arrays import Floats
 from qcasm.curve import Curve
-from qcasm.planning.table import tabulate
+from qcasm.planning.model import table as column
 
 Weekly = float | Sequence[float] | Floats
 
@@ -30,33 +28,62 @@ Weekly = float | Sequence[float] | Floats
 class Steps:
     """How far each week's price may lie from the week before's. All four limits hold together.
 
+    `up` and `down` are in money. `up_ratio` and `down_ratio` are shares of the earlier price.
     Entry t limits the move into week t, so entry 0 counts only with a `price_before`. Infinity
     lifts a limit, and an `up` of 0 means that the price never rises.
+
+    >>> tea = Item("tea", Curve((0, 20), (200, 0)), [1, 1], 5, 15, price_before=6, steps=Steps(1))
+    >>> plan_prices(PricingProblem([tea])).prices["tea"]
+    array([7., 8.])
     """
 
     up: Weekly = math.inf
     down: Weekly = math.inf
     up_ratio: Weekly = math.inf
-    """0.15 means p[t] <= 1.15 * p[t-1]."""
     down_ratio: Weekly = math.inf
-    """0.15 means p[t] >= 0.85 * p[t-1]."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Orders:
-    """Leave to order more in the stock weeks. An order arrives at the start of its week."""
+    """Leave to order more in the stock weeks. An order arrives at the start of its week.
+
+    `limit` is the most units that can arrive in each week: 0 where nothing can be delivered.
+    `extra_cost` is money for each unit ordered, on top of the item's `cost`, paid when it sells.
+    `holding_cost` is money for each unit in stock at the end of each stock week.
+
+    >>> tea = Item("tea", Curve((0, 20), (200, 0)), [1], 5, 15, stock=0, orders=Orders(limit=80))
+    >>> plan_prices(PricingProblem([tea])).orders["tea"]
+    array([80.])
+    """
 
     limit: Weekly = math.inf
-    """The most that can arrive in each week; 0 where nothing can be delivered."""
     extra_cost: float = 0.0
-    """Paid for each unit ordered, on top of the item's `cost`, which is paid when it sells."""
     holding_cost: float = 0.0
-    """Paid for each unit in stock at the end of each stock week."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Item:
-    """One thing to price. The length of `season` is the number of weeks."""
+    """One thing to price. Where a field is `Weekly`, one number stands for the same in every week.
+
+    id, curve     Its name in links and plans, and the units that it sells in a week at each price.
+    season        A factor on those units for each week. Its length is the number of weeks.
+    low, high     The range of its price, in money.
+    cost          Money for each unit sold.
+    stock         Units on hand before week 0. None means that stock is no limit.
+    receipts      Units that arrive at the start of each week.
+    stock_weeks   Stock must last this many weeks, after which resupply is assumed. Default: all.
+    max_left      The most units that may remain at the end of `left_week`.
+    left_week     The week whose closing stock is capped and salvaged. Default: the last stock week.
+    salvage       Money for each unit left. Those pay no `cost`, so a write-off is negative.
+    price_before  The price before week 0, from which `steps` limit the first move.
+    caution       Money given up in a week for each unit of money between the price and `anchor`.
+    anchor        That price, which also wins a tie. Default: `price_before`.
+    orders        Makes the units to order a decision too.
+
+    >>> tea = Item("tea", Curve((0, 20), (200, 0)), season=[1, 1], low=5, high=15, stock=160)
+    >>> plan_prices(PricingProblem([tea])).prices["tea"]
+    array([12., 12.])
+    """
 
     id: str
     curve: Curve
@@ -65,27 +92,28 @@ class Item:
     high: Weekly
     cost: float = 0.0
     stock: float | None = None
-    """Units on hand before week 0. None means that stock is no limit."""
     receipts: Weekly = 0.0
     stock_weeks: int | None = None
-    """Stock must last for this many weeks, after which resupply is assumed. Default: all."""
     max_left: float | None = None
-    """The most stock that may remain at the end of `left_week`."""
     left_week: int | None = None
-    """The week whose closing stock is capped and salvaged. Default: the last stock week."""
     salvage: float = 0.0
-    """Added for each unit left. Those are not charged `cost`, so a write-off is negative."""
     price_before: float | None = None
     steps: Steps | None = None
     caution: Weekly = 0.0
     anchor: float | None = None
-    """Where caution is measured from, and what wins a tie. Default: `price_before`."""
     orders: Orders | None = None
     table: Floats = field(init=False, repr=False)
     """The checked numbers, as the kernels read them."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "table", tabulate(self))
+        try:
+            table = column.blank(self.weeks)
+            _fill_prices(table, self)
+            _fill_stock(table, self)
+            column.check_ranges(table)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"item {self.id!r}: {error}") from None
+        object.__setattr__(self, "table", table)
 
     @property
     def weeks(self) -> int:
@@ -94,14 +122,20 @@ class Item:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """price[above] >= ratio * price[below] + by, or the same with == if `exact`."""
+    """price[above] >= ratio * price[below] + by, or the same with == if `exact`.
+
+    `above` and `below` are ids of items, and `by` is money. It holds in `weeks`, by default all.
+
+    >>> items = [Item(name, Curve((0, 20), (200, 0)), [1], 5, 15) for name in ("big", "small")]
+    >>> plan_prices(PricingProblem(items, [Link("big", "small", by=2)])).prices
+    {'big': array([11.]), 'small': array([9.])}
+    """
 
     above: str
     below: str
     by: float = 0.0
     ratio: float = 1.0
     weeks: tuple[int, ...] | None = None
-    """The weeks in which the link holds. Default: all."""
     exact: bool = False
 
     def __post_init__(self) -> None:
@@ -118,7 +152,12 @@ class Link:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class PricingProblem:
-    """Items to price over the same weeks, and the links between their prices."""
+    """`items` to price over the same weeks, the `links` between their prices, and any `name`.
+
+    >>> problem = PricingProblem([Item("tea", Curve((0, 20), (200, 0)), [1, 1], 5, 15)])
+    >>> PricingProblem.from_dict(problem.to_dict()).weeks
+    2
+    """
 
     items: Sequence[Item]
     links: Sequence[Link] = ()
@@ -177,6 +216,58 @@ class PricingProblem:
             "skus": [_plain(item) for item in self.items],
             "links": [_plain(link) for link in self.links],
         }
+
+
+def _fill_prices(table: Floats, item: Item) -> None:
+    column.fill(table, season=item.season, low=item.low, high=item.high)
+    column.fill(table, cost=item.cost, caution=item.caution)
+    if item.price_before is not None:
+        table[0, column.BEFORE] = _amount("price_before", item.price_before)
+    anchor = item.price_before if item.anchor is None else item.anchor
+    if anchor is None and table[:, column.CAUTION].any():
+        raise ValueError("caution needs an anchor or a price_before")
+    column.fill(table, anchor=item.high if anchor is None else anchor)
+    if (steps := item.steps) is not None:
+        column.fill(table, up=steps.up, down=steps.down)
+        column.fill(table, up_ratio=steps.up_ratio, down_ratio=steps.down_ratio)
+
+
+def _fill_stock(table: Floats, item: Item) -> None:
+    if item.stock is None:
+        if item.max_left is not None or item.orders is not None or item.salvage:
+            raise ValueError("max_left, salvage and orders need a stock")
+        return
+    weeks = len(table)
+    binding = weeks if item.stock_weeks is None else min(weeks, item.stock_weeks)
+    if binding < 0:
+        raise ValueError("stock_weeks must not be negative")
+    left_week = (binding - 1) % weeks if item.left_week is None else item.left_week
+    if not 0 <= left_week < weeks:
+        raise ValueError(f"left_week must lie between 0 and {weeks - 1}")
+    column.fill(table, receipts=item.receipts)
+    table[0, column.RECEIPTS] += _amount("stock", item.stock)
+    table[:binding, column.MIN_STOCK] = 0.0
+    table[left_week, column.STOCK_WORTH] = item.salvage
+    if item.max_left is not None:
+        table[left_week, column.MAX_STOCK] = item.max_left
+    if item.orders is not None:
+        column.fill(table, limit=item.orders.limit, extra_cost=item.orders.extra_cost)
+        table[binding:, column.ORDER_LIMIT] = 0.0
+        table[:binding, column.STOCK_WORTH] -= _amount("holding_cost", item.orders.holding_cost)
+        _check_orders_end(table)
+
+
+def _check_orders_end(table: Floats) -> None:
+    worth_if_kept = np.cumsum(table[::-1, column.STOCK_WORTH])[::-1]
+    endless = np.isinf(table[:, column.ORDER_LIMIT]) & (worth_if_kept > table[:, column.ORDER_COST])
+    if endless.any() and np.isinf(table[:, column.MAX_STOCK]).all():
+        raise ValueError("salvage pays for orders without end; give the orders a limit")
+
+
+def _amount(name: str, value: float) -> float:
+    if not 0 <= value < math.inf:
+        raise ValueError(f"{name} must be finite and not negative, not {value}")
+    return value
 
 
 def _read_item(sku: Mapping[str, Any]) -> Item:

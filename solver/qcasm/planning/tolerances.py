@@ -3,6 +3,11 @@
 GAP = 2e-5
 """The search ends when the bound is this near the objective. Of the objective."""
 
+WIDE_GAP_ALONE, WIDE_GAP_LINKED = 4.0, 45.0
+"""After its usual nodes, a search goes on only while its gap is wider than this. Of the gap asked
+for. At `GAP` they are 8e-5 and 9e-4: just inside the accuracy that the benchmarks demand, which is
+1e-4 for one item and 1e-3 for linked ones. So the extra nodes go to plans that could miss it."""
+
 POLISH = 1e-6
 """The least gain for which one item is planned afresh. Of its objective."""
 

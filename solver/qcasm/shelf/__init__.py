@@ -1,9 +1,10 @@
-"""Final, discrete prices for a group of linked series. Private to the project."""
+"""Final, discrete prices for series that limits tie together. Private to the project."""
 
-from qcasm.shelf.ladder import Ladder
+from qcasm.shelf.paths.states import TooManyStatesError
 from qcasm.shelf.problem import (
     NO_CEILING,
     Item,
+    Ladder,
     Link,
     Ordering,
     Promotion,
@@ -16,7 +17,6 @@ from qcasm.shelf.problem import (
 )
 from qcasm.shelf.result import ItemPlan, SeriesPlan, ShelfPlan
 from qcasm.shelf.solve import feasibility, nearest_prices, plan_shelf
-from qcasm.shelf.states import TooManyStatesError
 
 __all__ = [
     "NO_CEILING",

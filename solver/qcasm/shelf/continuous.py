@@ -13,13 +13,14 @@ import numpy as np
 from qcasm.arrays import Floats
 from qcasm.curve import Curve, demand_along
 from qcasm.planning import problem as planning
-from qcasm.planning.solving import plan_prices
-from qcasm.shelf.narrowing import Box, may_be_exempt
-from qcasm.shelf.outcome import Path
+from qcasm.planning.plan import Plan
+from qcasm.planning.solve import plan_prices
+from qcasm.shelf.model.outcome import Path
+from qcasm.shelf.model.ranges import Box, may_be_exempt
+from qcasm.shelf.model.supply import Supply, sell
+from qcasm.shelf.model.terms import CheckedProblem, ItemTerms, distinct
 from qcasm.shelf.problem import Step
 from qcasm.shelf.settings import EXCESS_WEIGHT, STOCK_NOISE
-from qcasm.shelf.stock import Supply, sell
-from qcasm.shelf.terms import Group, Seller, Terms, distinct
 
 
 class Relaxed(NamedTuple):
@@ -35,6 +36,7 @@ class Relaxed(NamedTuple):
 
 class _Part(NamedTuple):
     item: planning.Item
+    supply: Supply | None
     miss: float
     forced: list[float]
     """A shadow price for the weeks in which stock that cannot be met sets the price."""
@@ -49,57 +51,47 @@ class _Weekly(NamedTuple):
     forced: list[float]
 
 
-def relax(group: Group, box: Box, max_nodes: int | None = None) -> Relaxed | None:
+def relax(problem: CheckedProblem, box: Box, max_nodes: int | None = None) -> Relaxed | None:
     """The continuous plan, or None if there is none to be had."""
-    if any(seller.series.lift != 1 for terms in group.items for seller in terms.sellers):
+    if any(seller.series.lift != 1 for terms in problem.items for seller in terms.sellers):
         return None
     parts = [
         [_part(f"{at}.{row}", terms, row, *box.of(at)) for row in range(len(terms.sellers))]
-        for at, terms in enumerate(group.items)
+        for at, terms in enumerate(problem.items)
     ]
     items = [part.item for own in parts for part in own]
     # Coins cost more than the last of the gap, so this is far below `plan_prices`' own budget.
-    max_nodes = max_nodes or max(2, min(64, 5_000 // (len(items) * group.weeks)))
-    plan = plan_prices(planning.PricingProblem(items, _links(group)), max_nodes=max_nodes)
+    max_nodes = max_nodes or max(2, min(64, 5_000 // (len(items) * problem.weeks)))
+    plan = plan_prices(planning.PricingProblem(items, _links(problem)), max_nodes=max_nodes)
     if not plan.prices:
         return None
-    shadows = [
-        np.array(
-            [
-                _net(seller, plan.shadow_prices[part.item.id]) + part.forced
-                for seller, part in zip(terms.sellers, own, strict=True)
-            ]
-        )
-        for terms, own in zip(group.items, parts, strict=True)
-    ]
+    shadows = [np.array([_shadow(part, plan) for part in own]) for own in parts]
     prices = [plan.prices[own[0].item.id] for own in parts]
     miss = sum(part.miss for own in parts for part in own)
     return Relaxed(prices, shadows, plan.objective, plan.bound, miss)
 
 
-def _net(seller: Seller, shadow: Floats) -> Floats:
-    return seller.supply.net(shadow) if seller.supply and seller.responds else shadow
+def _shadow(part: _Part, plan: Plan) -> Floats:
+    shadow = plan.shadow_prices[part.item.id]
+    return (part.supply.net(shadow) if part.supply else shadow) + part.forced
 
 
-def _links(group: Group) -> list[planning.Link]:
-    scale = group.items[0].scale
+def _links(problem: CheckedProblem) -> list[planning.Link]:
+    scale = problem.items[0].scale
     links = [
         planning.Link(
             f"{link.above}.0", f"{link.below}.0", link.by / scale, float(link.ratio), tuple(weeks)
         )
-        for link, weeks in group.links
+        for link, weeks in problem.links
     ]
-    for at, terms in enumerate(group.items):
-        links += [
-            planning.Link(
-                f"{at}.{row}", f"{at}.0", weeks=tuple(range(terms.start, terms.weeks)), exact=True
-            )
-            for row in range(1, len(terms.sellers))
-        ]
+    for at, terms in enumerate(problem.items):
+        free = tuple(range(terms.start, terms.weeks))
+        for row in range(1, len(terms.sellers)):
+            links.append(planning.Link(f"{at}.{row}", f"{at}.0", weeks=free, exact=True))
     return links
 
 
-def _part(name: str, terms: Terms, row: int, low: Path, high: Path) -> _Part:
+def _part(name: str, terms: ItemTerms, row: int, low: Path, high: Path) -> _Part:
     seller, start = terms.sellers[row], terms.start
     series, lead = seller.series, seller.series.lead[:start]
     weekly = _Weekly(
@@ -110,11 +102,11 @@ def _part(name: str, terms: Terms, row: int, low: Path, high: Path) -> _Part:
     )
     stock: dict[str, Any] = {}
     miss = 0.0
-    if seller.supply and seller.responds:
-        weekly.season[: seller.supply.idle] = [0.0] * seller.supply.idle
+    if supply := seller.supply if seller.responds else None:
+        weekly.season[: supply.idle] = [0.0] * supply.idle
         most = demand_along(series.curve, weekly.low, weekly.season)
-        miss = _cap_sales(seller.supply, series.curve, weekly)
-        stock, excess = _stock_fields(seller.supply, most, weekly)
+        miss = _cap_sales(supply, series.curve, weekly)
+        stock, excess = _stock_fields(supply, most, weekly)
         miss += excess
     item = planning.Item(
         name,
@@ -128,7 +120,7 @@ def _part(name: str, terms: Terms, row: int, low: Path, high: Path) -> _Part:
         anchor=series.today / terms.scale,
         **stock,
     )
-    return _Part(item, miss, weekly.forced)
+    return _Part(item, supply, miss, weekly.forced)
 
 
 def _cap_sales(supply: Supply, curve: Curve, weekly: _Weekly) -> float:
@@ -180,7 +172,7 @@ def _stock_fields(
     return fields, EXCESS_WEIGHT * flow.excess
 
 
-def _steps(terms: Terms) -> planning.Steps:
+def _steps(terms: ItemTerms) -> planning.Steps:
     steps, _ = distinct(terms.steps)
     if len(steps) == 1 and not terms.start and not terms.promotion:
         return planning.Steps(*_sizes(steps[0], terms.scale, False))

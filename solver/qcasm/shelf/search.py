@@ -1,35 +1,27 @@
-"""Search a group on its whole ladders, or from coarse to fine where they have too many rungs."""
+"""Search a problem on its whole ladders, or from coarse to fine where they have too many rungs."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
-from typing import NamedTuple
 
 from qcasm.arrays import Floats, Ints
 from qcasm.shelf import settings
-from qcasm.shelf.branching import any_plan
-from qcasm.shelf.grid import Rungs
-from qcasm.shelf.linked import GroupSearch, Guide, Searched
-from qcasm.shelf.narrowing import Box, Narrower
-from qcasm.shelf.outcome import Path
-from qcasm.shelf.single import Bound, ItemSearch
-from qcasm.shelf.states import states_of
-from qcasm.shelf.terms import Terms
+from qcasm.shelf.links.branches import any_plan
+from qcasm.shelf.links.link_search import Guide, LinkSearch, Searched
+from qcasm.shelf.model.outcome import Path
+from qcasm.shelf.model.ranges import Box, Narrower
+from qcasm.shelf.model.terms import ItemTerms
+from qcasm.shelf.paths.grid import Rungs
+from qcasm.shelf.paths.states import states_of
+from qcasm.shelf.stock.item_search import Bound, ItemSearch
 from qcasm.status import Status
-
-
-class Result(NamedTuple):
-    paths: list[Path]
-    bounds: list[Bound]
-    shadows: list[Floats]
-    """For each item, (series with stock, week)."""
 
 
 class LadderSearch:
     def __init__(self, narrower: Narrower, box: Box) -> None:
         self.narrower, self.box = narrower, box
-        self.terms = narrower.group.items
+        self.terms = narrower.problem.items
         self.states = [states_of(terms) for terms in self.terms]
         self.rungs = [Rungs(terms, *box.of(at)) for at, terms in enumerate(self.terms)]
         self.nodes = [s.kind.size * r.count for s, r in zip(self.states, self.rungs, strict=True)]
@@ -40,7 +32,7 @@ class LadderSearch:
 
     def best(
         self, known: list[Path] | None, hints: list[Path], bound: float = math.inf
-    ) -> Result | Status:
+    ) -> Searched | Status:
         """The best plan found, no worse than a known one. Samples take in the rungs of `hints`."""
         guide = Guide(hints if all(hints) else (), bound)
         if any(self.fine) and all(hints):
@@ -48,11 +40,10 @@ class LadderSearch:
         searched = self._on(self._first_grids(known or hints), known, settings.LINK_ROUNDS, guide)
         if searched is None and not any(self.fine):
             return Status.INFEASIBLE
-        if searched is None or searched.paths is None:
+        if searched is None or not searched.paths:
             found = self.any()
             return found if isinstance(found, Status) else self.best(found, hints, bound)
-        result = Result(searched.paths, searched.bounds, searched.shadows)
-        return self._refine(result) if any(self.fine) else result
+        return self._refine(searched) if any(self.fine) else searched
 
     def any(self) -> list[Path] | Status:
         """Some allowed plan, whatever the demand, or the reason for having none."""
@@ -97,7 +88,7 @@ class LadderSearch:
         searched = self._on(grids, known, settings.LINK_ROUNDS // 4, guide)
         return (searched and searched.paths) or known
 
-    def _refine(self, result: Result) -> Result:
+    def _refine(self, result: Searched) -> Searched:
         paths, shadows = result.paths, result.shadows
         looks = [r.strides() if fine else () for r, fine in zip(self.rungs, self.fine, strict=True)]
         for strides in zip_longest(*looks, fillvalue=1):
@@ -105,22 +96,22 @@ class LadderSearch:
             closer = self._on(grids, paths, settings.LINK_ROUNDS // 4, Guide())
             if closer and closer.paths:
                 paths = closer.paths
-        return Result(paths, [], shadows)
+        return Searched(paths, [], shadows)
 
     def _on(
         self, grids: list[Ints], known: list[Path] | None, rounds: int, guide: Guide
     ) -> Searched | None:
         items = self._items(self.terms, grids)
-        return GroupSearch(self.narrower, self.box, items).run(known, rounds, guide)
+        return LinkSearch(self.narrower, self.box, items).run(known, rounds, guide)
 
-    def _items(self, items: Sequence[Terms], grids: list[Ints]) -> list[ItemSearch]:
+    def _items(self, items: Sequence[ItemTerms], grids: list[Ints]) -> list[ItemSearch]:
         return [
             ItemSearch(terms, states, grid, self.weight)
             for terms, states, grid in zip(items, self.states, grids, strict=True)
         ]
 
 
-def without_demand(terms: Terms, pull: float = 1.0) -> Terms:
+def without_demand(terms: ItemTerms, pull: float = 1.0) -> ItemTerms:
     """The item as if its curves were flat, and drawn to today's price by `pull`."""
     sellers = tuple(replace(seller, responds=False) for seller in terms.sellers)
     return replace(terms, sellers=sellers, pull=pull)

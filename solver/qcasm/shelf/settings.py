@@ -6,7 +6,7 @@ OPTIMAL_GAP = 5e-5
 ROUNDING_GAP = 1e-3
 """Relative. A rounded plan this close to the continuous bound is not worth a search."""
 
-GROUP_GAP = 1e-3
+LINK_GAP = 1e-3
 """Relative. The search of linked items stops here."""
 
 WIDE_GAP = 5e-3
@@ -61,7 +61,7 @@ LINK_ROUNDS = 16
 EAGER_ROUNDS = 2
 
 LONG_ROUNDS = 64
-"""Takes the place of `LINK_ROUNDS` in a group of at most `LONG_ITEMS`."""
+"""Takes the place of `LINK_ROUNDS` in a problem of at most `LONG_ITEMS`."""
 
 LONG_ITEMS = 40
 

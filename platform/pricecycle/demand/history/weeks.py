@@ -10,7 +10,7 @@ from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History, Series
 from qcasm.arrays import Bools, Floats, Ints
-from qcasm.compiling import kernel
+from qcasm.kernels import kernel
 
 WEEKS_USED = 156
 """Older weeks are left out: three years show a season, and the market of ten years ago is gone."""

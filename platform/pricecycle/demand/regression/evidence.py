@@ -11,7 +11,7 @@ import numpy as np
 
 from pricecycle.records.columns import Columns
 from qcasm.arrays import Bools, Floats
-from qcasm.compiling import kernel
+from qcasm.kernels import kernel
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 
 from pricecycle.demand.regression.evidence import Evidence
 from qcasm.arrays import Floats
-from qcasm.compiling import kernel
+from qcasm.kernels import kernel
 
 UNKNOWN_LEVEL = 1e6
 """The variance of the level before the first week."""

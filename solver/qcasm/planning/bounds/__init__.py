@@ -1,0 +1,1 @@
+"""Upper bounds on any plan, from prices on stock and on edges."""

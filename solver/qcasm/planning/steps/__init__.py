@@ -1,0 +1,1 @@
+"""QCASM's steps, from a start to a local optimum."""

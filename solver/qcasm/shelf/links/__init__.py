@@ -1,0 +1,1 @@
+"""The paths of items that limit one another."""

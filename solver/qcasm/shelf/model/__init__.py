@@ -1,0 +1,1 @@
+"""A shelf problem spelled out: its limits, the ranges they leave, and what prices earn."""

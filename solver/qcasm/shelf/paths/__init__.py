@@ -1,0 +1,1 @@
+"""One item's allowed prices as the paths through a graph."""

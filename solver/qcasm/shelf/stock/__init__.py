@@ -1,0 +1,1 @@
+"""One item's best path, where its stock may bind."""
