@@ -12,6 +12,7 @@ from tests.support.reference import ROOT
 
 QUEUE = {"celery", "kombu", "redis", "flower", "pricecycle_workers"}
 TABLES = {"pandas", "pyarrow", "sqlalchemy", "alembic", "psycopg"}
+READERS = {"formats", "values", "columns", "tables", "options", "limits", "lookahead"}
 
 
 def imports(folder):
@@ -56,9 +57,17 @@ def test_the_checker_shares_no_logic_with_what_it_checks():
 @pytest.mark.parametrize("folder", ["solver/qcasm", "platform/pricecycle"])
 def test_no_two_subpackages_import_each_other(folder):
     package = ROOT / folder
-    needs = {path.parent.name: set() for path in package.glob("*/__init__.py")}
+    rooms = {path.parent.name for path in package.glob("*/__init__.py")}
+
+    def room(parts):
+        # The half of ingest that reads files lies below the store, so that rules can be tables.
+        reads = parts[0] == "ingest" and parts[1].removesuffix(".py") in READERS
+        return "readers" if reads else parts[0]
+
+    needs = {name: set() for name in (*rooms, "readers")}
     for file, name in imports(folder):
-        ours, (top, theirs, *_) = file.relative_to(package).parts[0], f"{name}.".split(".")
+        top, *parts = f"{name}..".split(".")
+        ours, theirs = room(file.relative_to(package).parts), room(parts)
         if top == package.name and ours in needs and theirs in needs and ours != theirs:
             needs[ours].add(theirs)
     assert set(TopologicalSorter(needs).static_order()) == set(needs)

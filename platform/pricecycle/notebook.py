@@ -12,7 +12,7 @@ import pandas as pd
 from pricecycle.cycle.runners.embedded import run_cycle
 from pricecycle.cycle.units.start import RunRequest
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.ingest.lists.kinds import (
+from pricecycle.ingest.lists import (
     import_promotions,
     import_receipts,
     import_skus,

@@ -3,6 +3,8 @@ import shutil
 import pytest
 from sqlalchemy import make_url
 
+from pricecycle.cli.failures import _as_flag
+from pricecycle.common.options import spelled
 from pricecycle.store.engine import connect, sqlite_url
 from pricecycle.store.schema import open_store
 from tests.ingest.stores import Shop
@@ -31,3 +33,9 @@ def any_shop(store_url, empty_store, tmp_path):
     engine = open_store(store_url)
     yield Shop(engine, tmp_path)
     engine.dispose()
+
+
+@pytest.fixture(autouse=True)
+def messages_name_flags():
+    with spelled(_as_flag):
+        yield

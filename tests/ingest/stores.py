@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import select
 
-from pricecycle.ingest.lists import kinds as lists
+from pricecycle.ingest import lists
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.sales import import_sales
 from pricecycle.records.inputs import Frame, Objective

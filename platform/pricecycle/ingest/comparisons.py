@@ -2,15 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from pricecycle.common.money import SCALE
 from pricecycle.common.text import counted
 from pricecycle.ingest.report import ImportReport, series_label
-from pricecycle.ingest.series import KEY
+from pricecycle.store.imports import KEY, latest_prices, series_names
 from pricecycle.store.inputs.catalogue import load_catalogue
-from pricecycle.store.inputs.queries import in_force, read_table
-from pricecycle.store.models.inputs import SaleRow, SeriesRow
+from pricecycle.store.inputs.sales import Sales
 from qcasm.arrays import Floats
 
 # No promotion or season moves a price, a cost or a whole file's units by this factor.
@@ -42,10 +41,7 @@ def warn_of_listed_amounts(
     if not {"price", "regular_price", "cost"} & {*rows}:
         return
     listed = load_catalogue(connection)
-    latest = in_force(SaleRow, "price").where(SaleRow.series_id == SeriesRow.id, SaleRow.price > 0)
-    latest = latest.order_by(SaleRow.day.desc()).limit(1)
-    sold = read_table(connection, select(SeriesRow.id, latest.scalar_subquery().label("price")))
-    price = sold.set_index("id")["price"].reindex(listed.id).to_numpy()
+    price = latest_prices(connection).reindex(listed.id).to_numpy()
     price = np.where(np.isnan(price), listed.listed_price * SCALE, price)
     stored = pd.DataFrame({"sku": listed.sku, "at": listed.location}, dtype=object)
     stored = stored.assign(was_price=price, was_regular_price=price, was_cost=listed.cost * SCALE)
@@ -68,7 +64,7 @@ def warn_of_strangers(
     connection: Connection, rows: pd.DataFrame, report: ImportReport, *, blank_is_everywhere: bool
 ) -> None:
     """Rows for series that the store lacks do nothing, which a user must not learn from a plan."""
-    known = set(map(tuple, connection.execute(select(SeriesRow.sku, SeriesRow.location))))
+    known = set(series_names(connection)[KEY].itertuples(index=False, name=None))
     if blank_is_everywhere:
         known |= {(sku, "") for sku, _ in known}
     strangers = [key for key in zip(rows["sku"], rows["location"], strict=True) if key not in known]
@@ -77,3 +73,31 @@ def warn_of_strangers(
             f"No stored series has the SKU and location of {counted(len(strangers), 'row')}, such "
             f"as {series_label(*min(strangers))}. They take effect once one does."
         )
+
+
+class Changes:
+    def __init__(self) -> None:
+        self._ratios: list[pd.DataFrame] = []
+
+    def add(self, sales: Sales, stored: Sales) -> None:
+        if len(stored):
+            self._ratios.append(pd.DataFrame(np.exp(_levels(sales) - _levels(stored))))
+
+    def tell(self, report: ImportReport, names: pd.DataFrame, cost_ratios: pd.Series) -> None:
+        warn_of_ratios("Costs", cost_ratios.to_numpy(), names.loc[cost_ratios.index], report)
+        if not self._ratios:
+            return
+        ratios = pd.concat(self._ratios)
+        names = names.loc[ratios.index]
+        warn_of_ratios("Prices", ratios["price"].to_numpy(), names, report)
+        # One series' units can leap for good reasons, but not those of most series at once.
+        units = ratios["units"].dropna()
+        if len(units) and not 1 / SHARP < units.median() < SHARP:
+            warn_of_ratios("Units", ratios["units"].to_numpy(), names, report)
+
+
+def _levels(sales: Sales) -> pd.DataFrame:
+    """The mean logarithm of each series' price, and of its units a day when it sold."""
+    daily = np.where(sales.units > 0, sales.units / sales.days, np.nan)
+    logs = pd.DataFrame({"price": np.log(sales.price), "units": np.log(daily)})
+    return logs.groupby(sales.series_id).mean()

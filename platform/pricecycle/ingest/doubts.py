@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from pricecycle.common.options import option
+from pricecycle.ingest.columns.headers import column_option
 from pricecycle.ingest.columns.layouts import ValueType
-from pricecycle.ingest.columns.sample import column_option
 from pricecycle.ingest.columns.vocabulary import NO, YES
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.tables.table import Table
@@ -25,7 +26,7 @@ def doubts(table: Table) -> Iterator[str]:
     if count := table.ledger.counts["negative price"]:
         yield (
             f"rows that sell at a negative price were set aside: {count:,}. If they are returns, "
-            "give them negative units, or name a column that says so with --column status=HEADER."
+            f"give them negative units, or name a column that says so: {column_option('status')}."
         )
     yield from _fiscal_weeks(table)
     skus = table.sample.values(table.places["sku"][0])
@@ -56,7 +57,7 @@ def sales_doubts(table: Table) -> Iterator[str]:
         if "price" in table.places and re.search("[1-9]", "".join(table.sample.values(at))):
             yield (
                 f"{quoted(table.header.cells[at])} was not taken off the price. If customers paid "
-                "less than the price, name each row's net total with --column revenue=HEADER."
+                f"less than the price, name each row's net total with {column_option('revenue')}."
             )
             return
 
@@ -81,7 +82,7 @@ def _fiscal_weeks(table: Table) -> Iterator[str]:
             yield (
                 f"{quoted(table.header.cells[at])} seems to follow a fiscal calendar, but the "
                 "weeks were read as ISO's, which start around 1 January. If they differ, undo the "
-                "import and name the first day of each year's week 1 with --year-start YEAR=DATE."
+                f"import and name each year's first day with {option('year_starts', 'YEAR=DATE')}."
             )
             return
 
@@ -113,7 +114,7 @@ def _blanks(table: Table) -> Iterator[str]:
         if (count := table.ledger.counts[reason]) > max(_MANY * rows, 2):
             yield (
                 f"{count / rows:.0%} of the rows have {reason}, and were set aside. Fill in every "
-                f"row, or name a fuller column with --column {name}=HEADER."
+                f"row, or name a fuller column with {column_option(name)}."
             )
 
 

@@ -1,5 +1,6 @@
 """What every import does: open the files, account for their rows, and write in one transaction."""
 
+import csv
 import dataclasses
 import os
 from collections import Counter
@@ -9,27 +10,23 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Engine, func, insert, select
+from sqlalchemy import Connection, Engine
 
-from pricecycle.common.outputs import refuse_to_overwrite
+from pricecycle.common.options import option
+from pricecycle.common.outputs import defused, refuse_to_overwrite
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.layouts import Layout
 from pricecycle.ingest.doubts import doubts
 from pricecycle.ingest.mapping import save_mapping
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.report import ColumnReport, FileReport, ImportReport
-from pricecycle.ingest.set_aside import write_set_aside
 from pricecycle.ingest.tables.sources import Source
 from pricecycle.ingest.tables.table import Table
 from pricecycle.store.engine import writing
+from pricecycle.store.imports import ImportKind, record_import, take_turn
 from pricecycle.store.inputs.queries import refresh_statistics
-from pricecycle.store.locks import lock
-from pricecycle.store.models.base import now
-from pricecycle.store.models.inputs import ImportKind, ImportRow
 
 Sources = Source | Sequence[Source]
-
-LOCK = "imports"
 
 
 class Job:
@@ -62,7 +59,7 @@ class Job:
             reasons = ", ".join(f"{why}: {count:,}" for why, count in aside.items())
             raise InputError(
                 f"{self.name}: every row was set aside ({reasons}). "
-                "Check that each column is under the right header, or name it with --column."
+                f"Check that each column is under the right header, or use {option('columns')}."
             )
 
     @contextmanager
@@ -71,8 +68,7 @@ class Job:
         if engine.dialect.name == "sqlite":
             _check_outputs([engine.url.database or ""], self.options)
         with writing(engine) as connection:
-            lock(connection, LOCK)
-            self.id = (connection.scalar(select(func.max(ImportRow.id))) or 0) + 1
+            self.id = take_turn(connection)
             yield connection
             self._write_outputs()
             if self.options.dry_run:
@@ -85,7 +81,7 @@ class Job:
         """Enter the import in the log."""
         files = [table.name.encode(errors="replace").decode() for table in self.tables]
         entry = {"id": self.id, "kind": self.report.kind, "files": files, "rows": self.report.rows}
-        connection.execute(insert(ImportRow).values(**entry, imported_at=now(), **about_sales))
+        record_import(connection, **entry, **about_sales)
 
     def _write_outputs(self) -> None:
         try:
@@ -115,3 +111,34 @@ def _check_outputs(sources: Sequence[Source], options: ImportOptions) -> None:
 def _file_report(table: Table) -> FileReport:
     columns = [ColumnReport(name, table.title(name), table.describe(name)) for name in table.places]
     return FileReport(table.name, columns, [table.header.cells[at] for at in table.unused()])
+
+
+def write_set_aside(path: Path, tables: Sequence[Table]) -> list[str]:
+    """Returns notes for the user."""
+    changed = False
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file)
+        for row in _rows(tables):
+            safe = [defused(cell) for cell in row]
+            changed |= safe != row
+            writer.writerow(safe)
+    notes = [f"The rows set aside are in {path}."]
+    if changed:
+        notes.append("There, text that a spreadsheet would run has a leading apostrophe.")
+    return notes
+
+
+def _rows(tables: Sequence[Table]) -> Iterator[list[str]]:
+    header = None
+    for table in tables:
+        if table.header.cells != header:
+            header = table.header.cells
+            yield ["file", "row", "reason", *header]
+        if not table.ledger.counts:
+            continue
+        for raw in table.grid.chunks(table.header.row, range(len(header))):
+            why = table.ledger.reasons(raw.rows)
+            chosen = why != ""
+            columns = [cells.take(chosen).objects() for cells in raw.columns]
+            for number, reason, *row in zip(raw.rows[chosen], why[chosen], *columns, strict=True):
+                yield [table.name, str(number), reason, *row]

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -19,7 +20,7 @@ def ahead(items: Iterator[Item]) -> Iterator[Item]:
     with ThreadPoolExecutor(1) as pool:
         while item is not None:
             try:
-                coming = pool.submit(next, items, None)
+                coming = pool.submit(copy_context().run, next, items, None)
             except RuntimeError:  # a cap on memory can leave no room for a thread
                 yield item
                 yield from items

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest.options import ImportOptions
 
@@ -25,7 +26,9 @@ def load_mapping(path: Path) -> ImportOptions:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}. Check the path.") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not a mapping: {error}. --save-mapping writes one.") from None
+        raise InputError(
+            f"{path}: not a mapping: {error}. {option('save_mapping')} writes one."
+        ) from None
     if unknown := sorted(document.keys() - set(_KEYS)):
         raise InputError(f"{path}: unknown key {unknown[0]!r}. The keys are {', '.join(_KEYS)}.")
     try:

@@ -41,7 +41,7 @@ def register(app: typer.Typer) -> None:
     group = command_group(app, "import", "Bring files into the store.")
     group.command("sales", help=_SALES)(with_sales_options(_importer("sales", "sales")))
     for kind, summary in _LISTS.items():
-        group.command(kind, help=summary)(with_file_options(_importer("lists.kinds", kind)))
+        group.command(kind, help=summary)(with_file_options(_importer("lists", kind)))
     group.command("list")(list_imports)
     group.command()(undo)
 

@@ -1,16 +1,23 @@
-"""Finds the header row."""
+"""Finds the header row, and shows what the first rows hold under each header."""
 
+import re
+import shlex
 from dataclasses import dataclass
 from functools import cache
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest import limits
-from pricecycle.ingest.columns.layouts import Column, Layout
-from pricecycle.ingest.columns.vocabulary import SYNONYMS, bare_key, header_key
+from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
+from pricecycle.ingest.columns.vocabulary import BLANKS, SYNONYMS, bare_key, header_key
 from pricecycle.ingest.formats.grid import Grid
 from pricecycle.ingest.options import ReadOptions
+from pricecycle.ingest.values.date_formats import looks_like_date
 
 _TITLE_ROWS = 60
+
+WEEK_NUMBER = r"^\s*(?i:w|wk|week|kw)?\s*(\d\d?)(?:\.0+)?\s*$"
+_NUMBER = re.compile(r"\D{0,5}\d[\d.,'’\s]*\D{0,6}")
 
 
 @dataclass(frozen=True)
@@ -60,3 +67,39 @@ def ranks(column: Column) -> list[set[str]]:
     """The keys of the headers that name the column, from best to worst."""
     synonyms = SYNONYMS.get(column.name, ()) if column.synonyms is None else column.synonyms
     return [{header_key(column.name)}, *({*map(header_key, rank.split())} for rank in synonyms)]
+
+
+class Sample:
+    def __init__(self, grid: Grid, header: Header) -> None:
+        self.headers = header.cells
+        self.keys = [bare_key(cell) for cell in header.cells]
+        self._rows = grid.head[header.row + 1 :]
+
+    def values(self, at: int) -> list[str]:
+        return [row[at].strip()[:200] if at < len(row) else "" for row in self._rows]
+
+    def filled(self, at: int) -> list[str]:
+        return [value for value in self.values(at) if value.lower() not in BLANKS]
+
+    def holds(self, at: int, kind: ValueType) -> bool:
+        """Whether the column could be of that kind."""
+        values = self.filled(at)
+        if kind is ValueType.DATE:
+            return any(map(looks_like_date, values))
+        if kind is ValueType.NUMBER:
+            return 2 * sum(bool(_NUMBER.fullmatch(value)) for value in values) > len(values)
+        return bool(values)
+
+    def holds_small_numbers(self, at: int) -> bool:
+        """As the number of a week, a month or a day would be."""
+        return any(re.match(WEEK_NUMBER, value) for value in self.values(at))
+
+    def find(self, pattern: str) -> list[int]:
+        """The columns whose header's key has a match."""
+        return [at for at, key in enumerate(self.keys) if re.search(pattern, key)]
+
+
+def column_option(name: str, header: str = "HEADER") -> str:
+    """The option that names a header, fit to paste into a shell."""
+    safe = header if header.isprintable() else header_key(header)
+    return option("columns", f"{name}={safe and shlex.quote(safe[:100])}")

@@ -23,8 +23,6 @@ class Column:
     takes the usual ones for this name from `vocabulary`."""
     stand_in: str | None = None
     """Another column that serves when this one is absent. It is read only then."""
-    advice: str = ""
-    """What else a user can do when this column is missing."""
     any_header: bool = False
     """Where several headers fit, read them all as one. It suits a column that is only searched."""
 
@@ -57,19 +55,8 @@ _FORECAST_FILE = (
 
 
 def sales(one_unit_per_row: bool) -> Layout:
-    units = Column(
-        "units",
-        ValueType.NUMBER,
-        required=True,
-        advice=". If there is no quantity because each row is one item, add --one-unit-per-row",
-    )
-    price = Column(
-        "price",
-        ValueType.NUMBER,
-        required=True,
-        stand_in="revenue",
-        advice=", or that of each row's total with --column revenue=HEADER",
-    )
+    units = Column("units", ValueType.NUMBER, required=True)
+    price = Column("price", ValueType.NUMBER, required=True, stand_in="revenue")
     columns = (
         *(_WEEK, _YEAR, _SKU, _LOCATION, price, Column("revenue", ValueType.NUMBER)),
         *([] if one_unit_per_row else [units]),

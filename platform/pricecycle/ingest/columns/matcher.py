@@ -4,10 +4,10 @@ import difflib
 import re
 from collections import Counter
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
-from pricecycle.ingest.columns.headers import Header, check_width, ranks
+from pricecycle.ingest.columns.headers import Header, Sample, check_width, column_option, ranks
 from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
-from pricecycle.ingest.columns.sample import Sample, column_option
 from pricecycle.ingest.columns.vocabulary import (
     DAYS,
     HINTS,
@@ -52,8 +52,8 @@ class Matcher:
         names = [column.name for column in self._layout.columns]
         for name in self._stated.keys() - set(names):
             raise InputError(
-                f"--column {quoted(name)} is not a column of this kind of file. "
-                f"Write --column NAME=HEADER, where NAME is one of: {', '.join(names)}."
+                f"{option('columns', quoted(name))} is not a column of this kind of file. "
+                f"Write {column_option('NAME')}, where NAME is one of: {', '.join(names)}."
             )
 
     def _find_stated(self, name: str, text: str) -> tuple[int, ...]:
@@ -62,7 +62,7 @@ class Matcher:
         parts = [text] if text in self._cells or "+" not in text else text.split("+")
         kind = next(column.kind for column in self._layout.columns if column.name == name)
         if len(parts) > 1 and kind is ValueType.NUMBER:
-            raise InputError(f"--column {name} takes one header. Numbers cannot be joined.")
+            raise InputError(f"{option('columns', name)} takes one header: numbers do not join.")
         return tuple(self._find_one(name, part.strip()) for part in parts)
 
     def _find_one(self, name: str, text: str) -> int:
@@ -76,7 +76,7 @@ class Matcher:
             near = difflib.get_close_matches(text, self._cells, 1)
             fix = f"Did you mean {column_option(name, near[0])}? " if near else ""
             raise self._error(
-                f"--column {name} names {quoted(text)}, but no header is called that. "
+                f"{option('columns', name)} names {quoted(text)}, but no header is called that. "
                 f"{fix}{self._listing()}"
             )
         return self._only(name, found)
@@ -218,11 +218,13 @@ class Matcher:
         hints = HINTS.get(column.name, column.name).split()
         likely = (at for hint in hints for at in self.sample.find(hint) if at in free)
         at = next((at for at in likely if self._could_be(at, column)), None)
-        option = column_option(column.name, "HEADER" if at is None else self._cells[at])
-        return (
-            f"There is no {column.name} column. Name its header"
-            f"{' with' if at is None else ', as in'} {option}{column.advice}."
-        )
+        fix = column_option(column.name, "HEADER" if at is None else self._cells[at])
+        if column.stand_in:
+            fix += f", or that of each row's total with {column_option(column.stand_in)}"
+        elif column.name == "units" and self._layout.foreign:
+            fix += f". If each row is one item, with no quantity, add {option('one_unit_per_row')}"
+        how = " with" if at is None else ", as in"
+        return f"There is no {column.name} column. Name its header{how} {fix}."
 
     def _could_be(self, at: int, column: Column) -> bool:
         """Sales with cents or a currency's sign are money, and must not be offered as units."""
@@ -238,7 +240,7 @@ class Matcher:
         if len(shown) == 1:
             listing += " Columns must be parted by commas, semicolons, tabs or |."
         garbled = re.search("[\x80-\xff\ufffd]{3}", listing)
-        return listing + " If they look wrong, add --encoding, such as cp1251." * bool(garbled)
+        return listing + f" If they look wrong, try {option('encoding', 'cp1251')}." * bool(garbled)
 
     def _error(self, message: str) -> InputError:
         return InputError(f"{self._grid.name}: {message}")

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest import limits
 
@@ -45,7 +46,7 @@ def text_blocks(path: Path, name: str, encoding: str | None) -> Iterator[bytes]:
             decoder.decode(b"", final=True)
     except UnicodeError:
         raise InputError(
-            f"{name}: the text is not valid {encoding}. Name its encoding with --encoding."
+            f"{name}: the text is not valid {encoding}. Name another with {option('encoding')}."
         ) from None
 
 
@@ -57,7 +58,7 @@ def decode_cell(cell: bytes, name: str) -> str:
         if _OTHER_SCRIPT.search(cell):
             raise InputError(
                 f"{name}: the text is neither UTF-8 nor Western European. Name its encoding, "
-                "as in --encoding cp1251 or --encoding shift_jis."
+                f"as in {option('encoding', 'cp1251')} or {option('encoding', 'shift_jis')}."
             ) from None
         return cell.decode("cp1252")
 
@@ -127,6 +128,6 @@ def _decoder(encoding: str) -> codecs.IncrementalDecoder:
         "a".encode(encoding)
     except (LookupError, ValueError):
         raise InputError(
-            f"--encoding {encoding!r} is not known. Examples: utf-8, cp1252, shift_jis."
+            f"{option('encoding', repr(encoding))} is not known. Try utf-8, cp1252, shift_jis."
         ) from None
     return codecs.getincrementaldecoder(encoding)()

@@ -16,6 +16,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest import limits
 from pricecycle.ingest.formats.archives import check_packing, decode_cell, text_blocks
@@ -23,7 +24,7 @@ from pricecycle.ingest.formats.grid import CHUNK_ROWS, HEAD_ROWS, Cells, RawChun
 from pricecycle.ingest.lookahead import ahead
 
 SEPARATORS = ",;\t|"
-_WESTERN = "Text that is not UTF-8 was read as Windows-1252; --encoding names another."
+_WESTERN = "Text that is not UTF-8 was read as Windows-1252; {} names another."
 _CODED = pa.dictionary(pa.int32(), pa.binary())
 _LINE_END = re.compile(rb"[\r\n]")
 
@@ -196,8 +197,7 @@ class DelimitedGrid:
         except pa.ArrowInvalid:
             decoded = [decode_cell(cell, self.name) for cell in array.dictionary.to_pylist()]
             texts = pa.array(decoded, pa.string())
-            if _WESTERN not in self.notes:
-                self.notes.append(_WESTERN)
+            self.notes[:] = [_WESTERN.format(option("encoding"))]
         return Cells(array.indices.to_numpy(), texts)
 
 

@@ -1,19 +1,23 @@
 """What the lines show beyond their totals: returns, outliers, and what absence means."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from pricecycle.common.days import to_date, week_of
 from pricecycle.common.money import SCALE
 from pricecycle.common.text import counted
+from pricecycle.ingest.columns.headers import column_option
 from pricecycle.ingest.doubts import location_option
+from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.options import Absent
 from pricecycle.ingest.report import ImportReport, series_label
-from pricecycle.ingest.sales.amounts import mistaken_amounts
 from pricecycle.ingest.sales.lines import UNIT, Lines, runs_of, starts_of
-from pricecycle.ingest.sales.timing import Timing
+from pricecycle.ingest.sales.periods import Timing
 from pricecycle.ingest.tables.table import Table
 from pricecycle.store.inputs.sales import Sales
+from qcasm.arrays import Floats
 
 # An extreme order is this many times its series' usual row, and at least this many units.
 _EXTREME_FACTOR = 50
@@ -21,6 +25,9 @@ _EXTREME_FACTOR = 50
 _EXTREME_WEEK_FACTOR = 500
 _EXTREME_UNITS = 100
 _STRAY_FACTOR = 8
+
+# The variance of the logarithm of an amount that moves by about a fifth, as real prices may.
+_ORDINARY = 0.04
 
 
 class Findings:
@@ -53,16 +60,19 @@ class Findings:
         if self._timing.weekly:
             self._find_gaps(sales)
 
-    def absent(self, earlier: Absent | None) -> tuple[Absent, str]:
-        """What a week without a row means, and why. `earlier` is what the store last took."""
+    def absent(self, was_zero: bool | None) -> tuple[Absent, str]:
+        """What a week without a row means, and why. `was_zero` is what the store last took."""
         if not self._timing.weekly and self._lines > 1.2 * self._keys:
             return Absent.ZERO, "till lines leave out what did not sell"
         if self._zeros > 0.001 * self._lines:
             return Absent.UNKNOWN, "the file writes its zeros out"
         if not self._timing.weekly:
             return Absent.ZERO, "the file lists only the days that sold"
-        if not self._gaps and earlier:
-            return earlier, "that is how the stored sales were read"
+        if not self._gaps and was_zero is not None:
+            return (
+                Absent.ZERO if was_zero else Absent.UNKNOWN,
+                "that is how the stored sales were read",
+            )
         if not self._gaps:
             return Absent.UNKNOWN, "the file has no gaps to judge by"
         if self._likely_zeros >= self._gaps / 2:
@@ -146,3 +156,27 @@ class Findings:
         near_zero = np.minimum.reduceat(sales.units, starts) <= 2
         self._gaps += int(gaps.sum())
         self._likely_zeros += int(gaps[plausible & near_zero].sum())
+
+
+def mistaken_amounts(lines: Lines, table: Table) -> Iterator[str]:
+    """Warnings."""
+    units = np.where(lines.units > 0, lines.units, np.nan)
+    for name in (name for name in ("price", "revenue", "cost") if name in table.places):
+        title, amount = table.title(name), lines.cost if name == "cost" else lines.price
+        otherwise = amount * units if name == "revenue" else amount / units
+        if _scatter(amount, lines) <= max(3 * _scatter(otherwise, lines), _ORDINARY):
+            continue
+        if name == "revenue":
+            doubt = "does not rise with the units, so it may be the price of one unit"
+        else:
+            doubt = "rises in step with the units, so it may be each row's total"
+        other = {"price": ("revenue", title), "revenue": ("price", title), "cost": ("cost", "")}
+        fix = column_option(*other[name])
+        yield f"{quoted(title)} {doubt}. If so, undo the import and use {fix}."
+
+
+def _scatter(amounts: Floats, lines: Lines) -> float:
+    known = (amounts > 0) & (lines.units > 0)
+    logs = pd.Series(np.log(amounts[known]))
+    apart = logs - logs.groupby(lines.series[known]).transform("mean")
+    return float((apart**2).sum() / max(len(logs), 1))

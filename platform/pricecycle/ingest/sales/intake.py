@@ -1,28 +1,36 @@
 """Reads the files into the spool, and answers questions about what they hold."""
 
 import shlex
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.common.days import MONDAY, week_of
+from pricecycle.common.options import option
+from pricecycle.common.text import counted
 from pricecycle.ingest.columns.vocabulary import TOTAL
 from pricecycle.ingest.doubts import sales_doubts
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.job import Job
-from pricecycle.ingest.report import listed
-from pricecycle.ingest.sales.lines import UNIT, LineMaker
-from pricecycle.ingest.sales.screening import Screen
+from pricecycle.ingest.options import Overlap
+from pricecycle.ingest.report import ImportReport, listed
+from pricecycle.ingest.sales.lines import UNIT, LineMaker, Lines, Screen
+from pricecycle.ingest.sales.periods import Dates
 from pricecycle.ingest.sales.spool import Spool
-from pricecycle.ingest.sales.timing import Dates
-from pricecycle.ingest.series import series_ids
 from pricecycle.records.columns import Texts
+from pricecycle.store.imports import series_ids
 from pricecycle.store.inputs.calendar import ImportLog
 from pricecycle.store.inputs.sales import load_sales, sale_keys
 from qcasm.arrays import Ints
 
 _USUAL_WEEKS = 8
+
+_WARNINGS = {
+    Overlap.ADD: "They were added up. If the files repeat the same sales, use {}.",
+    Overlap.REPLACE: "The later file counts. If they are different sales, use {}.",
+}
 
 
 class Intake:
@@ -50,13 +58,13 @@ class Intake:
         if codes := sorted(screen.fee_codes):
             job.report.warnings.append(
                 f"These codes were set aside as fees, not products: "
-                f"{listed(list(map(repr, codes)))}. --keep-fees imports them."
+                f"{listed(list(map(repr, codes)))}. {option('keep_fees')} imports them."
             )
         self.names = maker.names()
         for sku in self.names["sku"].drop_duplicates().loc[lambda skus: skus.str.match(TOTAL)]:
             job.report.warnings.append(
                 f"{quoted(sku)} has dates and prices, so it was taken for a product. If its rows "
-                f"are totals, undo the import and use --skip-sku {shlex.quote(sku)}."
+                f"are totals, undo the import and use {option('skip_skus', shlex.quote(sku))}."
             )
         self.reach = pd.concat(spans).groupby(level=0).agg({"first": "min", "last": "max"})
         """With several files, the first and last date of those that hold each location."""
@@ -89,3 +97,27 @@ class Intake:
         return (
             float((lines.units * lines.count)[known].sum() / UNIT / usual) if usual > 0 else np.nan
         )
+
+
+def decide_overlap(parts: Iterable[Lines], weekly: bool, report: ImportReport) -> Overlap:
+    """Exports of overlapping dates agree on their totals, and those of two tills do not."""
+    shared = agreeing = 0
+    for lines in parts:
+        by_file = [sale_keys(lines.series, lines.day), lines.file]
+        totals = pd.Series(lines.units * lines.count).groupby(by_file).sum()
+        spread = totals.groupby(level=0).agg(["size", "min", "max"])
+        spread = spread[spread["size"] > 1]
+        shared += len(spread)
+        agreeing += int((spread["min"] == spread["max"]).sum())
+    overlap = Overlap.REPLACE if weekly or agreeing > 0.8 * shared else Overlap.ADD
+    if shared:
+        report.warnings.append(
+            f"Several files hold the same series and date, {counted(shared, 'time')}. "
+            + _WARNINGS[overlap].format(option("overlap", *{*Overlap} - {overlap}))
+        )
+    return overlap
+
+
+def from_latest_file(lines: Lines) -> Lines:
+    latest = pd.Series(lines.file).groupby(sale_keys(lines.series, lines.day)).transform("max")
+    return lines.take(np.asarray(lines.file == latest.to_numpy()))

@@ -2,33 +2,31 @@
 
 import tempfile
 from collections.abc import Iterator
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, Engine
 
 from pricecycle.common.days import to_date, to_day, week_of, weekday
+from pricecycle.common.options import option
 from pricecycle.common.text import counted
 from pricecycle.ingest.columns import layouts
+from pricecycle.ingest.comparisons import Changes
 from pricecycle.ingest.job import Job, Sources
 from pricecycle.ingest.lookahead import ahead
 from pricecycle.ingest.options import Absent, ImportOptions, Overlap
 from pricecycle.ingest.report import ImportReport, SalesSummary, listed
-from pricecycle.ingest.sales.changes import Changes
 from pricecycle.ingest.sales.findings import Findings
-from pricecycle.ingest.sales.intake import Intake
+from pricecycle.ingest.sales.intake import Intake, decide_overlap, from_latest_file
 from pricecycle.ingest.sales.lines import Lines
-from pricecycle.ingest.sales.overlap import decide_overlap, from_latest_file
+from pricecycle.ingest.sales.periods import covered_spans, decide_timing
 from pricecycle.ingest.sales.spool import Spool
-from pricecycle.ingest.sales.storing import SalesWriter, turn_week_into_day
-from pricecycle.ingest.sales.timing import covered_spans, decide_timing
 from pricecycle.ingest.sales.totals import add_up, in_order, latest_facts
-from pricecycle.store.bulk import insert_columns
+from pricecycle.ingest.sales.writer import SalesWriter
+from pricecycle.store.imports import ImportKind, absent_was_zero, add_coverage, turn_week_into_day
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
-from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.inputs.sales import NO_SALES, Sales, load_sales, units_by_week
-from pricecycle.store.models.base import now
-from pricecycle.store.models.inputs import CoverageRow, ImportKind
 from qcasm.arrays import Floats, Ints
 
 # How far around the file's dates the stored sales are fetched, to compare the file with.
@@ -40,7 +38,7 @@ def import_sales(
 ) -> ImportReport:
     """Import files or DataFrames of sales, all or nothing."""
     layout = layouts.sales(bool(options and options.one_unit_per_row))
-    job, today = Job(ImportKind.SALES, sources, layout, options), to_day(now().date())
+    job, today = Job(ImportKind.SALES, sources, layout, options), to_day(datetime.now(UTC).date())
     with tempfile.TemporaryFile() as file:
         intake = Intake(job, Spool(file), today)
         with job.transaction(engine) as connection:
@@ -145,13 +143,9 @@ class _SalesImport:
     def _decide_absent(self) -> Absent:
         absent, why = self._job.options.absent, "as stated"
         if absent is None:
-            query = in_force(CoverageRow, "absent_is_zero").order_by(CoverageRow.import_id.desc())
-            earlier = {True: Absent.ZERO, False: Absent.UNKNOWN}.get(
-                self._connection.scalar(query.limit(1))
-            )
-            absent, reason = self._findings.absent(earlier)
+            absent, reason = self._findings.absent(absent_was_zero(self._connection))
             other = Absent.UNKNOWN if absent is Absent.ZERO else Absent.ZERO
-            why = f"since {reason} (if not, use --absent {other})"
+            why = f"since {reason} (if not, use {option('absent', other)})"
         self._job.report.notes.append(f"A week with no row for a series counts as {absent}, {why}.")
         return absent
 
@@ -164,14 +158,14 @@ class _SalesImport:
         ends = ends + 6 * self._timing.weekly
         for first, last in self._spans:
             inside = (starts <= last) & (ends >= first)
-            columns = {
-                "location": locations[inside],
-                "first_day": np.maximum(starts[inside], first),
-                "last_day": np.minimum(ends[inside], last),
-                "absent_is_zero": absent is Absent.ZERO,
-                "import_id": self._job.id,
-            }
-            insert_columns(self._connection, CoverageRow.__table__, columns)
+            add_coverage(
+                self._connection,
+                location=locations[inside],
+                first_day=np.maximum(starts[inside], first),
+                last_day=np.minimum(ends[inside], last),
+                absent_is_zero=absent is Absent.ZERO,
+                import_id=self._job.id,
+            )
 
     def _summarise(self, units: Floats, absent: Absent) -> None:
         complete = np.isin(

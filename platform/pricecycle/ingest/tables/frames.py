@@ -8,7 +8,7 @@ import pandas as pd
 from pricecycle.ingest.columns.headers import check_width
 from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
 from pricecycle.ingest.options import ReadOptions
-from pricecycle.ingest.tables.chunk import Chunk
+from pricecycle.ingest.tables.rows import Chunk
 from pricecycle.ingest.tables.sources import Source, open_source
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.headers import Header, find_header
 from pricecycle.ingest.columns.layouts import Layout
@@ -43,7 +44,7 @@ def open_source(source: Source, layout: Layout, options: ReadOptions) -> tuple[G
     grid, header = max(found, key=lambda pair: pair[1].required)
     if others := [other for other, _ in found if other is not grid]:
         names = ", ".join(quoted(other.title) for other in others if isinstance(other, SheetGrid))
-        grid.notes.append(f"Other sheets were not read: {names}. --sheet chooses one.")
+        grid.notes.append(f"Other sheets were not read: {names}. {option('sheet')} chooses one.")
     return grid, header
 
 

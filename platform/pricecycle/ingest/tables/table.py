@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest import limits
+from pricecycle.ingest.columns.headers import column_option
 from pricecycle.ingest.columns.layouts import Layout, ValueType
 from pricecycle.ingest.columns.matcher import Matcher
 from pricecycle.ingest.columns.vocabulary import (
@@ -19,12 +21,16 @@ from pricecycle.ingest.columns.vocabulary import (
 )
 from pricecycle.ingest.formats.grid import Cells, quoted
 from pricecycle.ingest.options import Period, ReadOptions
-from pricecycle.ingest.tables.chunk import Chunk
-from pricecycle.ingest.tables.joins import joined, joined_date, joined_weeks
-from pricecycle.ingest.tables.ledger import Ledger
-from pricecycle.ingest.tables.orders import ORDER_FACTS, fill_orders, find_order
+from pricecycle.ingest.tables.joins import (
+    ORDER_FACTS,
+    fill_orders,
+    find_order,
+    joined,
+    joined_date,
+    joined_weeks,
+)
+from pricecycle.ingest.tables.rows import Chunk, Ledger, Strays
 from pricecycle.ingest.tables.sources import Source, open_source
-from pricecycle.ingest.tables.strays import Strays
 from pricecycle.ingest.values.date_formats import WEEK
 from pricecycle.ingest.values.dates import DateParser
 from pricecycle.ingest.values.flags import FlagParser
@@ -196,16 +202,15 @@ class Table:
         return chunk.take(keep)
 
     def _unreadable(self, row: int, name: str, text: str) -> InputError:
-        fix = (
-            "" if self._columns[name].required else f", leave the column out with --column {name}="
-        )
+        optional = not self._columns[name].required
+        fix = f", leave the column out with {column_option(name, '')}" * optional
         if name == "week" and text.strip().isdigit() and len(text.strip()) <= 2:
-            fix = ", name the column of years with --column year=HEADER"
+            fix = f", name the column of years with {column_option('year')}"
         return self.error(
             row,
             name,
             f"{quoted(text)} is not {self.parsers[name].expected}{fix}, "
-            "or set such rows aside with --skip-bad-rows.",
+            f"or set such rows aside with {option('skip_bad_rows')}.",
         )
 
     def _text(self, name: str, cells: Cells) -> Cells:

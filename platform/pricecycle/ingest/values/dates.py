@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricecycle.common.days import to_date, to_day
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest.formats.grid import Cells, captured, matching, quoted
 from pricecycle.ingest.options import DateOrder, ReadOptions
@@ -80,12 +81,12 @@ class DateParser:
     def describe(self) -> str:
         words = ", ".join(sorted(self.spellings)) or "date"
         if WEEK in self.spellings and self._year_starts:
-            return words.replace(WEEK, "week, counted from --year-start")
+            return words.replace(WEEK, f"week, counted from {option('year_starts')}")
         if WEEK in self.spellings:
-            return f"{words} (--year-start if they are numbered otherwise)"
+            return f"{words} ({option('year_starts')} if they are numbered otherwise)"
         if self._zone:
             return f"{words}, in {self._zone.key}"
-        return f"{words}, on the day written (--timezone converts)" if self._zoned else words
+        return words + f", on the day written ({option('timezone')} converts)" * self._zoned
 
     def _day(self, text: str) -> float:
         found = readings(text)
@@ -111,7 +112,7 @@ class DateParser:
             raise AmbiguousError(
                 0,
                 f"{problem}. Name the first day of week 1 of each year, "
-                f"as in --year-start {year}={year}-01-01.",
+                f"as in {option('year_starts', f'{year}={year}-01-01')}.",
             )
         self.spellings.add(WEEK)
         return self._year_starts[year] + 7 * (week - 1)
@@ -122,8 +123,10 @@ class DateParser:
             texts = itertools.chain.from_iterable(self._texts())
             self._pairs_are_weeks = any(readings(text).keys() == {WEEK} for text in texts)
         if WEEK not in found or not self._pairs_are_weeks:
-            otherwise = " If it is a week's number, add --period week-start." * (WEEK in found)
-            raise AmbiguousError(0, f"names a month, so the data is monthly. {MONTHLY}{otherwise}")
+            fix = f" If it is a week's number, add {option('period', 'week-start')}." * (
+                WEEK in found
+            )
+            raise AmbiguousError(0, f"names a month, so the data is monthly. {MONTHLY}{fix}")
 
     def _settle_order(self, example: str) -> DateOrder:
         seen: dict[str, Mapping[str, int]] = {}
@@ -250,12 +253,12 @@ def _ambiguity(text: str, days: dict[DateOrder, list[int]]) -> str:
         return (
             f"and the other dates are a month apart with the {_ORDER_WORDS[monthly[0]]}, so the "
             f"data is monthly. {MONTHLY} If they are really days with the {_ORDER_WORDS[other]}, "
-            f"add --date-order {other}."
+            f"add {option('date_order', other)}."
         )
     example = readings(text)
     choices = (
         f"{_ORDER_WORDS[order]}{f', {to_date(example[order])}' if order in example else ''} "
-        f"(--date-order {order})"
+        f"({option('date_order', order)})"
         for order in days
     )
     return (
@@ -273,7 +276,7 @@ def _year_start(pair: str) -> tuple[int, int]:
     except ValueError:
         pass
     raise InputError(
-        f"--year-start {quoted(pair)} must be a year and a date near it, as in 2024=2024-02-04."
+        f"{option('year_starts', quoted(pair))} must be a year and a date near it: 2024=2024-02-04."
     )
 
 
@@ -282,5 +285,5 @@ def _zone(name: str | None) -> ZoneInfo | None:
         return ZoneInfo(name) if name else None
     except (KeyError, ValueError, OSError):
         raise InputError(
-            f"--timezone {name!r} is not known. Write it like Europe/Berlin."
+            f"{option('timezone', repr(name))} is not known. Write it like Europe/Berlin."
         ) from None

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pricecycle.common.money import LARGEST_AMOUNT
+from pricecycle.common.options import option
 from pricecycle.ingest.formats.grid import Cells, captured, matching
 from pricecycle.ingest.options import DecimalMark
 from pricecycle.ingest.values.parser import AmbiguousError, Survey, tidy, to_floats
@@ -81,7 +82,7 @@ class NumberParser:
             raise AmbiguousError(
                 int(unsure[0] if len(unsure) else np.isnan(readings.point).argmax()),
                 "is in a column that mixes decimal points and commas. Write its numbers one way, "
-                "and say which with --decimal point or --decimal comma.",
+                f"and say which with {option('decimal', 'point')} or {option('decimal', 'comma')}.",
             )
         return readings.preferring(self._settled or DecimalMark.POINT)
 
@@ -89,7 +90,7 @@ class NumberParser:
         marks = {self._stated or self._settled, *self.marks} - {None}
         words = ["number", *(f"decimal {mark}" for mark in DecimalMark if mark in marks)]
         if self._guessed:
-            words[-1] += " (--decimal comma if 1.234 means 1234)"
+            words[-1] += f" ({option('decimal', 'comma')} if 1.234 means 1234)"
         return ", ".join(words + sorted(self.currencies))
 
     def _settle(self, cells: Cells, readings: _Readings) -> DecimalMark:
@@ -103,8 +104,8 @@ class NumberParser:
         index = int((with_comma if with_comma.any() else readings.open).argmax())
         raise AmbiguousError(
             index,
-            f"could be {readings.point[index]:g} (--decimal point) or "
-            f"{readings.comma[index]:g} (--decimal comma). Add the option that is right.",
+            f"could be {readings.point[index]:g} ({option('decimal', 'point')}) or "
+            f"{readings.comma[index]:g} ({option('decimal', 'comma')}). Add the right option.",
         )
 
 

@@ -17,10 +17,11 @@ from pricecycle.store.models.inputs import SaleRow, SeriesFactsRow
 from qcasm.arrays import Bools, Floats, Ints
 
 DAY_BITS = 20
+SALE_KEY = SaleRow.series_id.cast(BigInteger) * 2**DAY_BITS + SaleRow.day
 
 # Reading costs by the column, so these travel as one float: exactly, for up to 2**30 series.
 _WHOLE_NUMBERS = (
-    (SaleRow.series_id.cast(BigInteger) * 2**DAY_BITS + SaleRow.day) * 8
+    SALE_KEY * 8
     + 4 * (SaleRow.days == 7).cast(Integer)
     + 2 * SaleRow.out_of_stock.cast(Integer)
     + SaleRow.promo.cast(Integer)

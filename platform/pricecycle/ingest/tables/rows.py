@@ -1,19 +1,44 @@
-"""Rows of a table that hold no data: empty ones, totals, headings and notes."""
+"""A table's rows: those that hold data, those that do not, and the account of both."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricecycle.ingest.columns.layouts import Column, ValueType
 from pricecycle.ingest.columns.vocabulary import MENTIONS_TOTAL, TOTAL
 from pricecycle.ingest.formats.grid import Cells
-from pricecycle.ingest.tables.chunk import Chunk
-from qcasm.arrays import Bools
+from qcasm.arrays import Bools, Floats, Ints
 
 NOTE = "heading or note"
 
 _PHRASE = r"\S +\S+ +\S"
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Rows that hold data. Only the columns that the file has are present."""
+
+    rows: Ints
+    texts: dict[str, Cells]
+    values: dict[str, Floats]
+    """Numbers, flags as 1 or 0, and dates as days from 1970. NaN is a blank cell."""
+
+    def take(self, keep: Bools) -> Self:
+        if keep.all():
+            return self
+        texts = {name: cells.take(keep) for name, cells in self.texts.items()}
+        return type(self)(self.rows[keep], texts, {n: v[keep] for n, v in self.values.items()})
+
+    def blank(self, name: str) -> Bools:
+        return self.texts[name].matches("^$") if name in self.texts else np.isnan(self.values[name])
+
+    def get(self, name: str) -> Floats:
+        """A column's values, all blank if the file lacks it."""
+        return self.values[name] if name in self.values else np.full(len(self.rows), np.nan)
 
 
 @dataclass(frozen=True)
@@ -69,3 +94,36 @@ class Strays:
             if self.columns[name].required:
                 shaped &= each.matches(r"\S") & ~each.matches(_PHRASE)
         return np.asarray(shaped)
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.rows = 0
+        self.counts: Counter[str] = Counter()
+        """How many rows were set aside, by reason."""
+        # Runs of rows, each as its first and one past its last, since a file can be all blanks.
+        self._edges: dict[str, list[Ints]] = defaultdict(list)
+
+    def set_aside(self, rows: Ints, reason: str) -> None:
+        """The rows are in order."""
+        if len(rows):
+            self.counts[reason] += len(rows)
+            breaks = np.flatnonzero(np.diff(rows) > 1)
+            self._edges[reason] += [rows[:1], rows[breaks] + 1, rows[breaks + 1], rows[-1:] + 1]
+
+    def by_reason(self) -> dict[str, Ints]:
+        """Every row that was set aside. This suits a small file."""
+        runs = {why: self._sorted(why).reshape(-1, 2) for why in self._edges}
+        return {why: np.concatenate([np.arange(*run) for run in runs[why]]) for why in runs}
+
+    def reasons(self, rows: Ints) -> NDArray[np.object_]:
+        """Why each of these rows was set aside, or an empty text."""
+        found = np.full(len(rows), "", dtype=object)
+        for reason in self._edges:
+            found[np.searchsorted(self._sorted(reason), rows, side="right") % 2 == 1] = reason
+        return found
+
+    def _sorted(self, reason: str) -> Ints:
+        parts = self._edges[reason]
+        parts[:] = [np.sort(np.concatenate(parts), kind="stable")]
+        return parts[0]

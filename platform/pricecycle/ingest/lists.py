@@ -1,34 +1,31 @@
 """The imports that are lists of facts: SKUs, stock, receipts and promotions."""
 
+import re
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, Engine
 
-from pricecycle.common.days import MONDAY, to_date, week_of
+from pricecycle.common.days import to_date
 from pricecycle.common.money import SCALE
 from pricecycle.common.text import counted
 from pricecycle.ingest.columns import layouts
+from pricecycle.ingest.columns.headers import column_option
 from pricecycle.ingest.comparisons import warn_of_listed_amounts, warn_of_strangers
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.job import Job, Sources
-from pricecycle.ingest.lists.footnotes import find_footnotes
 from pricecycle.ingest.options import ImportOptions, Period
-from pricecycle.ingest.replacing import Clash, retire, same
 from pricecycle.ingest.report import ImportReport, listed, series_label
-from pricecycle.ingest.series import KEY, series_ids
-from pricecycle.ingest.tables.chunk import Chunk
 from pricecycle.ingest.tables.frames import to_frame
-from pricecycle.ingest.tables.strays import NOTE
+from pricecycle.ingest.tables.rows import NOTE, Chunk
 from pricecycle.ingest.tables.table import Table
-from pricecycle.store.inputs.calendar import load_log
-from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
-from pricecycle.store.models.inputs import ImportKind, PromotionRow, ReceiptRow, SkuRow, StockRow
+from pricecycle.store.imports import KEY, ImportKind, add_facts, load_facts, series_ids
 
 _MONEY = ("cost", "price", "regular_price")
 _SKU_FACTS = ("name", "category", *_MONEY, "price_import", "active")
+
+_MARKED = re.compile(r"(?i)[*#†©]+ |(notes?|source)\s*:|\W+$|\(\d+ rows?\)$|page \d+ of \d+$")
 
 
 def import_skus(
@@ -45,10 +42,10 @@ def import_skus(
             stated.append("price_import")
             series_ids(connection, rows[rows["price"] > 0])
         kept = [name for name in _SKU_FACTS if name not in stated]
-        stored = read_table(connection, in_force(SkuRow, *KEY, *kept))
+        stored = load_facts(connection, ImportKind.SKUS, *KEY, *kept)
         rows = rows[[*KEY, *stated]].merge(stored, how="left", on=KEY)
         rows["active"] = rows["active"].map({0.0: False, 1.0: True})
-        _store(connection, job, SkuRow, rows, same(*KEY))
+        _store(connection, job, rows)
     return job.report
 
 
@@ -64,7 +61,7 @@ def import_stock(
         job.report.notes.append(f"A blank means no stock limit, for {blank:,} series.")
     with job.transaction(engine) as connection:
         warn_of_strangers(connection, rows, job.report, blank_is_everywhere=False)
-        _store(connection, job, StockRow, rows, same(*KEY))
+        _store(connection, job, rows)
     return job.report
 
 
@@ -80,13 +77,8 @@ def import_receipts(
         # The middle of the file's week lies in the store's week that shares most days with it.
         rows["day"] -= 3
     with job.transaction(engine) as connection:
-        start = load_log(connection).week_start or MONDAY
-
-        def same_week(old: Any, new: Any) -> Any:
-            return same(*KEY)(old, new) & (week_of(old.day, start) == week_of(new.day, start))
-
         warn_of_strangers(connection, rows, job.report, blank_is_everywhere=False)
-        _store(connection, job, ReceiptRow, rows, same_week)
+        _store(connection, job, rows)
     return job.report
 
 
@@ -97,15 +89,10 @@ def import_promotions(
     job = Job(ImportKind.PROMOTIONS, sources, layouts.PROMOTIONS, options)
     rows = _read(job, _check_promotions).rename(columns={"from": "first_day", "until": "last_day"})
     rows = _one_for_each(job, rows, [*KEY, "first_day", "last_day"])
-
-    def overlapping(old: Any, new: Any) -> Any:
-        overlap = (old.first_day <= new.last_day) & (new.first_day <= old.last_day)
-        return same(*KEY)(old, new) & overlap
-
     with job.transaction(engine) as connection:
         warn_of_strangers(connection, rows, job.report, blank_is_everywhere=True)
         warn_of_listed_amounts(connection, rows, job.report)
-        _store(connection, job, PromotionRow, rows, overlapping)
+        _store(connection, job, rows)
     return job.report
 
 
@@ -198,17 +185,37 @@ def _one_for_each(job: Job, rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:
                 row,
                 name,
                 f"an earlier row says otherwise for {series_label(*clashing[KEY].iloc[0])}. "
-                "Keep one of them, or tell them apart with --column location=HEADER.",
+                f"Keep one of them, or tell them apart with {column_option('location')}.",
             )
     # Spellings of a name differ harmlessly, and sorting makes the choice among them repeatable.
     ordered = rows.sort_values("name") if "name" in rows else rows
     return ordered.groupby(key).first().reset_index().astype(dict.fromkeys(KEY, object))
 
 
-def _store(connection: Connection, job: Job, model: Any, rows: pd.DataFrame, clash: Clash) -> None:
+def _store(connection: Connection, job: Job, rows: pd.DataFrame) -> None:
     report = job.report
     report.used = len(rows)
     report.merged = report.rows - report.used - sum(report.set_aside.values())
     job.record(connection)
-    insert_frame(connection, model, rows.assign(import_id=job.id))
-    report.replaced = retire(connection, model, job.id, clash)
+    report.replaced = add_facts(connection, report.kind, job.id, rows)
+
+
+def find_footnotes(rows: pd.DataFrame) -> pd.Series:
+    """The texts of the notes among one file's rows, which are indexed by their numbers.
+
+    A note comes after the last row with a value. It is marked as one, or stands apart from the
+    rows above, or is a phrase where the SKUs are codes.
+    """
+    others = rows.drop(columns="sku")
+    valued = (others.notna() & (others != "")).any(axis=1)
+    skus = rows["sku"][valued]
+    below = rows["sku"][rows.index > skus.index.max()] if len(skus) else rows["sku"]
+    notes = below.map(_MARKED.match).notna()
+    if len(skus) and len(below):
+        apart = below.index - skus.index[-1] > pd.RangeIndex(1, len(below) + 1)
+        # A code after an empty row is still a code, and among names, two words are one more.
+        if skus.str.contains(" ").any():
+            notes |= apart & (below.str.count(" ") >= 2)
+        else:
+            notes |= below.str.count(" ") >= 2 - apart
+    return below[notes]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricecycle.common.days import MONDAY, WEEKDAYS, to_date, week_of, weekday
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest import limits
 from pricecycle.ingest.columns.vocabulary import MONTHS, header_key
@@ -117,7 +118,7 @@ def _refuse_longer_periods(job: Job, days: Ints) -> None:
             )
         return
     called_month = header_key(table.title("week")) in MONTHS
-    way_out = "If each row really is one day or week, say so with --period."
+    way_out = f"If each row really is one day or week, say so with {option('period')}."
     if is_monthly(days.tolist()) or (called_month and len(days) == 1):
         raise InputError(f"{name}: the data is monthly, with one date a month. {MONTHLY} {way_out}")
     if len(gaps) >= 3 and gaps.min() >= 14 and gaps.max() - gaps.min() <= 3:
@@ -196,5 +197,5 @@ def _explain(timing: Timing, *, guessed: bool) -> str:
         Period.WEEK_END: "Each date is a week's last day",
     }[timing.period]
     others = " or ".join(period for period in Period if period is not timing.period)
-    otherwise = f" (if not, use --period {others})" * guessed
+    otherwise = f" (if not, use {option('period', others)})" * guessed
     return f"{meaning}{otherwise}. Weeks start on {WEEKDAYS[timing.week_start]}."

@@ -1,1 +1,0 @@
-"""The imports that are lists of facts: SKUs, stock, receipts and promotions."""

@@ -1,0 +1,136 @@
+"""Writing an import's rows, marking those that they replace, and taking both back."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, Row, delete, exists, func, insert, literal, select, update
+
+from pricecycle.common.days import MONDAY, week_of
+from pricecycle.store.bulk import among, insert_columns
+from pricecycle.store.inputs.calendar import load_log
+from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
+from pricecycle.store.inputs.sales import SALE_KEY, Sales, sale_keys
+from pricecycle.store.locks import lock
+from pricecycle.store.models import inputs
+from pricecycle.store.models.base import now
+from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow, SaleRow, SeriesRow
+from qcasm.arrays import Ints
+
+KEY = ["sku", "location"]
+
+# The first table of each kind holds its facts.
+_TABLES: dict[str, tuple[Any, ...]] = {
+    ImportKind.SALES: (inputs.SeriesFactsRow, SaleRow, CoverageRow),
+    ImportKind.SKUS: (inputs.SkuRow,),
+    ImportKind.STOCK: (inputs.StockRow,),
+    ImportKind.RECEIPTS: (inputs.ReceiptRow,),
+    ImportKind.PROMOTIONS: (inputs.PromotionRow,),
+}
+
+
+def take_turn(connection: Connection) -> int:
+    """Wait for any other import or undo to end. Returns the id for a new import."""
+    lock(connection, "imports")
+    return (connection.scalar(select(func.max(ImportRow.id))) or 0) + 1
+
+
+def record_import(connection: Connection, **entry: Any) -> None:
+    connection.execute(insert(ImportRow).values(**entry, imported_at=now()))
+
+
+def all_imports(connection: Connection) -> list[Row[Any]]:
+    """Newest first, with those that were undone."""
+    return list(connection.execute(select(ImportRow).order_by(ImportRow.id.desc())))
+
+
+def revert_import(connection: Connection, kind: str, import_id: int) -> Row[Any]:
+    for model in _TABLES[kind]:
+        connection.execute(delete(model).filter_by(import_id=import_id))
+        connection.execute(update(model).filter_by(replaced_by=import_id).values(replaced_by=None))
+    connection.execute(update(ImportRow).filter_by(id=import_id).values(undone_at=now()))
+    return connection.execute(select(ImportRow).filter_by(id=import_id)).one()
+
+
+def series_names(connection: Connection) -> pd.DataFrame:
+    return read_table(connection, select(SeriesRow.id, SeriesRow.sku, SeriesRow.location))
+
+
+def series_ids(connection: Connection, names: pd.DataFrame) -> Ints:
+    """An id for each distinct SKU and location. New series are added in order of name."""
+    stored = series_names(connection)
+    found = names[KEY].astype(object).merge(stored, how="left", on=KEY)
+    new = found[found["id"].isna()].sort_values(KEY)
+    new["id"] = np.arange(len(new)) + int(np.max(stored["id"].to_numpy(), initial=0)) + 1
+    insert_frame(connection, SeriesRow, new)
+    return found["id"].fillna(new["id"]).to_numpy(np.int64)
+
+
+def latest_prices(connection: Connection) -> pd.Series:
+    """By series, the scaled price of its last sale."""
+    latest = in_force(SaleRow, "price").where(SaleRow.series_id == SeriesRow.id, SaleRow.price > 0)
+    price = latest.order_by(SaleRow.day.desc()).limit(1).scalar_subquery().label("price")
+    return read_table(connection, select(SeriesRow.id, price)).set_index("id")["price"]
+
+
+def load_facts(connection: Connection, kind: str, *names: str) -> pd.DataFrame:
+    return read_table(connection, in_force(_TABLES[kind][0], *names))
+
+
+def add_facts(connection: Connection, kind: str, import_id: int, rows: pd.DataFrame) -> int:
+    """Returns how many stored rows they replace."""
+    table = _TABLES[kind][0].__table__
+    insert_frame(connection, _TABLES[kind][0], rows.assign(import_id=import_id))
+    old, new = table.c, table.alias("new").c
+    key = [column.name for column in table.primary_key if column.name != "import_id"]
+    clash = [old[name] == new[name] for name in (KEY if kind in _BY_DATES else key)]
+    if kind in _BY_DATES:
+        clash.append(_BY_DATES[kind](old, new, load_log(connection).week_start or MONDAY))
+    replaced = exists().where(new.import_id == import_id, *clash)
+    marking = update(table).where(old.replaced_by.is_(None), old.import_id < import_id, replaced)
+    return connection.execute(marking.values(replaced_by=import_id)).rowcount
+
+
+# A receipt replaces those of its week, and a promotion those that it overlaps.
+_BY_DATES: dict[str, Callable[[Any, Any, int], Any]] = {
+    ImportKind.RECEIPTS: lambda old, new, start: week_of(old.day, start) == week_of(new.day, start),
+    ImportKind.PROMOTIONS: lambda old, new, _: (
+        (old.first_day <= new.last_day) & (new.first_day <= old.last_day)
+    ),
+}
+
+
+def replace_sales(connection: Connection, import_id: int, old: Sales, new: Sales) -> None:
+    if len(old):
+        marking = update(SaleRow.__table__).where(
+            among(SaleRow.series_id, np.unique(old.series_id)),
+            SaleRow.day.between(int(old.day.min()), int(old.day.max())),
+            among(SALE_KEY, sale_keys(old.series_id, old.day)),
+            SaleRow.replaced_by.is_(None),
+        )
+        connection.execute(marking.values(replaced_by=import_id))
+    if len(new):
+        # Leaving out a column of NULLs makes the insert faster.
+        columns = {name: v for name, v in new.columns().items() if not np.isnan(v).all()}
+        insert_columns(connection, SaleRow.__table__, {**columns, "import_id": import_id})
+
+
+def add_coverage(connection: Connection, **columns: Any) -> None:
+    insert_columns(connection, CoverageRow.__table__, columns)
+
+
+def absent_was_zero(connection: Connection) -> bool | None:
+    """In the latest import of sales."""
+    query = in_force(CoverageRow, "absent_is_zero").order_by(CoverageRow.import_id.desc())
+    return connection.scalar(query.limit(1))
+
+
+def turn_week_into_day(connection: Connection, import_id: int, mistaken: int, day: int) -> None:
+    """Replace the rows of an import that was taken for a week with the same rows for one day."""
+    values = {"import_id": import_id, "day": day, "days": 1, "first_day": day, "last_day": day}
+    for table in (SaleRow.__table__, CoverageRow.__table__):
+        own = (table.c.import_id == mistaken, table.c.replaced_by.is_(None))
+        copies = [literal(values[c.name]) if c.name in values else c for c in table.c]
+        connection.execute(insert(table).from_select(list(table.c), select(*copies).where(*own)))
+        connection.execute(update(table).where(*own).values(replaced_by=import_id))
