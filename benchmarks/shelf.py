@@ -15,18 +15,20 @@ import numpy as np
 from benchmarks import shelf_cases as cases
 from benchmarks.shelf_peer import Program
 from benchmarks.shelf_rounding import round_and_repair
-from benchmarks.timing import verdict
+from benchmarks.timing import timed, verdict
 from pricecycle.cycle.runners.embedded import run_cycle
 from pricecycle.cycle.units.start import RunRequest
 from pricecycle.pricing.stage import solve
+from pricecycle.records.plans import UNKNOWN_GAP
 from pricecycle.rules.files.forms import parse_rules
 from pricecycle.store.schema import open_store
 from qcasm import shelf
 
 PEER_SECONDS = 5.0
+ZONE_GAP, ZONE_SECONDS = 5e-3, 20.0
 
 
-class Kind(NamedTuple):
+class CaseSet(NamedTuple):
     name: str
     problems: Iterator[shelf.ShelfProblem]
     count: int
@@ -51,16 +53,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.shelf", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a quarter of the cases")
     parser.add_argument("--seed", type=int, default=1, help="draws the cases")
+    parser.add_argument("--unequal", action="store_true", help="only zones of unequal prices")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         gadgets, juice = (cases.fit_shop(one, Path(folder)) for one in (cases.GADGETS, cases.JUICE))
         rng = partial(np.random.default_rng, options.seed)
+        unequal_zones(juice, rng(), 24 >> 2 * options.quick)
+        if options.unequal:
+            return
+        print()
         kinds = [
-            Kind("one SKU, tech-gadget", cases.single_skus(gadgets, rng()), 20, 1e-4, 100),
-            Kind("one SKU, orange-juice", cases.single_skus(juice, rng()), 32, 1e-4, 100),
-            Kind("linked, tech-gadget", cases.linked_bundles(gadgets, rng()), 8, 5e-3, 10),
-            Kind("linked, orange-juice", cases.linked_bundles(juice, rng()), 12, 5e-3, 10),
-            Kind("zone, orange-juice", cases.zones(juice, rng()), 16, 5e-3, 10),
+            CaseSet("one SKU, tech-gadget", cases.single_skus(gadgets, rng()), 20, 1e-4, 100),
+            CaseSet("one SKU, orange-juice", cases.single_skus(juice, rng()), 32, 1e-4, 100),
+            CaseSet("linked, tech-gadget", cases.linked_bundles(gadgets, rng()), 8, 5e-3, 10),
+            CaseSet("linked, orange-juice", cases.linked_bundles(juice, rng()), 12, 5e-3, 10),
+            CaseSet("zone, orange-juice", cases.zones(juice, rng()), 16, 5e-3, 10),
         ]
         races = [
             [race(one, kind.gap) for one in islice(kind.problems, kind.count >> 2 * options.quick)]
@@ -96,7 +103,7 @@ def race(problem: shelf.ShelfProblem, gap: float) -> Race:
     return Race(ours, answers[0].seconds, finished, *(gain / abs(plan.objective) for gain in gains))
 
 
-def against_highs(kinds: list[Kind], races: list[list[Race]]) -> None:
+def against_highs(kinds: list[CaseSet], races: list[list[Race]]) -> None:
     print(
         "| cases | worst shortfall | proven within target | median ms | slowest ms | HiGHS ms "
         "| HiGHS out of time | median ratio | target | |"
@@ -117,13 +124,51 @@ def against_highs(kinds: list[Kind], races: list[list[Race]]) -> None:
         )
 
 
-def against_rounding(kinds: list[Kind], races: list[list[Race]]) -> None:
+def against_rounding(kinds: list[CaseSet], races: list[list[Race]]) -> None:
     print("| cases | earned over rounding: median | mean | most | rounding misses stock |")
     print("|---|" + "---:|" * 4)
     for kind, own in zip(kinds, races, strict=True):
         gains = np.array([one.over_rounding for one in own])
         figures = (f"{sum_up(gains):.2%}" for sum_up in (np.nanmedian, np.nanmean, np.nanmax))
         print(f"| {len(own)} x {kind.name} | {' | '.join(figures)} | {np.isnan(gains).sum()} |")
+
+
+def unequal_zones(shop: cases.Shop, rng: np.random.Generator, count: int) -> None:
+    """Zones as the product plans them. HiGHS can take on only the small ones."""
+    print(
+        "| cases | one price at once | with our bound | median ms | median shortfall "
+        "| worst shortfall | within 0.5% of HiGHS's bound | HiGHS ms |"
+    )
+    print("|---|" + "---:|" * 7)
+    for least, most, raced in ((2, 4, True), (5, 40, False)):
+        zones = list(islice(cases.unequal_zones(shop, rng, least, most), count))
+        cases.plan_zone(shop, zones[0])  # loads the kernels
+        results = [timed(partial(cases.plan_zone, shop, rows)) for rows in zones]
+        plans = [plan for (plan, _), _ in results]
+        at_once = sum(len({prices[0] for prices in plan.prices}) == 1 for plan in plans)
+        figures = [at_once, sum(plan.gap < UNKNOWN_GAP for plan in plans)]
+        figures.append(f"{np.median([seconds for _, seconds in results]) * 1e3:.0f}")
+        if raced:
+            races = [race_zone(plan.prices, problem) for (plan, problem), _ in results]
+            short, open_gap, peer = np.transpose(races)
+            figures += [f"{np.median(short):.2%}", f"{short.max():.2%}"]
+            figures += [np.sum(open_gap <= ZONE_GAP), f"{np.median(peer) * 1e3:,.0f}"]
+        else:
+            figures += [""] * 4
+        print(f"| {count} x {least} to {most} stores | {' | '.join(map(str, figures))} |")
+
+
+def race_zone(prices: list[list[int]], problem: shelf.ShelfProblem) -> tuple[float, float, float]:
+    """The shares by which the prices fall below HiGHS's plan and its bound, and its CPU seconds."""
+    program = Program(problem)
+    objective = program.score(list(np.array(prices)))
+    assert objective > -math.inf, "HiGHS's model does not allow our prices"
+    best, bound, seconds = program.solve(ZONE_GAP / 10, ZONE_SECONDS)
+    return (
+        max(best - objective, 0.0) / abs(objective),
+        (bound - objective) / abs(objective),
+        seconds,
+    )
 
 
 def catalogues(shops: list[cases.Shop], repeats: int) -> None:

@@ -14,7 +14,9 @@ from pricecycle.demand import stages as demand
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.sales import import_sales
 from pricecycle.pricing.markets import Markets
+from pricecycle.pricing.planner import Planner
 from pricecycle.pricing.problems.problem import build
+from pricecycle.pricing.problems.searches import BundlePlan
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.rules.bundles import split_into_bundles
@@ -124,6 +126,29 @@ def zones(shop: Shop, rng: np.random.Generator) -> Iterator[shelf.ShelfProblem]:
         rows = rng.permutation(rows)[: rng.integers(5, 41)]
         price = np.full(len(rows), np.median(series.price[rows]).round(2))
         yield _with_stock(shop.problem(rows, [{"zone": "z"}], price=price), rng, share=0.5)
+
+
+def unequal_zones(shop: Shop, rng: np.random.Generator, least: int, most: int) -> Iterator[Ints]:
+    """The rows of one SKU at some locations, whose real prices today are not all the same."""
+    series, learned = shop.series, shop.learned
+    while True:
+        rows = learned[series.sku[learned] == series.sku[rng.choice(learned)]]
+        rows = np.sort(rng.permutation(rows)[: rng.integers(least, most + 1)])
+        if np.ptp(series.price[rows].round(2)):
+            yield rows
+
+
+def plan_zone(shop: Shop, rows: Ints) -> tuple[BundlePlan, shelf.ShelfProblem]:
+    """The product's plan for a zone, and its limits as a problem with one item for each store."""
+    series, rules = shop.series.take(rows), [shop.source.shelf_rule, {"zone": "z"}]
+    parsed = parse_rules({"rule": rules})
+    (bundle,) = split_into_bundles(series, parsed)
+    markets = Markets.of(series, shop.fits.take(rows), shop.frame.objective)
+    planner = Planner(Compiler(parsed, shop.frame), markets, [None] * len(rows))
+    (priced,) = planner.plan([bundle], [[]])
+    pairs = zip(bundle.rows, bundle.members, strict=True)
+    demand = [markets.for_solver(*pair, None) for pair in pairs]
+    return priced.found, build(priced.scope, priced.limits, demand, merge=False).problem
 
 
 def _gap(cheaper: float, dearer: float) -> str:

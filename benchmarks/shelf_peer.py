@@ -38,8 +38,8 @@ class Program:
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self.items = [self._add_item(item) for item in problem.items]
         for link in problem.links:
-            for above, below in zip(self.items[link.above], self.items[link.below], strict=True):
-                self._add_link(link, above, below)
+            for week in range(problem.weeks) if link.weeks is None else link.weeks:
+                self._add_link(link, self.items[link.above][week], self.items[link.below][week])
 
     def solve(self, gap: float, seconds: float) -> Answer:
         self.highs.clearSolver()
@@ -78,7 +78,8 @@ class Program:
             high = min(item.limits.high[week], item.regular.high[week])
             stop = ladder.rank(high + 1) if week >= waits else 0
             new = ladder.prices(np.arange(ladder.rank(low), stop))
-            prices = np.union1d(new, [today])
+            may_keep = item.limits.low[week] <= today <= item.limits.high[week]
+            prices = np.union1d(new, [today]) if may_keep else new
             moves = np.abs(prices[:, None] - last.prices) * share.denominator
             reach = moves <= last.prices * share.numerator
             reach &= (moves == 0) | np.isin(prices, new)[:, None]

@@ -90,6 +90,21 @@ def test_expected_demand_comes_from_one_function():
     assert found == set()
 
 
+@pytest.mark.parametrize("folder", ["solver", "platform", "workers"])
+def test_no_two_modules_import_each_other(folder):
+    """Nor by way of others, inside a function, or only for a type checker."""
+
+    def module(file):
+        return ".".join(file.relative_to(ROOT / folder).with_suffix("").parts)
+
+    needs = {module(f).removesuffix(".__init__"): set() for f in (ROOT / folder).rglob("*.py")}
+    for file, name in imports(folder):
+        theirs = name if name in needs else name.rpartition(".")[0]
+        if theirs in needs:
+            needs[module(file).removesuffix(".__init__")].add(theirs)
+    assert set(TopologicalSorter(needs).static_order()) == set(needs)
+
+
 def test_the_standard_librarys_platform_is_not_hidden():
     assert not (ROOT / "platform" / "__init__.py").exists()
 
