@@ -8,7 +8,14 @@ import pytest
 from pricecycle.checking.plans import check_plans
 from pricecycle.common.money import to_scaled
 from pricecycle.records.inputs import Frame, Objective
-from pricecycle.records.plans import ExceptionKind, PlanException, Plans, Reason, Solved
+from pricecycle.records.plans import (
+    UNKNOWN_GAP,
+    ExceptionKind,
+    PlanException,
+    Plans,
+    Reason,
+    Solved,
+)
 from pricecycle.rules.files.forms import parse_rules
 from tests.checking.shops import WEEKS, make_fits, make_series
 
@@ -16,22 +23,30 @@ FRAME = Frame(WEEKS[0], 52, 4, Objective.PROFIT)
 WIDE = {"max_change": "90%"}
 
 
-def faults(prices, *rules, exceptions=(), settings=None, plan=None, **facts):
+def faults(prices, *rules, exceptions=(), overrides=(), settings=None, plan=None, **facts):
     """Today's price is 10.00, the cost 6.00, and the tried range 5.00 to 20.00."""
     prices = np.atleast_2d(np.array(prices, dtype=float))
     series = make_series(len(prices), 4, **facts)
     fits, zero = make_fits(len(prices), 4), np.zeros(len(prices))
+    units = np.array([plan["units"]]) if "units" in (plan or {}) else fits.demand(prices)
     plans = Plans(
-        to_scaled(prices),
-        fits.demand(prices),
-        np.full(prices.shape, np.nan),
-        np.full(prices.shape, Reason.DEMAND, np.int16),
-        np.full(prices.shape, -1, np.int32),
-        *[zero] * 5,
-        zero > 0,
-    ).replace(**{name: np.array([value]) for name, value in (plan or {}).items()})
+        price=to_scaled(prices),
+        units=units,
+        orders=np.full(prices.shape, np.nan),
+        reason=np.full(prices.shape, Reason.DEMAND, np.int16),
+        rule=np.full(prices.shape, -1, np.int32),
+        value=((prices - 6) * units).sum(axis=1),
+        baseline=zero + 4 * 4 * 100,
+        gap=zero + UNKNOWN_GAP,
+        lost_units=zero,
+        excess_units=zero,
+        stock_raised=zero > 0,
+    )
+    plans.reason[(prices < 5) | (prices > 20)] = Reason.OUTSIDE_TRIED_RANGE
+    plans = plans.replace(**{name: np.array([value]) for name, value in (plan or {}).items()})
     parsed = parse_rules({"horizon_weeks": 4, "rule": list(rules)} | (settings or {}))
-    return [str(b) for b in check_plans(series, fits, Solved(plans, exceptions), FRAME, parsed)]
+    solved = Solved(plans, exceptions)
+    return [str(each) for each in check_plans(series, fits, solved, FRAME, parsed, overrides)]
 
 
 def during(first, last):
@@ -105,23 +120,30 @@ def test_lead_weeks_and_stated_promotions_keep_their_prices():
 
 
 def test_sales_cannot_pass_the_stock_and_lost_units_must_be_reported():
-    capped = {"units": [100, 50, 0, 0], "lost_units": 250}
+    capped = {"units": [100, 50, 0, 0], "lost_units": 250, "baseline": 600}
     assert "price and stock give 50" in faults([10] * 4, stock=150)[0]
     assert faults([10] * 4, stock=150, plan=capped) == []
-    assert "not reported" in faults([10] * 4, stock=150, plan=capped | {"lost_units": 0})[0]
+    assert (
+        "0 units are reported lost"
+        in faults([10] * 4, stock=150, plan=capped | {"lost_units": 0})[0]
+    )
     assert faults([10] * 4, stock=150, settings={"stock_weeks": 1}) == []
     assert faults([10] * 4, stock=150, receipts=[[0, 250, 0, 0]]) == []
 
 
 def test_stock_above_a_target_must_be_reported():
-    assert "100 units are left" in faults([10] * 4, {"max_left": 0}, stock=500)[0]
+    assert (
+        "miss its target, but its prices give 100"
+        in faults([10] * 4, {"max_left": 0}, stock=500)[0]
+    )
     assert faults([10] * 4, {"max_left": 0}, stock=500, plan={"excess_units": 100}) == []
 
 
 def test_orders_stay_within_their_limit():
     rule, plan = {"orders": True, "max_order": 100}, {"orders": [100, 100, 100, 100]}
     assert faults([10] * 4, rule, stock=0, plan=plan) == []
-    assert len(faults([10] * 4, rule | {"max_order": 99}, stock=0, plan=plan)) == 4
+    found = faults([10] * 4, rule | {"max_order": 99}, stock=0, plan=plan)
+    assert sum("where 99 are allowed" in fault for fault in found) == 4
 
 
 def test_an_exception_excuses_only_its_own_rule_and_week():
@@ -137,4 +159,5 @@ def test_an_exception_excuses_only_its_own_rule_and_week():
 def test_a_conflict_excuses_only_todays_price():
     conflict = (PlanException(1, ExceptionKind.CONFLICT, ""),)
     assert faults([10] * 4, {"min_price": 12}, exceptions=conflict) == []
-    assert "not the held price" in faults([10, 10, 10, 11], exceptions=conflict)[0]
+    moved = faults([10, 10, 10, 11], {"min_price": 12}, exceptions=conflict)
+    assert "not the held price" in moved[0]

@@ -124,7 +124,7 @@ def plan(rules, *products, weeks=4, overrides=()):
     rules = rules_of(rules, weeks) if isinstance(rules, str) else rules
     series, fits, frame = inputs(products or [Product()], rules)
     solved = solve(series, fits, frame, rules, overrides)
-    breaches = check_plans(series, fits, solved, frame, rules)
+    breaches = check_plans(series, fits, solved, frame, rules, overrides)
     assert not breaches, breaches
     return Result(solved, rules)
 

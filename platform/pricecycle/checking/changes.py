@@ -1,9 +1,11 @@
 """Limits on the size, direction, number and spacing of changes."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pricecycle.checking.exact import at_least, at_most
-from pricecycle.checking.sheet import Selected, Sheet
+from pricecycle.checking.sheet import STEP, Selected, Sheet
 from pricecycle.common.money import to_scaled
 from pricecycle.rules.amounts import Amount
 from pricecycle.rules.schema import DEFAULT_STEP
@@ -14,26 +16,26 @@ def check_changes(sheet: Sheet, exempt: Bools) -> None:
     counted = sheet.changed & ~exempt
     size, waited = np.abs(sheet.price - sheet.before), _weeks_waited(sheet)
     by_default = counted.copy()
-    for who in sheet.selected:
-        rule, rows = who.rule, who.rows
-        before = sheet.before[rows]
-        if rule.max_change is not None or rule.fixed_price is not None or rule.frozen:
+    for key in ("max_change", "fixed_price", "frozen"):
+        for who in sheet.having(key):
             by_default[who.cells] = False
-        if rule.max_change is not None:
-            _check_step(sheet, who, counted, rule.max_change)
-        if rule.min_change is not None:
-            small = counted[rows] & (size[rows] < at_least(rule.min_change, before))
-            sheet.refuse(who, small, f"is less than {rule.min_change} from {{}}", before)
-        if rule.never_raise:
-            sheet.refuse(who, sheet.price[rows] > before, "is a rise from {}", before)
-        if (spacing := rule.min_weeks_between_changes) is not None:
-            soon = counted[rows] & (waited[rows] < spacing)
-            sheet.refuse(who, soon, f"comes less than {spacing} weeks after the last change")
-        if (most := rule.max_changes) is not None:
-            for row, count in zip(rows, counted[who.cells].sum(axis=1), strict=True):
-                if count > most:
-                    sheet.report(row, None, who.index, f"{count} changes, where {most} are allowed")
-    _check_step(sheet, sheet.everyone, by_default, DEFAULT_STEP)
+    _check_step(sheet, replace(sheet.everyone, key=STEP), by_default, DEFAULT_STEP)
+    for who in sheet.having("max_change"):
+        _check_step(sheet, who, counted, who.value)
+    for who in sheet.having("min_change"):
+        before = sheet.before[who.rows]
+        small = counted[who.rows] & (size[who.rows] < at_least(who.value, before))
+        sheet.refuse(who, small, f"is less than {who.value} from {{}}", before)
+    for who in sheet.having("never_raise"):
+        before = sheet.before[who.rows]
+        sheet.refuse(who, sheet.price[who.rows] > before, "is a rise from {}", before)
+    for who in sheet.having("min_weeks_between_changes"):
+        soon = counted[who.rows] & (waited[who.rows] < who.value)
+        sheet.refuse(who, soon, f"comes less than {who.value} weeks after the last change")
+    for who in sheet.having("max_changes"):
+        for row, count in zip(who.rows, counted[who.cells].sum(axis=1), strict=True):
+            if count > who.value:
+                sheet.report(row, None, f"{count} changes, where {who.value} are allowed", who)
 
 
 def _check_step(sheet: Sheet, who: Selected, bound: Bools, step: Amount) -> None:

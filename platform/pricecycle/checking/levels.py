@@ -1,91 +1,94 @@
 """Limits on each price by itself: coins, floors, ceilings, ladders and the tried range."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
 from pricecycle.checking.exact import at_least, at_most, scaled
-from pricecycle.checking.sheet import Selected, Sheet
+from pricecycle.checking.sheet import STATED, TOO_HIGH, TOO_LOW, TRIED, Selected, Sheet
 from pricecycle.common.money import SCALE, to_scaled
-from pricecycle.records.plans import NO_RULE, Reason
 from qcasm.arrays import Bools, Ints
 
-_FREE_OF_RANGE = (Reason.OUTSIDE_TRIED_RANGE, Reason.OVERRIDE, Reason.PLANNED_PROMOTION)
+LADDERS = {
+    "endings": "has no allowed ending",
+    "multiple_of": "is not a multiple of {}",
+    "allowed_prices": "is not an allowed price",
+}
 
 
-def preset_prices(sheet: Sheet) -> Ints:
-    """The prices of lead weeks and stated promotions, and 0 in all other weeks."""
-    approved = sheet.in_coins(sheet.series.approved_price)
-    lead = np.where(approved > 0, approved, sheet.today[:, None]) * ~sheet.free
-    return np.where(sheet.stated > 0, sheet.stated, lead)
+def held_prices(sheet: Sheet) -> Ints:
+    """Today's price, but for overrides, stated promotions and lead weeks."""
+    approved = sheet.in_coins(sheet.series.approved_price) * ~sheet.free
+    preset = [sheet.overridden, sheet.stated, approved]
+    return np.select([each > 0 for each in preset], preset, sheet.today[:, None])
 
 
 def check_coins_and_presets(sheet: Sheet) -> None:
     for row, week in np.argwhere((sheet.price % sheet.coin != 0) | (sheet.price <= 0)).tolist():
         fault = "is not in whole coins" if sheet.price[row, week] else "is missing"
-        sheet.report(row, week, NO_RULE, f"the price {fault}", excusable=False)
-    preset, always = preset_prices(sheet), replace(sheet.everyone, weeks=np.ones_like(sheet.free))
-    wrong = (preset > 0) & (sheet.price != preset)
-    sheet.refuse(always, wrong, "is not the price already set, {}", preset)
+        sheet.report(row, week, f"the price {fault}")
+    held, is_firm = held_prices(sheet), (sheet.overridden > 0) | ~sheet.free
+    differs, fault = sheet.price != held, "is not the price already set, {}"
+    sheet.refuse(sheet.always, differs & is_firm, fault, held)
+    stated = replace(sheet.everyone, key=STATED)
+    sheet.refuse(stated, differs & ~is_firm & (sheet.stated > 0), fault, held)
+    for preset in (sheet.overridden, sheet.stated):
+        for side in (TOO_LOW, TOO_HIGH):
+            sheet.call_for(sheet.everyone, side, np.where(preset > 0, preset, np.nan))
 
 
 def check_levels(sheet: Sheet) -> None:
-    for who in sheet.selected:
-        rule, price = who.rule, sheet.price[who.rows]
-        if rule.min_price is not None:
-            floor = scaled(rule.min_price)
-            sheet.refuse(who, price < floor, "is below the floor {}", floor)
-        if rule.max_price is not None:
-            ceiling = scaled(rule.max_price)
-            sheet.refuse(who, price > ceiling, "is above the ceiling {}", ceiling)
-        if rule.fixed_price is not None:
-            fixed = scaled(rule.fixed_price)
-            sheet.refuse(who, price != fixed, "is not the fixed price {}", fixed)
-        if rule.frozen:
-            start = sheet.start[who.rows, None]
-            sheet.refuse(who, price != start, "is not the frozen price {}", start)
-        if rule.min_margin is not None:
-            known = sheet.series.cost[who.rows, None]
-            cost = to_scaled(np.nan_to_num(known))
-            thin = ~np.isnan(known) & (price - cost < at_least(rule.min_margin, price))
-            sheet.refuse(
-                who, thin, f"leaves a margin below {rule.min_margin} on a cost of {{}}", cost
-            )
-        _check_ladder(sheet, who)
-
-
-def _check_ladder(sheet: Sheet, who: Selected) -> None:
-    rule, price = who.rule, sheet.price[who.rows]
-    bound = sheet.new[who.rows] & (sheet.stated[who.rows] == 0)
-    if rule.endings is not None:
-        endings, period = list(map(scaled, rule.endings)), SCALE
-        while period <= max(endings):
-            period *= 10
-        sheet.refuse(who, bound & ~np.isin(price % period, endings), "has no allowed ending")
-    if rule.multiple_of is not None:
-        step = scaled(rule.multiple_of)
-        sheet.refuse(who, bound & (price % step != 0), "is not a multiple of {}", step)
-    if rule.allowed_prices is not None:
-        listed = np.isin(price, list(map(scaled, rule.allowed_prices)))
-        sheet.refuse(who, bound & ~listed, "is not an allowed price")
-
-
-def check_tried_range(sheet: Sheet, reason: Ints, follows: Bools) -> None:
-    """A new price outside the range must say so. `follows` marks series that cannot be priced."""
-    low = to_scaled(sheet.series.tried_low)[:, None]
-    high = to_scaled(sheet.series.tried_high)[:, None]
-    unstated = np.iinfo(np.int64).max
-    below, above = np.full((2, *sheet.price.shape), unstated)
-    for who in sheet.having("extrapolate"):
-        assert who.rule.extrapolate is not None
-        for room, end in ((below, low), (above, high)):
-            room[who.cells] = np.minimum(
-                room[who.cells], at_most(who.rule.extrapolate, end[who.rows])
-            )
-    low, high = low - below * (below != unstated), high + above * (above != unstated)
-    bound = sheet.new & (sheet.stated == 0) & ~np.isin(reason, _FREE_OF_RANGE)
-    for key in ("family", "zone"):
+    for who in sheet.having("min_price"):
+        sheet.bound(who, TOO_LOW, scaled(who.value), "is below the floor {}")
+    for who in sheet.having("max_price"):
+        sheet.bound(who, TOO_HIGH, scaled(who.value), "is above the ceiling {}")
+    for side in (TOO_LOW, TOO_HIGH):
+        for who in sheet.having("fixed_price"):
+            sheet.bound(who, side, scaled(who.value), "is not the fixed price {}")
+        for who in sheet.having("frozen"):
+            sheet.bound(who, side, sheet.start[who.rows, None], "is not the frozen price {}")
+    for who in sheet.having("min_margin"):
+        _check_margin(sheet, who)
+    for key, fault in LADDERS.items():
         for who in sheet.having(key):
-            bound[who.rows[follows[who.rows]]] = False
-    sheet.refuse(sheet.everyone, bound & (sheet.price < low), "is below the tried {}", low)
-    sheet.refuse(sheet.everyone, bound & (sheet.price > high), "is above the tried {}", high)
+            bound = sheet.new[who.rows] & (sheet.stated[who.rows] == 0)
+            off = bound & ~on_ladder(who, sheet.price[who.rows])
+            sheet.refuse(who, off, fault, scaled(who.rule.multiple_of or Decimal()))
+
+
+def _check_margin(sheet: Sheet, who: Selected) -> None:
+    known, price, margin = sheet.series.cost[who.rows, None], sheet.price[who.rows], who.value
+    cost = to_scaled(np.nan_to_num(known))
+    thin = ~np.isnan(known) & (price - cost < at_least(margin, price))
+    sheet.refuse(who, thin, f"leaves a margin below {margin} on a cost of {{}}", cost, TOO_LOW)
+    floor = known / (1 - float(margin.value)) if margin.relative else known + float(margin.value)
+    sheet.call_for(who, TOO_LOW, floor * SCALE + 1)
+
+
+def on_ladder(who: Selected, price: Ints) -> Bools:
+    if who.key == "multiple_of":
+        return price % scaled(who.value) == 0
+    rungs, period = list(map(scaled, who.value)), SCALE
+    if who.key == "allowed_prices":
+        return np.isin(price, rungs)
+    while period <= max(rungs):
+        period *= 10
+    return np.isin(price % period, rungs)
+
+
+def check_tried_range(sheet: Sheet, follows: Bools) -> None:
+    """`follows` marks the series that take their price from others."""
+    who = replace(sheet.everyone, rows=np.flatnonzero(~follows), key=TRIED)
+    bound = (sheet.new & (sheet.stated == 0) & (sheet.overridden == 0))[who.rows]
+    for side, tried, fault in (
+        (TOO_LOW, sheet.series.tried_low, "is below the tried {}"),
+        (TOO_HIGH, sheet.series.tried_high, "is above the tried {}"),
+    ):
+        end, unstated = to_scaled(tried)[:, None], np.iinfo(np.int64).max
+        room = np.full(sheet.price.shape, unstated)
+        for wide in sheet.having("extrapolate"):
+            room[wide.cells] = np.minimum(room[wide.cells], at_most(wide.value, end[wide.rows]))
+        end = (end + side * room * (room != unstated))[who.rows]
+        sheet.call_for(who, side, end)
+        sheet.refuse(who, bound & (side * (sheet.price[who.rows] - end) > 0), fault, end, side)

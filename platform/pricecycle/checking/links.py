@@ -1,29 +1,54 @@
 """Rules between series: links, families, zones, and promotions that must not coincide."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from pricecycle.checking.exact import at_least, at_most
 from pricecycle.checking.sheet import Selected, Sheet
 from pricecycle.records.columns import Texts
 from qcasm.arrays import Bools, Ints
 
+SHARED = ("family", "zone")
 
-def check_links(sheet: Sheet, promoted: Bools) -> None:
+
+def find_ties(sheet: Sheet) -> list[Selected]:
+    """Each set of series that a rule ties together. In a link, the SKU named `above` is first."""
     series = sheet.series
-    for who in sheet.having("above"):
-        for rows in _alike(who.rows, series.location):
-            if len(rows) == 2:
-                _check_gap(sheet, replace(who, rows=rows))
-    for who in sheet.having("never_promoted_together"):
-        for rows in _alike(who.rows, series.location):
-            clash = promoted[rows] & (promoted[rows].sum(axis=0) > 1)
-            sheet.refuse(replace(who, rows=rows), clash, "is promoted together with another SKU")
-    _check_shared(sheet, "family", series.location)
-    _check_shared(sheet, "zone", series.sku)
+    ties = [
+        replace(who, rows=rows)
+        for key in ("above", "never_promoted_together")
+        for who in sheet.having(key)
+        for rows in _alike(who.rows, series.location)
+    ]
+    ties += [*_shared(sheet, "family", series.location), *_shared(sheet, "zone", series.sku)]
+    return [tie for tie in ties if len(tie.rows) > 1]
+
+
+def label_bundles(size: int, ties: list[Selected]) -> Ints:
+    """For each series, a number that it shares with all that are tied to it."""
+    edges = [(tie.rows[0], row) for tie in ties for row in tie.rows]
+    ends = np.array(edges, np.int64).reshape(-1, 2).T
+    graph = coo_array((np.ones(len(edges)), tuple(ends)), shape=(size, size))
+    return connected_components(graph, directed=False)[1]
+
+
+def check_links(sheet: Sheet, ties: list[Selected], promoted: Bools) -> None:
+    for tie in ties:
+        if tie.key == "above":
+            _check_gap(sheet, tie)
+        elif tie.key in SHARED:
+            price = sheet.price[tie.rows]
+            lowest, highest = price.min(axis=0), price.max(axis=0)
+            other = np.where(price == lowest, highest, lowest)
+            sheet.refuse(tie, price != other, f"differs from {{}} in its {tie.key}", other)
+        else:
+            clash = promoted[tie.rows] & (promoted[tie.rows].sum(axis=0) > 1)
+            sheet.refuse(tie, clash, "is promoted together with another SKU")
 
 
 def _alike(rows: Iterable[int], key: Texts) -> list[Ints]:
@@ -34,7 +59,6 @@ def _alike(rows: Iterable[int], key: Texts) -> list[Ints]:
 
 
 def _check_gap(sheet: Sheet, pair: Selected) -> None:
-    """The first row is the SKU named `above`."""
     above, below = sheet.price[pair.rows]
     by, gap = pair.rule.by, above - below
     wrong = gap < (at_least(by[0], below) if by else 0)
@@ -44,18 +68,14 @@ def _check_gap(sheet: Sheet, pair: Selected) -> None:
     sheet.refuse(pair, np.stack([wrong, wrong]), "breaks the link to the other SKU's {}", others)
 
 
-def _check_shared(sheet: Sheet, kind: str, within: Texts) -> None:
+def _shared(sheet: Sheet, key: str, within: Texts) -> Iterator[Selected]:
     members: dict[str, set[int]] = defaultdict(set)
-    for who in sheet.having(kind):
-        members[getattr(who.rule, kind)].update(who.rows.tolist())
+    for who in sheet.having(key):
+        members[who.value].update(who.rows.tolist())
     if not members:
         return
     # Reversed, so that each label ends up with the first rule that has it.
-    first = {getattr(rule, kind): i for i, rule in reversed(list(enumerate(sheet.rules.rule)))}
+    first = {getattr(rule, key): i for i, rule in reversed(list(enumerate(sheet.rules.rule)))}
     for label, selected in members.items():
         for rows in _alike(sorted(selected), within):
-            price = sheet.price[rows]
-            lowest, highest = price.min(axis=0), price.max(axis=0)
-            other = np.where(price == lowest, highest, lowest)
-            who = replace(sheet.everyone, index=first[label], rows=rows)
-            sheet.refuse(who, price != other, f"differs from {{}} in its {kind}", other)
+            yield Selected(first[label], sheet.rules.rule[first[label]], rows, sheet.free, key)

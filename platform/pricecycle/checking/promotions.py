@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pricecycle.checking.exact import at_least, at_most
-from pricecycle.checking.sheet import Selected, Sheet
+from pricecycle.checking.sheet import TOO_HIGH, TOO_LOW, Selected, Sheet
 from pricecycle.common.money import to_scaled
 from qcasm.arrays import Bools, Ints
 
@@ -58,9 +58,9 @@ def _window(sheet: Sheet, who: Selected) -> _Window:
 
 
 def _check_window(sheet: Sheet, who: Selected, events: Events) -> _Window:
-    window, price = _window(sheet, who), sheet.price[who.rows]
-    sheet.refuse(who, price < window.bottom, "is below the window's bottom {}", window.bottom)
-    sheet.refuse(who, price > window.top, "is above the window's top {}", window.top)
+    window = _window(sheet, who)
+    sheet.bound(who, TOO_LOW, window.bottom, "is below the window's bottom {}")
+    sheet.bound(who, TOO_HIGH, window.top, "is above the window's top {}")
     if who.weeks.any():
         events.exempt[who.rows, who.weeks.argmax()] |= ~window.under_way
     return window
@@ -71,17 +71,17 @@ def _check_chosen(sheet: Sheet, events: Events) -> None:
     top = np.full(sheet.price.shape, unselected)
     for who in sheet.having("max_promotion_weeks"):
         window = _window(sheet, who)
-        too_deep = sheet.price[who.rows] < window.bottom
-        sheet.refuse(who, too_deep, "is below the window's bottom {}", window.bottom)
+        sheet.bound(who, TOO_LOW, window.bottom, "is below the window's bottom {}")
+        # Other rules can need a week to be a promotion, or to be none.
+        sheet.call_for(who, TOO_HIGH, window.top)
+        sheet.call_for(who, TOO_LOW, window.top + sheet.coin)
         top[who.cells] = np.minimum(top[who.cells], window.top)
         events.exempt[who.rows, sheet.rules.lead_weeks] |= window.under_way
     chosen = (top != unselected) & (sheet.price <= top)
     events.promoted[chosen] = True
     events.exempt[np.diff(chosen, axis=1, prepend=False)] = True
     for who in sheet.having("max_promotion_weeks"):
-        most = who.rule.max_promotion_weeks or 0
         for row, weeks in zip(who.rows, chosen[who.cells].sum(axis=1), strict=True):
-            if weeks > most:
-                sheet.report(
-                    row, None, who.index, f"{weeks} promotion weeks, where {most} are allowed"
-                )
+            if weeks > who.value:
+                text = f"{weeks} promotion weeks, where {who.value} are allowed"
+                sheet.report(row, None, text, who)

@@ -1,17 +1,22 @@
 """The prices under check, with what each rule selects, and the breaches found so far."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from pricecycle.checking.exact import written
 from pricecycle.common.money import SCALE, to_scaled
 from pricecycle.records.inputs import Frame, Series
-from pricecycle.records.plans import NO_RULE
+from pricecycle.records.plans import NO_RULE, Override
 from pricecycle.rules.schema import Rule, Rules
 from qcasm.arrays import Bools, Floats, Ints
+
+TOO_LOW, TOO_HIGH = -1, 1
+# The keys of the limits that no rule states.
+STEP, STATED, TRIED = "default step", "stated price", "tried range"
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,10 @@ class Breach:
     """None for a limit on the plan as a whole."""
     rule: int
     message: str
-    excusable: bool = True
+    key: str = ""
+    """The rule's key that is broken, or the name of a default. Without one, nothing excuses it."""
+    side: int = 0
+    """`TOO_LOW` or `TOO_HIGH`, if the limit is a floor or a ceiling."""
 
     def __str__(self) -> str:
         return self.message
@@ -35,6 +43,11 @@ class Selected:
     rule: Rule
     rows: Ints
     weeks: Bools
+    key: str = ""
+
+    @property
+    def value(self) -> Any:
+        return getattr(self.rule, self.key)
 
     @property
     def cells(self) -> tuple[Ints, ...]:
@@ -44,7 +57,9 @@ class Selected:
 class Sheet:
     """Money is scaled. Grids are series by weeks."""
 
-    def __init__(self, series: Series, price: Ints, frame: Frame, rules: Rules) -> None:
+    def __init__(
+        self, series: Series, price: Ints, frame: Frame, rules: Rules, overrides: Sequence[Override]
+    ) -> None:
         self.series, self.price, self.frame, self.rules = series, price, frame, rules
         self.coin = SCALE // 10**rules.currency_decimals
         self.today = self.in_coins(series.price)
@@ -53,12 +68,20 @@ class Sheet:
         self.start = self.before[:, rules.lead_weeks]
         self.free = np.arange(frame.horizon_weeks) >= rules.lead_weeks
         self.new = np.logical_or.accumulate(self.changed & self.free, axis=1)
-        self.stated = self.in_coins(series.promo_price)
+        self.row_of = {series_id: row for row, series_id in enumerate(series.id.tolist())}
+        self.overridden = np.zeros_like(price)
+        for one in overrides:
+            if one.series_id in self.row_of:
+                self.overridden[self.row_of[one.series_id], one.week] = one.price
+        self.stated = self.in_coins(series.promo_price) * (self.free | (self.overridden == 0))
         self.everyone = Selected(
             NO_RULE, Rule.model_validate({}), np.arange(len(series)), self.free
         )
+        self.always = replace(self.everyone, weeks=np.ones_like(self.free))
         self.selected = list(self._select())
         self.breaches: list[Breach] = []
+        self.called_for = {side: np.full(len(series), side * np.inf) for side in (-1, 1)}
+        """By the side on which it is broken: each series' highest floor, and lowest ceiling."""
 
     def in_coins(self, amount: Floats) -> Ints:
         """Rounded half up, to at least one coin. NaN becomes 0."""
@@ -70,9 +93,23 @@ class Sheet:
         for selected in self.selected:
             value = getattr(selected.rule, key)
             if value is not None and value is not False:
-                yield selected
+                yield replace(selected, key=key)
 
-    def refuse(self, who: Selected, wrong: Bools, fault: str, limit: Ints | int = 0) -> None:
+    def bound(self, who: Selected, side: int, limit: Ints | int, fault: str) -> None:
+        """Refuse prices below a floor, which are `TOO_LOW`, or above a ceiling."""
+        self.call_for(who, side, limit)
+        self.refuse(who, side * (self.price[who.rows] - limit) > 0, fault, limit, side)
+
+    def call_for(self, who: Selected, side: int, limit: Ints | Floats | int) -> None:
+        """Note a floor or a ceiling, which may push a price past other limits. NaN is none."""
+        strictest = np.fmax if side == TOO_LOW else np.fmin
+        called = self.called_for[side]
+        limits = np.broadcast_to(limit, (len(who.rows), len(who.weeks)))[:, who.weeks]
+        called[who.rows] = strictest.reduce(np.column_stack([called[who.rows], limits]), axis=1)
+
+    def refuse(
+        self, who: Selected, wrong: Bools, fault: str, limit: Ints | int = 0, side: int = 0
+    ) -> None:
         """Note a breach wherever `wrong`, a grid of the rule's series, holds in one of its weeks.
 
         `fault` follows the price in the message, and `{}` in it stands for the limit.
@@ -81,17 +118,17 @@ class Sheet:
         for place, week in np.argwhere(wrong).tolist():
             row, bound = who.rows[place], np.broadcast_to(limit, wrong.shape)[place, week]
             text = f"{written(self.price[row, week])} {fault.format(written(bound))}"
-            self.report(row, week, who.index, text)
+            self.report(row, week, text, who, side)
 
     def report(
-        self, row: int, week: int | None, rule: int, text: str, *, excusable: bool = True
+        self, row: int, week: int | None, text: str, who: Selected | None = None, side: int = 0
     ) -> None:
-        location = self.series.location[row]
+        who, location = who or self.everyone, self.series.location[row]
         place = self.series.sku[row] + (f" at {location}" if location else "")
         when = "" if week is None else f", week of {self.frame.week(week)}"
-        source = "" if rule == NO_RULE else f" ({self.rules.rule[rule].name})"
-        message = f"{place}{when}: {text}{source}"
-        self.breaches.append(Breach(int(self.series.id[row]), week, rule, message, excusable))
+        source = "" if who.index == NO_RULE else f" ({who.rule.name})"
+        message, series_id = f"{place}{when}: {text}{source}", int(self.series.id[row])
+        self.breaches.append(Breach(series_id, week, who.index, message, who.key, side))
 
     def _select(self) -> Iterator[Selected]:
         series = self.series

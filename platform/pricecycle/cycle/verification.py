@@ -7,11 +7,16 @@ from sqlalchemy import Connection
 
 from pricecycle.checking.plans import check_plans
 from pricecycle.checking.sheet import Breach
+from pricecycle.common.money import to_coins, to_scaled
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import Series
-from pricecycle.records.plans import PlanException, Solved
-from pricecycle.store.results import load_plans, planned_batches
+from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, PlanException, Plans, Solved
+from pricecycle.store.decisions import for_planning, overrides_of
+from pricecycle.store.results import load_plans, load_today, planned_batches
 from pricecycle.store.runs import Run
+
+_WHOLE_RUN = 0
+"""In place of a series' id, which is never zero."""
 
 
 @dataclass
@@ -21,7 +26,7 @@ class Verdict:
     """Series of the run whose plan is gone from the store."""
     breaches: list[Breach] = field(default_factory=list)
     exceptions: list[PlanException] = field(default_factory=list)
-    names: dict[int, tuple[str, str]] = field(default_factory=dict)
+    names: dict[int, tuple[str, str]] = field(default_factory=lambda: {_WHOLE_RUN: ("", "")})
     """The SKU and location of each series that has a breach or an exception."""
 
     @property
@@ -30,8 +35,9 @@ class Verdict:
 
 
 def verify_run(connection: Connection, run: Run) -> Verdict:
-    """Check every stored price against the rules and stock of the run's own snapshot."""
-    stored, verdict = Stored(connection, run), Verdict()
+    """Check all that a run stored against its own snapshot, fits, rules and overrides."""
+    stored, verdict, sums = Stored(connection, run), Verdict(), np.zeros(3)
+    overrides = for_planning(overrides_of(connection, run.id))
     for batch, ids in planned_batches(connection, run.id).items():
         snapshot = stored.series(batch)
         rows = np.flatnonzero(np.isin(snapshot.id, ids))
@@ -40,16 +46,41 @@ def verify_run(connection: Connection, run: Run) -> Verdict:
         fitted_rows, fits = stored.fits(batch)
         fitted = np.isin(rows, fitted_rows)
         fits = fits and fits.take(np.searchsorted(fitted_rows, rows[fitted]))
-        breaches = []
+        breaches = _check_today(stored, series)
         for part, its_fits in ((fitted, fits), (~fitted, None)):
             if part.any():
                 its_plans = Solved(solved.plans.take(part), solved.exceptions)
                 breaches += check_plans(
-                    series.take(part), its_fits, its_plans, run.frame, stored.rules
+                    series.take(part), its_fits, its_plans, run.frame, stored.rules, overrides
                 )
         _add(verdict, series, breaches, solved.exceptions)
+        sums += _sums(solved.plans)
     verdict.missing_series = run.series - verdict.series
+    totals = run.totals or {}
+    for name, right in zip(("expected_gain", "baseline", "unknown_gaps"), sums, strict=True):
+        # The store rounds each term to four decimals, and the gain to two.
+        slack = 0 if name == "unknown_gaps" else 0.01 + 1e-4 * run.series + 1e-9 * abs(right)
+        if not abs(totals.get(name, np.nan) - right) <= slack:
+            text = f"the run's {name} is {totals.get(name)}, but its plans give {right:.2f}"
+            verdict.breaches.append(Breach(_WHOLE_RUN, None, NO_RULE, text))
     return verdict
+
+
+def _sums(plans: Plans) -> list[float]:
+    gain = plans.value - plans.baseline
+    return [gain.sum(), plans.baseline.sum(), (plans.gap >= UNKNOWN_GAP).sum()]
+
+
+def _check_today(stored: Stored, series: Series) -> list[Breach]:
+    """Exports and the report show these beside each price."""
+    price, cost = load_today(stored.connection, stored.run.id, series.id)
+    wrong = price != to_coins(series.price, stored.rules.currency_decimals)
+    wrong |= np.nan_to_num(cost) != to_scaled(np.nan_to_num(series.cost))
+    text = "its stored price or cost of today is not that of the run's snapshot"
+    return [
+        Breach(int(series.id[row]), None, NO_RULE, f"{series.sku[row]}: {text}")
+        for row in np.flatnonzero(wrong)
+    ]
 
 
 def _add(

@@ -129,6 +129,12 @@ def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
     return Solved(plans, _load_exceptions(connection, run.id, ids))
 
 
+def load_today(connection: Connection, run_id: int, ids: Ints) -> Floats:
+    """(2, n): the price and the cost that each plan started from, as scaled money."""
+    row, figures = read_rows(connection, PlanRow, ("current_price", "cost"), run_id, ids)
+    return figures[:, np.argsort(row)]
+
+
 def read_rows(
     connection: Connection,
     model: type[PlanRow | PriceRow],

@@ -123,7 +123,7 @@ class Learner:
 
         self.level = smooth(self.regression, self.coefficients)
         step = np.clip(self.level.fitted - self.log_centre, -LARGEST_STEP, LARGEST_STEP)
-        self.log_centre = self.log_centre + step * (weight > 0).any(axis=1)[:, None]
+        self.log_centre = self.log_centre + step * (weight > 0).any(axis=1, keepdims=True)
 
     def _reestimate(self) -> None:
         counted, weight = self.weeks.counted, self.regression.weight

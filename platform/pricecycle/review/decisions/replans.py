@@ -61,7 +61,7 @@ def _solved(stored: Stored, series: Series, fits: Fits, overrides: list[Override
     frame, rules = stored.run.frame, stored.rules
     solved = _with_unchecked(solve(series, fits, frame, rules, overrides), overrides)
     faults = [one.message for one in solved.exceptions if one.kind == ExceptionKind.FAILED]
-    faults += map(str, check_plans(series, fits, solved, frame, rules))
+    faults += map(str, check_plans(series, fits, solved, frame, rules, overrides))
     if faults:
         raise PricecycleError(f"No plan was found around the override: {faults[0]}")
     return solved
