@@ -12,7 +12,7 @@ from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind
 from pricecycle.rules.bundles import Bundle, split_into_bundles
 from pricecycle.rules.compiler import Compiler
-from pricecycle.rules.limits.kinds import QUOTAS, TRIED
+from pricecycle.rules.limits import QUOTAS, TRIED
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.wording import Wording
 from qcasm.shelf import TooManyStatesError

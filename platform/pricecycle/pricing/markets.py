@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +10,9 @@ from numpy.typing import NDArray
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Objective, Series
 from pricecycle.records.plans import Reason
-from pricecycle.rules.compiler import Compiler, Dated
-from pricecycle.rules.limits.kinds import Member
+from pricecycle.rules.compiler import Compiler
+from pricecycle.rules.keys import stock as stock_keys
+from pricecycle.rules.limits import Member
 from qcasm import shelf
 from qcasm.arrays import Floats
 from qcasm.curve import Curve
@@ -67,41 +67,15 @@ class Markets:
         units, horizon = max(units, 0.0), compiler.frame.horizon_weeks
         selecting = (compiler.dated(index) for index in selected_by)
         rules = [dated for dated in selecting if dated.weeks]
-        targets = tuple(
-            (dated.weeks[-1], float(dated.rule.max_left.of(Decimal(units))))
-            for dated in rules
-            if dated.rule.max_left and not dated.outlasts_plan
-        )
+        targets = stock_keys.targets(rules, units)
         stated = compiler.rules.stock_weeks
         weeks = horizon if stated is None else min(stated, horizon)
         weeks = max([weeks, *(week + 1 for week, _ in targets)])
         if not weeks:
             return None
-        salvage = self._salvage(row, rules)
-        receipts = self.series.receipts[row]
-        return shelf.Stock(units, receipts, weeks, targets, salvage, _ordering(rules, horizon))
-
-    def _salvage(self, row: int, rules: list[Dated]) -> float:
-        """What a unit left over adds to the objective. Its cost is lost if it is never sold."""
-        stated = [dated.rule.salvage for dated in rules if dated.rule.salvage]
-        if not stated:
-            return 0.0
         cost, charged = np.nan_to_num([self.series.cost[row], self.cost[row]]).tolist()
-        return float(min(salvage.of(Decimal(cost)) for salvage in stated)) - charged
-
-
-def _ordering(rules: list[Dated], horizon: int) -> shelf.Ordering | None:
-    open_weeks = [week for dated in rules if dated.rule.orders for week in dated.weeks]
-    if not open_weeks:
-        return None
-    limit = np.zeros(horizon)
-    limit[open_weeks] = np.inf
-    for dated in rules:
-        if dated.rule.max_order is not None:
-            weeks = list(dated.weeks)
-            limit[weeks] = np.minimum(limit[weeks], float(dated.rule.max_order))
-    return shelf.Ordering(
-        limit,
-        unit_cost=float(max(dated.rule.order_cost or 0 for dated in rules)),
-        holding_cost=float(max(dated.rule.holding_cost or 0 for dated in rules)),
-    )
+        fetches, terms = stock_keys.salvage(rules, cost), stock_keys.ordering(rules, horizon)
+        # The cost of a unit is lost if it is never sold.
+        salvage = 0.0 if fetches is None else fetches - charged
+        ordering = shelf.Ordering(*terms) if terms else None
+        return shelf.Stock(units, self.series.receipts[row], weeks, targets, salvage, ordering)

@@ -21,7 +21,7 @@ from pricecycle.pricing.problems.searches import BundlePlan, read_plan, search_s
 from pricecycle.records.plans import ExceptionKind, Override, PlanException
 from pricecycle.rules.bundles import Bundle
 from pricecycle.rules.compiler import Compiler
-from pricecycle.rules.limits.kinds import TRIED, Limit, Scope
+from pricecycle.rules.limits import TRIED, Limit, Scope
 from pricecycle.rules.wording import Departure, Wording
 from qcasm import shelf
 

@@ -1,10 +1,12 @@
 """The exact values that rules are written in: money, percentages and ranges of them."""
 
 from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from typing import Annotated, Any
 
-from pydantic import PlainSerializer, PlainValidator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
 # The same as `money.LARGEST_AMOUNT` and `money.SCALE`, without importing numpy.
 _LARGEST = Decimal(10**9)
@@ -27,6 +29,15 @@ class Amount:
     def of(self, base: Decimal) -> Decimal:
         """The money that this comes to, where a percentage is taken of `base`."""
         return self.value * base if self.relative else self.value
+
+
+def scaled(amount: Decimal) -> int:
+    return int(amount / _FINEST)
+
+
+def size_of(amount: Amount) -> int | Fraction:
+    """Scaled money, or a share."""
+    return Fraction(amount.value) if amount.relative else scaled(amount.value)
 
 
 def _number(value: Any, places: Decimal = _FINEST) -> Decimal:
@@ -114,6 +125,21 @@ def _name(value: Any) -> str:
     return str(value)
 
 
+def not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it must be a number")
+    return value
+
+
+def _day(value: Any) -> date:
+    """Stricter than pydantic, which would read a number as seconds since 1970."""
+    try:
+        moment = value if isinstance(value, date) else datetime.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError("it must be a date, such as 2027-03-01") from None
+    return moment.date() if isinstance(moment, datetime) else moment
+
+
 def _as_text(value: Any) -> str | list[str]:
     """Numbers are stored as text, so that no float comes between."""
     if isinstance(value, tuple):
@@ -136,3 +162,5 @@ Discount = Annotated[tuple[Amount, Amount], PlainValidator(_discount), _TEXT]
 Gap = Annotated[tuple[Amount, ...], PlainValidator(_gap), _TEXT]
 Name = Annotated[str, PlainValidator(_name)]
 NameList = Annotated[tuple[str, ...], _sorted_list(_name), _TEXT]
+Count = Annotated[int, Field(ge=0, le=1_000_000), BeforeValidator(not_a_flag)]
+Day = Annotated[date, BeforeValidator(_day)]

@@ -2,16 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pricecycle.common.money import SCALE, to_coins, to_scaled
 from pricecycle.records.inputs import Names, Series
-from pricecycle.rules.limits.kinds import Member
-from pricecycle.rules.schema import Rules
-from pricecycle.rules.selection import Catalogue, Tie, find_ties
+from pricecycle.rules.limits import Member
+from pricecycle.rules.schema import KEYS, Rules
+from pricecycle.rules.selection import Catalogue, Tie
 from qcasm.arrays import Ints
+
+
+def find_ties(catalogue: Catalogue, rules: Rules) -> list[Tie]:
+    """Every tie among the catalogue's series, in the order of the rules."""
+    found = (key.ties(catalogue, rules.rule, name) for name, key in KEYS.items() if key.ties)
+    return sorted((tie for ties in found for tie in ties), key=lambda tie: tie.rule)
 
 
 def link_bundles(names: Names, rules: Rules) -> Ints:
@@ -52,7 +58,7 @@ class Bundle:
         """The members at these positions, with what is left of the ties among them."""
         position = {member: at for at, member in enumerate(kept)}
         ties = (
-            Tie(tie.rule, tie.key, tuple(position[row] for row in tie.rows if row in position))
+            replace(tie, rows=tuple(position[row] for row in tie.rows if row in position))
             for tie in self.ties
         )
         return Bundle(
@@ -80,7 +86,7 @@ def split_into_bundles(series: Series, rules: Rules) -> list[Bundle]:
     catalogue = Catalogue(series)
     selected_by: list[list[int]] = [[] for _ in range(len(series))]
     for index, rule in enumerate(rules.rule):
-        if rule.above is None and rule.never_promoted_together is None:
+        if not rule.named_skus():
             for row in catalogue.select(rule):
                 selected_by[row].append(index)
 
@@ -95,8 +101,8 @@ def split_into_bundles(series: Series, rules: Rules) -> list[Bundle]:
         rows_of[labels[row]].append(row)
     for tie in ties:
         positions = [position[row] for row in tie.rows]
-        ordered = positions if tie.key == "above" else sorted(positions)
-        ties_of[labels[tie.rows[0]]].append(Tie(tie.rule, tie.key, tuple(ordered)))
+        ordered = positions if tie.ordered else sorted(positions)
+        ties_of[labels[tie.rows[0]]].append(replace(tie, rows=tuple(ordered)))
 
     return [
         Bundle(

@@ -9,12 +9,12 @@ from itertools import chain, islice, pairwise
 import numpy as np
 
 from pricecycle.records.inputs import Frame, Names
+from pricecycle.rules.bundles import find_ties
 from pricecycle.rules.files.faults import listed
-from pricecycle.rules.schema import Rule, Rules
-from pricecycle.rules.selection import SELECTORS, Catalogue, Tie, find_ties
+from pricecycle.rules.schema import KEYS, Rule, Rules
+from pricecycle.rules.selection import SELECTORS, Catalogue, Tie
 
 _MOST_WARNINGS = 20
-_STOCK_KEYS = {"max_left", "salvage", "orders"}
 _NOUNS = {"sku": "SKU", "category": "category", "location": "location"}
 
 
@@ -43,7 +43,7 @@ def rule_warnings(names: Names, rules: Rules, frame: Frame | None = None) -> lis
 def _unknown_names(catalogue: Catalogue, rule: Rule, suggest: bool) -> Iterator[str]:
     for key in SELECTORS:
         known = catalogue.rows_by[key]
-        named = chain(getattr(rule, key) or (), _named_skus(rule) if key == "sku" else ())
+        named = chain(getattr(rule, key) or (), rule.named_skus() if key == "sku" else ())
         if unknown := [name for name in named if name not in known]:
             near = difflib.get_close_matches(unknown[0], known, 1) if suggest else []
             hint = f' The nearest is "{near[0]}".' if near else ""
@@ -51,13 +51,8 @@ def _unknown_names(catalogue: Catalogue, rule: Rule, suggest: bool) -> Iterator[
             yield f"{_NOUNS[key]} {quoted} matches nothing.{hint}"
 
 
-def _named_skus(rule: Rule) -> tuple[str, ...]:
-    linked = (sku for sku in (rule.above, rule.below) if sku is not None)
-    return (*linked, *(rule.never_promoted_together or ()))
-
-
 def _without_effect(names: Names, catalogue: Catalogue, rule: Rule, ties: bool) -> Iterator[str]:
-    if _named_skus(rule):
+    if rule.named_skus():
         if not ties:
             yield "it matches nothing, as no selected location has two of its SKUs."
         return
@@ -66,10 +61,10 @@ def _without_effect(names: Names, catalogue: Catalogue, rule: Rule, ties: bool) 
         yield "it matches nothing, as no series meets all of its selectors."
     if not stated:
         yield "it states no limit."
-    for column, keys in (("cost", {"min_margin"}), ("stock", _STOCK_KEYS)):
-        values = getattr(names, column, None) if keys & stated else None
+    for key in sorted(stated):
+        values = getattr(names, column := KEYS[key].column, None)
         if values is not None and (missing := int(np.isnan(values[rows]).sum())):
-            yield f"`{min(keys & stated)}` skips {missing:,} series with no {column} on file."
+            yield f"`{key}` skips {missing:,} series with no {column} on file."
 
 
 def _outside_plan(rule: Rule, frame: Frame) -> Iterator[str]:

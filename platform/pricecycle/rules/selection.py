@@ -3,11 +3,47 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
+
+from pydantic import BaseModel, ConfigDict, Field
 
 from pricecycle.records.inputs import Names
-from pricecycle.rules.schema import Rule, Rules
+from pricecycle.rules.amounts import Count, Day, Name, NameList
 
 SELECTORS = ("sku", "category", "location")
+
+
+class Selection(BaseModel):
+    """What every rule has: a name, and whom and when it selects."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    name: Name = ""
+    priority: Count | None = None
+    sku: NameList | None = None
+    category: NameList | None = None
+    location: NameList | None = None
+    start: Day | None = Field(None, alias="from")
+    until: Day | None = None
+
+    def stated(self) -> set[str]:
+        """The keys that ask something of prices or stock."""
+        values, given = self.__dict__, self.model_fields_set.difference(Selection.model_fields)
+        return {key for key in given if values[key] is not None and values[key] is not False}
+
+    def covers(self, week: date) -> bool:
+        """Whether the week that starts on this day lies within the rule's dates."""
+        return (self.start or date.min) <= week <= (self.until or date.max)
+
+    def check_alone(self, keys: set[str]) -> None:
+        """Keys that name their own SKUs share a rule with no other."""
+        stated = self.stated()
+        others = stated - keys | {key for key in ("sku", "category") if getattr(self, key)}
+        if stated & keys and others:
+            raise ValueError(
+                f"`{min(stated & keys)}` names its own SKUs, "
+                f"so `{min(others)}` belongs in a separate rule"
+            )
 
 
 class Catalogue:
@@ -21,7 +57,7 @@ class Catalogue:
             for row, text in enumerate(texts):
                 self.rows_by[key].setdefault(text, []).append(row)
 
-    def select(self, rule: Rule) -> list[int]:
+    def select(self, rule: Selection) -> list[int]:
         """The rows that match all of a rule's selectors, in rising order."""
         wanted = [(key, names) for key in SELECTORS if (names := getattr(rule, key))]
         if not wanted:
@@ -34,7 +70,7 @@ class Catalogue:
             rows = [row for row in rows if texts[row] in accepted]
         return rows
 
-    def side_by_side(self, skus: tuple[str, ...], rule: Rule) -> Iterator[list[int]]:
+    def side_by_side(self, skus: tuple[str, ...], rule: Selection) -> Iterator[tuple[int, ...]]:
         """The rows of these SKUs, in the same order, at each of the rule's locations with two."""
         at_location = defaultdict(list)
         for sku in skus:
@@ -42,7 +78,7 @@ class Catalogue:
                 at_location[self.texts["location"][row]].append(row)
         for location, rows in at_location.items():
             if len(rows) > 1 and (rule.location is None or location in rule.location):
-                yield rows
+                yield tuple(rows)
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -51,35 +87,6 @@ class Tie:
 
     rule: int
     key: str
-    """`above` (the rows are the dearer and the cheaper), `family`, `zone` or
-    `never_promoted_together`."""
     rows: tuple[int, ...]
-
-
-def find_ties(catalogue: Catalogue, rules: Rules) -> list[Tie]:
-    """Every tie among the catalogue's series, in the order of the rules."""
-    ties: list[Tie] = []
-    for index, rule in enumerate(rules.rule):
-        if rule.above is not None and rule.below is not None:
-            pairs = catalogue.side_by_side((rule.above, rule.below), rule)
-            ties.extend(Tie(index, "above", tuple(rows)) for rows in pairs)
-        elif rule.never_promoted_together:
-            rivals = catalogue.side_by_side(rule.never_promoted_together, rule)
-            ties.extend(Tie(index, "never_promoted_together", tuple(rows)) for rows in rivals)
-    ties.extend(_shared_prices(catalogue, rules, "family", within="location"))
-    ties.extend(_shared_prices(catalogue, rules, "zone", within="sku"))
-    return sorted(ties, key=lambda tie: tie.rule)
-
-
-def _shared_prices(catalogue: Catalogue, rules: Rules, key: str, within: str) -> Iterator[Tie]:
-    """Rules with the same label make one family or zone, which goes by the first of them."""
-    first_rule: dict[str, int] = {}
-    members = defaultdict(set)
-    for index, rule in enumerate(rules.rule):
-        if (label := getattr(rule, key)) is not None:
-            first = first_rule.setdefault(label, index)
-            for row in catalogue.select(rule):
-                members[first, catalogue.texts[within][row]].add(row)
-    for (first, _), rows in members.items():
-        if len(rows) > 1:
-            yield Tie(first, key, tuple(sorted(rows)))
+    ordered: bool = False
+    """The order of the rows matters, as for the dearer and the cheaper."""

@@ -1,30 +1,38 @@
-"""Limits in words, with their numbers and the rule behind them."""
+"""Rules and limits in words, with their numbers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from pricecycle.common.money import SCALE
 from pricecycle.records.inputs import Frame
 from pricecycle.records.plans import NO_RULE, ExceptionKind
+from pricecycle.rules.amounts import Amount
 from pricecycle.rules.files.faults import listed
-from pricecycle.rules.limits.kinds import (
-    DEFAULT_STEP,
-    LEVELS,
-    QUOTAS,
-    Limit,
-    LimitKind,
-    Scope,
-    Size,
-)
-from pricecycle.rules.schema import Rules
+from pricecycle.rules.limits import DEFAULT_STEP, LEVELS, QUOTAS, Limit, LimitKind, Scope, Size
+from pricecycle.rules.schema import Rule, Rules
 
 _MOST_NAMED = 3
 _VERBS = {
     ExceptionKind.RETURNING: "is not met yet",
     ExceptionKind.GAVE_WAY: "gave way",
     ExceptionKind.FORCED: "is broken by a forced override",
+}
+_ASKS = {
+    LimitKind.FLOOR: "floor {}",
+    LimitKind.TRIED_LOW: "floor {}",
+    LimitKind.CEILING: "ceiling {}",
+    LimitKind.TRIED_HIGH: "ceiling {}",
+    LimitKind.MAX_CHANGE: "largest change {}",
+    LimitKind.MIN_CHANGE: "smallest change {}",
+    LimitKind.SPACING: "{count} weeks between changes",
+    LimitKind.NEVER_UP: "no rise",
+    LimitKind.MAX_CHANGES: "at most {count} change{s}",
+    LimitKind.MAX_PROMOTIONS: "at most {count} promotion week{s}",
+    LimitKind.SAME: "one price",
+    LimitKind.APART: "no promotions together",
 }
 
 
@@ -93,33 +101,16 @@ class Wording:
 
     def _asks(self, limit: Limit) -> str:
         value = limit.value
-        match limit.kind:
-            case LimitKind.FLOOR | LimitKind.TRIED_LOW:
-                return f"floor {self.money(value)}"
-            case LimitKind.CEILING | LimitKind.TRIED_HIGH:
-                return f"ceiling {self.money(value)}"
-            case LimitKind.LADDER if limit.key == "multiple_of":
-                return f"multiples of {self.money(value.period)}"
-            case LimitKind.LADDER:
-                rungs = listed([self.money(rung) for rung in value.rungs])
-                return f"{'endings' if value.period else 'only the prices'} {rungs}"
-            case LimitKind.MAX_CHANGE:
-                return f"largest change {self._size(value)}"
-            case LimitKind.MIN_CHANGE:
-                return f"smallest change {self._size(value)}"
-            case LimitKind.SPACING:
-                return f"{value} weeks between changes"
-            case LimitKind.NEVER_UP:
-                return "no rise"
-            case LimitKind.MAX_CHANGES | LimitKind.MAX_PROMOTIONS:
-                counted = "change" if limit.kind is LimitKind.MAX_CHANGES else "promotion week"
-                return f"at most {value} {counted}{'s' * (value != 1)}"
-            case LimitKind.LINK:
-                return self._link(limit)
-            case LimitKind.SAME:
-                return "one price"
-            case LimitKind.APART:
-                return "no promotions together"
+        if limit.kind is LimitKind.LINK:
+            return self._link(limit)
+        if limit.kind is not LimitKind.LADDER:
+            return _ASKS[limit.kind].format(
+                self._size(value or 0), count=value, s="s" * (value != 1)
+            )
+        if limit.key == "multiple_of":
+            return f"multiples of {self.money(value.period)}"
+        rungs = listed([self.money(rung) for rung in value.rungs])
+        return f"{'endings' if value.period else 'only the prices'} {rungs}"
 
     def _link(self, limit: Limit) -> str:
         above, below = (self.scope.members[member].label for member in limit.members)
@@ -128,3 +119,27 @@ class Wording:
         if gap < 0:
             return f"{above} at most {self._size(-gap)} below {below}"
         return f"{above} at least {self._size(gap)} above {below}"
+
+
+def rule_terms(rule: Rule) -> str:
+    """What a rule asks, in a few plain words."""
+    words = ""
+    for name, key in rule.stated_keys().items():
+        value = getattr(rule, name)
+        each = value if isinstance(value, tuple) else (value,)
+        shown = list(dict.fromkeys(_shown(one, "{units}" not in key.phrase) for one in each))
+        if len(shown) > _MOST_NAMED:
+            shown[_MOST_NAMED - 1 :] = [f"{len(shown) - _MOST_NAMED + 1:,} others"]
+        phrase = key.phrase if key.phrase.startswith(" ") else f"; {key.phrase}"
+        ends = " to ".join(shown)
+        words += phrase.format(listed(shown), range=ends, units=ends, s="s" * (value != 1))
+    return words.removeprefix("; ")
+
+
+def _shown(value: Any, is_money: bool) -> str:
+    if isinstance(value, Amount) and not value.relative:
+        value = value.value
+    if not isinstance(value, Decimal):
+        return str(value)
+    has_one_decimal = is_money and value % 1 and not value * 10 % 1
+    return f"{value:,.2f}" if has_one_decimal else f"{value.normalize():,f}"

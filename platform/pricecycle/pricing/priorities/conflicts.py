@@ -9,9 +9,9 @@ from pricecycle.pricing.priorities.settlement import conflicting, firm_limits
 from pricecycle.pricing.problems.problem import feasibility
 from pricecycle.records.plans import NO_RULE
 from pricecycle.rules.bundles import Bundle
-from pricecycle.rules.compiler import Compiler, lifted
+from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.files.faults import listed
-from pricecycle.rules.limits.kinds import LEVELS, Limit, LimitKind, Scope
+from pricecycle.rules.limits import LEVELS, Limit, LimitKind, Scope, lifted
 from pricecycle.rules.wording import Wording
 from qcasm.status import Status
 

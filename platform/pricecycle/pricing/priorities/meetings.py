@@ -20,8 +20,7 @@ from pricecycle.pricing.problems.reach import furthest, own_item
 from pricecycle.pricing.problems.searches import BundlePlan, pins, search
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, ExceptionKind
 from pricecycle.rules.bundles import label_bundles
-from pricecycle.rules.compiler import lifted
-from pricecycle.rules.limits.kinds import LEVELS, TRIED, Limit, LimitKind, Scope
+from pricecycle.rules.limits import LEVELS, TRIED, Limit, LimitKind, Scope, lifted
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.wording import Departure
 from qcasm import shelf

@@ -12,8 +12,7 @@ from pricecycle.pricing.problems.searches import pins
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import ExceptionKind, Override
 from pricecycle.rules.bundles import coin_of
-from pricecycle.rules.compiler import lifted
-from pricecycle.rules.limits.kinds import DEFAULT_STEP, LEVELS, OVERRIDE, TRIED, Limit, Scope
+from pricecycle.rules.limits import DEFAULT_STEP, LEVELS, OVERRIDE, TRIED, Limit, Scope, lifted
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.wording import Departure, Wording
 

@@ -6,16 +6,13 @@ from dataclasses import dataclass
 from pricecycle.pricing.priorities.slack import Accepted
 from pricecycle.pricing.problems.problem import feasibility
 from pricecycle.records.plans import NO_RULE, ExceptionKind
-from pricecycle.rules.limits.kinds import TRIED, Limit, LimitKind, Scope
-from pricecycle.rules.schema import Rules
+from pricecycle.rules.limits import TRIED, Limit, LimitKind, Scope
+from pricecycle.rules.schema import KEYS, Rules
 from pricecycle.rules.wording import Departure
 from qcasm.status import Status
 
 _PACE = (LimitKind.MAX_CHANGE, LimitKind.SPACING)
-_RETURNABLE = {
-    *("min_price", "max_price", "min_margin", "fixed_price", "max_promotion_weeks"),
-    *("above", "family", "zone"),
-}
+_RETURNABLE = {name for name, key in KEYS.items() if key.returns}
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from pricecycle.pricing.problems.problem import feasibility, sharing
 from pricecycle.pricing.problems.reach import furthest, own_item
-from pricecycle.rules.limits.kinds import QUOTAS, TRIED, Limit, LimitKind, Scope, money_of
+from pricecycle.rules.limits import QUOTAS, TRIED, Limit, LimitKind, Scope, money_of
 from qcasm.status import Status
 
 # No limit has this many steps in it, so with this slack it is gone.

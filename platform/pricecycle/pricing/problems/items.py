@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from pricecycle.pricing.problems.ladders import common_ladder
-from pricecycle.rules.limits.kinds import Limit, LimitKind, Member, Scope, money_of
+from pricecycle.rules.limits import Limit, LimitKind, Member, Scope, money_of
 from qcasm import shelf
 
 Value = TypeVar("Value")

@@ -5,7 +5,7 @@ from functools import lru_cache, reduce
 from itertools import starmap
 
 from pricecycle.common.money import LARGEST_AMOUNT, SCALE
-from pricecycle.rules.limits.kinds import Rungs
+from pricecycle.rules.limits import Rungs
 from qcasm.shelf import Ladder
 
 _LARGEST_PRICE = int(LARGEST_AMOUNT) * SCALE

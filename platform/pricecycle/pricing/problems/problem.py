@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.problems.items import fold_item
 from pricecycle.rules.bundles import label_bundles
-from pricecycle.rules.limits.kinds import Limit, LimitKind, Member, Scope
+from pricecycle.rules.limits import Limit, LimitKind, Member, Scope
 from qcasm import shelf
 from qcasm.curve import Curve
 from qcasm.status import Status

@@ -3,7 +3,7 @@
 from pricecycle.pricing.problems.items import fold_item, in_week
 from pricecycle.pricing.problems.ladders import rung_from
 from pricecycle.pricing.problems.problem import without_demand
-from pricecycle.rules.limits.kinds import Limit, Scope, money_of
+from pricecycle.rules.limits import Limit, Scope, money_of
 from qcasm import shelf
 
 

@@ -8,8 +8,7 @@ from pricecycle.common.money import SCALE
 from pricecycle.pricing.problems.problem import Built, build
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP
 from pricecycle.rules.bundles import last_change
-from pricecycle.rules.compiler import lifted
-from pricecycle.rules.limits.kinds import QUOTAS, Limit, LimitKind, Scope
+from pricecycle.rules.limits import QUOTAS, Limit, LimitKind, Scope, lifted
 from qcasm import shelf
 from qcasm.arrays import Floats
 

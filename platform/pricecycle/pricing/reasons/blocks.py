@@ -2,33 +2,7 @@
 
 from dataclasses import dataclass
 
-from pricecycle.records.plans import NO_RULE
-from pricecycle.rules.limits.kinds import Limit, LimitKind, Scope, money_of
-
-# A price at its ceiling is explained by that, even if no change was left to make either.
-_ORDER = (
-    *(
-        LimitKind.FLOOR,
-        LimitKind.CEILING,
-        LimitKind.LINK,
-        LimitKind.TRIED_LOW,
-        LimitKind.TRIED_HIGH,
-        LimitKind.NEVER_UP,
-    ),
-    *(
-        LimitKind.APART,
-        LimitKind.MAX_PROMOTIONS,
-        LimitKind.MAX_CHANGE,
-        LimitKind.MAX_CHANGES,
-        LimitKind.SPACING,
-    ),
-    *(LimitKind.MIN_CHANGE, LimitKind.SAME, LimitKind.LADDER),
-)
-_RANK = {kind: rank for rank, kind in enumerate(_ORDER)}
-
-
-def in_order_of_blame(limits: list[Limit]) -> list[Limit]:
-    return sorted(limits, key=lambda limit: (_RANK[limit.kind], limit.rule == NO_RULE))
+from pricecycle.rules.limits import Limit, LimitKind, Scope, money_of
 
 
 @dataclass(frozen=True, slots=True)

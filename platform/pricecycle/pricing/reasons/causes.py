@@ -10,21 +10,15 @@ from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.planner import Priced
 from pricecycle.pricing.problems.ladders import common_ladder, rung_from
 from pricecycle.pricing.problems.problem import sharing
-from pricecycle.pricing.reasons.blocks import Paths, in_order_of_blame
+from pricecycle.pricing.reasons.blocks import Paths
 from pricecycle.pricing.reasons.pulls import Position, Pulls, measure_pulls
 from pricecycle.records.plans import NO_RULE, Reason
-from pricecycle.rules.limits import kinds as keys
-from pricecycle.rules.limits.kinds import LEVELS, Limit, LimitKind
+from pricecycle.rules.limits import LEVELS, OVERRIDE, PLANNED, REASONS, Limit, LimitKind
+from pricecycle.rules.schema import KEYS
 from qcasm.arrays import Bools, Floats, Ints
 
-_SET_BY_A_RULE = ("fixed_price", "frozen", "promotion", "markdown")
+_SET_BY_A_RULE = {name for name, key in KEYS.items() if key.sets_price}
 _OUTRANK_STOCK = (LimitKind.FLOOR, LimitKind.CEILING, LimitKind.LINK)
-_DEFAULTS = {
-    keys.DEFAULT_STEP: Reason.DEFAULT_STEP,
-    keys.TRIED_RANGE: Reason.TRIED_RANGE,
-    keys.PLANNED: Reason.PLANNED_PROMOTION,
-    keys.OVERRIDE: Reason.OVERRIDE,
-}
 
 
 @dataclass(frozen=True)
@@ -134,10 +128,9 @@ class _Explainer:
                 self._name(week, limit)
 
     def _is_set_by(self, ceiling: Limit, week: int) -> bool:
-        return ceiling.key in ("fixed_price", "frozen") or self.code[week] not in (
-            Reason.RULE,
-            Reason.STOCK,
-        )
+        """A key that leaves a choice of prices yields to a rule or stock that made the choice."""
+        is_chosen = self.code[week] in (Reason.RULE, Reason.STOCK)
+        return KEYS[ceiling.key].replaces_step or not is_chosen
 
     def _mark_outside_tried_range(self, rungs: dict[int, list[int]]) -> None:
         member = self.scope.members[self.member]
@@ -181,14 +174,14 @@ class _Explainer:
     def _name(self, week: int, limit: Limit | None) -> None:
         if limit is None:
             return
-        if limit.members[0] != self.member and limit.key in (keys.PLANNED, keys.OVERRIDE):
+        if limit.members[0] != self.member and limit.key in (PLANNED, OVERRIDE):
             limit = self._first(LimitKind.SAME, week) or limit
-        self.code[week] = _DEFAULTS.get(limit.key, Reason.RULE)
+        self.code[week] = REASONS.get(limit.key, Reason.RULE)
         self.rule[week] = limit.rule
 
 
 def _sets_of(priced: Priced) -> Iterator[_Shared]:
-    limits = in_order_of_blame(priced.limits)
+    limits = sorted(priced.limits, key=lambda limit: (limit.kind, limit.rule == NO_RULE))
     if len(priced.bundle.rows) == 1:
         yield _Shared(priced, [0], limits)
         return

@@ -15,8 +15,7 @@ from pricecycle.records.runs import PRICED
 from pricecycle.review.decisions.approvals import doubts_about, fault_of, record_approval
 from pricecycle.review.tables import Piece, plan_pieces
 from pricecycle.review.wording import label
-from pricecycle.rules.amounts import Amount, Size
-from pricecycle.rules.schema import Count
+from pricecycle.rules.amounts import Amount, Count, Size
 from pricecycle.store.decisions import list_approvals, lock_decisions, referral_of
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.decisions import ApprovalRow, ReferralRow

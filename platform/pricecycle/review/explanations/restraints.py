@@ -12,14 +12,14 @@ from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import Reason
 from pricecycle.review.explanations.planned import Planned
-from pricecycle.review.explanations.rule_terms import rule_terms
-from pricecycle.rules.schema import Rule, Rules
-from pricecycle.rules.selection import Catalogue, find_ties
+from pricecycle.rules.bundles import find_ties
+from pricecycle.rules.schema import KEYS, Rule, Rules
+from pricecycle.rules.selection import Catalogue
+from pricecycle.rules.wording import rule_terms
 from qcasm.arrays import Bools, Ints
 
 _TABLE_ROW = re.compile(r", row \d+$")
-# These keys say how money is counted. Without them, two plans could not be compared.
-_ACCOUNTING = {"salvage", "orders", "order_cost", "holding_cost"}
+_ACCOUNTING = {name for name, key in KEYS.items() if key.accounts}
 
 
 class RestraintKind(StrEnum):
@@ -117,7 +117,7 @@ def _rules(planned: Planned, join_tables: bool) -> Iterator[Restraint]:
 def _selected(series: Series, rules: Rules) -> dict[int, list[int]]:
     catalogue = Catalogue(series)
     selected = {
-        index: [] if rule.above or rule.never_promoted_together else catalogue.select(rule)
+        index: [] if rule.named_skus() else catalogue.select(rule)
         for index, rule in enumerate(rules.rule)
     }
     for tie in find_ties(catalogue, rules):

@@ -13,8 +13,8 @@ from pricecycle.records.inputs import History
 from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.planned import Planned
-from pricecycle.review.explanations.rule_terms import rule_terms
 from pricecycle.review.wording import moment
+from pricecycle.rules.wording import rule_terms
 
 STRONG_EVIDENCE = 0.8
 _RISE = 0.1

@@ -2,25 +2,28 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from pricecycle.errors import InputError
+from pricecycle.rules.amounts import Amount
 from pricecycle.rules.files.faults import known_keys, unknown_key
 from pricecycle.rules.schema import Rule
+from pricecycle.rules.selection import SELECTORS
 
 MAX_TABLE_BYTES = 16 * 2**20
 
-_NAME_LISTS = {"sku", "category", "location", "never_promoted_together"}
-_NAMES = {"name", "above", "below", "family", "zone"}
-_DATES = {"from", "until"}
-_NOT_NUMBERS = {*_NAME_LISTS, *_NAMES, *_DATES, "frozen", "never_raise", "orders"}
-_CHOOSERS = {"sku", "category", "location", "above", "never_promoted_together"}
-_MONEY_OR_SHARE = {
-    *("min_margin", "extrapolate", "max_change", "min_change"),
-    *("promotion", "markdown", "by", "max_left", "salvage"),
-}
+_CHOOSERS = {*SELECTORS, "above", "never_promoted_together"}
 _FRACTION = re.compile(r"-?0\.\d+")
+
+
+def _types(hint: Any) -> set[Any]:
+    """All that a field's type is made of."""
+    return {get_origin(hint) or hint}.union(*map(_types, get_args(hint)))
+
+
+_TYPES = {f.alias or name: _types(f.annotation) for name, f in Rule.model_fields.items()}
 
 
 def table_rows(path: Path, block: dict[str, Any]) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -69,7 +72,8 @@ def _plain_spellings(path: Path, columns: dict[str, set[str]]) -> dict[str, dict
     def texts(keys: set[str]) -> list[str]:
         return sorted(part for key in keys for cell in columns[key] for part in _parts(cell))
 
-    dated, numeric = columns.keys() & _DATES, columns.keys() - _NOT_NUMBERS
+    dated = {key for key in columns if date in _TYPES[key]}
+    numeric = {key for key in columns if _TYPES[key].isdisjoint((str, date, bool))}
     try:
         dates, numbers = plain_dates(texts(dated)), plain_numbers(texts(numeric))
     except UnclearError as error:
@@ -82,9 +86,9 @@ def _parts(cell: str) -> list[str]:
 
 
 def _value(key: str, cell: str, plain: dict[str, str], path: Path, place: str) -> str | list[str]:
-    if key in _NAMES:
+    if str in _TYPES[key] and tuple not in _TYPES[key]:
         return cell
-    if key in _MONEY_OR_SHARE and path.suffix.lower() == ".xlsx" and _FRACTION.fullmatch(cell):
+    if Amount in _TYPES[key] and path.suffix.lower() == ".xlsx" and _FRACTION.fullmatch(cell):
         raise InputError(
             f"{place}: `{key}` is {cell}, which in a workbook could be money or a percentage. "
             "Save the table as CSV, which keeps the % sign."

@@ -3,10 +3,13 @@
 A limit is the unit that can be loosened, named in a conflict, or given as the reason for a price.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from fractions import Fraction
 from typing import Any, NamedTuple
+
+from pricecycle.records.plans import Reason
 
 Size = int | Fraction
 """Scaled money as an `int`, or a share of a price as a `Fraction`."""
@@ -16,30 +19,36 @@ DEFAULT_STEP = "default step"
 TRIED_RANGE = "tried range"
 PLANNED = "planned promotion"
 OVERRIDE = "override"
+REASONS = {
+    DEFAULT_STEP: Reason.DEFAULT_STEP,
+    TRIED_RANGE: Reason.TRIED_RANGE,
+    PLANNED: Reason.PLANNED_PROMOTION,
+    OVERRIDE: Reason.OVERRIDE,
+}
 
 _SMALLEST_SHARE = Fraction(1, 1_000_000)
 
 
 class LimitKind(IntEnum):
-    """What a limit asks, and what its value is."""
+    """What a limit asks. Of several that are in a price's way, the first here is its reason."""
 
     FLOOR = auto()
     CEILING = auto()
+    LINK = auto()
+    """`first >= ratio * second + by`, with the value `(ratio, by)`."""
     TRIED_LOW = auto()
     """With `TRIED_HIGH`, a floor and a ceiling on new prices only."""
     TRIED_HIGH = auto()
-    LADDER = auto()
-    MAX_CHANGE = auto()
-    MIN_CHANGE = auto()
-    SPACING = auto()
     NEVER_UP = auto()
-    MAX_CHANGES = auto()
+    APART = auto()
     MAX_PROMOTIONS = auto()
-    LINK = auto()
-    """`first >= ratio * second + by`, with the value `(ratio, by)`."""
+    MAX_CHANGE = auto()
+    MAX_CHANGES = auto()
+    SPACING = auto()
+    MIN_CHANGE = auto()
     SAME = auto()
     """The members' prices differ by at most the value, which is 0 until it is loosened."""
-    APART = auto()
+    LADDER = auto()
 
 
 LEVELS = (LimitKind.FLOOR, LimitKind.CEILING, LimitKind.LINK, LimitKind.SAME)
@@ -155,3 +164,23 @@ class Scope:
 def money_of(size: Size, price: int) -> int:
     """The whole scaled money that a size comes to at a price, rounded down."""
     return size if isinstance(size, int) else price * size.numerator // size.denominator
+
+
+def lifted(limits: list[Limit], kinds: Container[LimitKind], weeks: Container[int]) -> list[Limit]:
+    """The limits, with those of some kinds no longer binding in some weeks."""
+    if not weeks:
+        return limits
+    eased = (x._replace(weeks=without(x.weeks, weeks)) if x.kind in kinds else x for x in limits)
+    return [limit for limit in eased if limit.weeks]
+
+
+def without(weeks: tuple[int, ...], dropped: Container[int]) -> tuple[int, ...]:
+    return tuple(week for week in weeks if week not in dropped) if dropped else weeks
+
+
+def up(price: int, coin: int) -> int:
+    return -(-price // coin) * coin
+
+
+def down(price: int, coin: int) -> int:
+    return price // coin * coin

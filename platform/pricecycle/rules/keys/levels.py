@@ -1,0 +1,68 @@
+"""Keys that bound a price, and the tried range that bounds it without them."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from pricecycle.records.plans import NO_RULE
+from pricecycle.rules.amounts import Money, Price, Size, scaled, size_of
+from pricecycle.rules.keys.key import Dated, Draft, Key
+from pricecycle.rules.limits import TRIED_RANGE, LimitKind, down, money_of, up, without
+from pricecycle.rules.selection import Selection
+
+
+def _margin(draft: Draft, dated: Dated) -> None:
+    cost, margin = draft.member.cost, size_of(dated.rule.min_margin)
+    if cost is not None:
+        floor = cost + margin if isinstance(margin, int) else -money_of(1 / (1 - margin), -cost)
+        draft.add(LimitKind.FLOOR, up(floor, draft.coin), dated.weeks, dated.index, "min_margin")
+
+
+def _frozen(draft: Draft, dated: Dated) -> None:
+    draft.window((draft.member.start, draft.member.start), dated.weeks, dated.index, "frozen")
+
+
+def add_tried_range(draft: Draft) -> None:
+    """In each week, the least that any rule widens it by."""
+    sizes = [(size_of(d.rule.extrapolate), d) for d in draft.rules if d.rule.extrapolate]
+    for kind, edge, outward, inward in (
+        (LimitKind.TRIED_LOW, draft.member.tried[0], -1, up),
+        (LimitKind.TRIED_HIGH, draft.member.tried[1], 1, down),
+    ):
+        left = draft.free
+        for money, _, dated in sorted((money_of(size, edge), d.index, d) for size, d in sizes):
+            weeks = tuple(week for week in left if week in dated.weeks)
+            price = inward(edge + outward * money, draft.coin)
+            draft.add(kind, price, weeks, dated.index, "extrapolate")
+            left = without(left, weeks)
+        draft.add(kind, inward(edge, draft.coin), left, NO_RULE, TRIED_RANGE)
+
+
+_MIN_PRICE = Key("at least {}", (LimitKind.FLOOR,), scaled, returns=True)
+_MAX_PRICE = Key("at most {}", (LimitKind.CEILING,), scaled, returns=True)
+_MIN_MARGIN = Key("a margin of at least {}", limits=_margin, column="cost", returns=True)
+_FIXED_PRICE = Key(
+    "fixed at {}",
+    (LimitKind.FLOOR, LimitKind.CEILING),
+    scaled,
+    returns=True,
+    sets_price=True,
+    replaces_step=True,
+    in_coins=True,
+)
+_FROZEN = Key("frozen", limits=_frozen, sets_price=True, replaces_step=True)
+
+
+class LevelKeys(Selection):
+    min_price: Annotated[Money | None, _MIN_PRICE] = None
+    max_price: Annotated[Price | None, _MAX_PRICE] = None
+    min_margin: Annotated[Size | None, _MIN_MARGIN] = None
+    extrapolate: Annotated[Size | None, Key("up to {} beyond the tried range")] = None
+    fixed_price: Annotated[Price | None, _FIXED_PRICE] = None
+    frozen: Annotated[bool, _FROZEN] = False
+
+    @model_validator(mode="after")
+    def _check_margin(self) -> Self:
+        if self.min_margin and self.min_margin.relative and self.min_margin.value >= 1:
+            raise ValueError("`min_margin` is a share of the price, so it must be below 100%")
+        return self

@@ -1,1 +1,0 @@
-"""Limits: what rules come to for particular series and weeks, in scaled money."""
