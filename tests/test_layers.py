@@ -73,6 +73,24 @@ def test_no_two_subpackages_import_each_other(folder):
     assert set(TopologicalSorter(needs).static_order()) == set(needs)
 
 
+@pytest.mark.parametrize("folder", ["platform/pricecycle", "workers"])
+def test_no_query_is_built_outside_the_store(folder):
+    # Others may pass connections around, and catch the errors.
+    allowed = re.compile(r"sqlalchemy\.(Connection|Engine|URL|exc\.\w+)$")
+    sql = ("sqlalchemy", "pricecycle.store.models")
+    found = {(f, n) for f, n in imports(folder) if n.startswith(sql) and not allowed.match(n)}
+    for file in (ROOT / folder).rglob("*.py"):
+        calls = r"connection\.(?:execute|exec_driver_sql|scalars?)\("
+        found |= {(file, call) for call in re.findall(calls, file.read_text(encoding="utf-8"))}
+    rooms = {"store", "review", "cli", "ingest", "commands"}
+    assert {(f, what) for f, what in found if not rooms & set(f.relative_to(ROOT).parts)} == set()
+
+
+def test_the_store_works_out_no_demand():
+    names = {name for _, name in imports("platform/pricecycle/store")}
+    assert not any(name.startswith("pricecycle.demand") for name in names)
+
+
 def test_expected_demand_comes_from_one_function():
     # Whatever evaluates a curve or applies a season by itself would miss the neighbours' effects.
     package, found = ROOT / "platform/pricecycle", set()

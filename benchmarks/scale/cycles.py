@@ -12,11 +12,11 @@ from sqlalchemy import func, select
 
 from benchmarks.scale.shop import Shop
 from benchmarks.scale.watching import COMMAND, call, watching
-from pricecycle.cycle.units.progress import stage_name
+from pricecycle.cycle.stages.table import position, stage_named, stage_of
 from pricecycle.records.runs import Role
 from pricecycle.store.engine import connect, reading
 from pricecycle.store.heartbeats import live_services
-from pricecycle.store.models.runs import Stage, UnitRow
+from pricecycle.store.models.runs import UnitRow
 from pricecycle_workers.local.servers import Postgres, Redis, free_port
 
 
@@ -71,10 +71,15 @@ def price(place: Place, workers: Sequence[int] = ()) -> Measured:
         run = call(watch, place.environment, *(("submit", "--wait") if workers else ("run",)))
     ours = UnitRow.run_id == run.json["run_id"]
     spans = select(UnitRow.stage, func.min(UnitRow.started_at), func.max(UnitRow.finished_at))
-    solves = select(func.count()).where(ours, UnitRow.stage == Stage.SOLVE).group_by(UnitRow.holder)
+    solves = (
+        select(func.count())
+        .where(ours, UnitRow.stage == stage_named("solve").code)
+        .group_by(UnitRow.holder)
+    )
     with reading(connect(place.db)) as connection:
-        rows = connection.execute(spans.where(ours).group_by(UnitRow.stage).order_by(UnitRow.stage))
-        times = {stage_name(stage): (a.timestamp(), b.timestamp()) for stage, a, b in rows}
+        rows = connection.execute(spans.where(ours).group_by(UnitRow.stage)).all()
+        rows = sorted(rows, key=lambda row: position(row[0]))
+        times = {stage_of(stage).name: (a.timestamp(), b.timestamp()) for stage, a, b in rows}
         shares = connection.scalars(solves).all()
     begun, ended = times["snapshot"][0], times["solve"][1]
     stages = {"layout": (begun - run.start, watch.peak(run.start, begun, [run.pid]))}

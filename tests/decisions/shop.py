@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from pricecycle.cycle.stages import work as stages
+from pricecycle.cycle.stages import plans as stages
 from tests.support.shops import straight_sales
 
 WEEKS = ["2025-12-29", "2026-01-05", "2026-01-12", "2026-01-19"]

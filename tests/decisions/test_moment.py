@@ -7,13 +7,14 @@ from sqlalchemy import func, select, update
 from pricecycle.cycle.inputs import open_inputs
 from pricecycle.cycle.runners.embedded import finish_run
 from pricecycle.cycle.stored import Stored
-from pricecycle.cycle.units.claims import claim_unit, execute_unit, ready_units
+from pricecycle.cycle.units.claims import execute_unit
 from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.ingest import log
 from pricecycle.rules.schema import Rules
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.models.inputs import ImportRow
+from pricecycle.store.units import claim_unit, ready_units
 from tests.decisions.shop import WEEKS, on_both, write
 
 FILES = {

@@ -13,7 +13,6 @@ from pathlib import Path
 
 from pricecycle import cli
 from pricecycle.cycle.stages.work import WORK
-from pricecycle.cycle.units.progress import stage_name
 from pricecycle_workers.broker import Line
 
 FOLDER = Path(os.environ["RIG"])
@@ -58,6 +57,6 @@ def send(line, *arguments, _send=Line.send, **options):
 
 
 def main():
-    WORK.update({stage: rig(stage_name(stage), work) for stage, work in WORK.items()})
+    WORK.update({stage: rig(stage, work) for stage, work in WORK.items()})
     Line.send = send
     cli.main()

@@ -9,10 +9,10 @@ import psutil
 import pytest
 from sqlalchemy import select
 
+from pricecycle.cycle.stages.table import stage_named
 from pricecycle.simulation.shop import simulate_shop
 from pricecycle.store.engine import reading
 from pricecycle.store.models.inputs import SeriesRow
-from pricecycle.store.models.runs import Stage
 from tests.support.cluster import PATIENCE_SECONDS, assert_same_results, run_now, units_of, until
 from tests.support.relay import Relay
 from tests.support.shops import prices_of, run_here
@@ -111,9 +111,9 @@ def test_a_live_run_is_cancelled_and_taken_up_again(cluster, worker):
     retry = cluster.cli("runs", "retry", run_id, "--json").json["run_id"]
     cluster.assert_undisturbed(retry)
     assert run_now(cluster.engine, run_id).status == "cancelled"
-    assert not units_of(cluster.engine, run_id, stage=Stage.SOLVE, state="done")
+    assert not units_of(cluster.engine, run_id, stage=stage_named("solve").code, state="done")
     worked = {unit.stage for unit in units_of(cluster.engine, retry) if unit.started_at}
-    assert worked == {Stage.SOLVE}
+    assert worked == {stage_named("solve").code}
 
 
 def test_every_message_is_delivered_twice(cluster, worker):

@@ -20,9 +20,9 @@ from pricecycle_workers.schedules.verdicts import judge_runs
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.webhook import send_notices
 from tests.support.cluster import run_now, until
+from tests.support.marks import on_postgresql
 from tests.support.shops import run_here, stock_the_store, straight_sales
 from tests.support.webhooks import Webhook
-from tests.workers.marks import on_postgresql
 
 WEEK = timedelta(weeks=1)
 MONDAY = datetime(2025, 12, 29, 2, tzinfo=UTC)

@@ -10,9 +10,9 @@ import psutil
 import pytest
 from sqlalchemy import update
 
+from pricecycle.cycle.stages.table import stage_named
 from pricecycle.store.engine import writing
 from pricecycle.store.models.cluster import ScheduleRow
-from pricecycle.store.models.runs import Stage
 from pricecycle_workers.logs import Formatter
 from tests.support.cli import COMMAND
 from tests.support.cluster import run_now, units_of, until
@@ -83,8 +83,8 @@ def test_workers_can_be_given_to_either_queue(cluster, tmp_path):
     submitted = cluster.cli("submit", "--json")
     assert "No worker serves the queue `solves`" in submitted.err
     run_id = submitted.json["run_id"]
-    until(lambda: run_now(cluster.engine, run_id).stage == Stage.SOLVE)
-    assert not units_of(cluster.engine, run_id, stage=Stage.SOLVE, state="done")
+    until(lambda: run_now(cluster.engine, run_id).stage == stage_named("solve").code)
+    assert not units_of(cluster.engine, run_id, stage=stage_named("solve").code, state="done")
     solver = cluster.start(*options, "solves")
     cluster.assert_undisturbed(run_id)
 
@@ -102,7 +102,11 @@ def test_workers_can_be_given_to_either_queue(cluster, tmp_path):
     for url in (cluster.url, cluster.redis.url):
         assert urlsplit(url).password not in cluster.log_of(fitter)
     lines = [json.loads(line) for line in cluster.log_of(fitter).splitlines()]
-    fitted = {unit.id for unit in units_of(cluster.engine, run_id) if unit.stage != Stage.SOLVE}
+    fitted = {
+        unit.id
+        for unit in units_of(cluster.engine, run_id)
+        if unit.stage != stage_named("solve").code
+    }
     begun = [line for line in lines if line.get("run_id") == run_id and "Began" in line["message"]]
     assert {line["unit_id"] for line in begun} == fitted
     assert f"run_id={run_id} unit_id=" in cluster.log_of(solver)

@@ -21,10 +21,10 @@ from pricecycle_workers.local.servers import find_program, is_listening
 from pricecycle_workers.settings import cluster_settings
 from tests.support.cli import COMMAND
 from tests.support.cluster import until
+from tests.support.marks import on_postgresql
 from tests.support.reference import ROOT
 from tests.support.servers import free_port, scratch_folder
 from tests.support.shops import run_here, stock_the_store, straight_sales
-from tests.workers.marks import on_postgresql
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import Connection, exists
+from sqlalchemy import Connection
 
 from pricecycle.common.due_times import wall_clock
 from pricecycle.common.release import release
@@ -14,10 +14,14 @@ from pricecycle.records.runs import LIVE, Role, RunStatus
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, describe, reading
 from pricecycle.store.heartbeats import lack_of_workers, live_services
-from pricecycle.store.models.decisions import ChildRow
-from pricecycle.store.models.runs import RunRow
-from pricecycle.store.runs import Run, find_run, list_runs
-from pricecycle.store.schedules import Firing, Schedule, last_firing, list_schedules
+from pricecycle.store.runs import Run, find_run
+from pricecycle.store.schedules import (
+    Firing,
+    Schedule,
+    last_firing,
+    list_schedules,
+    successes_after,
+)
 from pricecycle.store.schema import open_store
 from pricecycle_workers.broker import broker_fault, celery_app, describe_broker
 from pricecycle_workers.settings import ClusterSettings
@@ -106,12 +110,7 @@ def _fault(firing: Firing, run: Run | None, now: datetime, late: timedelta) -> s
 
 def _made_good_by(connection: Connection, schedule: Schedule, firing: Firing) -> Run | None:
     """A later run that succeeded on fresh sales, and covers what the schedule does."""
-    later = (
-        RunRow.id > firing.run_id if firing.run_id else RunRow.created_at > firing.fired_at,
-        RunRow.status == RunStatus.SUCCEEDED,
-        ~exists().where(ChildRow.run_id == RunRow.id),
-    )
-    for run in list_runs(connection, *later):
+    for run in successes_after(connection, firing):
         asked = set(schedule.categories or ())
         covers = run.categories is None or (asked and asked <= set(run.categories))
         if covers and schedule.age_of_sales(run.first_week, firing.fired_at) < schedule.stale_days:

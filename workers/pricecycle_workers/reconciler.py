@@ -4,21 +4,20 @@ import time
 from datetime import timedelta
 
 from celery import Celery
-from sqlalchemy import Engine, func, select
+from sqlalchemy import Engine
 
 from pricecycle.common.release import release
-from pricecycle.cycle.units.claims import Claim, note_death
-from pricecycle.cycle.units.leases import expired_claims
-from pricecycle.cycle.units.progress import stage_name
+from pricecycle.cycle.stages.table import stage_of
+from pricecycle.cycle.units.claims import note_death
 from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import explain_error
 from pricecycle.records.runs import LIVE, Role, RunStatus
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, reading, writing
 from pricecycle.store.heartbeats import live_services
-from pricecycle.store.models.runs import RunRow, UnitRow
-from pricecycle.store.runs import Run, end_run, find_run, list_runs
+from pricecycle.store.runs import Run, end_run, find_run, live_runs
 from pricecycle.store.sessions import end_sessions
+from pricecycle.store.units import Unit, expired_claims, last_lease
 from pricecycle_workers.logs import about, log
 from pricecycle_workers.queues import send_units
 from pricecycle_workers.settings import ClusterSettings
@@ -36,7 +35,7 @@ class Reconciler:
     def reconcile(self) -> None:
         try:
             with reading(self._engine) as connection:
-                runs = list_runs(connection, RunRow.status.in_(LIVE), RunRow.owner.is_(None))
+                runs = live_runs(connection, owner=None)
             self._store_up_since = self._store_up_since or time.monotonic()
             # Nobody could renew a lease while the store was down, so each gets its time again.
             steady = time.monotonic() - self._store_up_since >= self._settings.lease_seconds
@@ -57,8 +56,8 @@ class Reconciler:
         try:
             with reading(self._engine) as connection:
                 expired = expired_claims(connection, run_id) if expire else []
-            for claim, holder in expired:
-                end_sessions(self._engine, holder)
+            for claim in expired:
+                end_sessions(self._engine, str(claim.holder))
                 take_back(self._engine, claim, "its worker fell silent")
             move_on(self._engine, run_id)
         except OUTAGES:
@@ -73,17 +72,16 @@ class Reconciler:
         with writing(self._engine) as connection:
             if any(each.version == run.version for each in live_services(connection, Role.WORKER)):
                 return
-            last_lease = select(func.max(UnitRow.lease_until)).filter_by(run_id=run.id)
-            last_sign = connection.scalar(last_lease) or run.created_at
+            last_sign = last_lease(connection, run.id) or run.created_at
             if read_clock(connection) - last_sign > ORPHANED_AFTER:
                 error = f"No worker of its release, {run.version}, is left. Submit a new run."
                 if end_run(connection, run.id, RunStatus.FAILED, error=error):
                     log.error(error, extra=about(run.id))
 
 
-def take_back(engine: Engine, claim: Claim, why: str) -> None:
+def take_back(engine: Engine, claim: Unit, why: str) -> None:
     if state := note_death(engine, claim, why):
-        ids = about(claim.run_id, claim.unit_id)
+        ids = about(claim.run_id, claim.id)
         log.warning("Took back a unit, now %s: %s.", state, why, extra=ids)
 
 
@@ -94,7 +92,7 @@ def move_on(engine: Engine, run_id: int) -> bool:
     with reading(engine) as connection:
         run = find_run(connection, run_id)
     if run.status in LIVE:
-        log.info("Opened the stage %s.", stage_name(run.stage), extra=about(run_id))
+        log.info("Opened the stage %s.", stage_of(run.stage).name, extra=about(run_id))
     else:
         log.info("The run ended: %s.", run.status, extra=about(run_id))
     return True

@@ -6,16 +6,15 @@ import time
 from functools import cached_property
 
 from celery import Celery
-from sqlalchemy import URL, Engine, select
+from sqlalchemy import URL, Engine
 
-from pricecycle.cycle.units.claims import Claim, Lease, claim_unit, execute_unit, put_back
-from pricecycle.cycle.units.leases import renew_lease
-from pricecycle.cycle.units.progress import stage_name
+from pricecycle.cycle.stages.table import STAGES, stage_of
+from pricecycle.cycle.units.claims import execute_unit
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.records.runs import UnitState
-from pricecycle.store.engine import OUTAGES, reading
-from pricecycle.store.models.runs import Stage, UnitRow
+from pricecycle.store.engine import OUTAGES, reading, writing
 from pricecycle.store.sessions import service_engine
+from pricecycle.store.units import Lease, Unit, claim_unit, list_units, put_back, renew_lease
 from pricecycle_workers.chores import Chore
 from pricecycle_workers.logs import about, log
 from pricecycle_workers.queues import send_units, task_name
@@ -29,10 +28,11 @@ def add_tasks(app: Celery, url: URL, worker: str, settings: ClusterSettings) -> 
     hand = _Hand(app, url, worker, settings)
 
     def work(run: int, category: str, unit: int) -> str:
-        return hand.take(run, category, unit)
+        """The category is for people, who see it in Flower."""
+        return hand.take(run, unit)
 
-    for stage in Stage:
-        app.task(name=task_name(stage), shared=False)(work)
+    for stage in STAGES:
+        app.task(name=task_name(stage.code), shared=False)(work)
 
 
 class _Hand:
@@ -49,7 +49,7 @@ class _Hand:
     def _engine(self) -> Engine:
         return service_engine(self._url, self._lease.holder, self._lease.seconds)
 
-    def take(self, run_id: int, category: str, unit_id: int) -> str:
+    def take(self, run_id: int, unit_id: int) -> str:
         """Returns a word on the outcome, which Flower shows."""
         try:
             claim = claim_unit(self._engine, unit_id, self._lease)
@@ -59,17 +59,17 @@ class _Hand:
             return "not claimed"
         if claim is None:
             return "not needed"
-        state = self._execute(claim, category)
+        state = self._execute(claim)
         # This saves waiting for the next round of reconciling, which also makes up for a failure.
         with contextlib.suppress(*OUTAGES, PricecycleError):
             if move_on(self._engine, claim.run_id) or state != UnitState.DONE:
                 send_units(self._engine, self._app, claim.run_id)
         return str(state or "lapsed")
 
-    def _execute(self, claim: Claim, category: str) -> UnitState | None:
+    def _execute(self, claim: Unit) -> UnitState | None:
         engine, seconds, began = self._engine, self._lease.seconds, time.monotonic()
-        what = f"{stage_name(claim.stage)} of {category}"
-        ids = about(claim.run_id, claim.unit_id)
+        what = f"{stage_of(claim.stage).name} of {claim.label}"
+        ids = about(claim.run_id, claim.id)
         log.info("Began %s, attempt %d.", what, claim.attempt, extra=ids)
         renewing = Chore(
             "Renewing a lease",
@@ -93,15 +93,15 @@ class _Hand:
             log.error("Gave up %s (%s): %s", what, state, self._error_of(claim), extra=ids)
         return state
 
-    def _put_back(self, claim: Claim, error: str) -> None:
+    def _put_back(self, claim: Unit, error: str) -> None:
         """Wait for the store, since a lease that ran out would count against the unit."""
         pause = min(self._settings.poll_seconds, self._lease.seconds / _RENEWALS_PER_LEASE)
         while True:
             time.sleep(pause)
-            with contextlib.suppress(*OUTAGES):
-                return put_back(self._engine, claim, error)
+            with contextlib.suppress(*OUTAGES), writing(self._engine) as connection:
+                return put_back(connection, claim, error)
 
-    def _error_of(self, claim: Claim) -> str | None:
+    def _error_of(self, claim: Unit) -> str | None:
         with contextlib.suppress(*OUTAGES), reading(self._engine) as connection:
-            return connection.scalar(select(UnitRow.error).filter_by(id=claim.unit_id))
+            return list_units(connection, id=claim.id)[0].error
         return None

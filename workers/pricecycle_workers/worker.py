@@ -15,10 +15,9 @@ from celery import signals
 from celery.exceptions import SecurityWarning, TimeLimitExceeded, WorkerLostError
 from celery.utils.log import LoggingProxy
 
-from pricecycle.cycle.units.leases import running_claims
-from pricecycle.records.runs import Role
+from pricecycle.records.runs import Role, UnitState
 from pricecycle.store.engine import reading
-from pricecycle.store.models.runs import UnitRow
+from pricecycle.store.units import list_units
 from pricecycle_workers.reconciler import take_back
 from pricecycle_workers.server import Server
 from pricecycle_workers.settings import ClusterSettings
@@ -87,12 +86,12 @@ class _Deaths:
 
     def _take_back(self) -> None:
         server = self._server
-        ours = UnitRow.holder.startswith(f"{server.service.name}/", autoescape=True)
         while self._reported:
             unit_id, why = self._reported[0]
             with reading(server.engine) as connection:
-                held = running_claims(connection, UnitRow.id == unit_id, ours)
-            for claim, _ in held:
-                take_back(server.engine, claim, why)
+                held = list_units(connection, id=unit_id, state=UnitState.RUNNING)
+            for claim in held:
+                if str(claim.holder).startswith(f"{server.service.name}/"):
+                    take_back(server.engine, claim, why)
             self._reported.popleft()
             server.reconciling.wake()

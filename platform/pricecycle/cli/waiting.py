@@ -63,7 +63,8 @@ def follow(
 def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obstacle) -> "Run":
     """Give up only if no worker comes to begin the run."""
     from pricecycle.common.text import counted
-    from pricecycle.cycle.units.progress import stage_name, stage_progress
+    from pricecycle.cycle.stages.table import stage_of
+    from pricecycle.cycle.units.progress import stage_progress
     from pricecycle.records.runs import LIVE, RunStatus
     from pricecycle.store.engine import OUTAGES, reading
     from pricecycle.store.heartbeats import lack_of_workers
@@ -84,7 +85,7 @@ def _wait_for(engine: "Engine", run_id: int, settings: "Settings", obstacle: Obs
             else:
                 if run.status not in LIVE:
                     return run
-                current = stages[stage_name(run.stage)]
+                current = stages[stage_of(run.stage).name]
                 if current.stage != stage:
                     stage = current.stage
                     note(f"Run {run.id}: {stage}, {counted(current.units, 'unit')}.")

@@ -51,7 +51,8 @@ def halve(rows: Ints, ties: Ints | Texts) -> list[Ints]:
 
 
 def label_of(categories: Texts) -> str:
-    first, *others = (name or "no category" for name in sorted(set(categories)))
+    names = [name or "no category" for name in sorted(set(categories))]
+    first, *others = names or ["all categories"]
     return f"{first} and {len(others)} more" if others else first
 
 

@@ -4,17 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from statistics import NormalDist
-from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, distinct, func, select
+from sqlalchemy import Connection
 
 from pricecycle.demand.uncertainty.gain import Sources, gain_warnings
-from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind
-from pricecycle.store.children import of_run
-from pricecycle.store.models.results import ExceptionRow, PlanRow
+from pricecycle.store.totals import sum_plans
 
 DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
-_PARTS = 1e4
 
 
 @dataclass(frozen=True)
@@ -44,30 +40,7 @@ class Totals(Sources):
 
 
 def add_up(connection: Connection, run_id: int) -> Totals:
-    plan, count = PlanRow, func.count()
-    sums = select(
-        _sum(plan.value - plan.baseline).label("gain"),
-        _sum(plan.own_spread * plan.own_spread).label("own_variance"),
-        _sum(plan.shared_spread).label("shared_spread"),
-        _sum(plan.baseline).label("baseline"),
-        *(_sum(getattr(plan, field.name)).label(field.name) for field in fields(Sources)),
-        func.coalesce(func.max(plan.gap).filter(plan.gap < UNKNOWN_GAP), 0.0).label("worst_gap"),
-        count.filter(plan.gap >= UNKNOWN_GAP).label("unknown_gaps"),
-        count.filter(plan.first_move > 0).label("prices_up"),
-        count.filter(plan.first_move < 0).label("prices_down"),
-        count.filter(plan.moves).label("series_changed"),
-        count.filter(plan.held).label("held"),
-        _sum(plan.lost_units).label("lost_units"),
-        _sum(plan.excess_units).label("excess_units"),
-        count.filter(plan.raised_without_receipts).label("raised_without_receipts"),
-    ).where(of_run(connection, PlanRow, run_id))
-    series, kind = func.count(distinct(ExceptionRow.series_id)), ExceptionRow.kind
-    counts = select(
-        series.filter(kind.in_([ExceptionKind.FAILED, ExceptionKind.CONFLICT])).label("unpriced"),
-        series.filter(kind == ExceptionKind.FAILED).label("failed"),
-        series.label("exceptions"),
-    ).where(of_run(connection, ExceptionRow, run_id))
-    figures = connection.execute(sums).one()._asdict() | connection.execute(counts).one()._asdict()
+    figures = sum_plans(connection, run_id, [field.name for field in fields(Sources)])
     gain = figures.pop("gain")
     deviation = math.sqrt(figures.pop("own_variance") + figures.pop("shared_spread") ** 2)
     return Totals(
@@ -96,8 +69,3 @@ def plan_warnings(totals: Totals) -> Iterator[str]:
             f"{totals.excess_units:,.0f} units stay above the stock targets, "
             "even at the lowest allowed prices."
         )
-
-
-def _sum(column: Any) -> ColumnElement[Any]:
-    # Whole numbers add up exactly, so the sum does not depend on the order of the rows.
-    return func.sum(func.round(column * _PARTS), type_=column.type) / _PARTS

@@ -5,19 +5,17 @@ exceptions of the bundles that its chain has replanned. All else is read from th
 costs as much as those bundles, however large the catalogue.
 """
 
-from typing import Any
-
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, func, insert, literal, select
+from sqlalchemy import ColumnElement, Connection, func, insert, select
 from sqlalchemy.orm import aliased
 
 from pricecycle.records.runs import RunStatus
 from pricecycle.store.bulk import among, read_numbers
+from pricecycle.store.copies import copy_rows
 from pricecycle.store.models.base import now
 from pricecycle.store.models.decisions import ChildRow
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
-from pricecycle.store.models.runs import RunRow
-from pricecycle.store.runs import Run
+from pricecycle.store.runs import Run, add_run
 from qcasm.arrays import Ints
 
 _INHERITED = (
@@ -68,10 +66,9 @@ def start_child(
 ) -> int:
     """A running child with its parent's plans, but for the `replanned` series' own."""
     inherited = {name: getattr(parent, name) for name in _INHERITED}
-    added = insert(RunRow).values(
-        status=RunStatus.RUNNING, started_at=now(), version=version, **inherited
+    run_id = add_run(
+        connection, status=RunStatus.RUNNING, started_at=now(), version=version, **inherited
     )
-    run_id = connection.execute(added.returning(RunRow.id)).scalar_one()
     base = base_of(connection, parent.id)
     connection.execute(
         insert(ChildRow).values(
@@ -80,15 +77,6 @@ def start_child(
     )
     if base != parent.id:
         for model in (PlanRow, PriceRow, ExceptionRow):
-            _copy_rows(connection, model, parent.id, run_id, replanned)
+            kept = ~among(model.series_id, replanned)
+            copy_rows(connection, model.__tablename__, parent.id, run_id, kept)
     return run_id
-
-
-def _copy_rows(connection: Connection, model: Any, source: int, target: int, but: Ints) -> None:
-    table = model.__table__
-    columns = [column for column in table.c if column.name not in ("id", "run_id")]
-    rows = select(literal(target), *columns).where(
-        model.run_id == source, ~among(model.series_id, but)
-    )
-    copy = insert(model).from_select(["run_id", *columns], rows.order_by(*table.primary_key))
-    connection.execute(copy)

@@ -3,13 +3,14 @@
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 
 # SQLite has one writer at a time, and a large import keeps the lock for a minute or more.
@@ -30,23 +31,24 @@ _EXAMPLES = "such as sqlite:///pricecycle.db or postgresql://user@host/name"
 
 
 def parse_url(text: str) -> URL:
+    db = option("db")
     # No message repeats the text, which may hold a password.
     try:
         url = make_url(text)
     except (ArgumentError, ValueError):
-        raise InputError(f"--db is not a database URL. Give one {_EXAMPLES}.") from None
+        raise InputError(f"{db} is not a database URL. Give one {_EXAMPLES}.") from None
     if url.get_backend_name() in ("postgresql", "postgres"):
         # The rest of such a password would pass for the host or the database, and be printed.
         if re.search(r"://[^:/]*:[^@]*@.*@", text) and url.password is not None:
-            raise InputError("--db has an @ in its password. Write it as %40.")
+            raise InputError(f"{db} has an @ in its password. Write it as %40.")
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite":
-        raise InputError(f"--db must name an SQLite or PostgreSQL store, {_EXAMPLES}.")
+        raise InputError(f"{db} must name an SQLite or PostgreSQL store, {_EXAMPLES}.")
     if url.database in (None, "", ":memory:"):
-        raise InputError("--db must name a file, which a run's processes can share.")
+        raise InputError(f"{db} must name a file, which a run's processes can share.")
     file = Path(url.database or "").expanduser()
     if not file.parent.is_dir():
-        raise InputError(f"--db: the folder {file.parent} does not exist. Create it first.")
+        raise InputError(f"{db}: the folder {file.parent} does not exist. Create it first.")
     return sqlite_url(file)
 
 
@@ -76,18 +78,14 @@ def describe(engine: Engine) -> str:
     return str(URL.create("postgresql", url.username, None, url.host, url.port, url.database))
 
 
-@contextmanager
-def reading(engine: Engine) -> Iterator[Connection]:
+def reading(engine: Engine) -> AbstractContextManager[Connection]:
     """A transaction that sees one moment of the store, and blocks no writer."""
-    with _transaction(engine, write=False, frozen=True) as connection:
-        yield connection
+    return _transaction(engine, write=False, frozen=True)
 
 
-@contextmanager
-def writing(engine: Engine, *, frozen: bool = False) -> Iterator[Connection]:
+def writing(engine: Engine, *, frozen: bool = False) -> AbstractContextManager[Connection]:
     """A transaction that commits whole or not at all. If `frozen`, it also sees one moment."""
-    with _transaction(engine, write=True, frozen=frozen) as connection:
-        yield connection
+    return _transaction(engine, write=True, frozen=frozen)
 
 
 @contextmanager

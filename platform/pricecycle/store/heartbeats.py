@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, delete, insert, select, update
 
+from pricecycle.common.options import option
 from pricecycle.records.runs import Queue, Role
 from pricecycle.store.clock import clock
+from pricecycle.store.models.base import columns_of
 from pricecycle.store.models.cluster import ServiceRow
 
 _FORGET_AFTER_SECONDS = 86_400
@@ -35,9 +37,8 @@ def sign_off(connection: Connection, service: Service) -> None:
 
 
 def live_services(connection: Connection, role: Role) -> list[Service]:
-    row = ServiceRow
-    query = select(row.name, row.role, row.host, row.version, row.queues).filter_by(role=role)
-    alive = query.where(row.alive_until > clock(connection)).order_by(row.name)
+    query = select(*columns_of(Service, ServiceRow)).filter_by(role=role)
+    alive = query.where(ServiceRow.alive_until > clock(connection)).order_by(ServiceRow.name)
     return [Service(*found) for found in connection.execute(alive)]
 
 
@@ -51,5 +52,5 @@ def lack_of_workers(connection: Connection, version: str) -> str | None:
         return f"No worker is of release {version}: they are of {workers[0].version}."
     for queue in Queue:
         if not any(queue in worker.queues for worker in fitting):
-            return f"No worker serves the queue `{queue}`. Start one with `--queue {queue}`."
+            return f"No worker serves the queue `{queue}`. Start one with {option('queue', queue)}."
     return None

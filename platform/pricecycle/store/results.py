@@ -1,12 +1,12 @@
 """Fits, plans and prices, into the store and out again."""
 
 import json
+from collections.abc import Mapping
 
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, insert, select
 
 from pricecycle.common.money import SCALE, to_coins
-from pricecycle.demand.uncertainty.gain import GainSpread, gain_sources
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved
@@ -41,9 +41,10 @@ def save_plans(
     batch: int,
     series: Series,
     solved: Solved,
-    spread: GainSpread,
+    figures: Mapping[str, Floats],
     rules: Rules,
 ) -> None:
+    """`figures` are the columns that the demand model works out."""
     plans = solved.plans
     today = to_coins(series.price, rules.currency_decimals)
     change = np.sign(plans.price - today[:, None])
@@ -56,9 +57,7 @@ def save_plans(
         "cost": np.rint(series.cost * SCALE),
         "value": plans.value,
         "baseline": plans.baseline,
-        "own_spread": spread.own,
-        "shared_spread": spread.shared,
-        **gain_sources(series, plans),
+        **figures,
         "gap": plans.gap,
         "lost_units": plans.lost_units,
         "excess_units": plans.excess_units,

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from sqlalchemy import Connection, insert, select
 
-from pricecycle.errors import InputError
+from pricecycle.errors import NotFoundError
 from pricecycle.rules.files.forms import rules_from_json, rules_to_json
 from pricecycle.rules.schema import Rules
 from pricecycle.store.locks import lock
@@ -25,7 +25,7 @@ def rules_of(connection: Connection, version: int | None) -> Rules:
         return Rules()
     document = connection.scalar(select(RulesRow.document).where(RulesRow.version == version))
     if document is None:
-        raise InputError(f"There is no version {version} of the rules.")
+        raise NotFoundError(f"There is no version {version} of the rules.")
     return _parse(document)
 
 

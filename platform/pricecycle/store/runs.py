@@ -1,15 +1,17 @@
-"""Finding runs, and ending them."""
+"""Adding, finding and changing runs."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, select, update
+from sqlalchemy import ColumnElement, Connection, insert, select, update
 
-from pricecycle.errors import InputError
+from pricecycle.common.release import release
+from pricecycle.errors import NotFoundError, RefusedError
 from pricecycle.records.inputs import Frame, Objective
 from pricecycle.records.runs import LIVE, PRICED, RunStatus
-from pricecycle.store.models.base import now
+from pricecycle.store.models.base import columns_of, now
+from pricecycle.store.models.cluster import NoticeRow
 from pricecycle.store.models.runs import RunRow
 
 _LARGEST_ID = 2**31 - 1
@@ -47,16 +49,29 @@ class Run:
         return Frame(self.first_week, self.history_weeks, self.horizon_weeks, objective)
 
 
-_RUNS = select(*(RunRow.__table__.c[field.name] for field in fields(Run))).order_by(
-    RunRow.id.desc()
-)
+def add_run(connection: Connection, **values: Any) -> int:
+    """One that is queued for the workers owes the webhook a report of its end."""
+    added = connection.execute(insert(RunRow).values(values).returning(RunRow)).one()
+    if added.owner is None and added.status == RunStatus.QUEUED:
+        connection.execute(insert(NoticeRow).values(run_id=added.id))
+    return int(added.id)
 
 
 def list_runs(
-    connection: Connection, *where: ColumnElement[bool], limit: int | None = None
+    connection: Connection, *where: ColumnElement[bool], limit: int | None = None, **equal: Any
 ) -> list[Run]:
     """Newest first."""
-    return [Run(*row) for row in connection.execute(_RUNS.where(*where).limit(limit))]
+    query = select(*columns_of(Run, RunRow)).filter_by(**equal).where(*where)
+    return [Run(*row) for row in connection.execute(query.order_by(RunRow.id.desc()).limit(limit))]
+
+
+def live_runs(connection: Connection, **equal: Any) -> list[Run]:
+    return list_runs(connection, RunRow.status.in_(LIVE), **equal)
+
+
+def for_these_workers() -> ColumnElement[bool]:
+    """Runs that were submitted, and by this release, since one run must not mix two models."""
+    return RunRow.owner.is_(None) & (RunRow.version == release())
 
 
 def find_run(connection: Connection, name: str | int) -> Run:
@@ -70,19 +85,23 @@ def find_run(connection: Connection, name: str | int) -> Run:
         found = list_runs(connection, RunRow.id == int(text)) if is_id else []
         missing = f"There is no run {text}. Give an id from `pricecycle runs list`, or `latest`."
     if not found:
-        raise InputError(missing)
+        raise NotFoundError(missing)
     return found[0]
 
 
 def find_priced_run(connection: Connection, name: str | int) -> Run:
     run = find_run(connection, name)
     if run.status not in PRICED:
-        raise InputError(f"Run {run.id} has no prices: its status is {run.status}.")
+        raise RefusedError(f"Run {run.id} has no prices: its status is {run.status}.")
     return run
+
+
+def change_run(connection: Connection, run_id: int, at: int | None = None, **values: Any) -> bool:
+    """Returns whether it was changed: only a live run is, and only `at` that stage if given."""
+    live = update(RunRow).where(RunRow.id == run_id, RunRow.status.in_(LIVE)).values(values)
+    return connection.execute(live.filter_by(stage=at) if at else live).rowcount == 1
 
 
 def end_run(connection: Connection, run_id: int, status: RunStatus, **values: Any) -> bool:
     """End a run, unless it has ended already. Returns whether this call ended it."""
-    ending = update(RunRow).where(RunRow.id == run_id, RunRow.status.in_(LIVE))
-    changed = connection.execute(ending.values(status=status, finished_at=now(), **values))
-    return changed.rowcount == 1
+    return change_run(connection, run_id, status=status, finished_at=now(), **values)

@@ -1,17 +1,22 @@
 """Schedules and their firings in the store."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import ColumnElement, Connection, delete, insert, select
+from sqlalchemy import Connection, Row, delete, exists, insert, select, update
 
 from pricecycle.common.due_times import first_due, wall_clock
 from pricecycle.errors import ConflictError, InputError, NotFoundError
+from pricecycle.records.runs import PRICED, RunStatus
 from pricecycle.store.clock import read_clock
 from pricecycle.store.locks import lock
-from pricecycle.store.models.cluster import FiringRow, ScheduleRow
+from pricecycle.store.models.base import columns_of
+from pricecycle.store.models.cluster import FiringRow, NoticeRow, ScheduleRow
+from pricecycle.store.models.decisions import ApprovalRow, ChildRow, ReferralRow
+from pricecycle.store.models.runs import RunRow
+from pricecycle.store.runs import Run, for_these_workers, list_runs
 
 _LONGEST_NAME = 100
 _MOST_TIMES_SAID = 5
@@ -63,10 +68,10 @@ def add_schedule(connection: Connection, request: ScheduleRequest) -> Schedule:
         raise InputError(f"A schedule's name must be 1 to {_LONGEST_NAME} printable characters.")
     next_due = first_due(request.cron, request.timezone, read_clock(connection))
     lock(connection, "schedules")
-    if list_schedules(connection, ScheduleRow.name == name):
+    if list_schedules(connection, name=name):
         raise ConflictError(f'The schedule "{name}" exists. To change it, remove it first.')
     connection.execute(insert(ScheduleRow).values(next_due=next_due, **vars(request)))
-    return list_schedules(connection, ScheduleRow.name == name)[0]
+    return list_schedules(connection, name=name)[0]
 
 
 def remove_schedule(connection: Connection, name: str) -> None:
@@ -75,13 +80,46 @@ def remove_schedule(connection: Connection, name: str) -> None:
         raise NotFoundError(f'There is no schedule "{name}". See `pricecycle schedule list`.')
 
 
-def list_schedules(connection: Connection, *where: ColumnElement[bool]) -> list[Schedule]:
-    query = select(*(getattr(ScheduleRow, field.name) for field in fields(Schedule))).where(*where)
+def list_schedules(connection: Connection, **equal: Any) -> list[Schedule]:
+    query = select(*columns_of(Schedule, ScheduleRow)).filter_by(**equal)
     return [Schedule(*row) for row in connection.execute(query.order_by(ScheduleRow.name))]
 
 
+def move_due_time(connection: Connection, schedule: Schedule, next_due: datetime) -> bool:
+    """Returns False if someone else has served the schedule since it was read."""
+    taking = update(ScheduleRow).filter_by(id=schedule.id, next_due=schedule.next_due)
+    return connection.execute(taking.values(next_due=next_due)).rowcount == 1
+
+
+def add_firing(connection: Connection, schedule: Schedule, firing: Firing) -> None:
+    added = insert(FiringRow).values(schedule_id=schedule.id, **vars(firing))
+    firing_id = connection.execute(added.returning(FiringRow.id)).scalar_one()
+    if firing.error:
+        connection.execute(insert(NoticeRow).values(firing_id=firing_id))
+
+
 def last_firing(connection: Connection, schedule: Schedule) -> Firing | None:
-    query = select(*(getattr(FiringRow, field.name) for field in fields(Firing)))
-    latest = query.filter_by(schedule_id=schedule.id).order_by(FiringRow.id.desc()).limit(1)
-    row = connection.execute(latest).first()
+    query = select(*columns_of(Firing, FiringRow)).filter_by(schedule_id=schedule.id)
+    row = connection.execute(query.order_by(FiringRow.id.desc()).limit(1)).first()
     return Firing(*row) if row else None
+
+
+def successes_after(connection: Connection, firing: Firing) -> list[Run]:
+    """Newest first, and without the runs that overrides made."""
+    later = RunRow.id > firing.run_id if firing.run_id else RunRow.created_at > firing.fired_at
+    child = exists().where(ChildRow.run_id == RunRow.id)
+    return list_runs(connection, later, ~child, status=RunStatus.SUCCEEDED)
+
+
+def unjudged_runs(connection: Connection) -> list[Row[int, str, Any]]:
+    """The id of each run that its schedule may yet approve, and that one's name and limits."""
+    query = (
+        select(RunRow.id, ScheduleRow.name, ScheduleRow.approval_limits)
+        .join(FiringRow, FiringRow.run_id == RunRow.id)
+        .join(ScheduleRow)
+        .where(ScheduleRow.approval_limits.is_not(None), RunRow.status.in_(PRICED))
+        .where(for_these_workers())
+        .where(~exists().where(ApprovalRow.run_id == RunRow.id))
+        .where(~exists().where(ReferralRow.run_id == RunRow.id))
+    )
+    return list(connection.execute(query.order_by(RunRow.id)))

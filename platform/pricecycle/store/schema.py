@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import URL, Connection, Engine, inspect, text
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.store.engine import connect, describe, reading, writing
 from pricecycle.store.locks import lock
@@ -71,7 +72,7 @@ def _revision(connection: Connection) -> str | None:
     if revision is None and (taken := sorted(tables & set(Base.metadata.tables))):
         raise InputError(
             f"{store} is not a pricecycle store, and already has a table named {taken[0]}. "
-            "Give --db a database of its own."
+            f"Give {option('db')} a database of its own."
         )
     if revision is not None and revision not in revisions():
         raise PricecycleError(

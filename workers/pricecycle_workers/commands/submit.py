@@ -40,18 +40,17 @@ def submit(
     if fault := broker_fault(app):  # before the slow imports, so that bad news comes quickly
         raise BrokerDown(fault)
 
-    from pricecycle.cycle.units.start import RunRequest
+    from pricecycle.cycle.units.start import RunRequest, start_run
     from pricecycle.review.files.destinations import check_destination
     from pricecycle.store.engine import writing
     from pricecycle_workers.queues import send_units
-    from pricecycle_workers.submitting import queue_run
 
     if out:
         check_destination(out)
     engine = store(db)
     request = RunRequest(settings.batch_size, categories=tuple(categories or ()))
     with progress() as show, writing(engine, frozen=True) as connection:
-        run_id = queue_run(connection, request, show)
+        run_id = start_run(connection, request, show)
     warn_of_missing_workers(engine)
     try:
         send_units(engine, app, run_id)

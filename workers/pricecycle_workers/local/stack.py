@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from sqlalchemy import Engine
 
-from pricecycle.errors import InputError, PricecycleError
+from pricecycle.errors import ConflictError, InputError, PricecycleError
 from pricecycle.records.runs import Role
 from pricecycle.store.engine import connect, reading
 from pricecycle.store.heartbeats import live_services
@@ -67,7 +67,7 @@ class Stack:
         try:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise InputError(f"A stack is already running in {folder}.") from None
+            raise ConflictError(f"A stack is already running in {folder}.") from None
         self._noted, self._flower_port = folder / "processes", flower_port
         environment = _environment(self.env_file)
         store, broker = (urlsplit(environment[f"PRICECYCLE_{name}"]) for name in ("DB", "BROKER"))

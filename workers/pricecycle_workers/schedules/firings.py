@@ -8,21 +8,17 @@ from collections import deque
 from dataclasses import replace
 from datetime import datetime
 
-from sqlalchemy import Connection, Engine, insert, update
+from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import OperationalError
 
 from pricecycle.common.due_times import due_times, wall_clock
-from pricecycle.cycle.units.start import RunRequest
+from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.errors import PricecycleError, explain_error
-from pricecycle.records.runs import LIVE
 from pricecycle.store.clock import read_clock
 from pricecycle.store.engine import OUTAGES, reading, writing
-from pricecycle.store.models.cluster import FiringRow, NoticeRow, ScheduleRow
-from pricecycle.store.models.runs import RunRow
-from pricecycle.store.runs import find_run, list_runs
-from pricecycle.store.schedules import Firing, Schedule, list_schedules
+from pricecycle.store.runs import change_run, find_run, live_runs
+from pricecycle.store.schedules import Firing, Schedule, add_firing, list_schedules, move_due_time
 from pricecycle_workers.logs import about, log
-from pricecycle_workers.submitting import queue_run
 
 _MOST_MISSED_KEPT = 100
 _SERIALIZATION_FAILURE = "40001"
@@ -32,7 +28,7 @@ def fire_due(engine: Engine, batch_size: int, now: datetime | None = None) -> li
     """Serve every schedule that is due. `now` stands in for the store's clock."""
     with reading(engine) as connection:
         now = now or read_clock(connection)
-        schedules = list_schedules(connection, ScheduleRow.next_due <= now)
+        schedules = [each for each in list_schedules(connection) if each.next_due <= now]
     fired = []
     for schedule in schedules:
         try:
@@ -51,16 +47,15 @@ def fire_due(engine: Engine, batch_size: int, now: datetime | None = None) -> li
 def _fire(
     connection: Connection, schedule: Schedule, batch_size: int, now: datetime
 ) -> Firing | None:
-    if list_runs(connection, RunRow.schedule == schedule.name, RunRow.status.in_(LIVE), limit=1):
+    if live_runs(connection, schedule=schedule.name):
         return None
     firing, next_due = _catch_up(schedule, now)
-    taking = update(ScheduleRow).filter_by(id=schedule.id, next_due=schedule.next_due)
-    if not connection.execute(taking.values(next_due=next_due)).rowcount:
+    if not move_due_time(connection, schedule, next_due):
         return None
     try:
         with connection.begin_nested():
             request = RunRequest(batch_size, categories=tuple(schedule.categories or ()))
-            firing = replace(firing, run_id=queue_run(connection, request))
+            firing = replace(firing, run_id=start_run(connection, request))
             _mark_run(connection, schedule, firing, now)
     except OUTAGES:
         raise
@@ -68,10 +63,7 @@ def _fire(
         if not isinstance(error, PricecycleError):
             log.exception("A run could not start.")
         firing = replace(firing, run_id=None, error=explain_error(error))
-    added = insert(FiringRow).values(schedule_id=schedule.id, **vars(firing))
-    firing_id = connection.execute(added.returning(FiringRow.id)).scalar_one()
-    if firing.error:
-        connection.execute(insert(NoticeRow).values(firing_id=firing_id))
+    add_firing(connection, schedule, firing)
     return firing
 
 
@@ -95,8 +87,7 @@ def _mark_run(connection: Connection, schedule: Schedule, firing: Firing, now: d
         )
     if missed := firing.what_was_missed(schedule.timezone):
         warnings.append(f"The schedule missed its runs of {missed}.")
-    marks = {"schedule": schedule.name, "stale": stale, "warnings": warnings}
-    connection.execute(update(RunRow).filter_by(id=run.id).values(marks))
+    change_run(connection, run.id, schedule=schedule.name, stale=stale, warnings=warnings)
 
 
 def _log(schedule: Schedule, firing: Firing) -> None:

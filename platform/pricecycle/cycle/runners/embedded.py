@@ -6,18 +6,19 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 
-from sqlalchemy import Engine, func, select
+from sqlalchemy import Engine
 
 from pricecycle.cycle.runners.owner import fail_abandoned_runs, this_process
 from pricecycle.cycle.runners.processes import Processes
-from pricecycle.cycle.units.claims import claim_unit, execute_unit, ready_units
+from pricecycle.cycle.stages.table import stage_of
+from pricecycle.cycle.units.claims import execute_unit
 from pricecycle.cycle.units.start import RunRequest, ShowProgress, no_progress, start_run
 from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import explain_error
-from pricecycle.records.runs import LIVE, RunStatus
+from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, RunStatus
 from pricecycle.store.engine import OUTAGES, reading, writing
-from pricecycle.store.models.runs import Stage, UnitRow
 from pricecycle.store.runs import Run, end_run, find_run
+from pricecycle.store.units import claim_unit, list_units, ready_units
 
 Execute = Callable[[list[int], Callable[[], None]], None]
 
@@ -37,7 +38,9 @@ def finish_run(
 ) -> Run:
     """Work the remaining units of a run that this process owns."""
     try:
-        processes = min(processes, _batches(engine, run_id))
+        with reading(engine) as connection:
+            batches = len(list_units(connection, run_id=run_id, stage=SNAPSHOT_CODE))
+        processes = min(processes, batches)
         if processes == 1:
             return _drive(engine, run_id, partial(_execute_here, engine), show)
         with contextlib.closing(Processes(engine, processes)) as children:
@@ -50,12 +53,6 @@ def finish_run(
         raise
 
 
-def _batches(engine: Engine, run_id: int) -> int:
-    with reading(engine) as connection:
-        last = select(func.max(UnitRow.batch)).filter_by(run_id=run_id)
-        return connection.execute(last).scalar_one() + 1
-
-
 def _drive(engine: Engine, run_id: int, execute: Execute, show: ShowProgress) -> Run:
     while True:
         advance(engine, run_id)
@@ -63,7 +60,7 @@ def _drive(engine: Engine, run_id: int, execute: Execute, show: ShowProgress) ->
             run, units = find_run(connection, run_id), ready_units(connection, run_id)
         if run.status not in LIVE:
             return run
-        tick = _ticker(show, Stage(run.stage).name.lower(), len(units))
+        tick = _ticker(show, stage_of(run.stage).name, len(units))
         tick()
         execute(units, tick)
 

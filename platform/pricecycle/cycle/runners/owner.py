@@ -6,10 +6,9 @@ from typing import Any
 import psutil
 from sqlalchemy import Engine
 
-from pricecycle.records.runs import LIVE, RunStatus
+from pricecycle.records.runs import RunStatus
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.models.runs import RunRow
-from pricecycle.store.runs import end_run, list_runs
+from pricecycle.store.runs import end_run, live_runs
 
 # A process's start is worked out from the boot time, which drifts when the clock is set.
 _CLOCK_SLACK_SECONDS = 60
@@ -23,7 +22,7 @@ def this_process() -> dict[str, Any]:
 def fail_abandoned_runs(engine: Engine) -> None:
     """End the embedded runs of this machine whose process is gone."""
     with reading(engine) as connection:
-        live = list_runs(connection, RunRow.status.in_(LIVE))
+        live = live_runs(connection)
     for run in live:
         if run.owner and _is_gone(run.owner):
             with writing(engine) as connection:

@@ -10,9 +10,10 @@ from multiprocessing.connection import wait
 
 from sqlalchemy import URL, Engine
 
-from pricecycle.cycle.units.claims import Claim, claim_unit, execute_unit, note_death
+from pricecycle.cycle.units.claims import execute_unit, note_death
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.store.engine import connect
+from pricecycle.store.units import Unit, claim_unit
 
 
 class Processes:
@@ -25,7 +26,7 @@ class Processes:
             self._start()
 
     def execute(self, unit_ids: list[int], on_end: Callable[[], None]) -> None:
-        waiting, busy = deque(unit_ids), dict[Pipe, Claim]()
+        waiting, busy = deque(unit_ids), dict[Pipe, Unit]()
         while waiting or busy:
             for pipe in self._children.keys() - busy.keys():
                 if waiting and (claim := claim_unit(self._engine, waiting.popleft())):
@@ -54,7 +55,7 @@ class Processes:
         theirs.close()
         self._children[ours] = child
 
-    def _collect(self, pipe: Pipe, claim: Claim) -> None:
+    def _collect(self, pipe: Pipe, claim: Unit) -> None:
         try:
             outage = pipe.recv()
         except (EOFError, OSError):
@@ -63,7 +64,7 @@ class Processes:
         if outage:
             raise PricecycleError(f"The store cannot be used: {outage}")
 
-    def _replace(self, pipe: Pipe, claim: Claim) -> None:
+    def _replace(self, pipe: Pipe, claim: Unit) -> None:
         child = self._children.pop(pipe)
         child.join()
         note_death(self._engine, claim, f"its process died with exit code {child.exitcode}")

@@ -5,21 +5,19 @@ from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
-from pricecycle.checking.plans import check_plans
 from pricecycle.cycle.inputs import demand_settings
-from pricecycle.cycle.stages.plans import save_unpriced
+from pricecycle.cycle.stages.plans import hold, plan
+from pricecycle.cycle.stages.table import position
 from pricecycle.cycle.stored import Stored
 from pricecycle.demand import stages as demand
-from pricecycle.demand.uncertainty.gain import Stakes
 from pricecycle.errors import PricecycleError
-from pricecycle.pricing.stage import solve
 from pricecycle.records.runs import UnitState
 from pricecycle.store.blocks import Block, save_block
 from pricecycle.store.inputs.batch import load_batch
-from pricecycle.store.models.runs import Stage, UnitRow
-from pricecycle.store.results import save_fits, save_plans
+from pricecycle.store.results import save_fits
+from pricecycle.store.units import list_units
 from qcasm.arrays import Ints
 
 Save = Callable[[Connection], None]
@@ -65,46 +63,38 @@ def _fit(stored: Stored, batch: int, rows: Ints) -> Save:
 
 
 def _solve(stored: Stored, batch: int, rows: Ints) -> Save:
-    run, rules, bundle = stored.run, stored.rules, stored.bundles(batch).label[rows]
-    fitted_rows, fits = stored.fits(batch)
-    faults = _earlier_faults(stored, batch)
-    whole = ~np.isin(bundle, bundle[np.isin(rows, list(faults))])
-    everyone = stored.series(batch).take(rows)
-    series = everyone.take(whole)
-    if fits and whole.any():
-        fits = fits.take(np.searchsorted(fitted_rows, rows[whole]))
-        solved = solve(series, fits, run.frame, rules)
-        if breaches := check_plans(series, fits, solved, run.frame, rules):
-            raise PricecycleError(f"its plan failed the final check: {breaches[0]}")
-        spread = Stakes(series, fits, solved.plans, run.frame, rules.stock_weeks).spread()
+    bundle, faults = stored.bundles(batch).label[rows], _earlier_faults(stored, batch)
+    spoiled = np.isin(bundle, bundle[np.isin(rows, list(faults))])
+    parts = [] if spoiled.all() else [plan(stored, batch, rows[~spoiled])]
+    if spoiled.any():
+        linked = "the demand of a series linked to it could not be fitted"
+        reasons = [faults.get(row, linked) for row in rows[spoiled]]
+        parts.append(hold(stored, batch, rows[spoiled], reasons))
+    rules = stored.rules
 
     def save(store: Connection) -> None:
-        if whole.any():
-            save_plans(store, run.id, batch, series, solved, spread, rules)
-        linked = "the demand of a series linked to it could not be fitted"
-        reasons = np.array([faults.get(row, linked) for row in rows[~whole]])
-        for why in np.unique(reasons):
-            unpriced = everyone.take(~whole).take(reasons == why)
-            save_unpriced(Stored(store, run), batch, unpriced, str(why))
+        for part in parts:
+            part.save(store, stored.run.id, rules)
 
     return save
 
 
 def _earlier_faults(stored: Stored, batch: int) -> dict[int, str]:
     """By row of the batch, why a series that failed in an earlier stage cannot be priced."""
-    failed = select(UnitRow.rows, UnitRow.error).where(UnitRow.stage < Stage.SOLVE)
-    failed = failed.filter_by(run_id=stored.run.id, state=UnitState.FAILED, batch=batch)
+    run = stored.run
+    failed = list_units(stored.connection, run_id=run.id, state=UnitState.FAILED, batch=batch)
     return {
-        row: f"its demand could not be fitted: {error}"
-        for rows, error in stored.connection.execute(failed.order_by(UnitRow.stage))
-        for row in rows
+        row: f"its demand could not be fitted: {unit.error}"
+        for unit in sorted(failed, key=lambda unit: position(unit.stage))
+        if unit.stage != run.stage
+        for row in unit.rows
     }
 
 
-WORK: dict[int, Callable[[Stored, int, Ints], Save]] = {
-    Stage.SNAPSHOT: _snapshot,
-    Stage.SUMMARISE: _summarise,
-    Stage.POOL: _pool,
-    Stage.FIT: _fit,
-    Stage.SOLVE: _solve,
+WORK: dict[str, Callable[[Stored, int, Ints], Save]] = {
+    "snapshot": _snapshot,
+    "summarise": _summarise,
+    "pool": _pool,
+    "fit": _fit,
+    "solve": _solve,
 }

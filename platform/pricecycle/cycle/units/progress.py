@@ -1,14 +1,14 @@
 """How far each stage of a run has come, how long it took, and what went wrong in it."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
-from pricecycle.records.runs import LIVE, UNFINISHED, UnitState
-from pricecycle.store.models.base import now
-from pricecycle.store.models.runs import Stage, UnitRow
+from pricecycle.cycle.stages.table import position, stage_of
+from pricecycle.records.runs import LIVE
 from pricecycle.store.runs import Run
+from pricecycle.store.units import count_errors, count_units
 
 MOST_ERRORS = 20
 
@@ -36,43 +36,24 @@ class StageError:
     failed: int
 
 
-def stage_name(stage: int) -> str:
-    return Stage(stage).name.lower()
-
-
 def stage_progress(connection: Connection, run: Run) -> list[StageProgress]:
-    count, state = func.count(), UnitRow.state
-    query = select(
-        UnitRow.stage,
-        count.filter(state != UnitState.SPLIT),
-        count.filter(state == UnitState.DONE),
-        count.filter(state == UnitState.RUNNING),
-        count.filter(state == UnitState.FAILED),
-        count.filter(state.in_(UNFINISHED)),
-        func.min(UnitRow.started_at),
-        func.max(UnitRow.finished_at),
-    ).filter_by(run_id=run.id)
     stages = []
-    for row in connection.execute(query.group_by(UnitRow.stage).order_by(UnitRow.stage)):
-        stage, units, done, running, failed, unfinished, first, last = row
-        seconds = _seconds(first, (run.finished_at or now()) if unfinished else last)
-        running = running if run.status in LIVE else 0
-        stages.append(StageProgress(stage_name(stage), units, done, running, failed, seconds))
+    for row in sorted(count_units(connection, run.id), key=lambda row: position(row.stage)):
+        seconds = _seconds(
+            row.first, (run.finished_at or datetime.now(UTC)) if row.unfinished else row.last
+        )
+        name, running = stage_of(row.stage).name, row.running if run.status in LIVE else 0
+        stages.append(StageProgress(name, row.units, row.done, running, row.failed, seconds))
     return stages
 
 
 def stage_errors(connection: Connection, run: Run) -> list[StageError]:
     """The gravest, at most `MOST_ERRORS`."""
-    failed = func.count().filter(UnitRow.state == UnitState.FAILED)
-    query = (
-        select(UnitRow.stage, UnitRow.error, func.count(), failed)
-        .where(UnitRow.run_id == run.id, UnitRow.error.is_not(None))
-        .group_by(UnitRow.stage, UnitRow.error)
-        .order_by(failed.desc(), UnitRow.stage, UnitRow.error)
-    )
+    errors = count_errors(connection, run.id)
+    errors.sort(key=lambda row: (-row.failed, position(row.stage), row.error))
     return [
-        StageError(stage_name(stage), str(error), units, failures)
-        for stage, error, units, failures in connection.execute(query.limit(MOST_ERRORS))
+        StageError(stage_of(stage).name, error, units, failed)
+        for stage, error, units, failed in errors[:MOST_ERRORS]
     ]
 
 

@@ -6,20 +6,22 @@ from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, insert, update
+from sqlalchemy import Connection
 
 from pricecycle.common.memory import rare_collections
 from pricecycle.common.release import release
 from pricecycle.cycle.inputs import Inputs, open_inputs
 from pricecycle.cycle.layout import Bundles, cut_solves, label_of
-from pricecycle.errors import InputError
+from pricecycle.cycle.stages.table import STAGES, Scope, Stage
+from pricecycle.errors import InputError, NotFoundError
 from pricecycle.records.inputs import Names, Objective
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, save_block
-from pricecycle.store.models.runs import RunRow, Stage, UnitRow
 from pricecycle.store.rules import current_version, rules_of, save_rules
-from qcasm.arrays import Ints
+from pricecycle.store.runs import add_run, change_run
+from pricecycle.store.units import add_unit
+from qcasm.arrays import Bools, Ints
 
 ShowProgress = Callable[[str, int, int | None], None]
 
@@ -48,23 +50,21 @@ def start_run(connection: Connection, request: RunRequest, show: ShowProgress = 
     rules = rules_of(connection, rules_version)
     inputs = open_inputs(connection, rules)
     check_categories(request.categories, set(inputs.catalogue.category))
-    added = insert(RunRow).values(
+    run_id = add_run(
+        connection,
         version=release(),
         rules_version=rules_version,
         categories=list(request.categories) or None,
         owner=request.owner,
         **vars(inputs.frame),
     )
-    run_id = connection.execute(added.returning(RunRow.id)).scalar_one()
     save_block(connection, run_id, Block.MOMENT, inputs.moment)
     save_block(connection, run_id, Block.COVERAGE, inputs.coverage)
     planned = _lay_out(inputs, run_id, request, show)
     if not planned:
         raise InputError("No series has a price on record. Import sales or SKUs with prices.")
     warnings = [*_warnings(inputs, rules), *rule_warnings(inputs.catalogue, rules, inputs.frame)]
-    connection.execute(
-        update(RunRow).filter_by(id=run_id).values(series=planned, warnings=warnings)
-    )
+    change_run(connection, run_id, series=planned, warnings=warnings)
     return run_id
 
 
@@ -73,40 +73,39 @@ def check_categories(asked: tuple[str, ...], known: set[str]) -> None:
         if name not in known:
             near = get_close_matches(name, sorted(known), n=1)
             hint = f' Did you mean "{near[0]}"?' if near else ""
-            raise InputError(f'No series is in the category "{name}".{hint}')
+            raise NotFoundError(f'No series is in the category "{name}".{hint}')
 
 
 def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgress) -> int:
     """Returns how many series the run prices."""
-    connection, add_units = inputs.connection, insert(UnitRow).values(run_id=run_id)
-    laid = planned = 0
+    connection, laid, planned = inputs.connection, 0, 0
     for number, members in enumerate(inputs.cut(request.batch_size)):
         listed, bundles = inputs.catalogue.take(members), inputs.bundles.take(members)
         save_block(connection, run_id, Block.LISTED, listed, number)
         save_block(connection, run_id, Block.BUNDLES, bundles, number)
-        work = list(_work_on(listed, bundles, request))
-        units = [
-            {"stage": stage, "rows": rows.tolist(), "label": label_of(listed.category[rows])}
-            for stage, rows in work
-        ]
-        connection.execute(add_units.values(batch=number), units)
-        laid += len(listed)
-        planned += sum(len(rows) for stage, rows in work if stage == Stage.SOLVE)
+        asked = [not request.categories or name in request.categories for name in listed.category]
+        wanted = np.isin(bundles.label, bundles.label[asked])
+        for stage in STAGES:
+            for rows in _units_of(stage, listed, bundles, wanted, request.batch_size):
+                label = label_of(listed.category[rows])
+                add_unit(connection, run_id, stage.code, number, rows.tolist(), label)
+        laid, planned = laid + len(listed), planned + int(wanted.sum())
         show("layout", laid, len(inputs.catalogue))
-    connection.execute(add_units.values(stage=Stage.POOL, batch=0, rows=[], label="all categories"))
+    for stage in STAGES:
+        if stage.scope == Scope.RUN:
+            add_unit(connection, run_id, stage.code, 0, [], "all categories")
     return planned
 
 
-def _work_on(names: Names, bundles: Bundles, request: RunRequest) -> Iterator[tuple[Stage, Ints]]:
-    yield Stage.SNAPSHOT, np.arange(len(names))
-    yield Stage.SUMMARISE, np.arange(len(names))
-    asked = np.array([not request.categories or c in request.categories for c in names.category])
-    wanted = np.isin(bundles.label, bundles.label[asked])
-    if wanted.any():
-        skus = set(names.sku[wanted])
-        yield Stage.FIT, np.flatnonzero([sku in skus for sku in names.sku])
-    for rows in cut_solves(names, bundles, wanted, request.batch_size):
-        yield Stage.SOLVE, rows
+def _units_of(
+    stage: Stage, names: Names, bundles: Bundles, wanted: Bools, size: int
+) -> Iterator[Ints]:
+    """The rows of a stage's units in one batch, of which the run prices the `wanted`."""
+    skus = set(names.sku[wanted] if stage.priced_only else names.sku)
+    if stage.scope == Scope.BUNDLES:
+        yield from cut_solves(names, bundles, wanted, size)
+    elif stage.scope != Scope.RUN and skus:
+        yield np.flatnonzero([sku in skus for sku in names.sku])
 
 
 def _warnings(inputs: Inputs, rules: Rules) -> Iterator[str]:

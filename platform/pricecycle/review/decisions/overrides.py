@@ -11,12 +11,13 @@ import numpy as np
 from sqlalchemy import Connection, Engine
 
 from pricecycle.common.release import release
+from pricecycle.cycle.stages.plans import Planned
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up, plan_warnings
 from pricecycle.errors import InputError
 from pricecycle.records.plans import ExceptionKind, Override, Solved
 from pricecycle.records.runs import RunStatus
-from pricecycle.review.decisions.replans import Replanned, replan
+from pricecycle.review.decisions.replans import replan
 from pricecycle.review.decisions.requests import Requests, Wish, resolve
 from pricecycle.review.wording import label, moment
 from pricecycle.store.bulk import insert_columns
@@ -24,7 +25,7 @@ from pricecycle.store.children import end_of_chain, start_child
 from pricecycle.store.decisions import MadeOverride, for_planning, lock_decisions, override_log
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.decisions import OverrideRow
-from pricecycle.store.results import load_plans, save_plans
+from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, end_run, find_priced_run, find_run
 
@@ -48,7 +49,7 @@ class Draft:
 
     parent: Run
     wishes: list[Wish]
-    parts: list[Replanned]
+    parts: list[Planned]
     changes: list[Change]
     other_prices: int
     """Prices of other weeks and of linked series that changed with them."""
@@ -121,7 +122,7 @@ def _check_nothing_unseen(wishes: list[Wish], log: _Log, named: Run, parent: Run
             )
 
 
-def _replan(stored: Stored, wishes: list[Wish], log: _Log, force: bool) -> list[Replanned]:
+def _replan(stored: Stored, wishes: list[Wish], log: _Log, force: bool) -> list[Planned]:
     overrides, touched = _merged(log, wishes, force), defaultdict(list)
     for wish in wishes:
         touched[wish.series.batch].append(wish.series.id)
@@ -141,7 +142,7 @@ def _merged(log: _Log, wishes: list[Wish], force: bool) -> list[Override]:
 
 
 def _compared(
-    connection: Connection, parent: Run, wishes: list[Wish], parts: list[Replanned]
+    connection: Connection, parent: Run, wishes: list[Wish], parts: list[Planned]
 ) -> Draft:
     prices: dict[int, tuple[list[int], list[int]]] = {}
     differing, broken = 0, []
@@ -179,7 +180,7 @@ def _store(connection: Connection, draft: Draft, by: str, force: bool, note: str
     }
     insert_columns(connection, OverrideRow.__table__, columns)
     for part in draft.parts:
-        save_plans(connection, run_id, part.batch, part.series, part.solved, part.spread, rules)
+        part.save(connection, run_id, rules)
     totals = add_up(connection, run_id)
     outdated = set(plan_warnings(Totals(**(parent.totals or {}))))
     warnings = [*(text for text in parent.warnings if text not in outdated), *plan_warnings(totals)]

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, exists
 
-from pricecycle.errors import InputError
-from pricecycle.records.runs import LIVE, UNFINISHED
+from pricecycle.errors import ConflictError
+from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, UNFINISHED
 from pricecycle.store.blocks import Block, load_block
 from pricecycle.store.children import base_of
 from pricecycle.store.decisions import Approval, list_approvals, standing_approvals
 from pricecycle.store.inputs.calendar import ImportLog, load_log
 from pricecycle.store.models.decisions import ApprovalRow
-from pricecycle.store.models.runs import RunRow, Stage, UnitRow
+from pricecycle.store.models.runs import RunRow, UnitRow
 from pricecycle.store.runs import list_runs
 
 
@@ -37,7 +37,7 @@ class Moment:
     def log(self, connection: Connection) -> ImportLog:
         left = {row.id: row for row in load_log(connection).imports}
         if undone := set(self.imports) - left.keys():
-            raise InputError(
+            raise ConflictError(
                 f"Import {max(undone)} was undone before the run had copied it. Start a new run."
             )
         return ImportLog([left[import_id] for import_id in self.imports])
@@ -50,7 +50,7 @@ class Moment:
 def run_awaiting(connection: Connection, import_id: int) -> int | None:
     """A live run that still has to read this import."""
     copying = exists().where(
-        UnitRow.run_id == RunRow.id, UnitRow.stage == Stage.SNAPSHOT, UnitRow.state.in_(UNFINISHED)
+        UnitRow.run_id == RunRow.id, UnitRow.stage == SNAPSHOT_CODE, UnitRow.state.in_(UNFINISHED)
     )
     for run in list_runs(connection, RunRow.status.in_(LIVE), copying):
         if import_id in Moment.of_run(connection, run.id).imports:

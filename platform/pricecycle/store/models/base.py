@@ -1,5 +1,6 @@
 """What all tables share: names for constraints, and column types that suit both databases."""
 
+from dataclasses import fields
 from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Annotated, Any, ClassVar
@@ -64,3 +65,11 @@ class Base(DeclarativeBase):
         list[Any]: JSON(none_as_null=True),
         dict[str, Any]: JSON(none_as_null=True),
     }
+
+
+def columns_of(record: Any, *models: type[Base]) -> list[Any]:
+    """For each field of a dataclass, its column in the first model that has one."""
+    return [
+        next(getattr(model, field.name) for model in models if hasattr(model, field.name))
+        for field in fields(record)
+    ]

@@ -1,24 +1,13 @@
 """Runs, the rules that they follow, their work units, and the blocks that units exchange."""
 
 from datetime import date, datetime
-from enum import IntEnum
 from typing import Any
 
 from sqlalchemy import ForeignKey, Index, SmallInteger, false
 from sqlalchemy.orm import Mapped, mapped_column
 
-from pricecycle.records.runs import RunStatus, UnitState
+from pricecycle.records.runs import SNAPSHOT_CODE, RunStatus, UnitState
 from pricecycle.store.models.base import Base, now, one_of
-
-
-class Stage(IntEnum):
-    """The stages in order. One opens when every unit of the one before has ended."""
-
-    SNAPSHOT = 1
-    SUMMARISE = 2
-    POOL = 3
-    FIT = 4
-    SOLVE = 5
 
 
 class RulesRow(Base):
@@ -39,7 +28,7 @@ class RunRow(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     status: Mapped[str] = mapped_column(default=RunStatus.QUEUED)
-    stage: Mapped[int] = mapped_column(SmallInteger, default=Stage.SNAPSHOT, comment="open now")
+    stage: Mapped[int] = mapped_column(SmallInteger, default=SNAPSHOT_CODE, comment="open now")
     version: Mapped[str] = mapped_column(comment="of pricecycle")
     rules_version: Mapped[int | None] = mapped_column(ForeignKey("rules.version"))
     categories: Mapped[list[Any] | None] = mapped_column(comment="null for the whole catalogue")

@@ -9,26 +9,27 @@ from sqlalchemy import select, text, update
 from sqlalchemy.exc import OperationalError
 
 from pricecycle.cycle.runners.embedded import finish_run
+from pricecycle.cycle.stages.table import STAGES, position, stage_named
 from pricecycle.cycle.stages.work import WORK
 from pricecycle.cycle.units import claims as units
-from pricecycle.cycle.units.claims import Lease, claim_unit, execute_unit, note_death, put_back
-from pricecycle.cycle.units.leases import expired_claims, renew_lease
+from pricecycle.cycle.units.claims import execute_unit, note_death
 from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.cycle.units.transitions import advance
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import SeriesRow
-from pricecycle.store.models.runs import BlockRow, RunRow, Stage
+from pricecycle.store.models.runs import BlockRow, RunRow
 from pricecycle.store.sessions import service_engine
+from pricecycle.store.units import Lease, claim_unit, expired_claims, put_back, renew_lease
 from pricecycle_workers import reconciler as reconciling
 from pricecycle_workers.reconciler import Reconciler
 from pricecycle_workers.settings import ClusterSettings
 from tests.support.cluster import assert_same_results, run_now, units_of, until
+from tests.support.marks import on_postgresql
 from tests.support.shops import prices_of, run_here, stock_the_store
-from tests.workers.marks import on_postgresql
 
 LONG, OVER = Lease("a", 600), Lease("a", -1)
-STEPS = {Stage.SNAPSHOT: r"Copying the SKUs from \S+ to \S+", Stage.POOL: "Pooling"}
+STEPS = {"snapshot": r"Copying the SKUs from \S+ to \S+", "pool": "Pooling"}
 
 
 @pytest.fixture
@@ -64,7 +65,8 @@ def test_only_the_latest_claim_can_store_results(shop):
     run_id, unit_id = queue(shop)
     old = claim_unit(shop, unit_id, LONG)
     assert claim_unit(shop, unit_id, LONG) is None
-    put_back(shop, old, "an outage")
+    with writing(shop) as connection:
+        put_back(connection, old, "an outage")
     new = claim_unit(shop, unit_id, LONG)
 
     assert execute_unit(shop, old) is None
@@ -88,7 +90,7 @@ def test_a_pause_in_the_middle_of_a_save_is_not_the_units_fault(shop):
             return connection.scalar(named) is None
 
     paused, claim = service_engine(shop.url, "paused", 0.1), claim_unit(shop, unit_id, LONG)
-    work = {claim.stage: lambda *_: lambda _: until(session_is_gone)}
+    work = {"snapshot": lambda *_: lambda _: until(session_is_gone)}
     with patch.dict(WORK, work), pytest.raises(OperationalError):
         execute_unit(paused, claim)
     assert [(u.state, u.error) for u in units_of(shop, run_id, id=unit_id)] == [("running", None)]
@@ -98,7 +100,7 @@ def test_a_lease_runs_out_unless_it_is_renewed(shop):
     run_id, unit_id = queue(shop)
     claim = claim_unit(shop, unit_id, OVER)
     with reading(shop) as connection:
-        assert expired_claims(connection, run_id) == [(claim, "a")]
+        assert expired_claims(connection, run_id) == [claim]
     renew_lease(shop, claim, 600)
     with reading(shop) as connection:
         assert expired_claims(connection, run_id) == []
@@ -113,10 +115,10 @@ def test_workers_leave_other_releases_and_embedded_runs_alone(shop, foreign):
 @on_postgresql
 def test_a_sku_is_parted_only_after_three_deaths(shop):
     run_id, _ = queue(shop, batch_size=1)
-    for unit in units_of(shop, run_id, stage=Stage.SNAPSHOT):
+    for unit in units_of(shop, run_id, stage=stage_named("snapshot").code):
         execute_unit(shop, claim_unit(shop, unit.id, LONG))
     assert advance(shop, run_id)
-    unit_id = units_of(shop, run_id, stage=Stage.SUMMARISE)[0].id
+    unit_id = units_of(shop, run_id, stage=stage_named("summarise").code)[0].id
     ends = [note_death(shop, claim_unit(shop, unit_id, LONG), "killed") for _ in range(3)]
     assert ends == ["pending", "pending", "split"]
     assert not advance(shop, run_id)
@@ -127,7 +129,7 @@ def test_a_batch_that_is_being_copied_outlasts_nine_deaths(shop):
     run_id, unit_id = queue(shop)
     ends = [note_death(shop, claim_unit(shop, unit_id, LONG), "killed") for _ in range(10)]
     assert ends == ["pending"] * 9 + ["failed"]
-    assert re.fullmatch(f"{STEPS[Stage.SNAPSHOT]} failed: killed", run_now(shop, run_id).error)
+    assert re.fullmatch(f"{STEPS['snapshot']} failed: killed", run_now(shop, run_id).error)
 
 
 @on_postgresql
@@ -171,7 +173,7 @@ def test_a_run_that_its_release_has_left_behind_fails(shop):
 
 @pytest.mark.parametrize(
     ("stage", "store_url"),
-    list(zip(Stage, ["sqlite", "postgresql"] * 2 + ["sqlite"], strict=True)),
+    list(zip(WORK, ["sqlite", "postgresql"] * 2 + ["sqlite"], strict=True)),
     indirect=["store_url"],
 )
 def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
@@ -179,7 +181,7 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
     with poison:
         first = run_here(shop, batch_size=8)
     shown = cli("runs", "show", first.id, "--json").json
-    assert shown["errors"][0]["stage"] == stage.name.lower()
+    assert shown["errors"][0]["stage"] == stage
     if stage in STEPS:
         assert first.status == "failed"
         assert re.fullmatch(f"{STEPS[stage]} failed: ArithmeticError: bad luck", first.error)
@@ -192,15 +194,15 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
     second = run_now(shop, cli("runs", "retry", first.id, "--json").json["run_id"])
     assert second.retry_of == first.id
     assert_same_results(shop, second, run_here(shop))
-    redone = [0] * len(Stage)
+    redone = [0] * len(STAGES)
     for unit in units_of(shop, second.id):
-        redone[unit.stage - 1] += len(unit.rows) if unit.started_at else 0
+        redone[position(unit.stage)] += len(unit.rows) if unit.started_at else 0
     expected = {
-        Stage.SNAPSHOT: [24, 24, 0, 24, 24],
-        Stage.SUMMARISE: [0, 2, 0, 24, 24],
-        Stage.POOL: [0, 0, 0, 24, 24],
-        Stage.FIT: [0, 0, 0, 2, 8],
-        Stage.SOLVE: [0, 0, 0, 0, 1],
+        "snapshot": [24, 24, 0, 24, 24],
+        "summarise": [0, 2, 0, 24, 24],
+        "pool": [0, 0, 0, 24, 24],
+        "fit": [0, 0, 0, 2, 8],
+        "solve": [0, 0, 0, 0, 1],
     }
     assert redone == expected[stage]
     assert run_now(shop, first.id) == first
@@ -209,7 +211,7 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
 
 @on_postgresql
 def test_a_run_in_which_every_series_fails_says_why(shop):
-    with patch.dict(WORK, {Stage.SUMMARISE: lambda *_: 1 / 0}):
+    with patch.dict(WORK, {"summarise": lambda *_: 1 / 0}):
         run = run_here(shop)
     assert run.status == "failed"
     assert "ZeroDivisionError" in run.error

@@ -1,0 +1,49 @@
+"""A stage is one row of the table and one function, wherever it stands."""
+
+from unittest.mock import patch
+
+import pytest
+
+from pricecycle.cycle.stages.table import STAGES, Scope, Stage, stage_named
+from pricecycle.cycle.stages.work import WORK
+from tests.support.cluster import assert_same_results, run_now
+from tests.support.shops import run_here, stock_the_store
+
+
+def test_released_stages_keep_their_numbers_and_each_has_its_own():
+    released = ["snapshot", "summarise", "pool", "fit", "solve"]
+    assert [stage_named(name).code for name in released] == [1, 2, 3, 4, 5]
+    assert len({stage.code for stage in STAGES}) == len(STAGES)
+    assert {stage.name for stage in STAGES} == set(WORK)
+
+
+@pytest.mark.parametrize("store_url", ["sqlite"], indirect=True)
+def test_stages_run_in_the_tables_order_and_not_by_number(engine, store_url, cli):
+    stock_the_store(engine)
+    usual, before, worked, faults = run_here(engine), list(STAGES), [], [OSError("once")]
+
+    def noting(name, work):
+        def noted(stored, batch, rows):
+            worked.append(name)
+            if name == "last" and faults:
+                raise faults.pop()
+            return work(stored, batch, rows) if work else lambda store: None
+
+        return noted
+
+    STAGES.insert(STAGES.index(stage_named("fit")), Stage(99, "early", Scope.SKUS))
+    STAGES.append(Stage(98, "last", Scope.RUN, doing="The last step"))
+    names = [stage.name for stage in STAGES]
+    try:
+        with patch.dict(WORK, {name: noting(name, WORK.get(name)) for name in names}):
+            failed = run_here(engine, batch_size=8)
+            assert failed.error == "The last step failed: OSError: once"
+            assert worked == sorted(worked, key=names.index)
+            assert set(worked) == set(names)
+            worked.clear()
+            retry = cli("runs", "retry", failed.id, "--db", store_url, "--json").json
+    finally:
+        STAGES[:] = before
+    assert worked == ["last"]
+    assert [stage["stage"] for stage in retry["stages"]] == names
+    assert_same_results(engine, run_now(engine, retry["run_id"]), usual)
