@@ -6,13 +6,27 @@ _PASSWORD = re.compile(r"(://[^/\s:@]*:)\S*@")
 
 
 class PricecycleError(Exception):
-    """Something failed for a reason that the message names. Exit status 1."""
+    """Something failed for a reason that the message names. Exit status 1.
+
+    Its one parameter is that message. Every error that pricecycle raises on purpose is one.
+
+    >>> PricecycleError("The store is from a newer release.").exit_status
+    1
+    """
 
     exit_status = 1
 
 
 class InputError(PricecycleError, ValueError):
-    """A file, rule or argument is wrong. The message names the place and the fix. Exit status 2."""
+    """A file, rule or argument is wrong. Exit status 2.
+
+    Its one parameter is the message, which names the place and the fix.
+
+    >>> import pricecycle
+    >>> pricecycle.reprice([1, 2])
+    Traceback (most recent call last):
+    pricecycle.errors.InputError: Each table must be a DataFrame, not a list.
+    """
 
     exit_status = 2
 
@@ -23,6 +37,12 @@ class NotFoundError(InputError):
 
 class RefusedError(InputError):
     """The request is understood, and a rule or a gate forbids it."""
+
+
+class FailedCheckError(RefusedError):
+    """A run's stored prices break its rules. That is no fault of the request: exit status 1."""
+
+    exit_status = 1
 
 
 class ConflictError(InputError):

@@ -9,35 +9,35 @@ from typing import Any
 
 import pandas as pd
 
-from pricecycle.cycle.runners.embedded import run_cycle
-from pricecycle.cycle.units.start import RunRequest
+from pricecycle import services
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.ingest.lists import (
-    import_promotions,
-    import_receipts,
-    import_skus,
-    import_stock,
-)
 from pricecycle.ingest.options import ImportOptions
-from pricecycle.ingest.sales import import_sales
-from pricecycle.review.summary import run_document
-from pricecycle.review.tables import fit_table, price_tables
 from pricecycle.rules.files.forms import load_rules, parse_rules
+from pricecycle.services.desk import Actor, Desk
 from pricecycle.settings import Settings, from_environment
-from pricecycle.store.engine import reading, sqlite_url
+from pricecycle.store.engine import sqlite_url
 from pricecycle.store.schema import open_store
 
 
 @dataclass(frozen=True)
 class Repricing:
-    """The result of `reprice`."""
+    """The result of `reprice`.
+
+    Parameters:
+        prices: A row for each series and week, with the columns of a prices file. Prices, revenue
+            and profit are in the sales' currency, and `units` are those expected in that week.
+        fits: A row for each series: its curve as [price, units a week], its season as a factor
+            for each planned week, and the evidence behind them.
+        summary: What `pricecycle run` prints as JSON. Its gains are money over the whole plan.
+
+    >>> result = Repricing(pd.DataFrame({"price": [9.5]}), pd.DataFrame(), {"status": "succeeded"})
+    >>> result.summary["status"], result.prices["price"].tolist()
+    ('succeeded', [9.5])
+    """
 
     prices: pd.DataFrame
-    """One row for each series and week, with the columns of a prices file."""
     fits: pd.DataFrame
-    """One row for each series: its curve, its season, and the evidence behind them."""
     summary: dict[str, Any]
-    """What `pricecycle run --json` prints: the status, the expected gain, warnings and so on."""
 
 
 def reprice(
@@ -52,38 +52,46 @@ def reprice(
 ) -> Repricing:
     """Learn demand from `sales` and plan prices, as `pricecycle run` does. Nothing is kept.
 
-    Each table has the columns of the file of its name. `columns` maps our names to the headers of
-    `sales`, as in `{"units": "weekly_sales"}`. `rules` is the path of a rules file, or its content
-    as a dict. Bad input raises `InputError`.
+    Each table has the columns of the file of its name. Money is in the currency's unit, and
+    quantities are in the units that are sold. Bad input raises `InputError`.
+
+    Parameters:
+        sales: Units sold and the price of one, by week, day or till line.
+        rules: The path of a rules file, or its content as a dict.
+        columns: Our names for the headers of `sales`, as in `{"units": "weekly_sales"}`.
+        skus: Names, categories, costs and today's prices.
+        stock: Units on hand.
+        receipts: Units to be delivered, by week.
+        promotions: Planned promotions, with their dates.
+
+    >>> weeks, price = pd.date_range("2026-01-05", periods=20, freq="7D"), [8, 9, 10, 11, 12] * 4
+    >>> sales = pd.DataFrame({"week": weeks, "sku": "A", "price": price, "cost": 2})
+    >>> sales["units"] = 200 - 10 * sales["price"]
+    >>> reprice(sales, {"demand": "paper", "horizon_weeks": 2}).prices["price"].tolist()
+    [11.0, 11.0]
     """
     if isinstance(rules, str | os.PathLike):
         parsed = load_rules(Path(rules))
     else:
         parsed = parse_rules(dict(rules or {}))
-    request = RunRequest(from_environment(Settings).batch_size, parsed)
-    others = (
-        (import_skus, skus),
-        (import_stock, stock),
-        (import_receipts, receipts),
-        (import_promotions, promotions),
-    )
-    for table in (sales, *(table for _, table in others if table is not None)):
+    # One process: others would import the caller's script, and run it again.
+    settings = from_environment(Settings).model_copy(update={"processes": 1})
+    given = {"skus": skus, "stock": stock, "receipts": receipts, "promotions": promotions}
+    lists = {kind: table for kind, table in given.items() if table is not None}
+    for table in (sales, *lists.values()):
         if not isinstance(table, pd.DataFrame):
             raise InputError(f"Each table must be a DataFrame, not a {type(table).__name__}.")
     with tempfile.TemporaryDirectory(prefix="pricecycle-") as folder:
-        engine = open_store(sqlite_url(Path(folder, "store.db")))
+        desk = Desk(open_store(sqlite_url(Path(folder, "store.db"))), Actor(None, "notebook"))
         try:
-            report = import_sales(engine, [sales], ImportOptions(columns=dict(columns or {})))
-            for import_table, given in others:
-                if given is not None:
-                    import_table(engine, [given], ImportOptions())
-            # One process: others would import the caller's script, and run it again.
-            run = run_cycle(engine, request, processes=1)
-            if not run.totals:
-                raise PricecycleError(run.error)
-            with reading(engine) as connection:
-                prices = pd.concat(price_tables(connection, run), ignore_index=True)
-                summary = run_document(run) | {"import": report.to_json()}
-                return Repricing(prices, fit_table(connection, run), summary)
+            options = ImportOptions(columns=dict(columns or {}))
+            report = services.imports.import_files(desk, "sales", [sales], options)
+            for kind, table in lists.items():
+                services.imports.import_files(desk, kind, [table], ImportOptions())
+            run = services.cycles.run_here(desk, settings, parsed)
+            if run["expected_gain"] is None:
+                raise PricecycleError(run["error"])
+            tables = services.exports.draft_tables(desk, run["run_id"])
+            return Repricing(*tables, run | {"import": report.to_json()})
         finally:
-            engine.dispose()
+            desk.engine.dispose()

@@ -31,7 +31,7 @@ class Departures:
             for each in kept
             if each.week == sheet.rules.lead_weeks and each.key in _RETURNABLE
         }
-        self.overridden = self._in_bundle(sheet.overridden.any(axis=1))
+        self.overridden = self._in_bundle(np.asarray(sheet.overridden.any(axis=1)))
         self.must_move = self._with_any(kept)
         # The planner may clear a chosen promotion's window by leaving the tried range.
         choosing = [row for who in sheet.having("max_promotion_weeks") for row in who.rows]

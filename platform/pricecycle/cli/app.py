@@ -3,15 +3,14 @@
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points, version
+from pkgutil import iter_modules
 from typing import Annotated
 
 import typer
 from typer.core import TyperGroup
 
-MODULES = (
-    *("demo", "run", "imports", "rules", "forecast", "backtest"),
-    *("runs", "diff", "report", "explain", "verify", "override", "approve", "export", "db"),
-)
+from pricecycle.cli import commands
+
 # The workers' commands join here, so that the platform never imports them by name.
 PLUGIN_GROUP = "pricecycle.commands"
 # `--help` lists the commands in the order of a week's work, and then all others.
@@ -27,8 +26,8 @@ _OTHERS = "Run unattended"
 def root_command() -> TyperGroup:
     app = typer.Typer(no_args_is_help=True, add_completion=False)
     app.callback()(_root)
-    for module in MODULES:
-        import_module(f"pricecycle.cli.commands.{module}").register(app)
+    for module in iter_modules(commands.__path__):
+        import_module(f"pricecycle.cli.commands.{module.name}").register(app)
     for plugin in entry_points(group=PLUGIN_GROUP):
         plugin.load()(app)
     root = typer.main.get_group(app)

@@ -4,15 +4,21 @@ import getpass
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
-from pricecycle.errors import InputError
+from pricecycle.cli.terminal import note, progress, warn
+from pricecycle.services.desk import Actor, Desk
 
 if TYPE_CHECKING:
-    from sqlalchemy import Engine
+    from sqlalchemy import URL
+
+    from pricecycle.rules.schema import Rules
 
 
 DEFAULT_DB = "sqlite:///pricecycle.db"
@@ -41,6 +47,17 @@ Db = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or `latest`.")]
+Wait = Annotated[
+    bool, typer.Option("--wait", help="Show progress, and exit with the run's status.")
+]
+By = Annotated[
+    str | None,
+    typer.Option(
+        envvar="PRICECYCLE_USER", metavar="NAME", help="Who decides. By default, your login name."
+    ),
+]
+Note = Annotated[str | None, typer.Option("--note", metavar="TEXT", help="Why, for the record.")]
+Location = Annotated[str | None, typer.Option(metavar="L", help="Needed if the SKU has several.")]
 
 
 class TakesSku(TyperCommand):
@@ -53,10 +70,15 @@ class TakesSku(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-def store(url: str) -> "Engine":
+@contextmanager
+def desk_at(db: "str | URL", by: str | None = None) -> Iterator[Desk]:
+    """Whoever can reach the store from a shell may do everything, under the name they give."""
     from pricecycle.store.schema import open_store
 
-    return open_store(url)
+    with suppress(KeyError, OSError):
+        by = by or os.environ.get("PRICECYCLE_USER") or getpass.getuser()
+    with progress() as show:
+        yield Desk(open_store(db), Actor(by), show, note, warn)
 
 
 def command_group(app: typer.Typer, name: str, summary: str) -> typer.Typer:
@@ -69,44 +91,7 @@ def command_group(app: typer.Typer, name: str, summary: str) -> typer.Typer:
     return group
 
 
-def tidy_store(db: str) -> "Engine":
-    """`store`, after ending the embedded runs whose process was killed."""
-    from pricecycle.cycle.runners.owner import fail_abandoned_runs
+def read_rules(file: Path | None) -> "Rules | None":
+    from pricecycle.rules.files.forms import load_rules
 
-    engine = store(db)
-    fail_abandoned_runs(engine)
-    return engine
-
-
-_LONGEST = 1000
-
-
-def _as_text(value: str | None) -> str | None:
-    if value is None:
-        return None
-    if len(value) > _LONGEST:
-        raise typer.BadParameter(f"it may have at most {_LONGEST:,} characters.")
-    # One line, so that it cannot pass for another entry of the record.
-    return " ".join(value.encode(errors="replace").decode().split()) or None
-
-
-By = Annotated[
-    str | None,
-    typer.Option(
-        envvar="PRICECYCLE_USER",
-        metavar="NAME",
-        callback=_as_text,
-        help="Who decides. By default, your login name.",
-    ),
-]
-Note = Annotated[
-    str | None,
-    typer.Option("--note", metavar="TEXT", callback=_as_text, help="Why, for the record."),
-]
-
-
-def person(by: str | None) -> str:
-    try:
-        return by or getpass.getuser()
-    except (KeyError, OSError):
-        raise InputError("This account has no name. Say who you are with --by NAME.") from None
+    return load_rules(file) if file else None

@@ -31,6 +31,16 @@ def show_json(document: Any) -> None:
     _write(f"{text}\n")
 
 
+def answer(document: Any, as_json: bool, view: str | Callable[[Any], None]) -> None:
+    """A command's result: as JSON, or for people as a sentence or through a function."""
+    if as_json:
+        show_json(document)
+    elif isinstance(view, str):
+        say(view)
+    else:
+        view(document)
+
+
 def show_table(
     headers: Sequence[str], rows: Iterable[Sequence[object]], *, right: Collection[str] = ()
 ) -> None:

@@ -17,10 +17,11 @@ def ahead(items: Iterator[Item]) -> Iterator[Item]:
     yield from itertools.islice(items, _WITHOUT_THREAD)
     if (item := next(items, None)) is None:
         return
+    context = copy_context()
     with ThreadPoolExecutor(1) as pool:
         while item is not None:
             try:
-                coming = pool.submit(copy_context().run, next, items, None)
+                coming = pool.submit(lambda: context.run(lambda: next(items, None)))
             except RuntimeError:  # a cap on memory can leave no room for a thread
                 yield item
                 yield from items

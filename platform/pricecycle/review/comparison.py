@@ -14,8 +14,9 @@ from sqlalchemy import Connection
 from pricecycle.common.money import to_amount
 from pricecycle.records.plans import Plans
 from pricecycle.review.summary import run_document
-from pricecycle.review.tables import plan_pieces, planned_series, reason_texts
+from pricecycle.review.tables import plan_pieces, reason_texts
 from pricecycle.rules.schema import Rules
+from pricecycle.store.plans import planned_series
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run
@@ -88,7 +89,7 @@ class Comparison:
 
     @cached_property
     def _shared(self) -> pd.DataFrame:
-        ours, theirs = (planned_series(self.connection, run) for run in (self.run, self.other))
+        ours, theirs = (planned_series(self.connection, run.id) for run in (self.run, self.other))
         ours["gain"] = ours["value"] - ours["baseline"]
         theirs["other_gain"] = theirs["value"] - theirs["baseline"]
         return ours.merge(theirs[["series_id", "other_gain"]], on="series_id")

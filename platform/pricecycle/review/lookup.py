@@ -2,26 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from difflib import get_close_matches
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
-from pricecycle.errors import InputError
-from pricecycle.store.children import base_of
-from pricecycle.store.models.inputs import SeriesRow
-from pricecycle.store.models.results import PlanRow
+from pricecycle.common.options import option
+from pricecycle.errors import InputError, NotFoundError
+from pricecycle.store.plans import RunSeries, series_of_skus, skus_of_run
 
-_SKUS_AT_ONCE = 5000
 _MOST_LISTED = 10
-
-
-@dataclass(frozen=True)
-class RunSeries:
-    id: int
-    sku: str
-    location: str
-    batch: int
 
 
 class Lookup:
@@ -29,34 +18,23 @@ class Lookup:
 
     def __init__(self, connection: Connection, run_id: int, skus: Iterable[str]) -> None:
         self._connection, self._run_id = connection, run_id
-        self._planned = (
-            select(SeriesRow.id, SeriesRow.sku, SeriesRow.location, PlanRow.batch)
-            .join_from(SeriesRow, PlanRow)
-            .where(PlanRow.run_id == base_of(connection, run_id))
-        )
         self._by_sku: dict[str, dict[str, RunSeries]] = defaultdict(dict)
-        # Bytes that are not text can arrive from a shell, and no driver takes them.
-        wanted = sorted({sku.encode(errors="replace").decode() for sku in skus})
-        for start in range(0, len(wanted), _SKUS_AT_ONCE):
-            some = SeriesRow.sku.in_(wanted[start : start + _SKUS_AT_ONCE])
-            for row in connection.execute(self._planned.where(some)):
-                self._by_sku[row.sku][row.location] = RunSeries(*row)
+        for series in series_of_skus(connection, run_id, skus):
+            self._by_sku[series.sku][series.location] = series
 
     def locations(self, sku: str) -> dict[str, RunSeries]:
         return self._by_sku.get(sku, {})
 
     def everywhere(self, sku: str) -> list[RunSeries]:
         if not self.locations(sku):
-            known = set(self._connection.scalars(self._planned.with_only_columns(SeriesRow.sku)))
+            known = skus_of_run(self._connection, self._run_id)
             alike = [name for name in known if name.casefold() == sku.casefold()]
             near = sorted(alike) or get_close_matches(sku, known, n=1)
             hint = f' Did you mean "{near[0]}"?' if near else ""
-            raise InputError(f'Run {self._run_id} has no SKU "{sku}".{hint}')
+            raise NotFoundError(f'Run {self._run_id} has no SKU "{sku}".{hint}')
         return [found for _, found in sorted(self.locations(sku).items())]
 
-    def one(
-        self, sku: str, location: str | None, fix: str = "Choose with --location."
-    ) -> RunSeries:
+    def one(self, sku: str, location: str | None, fix: str = "") -> RunSeries:
         """The location may be left out where there is only one."""
         places = self.locations(sku)
         if (location or "") in places:
@@ -69,8 +47,5 @@ class Lookup:
         names = ", ".join(f'"{found.location}"' for found in series[:_MOST_LISTED])
         more = f" and {len(series) - _MOST_LISTED:,} more" if len(series) > _MOST_LISTED else ""
         absent = f', but not at "{location}"' if location else ""
+        fix = fix or f"Choose with {option('location')}."
         raise InputError(f'Run {self._run_id} prices "{sku}" at {names}{more}{absent}. {fix}')
-
-
-def find_series(connection: Connection, run_id: int, sku: str, location: str | None) -> RunSeries:
-    return Lookup(connection, run_id, [sku]).one(sku, location)

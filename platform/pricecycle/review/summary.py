@@ -3,15 +3,12 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
 from pricecycle.cycle.totals import Totals
 from pricecycle.cycle.units.progress import stage_errors, stage_progress
-from pricecycle.records.plans import ExceptionKind
 from pricecycle.review.decisions.standing import standing_of
-from pricecycle.store.children import of_run
-from pricecycle.store.models.inputs import SeriesRow
-from pricecycle.store.models.results import ExceptionRow
+from pricecycle.store.plans import count_proven, failed_series
 from pricecycle.store.runs import Run
 
 
@@ -47,19 +44,8 @@ def run_outline(connection: Connection, run: Run) -> dict[str, Any]:
 
 def run_details(connection: Connection, run: Run) -> dict[str, Any]:
     return run_outline(connection, run) | {
+        "proven": count_proven(connection, run.id) if run.totals else None,
         "stages": list(map(asdict, stage_progress(connection, run))),
         "errors": list(map(asdict, stage_errors(connection, run))),
-        "failed_series": failed_series(connection, run.id),
+        "failed_series": failed_series(connection, run.id, MOST_NAMED),
     }
-
-
-def failed_series(connection: Connection, run_id: int) -> list[dict[str, Any]]:
-    """The first `MOST_NAMED` by name. `verify` lists all."""
-    query = (
-        select(SeriesRow.sku, SeriesRow.location, func.min(ExceptionRow.message).label("error"))
-        .join_from(ExceptionRow, SeriesRow)
-        .where(of_run(connection, ExceptionRow, run_id), ExceptionRow.kind == ExceptionKind.FAILED)
-        .group_by(SeriesRow.sku, SeriesRow.location)
-        .order_by(SeriesRow.sku, SeriesRow.location)
-    )
-    return [row._asdict() for row in connection.execute(query.limit(MOST_NAMED))]

@@ -6,15 +6,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from pricecycle.common.money import to_amount
 from pricecycle.records.fits import Family
 from pricecycle.records.plans import NO_RULE, Plans, Reason
 from pricecycle.rules.schema import Rules
-from pricecycle.store.children import of_run
-from pricecycle.store.models.inputs import SeriesRow
-from pricecycle.store.models.results import FitRow, PlanRow, PriceRow
+from pricecycle.store.plans import fitted_series, has_orders, planned_series
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run
@@ -37,20 +35,11 @@ class Piece:
         return np.column_stack([self.series["current_price"], self.plans.price[:, :-1]])
 
 
-def planned_series(connection: Connection, run: Run) -> pd.DataFrame:
-    """A row for each series. Prices and costs are scaled."""
-    plan = PlanRow.__table__.c[
-        "series_id", "category", "current_price", "cost", "value", "baseline"
-    ]
-    query = select(SeriesRow.sku, SeriesRow.location, *plan).join_from(PlanRow, SeriesRow)
-    return _in_order(pd.read_sql(query.where(of_run(connection, PlanRow, run.id)), connection))
-
-
 def plan_pieces(
     connection: Connection, run: Run, series: pd.DataFrame | None = None
 ) -> Iterator[Piece]:
     """The plans of all series, or of these rows of `planned_series`, a few thousand at a time."""
-    series = planned_series(connection, run) if series is None else series
+    series = planned_series(connection, run.id) if series is None else series
     for start in range(0, max(len(series), 1), SERIES_AT_ONCE):
         piece = series.iloc[start : start + SERIES_AT_ONCE]
         yield Piece(piece, load_plans(connection, run, piece["series_id"].to_numpy()).plans)
@@ -64,34 +53,18 @@ def price_tables(
     `keep` chooses among a piece's series and weeks.
     """
     rules = rules_of(connection, run.rules_version)
-    ordered = select(PriceRow.week).where(
-        of_run(connection, PriceRow, run.id), PriceRow.orders.is_not(None)
-    )
-    has_orders = connection.scalar(ordered.limit(1)) is not None
+    ordered = has_orders(connection, run.id)
     for piece in plan_pieces(connection, run):
         table = _price_table(piece.series, piece.plans, run, rules)
-        if has_orders:
+        if ordered:
             table = table.assign(orders=piece.plans.orders.ravel().round(4))
         yield table[keep(piece).ravel()] if keep else table
 
 
 def fit_table(connection: Connection, run: Run) -> pd.DataFrame:
     """One row for each series. `curve` lists its breakpoints, as [price, units]."""
-    fit = FitRow.__table__.c["family", "curve", "season", "evidence", "borrowed"]
-    query = (
-        select(SeriesRow.sku, SeriesRow.location, PlanRow.category, *fit)
-        .select_from(PlanRow)
-        .join(SeriesRow)
-        .join(FitRow, of_run(connection, FitRow, run.id) & (FitRow.series_id == PlanRow.series_id))
-        .where(of_run(connection, PlanRow, run.id))
-    )
-    table = _in_order(pd.read_sql(query, connection))
+    table = fitted_series(connection, run.id)
     return table.assign(family=[Family(code).name.lower() for code in table["family"]])
-
-
-def _in_order(table: pd.DataFrame) -> pd.DataFrame:
-    # Sorted here, since each database collates text in its own way.
-    return table.sort_values(["sku", "location"], ignore_index=True)
 
 
 def _price_table(series: pd.DataFrame, plans: Plans, run: Run, rules: Rules) -> pd.DataFrame:

@@ -10,10 +10,10 @@ from sqlalchemy import ColumnElement, Connection, func, insert, select
 from sqlalchemy.orm import aliased
 
 from pricecycle.records.runs import RunStatus
-from pricecycle.store.bulk import among, read_numbers
+from pricecycle.store.bulk import among, insert_columns, read_numbers
 from pricecycle.store.copies import copy_rows
 from pricecycle.store.models.base import now
-from pricecycle.store.models.decisions import ChildRow
+from pricecycle.store.models.decisions import ChildRow, OverrideRow
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
 from pricecycle.store.runs import Run, add_run
 from qcasm.arrays import Ints
@@ -80,3 +80,14 @@ def start_child(
             kept = ~among(model.series_id, replanned)
             copy_rows(connection, model.__tablename__, parent.id, run_id, kept)
     return run_id
+
+
+def save_overrides(
+    connection: Connection, run_id: int, made: list[tuple[int, int, int | None]], *, forced: bool
+) -> None:
+    """Each is a series, a week and a scaled price, in the order in which they were applied."""
+    columns = dict(
+        zip(("series_id", "week", "price"), map(list, zip(*made, strict=True)), strict=True)
+    )
+    shared = {"run_id": run_id, "forced": forced, "position": np.arange(len(made))}
+    insert_columns(connection, OverrideRow.__table__, columns | shared)

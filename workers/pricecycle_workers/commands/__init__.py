@@ -2,9 +2,9 @@
 
 import typer
 
-from pricecycle_workers.commands import health, schedule, services, stack, submit
+from pricecycle_workers.commands import daemons, health, schedule, stack, submission
 
 
 def register(app: typer.Typer) -> None:
-    for module in (submit, schedule, services, health, stack):
+    for module in (submission, schedule, daemons, health, stack):
         module.register(app)

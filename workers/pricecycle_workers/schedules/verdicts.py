@@ -2,7 +2,7 @@
 
 from sqlalchemy import Engine
 
-from pricecycle.review.decisions.automatic import ApprovalLimits, approve_within
+from pricecycle.review.decisions.auto_approval import ApprovalLimits, approve_within
 from pricecycle.store.engine import reading
 from pricecycle.store.schedules import unjudged_runs
 from pricecycle_workers.logs import about, log

@@ -3,7 +3,7 @@
 import typer
 
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group
-from pricecycle.cli.terminal import say, show_json
+from pricecycle.cli.terminal import answer
 
 
 def register(app: typer.Typer) -> None:
@@ -17,8 +17,6 @@ def upgrade(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
 
     engine = connect(db)
     before, after = schema.upgrade(engine)
-    if as_json:
-        show_json({"before": before, "revision": after})
-    else:
-        state = "is already at" if before == after else "is now at"
-        say(f"The store {describe(engine)} {state} schema {after}.")
+    state = "is already at" if before == after else "is now at"
+    words = f"The store {describe(engine)} {state} schema {after}."
+    answer({"before": before, "revision": after}, as_json, words)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pricecycle.cli.commands.export import write_draft
-from pricecycle.cli.commands.report import write_report
-from pricecycle.cli.commands.run import run_with_progress
+from pricecycle import services
+from pricecycle.cli.options import desk_at
 from pricecycle.cli.terminal import amount, say, show_table
-from pricecycle.cli.views.runs import exit_with_status_of, show_summary
+from pricecycle.cli.views.runs import exit_with_status_of, has_prices, show_summary
+from pricecycle.ingest.options import ImportOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,15 +31,9 @@ def demo(
     ] = None,
 ) -> None:
     """Price a small simulated shop, and show the largest moves."""
-    import pandas as pd
-
-    from pricecycle.ingest.options import ImportOptions
-    from pricecycle.ingest.sales import import_sales
-    from pricecycle.review.tables import price_tables
     from pricecycle.settings import Settings, from_environment
     from pricecycle.simulation.shop import simulate_shop
-    from pricecycle.store.engine import reading, sqlite_url
-    from pricecycle.store.schema import open_store
+    from pricecycle.store.engine import sqlite_url
 
     endings = ("-sales.csv", "-prices.csv", "-report.html", ".db")
     sales, prices, report, file = (folder / f"simulated{ending}" for ending in endings)
@@ -47,18 +41,18 @@ def demo(
     say("The first run on a machine compiles the solver, which takes about a minute.\n")
     folder.mkdir(parents=True, exist_ok=True)
     simulate_shop(SKUS, WEEKS, SEED).to_csv(sales, index=False)
-    engine = open_store(db or sqlite_url(file))
-    import_sales(engine, [sales], ImportOptions())
-    run = run_with_progress(engine, from_environment(Settings), None)
+    with desk_at(db or sqlite_url(file)) as desk:
+        services.imports.import_files(desk, "sales", [sales], ImportOptions())
+        run = services.cycles.run_here(desk, from_environment(Settings))
+        if priced := has_prices(run):
+            services.exports.export(desk, run["run_id"], prices, draft=True)
+            services.exports.report(desk, run["run_id"], report)
     show_summary(run)
-    if run.totals:
-        write_draft(engine, run, prices, quiet=True)
-        write_report(engine, run, report)
-        with reading(engine) as connection:
-            _show_largest_moves(pd.concat(price_tables(connection, run)))
+    if priced:
+        _show_largest_moves(services.exports.draft_tables(desk, run["run_id"])[0])
         say(f"\nSimulated sales: {sales}\nPlanned prices:  {prices}\nReport:          {report}")
         address = "URL" if db else shlex.quote(f"sqlite:///{file}")
-        say(f"Stored run:      pricecycle runs show {run.id} --db {address}")
+        say(f"Stored run:      pricecycle runs show {run['run_id']} --db {address}")
     exit_with_status_of(run)
 
 

@@ -4,20 +4,23 @@ import dataclasses
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from pricecycle import services
 from pricecycle.cli.file_options import Command, with_file_options, with_sales_options
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, store, tidy_store
-from pricecycle.cli.terminal import progress, say, show_json, show_table
+from pricecycle.cli.options import (
+    DEFAULT_DB,
+    Db,
+    Json,
+    command_group,
+    desk_at,
+)
+from pricecycle.cli.terminal import answer, show_json, show_table
 from pricecycle.cli.views.imports import show_report, show_warnings
 from pricecycle.ingest.options import ImportOptions
-
-if TYPE_CHECKING:
-    from sqlalchemy import Engine
 
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="CSV, TSV, gzip, xlsx or Parquet.")
@@ -39,14 +42,14 @@ _SALES = (
 
 def register(app: typer.Typer) -> None:
     group = command_group(app, "import", "Bring files into the store.")
-    group.command("sales", help=_SALES)(with_sales_options(_importer("sales", "sales")))
+    group.command("sales", help=_SALES)(with_sales_options(_importer("sales")))
     for kind, summary in _LISTS.items():
-        group.command(kind, help=summary)(with_file_options(_importer("lists", kind)))
+        group.command(kind, help=summary)(with_file_options(_importer(kind)))
     group.command("list")(list_imports)
     group.command()(undo)
 
 
-def _importer(module: str, kind: str) -> Command:
+def _importer(kind: str) -> Command:
     def command(
         files: Files,
         options: ImportOptions,
@@ -54,10 +57,10 @@ def _importer(module: str, kind: str) -> Command:
         db: Db = DEFAULT_DB,
         as_json: Json = False,
     ) -> None:
-        run = getattr(import_module(f"pricecycle.ingest.{module}"), f"import_{kind}")
-        with _store_for(db, dry_run) as engine, progress() as show:
-            show(f"Importing {kind}", 0, None)
-            report = run(engine, files, dataclasses.replace(options, dry_run=dry_run))
+        options = dataclasses.replace(options, dry_run=dry_run)
+        with _store_for(db, dry_run) as address, desk_at(address) as desk:
+            report = services.imports.import_files(desk, kind, files, options)
+        desk.engine.dispose()
         if as_json:
             show_warnings(report)
             show_json(report.to_json())
@@ -68,37 +71,31 @@ def _importer(module: str, kind: str) -> Command:
 
 
 @contextmanager
-def _store_for(db: str, dry_run: bool) -> Iterator["Engine"]:
+def _store_for(db: str, dry_run: bool) -> Iterator[str]:
     """A dry run does not even create the store's file."""
     from pricecycle.store.engine import parse_url
 
     url = parse_url(db)
     is_new = url.get_backend_name() == "sqlite" and not Path(url.database or "").exists()
     with tempfile.TemporaryDirectory() as folder:
-        engine = store(f"sqlite:///{folder}/dry-run.db" if dry_run and is_new else db)
-        try:
-            yield engine
-        finally:
-            engine.dispose()
+        yield f"sqlite:///{folder}/dry-run.db" if dry_run and is_new else db
 
 
 def list_imports(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """List the imports, newest first."""
-    from pricecycle.ingest import log
-
-    imports = log.list_imports(store(db))
+    with desk_at(db) as desk:
+        imports = services.imports.list_imports(desk)
     if as_json:
-        show_json([dataclasses.asdict(entry) for entry in imports])
-        return
+        return show_json(imports)
     rows = (
         (
-            entry.import_id,
-            entry.kind,
-            f"{entry.imported_at:%Y-%m-%d %H:%M}",
-            f"{entry.rows:,}",
-            f"{entry.first_day} to {entry.last_day}" if entry.first_day else "",
-            "undone" if entry.undone_at else "in force",
-            ", ".join(entry.files),
+            entry["import_id"],
+            entry["kind"],
+            f"{entry['imported_at']:%Y-%m-%d %H:%M}",
+            f"{entry['rows']:,}",
+            f"{entry['first_day']} to {entry['last_day']}" if entry["first_day"] else "",
+            "undone" if entry["undone_at"] else "in force",
+            ", ".join(entry["files"]),
         )
         for entry in imports
     )
@@ -114,10 +111,7 @@ def undo(
     as_json: Json = False,
 ) -> None:
     """Take back an import, and restore exactly what it replaced."""
-    from pricecycle.ingest.log import undo_import
-
-    undone = undo_import(tidy_store(db), import_id)
-    if as_json:
-        show_json(dataclasses.asdict(undone))
-    else:
-        say(f"Undid import {undone.import_id}: {undone.kind} from {', '.join(undone.files)}.")
+    with desk_at(db) as desk:
+        undone = services.imports.undo_import(desk, import_id)
+    source = f"{undone['kind']} from {', '.join(undone['files'])}"
+    answer(undone, as_json, f"Undid import {undone['import_id']}: {source}.")

@@ -1,18 +1,14 @@
 """`pricecycle rules`: storing and showing versions of the rules."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, store
-from pricecycle.cli.terminal import progress, say, show_json, warn
-from pricecycle.errors import InputError
-
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
-
-    from pricecycle.rules.schema import Rules
+from pricecycle import services
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, desk_at, read_rules
+from pricecycle.cli.terminal import answer, say, show_json, warn
+from pricecycle.services.desk import Document
 
 
 def register(app: typer.Typer) -> None:
@@ -29,16 +25,12 @@ def set_(
 ) -> None:
     """Store a new version of the rules, which later runs follow."""
     from pricecycle.rules.files.forms import load_rules
-    from pricecycle.store.engine import writing
-    from pricecycle.store.rules import save_rules
 
     rules = load_rules(file)
-    with writing(store(db)) as connection:
-        version = save_rules(connection, rules, adopt=True)
-    if as_json:
-        show_json({"version": version, "rules": len(rules.rule)})
-    else:
-        say(f"Runs now follow version {version} of the rules. Rules in it: {len(rules.rule):,}.")
+    with desk_at(db) as desk:
+        done = services.rules.set_rules(desk, rules)
+    words = f"Runs now follow version {done['version']} of the rules."
+    answer(done, as_json, f"{words} Rules in it: {done['rules']:,}.")
 
 
 def show(
@@ -54,15 +46,12 @@ def show(
 ) -> None:
     """Print the rules in force, as TOML."""
     from pricecycle.rules.files.forms import load_rules, rules_to_data, rules_to_toml
-    from pricecycle.store.engine import reading
-    from pricecycle.store.rules import current_version, rules_of
 
     if file:
         version, rules = None, load_rules(file)
     else:
-        with reading(store(db)) as connection:
-            version = version or current_version(connection)
-            rules = rules_of(connection, version)
+        with desk_at(db) as desk:
+            version, rules = services.rules.show_rules(desk, version)
     if as_json:
         return show_json({"version": version, "rules": rules_to_data(rules)})
     if not file:
@@ -70,7 +59,6 @@ def show(
     say(rules_to_toml(rules).rstrip())
 
 
-_BATCH_SIZE = 5000
 _MOST_SHOWN = 20
 
 
@@ -83,45 +71,15 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check rules against the stored series. Exit status 1 if any conflict."""
-    from pricecycle.rules.files.forms import load_rules
-    from pricecycle.store.engine import reading
-    from pricecycle.store.rules import current_version, rules_of
-
-    rules = load_rules(file) if file else None
-    with reading(store(db)) as connection:
-        report = _check(connection, rules or rules_of(connection, current_version(connection)))
-    if as_json:
-        show_json(report)
-    else:
-        _show(report)
+    rules = read_rules(file)
+    with desk_at(db) as desk:
+        report = services.rules.check_rules(desk, rules)
+    answer(report, as_json, _show)
     if report["conflicts"]:
         raise typer.Exit(1)
 
 
-def _check(connection: "Connection", rules: "Rules") -> dict[str, Any]:
-    from dataclasses import asdict
-
-    from pricecycle.cycle.inputs import open_inputs
-    from pricecycle.pricing.findings import check_rules
-    from pricecycle.records.plans import ExceptionKind
-    from pricecycle.rules.lint import rule_warnings
-
-    report: dict[str, Any] = {"series": 0, "conflicts": [], "exceptions": []}
-    try:
-        inputs = open_inputs(connection, rules)
-    except InputError as error:
-        return report | {"warnings": [f"Only the keys and values could be checked. {error}"]}
-    with progress() as show:
-        for batch in inputs.batches(_BATCH_SIZE):
-            for finding in check_rules(batch.series, inputs.frame, rules):
-                section = "conflicts" if finding.kind is ExceptionKind.CONFLICT else "exceptions"
-                report[section].append(asdict(finding) | {"week": inputs.frame.week(finding.week)})
-            report["series"] += len(batch.series)
-            show("check", report["series"], len(inputs.catalogue))
-    return report | {"warnings": rule_warnings(inputs.catalogue, rules, inputs.frame)}
-
-
-def _show(report: dict[str, Any]) -> None:
+def _show(report: Document) -> None:
     for warning in report["warnings"]:
         warn(warning)
     headings = {

@@ -1,15 +1,14 @@
 """`pricecycle runs`: looking at runs, and managing them."""
 
-from datetime import timedelta
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, command_group, store, tidy_store
-from pricecycle.cli.terminal import progress, say, show_json, show_table
-from pricecycle.cli.views.runs import exit_with_status_of, show_outcome
-from pricecycle.cli.waiting import Wait, follow, warn_of_missing_workers
-from pricecycle.errors import InputError
+from pricecycle import services
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, Wait, command_group, desk_at
+from pricecycle.cli.terminal import answer, say, show_json, show_table
+from pricecycle.cli.views.runs import exit_with_status_of, show_details, show_outcome
+from pricecycle.services.desk import Document
 
 
 def register(app: typer.Typer) -> None:
@@ -25,12 +24,8 @@ def list_(
     as_json: Json = False,
 ) -> None:
     """List runs, newest first."""
-    from pricecycle.review.summary import run_outline
-    from pricecycle.store.engine import reading
-    from pricecycle.store.runs import list_runs
-
-    with reading(tidy_store(db)) as connection:
-        runs = [run_outline(connection, run) for run in list_runs(connection, limit=limit)]
+    with desk_at(db) as desk:
+        runs = services.runs.list_runs(desk, limit)
     if as_json:
         return show_json(runs)
     if not runs:
@@ -52,12 +47,12 @@ def list_(
     show_table((*headers, "approval", "origin"), rows, right=("run", "series", "expected gain"))
 
 
-def _gain_and_approval(run: dict[str, Any]) -> tuple[str, str]:
+def _gain_and_approval(run: Document) -> tuple[str, str]:
     gain = run["expected_gain"]
     return ("", "") if gain is None else (f"{gain:,.2f}", run["approval"])
 
 
-def _origin(run: dict[str, Any]) -> str:
+def _origin(run: Document) -> str:
     facts = (
         run["parent_id"] and f"child of {run['parent_id']}",
         run["retry_of"] and f"retry of {run['retry_of']}",
@@ -69,29 +64,16 @@ def _origin(run: dict[str, Any]) -> str:
 
 def show(run: Run, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """Show a run's results, and each stage's progress, time and errors."""
-    from pricecycle.store.engine import reading
-    from pricecycle.store.runs import find_run
-
-    engine = tidy_store(db)
-    with reading(engine) as connection:
-        found = find_run(connection, run)
-    show_outcome(engine, found, as_json=as_json, full=True)
+    with desk_at(db) as desk:
+        found = services.runs.show_run(desk, run)
+    answer(found, as_json, show_details)
 
 
 def cancel(run: Run, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     """Stop a queued or running run. `retry` can take up its work later."""
-    from pricecycle.records.runs import RunStatus
-    from pricecycle.store.engine import writing
-    from pricecycle.store.runs import end_run, find_run
-
-    engine = store(db)
-    with writing(engine) as connection:
-        run_id = find_run(connection, run).id
-        end_run(connection, run_id, RunStatus.CANCELLED)
-        found = find_run(connection, run_id)
-    if found.status != RunStatus.CANCELLED:
-        raise InputError(f"Run {found.id} has already ended: its status is {found.status}.")
-    show_outcome(engine, found, as_json=as_json)
+    with desk_at(db) as desk:
+        found = services.runs.cancel_run(desk, run)
+    answer(found, as_json, show_outcome)
 
 
 def retry(run: Run, wait: Wait = False, db: Db = DEFAULT_DB, as_json: Json = False) -> None:
@@ -100,26 +82,15 @@ def retry(run: Run, wait: Wait = False, db: Db = DEFAULT_DB, as_json: Json = Fal
     It has the same inputs and rules, and keeps the work that succeeded. A submitted run goes back
     to the workers, and any other is done here.
     """
-    from pricecycle.cycle.runners.embedded import finish_run
-    from pricecycle.cycle.runners.owner import this_process
-    from pricecycle.cycle.units.retries import start_retry
     from pricecycle.settings import Settings, from_environment
-    from pricecycle.store.decisions import lock_decisions
-    from pricecycle.store.engine import writing
-    from pricecycle.store.runs import find_run
 
-    settings, engine = from_environment(Settings), tidy_store(db)
-    with writing(engine) as connection:
-        lock_decisions(connection)
-        old = find_run(connection, run)
-        run_id = start_retry(connection, old, this_process() if old.owner else None)
-    if old.owner:
-        with progress() as show_progress:
-            new = finish_run(engine, run_id, settings.processes, show_progress)
-    else:
-        warn_of_missing_workers(engine)
-        new = follow(engine, run_id, settings, wait=wait)
-    show_outcome(engine, new, as_json=as_json)
+    settings = from_environment(Settings)
+    with desk_at(db) as desk:
+        run_id = services.cycles.retry_run(desk, settings, run)
+        if wait:
+            services.watch.wait_for(desk, settings, run_id)
+        new = services.runs.show_run(desk, run_id)
+    answer(new, as_json, show_outcome)
     exit_with_status_of(new)
 
 
@@ -139,14 +110,8 @@ def prune(
     These always stay: live runs, runs that were ever approved, the parents of runs that stay, the
     latest with prices, and each schedule's last.
     """
-    from pricecycle.store.models.base import now
-    from pricecycle.store.retention import prune_runs
-
-    before = now() - timedelta(days=older_than)
-    removed = sorted(prune_runs(tidy_store(db), keep, before, dry_run=dry_run))
-    if as_json:
-        show_json({"removed": removed, "dry_run": dry_run})
-    elif removed:
-        say(f"{'Would remove' if dry_run else 'Removed'} runs: {', '.join(map(str, removed))}.")
-    else:
-        say("There is no run to remove.")
+    with desk_at(db) as desk:
+        done = services.runs.prune_runs(desk, keep, older_than, dry_run=dry_run)
+    ids = ", ".join(map(str, done["removed"]))
+    removed = f"{'Would remove' if dry_run else 'Removed'} runs: {ids}."
+    answer(done, as_json, removed if ids else "There is no run to remove.")

@@ -1,104 +1,120 @@
 """A run, in a few lines for people."""
 
-from typing import TYPE_CHECKING, Any
-
 import typer
 
-from pricecycle.cli.terminal import say, show_json, show_table, warn
+from pricecycle.cli.terminal import say, show_table, warn
 from pricecycle.common.text import counted
-
-if TYPE_CHECKING:
-    from sqlalchemy import Engine
-
-    from pricecycle.store.runs import Run
-
+from pricecycle.services.desk import Document
 
 _EXIT_STATUS = {"partial": 3, "failed": 1, "cancelled": 1}
 
 
-def show_summary(run: "Run") -> None:
+def has_prices(run: Document) -> bool:
+    return run["expected_gain"] is not None
+
+
+def show_summary(run: Document) -> None:
     say(
-        f"Run {run.id} {run.status}: {run.series:,} series, "
-        f"{run.horizon_weeks} weeks from {run.first_week}, priced for {run.objective}."
+        f"Run {run['run_id']} {run['status']}: {run['series']:,} series, "
+        f"{run['horizon_weeks']} weeks from {run['first_week']}, priced for {run['objective']}."
     )
-    if run.totals:
-        _show_totals(run, run.totals)
-    if run.error:
-        say(run.error)
-    for warning in run.warnings:
+    if has_prices(run):
+        _show_totals(run)
+    if run["error"]:
+        say(run["error"])
+    for warning in run["warnings"]:
         warn(warning)
 
 
-def exit_with_status_of(run: "Run") -> None:
-    raise typer.Exit(_EXIT_STATUS.get(run.status, 0))
+def exit_with_status_of(run: Document) -> None:
+    raise typer.Exit(_EXIT_STATUS.get(run["status"], 0))
 
 
-def _show_totals(run: "Run", totals: dict[str, Any]) -> None:
-    up, down = totals["prices_up"], totals["prices_down"]
+def _show_totals(run: Document) -> None:
+    up, down = run["prices_up"], run["prices_down"]
     say(
-        f"Prices move for {totals['series_changed']:,} series. At first: {up:,} up, "
-        f"{down:,} down, {run.series - up - down:,} unchanged."
+        f"Prices move for {run['series_changed']:,} series. At first: {up:,} up, "
+        f"{down:,} down, {run['series'] - up - down:,} unchanged."
     )
-    gain, baseline = totals["expected_gain"], totals["baseline"]
+    gain, baseline = run["expected_gain"], run["baseline"]
     share = f" ({gain / baseline:+.1%})" if baseline > 0 else ""
-    say(f"Expected gain in {run.objective} over holding today's prices: {gain:,.2f}{share}.")
-    low, high = totals["gain_low"], totals["gain_high"]
+    say(f"Expected gain in {run['objective']} over holding today's prices: {gain:,.2f}{share}.")
+    low, high = run["gain_low"], run["gain_high"]
     interval = f" Its 80% interval is {low:,.2f} to {high:,.2f}." if low < high else ""
     say(f"That is the model's estimate, not a measured result.{interval}")
-    if held := totals["held"]:
+    if held := run["held"]:
         who = counted(held, "series holds its", "series hold their")
         say(f"{who} price, for want of a cost or of evidence.")
-    if unpriced := totals["unpriced"]:
+    if unpriced := run["unpriced"]:
         say(f"{unpriced:,} series could not be priced, so today's prices hold.")
-    if exceptions := totals["exceptions"]:
+    if exceptions := run["exceptions"]:
         who = counted(exceptions, "series has", "series have")
-        say(f"{who} exceptions: see `pricecycle verify {run.id}`.")
+        say(f"{who} exceptions: see `pricecycle verify {run['run_id']}`.")
 
 
 _MOST_SHOWN = 10
 
 
-def show_outcome(engine: "Engine", run: "Run", *, as_json: bool, full: bool = False) -> None:
-    """The summary and the series that failed, and if `full` also the stages and the standing."""
-    from pricecycle.review.decisions.standing import standing_of
-    from pricecycle.review.summary import run_details
-    from pricecycle.store.engine import reading
-
-    with reading(engine) as connection:
-        details, standing = run_details(connection, run), standing_of(connection, run.id)
-    if as_json:
-        return show_json(details)
-    show_summary(run)
-    _show_failed_series(run, details["failed_series"])
-    if full:
-        _show_origin(run)
-        for line in standing.lines():
-            say(line)
-        _show_stages(details)
-
-
-def _show_failed_series(run: "Run", failed: list[dict[str, Any]]) -> None:
+def show_outcome(run: Document) -> None:
+    """The summary, and the series that failed."""
     from pricecycle.review.wording import label
 
+    show_summary(run)
+    failed = run["failed_series"]
     for series in failed[:_MOST_SHOWN]:
         say(f"Not priced: {label(series['sku'], series['location'])}: {series['error']}")
-    if len(failed) > _MOST_SHOWN and run.totals:
-        say(f"Not priced: {run.totals['failed'] - _MOST_SHOWN:,} more.")
+    if len(failed) > _MOST_SHOWN and has_prices(run):
+        say(f"Not priced: {run['failed'] - _MOST_SHOWN:,} more.")
 
 
-def _show_origin(run: "Run") -> None:
-    say(f"Rules: version {run.rules_version}." if run.rules_version else "Rules: none.")
-    if run.totals:
-        say(f"Worst gap between a plan and its proven bound: {run.totals['worst_gap']:.4%}.")
-        if unknown := run.totals["unknown_gaps"]:
-            say(f"That leaves out {unknown:,} series, for which no bound was proven.")
-    if run.schedule:
-        say(f"Schedule: {run.schedule}.")
-    if run.retry_of:
-        say(f"It retries run {run.retry_of}, and has that run's inputs.")
+def show_details(run: Document) -> None:
+    if has_prices(run):
+        _show_proof(run)
+    show_outcome(run)
+    _show_origin(run)
+    _show_standing(run)
+    _show_stages(run)
 
 
-def _show_stages(details: dict[str, Any]) -> None:
+def _show_proof(run: Document) -> None:
+    say(f"Proven: {run['proven']:,} of {counted(run['series'], 'plan')}.")
+    if run["proven"]:
+        say(f"Worst gap between a plan and its proven bound: {run['worst_gap']:.4%}.")
+
+
+def _show_standing(run: Document) -> None:
+    if run["parent_id"]:
+        overrides = counted(run["overrides"], "override")
+        say(f"It is a child of run {run['parent_id']}, with {overrides}.")
+    if run["continued_in"]:
+        say(f"Run {run['continued_in']} has later overrides.")
+    for approval in reversed(run["approvals"]):
+        show_approval(approval)
+    if run["waits_because"]:
+        say(f"It waits for a person. {' '.join(run['waits_because'])}")
+
+
+def show_approval(one: Document) -> None:
+    from pricecycle.review.wording import moment
+
+    how = " automatically" if one["automatic"] else " with force" if one["forced"] else ""
+    for what, by, when, why in (
+        (f"Approved{how}", one["approved_by"], one["approved_at"], one["note"]),
+        ("Withdrawn", one["withdrawn_by"], one["withdrawn_at"], one["withdrawal_note"]),
+    ):
+        if when:
+            say(f"{what} by {by} on {moment(when)}. {why or ''}".rstrip())
+
+
+def _show_origin(run: Document) -> None:
+    say(f"Rules: version {run['rules_version']}." if run["rules_version"] else "Rules: none.")
+    if run["schedule"]:
+        say(f"Schedule: {run['schedule']}.")
+    if run["retry_of"]:
+        say(f"It retries run {run['retry_of']}, and has that run's inputs.")
+
+
+def _show_stages(details: Document) -> None:
     counts = ("units", "done", "running", "failed")
     rows = [
         (

@@ -8,29 +8,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from sqlalchemy import Connection, Engine, insert, update
+from sqlalchemy import Connection, Engine
 
 from pricecycle.common.days import to_date
+from pricecycle.common.options import option
 from pricecycle.common.text import counted
 from pricecycle.cycle.verification import verify_run
-from pricecycle.errors import InputError, PricecycleError
-from pricecycle.review.wording import label_of, moment
+from pricecycle.errors import FailedCheckError, RefusedError
+from pricecycle.review.wording import label, moment
+from pricecycle.store.approvals import record_approval, record_withdrawal
 from pricecycle.store.approved import approvals_in_force, has_series, load_approved, overtaking
 from pricecycle.store.children import base_of, end_of_chain
 from pricecycle.store.decisions import (
-    STANDS,
     Approval,
     MadeOverride,
     approval_of,
-    list_approvals,
     lock_decisions,
     override_log,
     overrides_of,
 )
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
-from pricecycle.store.models.base import now
-from pricecycle.store.models.decisions import ApprovalRow
+from pricecycle.store.plans import name_of
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import current_version, rules_of
 from pricecycle.store.runs import Run, find_priced_run, find_run
@@ -61,7 +60,7 @@ def approve(
     with reading(engine) as connection:
         run = find_priced_run(connection, name)
         if fault := fault_of(connection, run):
-            raise PricecycleError(f"{fault} It cannot be approved.")
+            raise FailedCheckError(f"{fault} It cannot be approved.")
     with writing(engine) as connection:
         lock_decisions(connection)
         run = find_priced_run(connection, run.id)
@@ -71,8 +70,9 @@ def approve(
         doubts = list(doubts_about(connection, run, by))
         blocking = [doubt.text for doubt in doubts if doubt.blocks]
         if blocking and not force:
-            raise InputError(f"{' '.join(blocking)} To approve run {run.id} anyway, add --force.")
-        approval = record_approval(connection, run, by, forced=bool(blocking), note=note)
+            way = f"To approve run {run.id} anyway, add {option('force')}."
+            raise RefusedError(" ".join([*blocking, way]))
+        approval = record_approval(connection, run.id, by, note, forced=bool(blocking))
     return Decided(approval, [run.id], warnings=[doubt.text for doubt in doubts])
 
 
@@ -81,26 +81,10 @@ def withdraw(engine: Engine, name: str | int, by: str, *, note: str | None = Non
         lock_decisions(connection)
         run = find_priced_run(connection, name)
         if not approval_of(connection, run.id):
-            raise InputError(f"Run {run.id} is not approved, so there is nothing to withdraw.")
-        ending = update(ApprovalRow).where(STANDS, ApprovalRow.run_id == run.id)
-        connection.execute(ending.values(withdrawn_by=by, withdrawn_at=now(), withdrawal_note=note))
+            raise RefusedError(f"Run {run.id} is not approved, so there is nothing to withdraw.")
+        approval = record_withdrawal(connection, run.id, by, note)
         in_force = [one.run_id for one in approvals_in_force(connection, run)]
-        return Decided(list_approvals(connection, ApprovalRow.run_id == run.id)[0], in_force)
-
-
-def record_approval(
-    connection: Connection,
-    run: Run,
-    by: str,
-    *,
-    automatic: bool = False,
-    forced: bool = False,
-    note: str | None = None,
-) -> Approval:
-    values = {"approved_by": by, "automatic": automatic, "forced": forced, "note": note}
-    last_import = load_log(connection).latest
-    connection.execute(insert(ApprovalRow).values(run_id=run.id, last_import=last_import, **values))
-    return list_approvals(connection, ApprovalRow.run_id == run.id)[0]
+        return Decided(approval, in_force)
 
 
 def fault_of(connection: Connection, run: Run) -> str | None:
@@ -185,6 +169,6 @@ def _lacking(
         example = (unseen or lost)[0]
         yield Doubt(
             f"Run {run.id} lacks {counted(len(lost), 'override')} of run {holder}, such as that "
-            f"of {label_of(connection, example.series_id)} by {example.made_by}.",
+            f"of {label(*name_of(connection, example.series_id))} by {example.made_by}.",
             blocks=bool(unseen),
         )

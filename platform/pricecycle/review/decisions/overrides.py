@@ -10,21 +10,20 @@ from dataclasses import dataclass
 import numpy as np
 from sqlalchemy import Connection, Engine
 
+from pricecycle.common.options import option
 from pricecycle.common.release import release
 from pricecycle.cycle.stages.plans import Planned
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up, plan_warnings
-from pricecycle.errors import InputError
+from pricecycle.errors import ConflictError, NotFoundError, RefusedError
 from pricecycle.records.plans import ExceptionKind, Override, Solved
 from pricecycle.records.runs import RunStatus
 from pricecycle.review.decisions.replans import replan
 from pricecycle.review.decisions.requests import Requests, Wish, resolve
 from pricecycle.review.wording import label, moment
-from pricecycle.store.bulk import insert_columns
-from pricecycle.store.children import end_of_chain, start_child
+from pricecycle.store.children import end_of_chain, save_overrides, start_child
 from pricecycle.store.decisions import MadeOverride, for_planning, lock_decisions, override_log
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.models.decisions import OverrideRow
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, end_run, find_priced_run, find_run
@@ -94,7 +93,7 @@ def _draft(connection: Connection, named: Run, wishes: list[Wish], by: str, forc
     holding = {at for at, one in log.items() if one.price}
     wishes = [wish for wish in wishes if wish.price or (wish.series.id, wish.week) in holding]
     if not wishes:
-        raise InputError(f"Run {parent.id} has no such override to take back.")
+        raise NotFoundError(f"Run {parent.id} has no such override to take back.")
     if not force:
         _check_nothing_unseen(wishes, log, named, parent, by)
     stored = Stored(connection, parent)
@@ -104,9 +103,9 @@ def _draft(connection: Connection, named: Run, wishes: list[Wish], by: str, forc
         _replan(stored, wishes, {at: one for at, one in log.items() if one.forced}, force)
     draft = _compared(connection, parent, wishes, _replan(stored, wishes, log, force))
     if replaces and draft.broken and not force:
-        raise InputError(
+        raise RefusedError(
             f"Another override rests on that one. Without it: {draft.broken[0]}. "
-            "Take that one back first, or add --force to record the exception."
+            f"Take that one back first, or add {option('force')} to record the exception."
         )
     return draft
 
@@ -115,7 +114,7 @@ def _check_nothing_unseen(wishes: list[Wish], log: _Log, named: Run, parent: Run
     for wish in wishes:
         other = log.get((wish.series.id, wish.week))
         if other and other.run_id > named.id and other.made_by != by and other.price != wish.price:
-            raise InputError(
+            raise ConflictError(
                 f"{other.made_by} overrode {label(wish.series.sku, wish.series.location)} for the "
                 f"week of {named.frame.week(other.week)} on {moment(other.made_at)}, after run "
                 f"{named.id}. Look at run {parent.id}, and override that one to replace the price."
@@ -170,15 +169,8 @@ def _store(connection: Connection, draft: Draft, by: str, force: bool, note: str
     parent, rules = draft.parent, rules_of(connection, draft.parent.rules_version)
     replanned = np.concatenate([part.series.id for part in draft.parts])
     run_id = start_child(connection, parent, replanned, by=by, note=note, version=release())
-    columns = {
-        "run_id": run_id,
-        "series_id": [wish.series.id for wish in draft.wishes],
-        "week": [wish.week for wish in draft.wishes],
-        "price": [wish.price for wish in draft.wishes],
-        "forced": force,
-        "position": np.arange(len(draft.wishes)),
-    }
-    insert_columns(connection, OverrideRow.__table__, columns)
+    made = [(wish.series.id, wish.week, wish.price) for wish in draft.wishes]
+    save_overrides(connection, run_id, made, forced=force)
     for part in draft.parts:
         part.save(connection, run_id, rules)
     totals = add_up(connection, run_id)

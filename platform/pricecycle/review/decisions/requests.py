@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 
 from pricecycle.common.days import to_date
 from pricecycle.common.money import LARGEST_AMOUNT, SCALE
+from pricecycle.common.options import option
 from pricecycle.common.text import counted
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
@@ -20,9 +21,10 @@ from pricecycle.ingest.options import ReadOptions
 from pricecycle.ingest.tables.frames import to_frame
 from pricecycle.ingest.tables.table import Table
 from pricecycle.records.plans import Reason
-from pricecycle.review.lookup import Lookup, RunSeries
+from pricecycle.review.lookup import Lookup
 from pricecycle.review.wording import label
 from pricecycle.rules.schema import Rules
+from pricecycle.store.plans import RunSeries
 from pricecycle.store.results import load_plans
 from pricecycle.store.runs import Run
 
@@ -76,18 +78,19 @@ class Wish:
     request: Request
 
 
-def parse_price(text: str) -> Decimal:
+def parse_price(text: str | None) -> Decimal | None:
     try:
-        return Decimal(text)
+        return None if text is None else Decimal(text)
     except InvalidOperation:
         raise InputError(f'"{text}" is not a price. Write a plain number, such as 9.99.') from None
 
 
-def parse_week(text: str) -> date:
+def parse_week(text: str | None) -> date | None:
     try:
-        return date.fromisoformat(text)
+        return None if text is None else date.fromisoformat(text)
     except ValueError:
-        raise InputError(f'--week "{text}" is not a date. Write one such as 2027-03-01.') from None
+        wrong = f'{option("week")} "{text}" is not a date.'
+        raise InputError(f"{wrong} Write one such as 2027-03-01.") from None
 
 
 def read_requests(path: Path, options: ReadOptions, *, all_locations: bool = False) -> Requests:
@@ -134,7 +137,7 @@ def resolve(connection: Connection, run: Run, rules: Rules, requests: Requests) 
                     who = label(series.sku, series.location)
                     raise InputError(f"An earlier row gives {who} another price for that week.")
         except InputError as error:
-            raise InputError(f"{item.place}{error}") from None
+            raise type(error)(f"{item.place}{error}") from None
     # The order decides which rule gives way to force, so a file's own order must not matter.
     ordered = sorted(wishes.values(), key=lambda w: (w.week, w.series.sku, w.series.location))
     if not requests.edited_export:
@@ -153,8 +156,8 @@ def _series(item: Request, lookup: Lookup, all_locations: bool) -> list[RunSerie
         location = location.removeprefix("'")
     if all_locations and not location:
         return lookup.everywhere(sku)
-    how = "in a `location` column" if item.place else "with --location"
-    return [lookup.one(sku, location, f"Name one {how}, or add --all-locations.")]
+    how = "in a `location` column" if item.place else f"with {option('location')}"
+    return [lookup.one(sku, location, f"Name one {how}, or add {option('all_locations')}.")]
 
 
 def _weeks(item: Request, run: Run) -> list[int]:

@@ -1,17 +1,13 @@
 """What people have decided about a run, for `runs show`, `runs list` and the report."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection
 
-from pricecycle.common.text import counted
-from pricecycle.review.wording import moment
+from pricecycle.store.approvals import approvals_of
 from pricecycle.store.children import end_of_chain, parent_of
-from pricecycle.store.decisions import Approval, list_approvals, overrides_of, referral_of
-from pricecycle.store.models.decisions import ApprovalRow
+from pricecycle.store.decisions import Approval, overrides_of, referral_of
 
 
 @dataclass(frozen=True)
@@ -41,17 +37,6 @@ class Standing:
             "waits_because": self.referral if self.word == "waiting" else [],
         }
 
-    def lines(self) -> Iterator[str]:
-        if self.parent_id:
-            overrides = counted(self.overrides, "override")
-            yield f"It is a child of run {self.parent_id}, with {overrides}."
-        if self.continued_in:
-            yield f"Run {self.continued_in} has later overrides."
-        for approval in reversed(self.approvals):
-            yield from approval_lines(approval)
-        if self.word == "waiting":
-            yield f"It waits for a person. {' '.join(self.referral)}"
-
 
 def standing_of(connection: Connection, run_id: int) -> Standing:
     end = end_of_chain(connection, run_id)
@@ -59,7 +44,7 @@ def standing_of(connection: Connection, run_id: int) -> Standing:
         parent_id=parent_of(connection, run_id),
         overrides=len(overrides_of(connection, run_id)),
         continued_in=None if end == run_id else end,
-        approvals=list_approvals(connection, ApprovalRow.run_id == run_id),
+        approvals=approvals_of(connection, run_id),
         referral=referral_of(connection, run_id),
     )
 
@@ -67,16 +52,3 @@ def standing_of(connection: Connection, run_id: int) -> Standing:
 def approval_document(approval: Approval) -> dict[str, Any]:
     private = ("id", "run_id", "first_week")
     return {name: value for name, value in vars(approval).items() if name not in private}
-
-
-def approval_lines(approval: Approval) -> Iterator[str]:
-    how = " automatically" if approval.automatic else " with force" if approval.forced else ""
-    yield _event(f"Approved{how}", approval.approved_by, approval.approved_at, approval.note)
-    if approval.withdrawn_by and approval.withdrawn_at:
-        yield _event(
-            "Withdrawn", approval.withdrawn_by, approval.withdrawn_at, approval.withdrawal_note
-        )
-
-
-def _event(what: str, by: str, when: datetime, note: str | None) -> str:
-    return f"{what} by {by} on {moment(when)}. {note or ''}".rstrip()

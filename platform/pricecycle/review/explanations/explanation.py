@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
+from pricecycle.common.options import option
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import History
 from pricecycle.review.decisions.requests import Request, Requests, resolve
@@ -15,12 +16,12 @@ from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.alternatives import Alternative, WhatIf, what_if
 from pricecycle.review.explanations.costs import Cost, measure_cost
 from pricecycle.review.explanations.figures import known
-from pricecycle.review.explanations.names import product_names
 from pricecycle.review.explanations.planned import Planned, load_planned
 from pricecycle.review.explanations.restraints import RestraintKind, find_restraints
 from pricecycle.review.explanations.wording import Wording, reason_text, sales_on_record, strength
-from pricecycle.review.lookup import find_series
+from pricecycle.review.lookup import Lookup
 from pricecycle.rules.files.faults import listed
+from pricecycle.store.plans import product_names
 from pricecycle.store.runs import Run
 
 LARGEST_BUNDLE = 1000
@@ -31,7 +32,7 @@ def load_series(
     connection: Connection, run: Run, sku: str, location: str | None
 ) -> tuple[Planned, int]:
     """The series' bundle, and its row there."""
-    found = find_series(connection, run.id, sku, location)
+    found = Lookup(connection, run.id, [sku]).one(sku, location)
     key, batch = found.id, found.batch
     stored = Stored(connection, run)
     ids, labels = stored.series(batch).id, stored.bundles(batch).label
@@ -191,4 +192,4 @@ def _what_if_sentences(planned: Planned, row: int, other: WhatIf) -> Iterator[st
         yield "The plan passes that gain over, as too small for the risk that the curve is wrong."
     if other.once.breaks:
         broken = listed([f"“{name}”" for name in other.once.breaks])
-        yield f"An override would need --force, because of {broken}."
+        yield f"An override would need {option('force')}, because of {broken}."

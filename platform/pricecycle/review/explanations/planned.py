@@ -15,11 +15,9 @@ from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Objective, Series
 from pricecycle.records.plans import Override, PlanException, Plans
 from pricecycle.store.decisions import MadeOverride, for_planning, overrides_of
-from pricecycle.store.models.results import PlanRow
-from pricecycle.store.results import load_plans, read_rows
+from pricecycle.store.plans import load_spreads
+from pricecycle.store.results import load_plans
 from qcasm.arrays import Bools, Floats, Ints
-
-_SPREADS = ("own_spread", "shared_spread")
 
 
 @dataclass(frozen=True)
@@ -157,8 +155,7 @@ def _load_batch(
     fitted = np.isin(rows, fitted_rows)
     for name, column in found.columns().items() if found else ():
         fits.columns()[name][fitted] = column[np.searchsorted(fitted_rows, rows[fitted])]
-    place, spreads = read_rows(stored.connection, PlanRow, _SPREADS, stored.run.id, series.id)
-    spread = GainSpread(*spreads[:, np.argsort(place)])
+    spread = GainSpread(*load_spreads(stored.connection, stored.run.id, series.id))
     labels = stored.bundles(batch).label[rows]
     batches = np.full(len(rows), batch)
     return batches, rows, labels, series, fits, solved.plans, spread, solved.exceptions

@@ -8,12 +8,11 @@ from sqlalchemy import Connection
 
 from pricecycle.records.plans import Reason
 from pricecycle.review.tables import Piece, price_tables
+from pricecycle.store.approvals import approvals_for_week
 from pricecycle.store.approved import has_series
-from pricecycle.store.decisions import list_approvals
-from pricecycle.store.models.runs import RunRow
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
-from pricecycle.store.runs import Run, list_runs
+from pricecycle.store.runs import Run, find_run
 from qcasm.arrays import Bools
 
 
@@ -46,9 +45,9 @@ def coming_week(connection: Connection, run: Run) -> int:
 
 def _approved_for_same_week(connection: Connection, run: Run) -> Iterator[Run]:
     """Withdrawn approvals count, since their prices may have been sent before that."""
-    approvals = list_approvals(connection, RunRow.first_week == run.first_week)
+    approvals = approvals_for_week(connection, run.first_week)
     own = next((one.id for one in approvals if one.run_id == run.id and not one.withdrawn_at), None)
     ids = {one.run_id for one in approvals if own is None or one.id < own or one.withdrawn_at}
-    for other in list_runs(connection, RunRow.id.in_(ids - {run.id})):
+    for other in (find_run(connection, other_id) for other_id in ids - {run.id}):
         if coming_week(connection, other) == coming_week(connection, run):
             yield other

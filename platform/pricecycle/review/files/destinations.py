@@ -13,6 +13,7 @@ from pricecycle.errors import InputError, PricecycleError
 from pricecycle.review.files.formats import Dialect, Written, write_csv, write_parquet, write_xlsx
 
 TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
+REPORT_SUFFIXES = (".html", ".htm")
 
 
 def check_destination(path: Path, suffixes: Sequence[str] = TABLE_SUFFIXES) -> None:

@@ -18,7 +18,6 @@ from pricecycle.common.text import counted, printable
 from pricecycle.cycle.stored import Stored
 from pricecycle.review.decisions.standing import standing_of
 from pricecycle.review.explanations import figures
-from pricecycle.review.explanations.names import product_names
 from pricecycle.review.explanations.planned import Planned, load_planned
 from pricecycle.review.files.destinations import replacing
 from pricecycle.review.report import series_data, track_record
@@ -26,6 +25,7 @@ from pricecycle.review.report.categories import category_totals, total_of
 from pricecycle.review.report.concerns import SHARE_AT_STAKE, Concern, find_concerns
 from pricecycle.review.report.rule_costs import cost_rules
 from pricecycle.review.wording import moment
+from pricecycle.store.plans import product_names
 from pricecycle.store.results import planned_batches
 from pricecycle.store.runs import Run
 

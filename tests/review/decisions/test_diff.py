@@ -1,6 +1,6 @@
 import pandas as pd
 
-from tests.decisions.shop import PLAIN, WEEKS, on_both, write
+from tests.review.decisions.shop import PLAIN, WEEKS, on_both, write
 from tests.support.shops import run_here
 
 STORED = (

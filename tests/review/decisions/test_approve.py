@@ -4,12 +4,12 @@ import pytest
 from pydantic import ValidationError
 from sqlalchemy import update
 
-from pricecycle.review.decisions.automatic import ApprovalLimits, Outcome, approve_within
+from pricecycle.review.decisions.auto_approval import ApprovalLimits, Outcome, approve_within
 from pricecycle.review.decisions.standing import standing_of
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow
-from tests.decisions.shop import PLAIN, WEEKS, fail_to_price, on_both, write
+from tests.review.decisions.shop import PLAIN, WEEKS, fail_to_price, on_both, write
 from tests.support.shops import run_here
 
 

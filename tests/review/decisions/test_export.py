@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook
 from pricecycle.errors import PricecycleError
 from pricecycle.review.files import formats
 from pricecycle.review.files.destinations import TABLE_SUFFIXES, write_tables
-from tests.decisions.shop import WEEKS, on_both, write
+from tests.review.decisions.shop import WEEKS, on_both, write
 from tests.support.shops import stock_the_store, straight_sales
 
 COLUMNS = "week sku location category current_price price units revenue profit reason"

@@ -7,7 +7,7 @@ from pricecycle.store.engine import reading, writing
 from pricecycle.store.models import Base
 from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow
-from tests.decisions.shop import WEEKS, fail_to_price, on_both, write
+from tests.review.decisions.shop import WEEKS, fail_to_price, on_both, write
 from tests.support.shops import straight_sales
 
 LINK = '[[rule]]\nname = "A over B"\nabove = "A"\nbelow = "B"\n'

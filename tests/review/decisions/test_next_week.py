@@ -9,7 +9,7 @@ from pricecycle.cycle.stored import Stored
 from pricecycle.store.approved import load_approved
 from pricecycle.store.engine import reading
 from pricecycle.store.runs import find_run
-from tests.decisions.shop import PLAIN, WEEKS, on_both, write
+from tests.review.decisions.shop import PLAIN, WEEKS, on_both, write
 from tests.support.shops import straight_sales
 
 SLOW = "[[rule]]\nmax_change = 0.25\n"

@@ -10,8 +10,10 @@ import pandas as pd
 import pytest
 
 from pricecycle.records.plans import Reason
-from pricecycle.review.explanations import rule_terms, wording
-from pricecycle.rules.schema import Rule
+from pricecycle.review.explanations import wording
+from pricecycle.rules.schema import KEYS, Rule
+from pricecycle.rules.selection import Selection
+from pricecycle.rules.wording import rule_terms
 from tests.support.cli import call
 from tests.support.shops import straight_sales
 
@@ -224,8 +226,7 @@ def test_bad_input_names_its_cause(shop, arguments, cause):
 
 def test_every_reason_and_every_key_of_a_rule_has_words():
     assert set(wording._WHY) == set(Reason)
-    selectors = {"name", "priority", "sku", "category", "location", "start", "until"}
-    assert set(rule_terms._PHRASES) == set(Rule.model_fields) - selectors
+    assert set(KEYS) == set(Rule.model_fields) - set(Selection.model_fields)
 
 
 @pytest.mark.parametrize(
@@ -241,7 +242,7 @@ def test_every_reason_and_every_key_of_a_rule_has_words():
     ],
 )
 def test_a_rule_in_words(keys, words):
-    assert rule_terms.rule_terms(Rule.model_validate(keys)) == words
+    assert rule_terms(Rule.model_validate(keys)) == words
 
 
 def test_a_kept_price_that_lacks_the_rules_ending_is_explained(cli):

@@ -5,9 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from pricecycle.cli.commands.export import tell_about
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, command_group, store
+from pricecycle import services
+from pricecycle.cli.options import (
+    DEFAULT_DB,
+    Db,
+    Json,
+    Run,
+    command_group,
+    desk_at,
+)
 from pricecycle.cli.terminal import amount, say, show_json, show_table, warn
+from pricecycle.services.desk import Document
 
 _FIGURES = (
     ("first week", "first_week", ""),
@@ -39,18 +47,8 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """Compare two runs' prices, gains and rules."""
-    from pricecycle.review.comparison import Comparison
-    from pricecycle.review.files.destinations import check_destination, write_tables
-    from pricecycle.store.engine import reading
-    from pricecycle.store.runs import find_priced_run
-
-    if out:
-        check_destination(out)
-    with reading(store(db)) as connection:
-        comparison = Comparison(connection, *(find_priced_run(connection, r) for r in (run, other)))
-        document = comparison.document(limit)
-        if out:
-            tell_about(write_tables(comparison.differences(), out))
+    with desk_at(db) as desk:
+        document = services.reviews.compare_runs(desk, run, other, limit, out)
     if as_json:
         return show_json(document)
     names = [f"run {each['run_id']}" for each in document["runs"]]
@@ -61,7 +59,7 @@ def diff(
         say(f"Wrote the prices that differ to {out}.")
 
 
-def _show_gains(document: dict[str, Any], names: list[str]) -> None:
+def _show_gains(document: Document, names: list[str]) -> None:
     first, second = document["runs"]
     rows = [
         (title, *(format(r[key], spec) for r in (first, second))) for title, key, spec in _FIGURES
@@ -72,7 +70,7 @@ def _show_gains(document: dict[str, Any], names: list[str]) -> None:
         warn("The runs differ in weeks, series or objective, so their gains are not like for like.")
 
 
-def _show_rules(changes: list[dict[str, Any]], names: list[str], limit: int) -> None:
+def _show_rules(changes: list[Document], names: list[str], limit: int) -> None:
     if not changes:
         return say("The rules are the same.")
     rows = [
@@ -91,7 +89,7 @@ def _value(value: Any) -> Any:
     return ", ".join(value) if isinstance(value, list) else value
 
 
-def _show_prices(document: dict[str, Any], names: list[str]) -> None:
+def _show_prices(document: Document, names: list[str]) -> None:
     say(
         f"The runs share {document['shared_series']:,} series and {document['shared_weeks']} "
         f"weeks. There, {document['prices_differing']:,} prices of "

@@ -1,26 +1,35 @@
-"""`pricecycle override`: prices that a person sets, in a child run."""
+"""`pricecycle override` and `approve`: what people decide about a run."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
+from pricecycle import services
 from pricecycle.cli.file_options import refuse_import_outputs, with_file_options
-from pricecycle.cli.options import DEFAULT_DB, By, Db, Json, Note, Run, TakesSku, person, store
-from pricecycle.cli.terminal import amount, note, say, show_json, show_table, warn
-from pricecycle.cli.views.runs import exit_with_status_of
+from pricecycle.cli.options import (
+    DEFAULT_DB,
+    By,
+    Db,
+    Json,
+    Location,
+    Note,
+    Run,
+    TakesSku,
+    desk_at,
+)
+from pricecycle.cli.terminal import amount, answer, say, show_table, warn
+from pricecycle.cli.views.runs import exit_with_status_of, show_approval
 from pricecycle.errors import InputError
 from pricecycle.ingest.options import ImportOptions
-
-if TYPE_CHECKING:
-    from pricecycle.review.decisions.overrides import Overridden
-    from pricecycle.review.decisions.requests import Request
+from pricecycle.services.desk import Document
 
 _MOST_LINES = 20
 
 
 def register(app: typer.Typer) -> None:
     app.command(cls=TakesSku)(override)
+    app.command()(approve)
 
 
 @with_file_options
@@ -29,9 +38,7 @@ def override(
     run: Run,
     sku: Annotated[str | None, typer.Argument(metavar="SKU")] = None,
     price: Annotated[str | None, typer.Argument(metavar="PRICE")] = None,
-    location: Annotated[
-        str | None, typer.Option(metavar="L", help="Needed if the SKU has several.")
-    ] = None,
+    location: Location = None,
     all_locations: Annotated[
         bool, typer.Option("--all-locations", help="Where none is named, set the price at all.")
     ] = False,
@@ -54,60 +61,27 @@ def override(
     as_json: Json = False,
 ) -> None:
     """Set one price, or a file of them. A child run plans the rest of the bundle around it."""
-    from pricecycle.review.decisions import overrides
-    from pricecycle.review.decisions.requests import Requests, read_requests
+    from pricecycle.review.decisions import requests
 
     refuse_import_outputs(options)
     if file and (sku or location or week or undo):
         raise InputError("With --file, the SKUs, prices, locations and weeks come from the file.")
     if file:
-        requests = read_requests(file, options, all_locations=all_locations)
-    else:
-        requests = Requests([_request(sku, price, location, week, undo)], all_locations)
-    for warning in requests.warnings:
-        warn(warning)
-    done = overrides.override(store(db), run, requests, person(by), force=force, note=why)
-    if done.named.id != done.draft.parent.id:
-        note(
-            f"Run {done.named.id} has been overridden before. This builds on run "
-            f"{done.draft.parent.id}, so that those overrides are kept."
-        )
-    (show_json if as_json else _show)(_document(done))
-    exit_with_status_of(done.child)
-
-
-def _request(
-    sku: str | None, price: str | None, location: str | None, week: str | None, undo: bool
-) -> "Request":
-    from pricecycle.review.decisions.requests import Request, parse_price, parse_week
-
-    if sku is None or undo == (price is not None):
+        asked = requests.read_requests(file, options, all_locations=all_locations)
+    elif sku is None or undo == (price is not None):
         raise InputError("Give SKU and PRICE, or SKU and --undo, or --file FILE.")
-    day = None if week is None else parse_week(week)
-    return Request(sku, None if price is None else parse_price(price), location, day)
+    else:
+        one = requests.Request(
+            sku, requests.parse_price(price), location, requests.parse_week(week)
+        )
+        asked = requests.Requests([one], all_locations)
+    with desk_at(db, by) as desk:
+        child = services.decisions.override(desk, run, asked, force=force, note=why)
+    answer(child, as_json, _show)
+    exit_with_status_of(child)
 
 
-def _document(done: "Overridden") -> dict[str, Any]:
-    from pricecycle.common.money import SCALE
-    from pricecycle.review.summary import run_document
-
-    draft, document = done.draft, run_document(done.child)
-    gain_before = run_document(draft.parent)["expected_gain"]
-    return document | {
-        "parent_id": draft.parent.id,
-        "gain_change": round(document["expected_gain"] - gain_before, 2) + 0.0,
-        "changes": [
-            vars(change)
-            | {"week": done.child.frame.week(change.week)}
-            | {"was": change.was / SCALE, "price": change.price / SCALE}
-            for change in draft.changes
-        ],
-        "other_prices_changed": draft.other_prices,
-        "broken": draft.broken,
-    }
-
-
-def _show(document: dict[str, Any]) -> None:
+def _show(document: Document) -> None:
     changes, run_id = document["changes"], document["run_id"]
     rows = [
         (each["sku"], each["location"], each["week"], amount(each["was"]), amount(each["price"]))
@@ -131,3 +105,38 @@ def _show(document: dict[str, Any]) -> None:
     if document["unpriced"]:
         say(f"As before, {document['unpriced']:,} series could not be priced.")
     say(f"It is a draft until `pricecycle approve {run_id}`.")
+
+
+def approve(
+    run: Run,
+    withdraw: Annotated[bool, typer.Option("--withdraw", help="Take the approval back.")] = False,
+    force: Annotated[
+        bool,
+        typer.Option("--force", help="Even if a newer run is approved, or overrides are lost."),
+    ] = False,
+    by: By = None,
+    why: Note = None,
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Verify a run, and record who approved it and when. Later runs start from its prices."""
+    with desk_at(db, by) as desk:
+        if withdraw:
+            done = services.decisions.withdraw(desk, run, note=why)
+        else:
+            done = services.decisions.approve(desk, run, force=force, note=why)
+    answer(done, as_json, _show_approval)
+
+
+def _show_approval(done: Document) -> None:
+    run_id = done["run_id"]
+    if done["approved"]:
+        say(f"Run {run_id} is verified and {'' if done['is_new'] else 'was already '}approved.")
+    else:
+        say(f"Run {run_id} is no longer approved.")
+    show_approval(done)
+    if done["in_force"] != [run_id]:
+        holders = " and ".join(f"run {other}" for other in done["in_force"])
+        say(f"The approved prices of its series now come from {holders or 'no run'}.")
+    for warning in done["warnings"]:
+        warn(warning)

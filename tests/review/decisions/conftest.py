@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from pricecycle.store import schema
-from tests.decisions.shop import Shop
+from tests.review.decisions.shop import Shop
 
 
 @pytest.fixture(scope="session")

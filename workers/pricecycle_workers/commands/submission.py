@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from pricecycle.cli.commands.export import write_draft
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, store
-from pricecycle.cli.terminal import progress, warn
+from pricecycle import services
+from pricecycle.cli.commands.exports import write_draft
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, Wait, desk_at
+from pricecycle.cli.terminal import answer, warn
 from pricecycle.cli.views.runs import exit_with_status_of, show_outcome
-from pricecycle.cli.waiting import Wait, follow, warn_of_missing_workers
 
 Categories = Annotated[
     list[str] | None,
@@ -40,25 +40,20 @@ def submit(
     if fault := broker_fault(app):  # before the slow imports, so that bad news comes quickly
         raise BrokerDown(fault)
 
-    from pricecycle.cycle.units.start import RunRequest, start_run
     from pricecycle.review.files.destinations import check_destination
-    from pricecycle.store.engine import writing
     from pricecycle_workers.queues import send_units
 
     if out:
         check_destination(out)
-    engine = store(db)
-    request = RunRequest(settings.batch_size, categories=tuple(categories or ()))
-    with progress() as show, writing(engine, frozen=True) as connection:
-        run_id = start_run(connection, request, show)
-    warn_of_missing_workers(engine)
-    try:
-        send_units(engine, app, run_id)
-    except BrokerDown as error:
-        warn(f"{error} Run {run_id} is stored, and starts when the broker is back.")
-    wait = wait or out is not None
-    run = follow(engine, run_id, settings, wait=wait, obstacle=lambda: broker_fault(app))
-    show_outcome(engine, run, as_json=as_json)
-    if out and run.totals:
-        write_draft(engine, run, out, quiet=as_json)
+    with desk_at(db) as desk:
+        run_id = services.cycles.submit_run(desk, settings, tuple(categories or ()))
+        try:
+            send_units(desk.engine, app, run_id)
+        except BrokerDown as error:
+            warn(f"{error} Run {run_id} is stored, and starts when the broker is back.")
+        if wait or out:
+            services.watch.wait_for(desk, settings, run_id, lambda: broker_fault(app))
+        run = services.runs.show_run(desk, run_id)
+    answer(run, as_json, show_outcome)
+    write_draft(db, run, out, quiet=as_json)
     exit_with_status_of(run)

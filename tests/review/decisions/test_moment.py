@@ -15,7 +15,7 @@ from pricecycle.store.engine import reading, writing
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.models.inputs import ImportRow
 from pricecycle.store.units import claim_unit, ready_units
-from tests.decisions.shop import WEEKS, on_both, write
+from tests.review.decisions.shop import WEEKS, on_both, write
 
 FILES = {
     "skus": "sku,cost\nA,{n}\n",

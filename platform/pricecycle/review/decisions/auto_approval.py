@@ -7,18 +7,18 @@ from typing import Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, model_validator
-from sqlalchemy import Connection, Engine, insert
+from sqlalchemy import Connection, Engine
 
 from pricecycle.checking.exact import at_most, written
 from pricecycle.records.plans import Reason
 from pricecycle.records.runs import PRICED
-from pricecycle.review.decisions.approvals import doubts_about, fault_of, record_approval
+from pricecycle.review.decisions.approvals import doubts_about, fault_of
 from pricecycle.review.tables import Piece, plan_pieces
 from pricecycle.review.wording import label
 from pricecycle.rules.amounts import Amount, Count, Size
-from pricecycle.store.decisions import list_approvals, lock_decisions, referral_of
+from pricecycle.store.approvals import approvals_of, record_approval, record_referral
+from pricecycle.store.decisions import lock_decisions, referral_of
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.models.decisions import ApprovalRow, ReferralRow
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, find_run
 from qcasm.arrays import Bools
@@ -75,14 +75,14 @@ def approve_within(engine: Engine, run_id: int, limits: ApprovalLimits, by: str)
             return earlier
         reasons += [doubt.text for doubt in doubts_about(connection, run, by)]
         if reasons:
-            connection.execute(insert(ReferralRow).values(run_id=run_id, reasons=reasons))
+            record_referral(connection, run_id, reasons)
         else:
-            record_approval(connection, run, by, automatic=True, note=f"Within {limits}.")
+            record_approval(connection, run.id, by, f"Within {limits}.", automatic=True)
     return Outcome(not reasons, reasons)
 
 
 def _earlier_outcome(connection: Connection, run_id: int) -> Outcome | None:
-    if approvals := list_approvals(connection, ApprovalRow.run_id == run_id):
+    if approvals := approvals_of(connection, run_id):
         who = approvals[0].withdrawn_by
         return Outcome(True) if who is None else Outcome(False, [f"{who} withdrew its approval."])
     reasons = referral_of(connection, run_id)

@@ -3,13 +3,22 @@
 import shutil
 import sys
 import textwrap
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, TakesSku, store
+from pricecycle import services
+from pricecycle.cli.options import (
+    DEFAULT_DB,
+    Db,
+    Json,
+    Location,
+    Run,
+    TakesSku,
+    desk_at,
+)
 from pricecycle.cli.terminal import printable, say, show_json, show_table
-from pricecycle.errors import InputError
+from pricecycle.services.desk import Document
 
 _INDENT, _WIDEST, _NARROWEST = 12, 100, 40
 
@@ -21,9 +30,7 @@ def register(app: typer.Typer) -> None:
 def explain(
     run: Run,
     sku: Annotated[str, typer.Argument(metavar="SKU", help="The SKU to explain.")],
-    location: Annotated[
-        str | None, typer.Option(metavar="L", help="Needed if the SKU has several.")
-    ] = None,
+    location: Location = None,
     price: Annotated[
         str | None, typer.Option("--price", metavar="PRICE", help="Show what it would earn.")
     ] = None,
@@ -38,27 +45,16 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Say why a series has its price, and what its rules cost."""
-    from pricecycle.review.decisions.requests import parse_price, parse_week
-    from pricecycle.review.explanations.explanation import explanation, load_series
-    from pricecycle.store.engine import reading
-    from pricecycle.store.runs import find_priced_run
-
-    if week is not None and price is None:
-        raise InputError("--week chooses the week for --price. Add a price, or leave it out.")
-    tried = None if price is None else parse_price(price)
-    day = None if week is None else parse_week(week)
-    with reading(store(db)) as connection:
-        planned, row = load_series(connection, find_priced_run(connection, run), sku, location)
-        document = explanation(planned, row, tried, day)
-        decimals = planned.stored.rules.currency_decimals
+    with desk_at(db) as desk:
+        document = services.reviews.explain(desk, run, sku, location, price, week)
     if as_json:
         show_json(document)
     else:
         _show_words(document)
-        _show_weeks(document["weeks"], decimals)
+        _show_weeks(document["weeks"], document["currency_decimals"])
 
 
-def _show_words(document: dict[str, Any]) -> None:
+def _show_words(document: Document) -> None:
     from pricecycle.review.wording import label
 
     about = ", ".join(filter(None, (document["name"], document["category"])))
@@ -80,7 +76,7 @@ def _one_line(text: str) -> str:
     return printable(text).replace("\n", r"\n")
 
 
-def _show_weeks(weeks: list[dict[str, Any]], decimals: int) -> None:
+def _show_weeks(weeks: list[Document], decimals: int) -> None:
     from pricecycle.review.explanations import figures
 
     amounts = [k for k in ("units", "orders", "stock_left") if any(w[k] is not None for w in weeks)]

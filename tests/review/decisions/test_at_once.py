@@ -11,11 +11,11 @@ from functools import partial
 import pytest
 
 from pricecycle.errors import InputError
-from pricecycle.review.decisions import approvals, automatic, overrides
+from pricecycle.review.decisions import approvals, auto_approval, overrides
 from pricecycle.review.decisions.requests import Request, Requests
 from pricecycle.store.decisions import list_approvals, standing_approvals
 from pricecycle.store.engine import reading, writing
-from tests.decisions.shop import on_both
+from tests.review.decisions.shop import on_both
 from tests.support.cli import start
 
 
@@ -31,7 +31,7 @@ def at_once(monkeypatch):
             return writing(engine)
 
         with monkeypatch.context() as patch, ThreadPoolExecutor(len(actions)) as pool:
-            for module in (approvals, automatic, overrides):
+            for module in (approvals, auto_approval, overrides):
                 patch.setattr(module, "writing", after_the_others)
             futures = [pool.submit(action) for action in actions]
         return [
@@ -72,9 +72,9 @@ def test_of_two_prices_for_one_week_the_second_is_refused(shop, engine, at_once)
 @on_both
 def test_the_newer_of_two_runs_ends_up_approved_once(shop, engine, at_once):
     shop.open()("run")
-    limits = automatic.ApprovalLimits(max_move="50%")
+    limits = auto_approval.ApprovalLimits(max_move="50%")
     people = [partial(approvals.approve, engine, run, "Ann") for run in (2, 2, 1, 1)]
-    at_once(*people, *[partial(automatic.approve_within, engine, 2, limits, "schedule")] * 2)
+    at_once(*people, *[partial(auto_approval.approve_within, engine, 2, limits, "schedule")] * 2)
     with reading(engine) as connection:
         assert [approval.run_id for approval in list_approvals(connection)] in ([2], [2, 1])
 

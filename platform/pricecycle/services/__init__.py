@@ -1,0 +1,30 @@
+"""One function for each thing that a person can do, with every gate that stands before it.
+
+Each takes a `Desk`, and returns what the command prints as JSON.
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pricecycle.services import (  # noqa: F401
+        cycles,
+        decisions,
+        exports,
+        forecasts,
+        imports,
+        reviews,
+        rules,
+        runs,
+        schedules,
+        watch,
+    )
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        # On first use, since the command line's `--help` must not wait for pandas and numba.
+        try:
+            return import_module(f"{__name__}.{name}")
+        except ModuleNotFoundError as error:
+            raise AttributeError(str(error)) from error

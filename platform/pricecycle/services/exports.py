@@ -1,0 +1,117 @@
+"""Prices, coefficients and reports as files. Only a draft leaves without approval."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection
+
+from pricecycle.common.options import option
+from pricecycle.errors import InputError, RefusedError
+from pricecycle.review.files.changes import change_tables
+from pricecycle.review.files.coefficients import coefficient_tables
+from pricecycle.review.files.destinations import REPORT_SUFFIXES, check_destination, write_tables
+from pricecycle.review.files.formats import Written
+from pricecycle.review.tables import SERIES_AT_ONCE, fit_table, price_tables
+from pricecycle.services.desk import Desk, Document
+from pricecycle.store.approved import approvals_in_force, overtaking
+from pricecycle.store.children import end_of_chain
+from pricecycle.store.decisions import approval_of
+from pricecycle.store.engine import reading
+from pricecycle.store.runs import Run, find_priced_run
+
+TABLES = {"prices": price_tables, "changes": change_tables, "coefficients": coefficient_tables}
+_SEPARATORS = {",": ",", ";": ";", "|": "|", "tab": "\t", "\t": "\t", r"\t": "\t"}
+_DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+
+
+def export(
+    desk: Desk,
+    run: str | int,
+    out: Path,
+    table: str = "prices",
+    *,
+    draft: bool = False,
+    separator: str | None = None,
+    decimal: str | None = None,
+    raw: bool = False,
+) -> Document:
+    check_destination(out)
+    dialect = _dialect(out, separator, decimal)
+    with reading(desk.engine) as connection:
+        found = find_priced_run(connection, run)
+        approved = _check_approved(desk, connection, found, draft)
+        tables = _shown(desk, TABLES[table](connection, found), found)
+        written = write_file(desk, tables, out, raw=raw, **dialect)
+    return {"run_id": found.id, "approved": approved, "file": str(out), **vars(written)}
+
+
+def draft_tables(desk: Desk, run: str | int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The prices and the fits, in memory."""
+    with reading(desk.engine) as connection:
+        found = find_priced_run(connection, run)
+        prices = pd.concat(price_tables(connection, found), ignore_index=True)
+        return prices, fit_table(connection, found)
+
+
+def report(desk: Desk, run: str | int, out: Path) -> Document:
+    from pricecycle.review.report.document import write_page  # an export need not wait for Plotly
+
+    check_destination(out, REPORT_SUFFIXES)
+    desk.show("report", 0, None)
+    with reading(desk.engine) as connection:
+        found = find_priced_run(connection, run)
+        written = write_page(connection, found, out)
+    if written.series_with_charts < found.series:
+        desk.note(
+            f"To stay small, the report has charts for the {written.series_with_charts:,} series "
+            "with the most at stake. `pricecycle explain` covers any series."
+        )
+    return {"run_id": found.id, "file": str(out), "series": found.series, **vars(written)}
+
+
+def write_file(desk: Desk, tables: Iterable[pd.DataFrame], out: Path, **options: Any) -> Written:
+    """`write_tables`, with a note of what a reader of the file would not expect."""
+    written = write_tables(tables, out, **options)
+    if written.escaped_cells:
+        desk.note(
+            f"{written.escaped_cells:,} cells got a leading apostrophe, so that a spreadsheet "
+            f"does not run them as formulas. Export with {option('raw')} to write them unchanged."
+        )
+    if written.sheets > 1:
+        desk.note(f"The rows do not fit on one sheet, so the file has {written.sheets}.")
+    return written
+
+
+def _shown(desk: Desk, tables: Iterator[pd.DataFrame], run: Run) -> Iterator[pd.DataFrame]:
+    for number, table in enumerate(tables):
+        desk.show("write", number * SERIES_AT_ONCE, run.series)
+        yield table
+
+
+def _dialect(out: Path, separator: str | None, decimal: str | None) -> dict[str, str]:
+    if (separator or decimal) and out.suffix.lower() != ".csv":
+        both = f"{option('separator')} and {option('decimal')}"
+        raise InputError(f"{both} are for CSV, and {out.name} is not. Leave them out.")
+    if separator is not None and separator not in _SEPARATORS:
+        raise InputError(f'{option("separator")} must be "," or ";" or "|" or tab.')
+    if decimal is not None and decimal not in _DECIMALS:
+        raise InputError(f"{option('decimal')} must be point or comma.")
+    mark = _DECIMALS[decimal or "point"]
+    return {"separator": _SEPARATORS[separator or (";" if mark == "," else ",")], "decimal": mark}
+
+
+def _check_approved(desk: Desk, connection: Connection, run: Run, draft: bool) -> bool:
+    approved = approval_of(connection, run.id) is not None
+    if not approved and not draft:
+        other = next((f" Run {one.run_id} is." for one in approvals_in_force(connection, run)), "")
+        raise RefusedError(
+            f"Run {run.id} is not approved.{other} Approve it with `pricecycle approve {run.id}`, "
+            f"or add {option('draft')} to export it anyway."
+        )
+    if approved and (later := overtaking(connection, run)):
+        desk.warn(f"Run {later[0].run_id} was approved later, and replaces prices of run {run.id}.")
+    elif (end := end_of_chain(connection, run.id)) != run.id:
+        desk.warn(f"Run {end} has later overrides, which run {run.id} lacks.")
+    return approved

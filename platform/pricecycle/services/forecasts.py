@@ -1,0 +1,41 @@
+"""Forecasts from the stored sales, and how good they have been."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from pricecycle.demand.forecast.holdout import Scores
+from pricecycle.forecasting import backtest as backtesting
+from pricecycle.forecasting import forecast as forecasting
+from pricecycle.forecasting.future import Future
+from pricecycle.ingest.options import ReadOptions
+from pricecycle.review.files.destinations import check_destination
+from pricecycle.rules.schema import Rules
+from pricecycle.services.desk import Desk, Document
+from pricecycle.services.exports import write_file
+from pricecycle.services.rules import show_rules
+from pricecycle.store.engine import reading
+
+
+def forecast(
+    desk: Desk, future: Path, options: ReadOptions, out: Path, rules: Rules | None, *, raw: bool
+) -> Document:
+    check_destination(out)
+    asked, rules = Future.read(future, options), rules or show_rules(desk)[1]
+    with reading(desk.engine) as connection:
+        found = forecasting.forecast(connection, asked, rules, desk.show)
+    written = write_file(desk, [found.table], out, raw=raw)
+    figures = {"rows": written.rows, "series": found.series, "demand": rules.demand}
+    return {"file": str(out), **figures, "warnings": found.warnings}
+
+
+def backtest(desk: Desk, weeks: int | None, rules: Rules | None) -> Document:
+    rules = rules or show_rules(desk)[1]
+    with reading(desk.engine) as connection:
+        found = backtesting.backtest(connection, rules, weeks, desk.show)
+    about = {"demand": rules.demand, "first_week": found.first_week, "held_out_weeks": found.weeks}
+    categories = [{"category": name} | _scores(s) for name, s in found.categories.items()]
+    return about | _scores(found.overall) | {"categories": categories}
+
+
+def _scores(scores: Scores) -> Document:
+    return asdict(scores.all_weeks) | {"price_changed": asdict(scores.price_changed)}

@@ -1,0 +1,49 @@
+"""Setting, showing and checking the rules."""
+
+from dataclasses import asdict
+
+from sqlalchemy import Connection
+
+from pricecycle.cycle.inputs import open_inputs
+from pricecycle.errors import InputError
+from pricecycle.pricing.findings import check_rules as check_series
+from pricecycle.records.plans import ExceptionKind
+from pricecycle.rules.lint import rule_warnings
+from pricecycle.rules.schema import Rules
+from pricecycle.services.desk import Desk, Document
+from pricecycle.store.engine import reading, writing
+from pricecycle.store.rules import current_version, rules_of, save_rules
+
+_BATCH_SIZE = 5000
+
+
+def set_rules(desk: Desk, rules: Rules) -> Document:
+    with writing(desk.engine) as connection:
+        return {"version": save_rules(connection, rules, adopt=True), "rules": len(rules.rule)}
+
+
+def show_rules(desk: Desk, version: int | None = None) -> tuple[int | None, Rules]:
+    """By default, those in force."""
+    with reading(desk.engine) as connection:
+        version = version or current_version(connection)
+        return version, rules_of(connection, version)
+
+
+def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
+    with reading(desk.engine) as connection:
+        return _check(desk, connection, rules or show_rules(desk)[1])
+
+
+def _check(desk: Desk, connection: Connection, rules: Rules) -> Document:
+    report: Document = {"series": 0, "conflicts": [], "exceptions": []}
+    try:
+        inputs = open_inputs(connection, rules)
+    except InputError as error:
+        return report | {"warnings": [f"Only the keys and values could be checked. {error}"]}
+    for batch in inputs.batches(_BATCH_SIZE):
+        for finding in check_series(batch.series, inputs.frame, rules):
+            section = "conflicts" if finding.kind is ExceptionKind.CONFLICT else "exceptions"
+            report[section].append(asdict(finding) | {"week": inputs.frame.week(finding.week)})
+        report["series"] += len(batch.series)
+        desk.show("check", report["series"], len(inputs.catalogue))
+    return report | {"warnings": rule_warnings(inputs.catalogue, rules, inputs.frame)}

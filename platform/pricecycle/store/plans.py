@@ -1,0 +1,117 @@
+"""A run's plans by the names of their series, for those who review them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, func, select
+
+from pricecycle.records.inputs import Names
+from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind
+from pricecycle.store.children import base_of, of_run
+from pricecycle.store.inputs.queries import in_force
+from pricecycle.store.models.inputs import SeriesRow, SkuRow
+from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
+from pricecycle.store.results import read_rows
+from qcasm.arrays import Floats, Ints
+
+_SKUS_AT_ONCE = 5000
+_NAMED = select(SeriesRow.sku, SeriesRow.location).join_from(PlanRow, SeriesRow)
+
+
+@dataclass(frozen=True)
+class RunSeries:
+    sku: str
+    location: str
+    id: int
+    batch: int
+
+
+def series_of_skus(connection: Connection, run_id: int, skus: Iterable[str]) -> Iterator[RunSeries]:
+    query = _NAMED.add_columns(SeriesRow.id, PlanRow.batch)
+    query = query.where(PlanRow.run_id == base_of(connection, run_id))
+    # Bytes that are not text can arrive from a shell, and no driver takes them.
+    wanted = sorted({sku.encode(errors="replace").decode() for sku in skus})
+    for start in range(0, len(wanted), _SKUS_AT_ONCE):
+        some = SeriesRow.sku.in_(wanted[start : start + _SKUS_AT_ONCE])
+        yield from (RunSeries(*row) for row in connection.execute(query.where(some)))
+
+
+def skus_of_run(connection: Connection, run_id: int) -> set[str]:
+    return set(connection.scalars(_NAMED.where(PlanRow.run_id == base_of(connection, run_id))))
+
+
+def name_of(connection: Connection, series_id: int) -> tuple[str, str]:
+    row = connection.execute(select(SeriesRow).filter_by(id=series_id)).one()
+    return row.sku, row.location
+
+
+def product_names(connection: Connection, series: Names) -> list[str]:
+    """From the SKU file as it stands now, since a run does not keep them. Empty if unknown."""
+    query = in_force(SkuRow, "sku", "location", "name").where(SkuRow.name.is_not(None))
+    if len(series) == 1:
+        query = query.where(SkuRow.sku == series.sku[0])
+    named = {(sku, location): name for sku, location, name in connection.execute(query)}
+    return [
+        named.get((sku, location)) or named.get((sku, ""), "")
+        for sku, location in zip(series.sku, series.location, strict=True)
+    ]
+
+
+def planned_series(connection: Connection, run_id: int) -> pd.DataFrame:
+    """A row for each series, in order. Prices and costs are scaled."""
+    names = ("series_id", "category", "current_price", "cost", "value", "baseline")
+    query = _NAMED.add_columns(*PlanRow.__table__.c[names])
+    return _in_order(pd.read_sql(query.where(of_run(connection, PlanRow, run_id)), connection))
+
+
+def fitted_series(connection: Connection, run_id: int) -> pd.DataFrame:
+    fit = FitRow.__table__.c["family", "curve", "season", "evidence", "borrowed"]
+    query = (
+        _NAMED.add_columns(PlanRow.category, *fit)
+        .join(FitRow, of_run(connection, FitRow, run_id) & (FitRow.series_id == PlanRow.series_id))
+        .where(of_run(connection, PlanRow, run_id))
+    )
+    return _in_order(pd.read_sql(query, connection))
+
+
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    # Sorted here, since each database collates text in its own way.
+    return table.sort_values(["sku", "location"], ignore_index=True)
+
+
+def load_spreads(connection: Connection, run_id: int, ids: Ints) -> Floats:
+    """Two rows: each gain's own error, and that which all share."""
+    place, spreads = read_rows(connection, PlanRow, ("own_spread", "shared_spread"), run_id, ids)
+    return spreads[:, place.argsort()]
+
+
+def has_orders(connection: Connection, run_id: int) -> bool:
+    ordered = select(PriceRow.week).where(PriceRow.orders.is_not(None))
+    first = ordered.where(of_run(connection, PriceRow, run_id)).limit(1)
+    return connection.scalar(first) is not None
+
+
+def count_proven(connection: Connection, run_id: int) -> int:
+    """Plans with a bound. A series that failed is stored with a gap of 0, and has none."""
+    bounded = select(PlanRow.series_id).where(
+        of_run(connection, PlanRow, run_id), PlanRow.gap < UNKNOWN_GAP
+    )
+    failed = select(ExceptionRow.series_id).where(
+        of_run(connection, ExceptionRow, run_id), ExceptionRow.kind == ExceptionKind.FAILED
+    )
+    counting = select(func.count()).select_from(bounded.except_(failed).subquery())
+    return connection.execute(counting).scalar_one()
+
+
+def failed_series(connection: Connection, run_id: int, most: int) -> list[dict[str, Any]]:
+    """The first by name."""
+    query = (
+        select(SeriesRow.sku, SeriesRow.location, func.min(ExceptionRow.message).label("error"))
+        .join_from(ExceptionRow, SeriesRow)
+        .where(of_run(connection, ExceptionRow, run_id), ExceptionRow.kind == ExceptionKind.FAILED)
+        .group_by(SeriesRow.sku, SeriesRow.location)
+        .order_by(SeriesRow.sku, SeriesRow.location)
+    )
+    return [row._asdict() for row in connection.execute(query.limit(most))]
