@@ -142,6 +142,19 @@ def test_another_script_needs_its_encoding(shop, encoding, sku):
     assert shop.weekly() == {sku: [1, 1]}
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "windows-1252", "utf-16", "utf-16-le", "utf-32"])
+def test_the_import_says_which_encoding_it_took(shop, encoding):
+    report = shop.load("sku,stock\nMüsli £2,1\n".encode(encoding), kind="stock")
+    assert (report.files[0].encoding, shop.contents()["stock"][0][0]) == (encoding, "Müsli £2")
+
+
+@pytest.mark.parametrize("between", [0, 10_000])
+def test_exports_that_were_pasted_together_may_differ_in_encoding(shop, between):
+    start = "sku,stock\nMüsli,1\n" + "Plain,1\n" * between
+    shop.load(start.encode() + "Müsli,2\n".encode("cp1252"), kind="stock")
+    assert {row[0]: row[2] for row in shop.contents()["stock"]}["Müsli"] == 3
+
+
 @pytest.mark.parametrize("size", [48, 61, 100])
 def test_rows_and_their_numbers_survive_any_cut_into_blocks(shop, monkeypatch, size):
     monkeypatch.setattr(archives, "BLOCK_BYTES", size)

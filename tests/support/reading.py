@@ -5,7 +5,6 @@ import pandas as pd
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.layouts import Layout, ValueType
 from pricecycle.ingest.options import ReadOptions
-from pricecycle.ingest.tables.frames import to_frame
 from pricecycle.ingest.tables.table import Table
 
 
@@ -23,7 +22,7 @@ def read_frame(source, columns, options=None):
             if column.required and column.name in table.places:
                 blank = chunk.blank(column.name)
                 chunk = table.refuse(chunk, blank, column.name, "the cell is empty. Fill it in.")
-        parts.append(to_frame(chunk))
+        parts.append(chunk.to_frame())
     if not sum(map(len, parts)):
         raise InputError(f"{table.name}: there is a header but no rows. Export it again.")
     frame = pd.concat(parts)

@@ -10,7 +10,6 @@ from pricecycle.errors import InputError
 from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.options import ReadOptions
-from pricecycle.ingest.tables.frames import to_frame
 from pricecycle.ingest.tables.sources import Source
 from pricecycle.ingest.tables.table import Table
 from pricecycle.records.inputs import Names
@@ -41,7 +40,7 @@ class Future:
             for name in ("week", "sku", "price"):
                 chunk = table.refuse(chunk, chunk.blank(name), name, "the cell is empty.")
             free = chunk.get("price") <= 0
-            parts.append(to_frame(table.refuse(chunk, free, "price", "it must be above zero.")))
+            parts.append(table.refuse(chunk, free, "price", "it must be above zero.").to_frame())
         if not sum(map(len, parts)):
             raise InputError(f"{table.name}: there is a header but no rows to forecast.")
         rows = pd.concat(parts)

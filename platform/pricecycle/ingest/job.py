@@ -110,7 +110,8 @@ def _check_outputs(sources: Sequence[Source], options: ImportOptions) -> None:
 
 def _file_report(table: Table) -> FileReport:
     columns = [ColumnReport(name, table.title(name), table.describe(name)) for name in table.places]
-    return FileReport(table.name, columns, [table.header.cells[at] for at in table.unused()])
+    unused = [table.header.cells[at] for at in table.unused()]
+    return FileReport(table.name, columns, unused, table.grid.encoding)
 
 
 def write_set_aside(path: Path, tables: Sequence[Table]) -> list[str]:

@@ -21,6 +21,18 @@ NAME_CHARACTERS = 250
 SPAN_YEARS = 30
 
 
+def check_unpacked(name: str, unpacked: int, packed: int, limit: int) -> None:
+    if unpacked > limit:
+        raise InputError(
+            f"{name}: unpacks to more than the limit of {limit // 2**30} GB. Split the file."
+        )
+    if unpacked > max(PACKING_RATIO_FROM_BYTES, PACKING_RATIO * packed):
+        raise InputError(
+            f"{name}: unpacks to more than {PACKING_RATIO} times its size, which is the "
+            "limit. If it is a real export, unpack it or save it as CSV first."
+        )
+
+
 def check_rows(name: str, rows: int) -> None:
     if rows > ROWS:
         raise InputError(f"{name}: more rows than the limit of {ROWS:,}. Split the file.")

@@ -17,7 +17,6 @@ from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.job import Job, Sources
 from pricecycle.ingest.options import ImportOptions, Period
 from pricecycle.ingest.report import ImportReport, listed, series_label
-from pricecycle.ingest.tables.frames import to_frame
 from pricecycle.ingest.tables.rows import NOTE, Chunk
 from pricecycle.ingest.tables.table import Table
 from pricecycle.store.imports import KEY, ImportKind, add_facts, load_facts, series_ids
@@ -59,10 +58,7 @@ def import_stock(
         rows["stock"] = rows["stock"].clip(lower=0)
     if blank := int(rows["stock"].isna().sum()):
         job.report.notes.append(f"A blank means no stock limit, for {blank:,} series.")
-    with job.transaction(engine) as connection:
-        warn_of_strangers(connection, rows, job.report, blank_is_everywhere=False)
-        _store(connection, job, rows)
-    return job.report
+    return _store_for_series(engine, job, rows)
 
 
 def import_receipts(
@@ -76,10 +72,7 @@ def import_receipts(
     if job.options.period is Period.WEEK_END:
         # The middle of the file's week lies in the store's week that shares most days with it.
         rows["day"] -= 3
-    with job.transaction(engine) as connection:
-        warn_of_strangers(connection, rows, job.report, blank_is_everywhere=False)
-        _store(connection, job, rows)
-    return job.report
+    return _store_for_series(engine, job, rows)
 
 
 def import_promotions(
@@ -89,8 +82,13 @@ def import_promotions(
     job = Job(ImportKind.PROMOTIONS, sources, layouts.PROMOTIONS, options)
     rows = _read(job, _check_promotions).rename(columns={"from": "first_day", "until": "last_day"})
     rows = _one_for_each(job, rows, [*KEY, "first_day", "last_day"])
+    return _store_for_series(engine, job, rows)
+
+
+def _store_for_series(engine: Engine, job: Job, rows: pd.DataFrame) -> ImportReport:
+    everywhere = job.report.kind == ImportKind.PROMOTIONS
     with job.transaction(engine) as connection:
-        warn_of_strangers(connection, rows, job.report, blank_is_everywhere=True)
+        warn_of_strangers(connection, rows, job.report, blank_is_everywhere=everywhere)
         warn_of_listed_amounts(connection, rows, job.report)
         _store(connection, job, rows)
     return job.report
@@ -103,7 +101,7 @@ def _read(job: Job, check: Callable[[Table, Chunk], Chunk] | None = None) -> pd.
         frames = []
         for chunk in table.chunks():
             chunk = table.set_aside(chunk, chunk.blank("sku"), "no sku")
-            frames.append(to_frame(check(table, chunk) if check else chunk))
+            frames.append((check(table, chunk) if check else chunk).to_frame())
         if frames:
             parts[number] = _without_footnotes(job, table, pd.concat(frames))
     job.finish_reading(sum(map(len, parts.values())))

@@ -21,6 +21,7 @@ class FileReport:
     file: str
     columns: list[ColumnReport]
     unused: list[str]
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)

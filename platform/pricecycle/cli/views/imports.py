@@ -7,7 +7,7 @@ from pricecycle.ingest.report import FileReport, ImportReport, listed
 
 def show_report(report: ImportReport) -> None:
     for index, file in enumerate(report.files):
-        say(f"Read {file.file}")
+        say(f"Read {file.file}" + f" as {file.encoding}" * bool(file.encoding))
         if index == 0 or file.columns != report.files[index - 1].columns:
             _show_columns(file)
     aside = sum(report.set_aside.values())

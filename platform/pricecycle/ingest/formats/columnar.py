@@ -1,7 +1,6 @@
 """Sources whose columns have names and types: Parquet files and DataFrames."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -10,25 +9,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from pricecycle.errors import InputError
 from pricecycle.ingest import limits
-from pricecycle.ingest.formats.archives import check_unpacked
-from pricecycle.ingest.formats.grid import CHUNK_ROWS, HEAD_ROWS, Cells, Grid, RawChunk
+from pricecycle.ingest.formats.grid import CHUNK_ROWS, HEAD_ROWS, Cells, Grid, RawChunk, refused_as
+
+_DAMAGED = "the Parquet file is damaged or cut short. Copy or export it again."
 
 
-class ParquetGrid:
-    point_is_usual = True
-
+class ParquetGrid(Grid):
     def __init__(self, path: Path, name: str) -> None:
-        self.name = name
-        self.notes: list[str] = []
+        super().__init__(name)
         self._path = path
-        with _translated(name), pq.ParquetFile(path) as file:
+        with refused_as(f"{name}: {_DAMAGED}"), pq.ParquetFile(path) as file:
             about, self._names = file.metadata, file.schema_arrow.names
             groups = (about.row_group(group) for group in range(about.num_row_groups))
             unpacked = sum(group.total_byte_size for group in groups)
             self._texts = [field.name for field in file.schema_arrow if _is_text(field.type)]
-        check_unpacked(name, unpacked, path.stat().st_size, limits.UNPACKED_BYTES)
+        limits.check_unpacked(name, unpacked, path.stat().st_size, limits.UNPACKED_BYTES)
         limits.check_rows(name, about.num_rows)
         self.head = _head(self, self._names)
 
@@ -38,7 +34,7 @@ class ParquetGrid:
         done = 0
         # Read as a dictionary, a long text that every row repeats is held once.
         with (
-            _translated(self.name),
+            refused_as(f"{self.name}: {_DAMAGED}"),
             pq.ParquetFile(self._path, read_dictionary=self._texts) as file,
         ):
             for batch in file.iter_batches(size, columns=sorted(set(names)), use_threads=False):
@@ -48,12 +44,9 @@ class ParquetGrid:
                 done += len(batch)
 
 
-class FrameGrid:
-    point_is_usual = True
-
+class FrameGrid(Grid):
     def __init__(self, frame: pd.DataFrame, name: str) -> None:
-        self.name = name
-        self.notes: list[str] = []
+        super().__init__(name)
         named = [level for level in frame.index.names if level and level not in frame.columns]
         self._frame = frame.reset_index(named) if named else frame
         self.head = _head(self, [str(header) for header in self._frame.columns])
@@ -66,9 +59,9 @@ class FrameGrid:
 
 
 def _head(grid: Grid, names: list[str]) -> list[list[str]]:
-    first = (
-        next(grid.chunks(0, range(len(names))), None) if 0 < len(names) <= limits.COLUMNS else None
-    )
+    if not 0 < len(names) <= limits.COLUMNS:
+        return [names]
+    first = next(grid.chunks(0, range(len(names))), None)
     if first is None:
         return [names]
     rows = range(min(HEAD_ROWS, len(first.rows)))
@@ -114,15 +107,3 @@ def _spelled(values: pa.Array) -> pa.StringArray:
 
 def _is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.string_view(), pa.binary())
-
-
-@contextmanager
-def _translated(name: str) -> Iterator[None]:
-    try:
-        yield
-    except MemoryError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
-        raise InputError(
-            f"{name}: the Parquet file is damaged or cut short. Copy or export it again."
-        ) from error

@@ -1,15 +1,15 @@
 """CSV and its relatives.
 
-The file is cut into blocks of whole rows. Arrow parses a block whose rows are all equally wide, and
-Python's slower parser takes any other.
+Arrow parses the file block by block. It cannot read rows of unequal width or a quote after a space,
+and lets a stray quote swallow rows, so Python's parser takes a block that has any of these.
 """
 
 import csv
 import io
-import itertools
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -19,202 +19,171 @@ import pyarrow.csv as arrow_csv
 from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest import limits
-from pricecycle.ingest.formats.archives import check_packing, decode_cell, text_blocks
-from pricecycle.ingest.formats.grid import CHUNK_ROWS, HEAD_ROWS, Cells, RawChunk
+from pricecycle.ingest.formats.archives import BLOCK_BYTES, detect_encoding, text_blocks
+from pricecycle.ingest.formats.grid import CHUNK_ROWS, HEAD_ROWS, Cells, Grid, RawChunk, matching
 from pricecycle.ingest.lookahead import ahead
 
 SEPARATORS = ",;\t|"
 _WESTERN = "Text that is not UTF-8 was read as Windows-1252; {} names another."
+# Western words have an accent here and there. A run of them is another script.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 _CODED = pa.dictionary(pa.int32(), pa.binary())
 _LINE_END = re.compile(rb"[\r\n]")
+_ROW_LIMIT = f"the row is longer than the limit of {limits.ROW_BYTES // 2**20} MB."
+
+# In both, @ stands for what ends a cell.
+_PLAIN_CELL = r'(?:"(?:[^"]|"")*"| *(?:[^" @][^@]*)?)'
+# As in a spreadsheet, a quote inside a cell, like that of 12" pizza, is an ordinary character.
+_WHOLE_ROWS = (
+    r'(?:(?:[^"\r\n]++|(?<=[^@])"|"(?:[^"\r\n]++|"")*+"|"(?:[^"]++|"")*+" *(?![^@]))*+'
+    r"(?:[\r\n]|\Z))*+"
+)
 
 csv.field_size_limit(max(csv.field_size_limit(), 2**27))
 
 
-def delimited_grids(path: Path, name: str, encoding: str | None) -> list["DelimitedGrid"]:
-    """One grid for each separator that the file might use."""
-    start = next(text_blocks(path, name, encoding), b"")[: 2 * limits.ROW_BYTES]
+def delimited_grids(path: Path, name: str, stated: str | None) -> list["DelimitedGrid"]:
+    """One grid for each separator that the file might use. `stated` is the user's encoding."""
+    encoding = stated or detect_encoding(path, name)
+    # Exports that were pasted together mix UTF-8 and Windows-1252, so `_decoded` has the last word.
+    codec = encoding if stated or encoding.startswith(("utf-16", "utf-32")) else None
+    blocks = text_blocks(path, name, codec)
+    start = next(blocks, b"")[: 2 * limits.ROW_BYTES]
     if not start.strip():
         raise InputError(f"{name}: the file is empty. Export it again, with a header and rows.")
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start[:2000])) > 20:
         raise InputError(f"{name}: this is not a table. Use CSV, TSV, xlsx or Parquet.")
-    if len(start) > limits.ROW_BYTES and not _LINE_END.search(start, 0, limits.ROW_BYTES):
-        raise _too_long(name, 1)
-    check_packing(path, name)
-    stated = re.match(rb'"?sep=([ -~\t])"?[\r\n]', start)
-    separators = [stated[1].decode()] if stated else [s for s in SEPARATORS if s.encode() in start]
-    return [DelimitedGrid(path, name, encoding, s, start) for s in separators or [","]]
+    _check_lengths(start, name, 0)
+    # Unpacking far enough to meet the limit on the ratio is quicker than parsing as far.
+    deque(islice(blocks, limits.PACKING_RATIO_FROM_BYTES // BLOCK_BYTES), maxlen=0)
+    named = re.match(rb'"?sep=([ -~\t])"?[\r\n]', start)
+    separators = [named[1].decode()] if named else [s for s in SEPARATORS if s.encode() in start]
+    return [DelimitedGrid(path, name, encoding, codec, s, start) for s in separators or [","]]
 
 
-class DelimitedGrid:
+class DelimitedGrid(Grid):
     def __init__(
-        self, path: Path, name: str, encoding: str | None, separator: str, start: bytes
+        self, path: Path, name: str, encoding: str, codec: str | None, separator: str, start: bytes
     ) -> None:
-        self.name = name
-        self.notes: list[str] = []
-        self.point_is_usual = separator != ";"
-        self._path, self._encoding, self._separator = path, encoding, separator
-        rows = itertools.islice(self._python_rows(start), HEAD_ROWS)
-        self.head = [[_lenient(cell) for cell in row[: limits.COLUMNS + 1]] for row in rows]
-        # Matches up to the first quote that opens a cell and does not close it. As in a
-        # spreadsheet, a quote inside a cell, like that of 12" pizza, is an ordinary character.
-        ends = re.escape(separator.encode()) + rb"\r\n"
-        self._closed = re.compile(
-            rb'(?:[^"]++|(?<=[^%b])"|"(?:[^"\r\n]++|"")*+"|"(?:[^"]++|"")*+" *(?![^%b]))*+'
-            % (ends, ends)
-        )
+        super().__init__(name)
+        self.encoding, self.point_is_usual = encoding, separator != ";"
+        self._path, self._codec, self._separator = path, codec, separator
+        rows = islice(self._reader(_lines(start)), HEAD_ROWS)
+        self.head = [
+            [_decoded(cell.encode("latin-1")) for cell in row[: limits.COLUMNS + 1]] for row in rows
+        ]
+        ends = rf"\x{ord(separator):02x}\r\n"
+        self._plain = f"^{_PLAIN_CELL}(?:[@]{_PLAIN_CELL})*$".replace("@", ends)
+        self._whole_rows = re.compile(_WHOLE_ROWS.replace("@", ends).encode())
 
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[RawChunk]:
         return ahead(self._chunks(header_row, columns))
 
     def _chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[RawChunk]:
-        header = self.head[header_row]
-        widths = Counter(len(row) for row in self.head[header_row + 1 :] if row)
-        usual = widths.most_common(1)[0][0] if widths else len(header)
-        rows = self.head[header_row + 1 :]
-        types = {at: pa.binary() if _holds_times(rows, at) else _CODED for at in columns}
-        done = 0
-        for block in self._blocks():
-            if not block:
-                raise InputError(
-                    f"{self.name}, row {done + 1}: a quote opens a cell and does not close it, or "
-                    f"the row is longer than the limit of {limits.ROW_BYTES // 2**20} MB. "
-                    "Correct the row."
-                )
+        width, done, rest = len(self.head[header_row]), 0, b""
+        for block in text_blocks(self._path, self.name, self._codec):
+            block, rest = rest + block, b""
+            _check_lengths(block, self.name, done)
+            plain = b'"' not in block or matching(pa.array([block]), self._plain)[0]
+            if not plain and (whole := self._whole_rows.match(block)):
+                block, rest = block[: whole.end()], block[whole.end() :]
             if done <= header_row:
-                block, skipped = self._skip(block, header_row + 1 - done)
-                done += skipped
-            if not block:
-                continue
-            if _has_long_line(block):
-                lengths = map(len, block.splitlines())
-                line = next(i for i, n in enumerate(lengths) if n >= limits.ROW_BYTES // 2)
-                raise _too_long(self.name, done + line + 1)
-            arrays = self._parse_even(block, len(header), usual, types)
-            arrays = arrays or self._parse_ragged(block, len(header), columns, done)
-            count = len(arrays[0])
-            yield RawChunk(np.arange(count) + done + 1, [self._cells(a) for a in arrays])
-            done += count
-
-    def _blocks(self) -> Iterator[bytes]:
-        """Blocks of whole rows, and then an empty one if the next row never ends."""
-        rest = b""
-        for fresh in _of_few_rows(text_blocks(self._path, self.name, self._encoding)):
-            data = rest + fresh
-            # A final carriage return may be the first half of a line end.
-            cut = self._last_row_end(data, len(data) - data.endswith(b"\r"))
-            rest = data[cut:]
-            if cut:
-                yield data[:cut]
+                lines = _lines(block)
+                done += len(list(islice(self._reader(lines), header_row + 1 - done)))
+                block = block[lines.tell() :]
+            parsed = self._by_arrow(block, header_row, columns) if plain else None
+            for arrays in [parsed] if parsed else self._by_python(block, width, columns, done):
+                yield RawChunk(np.arange(len(arrays[0])) + done + 1, [*map(self._cells, arrays)])
+                done += len(arrays[0])
             if len(rest) > 2 * limits.ROW_BYTES:
-                yield b""
-        # DOS programs end a file with Ctrl-Z.
-        if rest := rest.rstrip(b"\x1a"):
-            yield rest if self._closed.fullmatch(rest) else b""
+                break
+        if rest:
+            raise InputError(
+                f"{self.name}, row {done + 1}: a quote opens a cell and does not close it, or "
+                f"{_ROW_LIMIT} Correct the row."
+            )
 
-    def _last_row_end(self, data: bytes, end: int) -> int:
-        while True:
-            cut = max(data.rfind(b"\n", 0, end), data.rfind(b"\r", 0, end)) + 1
-            plain = b'"' not in data or self._is_well_quoted(data, cut)
-            closed = None if plain else self._closed.match(data, 0, cut)
-            if closed is None or closed.end() == cut:
-                return cut
-            end = closed.end()
-
-    def _is_well_quoted(self, data: bytes, end: int) -> bool:
-        """Whether the quotes pair up around cells, which is far quicker to see than `_closed`."""
-        text = np.frombuffer(data, np.uint8, end)
-        quotes = np.flatnonzero(text == ord('"'))
-        is_edge = np.zeros(256, dtype=bool)
-        is_edge[list(b'"\r\n' + self._separator.encode())] = True
-        # The text ends with a line end, which also stands in for the byte before the first.
-        outside = is_edge[text[quotes[::2] - 1]].all() and is_edge[text[quotes[1::2] + 1]].all()
-        return bool(len(quotes) % 2 == 0 and outside)
-
-    def _skip(self, block: bytes, rows: int) -> tuple[bytes, int]:
-        text = io.StringIO(block.decode("latin-1"), newline="")
-        skipped = sum(1 for _ in itertools.islice(self._reader(text), rows))
-        return block[text.tell() :], skipped
-
-    def _parse_even(
-        self, block: bytes, header_width: int, width: int, columns: dict[int, pa.DataType]
+    def _by_arrow(
+        self, block: bytes, header_row: int, columns: Sequence[int]
     ) -> list[pa.Array] | None:
-        padded_quote = b'"' in block and f'{self._separator} "'.encode() in block
-        if padded_quote or not max(columns) < width <= limits.COLUMNS:
+        header, *rows = self.head[header_row:]
+        widths = Counter(len(row) for row in rows if row)
+        width = widths.most_common(1)[0][0] if widths else len(header)
+        # Memory goes by rows, and a block of empty ones has millions.
+        sparse = np.count_nonzero(np.frombuffer(block, np.uint8) <= ord("\r")) > len(block) / 2
+        if sparse or not max(columns) < width <= limits.COLUMNS:
             return None
-        surplus = list(range(header_width, width))
-        wanted = [str(column) for column in {*columns, *surplus}]
+        names = [str(at) for at in range(width)]
+        surplus = names[len(header) :]
+        types = {names[at]: pa.binary() if _holds_times(rows, at) else _CODED for at in columns}
+        types |= dict.fromkeys(surplus, _CODED)
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(block),
                 arrow_csv.ReadOptions(
-                    column_names=[str(column) for column in range(width)],
-                    use_threads=False,
-                    block_size=len(block) + 1,
+                    column_names=names, use_threads=False, block_size=len(block) + 1
                 ),
                 arrow_csv.ParseOptions(
                     delimiter=self._separator, newlines_in_values=True, ignore_empty_lines=False
                 ),
-                arrow_csv.ConvertOptions(
-                    include_columns=wanted,
-                    column_types={name: columns.get(int(name), _CODED) for name in wanted},
-                ),
+                arrow_csv.ConvertOptions(include_columns=list(types), column_types=types),
             )
         except pa.ArrowInvalid:
             return None
-        arrays = {int(name): table[name].combine_chunks() for name in wanted}
-        if any(cell.strip() for extra in surplus for cell in arrays[extra].dictionary.to_pylist()):
+        if any(cell.strip() for name in surplus for cell in table[name].unique().to_pylist()):
             return None
-        return [arrays[column] for column in columns]
+        return [table[names[at]].combine_chunks() for at in columns]
 
-    def _parse_ragged(
+    def _by_python(
         self, block: bytes, width: int, columns: Sequence[int], done: int
-    ) -> list[pa.Array]:
-        cells: list[list[str]] = [[] for _ in columns]
-        for number, row in enumerate(self._python_rows(block), done + 1):
-            if len(row) > width and "".join(row[width:]).strip() and not row[0].startswith("#"):
-                raise InputError(
-                    f"{self.name}, row {number}: {len(row)} cells, but the header has {width}. "
-                    f"Put quotes around any value that holds {self._separator!r}."
-                )
-            for kept, column in zip(cells, columns, strict=True):
-                kept.append(row[column] if column < len(row) else "")
-        encoded = ([cell.encode("latin-1") for cell in kept] for kept in cells)
-        return [pa.array(column, pa.binary()).dictionary_encode() for column in encoded]
+    ) -> Iterator[list[pa.Array]]:
+        numbered = enumerate(self._reader(_lines(block)), done + 1)
+        while rows := [self._checked(row, n, width) for n, row in islice(numbered, CHUNK_ROWS)]:
+            yield [_column(rows, at) for at in columns]
 
-    def _python_rows(self, block: bytes) -> Iterator[list[str]]:
-        # Latin-1 carries any byte through the parser unchanged.
-        return self._reader(io.StringIO(block.decode("latin-1"), newline=""))
+    def _checked(self, row: list[str], number: int, width: int) -> list[str]:
+        if len(row) > width and "".join(row[width:]).strip() and not row[0].startswith("#"):
+            raise InputError(
+                f"{self.name}, row {number}: {len(row)} cells, but the header has {width}. "
+                f"Put quotes around any value that holds {self._separator!r}."
+            )
+        return row
 
-    def _reader(self, text: io.StringIO) -> Iterator[list[str]]:
-        return csv.reader(text, delimiter=self._separator, skipinitialspace=True)
+    def _reader(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        return csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
 
     def _cells(self, array: pa.Array) -> Cells:
         if array.type != _CODED:
             array = pa.DictionaryArray.from_arrays(np.arange(len(array), dtype=np.int32), array)
         try:
-            texts = array.dictionary.cast(pa.string())
+            return Cells(array.indices.to_numpy(), array.dictionary.cast(pa.string()))
         except pa.ArrowInvalid:
-            decoded = [decode_cell(cell, self.name) for cell in array.dictionary.to_pylist()]
-            texts = pa.array(decoded, pa.string())
-            self.notes[:] = [_WESTERN.format(option("encoding"))]
-        return Cells(array.indices.to_numpy(), texts)
+            cells = array.dictionary.to_pylist()
+        if any(_OTHER_SCRIPT.search(cell) and _decoded(cell).encode() != cell for cell in cells):
+            raise InputError(
+                f"{self.name}: the text is neither UTF-8 nor Western European. Name its encoding, "
+                f"as in {option('encoding', 'cp1251')} or {option('encoding', 'shift_jis')}."
+            )
+        self.encoding = "windows-1252"
+        self.notes[:] = dict.fromkeys([*self.notes, _WESTERN.format(option("encoding"))])
+        return Cells(array.indices.to_numpy(), pa.array(map(_decoded, cells), pa.string()))
 
 
-def _of_few_rows(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """Memory goes by rows, and a block of empty ones has millions."""
-    for block in blocks:
-        controls = np.count_nonzero(np.frombuffer(block, np.uint8) <= ord("\r"))
-        step = CHUNK_ROWS if controls > len(block) / 4 else max(len(block), 1)
-        yield from (block[start : start + step] for start in range(0, len(block), step))
+def _column(rows: list[list[str]], at: int) -> pa.Array:
+    cells = [row[at].encode("latin-1") if at < len(row) else b"" for row in rows]
+    return pa.array(cells, pa.binary()).dictionary_encode()
 
 
-def _lenient(cell: str) -> str:
-    raw = cell.encode("latin-1")
+def _lines(block: bytes) -> io.StringIO:
+    # Latin-1 carries any byte through Python's parser unchanged.
+    return io.StringIO(block.decode("latin-1"), newline="")
+
+
+def _decoded(cell: bytes) -> str:
     try:
-        return raw.decode()
+        return cell.decode()
     except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
+        return cell.decode("cp1252", errors="replace")
 
 
 def _holds_times(rows: list[list[str]], column: int) -> bool:
@@ -223,15 +192,10 @@ def _holds_times(rows: list[list[str]], column: int) -> bool:
     return len(times) > len(rows) / 2
 
 
-def _has_long_line(block: bytes) -> bool:
+def _check_lengths(block: bytes, name: str, done: int) -> None:
     """A row past the limit covers a whole stretch of half that length, which has no line end."""
     step = limits.ROW_BYTES // 2
-    starts = range(0, len(block) - step, step)
-    return any(not _LINE_END.search(block, start, start + step) for start in starts)
-
-
-def _too_long(name: str, row: int) -> InputError:
-    return InputError(
-        f"{name}, row {row}: the row is longer than the limit of {limits.ROW_BYTES // 2**20} MB. "
-        "Shorten its cells, or remove columns."
-    )
+    for start in range(0, len(block) - step, step):
+        if not _LINE_END.search(block, start, start + step):
+            row = done + len(block[: start + 1].splitlines())
+            raise InputError(f"{name}, row {row}: {_ROW_LIMIT} Shorten its cells.")

@@ -1,9 +1,11 @@
 """A source as a grid of text, before anything is known about its columns."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from pricecycle.errors import InputError
 from qcasm.arrays import Bools, Ints
 
 HEAD_ROWS = 200
@@ -59,18 +62,33 @@ class RawChunk:
     columns: list[Cells]
 
 
-class Grid(Protocol):
-    name: str
-    """How messages name the source."""
+class Grid(ABC):
     head: list[list[str]]
     """The first rows."""
-    notes: list[str]
-    """What was assumed in order to read it."""
-    point_is_usual: bool
+    encoding: str | None = None
+    point_is_usual = True
     """The format itself suggests that `1.234` has a decimal point."""
 
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.notes: list[str] = []
+        """What was assumed in order to read it."""
+
+    @abstractmethod
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[RawChunk]:
         """Some columns of the rows below `head[header_row]`. It can be called again."""
+
+
+@contextmanager
+def refused_as(message: str) -> Iterator[None]:
+    """Around a library's reader, which has many ways to fail on a damaged file."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError):
+        raise
+    except BaseException as error:
+        # A panic in a Rust reader arrives as a BaseException that cannot be imported.
+        raise InputError(message) from error
 
 
 def spell(value: object) -> str:

@@ -5,7 +5,6 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +14,19 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest import limits
-from pricecycle.ingest.formats.archives import BLOCK_BYTES, check_unpacked
-from pricecycle.ingest.formats.grid import HEAD_ROWS, Cells, RawChunk, quoted, spell
+from pricecycle.ingest.formats.archives import BLOCK_BYTES
+from pricecycle.ingest.formats.grid import (
+    HEAD_ROWS,
+    Cells,
+    Grid,
+    RawChunk,
+    quoted,
+    refused_as,
+    spell,
+)
 from qcasm.arrays import Ints
 
+_DAMAGED = "the workbook is damaged or has a password. Save it again, as xlsx or CSV."
 _CHUNK_CELLS = 500_000
 _Place = tuple[int, int]
 
@@ -31,13 +39,13 @@ _FILLED_CELL_BYTES = 100
 
 
 def is_workbook(path: Path, name: str) -> bool:
-    with _translated(name), zipfile.ZipFile(path) as archive:
+    with refused_as(f"{name}: {_DAMAGED}"), zipfile.ZipFile(path) as archive:
         return any(member.endswith("workbook.xml") for member in archive.namelist())
 
 
 def workbook_grids(path: Path, name: str, sheet: str | None) -> Iterator["SheetGrid"]:
     """The sheet that is asked for, by name or number, or else every visible one."""
-    with _translated(name), path.open("rb") as file:
+    with refused_as(f"{name}: {_DAMAGED}"), path.open("rb") as file:
         check_size(path, name)
         book = CalamineWorkbook.from_filelike(file)
     sheets = [about for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
@@ -49,12 +57,9 @@ def workbook_grids(path: Path, name: str, sheet: str | None) -> Iterator["SheetG
         yield SheetGrid(book, title, f"{name}, sheet {quoted(title)}")
 
 
-class SheetGrid:
-    point_is_usual = True
-
+class SheetGrid(Grid):
     def __init__(self, book: CalamineWorkbook, title: str, name: str) -> None:
-        self.name = name
-        self.notes: list[str] = []
+        super().__init__(name)
         self._book, self.title = book, title
         rows = itertools.islice(self._rows(), HEAD_ROWS)
         self.head = [[spell(cell) for cell in row] for row in rows]
@@ -69,7 +74,7 @@ class SheetGrid:
             done += len(part)
 
     def _rows(self) -> Iterator[Sequence[object]]:
-        with _translated(self.name):
+        with refused_as(f"{self.name}: {_DAMAGED}"):
             sheet = self._book.get_sheet_by_name(self.title)
             if sheet.start is not None:
                 yield from _unmerged(sheet.iter_rows(), sheet.merged_cell_ranges, sheet.start[1])
@@ -106,24 +111,11 @@ def _find_sheet(titles: list[str], wanted: str, name: str) -> str:
     )
 
 
-@contextmanager
-def _translated(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError):
-        raise
-    except BaseException as error:
-        # A panic in the Rust reader arrives as a BaseException that cannot be imported.
-        raise InputError(
-            f"{name}: the workbook is damaged or has a password. Save it again, as xlsx or CSV."
-        ) from error
-
-
 def check_size(path: Path, name: str) -> None:
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
         unpacked = sum(member.file_size for member in members)
-        check_unpacked(name, unpacked, path.stat().st_size, limits.WORKBOOK_BYTES)
+        limits.check_unpacked(name, unpacked, path.stat().st_size, limits.WORKBOOK_BYTES)
         shared = [m for m in members if m.filename.lower().endswith("sharedstrings.xml")]
         lengths = _text_lengths(archive.read(shared[0]) if shared else b"")
         for member in members:

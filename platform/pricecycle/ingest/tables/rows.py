@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pricecycle.ingest.columns.layouts import Column, ValueType
@@ -39,6 +40,10 @@ class Chunk:
     def get(self, name: str) -> Floats:
         """A column's values, all blank if the file lacks it."""
         return self.values[name] if name in self.values else np.full(len(self.rows), np.nan)
+
+    def to_frame(self) -> pd.DataFrame:
+        texts = {name: cells.objects() for name, cells in self.texts.items()}
+        return pd.DataFrame(texts | self.values, index=pd.Index(self.rows, name="row"))
 
 
 @dataclass(frozen=True)

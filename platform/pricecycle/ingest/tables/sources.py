@@ -1,15 +1,15 @@
 """Opens a source by what it holds, whatever its name ends in."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from pricecycle.common.options import option
 from pricecycle.errors import InputError
-from pricecycle.ingest.columns.headers import Header, find_header
-from pricecycle.ingest.columns.layouts import Layout
+from pricecycle.ingest.columns.headers import Header, check_width, find_header
+from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
 from pricecycle.ingest.formats.archives import ZIP
 from pricecycle.ingest.formats.columnar import FrameGrid, ParquetGrid
 from pricecycle.ingest.formats.delimited import delimited_grids
@@ -46,6 +46,24 @@ def open_source(source: Source, layout: Layout, options: ReadOptions) -> tuple[G
         names = ", ".join(quoted(other.title) for other in others if isinstance(other, SheetGrid))
         grid.notes.append(f"Other sheets were not read: {names}. {option('sheet')} chooses one.")
     return grid, header
+
+
+def read_texts(source: Source, likely_headers: Sequence[str]) -> pd.DataFrame:
+    """Every column that has a header, as text, for a table whose headers are not fixed.
+
+    `likely_headers` help to tell the header from a title above it. Empty rows are left out.
+    """
+    layout = Layout(tuple(Column(header, ValueType.TEXT, synonyms=()) for header in likely_headers))
+    grid, header = open_source(source, layout, ReadOptions())
+    check_width(grid, header)
+    places = [at for at, title in enumerate(header.cells) if title]
+    parts = [
+        pd.DataFrame({at: cells.objects() for at, cells in enumerate(raw.columns)}, raw.rows)
+        for raw in grid.chunks(header.row, places)
+    ]
+    frame = pd.concat(parts).map(str.strip) if parts else pd.DataFrame(columns=places)
+    frame.columns = pd.Index([header.cells[at] for at in places])
+    return frame[(frame != "").any(axis=1)].rename_axis("row")
 
 
 def _grids(source: Source, name: str, options: ReadOptions) -> Iterable[Grid]:

@@ -6,6 +6,8 @@ from datetime import date
 from functools import lru_cache
 from types import MappingProxyType
 
+import pandas as pd
+
 from pricecycle.common.days import to_day
 from pricecycle.ingest.columns.vocabulary import fold, month_number
 from pricecycle.ingest.options import DateOrder
@@ -36,7 +38,21 @@ _PAIRS = (
     re.compile(r"(?P<year>\d{4})(?:[-/ ]|\.(?=\d\d)|(?=\d\d))(?P<week>\d\d?)"),
     re.compile(r"(?P<week>\d\d?)[-/.](?P<year>\d{4})"),
 )
-_TRIPLE = re.compile(r"(\d{1,4}) ?[-/._ 年] ?(\d\d?) ?[-/._ 月] ?(\d{1,4})[.日]?(?: ?г\.?)?")
+_MIDDLE, _END = r" ?[-/._ 年] ?(\d\d?) ?[-/._ 月] ?", r"[.日]?(?: ?г\.?)?"
+_DMY, _MDY, _YMD = DateOrder
+# By a text's shape, the format of its groups under each reading. M3 stands for a month's name.
+_FORMATS: dict[str, dict[str, str]] = {
+    r"(\d{8})(?:t?\d{4,6}z?|\.0+)?": {PLAIN: "%Y%m%d", _DMY: "%d%m%Y", _MDY: "%m%d%Y"},
+    rf"(\d{{4}}){_MIDDLE}(\d\d?){_END}": {PLAIN: "%Y %m %d"},
+    rf"(\d\d?){_MIDDLE}(\d{{4}}){_END}": {_DMY: "%d %m %Y", _MDY: "%m %d %Y"},
+    rf"(\d\d?){_MIDDLE}(\d\d?){_END}": {_DMY: "%d %m %y", _MDY: "%m %d %y", _YMD: "%y %m %d"},
+    r"M(\d+) (\d{4}) (\d\d?)": {PLAIN: "%m %Y %d"},
+    r"M(\d+) (\d\d?) (\d{4})": {PLAIN: "%m %d %Y"},
+    r"M(\d+) (\d\d?) (\d\d)": {PLAIN: "%m %d %y"},
+    r"M(\d+)[- ](\d{4})": {MONTH: "%m %Y"},
+    # "5 Jan" and "Jan 05" lack a year, whereas "Jan-24" is how a spreadsheet shows a month.
+    r"M(\d+)-(\d\d)": {MONTH: "%m %y"},
+}
 _FILLER = re.compile(r"st|nd|rd|th|er|of|de|del|the")
 _WEEK_LABEL = re.compile(
     r"^(?:1 )?(?:(?P<end>w[/.]?e\.?|w(?:ee)?k\.? end(?:ing|ed)?)"
@@ -84,7 +100,8 @@ def numbered_week(text: str) -> tuple[int, int] | None:
 
 def _real(text: str) -> dict[str, int]:
     bare = _ODD_TIME.sub("", _WEEKDAY.sub("", text))
-    return {how: day for how, day in _candidates(bare).items() if day is not None}
+    found = {how: day for how, day in _candidates(bare).items() if day is not None}
+    return {PLAIN: found[PLAIN]} if PLAIN in found else found
 
 
 def _start_of_range(text: str) -> dict[str, int]:
@@ -102,53 +119,34 @@ def _start_of_range(text: str) -> dict[str, int]:
 def _candidates(text: str) -> dict[str, int | None]:
     if re.fullmatch(r"[1-7]\d{4}", text):
         return {SERIAL: int(text) - _SERIAL_OF_EPOCH}
-    if match := re.fullmatch(r"(\d\d)(\d\d)(\d\d)(\d\d)(?:t?\d{4,6}z?|\.0+)?", text):
-        a, b, c, d = match.groups()
-        day = _day(a + b, c, d)
-        return {PLAIN: day} if day is not None else _orders(a, b, c + d)
-    if match := _TRIPLE.fullmatch(text):
-        return {PLAIN: _day(*match.groups())} if len(match[1]) == 4 else _orders(*match.groups())
     if match := _WEEKS[0].fullmatch(text) or _WEEKS[1].fullmatch(text):
         how = PLAIN if match["day"] else WEEK
         year = match["year"] if len(match["year"]) == 4 else "20" + match["year"]
         return {how: _week(year, match["week"], match["day"] or "1")}
     if match := _PAIRS[0].fullmatch(text) or _PAIRS[1].fullmatch(text):
         year, part = match["year"], match["week"]
-        return {WEEK: _week(year, part, "1"), MONTH: _day(year, part, "1")}
-    return _with_month_name(text)
-
-
-def _orders(first: str, second: str, third: str) -> dict[str, int | None]:
-    return {
-        DateOrder.DMY: _day(third, second, first),
-        DateOrder.MDY: _day(third, first, second),
-        DateOrder.YMD: _day(first, second, third),
-    }
-
-
-def _with_month_name(text: str) -> dict[str, int | None]:
-    words = [word for word in re.findall(r"[^\W\d_]+", text) if not _FILLER.fullmatch(word)]
-    numbers = re.findall(r"[0-9]+", text)
-    month = month_number(words[0]) if len(words) == 1 else None
-    if month is None or len(numbers) > 2:
-        return {}
-    if len(numbers) == 2:
-        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return {PLAIN: _day(year, str(month), day)}
-    # "5 Jan" and "Jan 05" lack a year, whereas "Jan-24" is how a spreadsheet shows a month.
-    if numbers and (len(numbers[0]) == 4 or re.fullmatch(r"[a-z]+-\d\d", text)):
-        return {MONTH: _day(numbers[0], str(month), "1")}
+        return {WEEK: _week(year, part, "1"), MONTH: _day(f"{year} {part}", "%Y %m")}
+    plain = _with_month_number(text)
+    for shape, formats in _FORMATS.items():
+        if match := re.fullmatch(shape, plain):
+            return {how: _day(" ".join(match.groups()), each) for how, each in formats.items()}
     return {}
 
 
-def _day(year: str, month: str, day: str) -> int | None:
-    if len(year) not in (2, 4) or len(day) > 2:
-        return None
-    number = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
-    try:
-        return to_day(date(number, int(month), int(day))) if number in _YEARS else None
-    except ValueError:
-        return None
+def _with_month_number(text: str) -> str:
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not _FILLER.fullmatch(word)]
+    month = month_number(words[0]) if len(words) == 1 else None
+    joint = "-" if re.fullmatch(r"[a-z]+-\d\d", text) else " "
+    return joint.join([f"M{month}", *re.findall(r"[0-9]+", text)]) if month else text
+
+
+def _day(text: str, date_format: str) -> int | None:
+    western = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+    when = pd.to_datetime(western, format=date_format, errors="coerce")
+    # pandas takes a year of 69 for 1969.
+    if when.year == 1969 and "%y" in date_format:
+        when = when.replace(year=2069)
+    return to_day(when.date()) if when.year in _YEARS else None
 
 
 def _week(year: str, week: str, weekday: str) -> int | None:

@@ -18,7 +18,6 @@ from pricecycle.common.text import counted
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
 from pricecycle.ingest.options import ReadOptions
-from pricecycle.ingest.tables.frames import to_frame
 from pricecycle.ingest.tables.table import Table
 from pricecycle.records.plans import Reason
 from pricecycle.review.lookup import Lookup
@@ -98,7 +97,7 @@ def read_requests(path: Path, options: ReadOptions, *, all_locations: bool = Fal
     for chunk in table.chunks():
         for name in ("sku", "price"):
             chunk = table.refuse(chunk, chunk.blank(name), name, "the cell is empty. Fill it in.")
-        rows = to_frame(chunk).reindex(columns=["sku", "price", "location", "week", "reason"])
+        rows = chunk.to_frame().reindex(columns=["sku", "price", "location", "week", "reason"])
         items += [
             Request(
                 sku,

@@ -29,7 +29,7 @@ _TYPES = {f.alias or name: _types(f.annotation) for name, f in Rule.model_fields
 def table_rows(path: Path, block: dict[str, Any]) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each row's number, and its cells laid over the keys of the block that names the table."""
     # pandas is slow to import, and most rules files have no table.
-    from pricecycle.ingest.tables.frames import read_texts
+    from pricecycle.ingest.tables.sources import read_texts
 
     if path.is_file() and path.stat().st_size > MAX_TABLE_BYTES:
         raise InputError(
