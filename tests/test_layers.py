@@ -82,8 +82,7 @@ def test_no_query_is_built_outside_the_store(folder):
     for file in (ROOT / folder).rglob("*.py"):
         calls = r"connection\.(?:execute|exec_driver_sql|scalars?)\("
         found |= {(file, call) for call in re.findall(calls, file.read_text(encoding="utf-8"))}
-    rooms = {"store", "review", "cli", "ingest", "commands"}
-    assert {(f, what) for f, what in found if not rooms & set(f.relative_to(ROOT).parts)} == set()
+    assert {(f, what) for f, what in found if "store" not in f.relative_to(ROOT).parts} == set()
 
 
 def test_the_store_works_out_no_demand():

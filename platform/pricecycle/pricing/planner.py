@@ -9,7 +9,7 @@ from pricecycle.errors import InputError
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.priorities.conflicts import find_conflict
 from pricecycle.pricing.priorities.meetings import SMALL_BUNDLE, meet, unmet_ties
-from pricecycle.pricing.priorities.overrides import FORCE, pin_overrides, with_room_for
+from pricecycle.pricing.priorities.overrides import pin_overrides, refused, with_room_for
 from pricecycle.pricing.priorities.settlement import (
     Settled,
     conflicting,
@@ -125,7 +125,7 @@ class Planner:
         conflict = find_conflict(self.compiler, bundle)
         assert conflict is not None
         if not all(override.forced for _, override in overrides):
-            raise InputError(f"No price meets the rules. {conflict.message}. {FORCE}")
+            raise refused(f"No price meets the rules. {conflict.message}")
         return Held(bundle, ExceptionKind.CONFLICT, conflict.message)
 
 

@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 from sqlalchemy import update
 
-from pricecycle.review.decisions.auto_approval import ApprovalLimits, Outcome, approve_within
+from pricecycle.review.decisions.auto_approval import ApprovalLimits, Judgement, approve_within
 from pricecycle.review.decisions.standing import standing_of
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.results import PriceRow
@@ -150,7 +150,7 @@ def test_a_large_move_in_a_later_week_waits_but_a_stated_promotion_does_not(shop
     shop("rules", "set", write("plain.toml", PLAIN))
     shop("import", "promotions", write("p.csv", f"sku,from,until,price\nB,{WEEKS[2]},2026-01-18,8"))
     shop("run")
-    assert approve_within(engine, 2, limits, "s") == Outcome(True)
+    assert approve_within(engine, 2, limits, "s") == Judgement(True)
 
 
 def test_a_schedule_never_overrules_a_person(shop, engine):
@@ -158,7 +158,9 @@ def test_a_schedule_never_overrules_a_person(shop, engine):
     shop.open()
     assert approve_within(engine, 1, limits, "s").approved
     shop("approve", 1, "--withdraw", "--by", "Ann")
-    assert approve_within(engine, 1, limits, "s") == Outcome(False, ["Ann withdrew its approval."])
+    assert approve_within(engine, 1, limits, "s") == Judgement(
+        False, ["Ann withdrew its approval."]
+    )
     shop("override", 1, "A", "10.5", "--week", WEEKS[2])
     shop("approve", 2)
     shop("run")

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pricecycle.common.money import LARGEST_AMOUNT, SCALE
-from pricecycle.errors import InputError
+from pricecycle.common.options import option
+from pricecycle.errors import InputError, RefusedError
 from pricecycle.pricing.priorities.conflicts import find_core
 from pricecycle.pricing.priorities.settlement import Settled, by_importance
 from pricecycle.pricing.priorities.slack import Accepted
@@ -16,7 +17,10 @@ from pricecycle.rules.limits import DEFAULT_STEP, LEVELS, OVERRIDE, TRIED, Limit
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.wording import Departure, Wording
 
-FORCE = "Choose another price, or add --force to record an exception."
+
+def refused(why: str) -> RefusedError:
+    force = option("force")
+    return RefusedError(f"{why}. Choose another price, or add {force} to record an exception.")
 
 
 def overrides_by_row(
@@ -42,10 +46,10 @@ def _check(override: Override, frame: Frame, rules: Rules) -> None:
             f"with at most {rules.currency_decimals} decimals."
         )
     if override.week < rules.lead_weeks and not override.forced:
-        raise InputError(
+        raise RefusedError(
             f"The week of {frame.week(override.week)} is already priced (lead_weeks = "
             f"{rules.lead_weeks}). Choose a week from {frame.week(rules.lead_weeks)} on, "
-            "or add --force."
+            f"or add {option('force')}."
         )
 
 
@@ -87,7 +91,7 @@ def pin_overrides(
         if accepted.admits(rules):
             continue
         if not override.forced:
-            raise InputError(_refusal(wording, pinned + rules, member, override))
+            raise refused(_refusal(wording, pinned + rules, member, override))
         rules.sort(key=lambda limit: limit.kind not in LEVELS)
         accepted.add(by_importance(rules, wording.rules))
         rules = accepted.limits[len(pinned) :]
@@ -111,7 +115,7 @@ def _refusal(wording: Wording, limits: list[Limit], member: int, override: Overr
     return (
         f"The override breaks {' and '.join(names)}. {wording.place([member], override.week)}: "
         f"from {wording.money(wording.scope.members[member].start)}, no plan reaches "
-        f"{wording.money(override.price)} with {asks}{beside}. {FORCE}"
+        f"{wording.money(override.price)} with {asks}{beside}"
     )
 
 

@@ -50,13 +50,13 @@ class ApprovalLimits(BaseModel):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Judgement:
     approved: bool
     reasons: list[str] = field(default_factory=list)
     """Why it is not."""
 
 
-def approve_within(engine: Engine, run_id: int, limits: ApprovalLimits, by: str) -> Outcome:
+def approve_within(engine: Engine, run_id: int, limits: ApprovalLimits, by: str) -> Judgement:
     """Approve a finished run, or record why it waits for a person.
 
     A run is judged once. Later calls return what holds now, and never undo a withdrawal.
@@ -64,7 +64,7 @@ def approve_within(engine: Engine, run_id: int, limits: ApprovalLimits, by: str)
     with reading(engine) as connection:
         run = find_run(connection, run_id)
         if run.status not in PRICED:
-            return Outcome(False, [f"Run {run.id} has no prices: its status is {run.status}."])
+            return Judgement(False, [f"Run {run.id} has no prices: its status is {run.status}."])
         if earlier := _earlier_outcome(connection, run_id):
             return earlier
         fault = fault_of(connection, run)
@@ -78,15 +78,17 @@ def approve_within(engine: Engine, run_id: int, limits: ApprovalLimits, by: str)
             record_referral(connection, run_id, reasons)
         else:
             record_approval(connection, run.id, by, f"Within {limits}.", automatic=True)
-    return Outcome(not reasons, reasons)
+    return Judgement(not reasons, reasons)
 
 
-def _earlier_outcome(connection: Connection, run_id: int) -> Outcome | None:
+def _earlier_outcome(connection: Connection, run_id: int) -> Judgement | None:
     if approvals := approvals_of(connection, run_id):
         who = approvals[0].withdrawn_by
-        return Outcome(True) if who is None else Outcome(False, [f"{who} withdrew its approval."])
+        return (
+            Judgement(True) if who is None else Judgement(False, [f"{who} withdrew its approval."])
+        )
     reasons = referral_of(connection, run_id)
-    return Outcome(False, reasons) if reasons else None
+    return Judgement(False, reasons) if reasons else None
 
 
 def _beyond(connection: Connection, run: Run, limits: ApprovalLimits) -> Iterator[str]:

@@ -16,7 +16,7 @@ _SERIES_AT_ONCE = 5000
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Tally:
     """Of one approved plan, in the weeks in which it was the latest. Prices are series by weeks."""
 
     approval: Approval | None
@@ -32,7 +32,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class TrackRecord:
-    outcomes: list[Outcome]
+    outcomes: list[Tally]
     """The latest plan first. With several, the last is their total."""
     forecast: Floats
     """For the latest weeks of history. NaN where no approved price was charged."""
@@ -57,10 +57,10 @@ def track_record(planned: Planned) -> TrackRecord:
     known = ~np.isnan(approved.units) & ~np.isnan(sold)
     charged = known & _was_charged(approved.price, price)
 
-    def outcome(approval: Approval | None, cells: Bools) -> Outcome:
+    def outcome(approval: Approval | None, cells: Bools) -> Tally:
         forecast, actual = approved.units[cells & charged], sold[cells & charged]
         figures = (float(x.sum()) for x in (forecast, actual, np.abs(forecast - actual)))
-        return Outcome(approval, int(cells.any(axis=0).sum()), cells.sum(), len(actual), *figures)
+        return Tally(approval, int(cells.any(axis=0).sum()), cells.sum(), len(actual), *figures)
 
     found = (outcome(each, known & (approved.run_id == each.run_id)) for each in approvals)
     outcomes = [each for each in found if each.prices]
