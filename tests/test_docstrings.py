@@ -7,9 +7,10 @@ from enum import Enum
 
 import pytest
 
+import pricecycle
 import qcasm
 
-PACKAGES = [qcasm]
+PACKAGES = [qcasm, pricecycle]
 
 public_names = pytest.mark.parametrize(
     ("package", "name"),

@@ -9,7 +9,7 @@ import pytest
 
 from pricecycle.checking.changes import check_changes
 from pricecycle.checking.levels import check_levels
-from pricecycle.checking.links import check_links
+from pricecycle.checking.links import check_links, find_ties
 from pricecycle.checking.promotions import check_promotions
 from pricecycle.checking.sheet import Sheet
 from pricecycle.common.money import SCALE
@@ -70,11 +70,11 @@ def allowed_revenues(rules, products):
     """The revenue of each plan that breaks no rule. Each is tried at a location of its own."""
     copies = [replace(one, location=str(at)) for at in range(len(PLANS) // 2) for one in products]
     series, fits, frame = inputs(copies, rules)
-    sheet = Sheet(series, PLANS * SCALE, frame, rules)
+    sheet = Sheet(series, PLANS * SCALE, frame, rules, ())
     check_levels(sheet)
     events = check_promotions(sheet)
     check_changes(sheet, events.exempt)
-    check_links(sheet, events.promoted)
+    check_links(sheet, find_ties(sheet), events.promoted)
     broken = np.isin(series.id, [breach.series_id for breach in sheet.breaches])
     revenue = (PLANS * fits.demand(PLANS * 1.0)).reshape(-1, 2 * WEEKS).sum(axis=1)
     return revenue[~broken.reshape(-1, 2).any(axis=1)]

@@ -1,5 +1,3 @@
-import doctest
-
 import pandas as pd
 import pytest
 
@@ -45,13 +43,3 @@ def test_it_takes_rules_headers_and_stock():
 def test_bad_input_raises_an_input_error(sales, rules, complaint):
     with pytest.raises(pricecycle.InputError, match=complaint):
         pricecycle.reprice(sales, rules)
-
-
-@pytest.mark.parametrize("name", pricecycle.__all__)
-def test_each_public_name_has_an_example_that_holds(name):
-    public = getattr(pricecycle, name)
-    (example,) = doctest.DocTestFinder(recurse=False).find(public)
-    outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted
-    assert not outcome.failed
-    assert "arameter" in public.__doc__

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
 
+from pricecycle.common.options import option
 from pricecycle.errors import InputError
 
 
@@ -40,8 +41,8 @@ def first_due(cron: str, timezone: str, after: datetime) -> datetime:
     except StopIteration:
         fault = "It is never due"
     raise InputError(
-        f'--cron "{cron}" cannot be used. {fault}. Give minute, hour, day, month and weekday: '
-        '"0 3 * * 1" is Monday at 03:00.'
+        f'{option("cron")} "{cron}" cannot be used. {fault}. Give minute, hour, day, month and '
+        'weekday: "0 3 * * 1" is Monday at 03:00.'
     )
 
 

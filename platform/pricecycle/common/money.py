@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike
 from qcasm.arrays import Floats, Ints
 
 SCALE = 1_000_000
-CENT = SCALE // 100
 
 # Below this, a scaled amount survives a trip through a float.
 LARGEST_AMOUNT = 1e9

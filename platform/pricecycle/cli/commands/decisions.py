@@ -125,13 +125,15 @@ def approve(
             done = services.decisions.withdraw(desk, run, note=why)
         else:
             done = services.decisions.approve(desk, run, force=force, note=why)
-    answer(done, as_json, _show_approval)
+    # Approving twice gives a script the same answer twice.
+    is_new = done.pop("is_new")
+    answer(done, as_json, lambda _: _show_approval(done, is_new))
 
 
-def _show_approval(done: Document) -> None:
+def _show_approval(done: Document, is_new: bool) -> None:
     run_id = done["run_id"]
     if done["approved"]:
-        say(f"Run {run_id} is verified and {'' if done['is_new'] else 'was already '}approved.")
+        say(f"Run {run_id} is verified and {'' if is_new else 'was already '}approved.")
     else:
         say(f"Run {run_id} is no longer approved.")
     show_approval(done)
