@@ -30,6 +30,7 @@ class Repricing:
             for each planned week, and the evidence behind them.
         summary: What `pricecycle run` prints as JSON. Its gains are money over the whole plan.
 
+    >>> import pandas as pd
     >>> result = Repricing(pd.DataFrame({"price": [9.5]}), pd.DataFrame(), {"status": "succeeded"})
     >>> result.summary["status"], result.prices["price"].tolist()
     ('succeeded', [9.5])
@@ -64,6 +65,7 @@ def reprice(
         receipts: Units to be delivered, by week.
         promotions: Planned promotions, with their dates.
 
+    >>> import pandas as pd
     >>> weeks, price = pd.date_range("2026-01-05", periods=20, freq="7D"), [8, 9, 10, 11, 12] * 4
     >>> sales = pd.DataFrame({"week": weeks, "sku": "A", "price": price, "cost": 2})
     >>> sales["units"] = 200 - 10 * sales["price"]
