@@ -76,7 +76,7 @@ def test_no_two_subpackages_import_each_other(folder):
 @pytest.mark.parametrize("folder", ["platform/pricecycle", "workers"])
 def test_no_query_is_built_outside_the_store(folder):
     # Others may pass connections around, and catch the errors.
-    allowed = re.compile(r"sqlalchemy\.(Connection|Engine|URL|exc\.\w+)$")
+    allowed = re.compile(r"sqlalchemy\.(Connection|Engine|Row|URL|exc\.\w+)$")
     sql = ("sqlalchemy", "pricecycle.store.models")
     found = {(f, n) for f, n in imports(folder) if n.startswith(sql) and not allowed.match(n)}
     for file in (ROOT / folder).rglob("*.py"):
