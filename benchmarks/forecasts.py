@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 
 from benchmarks.forecast_peers import log_log, pooled_lightgbm
+from benchmarks.inputs import market_inputs
 from benchmarks.sales_files import FILES, read_file
 from benchmarks.timing import verdict
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.holdout import Trials, last_folds
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.inputs import Frame, History, Series
-from pricecycle.simulation.inputs import market_inputs
 from pricecycle.simulation.market import MarketSettings, simulate_market
 
 Sales = tuple[Series, History, Frame]

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.scoring import Verdict, judge
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.simulation.market import MarketSettings, simulate_market
 from pricecycle.simulation.responses import Shape
-from pricecycle.simulation.scoring import Verdict, judge
 
 LEAST_WON, MOST_WORSE, MOST_MISS = 0.7, 0.05, 0.3
 BASE = MarketSettings()

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,7 @@ from pricecycle.errors import InputError, PricecycleError
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.rules.files.forms import load_rules, parse_rules
 from pricecycle.services.desk import Actor, Desk
-from pricecycle.settings import Settings, from_environment
 from pricecycle.store.engine import sqlite_url
-from pricecycle.store.schema import open_store
 
 
 @dataclass(frozen=True)
@@ -76,24 +75,22 @@ def reprice(
         parsed = load_rules(Path(rules))
     else:
         parsed = parse_rules(dict(rules or {}))
-    # One process: others would import the caller's script, and run it again.
-    settings = from_environment(Settings).model_copy(update={"processes": 1})
     given = {"skus": skus, "stock": stock, "receipts": receipts, "promotions": promotions}
     lists = {kind: table for kind, table in given.items() if table is not None}
     for table in (sales, *lists.values()):
         if not isinstance(table, pd.DataFrame):
             raise InputError(f"Each table must be a DataFrame, not a {type(table).__name__}.")
-    with tempfile.TemporaryDirectory(prefix="pricecycle-") as folder:
-        desk = Desk(open_store(sqlite_url(Path(folder, "store.db"))), Actor(None, "notebook"))
-        try:
-            options = ImportOptions(columns=dict(columns or {}))
-            report = services.imports.import_files(desk, "sales", [sales], options)
-            for kind, table in lists.items():
-                services.imports.import_files(desk, kind, [table], ImportOptions())
-            run = services.cycles.run_here(desk, settings, parsed)
-            if run["expected_gain"] is None:
-                raise PricecycleError(run["error"])
-            tables = services.exports.draft_tables(desk, run["run_id"])
-            return Repricing(*tables, run | {"import": report.to_json()})
-        finally:
-            desk.engine.dispose()
+    with (
+        tempfile.TemporaryDirectory(prefix="pricecycle-") as folder,
+        closing(Desk(sqlite_url(Path(folder, "store.db")), Actor(None, "notebook"))) as desk,
+    ):
+        options = ImportOptions(columns=dict(columns or {}))
+        report = services.imports.import_files(desk, "sales", [sales], options)
+        for kind, table in lists.items():
+            services.imports.import_files(desk, kind, [table], ImportOptions())
+        # One process: others would import the caller's script, and run it again.
+        run = services.cycles.run_here(desk, parsed, processes=1)
+        if run["expected_gain"] is None:
+            raise PricecycleError(run["error"])
+        tables = services.exports.draft_tables(desk, run["run_id"])
+        return Repricing(*tables, run | {"import": report.to_json()})

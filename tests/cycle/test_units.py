@@ -15,11 +15,10 @@ from pricecycle.cycle.units import claims as units
 from pricecycle.cycle.units.claims import execute_unit, note_death
 from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.cycle.units.transitions import advance
-from pricecycle.store.engine import reading, writing
+from pricecycle.store.engine import reading, service_engine, writing
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import SeriesRow
 from pricecycle.store.models.runs import BlockRow, RunRow
-from pricecycle.store.sessions import service_engine
 from pricecycle.store.units import Lease, claim_unit, expired_claims, put_back, renew_lease
 from pricecycle_workers import reconciler as reconciling
 from pricecycle_workers.reconciler import Reconciler

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from benchmarks.inputs import market_inputs, plain_inputs
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.prediction import Predictor, Questions
 from pricecycle.demand.pooling.pool import pool_warnings
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.inputs import History
-from pricecycle.simulation.inputs import market_inputs, plain_inputs
 from pricecycle.simulation.market import MarketSettings, simulate_market
 
 DEFAULT = DemandSettings()

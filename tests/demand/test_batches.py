@@ -9,10 +9,10 @@ from hypothesis import settings as examples
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from benchmarks.inputs import plain_inputs
 from pricecycle.demand import stages
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.packing import pack, unpack
-from pricecycle.simulation.inputs import plain_inputs
 from pricecycle.simulation.shop import simulate_shop
 from tests.demand.shops import Shop, history_of, simulated
 

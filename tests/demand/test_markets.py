@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.scoring import judge
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.inputs import Objective
 from pricecycle.simulation.market import MarketSettings, simulate_market
-from pricecycle.simulation.scoring import judge
 from tests.demand.shops import DEFAULT, Shop, shop_of, simulated
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from benchmarks.inputs import plain_inputs
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History
-from pricecycle.simulation.inputs import plain_inputs
 from tests.demand.shops import Shop, history_of, shop_of, simulated
 
 PRICES = np.resize([8.0, 11.0, 9.0, 12.0, 10.0], 40)

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from sqlalchemy import make_url
 
-from pricecycle.cli.failures import _as_flag
+from pricecycle.cli.app import _as_flag
 from pricecycle.common.options import spelled
 from pricecycle.store.engine import connect, sqlite_url
 from pricecycle.store.schema import open_store

@@ -10,9 +10,8 @@ from pricecycle.ingest.sales import import_sales
 from pricecycle.records.inputs import Frame, Objective
 from pricecycle.store.engine import reading
 from pricecycle.store.inputs.batch import load_batch
-from pricecycle.store.inputs.calendar import load_calendar
+from pricecycle.store.inputs.calendar import load_calendar, load_coverage
 from pricecycle.store.inputs.catalogue import load_catalogue
-from pricecycle.store.inputs.coverage import load_coverage
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.models import inputs
 

@@ -34,7 +34,7 @@ def test_undoing_restores_exactly_what_each_import_replaced(any_shop):
     for state in reversed(states):
         undo_import(any_shop.engine)
         assert any_shop.contents() == state
-    assert all(entry.undone_at for entry in list_imports(any_shop.engine))
+    assert all(entry["undone_at"] for entry in list_imports(any_shop.engine))
     with pytest.raises(InputError, match="no import to undo"):
         undo_import(any_shop.engine)
 
@@ -42,7 +42,7 @@ def test_undoing_restores_exactly_what_each_import_replaced(any_shop):
 def test_an_earlier_import_is_undone_only_if_none_builds_on_it(any_shop):
     for kind, content in STEPS[:6]:
         any_shop.load(content, kind=kind)
-    assert undo_import(any_shop.engine, 3).kind == "stock"
+    assert undo_import(any_shop.engine, 3)["kind"] == "stock"
     with pytest.raises(InputError, match="Undo these first: 6"):
         undo_import(any_shop.engine, 1)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from pricecycle.cli.commands import demo
+from pricecycle.cli.commands import cycle as demo
 from pricecycle.simulation.shop import simulate_shop
 from tests.support.reference import ROOT, reference
 

@@ -7,7 +7,6 @@ import pytest
 
 from pricecycle import errors, services
 from pricecycle.services.desk import Actor, Desk
-from pricecycle.settings import Settings
 from tests.support.reference import ROOT
 from tests.support.shops import straight_sales
 
@@ -34,7 +33,7 @@ def test_a_gate_holds_without_the_command_line_and_errors_have_kinds(engine, tmp
 
     desk, out = Desk(engine, Actor("ann")), tmp_path / "prices.csv"
     services.imports.import_files(desk, "sales", [straight_sales(cost=2)], ImportOptions())
-    run = services.cycles.run_here(desk, Settings(processes=1))["run_id"]
+    run = services.cycles.run_here(desk, processes=1)["run_id"]
     with pytest.raises(errors.RefusedError, match="add `draft`"):
         services.exports.export(desk, run, out)
     assert not out.exists()

@@ -11,9 +11,10 @@ import signal
 import time
 from pathlib import Path
 
+from celery import Celery
+
 from pricecycle import cli
 from pricecycle.cycle.stages.work import WORK
-from pricecycle_workers.broker import Line
 
 FOLDER = Path(os.environ["RIG"])
 
@@ -51,12 +52,12 @@ def rig(stage, work):
     return rigged
 
 
-def send(line, *arguments, _send=Line.send, **options):
+def send(app, *arguments, _send=Celery.send_task, **options):
     for _ in range(2 if order("twice") else 1):
-        _send(line, *arguments, **options)
+        _send(app, *arguments, **options)
 
 
 def main():
     WORK.update({stage: rig(stage, work) for stage, work in WORK.items()})
-    Line.send = send
+    Celery.send_task = send
     cli.main()

@@ -14,9 +14,8 @@ from pricecycle.cycle.runners.embedded import finish_run
 from pricecycle.store.engine import writing
 from pricecycle.store.models.base import now
 from pricecycle.store.models.cluster import ScheduleRow
-from pricecycle_workers.schedules import firings
-from pricecycle_workers.schedules.firings import fire_due
-from pricecycle_workers.schedules.verdicts import judge_runs
+from pricecycle_workers import scheduler
+from pricecycle_workers.scheduler import fire_due, judge_runs
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.webhook import send_notices
 from tests.support.cluster import run_now, until
@@ -92,7 +91,7 @@ def test_a_due_time_fires_once_among_many_schedulers(engine, cli):
 def test_a_crash_while_firing_loses_nothing(engine, cli):
     stock_the_store(engine, straight_sales())
     weekly(cli, engine)
-    with patch.object(firings, "_mark_run", side_effect=SystemExit), pytest.raises(SystemExit):
+    with patch.object(scheduler, "_mark_run", side_effect=SystemExit), pytest.raises(SystemExit):
         fire(engine, MONDAY)
     assert cli("runs", "list", "--json").json == []
     assert len(fire(engine, MONDAY)) == 1

@@ -16,8 +16,8 @@ from pricecycle.cycle.runners.embedded import finish_run
 from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.store.engine import writing
 from pricecycle_workers.health import check_broker
-from pricecycle_workers.local.leftovers import end_leftovers, note_processes
 from pricecycle_workers.local.servers import find_program, is_listening
+from pricecycle_workers.local.stack import end_leftovers, note_processes
 from pricecycle_workers.settings import cluster_settings
 from tests.support.cli import COMMAND
 from tests.support.cluster import until

@@ -57,32 +57,21 @@ def celery_app(settings: ClusterSettings) -> Celery:
     return app
 
 
-class Line:
-    """An open connection to the broker."""
-
-    def __init__(self, app: Celery, connection: Any) -> None:
-        self._app, self._connection = app, connection
-
-    def waiting(self, queue: str) -> int:
-        return int(self._connection.default_channel.client.llen(queue))
-
-    def send(self, queue: str, task: str, **arguments: Any) -> None:
-        self._app.send_task(
-            task, kwargs=arguments, queue=queue, connection=self._connection, ignore_result=True
-        )
-
-
 @contextmanager
-def open_line(app: Celery) -> Iterator[Line]:
-    """Raises `BrokerDown` at once, where Celery would keep trying."""
+def open_line(app: Celery) -> Iterator[Any]:
+    """A connection to the broker. Raises `BrokerDown` at once, where Celery would keep trying."""
     try:
         with app.connection_for_write() as connection:
             connection.ensure_connection(max_retries=0)
-            yield Line(app, connection)
+            yield connection
     except _FAILURES as error:
         raise BrokerDown(
             f"The broker {describe_broker(app)} cannot be reached: {explain_error(error)}"
         ) from None
+
+
+def waiting_in(line: Any, queue: str) -> int:
+    return int(line.default_channel.client.llen(queue))
 
 
 def broker_fault(app: Celery) -> str | None:

@@ -1,7 +1,9 @@
-"""Work that a service repeats in a thread, whatever goes wrong with it."""
+"""Work that a service repeats in a thread, whatever goes wrong with it, until it is stopped."""
 
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.store.engine import OUTAGES
@@ -55,3 +57,18 @@ class Chore:
                 log.warning("%s fails: %s", self._name, self._trouble, exc_info=fault)
         if before and not self._trouble:
             log.info("%s works again.", self._name)
+
+
+@contextmanager
+def until_stopped() -> Iterator[None]:
+    """Ctrl-C, SIGTERM and SIGHUP leave the block quietly, so that what follows can tidy up."""
+    stopping = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    # `nohup` asks for SIGHUP to be ignored.
+    heard = [n for n in stopping if n != signal.SIGHUP or signal.getsignal(n) != signal.SIG_IGN]
+    before = {number: signal.signal(number, signal.default_int_handler) for number in heard}
+    try:
+        with suppress(KeyboardInterrupt):
+            yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -9,9 +9,9 @@ from tornado.options import options
 
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle_workers.broker import celery_app
+from pricecycle_workers.chores import until_stopped
 from pricecycle_workers.logs import log, start_logging
 from pricecycle_workers.settings import ClusterSettings
-from pricecycle_workers.shutdown import until_stopped
 
 _COLUMNS = "name,kwargs,state,result,started,runtime,worker"
 

@@ -11,8 +11,8 @@ from pricecycle.common.due_times import wall_clock
 from pricecycle.common.release import release
 from pricecycle.errors import InputError, PricecycleError, explain_error
 from pricecycle.records.runs import LIVE, Role, RunStatus
-from pricecycle.store.clock import read_clock
-from pricecycle.store.engine import OUTAGES, describe, reading
+from pricecycle.services.desk import Desk
+from pricecycle.store.engine import OUTAGES, describe, read_clock, reading
 from pricecycle.store.heartbeats import lack_of_workers, live_services
 from pricecycle.store.runs import Run, find_run
 from pricecycle.store.schedules import (
@@ -22,7 +22,6 @@ from pricecycle.store.schedules import (
     list_schedules,
     successes_after,
 )
-from pricecycle.store.schema import open_store
 from pricecycle_workers.broker import broker_fault, celery_app, describe_broker
 from pricecycle_workers.settings import ClusterSettings
 
@@ -40,12 +39,11 @@ def check_broker(settings: ClusterSettings) -> Finding:
     return Finding("broker", not fault, fault or f"{describe_broker(app)} answers.")
 
 
-def check_store(db: str, checks: Collection[str], late: timedelta, here: bool) -> list[Finding]:
+def check_store(desk: Desk, checks: Collection[str], late: timedelta, here: bool) -> list[Finding]:
     """The store, and those of the `checks` that it can answer."""
     try:
-        engine = open_store(db)
-        with reading(engine) as connection:
-            findings = [Finding("store", True, f"{describe(engine)} answers.")]
+        with reading(desk.engine) as connection:
+            findings = [Finding("store", True, f"{describe(desk.engine)} answers.")]
             if "workers" in checks:
                 findings.append(_check_services(connection, "workers", Role.WORKER, here))
             if "scheduler" in checks:

@@ -1,4 +1,4 @@
-"""Putting live runs right from the store alone. Every worker and scheduler does so, at any time."""
+"""Keeping live runs going from the store alone. Every worker and scheduler does so, at any time."""
 
 import time
 from datetime import timedelta
@@ -12,19 +12,19 @@ from pricecycle.cycle.units.claims import note_death
 from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import explain_error
 from pricecycle.records.runs import LIVE, Role, RunStatus
-from pricecycle.store.clock import read_clock
-from pricecycle.store.engine import OUTAGES, reading, writing
+from pricecycle.store.engine import OUTAGES, end_sessions, read_clock, reading, writing
 from pricecycle.store.heartbeats import live_services
 from pricecycle.store.runs import Run, end_run, find_run, live_runs
-from pricecycle.store.sessions import end_sessions
-from pricecycle.store.units import Unit, expired_claims, last_lease
+from pricecycle.store.units import Unit, expired_claims, last_lease, mark_sent
+from pricecycle_workers.broker import open_line, waiting_in
 from pricecycle_workers.logs import about, log
-from pricecycle_workers.queues import send_units
 from pricecycle_workers.settings import ClusterSettings
 
 # How long a run waits for a worker of its own release, while those of another are running.
 ORPHANED_AFTER = timedelta(minutes=15)
 _POLLS_UNTIL_LOST = 3
+# A queue is topped up to this length, so that the broker's memory does not grow with a run.
+QUEUE_LENGTH = 1000
 
 
 class Reconciler:
@@ -96,3 +96,29 @@ def move_on(engine: Engine, run_id: int) -> bool:
     else:
         log.info("The run ended: %s.", run.status, extra=about(run_id))
     return True
+
+
+def task_name(stage: int) -> str:
+    return f"pricecycle.{stage_of(stage).name}"
+
+
+def send_units(engine: Engine, app: Celery, run_id: int, lost_after: float | None = None) -> int:
+    """Send the ready units that were never sent, and return how many.
+
+    Workers fetch no message ahead. So if the queue is empty, a unit that was sent more than
+    `lost_after` seconds ago and is still unclaimed was lost on the way, and is sent again.
+    """
+    with reading(engine) as connection:
+        run = find_run(connection, run_id)
+    if run.status not in LIVE:
+        return 0
+    queue, task = stage_of(run.stage).queue, task_name(run.stage)
+    with open_line(app) as line:
+        waiting = waiting_in(line, queue)
+        with writing(engine) as connection:
+            room, again = max(QUEUE_LENGTH - waiting, 0), None if waiting else lost_after
+            units = mark_sent(connection, run_id, run.stage, room, again)
+        for unit in units:
+            message = {"run": run_id, "category": unit.label, "unit": unit.id}
+            app.send_task(task, kwargs=message, queue=queue, connection=line, ignore_result=True)
+    return len(units)

@@ -1,17 +1,42 @@
-"""The scheduler: it starts the runs that are due, and judges those that may approve themselves."""
+"""The scheduler: it starts the runs that are due, and judges those that may approve themselves.
+
+One transaction moves a schedule's due time on and stores its run. So any number of schedulers may
+try, one succeeds, and a crash leaves the due time to be served again. The store also shows which
+runs are still to be judged, so none is lost.
+"""
 
 import time
+from collections import deque
+from dataclasses import replace
+from datetime import datetime
 
+from sqlalchemy import Connection, Engine
+from sqlalchemy.exc import OperationalError
+
+from pricecycle.common.due_times import due_times, wall_clock
+from pricecycle.cycle.units.start import RunRequest, start_run
+from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.records.runs import Role
-from pricecycle.store.sessions import service_engine
-from pricecycle_workers.schedules.firings import fire_due
-from pricecycle_workers.schedules.verdicts import judge_runs
+from pricecycle.review.decisions.approvals import ApprovalLimits, approve_within
+from pricecycle.store.engine import OUTAGES, read_clock, reading, service_engine, writing
+from pricecycle.store.runs import change_run, find_run, live_runs
+from pricecycle.store.schedules import (
+    Firing,
+    Schedule,
+    add_firing,
+    list_schedules,
+    move_due_time,
+    unjudged_runs,
+)
+from pricecycle_workers.chores import until_stopped
+from pricecycle_workers.logs import about, log
 from pricecycle_workers.server import Server
 from pricecycle_workers.settings import ClusterSettings
-from pricecycle_workers.shutdown import until_stopped
 
 # Laying out a very large catalogue leaves its transaction idle for minutes.
 _LAYOUT_IDLE_LEASES = 30
+_MOST_MISSED_KEPT = 100
+_SERIALIZATION_FAILURE = "40001"
 
 
 def run_scheduler(db: str, settings: ClusterSettings) -> None:
@@ -31,3 +56,90 @@ def run_scheduler(db: str, settings: ClusterSettings) -> None:
         while True:
             time.sleep(settings.poll_seconds)
     server.stop()
+
+
+def fire_due(engine: Engine, batch_size: int, now: datetime | None = None) -> list[Firing]:
+    """Serve every schedule that is due. `now` stands in for the store's clock."""
+    with reading(engine) as connection:
+        now = now or read_clock(connection)
+        schedules = [each for each in list_schedules(connection) if each.next_due <= now]
+    fired = []
+    for schedule in schedules:
+        try:
+            with writing(engine, frozen=True) as connection:
+                firing = _fire(connection, schedule, batch_size, now)
+        except OperationalError as error:
+            if getattr(error.orig, "sqlstate", None) != _SERIALIZATION_FAILURE:
+                raise
+            continue  # another scheduler was first
+        if firing:
+            _log(schedule, firing)
+            fired.append(firing)
+    return fired
+
+
+def _fire(
+    connection: Connection, schedule: Schedule, batch_size: int, now: datetime
+) -> Firing | None:
+    if live_runs(connection, schedule=schedule.name):
+        return None
+    firing, next_due = _catch_up(schedule, now)
+    if not move_due_time(connection, schedule, next_due):
+        return None
+    try:
+        with connection.begin_nested():
+            request = RunRequest(batch_size, categories=tuple(schedule.categories or ()))
+            firing = replace(firing, run_id=start_run(connection, request))
+            _mark_run(connection, schedule, firing, now)
+    except OUTAGES:
+        raise
+    except Exception as error:
+        if not isinstance(error, PricecycleError):
+            log.exception("A run could not start.")
+        firing = replace(firing, run_id=None, error=explain_error(error))
+    add_firing(connection, schedule, firing)
+    return firing
+
+
+def _catch_up(schedule: Schedule, now: datetime) -> tuple[Firing, datetime]:
+    """The latest due time that has come, with those before it as missed, and the next to come."""
+    due, missed, times = schedule.next_due, 0, deque[str](maxlen=_MOST_MISSED_KEPT)
+    upcoming = due_times(schedule.cron, schedule.timezone, due)
+    while (following := next(upcoming)) <= now:
+        times.append(due.isoformat())
+        due, missed = following, missed + 1
+    return Firing(due, now, missed, list(times), run_id=None, error=None), following
+
+
+def _mark_run(connection: Connection, schedule: Schedule, firing: Firing, now: datetime) -> None:
+    run = find_run(connection, str(firing.run_id))
+    age, warnings = schedule.age_of_sales(run.first_week, now), list(run.warnings)
+    if stale := age >= schedule.stale_days:
+        warnings.append(
+            f"The sales are stale: their last complete week ended {age:,} days before this run. "
+            "Import the newer sales, then submit a run."
+        )
+    if missed := firing.what_was_missed(schedule.timezone):
+        warnings.append(f"The schedule missed its runs of {missed}.")
+    change_run(connection, run.id, schedule=schedule.name, stale=stale, warnings=warnings)
+
+
+def _log(schedule: Schedule, firing: Firing) -> None:
+    name, due = schedule.name, wall_clock(firing.due_at, schedule.timezone)
+    if missed := firing.what_was_missed(schedule.timezone):
+        log.warning("The schedule %s missed %s.", name, missed, extra=about(firing.run_id))
+    if firing.error:
+        log.error("The schedule %s could not start its run of %s: %s", name, due, firing.error)
+    else:
+        log.info("The schedule %s queued its run of %s.", name, due, extra=about(firing.run_id))
+
+
+def judge_runs(engine: Engine) -> None:
+    with reading(engine) as connection:
+        waiting = unjudged_runs(connection)
+    for run_id, name, limits in waiting:
+        stated = ApprovalLimits.model_validate(limits)
+        if why := approve_within(engine, run_id, stated, f"schedule {name}"):
+            log.warning("The run waits for a person. %s", " ".join(why), extra=about(run_id))
+        else:
+            log.info("The schedule %s approved the run.", name, extra=about(run_id))

@@ -13,10 +13,9 @@ from sqlalchemy import URL
 from pricecycle.common.release import release
 from pricecycle.errors import explain_error
 from pricecycle.records.runs import Role
-from pricecycle.store.engine import OUTAGES, parse_url, writing
+from pricecycle.store.engine import OUTAGES, parse_url, service_engine, writing
 from pricecycle.store.heartbeats import Service, beat, sign_off
 from pricecycle.store.schema import open_store
-from pricecycle.store.sessions import service_engine
 from pricecycle_workers.broker import celery_app
 from pricecycle_workers.chores import Chore
 from pricecycle_workers.logs import log, start_logging

@@ -12,13 +12,11 @@ from pricecycle.cycle.stages.table import STAGES, stage_of
 from pricecycle.cycle.units.claims import execute_unit
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.records.runs import UnitState
-from pricecycle.store.engine import OUTAGES, reading, writing
-from pricecycle.store.sessions import service_engine
+from pricecycle.store.engine import OUTAGES, reading, service_engine, writing
 from pricecycle.store.units import Lease, Unit, claim_unit, list_units, put_back, renew_lease
 from pricecycle_workers.chores import Chore
 from pricecycle_workers.logs import about, log
-from pricecycle_workers.queues import send_units, task_name
-from pricecycle_workers.reconciler import move_on
+from pricecycle_workers.reconciler import move_on, send_units, task_name
 from pricecycle_workers.settings import ClusterSettings
 
 _RENEWALS_PER_LEASE = 4

@@ -16,8 +16,8 @@ from sqlalchemy import Connection, Engine
 from pricecycle.errors import explain_error
 from pricecycle.review.summary import run_details
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.notices import Notice, due_notices, postpone, remove_notice
 from pricecycle.store.runs import find_run
+from pricecycle.store.schedules import Notice, due_notices, postpone, remove_notice
 from pricecycle_workers.logs import about, log
 from pricecycle_workers.settings import ClusterSettings
 

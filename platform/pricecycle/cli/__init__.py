@@ -6,8 +6,7 @@ import os
 def main() -> None:
     # The cycle runs a process on each core, and OpenBLAS would take every core in each of them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from pricecycle.cli.app import root_command
-    from pricecycle.cli.failures import reported
+    from pricecycle.cli.app import reported, root_command
 
     with reported():
         root_command()(prog_name="pricecycle")

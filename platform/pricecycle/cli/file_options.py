@@ -9,10 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
+from pricecycle.cli.options import with_parameters
 from pricecycle.errors import InputError
 from pricecycle.ingest.options import Absent, DateOrder, DecimalMark, ImportOptions, Overlap, Period
 
-Command = Callable[..., None]
+Command = Callable[..., Any]
 
 
 def _option(name: str, kind: Any, text: str, flag: str = "", **more: Any) -> inspect.Parameter:
@@ -72,15 +73,11 @@ def with_sales_options(command: Command) -> Command:
 
 def _with_options(command: Command, added: tuple[inspect.Parameter, ...]) -> Command:
     @functools.wraps(command)
-    def wrapper(**arguments: Any) -> None:
+    def wrapper(**arguments: Any) -> Any:
         given = {parameter.name: arguments.pop(parameter.name) for parameter in added}
-        command(**arguments, options=_to_options(given))
+        return command(**arguments, options=_to_options(given))
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
-    parameters = [*own, *added]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return wrapper
+    return with_parameters(wrapper, "options", added)
 
 
 def _to_options(given: dict[str, Any]) -> ImportOptions:

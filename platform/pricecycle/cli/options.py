@@ -1,11 +1,12 @@
 """Options and arguments that several commands share."""
 
 import getpass
+import inspect
 import os
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -73,22 +74,18 @@ class TakesSku(TyperCommand):
 @contextmanager
 def desk_at(db: "str | URL", by: str | None = None) -> Iterator[Desk]:
     """Whoever can reach the store from a shell may do everything, under the name they give."""
-    from pricecycle.store.schema import open_store
-
     with suppress(KeyError, OSError):
         by = by or os.environ.get("PRICECYCLE_USER") or getpass.getuser()
-    with progress() as show:
-        yield Desk(open_store(db), Actor(by), show, note, warn)
+    with progress() as show, closing(Desk(db, Actor(by), show, note, warn)) as desk:
+        yield desk
 
 
-def command_group(app: typer.Typer, name: str, summary: str) -> typer.Typer:
-    """The group of commands with that name, made on first use, so that modules can share one."""
-    for known in app.registered_groups:
-        if known.name == name and known.typer_instance:
-            return known.typer_instance
-    group = typer.Typer(no_args_is_help=True, help=summary)
-    app.add_typer(group, name=name)
-    return group
+def with_parameters(wrapper: Any, hidden: str, added: Iterable[inspect.Parameter]) -> Any:
+    """Show Typer a command's own parameters, but for the one that its wrapper supplies."""
+    own = [p for p in inspect.signature(wrapper).parameters.values() if p.name != hidden]
+    wrapper.__signature__ = inspect.Signature(parameters := [*own, *added])
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
 
 
 def read_rules(file: Path | None) -> "Rules | None":

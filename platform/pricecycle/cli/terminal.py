@@ -5,11 +5,17 @@ import os
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from pricecycle.common.text import printable
 
 _PIPE_WIDTH = 10_000
+
+
+class Answer(NamedTuple):
+    document: Any
+    view: str | Callable[[Any], None]
+    status: int = 0
 
 
 def say(text: str = "") -> None:

@@ -14,9 +14,8 @@ from pricecycle.records.inputs import Frame, History, Objective, Series
 from pricecycle.rules.bundles import link_bundles
 from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
-from pricecycle.store.inputs.calendar import load_calendar
+from pricecycle.store.inputs.calendar import Coverage, load_calendar, load_coverage
 from pricecycle.store.inputs.catalogue import Catalogue, load_catalogue
-from pricecycle.store.inputs.coverage import Coverage, load_coverage
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.sales import sold_at_a_price
 from qcasm.arrays import Bools, Ints

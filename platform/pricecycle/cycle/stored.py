@@ -4,21 +4,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from sqlalchemy import Connection
 
 from pricecycle.cycle.layout import Bundles
 from pricecycle.demand.stages import Pool, Summary
-from pricecycle.records.fits import Fits
+from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Series
 from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, load_block, load_parts, stream_blocks
 from pricecycle.store.children import base_of
+from pricecycle.store.inputs.calendar import Coverage
 from pricecycle.store.inputs.catalogue import Catalogue
-from pricecycle.store.inputs.coverage import Coverage
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run
-from qcasm.arrays import Ints
+from qcasm.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,16 @@ class Stored:
     def pool(self) -> Pool:
         return load_block(self.connection, self._base, Block.POOL, Pool)
 
-    def fits(self, batch: int) -> tuple[Ints, Fits | None]:
-        """The batch's rows that have a fit, in rising order, and those fits."""
-        return load_parts(self.connection, self._base, Block.FITS, Fits, batch)
+    def fits(self, batch: int, rows: Ints) -> tuple[Bools, Fits]:
+        """Which of these rows of the batch have a fit, and the fits of all: NaN for the others."""
+        fitted_rows, found = load_parts(self.connection, self._base, Block.FITS, Fits, batch)
+        fitted = np.isin(rows, fitted_rows)
+        unknown = _unknown_fit(self.run.horizon_weeks)
+        place = np.where(fitted, np.searchsorted(fitted_rows, rows), -1)
+        return fitted, Fits.concatenate([found or unknown, unknown]).take(place)
+
+
+def _unknown_fit(weeks: int) -> Fits:
+    codes = np.zeros((2, 1), np.int8)
+    shapes = ((KNOTS,), (KNOTS,), (weeks,), (weeks,), (), (), (2,), (2,), ())
+    return Fits(codes[0], codes[1], *(np.full((1, *shape), np.nan) for shape in shapes))

@@ -8,7 +8,7 @@ from statistics import NormalDist
 from sqlalchemy import Connection
 
 from pricecycle.demand.uncertainty.gain import Sources, gain_warnings
-from pricecycle.store.totals import sum_plans
+from pricecycle.store.plans import sum_plans
 
 DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
 

@@ -43,11 +43,9 @@ def verify_run(connection: Connection, run: Run) -> Verdict:
         rows = np.flatnonzero(np.isin(snapshot.id, ids))
         series = snapshot.take(rows)
         solved = load_plans(connection, run, series.id)
-        fitted_rows, fits = stored.fits(batch)
-        fitted = np.isin(rows, fitted_rows)
-        fits = fits and fits.take(np.searchsorted(fitted_rows, rows[fitted]))
+        fitted, fits = stored.fits(batch, rows)
         breaches = _check_today(stored, series)
-        for part, its_fits in ((fitted, fits), (~fitted, None)):
+        for part, its_fits in ((fitted, fits.take(fitted)), (~fitted, None)):
             if part.any():
                 its_plans = Solved(solved.plans.take(part), solved.exceptions)
                 breaches += check_plans(

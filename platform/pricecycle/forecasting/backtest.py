@@ -1,17 +1,17 @@
 """How well the model would have forecast the latest weeks, had it seen only the earlier ones."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.common.options import option
+from pricecycle.common.text import ShowProgress, unheard
 from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
-from pricecycle.cycle.units.start import ShowProgress, no_progress
 from pricecycle.demand import stages
-from pricecycle.demand.forecast.holdout import Fold, Scores, last_folds, scores, summed
+from pricecycle.demand.forecast.holdout import Fold, last_folds, scores, summed
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.errors import InputError
 from pricecycle.forecasting.forecast import each_batch
@@ -23,17 +23,9 @@ AHEAD = 4
 FEWEST_EARLIER_WEEKS = 4
 
 
-@dataclass(frozen=True)
-class Backtest:
-    first_week: date
-    weeks: int
-    overall: Scores
-    categories: dict[str, Scores]
-
-
 def backtest(
-    connection: Connection, rules: Rules, weeks: int | None = None, show: ShowProgress = no_progress
-) -> Backtest:
+    connection: Connection, rules: Rules, weeks: int | None = None, show: ShowProgress = unheard
+) -> dict[str, Any]:
     """By default the last 16 weeks are held out, or a third of a shorter history."""
     inputs, settings = open_inputs(connection, rules), demand_settings(rules)
     frame = inputs.frame
@@ -47,8 +39,14 @@ def backtest(
     sums = pd.concat(_sums(inputs, _pools(inputs, folds, settings, show), settings, show))
     if sums.empty:
         raise InputError(f"No series sold both before and in the last {weeks} weeks.")
-    categories = {str(name): scores(own) for name, own in sums.groupby("category")}
-    return Backtest(frame.week(-weeks), weeks, scores(sums), categories)
+    about = {"demand": rules.demand, "first_week": frame.week(-weeks), "held_out_weeks": weeks}
+    categories = [{"category": str(name)} | _scores(own) for name, own in sums.groupby("category")]
+    return about | _scores(sums) | {"categories": categories}
+
+
+def _scores(sums: pd.DataFrame) -> dict[str, Any]:
+    found = scores(sums)
+    return asdict(found.all_weeks) | {"price_changed": asdict(found.price_changed)}
 
 
 def _pools(

@@ -1,15 +1,15 @@
 """Units at the prices that a user names, from the model that a run would learn now."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.common.days import to_day
+from pricecycle.common.text import ShowProgress, unheard
 from pricecycle.cycle.inputs import Batch, Inputs, demand_settings, open_inputs
-from pricecycle.cycle.units.start import ShowProgress, no_progress
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.prediction import Prediction, Predictor, Questions
 from pricecycle.demand.stages import DemandSettings
@@ -25,16 +25,10 @@ DECIMALS = 4
 BATCH_SIZE = 500
 
 
-@dataclass(frozen=True)
-class Forecast:
-    table: pd.DataFrame
-    series: int
-    warnings: list[str]
-
-
 def forecast(
-    connection: Connection, future: Future, rules: Rules, show: ShowProgress = no_progress
-) -> Forecast:
+    connection: Connection, future: Future, rules: Rules, show: ShowProgress = unheard
+) -> tuple[pd.DataFrame, int, list[str]]:
+    """The table, the number of its series, and warnings."""
     inputs, settings = open_inputs(connection, rules), demand_settings(rules)
     asked = _questions(future, inputs)
     ids = inputs.catalogue.id[asked.row]
@@ -60,7 +54,7 @@ def forecast(
     figures = {name: np.nan_to_num(values) for name, values in answers.columns().items()}
     table = future.as_written().drop(columns=list(figures), errors="ignore").assign(**figures)
     warnings = _warnings(future, inputs, asked.week < 0, untried, hold)
-    return Forecast(table, len(np.unique(ids)), list(warnings))
+    return table, len(np.unique(ids)), list(warnings)
 
 
 def _questions(future: Future, inputs: Inputs) -> Questions:

@@ -1,11 +1,11 @@
 """The file of weeks, series and prices for which a forecast is wanted."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
+from pricecycle.common.text import did_you_mean
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
 from pricecycle.ingest.formats.grid import quoted
@@ -91,15 +91,10 @@ class Future:
     ) -> InputError:
         row = self.rows.index[at]
         if sku not in places:
-            problem = f"the store has no active SKU {quoted(sku)}.{_hint(sku, list(places))}"
+            problem = f"the store has no active SKU {quoted(sku)}.{did_you_mean(sku, places)}"
             return self.table.error(row, "sku", problem)
         if not location:
             problem = f"{quoted(sku)} sells at several locations. Name one in a `location` column."
             return self.table.error(row, "sku", problem)
         problem = f"{quoted(sku)} is not sold at {quoted(location)}."
-        return self.table.error(row, "location", problem + _hint(location, list(places[sku])))
-
-
-def _hint(name: str, known: list[str]) -> str:
-    near = get_close_matches(name, sorted(known), n=1)
-    return f" Did you mean {quoted(near[0])}?" if near else ""
+        return self.table.error(row, "location", problem + did_you_mean(location, places[sku]))

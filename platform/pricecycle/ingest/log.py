@@ -1,7 +1,5 @@
 """The log of imports, and taking one back."""
 
-from dataclasses import dataclass
-from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import Engine, Row
@@ -14,25 +12,13 @@ from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.moment import run_awaiting
 
 
-@dataclass(frozen=True)
-class LoggedImport:
-    import_id: int
-    kind: str
-    files: list[str]
-    rows: int
-    first_day: date | None
-    last_day: date | None
-    imported_at: datetime
-    undone_at: datetime | None
-
-
-def list_imports(engine: Engine) -> list[LoggedImport]:
+def list_imports(engine: Engine) -> list[dict[str, Any]]:
     """Newest first."""
     with reading(engine) as connection:
         return list(map(_logged, all_imports(connection)))
 
 
-def undo_import(engine: Engine, import_id: int | None = None) -> LoggedImport:
+def undo_import(engine: Engine, import_id: int | None = None) -> dict[str, Any]:
     """Take back the latest import, or an earlier one that is the latest of its kind."""
     with writing(engine) as connection:
         take_turn(connection)
@@ -59,8 +45,8 @@ def _choose(imports: list[Row[Any]], import_id: int | None) -> Row[Any]:
     return chosen
 
 
-def _logged(row: Row[Any]) -> LoggedImport:
+def _logged(row: Row[Any]) -> dict[str, Any]:
     first, last = (None if day is None else to_date(day) for day in (row.first_day, row.last_day))
-    return LoggedImport(
-        row.id, row.kind, row.files, row.rows, first, last, row.imported_at, row.undone_at
-    )
+    what = {"import_id": row.id, "kind": row.kind, "files": row.files, "rows": row.rows}
+    when = {"imported_at": row.imported_at, "undone_at": row.undone_at}
+    return what | {"first_day": first, "last_day": last} | when

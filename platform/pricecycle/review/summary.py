@@ -1,4 +1,4 @@
-"""A run as one document, which is the JSON of `run` and `runs show`."""
+"""A run as one document, with what people have decided about it."""
 
 from dataclasses import asdict, fields
 from typing import Any
@@ -7,7 +7,8 @@ from sqlalchemy import Connection
 
 from pricecycle.cycle.totals import Totals
 from pricecycle.cycle.units.progress import stage_errors, stage_progress
-from pricecycle.review.decisions.standing import standing_of
+from pricecycle.store.children import end_of_chain, parent_of
+from pricecycle.store.decisions import Approval, approvals_of, overrides_of, referral_of
 from pricecycle.store.plans import count_proven, failed_series
 from pricecycle.store.runs import Run
 
@@ -39,7 +40,7 @@ MOST_NAMED = 100
 
 def run_outline(connection: Connection, run: Run) -> dict[str, Any]:
     """What `runs list` gives."""
-    return run_document(run) | standing_of(connection, run.id).to_json()
+    return run_document(run) | standing_of(connection, run.id)
 
 
 def run_details(connection: Connection, run: Run) -> dict[str, Any]:
@@ -49,3 +50,26 @@ def run_details(connection: Connection, run: Run) -> dict[str, Any]:
         "errors": list(map(asdict, stage_errors(connection, run))),
         "failed_series": failed_series(connection, run.id, MOST_NAMED),
     }
+
+
+def standing_of(connection: Connection, run_id: int) -> dict[str, Any]:
+    """`continued_in` is the newest run that adds overrides to this one."""
+    end, approvals = end_of_chain(connection, run_id), approvals_of(connection, run_id)
+    referral = [] if approvals else referral_of(connection, run_id)
+    if approvals:
+        word = "withdrawn" if approvals[0].withdrawn_at else "approved"
+    else:
+        word = "waiting" if referral else "draft"
+    return {
+        "parent_id": parent_of(connection, run_id),
+        "overrides": len(overrides_of(connection, run_id)),
+        "continued_in": None if end == run_id else end,
+        "approval": word,
+        "approvals": list(map(approval_document, approvals)),
+        "waits_because": referral,
+    }
+
+
+def approval_document(approval: Approval) -> dict[str, Any]:
+    private = ("id", "run_id", "first_week")
+    return {name: value for name, value in vars(approval).items() if name not in private}

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         rules,
         runs,
         schedules,
-        watch,
+        upkeep,
     )
 else:
 

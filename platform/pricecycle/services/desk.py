@@ -2,21 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pricecycle.common.options import option
+from pricecycle.common.text import ShowProgress, unheard
 from pricecycle.errors import InputError
 
 if TYPE_CHECKING:
-    from sqlalchemy import Engine
+    from sqlalchemy import URL, Engine
+
+    from pricecycle.settings import Settings
 
 Document = dict[str, Any]
 
 _LONGEST = 1000
-
-
-def _ignore(*_: object) -> None:
-    pass
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,28 @@ class Actor:
 
 @dataclass(frozen=True)
 class Desk:
-    engine: "Engine"
+    store: "Engine | URL | str"
+    """An address is opened on first use, so a request that is refused at once creates no store."""
     actor: Actor
-    show: Callable[[str, int, int | None], None] = _ignore
-    """Progress: the step, how much of it is done, and its size if that is known."""
-    note: Callable[[str], None] = _ignore
-    warn: Callable[[str], None] = _ignore
+    show: ShowProgress = unheard
+    note: Callable[[str], None] = unheard
+    warn: Callable[[str], None] = unheard
+
+    @cached_property
+    def engine(self) -> "Engine":
+        from pricecycle.store.schema import open_store
+
+        return open_store(self.store)
+
+    @cached_property
+    def settings(self) -> "Settings":
+        from pricecycle.settings import Settings, from_environment
+
+        return from_environment(Settings)
+
+    def close(self) -> None:
+        if "engine" in vars(self):
+            self.engine.dispose()
 
 
 def one_line(text: str | None, name: str) -> str | None:

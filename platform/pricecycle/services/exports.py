@@ -9,9 +9,8 @@ from sqlalchemy import Connection
 
 from pricecycle.common.options import option
 from pricecycle.errors import InputError, RefusedError
-from pricecycle.review.files.changes import change_tables
-from pricecycle.review.files.coefficients import coefficient_tables
 from pricecycle.review.files.destinations import REPORT_SUFFIXES, check_destination, write_tables
+from pricecycle.review.files.extracts import change_tables, coefficient_tables
 from pricecycle.review.files.formats import Written
 from pricecycle.review.tables import SERIES_AT_ONCE, fit_table, price_tables
 from pricecycle.services.desk import Desk, Document

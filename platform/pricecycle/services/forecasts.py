@@ -1,9 +1,7 @@
 """Forecasts from the stored sales, and how good they have been."""
 
-from dataclasses import asdict
 from pathlib import Path
 
-from pricecycle.demand.forecast.holdout import Scores
 from pricecycle.forecasting import backtest as backtesting
 from pricecycle.forecasting import forecast as forecasting
 from pricecycle.forecasting.future import Future
@@ -22,20 +20,13 @@ def forecast(
     check_destination(out)
     asked, rules = Future.read(future, options), rules or show_rules(desk)[1]
     with reading(desk.engine) as connection:
-        found = forecasting.forecast(connection, asked, rules, desk.show)
-    written = write_file(desk, [found.table], out, raw=raw)
-    figures = {"rows": written.rows, "series": found.series, "demand": rules.demand}
-    return {"file": str(out), **figures, "warnings": found.warnings}
+        table, series, warnings = forecasting.forecast(connection, asked, rules, desk.show)
+    written = write_file(desk, [table], out, raw=raw)
+    figures = {"rows": written.rows, "series": series, "demand": rules.demand}
+    return {"file": str(out), **figures, "warnings": warnings}
 
 
 def backtest(desk: Desk, weeks: int | None, rules: Rules | None) -> Document:
     rules = rules or show_rules(desk)[1]
     with reading(desk.engine) as connection:
-        found = backtesting.backtest(connection, rules, weeks, desk.show)
-    about = {"demand": rules.demand, "first_week": found.first_week, "held_out_weeks": found.weeks}
-    categories = [{"category": name} | _scores(s) for name, s in found.categories.items()]
-    return about | _scores(found.overall) | {"categories": categories}
-
-
-def _scores(scores: Scores) -> Document:
-    return asdict(scores.all_weeks) | {"price_changed": asdict(scores.price_changed)}
+        return backtesting.backtest(connection, rules, weeks, desk.show)

@@ -1,7 +1,5 @@
 """Files into the store, and back out."""
 
-from dataclasses import asdict
-
 from pricecycle.cycle.runners.owner import fail_abandoned_runs
 from pricecycle.ingest import lists, log
 from pricecycle.ingest.job import Sources
@@ -18,9 +16,9 @@ def import_files(desk: Desk, kind: str, sources: Sources, options: ImportOptions
 
 
 def list_imports(desk: Desk) -> list[Document]:
-    return list(map(asdict, log.list_imports(desk.engine)))
+    return log.list_imports(desk.engine)
 
 
 def undo_import(desk: Desk, import_id: int | None) -> Document:
     fail_abandoned_runs(desk.engine)
-    return asdict(log.undo_import(desk.engine, import_id))
+    return log.undo_import(desk.engine, import_id)

@@ -2,8 +2,6 @@
 
 from dataclasses import asdict
 
-from sqlalchemy import Connection
-
 from pricecycle.cycle.inputs import open_inputs
 from pricecycle.errors import InputError
 from pricecycle.pricing.findings import check_rules as check_series
@@ -30,20 +28,17 @@ def show_rules(desk: Desk, version: int | None = None) -> tuple[int | None, Rule
 
 
 def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
-    with reading(desk.engine) as connection:
-        return _check(desk, connection, rules or show_rules(desk)[1])
-
-
-def _check(desk: Desk, connection: Connection, rules: Rules) -> Document:
+    rules = rules or show_rules(desk)[1]
     report: Document = {"series": 0, "conflicts": [], "exceptions": []}
-    try:
-        inputs = open_inputs(connection, rules)
-    except InputError as error:
-        return report | {"warnings": [f"Only the keys and values could be checked. {error}"]}
-    for batch in inputs.batches(_BATCH_SIZE):
-        for finding in check_series(batch.series, inputs.frame, rules):
-            section = "conflicts" if finding.kind is ExceptionKind.CONFLICT else "exceptions"
-            report[section].append(asdict(finding) | {"week": inputs.frame.week(finding.week)})
-        report["series"] += len(batch.series)
-        desk.show("check", report["series"], len(inputs.catalogue))
+    with reading(desk.engine) as connection:
+        try:
+            inputs = open_inputs(connection, rules)
+        except InputError as error:
+            return report | {"warnings": [f"Only the keys and values could be checked. {error}"]}
+        for batch in inputs.batches(_BATCH_SIZE):
+            for finding in check_series(batch.series, inputs.frame, rules):
+                section = "conflicts" if finding.kind is ExceptionKind.CONFLICT else "exceptions"
+                report[section].append(asdict(finding) | {"week": inputs.frame.week(finding.week)})
+            report["series"] += len(batch.series)
+            desk.show("check", report["series"], len(inputs.catalogue))
     return report | {"warnings": rule_warnings(inputs.catalogue, rules, inputs.frame)}

@@ -10,7 +10,7 @@ from pricecycle.common.options import option
 from pricecycle.cycle.units.start import check_categories
 from pricecycle.errors import InputError
 from pricecycle.records.runs import Role
-from pricecycle.review.decisions.auto_approval import ApprovalLimits
+from pricecycle.review.decisions.approvals import ApprovalLimits
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store import schedules
 from pricecycle.store.engine import reading, writing

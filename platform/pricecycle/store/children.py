@@ -1,4 +1,4 @@
-"""Child runs, and how they share rows with their base.
+"""Runs that take over another's rows: a retry copies them, and a child shares its base's.
 
 The base is the run that a chain of overrides started from. A child stores the plans, prices and
 exceptions of the bundles that its chain has replanned. All else is read from the base, so a child
@@ -6,22 +6,26 @@ costs as much as those bundles, however large the catalogue.
 """
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, func, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, literal, select
 from sqlalchemy.orm import aliased
 
-from pricecycle.records.runs import RunStatus
+from pricecycle.records.runs import RunStatus, UnitState
+from pricecycle.store.blocks import Block
 from pricecycle.store.bulk import among, insert_columns, read_numbers
-from pricecycle.store.copies import copy_rows
+from pricecycle.store.models import Base
 from pricecycle.store.models.base import now
 from pricecycle.store.models.decisions import ChildRow, OverrideRow
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
+from pricecycle.store.models.runs import BlockRow, UnitRow
 from pricecycle.store.runs import Run, add_run
+from pricecycle.store.units import Unit
 from qcasm.arrays import Ints
 
 _INHERITED = (
     *("stage", "rules_version", "categories", "series", "stale"),
     *("first_week", "history_weeks", "horizon_weeks", "objective"),
 )
+_NOT_COPIED = ("id", "run_id", "deaths", "started_at", "finished_at", "lease_until", "error")
 
 
 def base_of(connection: Connection, run_id: int) -> int:
@@ -91,3 +95,37 @@ def save_overrides(
     )
     shared = {"run_id": run_id, "forced": forced, "position": np.arange(len(made))}
     insert_columns(connection, OverrideRow.__table__, columns | shared)
+
+
+def copy_rows(
+    connection: Connection, name: str, old: int, new: int, *where: ColumnElement[bool]
+) -> None:
+    table = Base.metadata.tables[name]
+    columns = [column for column in table.c if column.name not in _NOT_COPIED]
+    rows = select(literal(new), *columns).where(table.c.run_id == old, *where)
+    copy = insert(table).from_select(["run_id", *columns], rows.order_by(*table.primary_key))
+    connection.execute(copy)
+
+
+def copy_work(connection: Connection, old: int, new: int, tables: list[str]) -> None:
+    copy_rows(connection, "units", old, new, UnitRow.state != UnitState.SPLIT)
+    for name in ("blocks", *tables):
+        copy_rows(connection, name, old, new)
+
+
+def drop_work(
+    connection: Connection,
+    units: list[Unit],
+    blocks: tuple[Block, ...],
+    tables: tuple[str, ...],
+    ids: Ints,
+) -> None:
+    """Remove some units of one batch, their blocks, and their series' rows in those tables."""
+    run_id, batch = units[0].run_id, units[0].batch
+    connection.execute(delete(UnitRow).where(UnitRow.id.in_([unit.id for unit in units])))
+    parts = BlockRow.part.in_([unit.rows[0] if unit.rows else 0 for unit in units])
+    of_batch = delete(BlockRow).filter_by(run_id=run_id, batch=batch)
+    connection.execute(of_batch.where(BlockRow.kind.in_(blocks), parts))
+    for table in (Base.metadata.tables[name] for name in tables):
+        of_run = delete(table).filter_by(run_id=run_id)
+        connection.execute(of_run.where(among(table.c.series_id, ids)))

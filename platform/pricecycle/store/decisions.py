@@ -1,15 +1,17 @@
-"""Reading the record of overrides and approvals."""
+"""The record of overrides and approvals. Whoever adds to it holds `lock_decisions`."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import starmap
 
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, insert, select, update
 
 from pricecycle.records.plans import Override
 from pricecycle.store.children import base_of
-from pricecycle.store.locks import lock
+from pricecycle.store.engine import lock
+from pricecycle.store.inputs.calendar import load_log
+from pricecycle.store.models.base import columns_of, now
 from pricecycle.store.models.decisions import ApprovalRow, ChildRow, OverrideRow, ReferralRow
 from pricecycle.store.models.runs import RunRow
 
@@ -55,12 +57,9 @@ def lock_decisions(connection: Connection) -> None:
 
 def list_approvals(connection: Connection, *where: ColumnElement[bool]) -> list[Approval]:
     """The latest first, withdrawn ones included."""
-    columns = (
-        getattr(ApprovalRow if hasattr(ApprovalRow, field.name) else RunRow, field.name)
-        for field in fields(Approval)
-    )
-    query = select(*columns).join_from(ApprovalRow, RunRow).where(*where)
-    return [Approval(*row) for row in connection.execute(query.order_by(ApprovalRow.id.desc()))]
+    query = select(*columns_of(Approval, ApprovalRow, RunRow)).join_from(ApprovalRow, RunRow)
+    rows = connection.execute(query.where(*where).order_by(ApprovalRow.id.desc()))
+    return [Approval(*row) for row in rows]
 
 
 def standing_approvals(connection: Connection) -> list[Approval]:
@@ -114,3 +113,36 @@ def for_planning(made: Iterable[MadeOverride]) -> list[Override]:
     """
     ordered = sorted(made, key=lambda one: not one.forced)
     return [Override(one.series_id, one.week, one.price, True) for one in ordered if one.price]
+
+
+def approvals_of(connection: Connection, run_id: int) -> list[Approval]:
+    return list_approvals(connection, ApprovalRow.run_id == run_id)
+
+
+def approvals_for_week(connection: Connection, first_week: date) -> list[Approval]:
+    return list_approvals(connection, RunRow.first_week == first_week)
+
+
+def record_approval(
+    connection: Connection,
+    run_id: int,
+    by: str,
+    note: str | None,
+    *,
+    automatic: bool = False,
+    forced: bool = False,
+) -> Approval:
+    values = {"approved_by": by, "automatic": automatic, "forced": forced, "note": note}
+    last_import = load_log(connection).latest
+    connection.execute(insert(ApprovalRow).values(run_id=run_id, last_import=last_import, **values))
+    return approvals_of(connection, run_id)[0]
+
+
+def record_withdrawal(connection: Connection, run_id: int, by: str, note: str | None) -> Approval:
+    ending = update(ApprovalRow).where(STANDS, ApprovalRow.run_id == run_id)
+    connection.execute(ending.values(withdrawn_by=by, withdrawn_at=now(), withdrawal_note=note))
+    return approvals_of(connection, run_id)[0]
+
+
+def record_referral(connection: Connection, run_id: int, reasons: list[str]) -> None:
+    connection.execute(insert(ReferralRow).values(run_id=run_id, reasons=reasons))

@@ -1,17 +1,33 @@
-"""Connections to the store, and the three kinds of transaction on it."""
+"""Connections to the store, the three kinds of transaction on it, its locks and its clock."""
 
 import re
 import sqlite3
+import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy import (
+    URL,
+    ColumnElement,
+    Connection,
+    Engine,
+    create_engine,
+    event,
+    func,
+    literal,
+    make_url,
+    select,
+    text,
+    type_coerce,
+)
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
 from pricecycle.common.options import option
 from pricecycle.errors import InputError
+from pricecycle.store.models.base import UtcTime, now
 
 # SQLite has one writer at a time, and a large import keeps the lock for a minute or more.
 SQLITE_BUSY_SECONDS = 300
@@ -56,8 +72,10 @@ def sqlite_url(file: Path) -> URL:
     return URL.create("sqlite", database=str(file.absolute()))
 
 
-def connect(url: str | URL) -> Engine:
+def connect(url: str | URL | Engine) -> Engine:
     """An engine for the store, whatever the state of its schema. See `schema.open_store`."""
+    if isinstance(url, Engine):
+        return url
     url = parse_url(url) if isinstance(url, str) else url
     if url.get_backend_name() == "postgresql":
         limits = {key: value for key, value in _POSTGRES_TIMEOUTS.items() if key not in url.query}
@@ -122,3 +140,52 @@ def _begin_sqlite(connection: Connection) -> None:
     # A reader that later writes fails at once if another wrote first, so writers lock up front.
     write = connection.get_execution_options().get("write")
     connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+
+
+def lock(connection: Connection, name: str) -> None:
+    """Hold the named lock until the writing transaction ends. SQLite has one writer anyway."""
+    if connection.dialect.name == "postgresql":
+        key = zlib.crc32(f"pricecycle {name}".encode())
+        connection.execute(select(func.pg_advisory_xact_lock(key)))
+
+
+def service_engine(url: URL, name: str, idle_seconds: float) -> Engine:
+    """Its sessions bear `name`, and the server ends a write that stands idle for that long.
+
+    A frozen process would keep its locks, and whoever takes over its work would wait for them.
+    SQLite has no remedy for that, which is one reason to use PostgreSQL.
+    """
+    if url.get_backend_name() != "postgresql":
+        return connect(url)
+    engine = connect(url.update_query_dict({"application_name": name}))
+    limit = f"SET LOCAL idle_in_transaction_session_timeout = {round(1000 * idle_seconds)}"
+
+    @event.listens_for(engine, "begin")
+    def limit_idle_writes(connection: Connection) -> None:
+        if connection.get_execution_options().get("write"):
+            connection.exec_driver_sql(limit)
+
+    return engine
+
+
+def end_sessions(engine: Engine, name: str) -> None:
+    """This also reaches a process that froze during a COPY, which the server never sees as idle."""
+    if engine.dialect.name == "postgresql":
+        ending = text(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = :name"
+            " AND usename = current_user AND datname = current_database()"
+        )
+        with writing(engine) as connection:
+            connection.execute(ending, {"name": name})
+
+
+def clock(connection: Connection, seconds: float = 0) -> ColumnElement[datetime]:
+    """The time that many seconds from now, for a statement. By it, machines agree on leases."""
+    later = timedelta(seconds=seconds)
+    if connection.dialect.name == "postgresql":
+        return type_coerce(func.statement_timestamp().op("+")(literal(later)), UtcTime)
+    return literal(now() + later, UtcTime)
+
+
+def read_clock(connection: Connection) -> datetime:
+    return connection.execute(select(clock(connection))).scalar_one()

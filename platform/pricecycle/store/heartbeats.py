@@ -6,7 +6,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from pricecycle.common.options import option
 from pricecycle.records.runs import Queue, Role
-from pricecycle.store.clock import clock
+from pricecycle.store.engine import clock
 from pricecycle.store.models.base import columns_of
 from pricecycle.store.models.cluster import ServiceRow
 

@@ -9,10 +9,10 @@ from sqlalchemy import Connection, Row, delete, exists, func, insert, literal, s
 
 from pricecycle.common.days import MONDAY, week_of
 from pricecycle.store.bulk import among, insert_columns
+from pricecycle.store.engine import lock
 from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
 from pricecycle.store.inputs.sales import SALE_KEY, Sales, sale_keys
-from pricecycle.store.locks import lock
 from pricecycle.store.models import inputs
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow, SaleRow, SeriesRow

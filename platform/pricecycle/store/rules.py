@@ -7,7 +7,7 @@ from sqlalchemy import Connection, insert, select
 from pricecycle.errors import NotFoundError
 from pricecycle.rules.files.forms import rules_from_json, rules_to_json
 from pricecycle.rules.schema import Rules
-from pricecycle.store.locks import lock
+from pricecycle.store.engine import lock
 from pricecycle.store.models.runs import RulesRow
 
 # Every unit of a run needs its rules, and a table of thousands takes a while to parse.

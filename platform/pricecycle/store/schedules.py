@@ -1,17 +1,16 @@
-"""Schedules and their firings in the store."""
+"""Schedules, their firings, and the reports that the webhook has yet to accept."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection, Row, delete, exists, insert, select, update
+from sqlalchemy import Connection, Row, delete, exists, func, insert, select, update
 
 from pricecycle.common.due_times import first_due, wall_clock
 from pricecycle.errors import ConflictError, InputError, NotFoundError
 from pricecycle.records.runs import PRICED, RunStatus
-from pricecycle.store.clock import read_clock
-from pricecycle.store.locks import lock
+from pricecycle.store.engine import clock, lock, read_clock
 from pricecycle.store.models.base import columns_of
 from pricecycle.store.models.cluster import FiringRow, NoticeRow, ScheduleRow
 from pricecycle.store.models.decisions import ApprovalRow, ChildRow, ReferralRow
@@ -20,6 +19,9 @@ from pricecycle.store.runs import Run, for_these_workers, list_runs
 
 _LONGEST_NAME = 100
 _MOST_TIMES_SAID = 5
+_NEWS_SECONDS = 86_400
+# A schedule's verdict belongs in the report, but must not hold it up if no scheduler is left.
+_VERDICT_SECONDS = 900
 
 
 @dataclass(frozen=True)
@@ -123,3 +125,42 @@ def unjudged_runs(connection: Connection) -> list[Row[int, str, Any]]:
         .where(~exists().where(ReferralRow.run_id == RunRow.id))
     )
     return list(connection.execute(query.order_by(RunRow.id)))
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Of a run's end, or else of the firing that the last three fields describe."""
+
+    id: int
+    tries: int
+    run_id: int | None
+    schedule: str | None
+    due_at: datetime | None
+    error: str | None
+
+
+def due_notices(connection: Connection) -> list[Notice]:
+    ended = func.coalesce(RunRow.finished_at, FiringRow.fired_at)
+    judged = func.coalesce(RunRow.id, 0).not_in([run.id for run in unjudged_runs(connection)])
+    query = (
+        select(NoticeRow.id, NoticeRow.tries, NoticeRow.run_id)
+        .add_columns(ScheduleRow.name, FiringRow.due_at, FiringRow.error)
+        .outerjoin(RunRow, RunRow.id == NoticeRow.run_id)
+        .outerjoin(FiringRow, FiringRow.id == NoticeRow.firing_id)
+        .outerjoin(ScheduleRow, ScheduleRow.id == FiringRow.schedule_id)
+        .where(ended > clock(connection, -_NEWS_SECONDS))
+        .where(judged | (ended < clock(connection, -_VERDICT_SECONDS)))
+        .where((NoticeRow.tries == 0) | (NoticeRow.due_at <= clock(connection)))
+    )
+    return [Notice(*row) for row in connection.execute(query.order_by(NoticeRow.id))]
+
+
+def postpone(connection: Connection, notice: Notice, seconds: float, *, at_try: int) -> bool:
+    """Count this try, and keep others from the notice. Returns False if one of them was first."""
+    ours = update(NoticeRow).filter_by(id=notice.id, tries=at_try)
+    later = ours.values(tries=notice.tries + 1, due_at=clock(connection, seconds))
+    return connection.execute(later).rowcount == 1
+
+
+def remove_notice(connection: Connection, notice: Notice) -> None:
+    connection.execute(delete(NoticeRow).filter_by(id=notice.id))

@@ -7,8 +7,7 @@ from sqlalchemy import URL, Connection, Engine, inspect, text
 
 from pricecycle.common.options import option
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.store.engine import connect, describe, reading, writing
-from pricecycle.store.locks import lock
+from pricecycle.store.engine import connect, describe, lock, reading, writing
 from pricecycle.store.models import Base
 
 # Alembic is slow to import, and most commands do not need it.
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 VERSION_TABLE = "alembic_version"
 
 
-def open_store(url: str | URL) -> Engine:
+def open_store(url: str | URL | Engine) -> Engine:
     """An engine for a store that is ready to use.
 
     An empty store gets its tables, and an SQLite file is upgraded. A PostgreSQL store may be in use

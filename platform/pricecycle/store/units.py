@@ -11,8 +11,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Engine, Row, exists, func, insert, select, update
 
 from pricecycle.records.runs import LIVE, UNFINISHED, RunStatus, UnitState
-from pricecycle.store.clock import clock
-from pricecycle.store.engine import writing
+from pricecycle.store.engine import clock, writing
 from pricecycle.store.models.base import columns_of, now
 from pricecycle.store.models.runs import RunRow, UnitRow
 from pricecycle.store.runs import for_these_workers

@@ -4,8 +4,8 @@ import pytest
 from pydantic import ValidationError
 from sqlalchemy import update
 
-from pricecycle.review.decisions.auto_approval import ApprovalLimits, Judgement, approve_within
-from pricecycle.review.decisions.standing import standing_of
+from pricecycle.review.decisions.approvals import ApprovalLimits, approve_within
+from pricecycle.review.summary import standing_of
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow
@@ -48,10 +48,8 @@ def test_a_run_that_fails_its_check_is_not_approved_even_by_force(shop, engine):
     shop.open()
     spoil(engine)
     assert "fails its check" in shop("approve", 1, "--force", expect=1).err
-    assert (
-        "fails its check" in approve_within(engine, 1, ApprovalLimits(max_move=500), "s").reasons[0]
-    )
-    assert standing(engine, 1).approvals == []
+    assert "fails its check" in approve_within(engine, 1, ApprovalLimits(max_move=500), "s")[0]
+    assert standing(engine, 1)["approvals"] == []
 
 
 def test_an_older_run_takes_force(shop):
@@ -75,9 +73,9 @@ def test_a_withdrawal_is_kept_on_record_and_uncovers_the_approval_before(shop, e
     assert shop("approve", 2, "--withdraw", "--by", "Bob", "--json").json["in_force"] == [1]
     shop("export", 2, "--out", "p.csv", expect=2)
     assert "nothing to withdraw" in shop("approve", 2, "--withdraw", expect=2).err
-    assert standing(engine, 2).word == "withdrawn"
+    assert standing(engine, 2)["approval"] == "withdrawn"
     shop("approve", 2, "--by", "Cy")
-    record = [(one.approved_by, one.withdrawn_by) for one in standing(engine, 2).approvals]
+    record = [(one["approved_by"], one["withdrawn_by"]) for one in standing(engine, 2)["approvals"]]
     assert record == [("Cy", None), ("Ann", "Bob")]
 
 
@@ -134,44 +132,42 @@ def test_a_schedule_approves_within_its_limits_or_says_why_not(shop, engine, lim
     assert approve_within(engine, 1, ApprovalLimits(max_move="50%"), "again") == outcome
     found = standing(engine, 1)
     if reason:
-        assert (outcome.approved, found.word) == (False, "waiting")
-        assert reason in found.to_json()["waits_because"][0]
+        assert (outcome, found["approval"]) == (found["waits_because"], "waiting")
+        assert reason in found["waits_because"][0]
         shop("approve", 1)
-        assert standing(engine, 1).to_json()["waits_because"] == []
+        assert standing(engine, 1)["waits_because"] == []
     else:
-        [approval] = found.approvals
-        assert (approval.approved_by, approval.automatic) == ("schedule weekly", True)
+        [approval] = found["approvals"]
+        assert (approval["approved_by"], approval["automatic"]) == ("schedule weekly", True)
 
 
 def test_a_large_move_in_a_later_week_waits_but_a_stated_promotion_does_not(shop, engine):
     limits = ApprovalLimits(max_move="15%")
     shop.open(f'[[rule]]\nsku = "B"\nfrom = {WEEKS[2]}\npromotion = "20%"')
-    assert f"on {WEEKS[2]}" in approve_within(engine, 1, limits, "s").reasons[0]
+    assert f"on {WEEKS[2]}" in approve_within(engine, 1, limits, "s")[0]
     shop("rules", "set", write("plain.toml", PLAIN))
     shop("import", "promotions", write("p.csv", f"sku,from,until,price\nB,{WEEKS[2]},2026-01-18,8"))
     shop("run")
-    assert approve_within(engine, 2, limits, "s") == Judgement(True)
+    assert approve_within(engine, 2, limits, "s") == []
 
 
 def test_a_schedule_never_overrules_a_person(shop, engine):
     limits = ApprovalLimits(max_move="50%")
     shop.open()
-    assert approve_within(engine, 1, limits, "s").approved
+    assert approve_within(engine, 1, limits, "s") == []
     shop("approve", 1, "--withdraw", "--by", "Ann")
-    assert approve_within(engine, 1, limits, "s") == Judgement(
-        False, ["Ann withdrew its approval."]
-    )
+    assert approve_within(engine, 1, limits, "s") == ["Ann withdrew its approval."]
     shop("override", 1, "A", "10.5", "--week", WEEKS[2])
     shop("approve", 2)
     shop("run")
-    assert "lacks 1 override of run 2" in approve_within(engine, 3, limits, "s").reasons[0]
+    assert "lacks 1 override of run 2" in approve_within(engine, 3, limits, "s")[0]
 
 
 def test_series_that_were_not_priced_wait_unless_they_are_allowed_for(shop, engine):
     shop.open('[[rule]]\nsku = "C"\nmin_price = 12\n[[rule]]\nmax_price = 11.5', expect=3)
     shop("run", expect=3)
-    assert "exceptions" in approve_within(engine, 1, ApprovalLimits(max_move=5), "s").reasons[0]
-    assert approve_within(engine, 2, ApprovalLimits(max_move=5, max_exceptions=1), "s").approved
+    assert "exceptions" in approve_within(engine, 1, ApprovalLimits(max_move=5), "s")[0]
+    assert approve_within(engine, 2, ApprovalLimits(max_move=5, max_exceptions=1), "s") == []
 
 
 @pytest.mark.parametrize("limits", [{}, {"min_gain": 1}, {"max_move": "-1%"}, {"max_move": "x"}])
@@ -184,7 +180,7 @@ def test_a_run_on_stale_sales_waits(shop, engine):
     shop.open()
     with writing(engine) as connection:
         connection.execute(update(RunRow).values(stale=True))
-    assert "stale" in approve_within(engine, 1, ApprovalLimits(max_move=5), "s").reasons[0]
+    assert "stale" in approve_within(engine, 1, ApprovalLimits(max_move=5), "s")[0]
 
 
 def test_a_retry_is_as_old_as_its_snapshot(shop, monkeypatch):

@@ -11,8 +11,10 @@ from functools import partial
 import pytest
 
 from pricecycle.errors import InputError
-from pricecycle.review.decisions import approvals, auto_approval, overrides
+from pricecycle.review.decisions import approvals
 from pricecycle.review.decisions.requests import Request, Requests
+from pricecycle.services import decisions
+from pricecycle.services.desk import Actor, Desk
 from pricecycle.store.decisions import list_approvals, standing_approvals
 from pricecycle.store.engine import reading, writing
 from tests.review.decisions.shop import on_both
@@ -31,7 +33,7 @@ def at_once(monkeypatch):
             return writing(engine)
 
         with monkeypatch.context() as patch, ThreadPoolExecutor(len(actions)) as pool:
-            for module in (approvals, auto_approval, overrides):
+            for module in (approvals, decisions):
                 patch.setattr(module, "writing", after_the_others)
             futures = [pool.submit(action) for action in actions]
         return [
@@ -42,7 +44,9 @@ def at_once(monkeypatch):
 
 
 def sets(engine, who, sku, price, run="latest"):
-    return partial(overrides.override, engine, run, Requests([Request(sku, Decimal(price))]), who)
+    return partial(
+        decisions.override, Desk(engine, Actor(who)), run, Requests([Request(sku, Decimal(price))])
+    )
 
 
 def refusals(outcomes):
@@ -54,7 +58,7 @@ def test_overrides_of_one_run_all_reach_the_latest(shop, engine, at_once):
     shop.open('[[rule]]\nabove = "A"\nbelow = "B"')
     wishes = [("Ann", "A", "10.9", 1), ("Bob", "B", "10.8"), ("Cy", "C", "10.7", 1)]
     outcomes = at_once(*(sets(engine, *wish) for wish in wishes))
-    assert sorted(outcome.draft.parent.id for outcome in outcomes) == [1, 2, 3]
+    assert sorted(outcome["parent_id"] for outcome in outcomes) == [1, 2, 3]
     assert [prices[0] for prices in shop.prices().values()] == [10.9, 10.8, 10.7]
     shop("verify", "latest")
 
@@ -72,9 +76,9 @@ def test_of_two_prices_for_one_week_the_second_is_refused(shop, engine, at_once)
 @on_both
 def test_the_newer_of_two_runs_ends_up_approved_once(shop, engine, at_once):
     shop.open()("run")
-    limits = auto_approval.ApprovalLimits(max_move="50%")
-    people = [partial(approvals.approve, engine, run, "Ann") for run in (2, 2, 1, 1)]
-    at_once(*people, *[partial(auto_approval.approve_within, engine, 2, limits, "schedule")] * 2)
+    limits = approvals.ApprovalLimits(max_move="50%")
+    people = [partial(decisions.approve, Desk(engine, Actor("Ann")), run) for run in (2, 2, 1, 1)]
+    at_once(*people, *[partial(approvals.approve_within, engine, 2, limits, "schedule")] * 2)
     with reading(engine) as connection:
         assert [approval.run_id for approval in list_approvals(connection)] in ([2], [2, 1])
 
@@ -83,14 +87,14 @@ def test_the_newer_of_two_runs_ends_up_approved_once(shop, engine, at_once):
 def test_an_approval_sees_an_override_or_comes_before_it(shop, engine, at_once):
     shop.open()
     made, approved = at_once(
-        sets(engine, "Ann", "A", "10.9"), partial(approvals.approve, engine, 1, "Bob")
+        sets(engine, "Ann", "A", "10.9"), partial(decisions.approve, Desk(engine, Actor("Bob")), 1)
     )
     with reading(engine) as connection:
         standing = standing_approvals(connection)
     if refusals([approved]):
         assert standing == []
     else:
-        assert standing[0].approved_at < made.child.created_at
+        assert standing[0].approved_at < made["created_at"]
 
 
 def test_two_processes_both_keep_their_override(shop):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from pricecycle.cycle.stored import Stored
+from pricecycle.review.explanations import costs as rule_costs
 from pricecycle.review.explanations.costs import measure_cost
 from pricecycle.review.explanations.planned import load_planned
 from pricecycle.review.explanations.restraints import find_restraints
-from pricecycle.review.report import rule_costs
 from pricecycle.rules.schema import Rules
 from pricecycle.simulation.shop import simulate_shop
 from pricecycle.store.engine import reading, sqlite_url

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from pricecycle.demand import stages as demand
-from pricecycle.review.report import categories, rule_costs, series_data
+from pricecycle.review.explanations import costs
+from pricecycle.review.report import document, series_data
 from pricecycle.simulation.shop import simulate_shop
 from tests.support.pages import Page
 from tests.support.shops import straight_sales
@@ -157,8 +158,8 @@ def test_a_report_that_must_be_cut_keeps_the_largest_stakes_and_says_so(cli, mon
     monkeypatch.setattr(series_data, "TABLE_BYTES", 2000)
     monkeypatch.setattr(series_data, "DATA_BYTES", 12_000)
     monkeypatch.setattr(series_data, "DETAILS_IN_CHUNK", 10)
-    monkeypatch.setattr(rule_costs, "SERIES_FOR_ONE", 20)
-    monkeypatch.setattr(categories, "MOST_CATEGORIES", 3)
+    monkeypatch.setattr(costs, "SERIES_FOR_ONE", 20)
+    monkeypatch.setattr(document, "MOST_CATEGORIES", 3)
     written = cli("report", "latest", "--out", "r.html", "--json").json
     page, in_table, charted = (
         Page(Path("r.html")),

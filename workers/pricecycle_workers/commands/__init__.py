@@ -1,10 +1,10 @@
 """The cluster's commands, which join the command line through an entry point."""
 
+from importlib import import_module
+
 import typer
 
-from pricecycle_workers.commands import daemons, health, schedule, stack, submission
 
-
-def register(app: typer.Typer) -> None:
-    for module in (submission, schedule, daemons, health, stack):
-        module.register(app)
+def register(_app: typer.Typer) -> None:
+    for module in ("runs", "daemons", "health"):
+        import_module(f"{__name__}.{module}")

@@ -1,33 +1,26 @@
-"""`pricecycle worker`, `scheduler` and `flower`: the commands that keep running."""
+"""`pricecycle worker`, `scheduler`, `flower` and `stack`: the commands that keep running."""
 
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from pricecycle.cli.app import command
 from pricecycle.cli.options import DEFAULT_DB, Db
+from pricecycle.cli.terminal import say
 from pricecycle.errors import InputError
 
 if TYPE_CHECKING:
     from pricecycle_workers.settings import ClusterSettings
 
 
-class LogFormat(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-
-
 Logs = Annotated[
-    LogFormat,
+    Literal["text", "json"],
     typer.Option("--log-format", envvar="PRICECYCLE_LOG_FORMAT", help="The form of log lines."),
 ]
 
 
-def register(app: typer.Typer) -> None:
-    for command in (worker, scheduler, flower):
-        app.command()(command)
-
-
+@command("worker")
 def worker(
     concurrency: Annotated[
         int | None,
@@ -37,7 +30,7 @@ def worker(
         list[str] | None,
         typer.Option(metavar="fits|solves", help="Serve only this queue. By default, both."),
     ] = None,
-    log_format: Logs = LogFormat.TEXT,
+    log_format: Logs = "text",
     db: Db = DEFAULT_DB,
 ) -> None:
     """Fit and solve the units of submitted runs. The broker's URL is in PRICECYCLE_BROKER."""
@@ -52,7 +45,8 @@ def worker(
     raise typer.Exit(run_worker(db, settings, queue or known, concurrency or settings.processes))
 
 
-def scheduler(log_format: Logs = LogFormat.TEXT, db: Db = DEFAULT_DB) -> None:
+@command("scheduler")
+def scheduler(log_format: Logs = "text", db: Db = DEFAULT_DB) -> None:
     """Start the runs of schedules when they are due. Any number of schedulers may run."""
     settings = _settings(log_format)
     from pricecycle_workers.scheduler import run_scheduler
@@ -60,12 +54,13 @@ def scheduler(log_format: Logs = LogFormat.TEXT, db: Db = DEFAULT_DB) -> None:
     run_scheduler(db, settings)
 
 
+@command("flower")
 def flower(
     address: Annotated[
         str, typer.Option(help="Any but loopback needs PRICECYCLE_FLOWER_LOGIN=user:password.")
     ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 5555,
-    log_format: Logs = LogFormat.TEXT,
+    log_format: Logs = "text",
     db: Db = DEFAULT_DB,
 ) -> None:
     """Serve Flower, a web page of the workers and their tasks. It reads only the broker."""
@@ -75,7 +70,36 @@ def flower(
     run_flower(settings, address, port)
 
 
-def _settings(log_format: LogFormat) -> "ClusterSettings":
+def _settings(log_format: str) -> "ClusterSettings":
     from pricecycle_workers.settings import cluster_settings
 
-    return cluster_settings().model_copy(update={"log_format": log_format.value})
+    return cluster_settings().model_copy(update={"log_format": log_format})
+
+
+@command("stack")
+def stack(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[FOLDER]", help="Where the data, logs and passwords stay.")
+    ] = Path("pricecycle-stack"),
+    workers: Annotated[
+        int, typer.Option(min=1, max=1024, metavar="N", help="They share the cores.")
+    ] = 1,
+    flower_port: Annotated[int, typer.Option(min=1, max=65535, help="Flower's port.")] = 5555,
+) -> None:
+    """Run PostgreSQL, Redis, workers, the scheduler and Flower on loopback, until Ctrl-C."""
+    from shlex import quote
+
+    from pricecycle_workers.chores import until_stopped
+    from pricecycle_workers.local.stack import Stack
+    from pricecycle_workers.settings import cluster_settings
+
+    local = Stack(folder, workers, flower_port, cluster_settings())
+    try:
+        with until_stopped():
+            local.start()
+            say(f"Flower is at http://127.0.0.1:{flower_port}. Its login is in {local.env_file}.")
+            say(f"The stack is up. To use it in another shell:  . {quote(str(local.env_file))}")
+            print(end="", flush=True)
+            local.keep_running()
+    finally:
+        local.stop()

@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
-from pricecycle.cli.options import DEFAULT_DB, Db, Json
-from pricecycle.cli.terminal import say, show_json
+from pricecycle.cli.app import command
+from pricecycle.cli.terminal import Answer
+from pricecycle.services.desk import Desk
 
 
 class Check(StrEnum):
@@ -19,11 +20,9 @@ class Check(StrEnum):
     SCHEDULES = "schedules"
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(health)
-
-
+@command("health")
 def health(
+    desk: Desk,
     check: Annotated[
         list[Check] | None, typer.Option(help="Make only this check. May be repeated.")
     ] = None,
@@ -36,9 +35,7 @@ def health(
     this_host: Annotated[
         bool, typer.Option("--this-host", help="Count only this host's workers and schedulers.")
     ] = False,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Check the store, the broker, the workers, the scheduler, and each schedule's last run.
 
     The exit status is 0 if all is well, and 1 if not.
@@ -49,11 +46,8 @@ def health(
     checks = set(check or Check)
     findings = [check_broker(cluster_settings())] if Check.BROKER in checks else []
     if checks != {Check.BROKER}:
-        findings += check_store(db, checks, timedelta(minutes=late_after), this_host)
+        findings += check_store(desk, checks, timedelta(minutes=late_after), this_host)
     well = all(finding.ok for finding in findings)
-    if as_json:
-        show_json({"ok": well, "checks": list(map(asdict, findings))})
-    else:
-        for finding in findings:
-            say(f"{'ok' if finding.ok else 'FAIL':4}  {finding.check:9}  {finding.detail}")
-    raise typer.Exit(0 if well else 1)
+    lines = (f"{'ok' if each.ok else 'FAIL':4}  {each.check:9}  {each.detail}" for each in findings)
+    document = {"ok": well, "checks": list(map(asdict, findings))}
+    return Answer(document, "\n".join(lines), 0 if well else 1)

@@ -12,6 +12,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import psycopg
 import psycopg.sql
@@ -61,13 +62,38 @@ def write_secret(file: Path, text: str) -> None:
     file.write_text(text)
 
 
-class LocalServer(ABC):
+class Program:
+    """A process with its output in a file, which can be started again."""
+
     user: str | None = None
     stop_signal = signal.SIGTERM
+    process: subprocess.Popen[bytes] | None = None
 
+    def __init__(self, log: Path, command: Sequence[str] = (), **options: Any) -> None:
+        self.log, self._arguments, self._options_of_process = log, command, options
+
+    @property
+    def running(self) -> bool:
+        return self.process is not None and self.process.poll() is None
+
+    def spawn(self) -> None:
+        with self.log.open("ab") as output:
+            # In a session of its own, Ctrl-C does not stop it before its clients.
+            self.process = subprocess.Popen(
+                self._arguments,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                user=self.user,
+                start_new_session=True,
+                **self._options_of_process,
+            )
+
+
+class LocalServer(Program, ABC):
     def __init__(self, folder: Path, port: int, password: str) -> None:
         self.folder, self.port, self.password = folder.absolute(), port, password
-        self.process: subprocess.Popen[bytes] | None = None
+        super().__init__(self.folder / "log", cwd=self.folder)
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
 
     @abstractmethod
@@ -76,31 +102,17 @@ class LocalServer(ABC):
     @abstractmethod
     def _answers(self) -> bool: ...
 
-    @property
-    def running(self) -> bool:
-        return self.process is not None and self.process.poll() is None
-
     def start(self) -> None:
         self.spawn()
         self.await_answer()
 
     def spawn(self) -> None:
-        command = self._command()
+        self._arguments = self._command()
         check_port(self.port)
-        with (self.folder / "log").open("ab") as output:
-            # In a session of its own, Ctrl-C does not stop it before its clients.
-            self.process = subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                user=self.user,
-                cwd=self.folder,
-                start_new_session=True,
-            )
+        super().spawn()
 
     def await_answer(self) -> None:
-        deadline, log = time.monotonic() + _START_SECONDS, self.folder / "log"
+        deadline, log = time.monotonic() + _START_SECONDS, self.log
         while not self._answers():
             if not self.running or time.monotonic() > deadline:
                 self.stop()

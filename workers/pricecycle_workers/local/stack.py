@@ -1,15 +1,18 @@
 """The servers and services together: started in order, restarted if they die, stopped in order."""
 
+import contextlib
 import fcntl
+import json
 import os
 import secrets
 import signal
-import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import psutil
 from sqlalchemy import Engine
 
 from pricecycle.errors import ConflictError, InputError, PricecycleError
@@ -17,11 +20,11 @@ from pricecycle.records.runs import Role
 from pricecycle.store.engine import connect, reading
 from pricecycle.store.heartbeats import live_services
 from pricecycle.store.schema import upgrade
-from pricecycle_workers.local.leftovers import end_leftovers, note_processes
 from pricecycle_workers.local.servers import (
     HOST,
     LocalServer,
     Postgres,
+    Program,
     Redis,
     check_port,
     free_port,
@@ -32,29 +35,7 @@ from pricecycle_workers.logs import log, start_logging
 from pricecycle_workers.settings import ClusterSettings
 
 _STOP_SECONDS = 60
-
-
-class _Service:
-    stop_signal = signal.SIGTERM
-
-    def __init__(self, arguments: list[str], environment: dict[str, str], log_file: Path) -> None:
-        self._arguments, self._environment, self.log_file = arguments, environment, log_file
-        self.process: subprocess.Popen[bytes] | None = None
-
-    @property
-    def running(self) -> bool:
-        return self.process is not None and self.process.poll() is None
-
-    def spawn(self) -> None:
-        with self.log_file.open("ab") as output:
-            self.process = subprocess.Popen(
-                [sys.executable, "-m", "pricecycle", *self._arguments],
-                env=os.environ | self._environment,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                start_new_session=True,
-            )
+_US = (sys.executable, "-m", "pricecycle")
 
 
 class Stack:
@@ -77,7 +58,7 @@ class Stack:
         commands = {f"worker-{number + 1}": worker for number in range(workers)}
         commands |= {"scheduler": ["scheduler"], "flower": ["flower", "--port", str(flower_port)]}
         self._services = {
-            name: _Service(arguments, environment, folder / f"{name}.log")
+            name: Program(folder / f"{name}.log", [*_US, *arguments], env=os.environ | environment)
             for name, arguments in commands.items()
         }
 
@@ -98,11 +79,10 @@ class Stack:
             time.sleep(0.2)
             for name, service in self._services.items():
                 if not service.running:
-                    raise PricecycleError(f"The {name} did not start. See {service.log_file}.")
+                    raise PricecycleError(f"The {name} did not start. See {service.log}.")
         engine.dispose()
 
     def keep_running(self) -> None:
-        parts: dict[str, LocalServer | _Service]
         parts = {"PostgreSQL": self._postgres, "Redis": self._redis, **self._services}
         while True:
             time.sleep(self._settings.poll_seconds)
@@ -114,9 +94,8 @@ class Stack:
                     except PricecycleError as error:
                         log.error("%s", error)
 
-    def _start(self, part: LocalServer | _Service) -> None:
+    def _start(self, part: Program) -> None:
         part.spawn()
-        parts: list[LocalServer | _Service]
         parts = [*self._services.values(), self._redis, self._postgres]
         note_processes(self._noted, [(p.process.pid, p.stop_signal) for p in parts if p.process])
         if isinstance(part, LocalServer):
@@ -158,3 +137,37 @@ def _environment(file: Path) -> dict[str, str]:
     if not {"PRICECYCLE_DB", "PRICECYCLE_BROKER"} <= found.keys():
         raise InputError(f"{file} is not the file of a stack. Choose another folder.")
     return found
+
+
+def note_processes(file: Path, processes: Iterable[tuple[int, signal.Signals]]) -> None:
+    """So that the next stack can end what a killed one left: each pid in turn, by its signal."""
+    draft = file.with_suffix(".new")
+    draft.write_text(json.dumps([(pid, _started(pid), how) for pid, how in processes]))
+    draft.replace(file)
+
+
+def end_leftovers(file: Path, seconds: float) -> None:
+    """A process is known by its start as well, since its pid may have gone to another."""
+    for pid, started, how in json.loads(file.read_text() or "[]") if file.exists() else []:
+        if started and _started(pid) == started:
+            log.warning("Stopping process %d, a server or service that a killed stack left.", pid)
+            for each in (how, signal.SIGKILL):
+                _signal_and_wait(pid, started, each, seconds)
+
+
+def _signal_and_wait(pid: int, started: float, how: int, seconds: float) -> None:
+    # psutil's own wait never ends for an orphan that no init process reaps.
+    deadline = time.monotonic() + seconds
+    if _started(pid) == started:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, how)
+    while _started(pid) == started and time.monotonic() < deadline:
+        time.sleep(0.05)
+
+
+def _started(pid: int) -> float | None:
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if process.status() != psutil.STATUS_ZOMBIE:
+            return float(process.create_time())
+    return None

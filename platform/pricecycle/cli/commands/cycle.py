@@ -1,25 +1,30 @@
-"""`pricecycle run`: from a sales file to stored prices, on this machine."""
+"""`pricecycle run` and `demo`: from a sales file to stored prices, on this machine."""
 
+import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pricecycle import services
+from pricecycle.cli.app import command
 from pricecycle.cli.commands.exports import write_draft
 from pricecycle.cli.file_options import with_sales_options
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, desk_at, read_rules
-from pricecycle.cli.terminal import answer, note, say
+from pricecycle.cli.terminal import amount, answer, note, say, show_table
 from pricecycle.cli.views.imports import show_report, show_warnings
-from pricecycle.cli.views.runs import exit_with_status_of, has_prices, show_summary
+from pricecycle.cli.views.runs import has_prices, show_summary, status_of
 from pricecycle.common.outputs import refuse_to_overwrite
 from pricecycle.ingest.options import ImportOptions
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def register(app: typer.Typer) -> None:
-    app.command()(run)
+SKUS, WEEKS, SEED = 40, 104, 1
+_MOVES_SHOWN = 8
 
 
+@command("run")
 @with_sales_options
 def run(
     options: ImportOptions,
@@ -41,10 +46,9 @@ def run(
 ) -> None:
     """Learn demand from the stored sales, plan prices, and store them as a run."""
     from pricecycle.review.files.destinations import REPORT_SUFFIXES, check_destination
-    from pricecycle.settings import Settings, from_environment
 
     # All that can be wrong with the arguments is found before anything is stored.
-    settings, own_rules = from_environment(Settings), read_rules(rules)
+    own_rules = read_rules(rules)
     if out:
         check_destination(out)
         refuse_to_overwrite(out, [*(sales or ()), rules])
@@ -53,10 +57,11 @@ def run(
     read = None
     if sales:
         with desk_at(db) as desk:
+            assert desk.settings  # a wrong one stops the command before the import
             read = services.imports.import_files(desk, "sales", sales, options)
         (show_warnings if as_json else show_report)(read)
     with desk_at(db) as desk:
-        done = services.cycles.run_here(desk, settings, own_rules)
+        done = services.cycles.run_here(desk, own_rules)
     if read and read.sales and (others := done["series"] - read.sales.series) > 0:
         note(f"The store holds {others:,} other series too. All are priced.")
     answer(done | {"import": read and read.to_json()}, as_json, show_summary)
@@ -66,4 +71,57 @@ def run(
             services.exports.report(desk, done["run_id"], report)
         if not as_json:
             say(f"Wrote the report to {report}.")
-    exit_with_status_of(done)
+    raise typer.Exit(status_of(done))
+
+
+@command("demo")
+def demo(
+    folder: Annotated[Path, typer.Option(help="Where the files go.")] = Path("pricecycle-demo"),
+    # Not from PRICECYCLE_DB, so that simulated sales never reach a real store by accident.
+    db: Annotated[
+        str | None, typer.Option(metavar="URL", help="The store. By default, one in the folder.")
+    ] = None,
+) -> None:
+    """Price a small simulated shop, and show the largest moves."""
+    from pricecycle.simulation.shop import simulate_shop
+    from pricecycle.store.engine import sqlite_url
+
+    endings = ("-sales.csv", "-prices.csv", "-report.html", ".db")
+    sales, prices, report, file = (folder / f"simulated{ending}" for ending in endings)
+    say(f"A simulated shop of {SKUS} SKUs with {WEEKS} weeks of sales. None of it is real.")
+    say("The first run on a machine compiles the solver, which takes about a minute.\n")
+    folder.mkdir(parents=True, exist_ok=True)
+    simulate_shop(SKUS, WEEKS, SEED).to_csv(sales, index=False)
+    with desk_at(db or sqlite_url(file)) as desk:
+        services.imports.import_files(desk, "sales", [sales], ImportOptions())
+        run = services.cycles.run_here(desk)
+        if priced := has_prices(run):
+            services.exports.export(desk, run["run_id"], prices, draft=True)
+            services.exports.report(desk, run["run_id"], report)
+    show_summary(run)
+    if priced:
+        _show_largest_moves(services.exports.draft_tables(desk, run["run_id"])[0])
+        say(f"\nSimulated sales: {sales}\nPlanned prices:  {prices}\nReport:          {report}")
+        address = "URL" if db else shlex.quote(f"sqlite:///{file}")
+        say(f"Stored run:      pricecycle runs show {run['run_id']} --db {address}")
+    raise typer.Exit(status_of(run))
+
+
+def _show_largest_moves(prices: "pd.DataFrame") -> None:
+    prices = prices.assign(move=prices["price"] / prices["current_price"] - 1)
+    by_size = prices.sort_values("move", key=abs, ascending=False, kind="stable")
+    largest = by_size.drop_duplicates("sku").head(_MOVES_SHOWN).to_dict("records")
+    say("\nThe largest price moves:\n")
+    rows = [
+        (
+            row["sku"],
+            amount(row["current_price"]),
+            amount(row["price"]),
+            f"{row['move']:+.1%}",
+            f"{row['week']:%Y-%m-%d}",
+            row["reason"],
+        )
+        for row in largest
+    ]
+    numbers = ("today", "planned", "move")
+    show_table(("sku", *numbers, "by week", "reason"), rows, right=numbers)

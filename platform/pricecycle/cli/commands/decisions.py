@@ -6,34 +6,22 @@ from typing import Annotated
 import typer
 
 from pricecycle import services
+from pricecycle.cli.app import command
 from pricecycle.cli.file_options import refuse_import_outputs, with_file_options
-from pricecycle.cli.options import (
-    DEFAULT_DB,
-    By,
-    Db,
-    Json,
-    Location,
-    Note,
-    Run,
-    TakesSku,
-    desk_at,
-)
-from pricecycle.cli.terminal import amount, answer, say, show_table, warn
-from pricecycle.cli.views.runs import exit_with_status_of, show_approval
+from pricecycle.cli.options import Location, Note, Run, TakesSku
+from pricecycle.cli.terminal import Answer, amount, say, show_table, warn
+from pricecycle.cli.views.runs import show_approval, status_of
 from pricecycle.errors import InputError
 from pricecycle.ingest.options import ImportOptions
-from pricecycle.services.desk import Document
+from pricecycle.services.desk import Desk, Document
 
 _MOST_LINES = 20
 
 
-def register(app: typer.Typer) -> None:
-    app.command(cls=TakesSku)(override)
-    app.command()(approve)
-
-
+@command("override", signed=True, cls=TakesSku)
 @with_file_options
 def override(
+    desk: Desk,
     options: ImportOptions,
     run: Run,
     sku: Annotated[str | None, typer.Argument(metavar="SKU")] = None,
@@ -55,11 +43,8 @@ def override(
     force: Annotated[
         bool, typer.Option("--force", help="Break rules if need be, and record exceptions.")
     ] = False,
-    by: By = None,
     why: Note = None,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Set one price, or a file of them. A child run plans the rest of the bundle around it."""
     from pricecycle.review.decisions import requests
 
@@ -75,10 +60,8 @@ def override(
             sku, requests.parse_price(price), location, requests.parse_week(week)
         )
         asked = requests.Requests([one], all_locations)
-    with desk_at(db, by) as desk:
-        child = services.decisions.override(desk, run, asked, force=force, note=why)
-    answer(child, as_json, _show)
-    exit_with_status_of(child)
+    child = services.decisions.override(desk, run, asked, force=force, note=why)
+    return Answer(child, _show, status_of(child))
 
 
 def _show(document: Document) -> None:
@@ -107,27 +90,25 @@ def _show(document: Document) -> None:
     say(f"It is a draft until `pricecycle approve {run_id}`.")
 
 
+@command("approve", signed=True)
 def approve(
+    desk: Desk,
     run: Run,
     withdraw: Annotated[bool, typer.Option("--withdraw", help="Take the approval back.")] = False,
     force: Annotated[
         bool,
         typer.Option("--force", help="Even if a newer run is approved, or overrides are lost."),
     ] = False,
-    by: By = None,
     why: Note = None,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Verify a run, and record who approved it and when. Later runs start from its prices."""
-    with desk_at(db, by) as desk:
-        if withdraw:
-            done = services.decisions.withdraw(desk, run, note=why)
-        else:
-            done = services.decisions.approve(desk, run, force=force, note=why)
+    if withdraw:
+        done = services.decisions.withdraw(desk, run, note=why)
+    else:
+        done = services.decisions.approve(desk, run, force=force, note=why)
     # Approving twice gives a script the same answer twice.
     is_new = done.pop("is_new")
-    answer(done, as_json, lambda _: _show_approval(done, is_new))
+    return Answer(done, lambda _: _show_approval(done, is_new))
 
 
 def _show_approval(done: Document, is_new: bool) -> None:

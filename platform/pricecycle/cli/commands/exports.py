@@ -6,23 +6,21 @@ from typing import Annotated
 import typer
 
 from pricecycle import services
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, Run, desk_at
-from pricecycle.cli.terminal import answer, say
+from pricecycle.cli.app import command
+from pricecycle.cli.options import Run, desk_at
+from pricecycle.cli.terminal import Answer, say
 from pricecycle.cli.views.runs import has_prices
 from pricecycle.errors import InputError
-from pricecycle.services.desk import Document
+from pricecycle.services.desk import Desk, Document
 
 Raw = Annotated[
     bool, typer.Option("--raw", help="Leave text that looks like a formula as it is in CSV.")
 ]
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(export)
-    app.command()(report)
-
-
+@command("export")
 def export(
+    desk: Desk,
     run: Run,
     out: Annotated[
         Path, typer.Option(metavar="FILE", help="The file to write: .csv, .xlsx or .parquet.")
@@ -43,32 +41,28 @@ def export(
         str | None, typer.Option(metavar="point|comma", help="The decimal mark in CSV.")
     ] = None,
     raw: Raw = False,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Write an approved run's prices to a file."""
     if changes and coefficients:
         raise InputError("--changes and --coefficients write different files. Choose one.")
     table = "coefficients" if coefficients else "changes" if changes else "prices"
-    with desk_at(db) as desk:
-        done = services.exports.export(
-            desk, run, out, table, draft=draft, separator=separator, decimal=decimal, raw=raw
-        )
+    done = services.exports.export(
+        desk, run, out, table, draft=draft, separator=separator, decimal=decimal, raw=raw
+    )
     what = "pieces of curves" if coefficients else "price changes" if changes else "prices"
     whose = f"{'approved' if done['approved'] else 'draft'} run {done['run_id']}"
-    answer(done, as_json, f"Wrote {done['rows']:,} {what} of {whose} to {out}.")
+    return Answer(done, f"Wrote {done['rows']:,} {what} of {whose} to {out}.")
 
 
+@command("report")
 def report(
+    desk: Desk,
     run: Run,
     out: Annotated[Path, typer.Option(metavar="R.html", help="The file to write.")],
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Write a run as one HTML file, to review in a browser. It works offline."""
-    with desk_at(db) as desk:
-        done = services.exports.report(desk, run, out)
-    answer(done, as_json, f"Wrote the report of run {done['run_id']} to {out}.")
+    done = services.exports.report(desk, run, out)
+    return Answer(done, f"Wrote the report of run {done['run_id']} to {out}.")
 
 
 def write_draft(db: str, run: Document, out: Path | None, *, quiet: bool) -> None:

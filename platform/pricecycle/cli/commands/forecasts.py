@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from pricecycle import services
+from pricecycle.cli.app import command
 from pricecycle.cli.commands.exports import Raw
 from pricecycle.cli.file_options import refuse_import_outputs, with_file_options
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, desk_at, read_rules
-from pricecycle.cli.terminal import answer, say, show_table, warn
+from pricecycle.cli.options import read_rules
+from pricecycle.cli.terminal import Answer, say, show_table, warn
 from pricecycle.common.outputs import refuse_to_overwrite
 from pricecycle.ingest.options import ImportOptions
-from pricecycle.services.desk import Document
+from pricecycle.services.desk import Desk, Document
 
 _FIGURES = ("weeks", "error", "naive error", "bias", "naive bias", "in interval")
 OwnRules = Annotated[
@@ -21,13 +22,10 @@ OwnRules = Annotated[
 ]
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(forecast)
-    app.command()(backtest)
-
-
+@command("forecast")
 @with_file_options
 def forecast(
+    desk: Desk,
     options: ImportOptions,
     future: Annotated[
         Path, typer.Argument(metavar="FUTURE", help="Rows of week, sku and price to forecast.")
@@ -35,34 +33,31 @@ def forecast(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
     rules: OwnRules = None,
     raw: Raw = False,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Forecast units at the prices that you name, from the stored sales."""
     refuse_import_outputs(options)
     refuse_to_overwrite(out, [future, rules])
-    with desk_at(db) as desk:
-        made = services.forecasts.forecast(desk, future, options, out, read_rules(rules), raw=raw)
-    answer(
-        made, as_json, f"Wrote {made['rows']:,} forecasts for {made['series']:,} series to {out}."
-    )
-    for warning in () if as_json else made["warnings"]:
+    made = services.forecasts.forecast(desk, future, options, out, read_rules(rules), raw=raw)
+    return Answer(made, _show_forecast)
+
+
+def _show_forecast(made: Document) -> None:
+    say(f"Wrote {made['rows']:,} forecasts for {made['series']:,} series to {made['file']}.")
+    for warning in made["warnings"]:
         warn(warning)
 
 
+@command("backtest")
 def backtest(
+    desk: Desk,
     weeks: Annotated[
         int | None,
         typer.Option(min=1, help="Weeks to hold out. Default: 16, or a third of a short history."),
     ] = None,
     rules: OwnRules = None,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Forecast the latest weeks from the earlier ones, and compare with what sold."""
-    with desk_at(db) as desk:
-        found = services.forecasts.backtest(desk, weeks, read_rules(rules))
-    answer(found, as_json, _show)
+    return Answer(services.forecasts.backtest(desk, weeks, read_rules(rules)), _show)
 
 
 def _show(found: Document) -> None:

@@ -10,17 +10,13 @@ from typing import Annotated
 import typer
 
 from pricecycle import services
+from pricecycle.cli.app import add_group, command
 from pricecycle.cli.file_options import Command, with_file_options, with_sales_options
-from pricecycle.cli.options import (
-    DEFAULT_DB,
-    Db,
-    Json,
-    command_group,
-    desk_at,
-)
-from pricecycle.cli.terminal import answer, show_json, show_table
+from pricecycle.cli.options import DEFAULT_DB, Db, Json, desk_at
+from pricecycle.cli.terminal import Answer, show_json, show_table
 from pricecycle.cli.views.imports import show_report, show_warnings
 from pricecycle.ingest.options import ImportOptions
+from pricecycle.services.desk import Desk, Document
 
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="CSV, TSV, gzip, xlsx or Parquet.")
@@ -40,17 +36,8 @@ _SALES = (
 )
 
 
-def register(app: typer.Typer) -> None:
-    group = command_group(app, "import", "Bring files into the store.")
-    group.command("sales", help=_SALES)(with_sales_options(_importer("sales")))
-    for kind, summary in _LISTS.items():
-        group.command(kind, help=summary)(with_file_options(_importer(kind)))
-    group.command("list")(list_imports)
-    group.command()(undo)
-
-
 def _importer(kind: str) -> Command:
-    def command(
+    def importer(
         files: Files,
         options: ImportOptions,
         dry_run: DryRun = False,
@@ -60,14 +47,19 @@ def _importer(kind: str) -> Command:
         options = dataclasses.replace(options, dry_run=dry_run)
         with _store_for(db, dry_run) as address, desk_at(address) as desk:
             report = services.imports.import_files(desk, kind, files, options)
-        desk.engine.dispose()
         if as_json:
             show_warnings(report)
             show_json(report.to_json())
         else:
             show_report(report)
 
-    return command
+    return importer
+
+
+add_group("import", "Bring files into the store.")
+command("import sales", help=_SALES)(with_sales_options(_importer("sales")))
+for _kind, _summary in _LISTS.items():
+    command(f"import {_kind}", help=_summary)(with_file_options(_importer(_kind)))
 
 
 @contextmanager
@@ -81,12 +73,13 @@ def _store_for(db: str, dry_run: bool) -> Iterator[str]:
         yield f"sqlite:///{folder}/dry-run.db" if dry_run and is_new else db
 
 
-def list_imports(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
+@command("import list")
+def list_imports(desk: Desk) -> Answer:
     """List the imports, newest first."""
-    with desk_at(db) as desk:
-        imports = services.imports.list_imports(desk)
-    if as_json:
-        return show_json(imports)
+    return Answer(services.imports.list_imports(desk), _show_list)
+
+
+def _show_list(imports: list[Document]) -> None:
     rows = (
         (
             entry["import_id"],
@@ -103,15 +96,14 @@ def list_imports(db: Db = DEFAULT_DB, as_json: Json = False) -> None:
     show_table(headers, rows, right=("import", "rows"))
 
 
+@command("import undo")
 def undo(
+    desk: Desk,
     import_id: Annotated[
         int | None, typer.Argument(metavar="[IMPORT]", help="By default, the latest in force.")
     ] = None,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Take back an import, and restore exactly what it replaced."""
-    with desk_at(db) as desk:
-        undone = services.imports.undo_import(desk, import_id)
+    undone = services.imports.undo_import(desk, import_id)
     source = f"{undone['kind']} from {', '.join(undone['files'])}"
-    answer(undone, as_json, f"Undid import {undone['import_id']}: {source}.")
+    return Answer(undone, f"Undid import {undone['import_id']}: {source}.")

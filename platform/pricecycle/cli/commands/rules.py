@@ -6,34 +6,29 @@ from typing import Annotated
 import typer
 
 from pricecycle import services
-from pricecycle.cli.options import DEFAULT_DB, Db, Json, command_group, desk_at, read_rules
-from pricecycle.cli.terminal import answer, say, show_json, warn
-from pricecycle.services.desk import Document
+from pricecycle.cli.app import add_group, command
+from pricecycle.cli.options import read_rules
+from pricecycle.cli.terminal import Answer, say, warn
+from pricecycle.services.desk import Desk, Document
+
+add_group("rules", "Set, show and check the business rules.")
 
 
-def register(app: typer.Typer) -> None:
-    group = command_group(app, "rules", "Set, show and check the business rules.")
-    group.command("set")(set_)
-    group.command()(show)
-    group.command()(check)
-
-
+@command("rules set")
 def set_(
-    file: Annotated[Path, typer.Argument(metavar="RULES.toml", help="The rules file.")],
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+    desk: Desk, file: Annotated[Path, typer.Argument(metavar="RULES.toml", help="The rules file.")]
+) -> Answer:
     """Store a new version of the rules, which later runs follow."""
     from pricecycle.rules.files.forms import load_rules
 
-    rules = load_rules(file)
-    with desk_at(db) as desk:
-        done = services.rules.set_rules(desk, rules)
+    done = services.rules.set_rules(desk, load_rules(file))
     words = f"Runs now follow version {done['version']} of the rules."
-    answer(done, as_json, f"{words} Rules in it: {done['rules']:,}.")
+    return Answer(done, f"{words} Rules in it: {done['rules']:,}.")
 
 
+@command("rules show")
 def show(
+    desk: Desk,
     file: Annotated[
         Path | None,
         typer.Argument(metavar="[RULES.toml]", help="Show how this file is read instead."),
@@ -41,42 +36,30 @@ def show(
     version: Annotated[
         int | None, typer.Option(min=1, max=10**9, help="An earlier version, as a run names it.")
     ] = None,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Print the rules in force, as TOML."""
     from pricecycle.rules.files.forms import load_rules, rules_to_data, rules_to_toml
 
-    if file:
-        version, rules = None, load_rules(file)
-    else:
-        with desk_at(db) as desk:
-            version, rules = services.rules.show_rules(desk, version)
-    if as_json:
-        return show_json({"version": version, "rules": rules_to_data(rules)})
-    if not file:
-        say(f"# version {version}" if version else "# no rules are set, so the defaults hold")
-    say(rules_to_toml(rules).rstrip())
+    version, rules = (None, load_rules(file)) if file else services.rules.show_rules(desk, version)
+    title = f"# version {version}\n" if version else "# no rules are set, so the defaults hold\n"
+    text = ("" if file else title) + rules_to_toml(rules).rstrip()
+    return Answer({"version": version, "rules": rules_to_data(rules)}, text)
 
 
 _MOST_SHOWN = 20
 
 
+@command("rules check")
 def check(
+    desk: Desk,
     file: Annotated[
         Path | None,
         typer.Argument(metavar="[RULES.toml]", help="Check this file, not the rules in force."),
     ] = None,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Check rules against the stored series. Exit status 1 if any conflict."""
-    rules = read_rules(file)
-    with desk_at(db) as desk:
-        report = services.rules.check_rules(desk, rules)
-    answer(report, as_json, _show)
-    if report["conflicts"]:
-        raise typer.Exit(1)
+    report = services.rules.check_rules(desk, read_rules(file))
+    return Answer(report, _show, 1 if report["conflicts"] else 0)
 
 
 def _show(report: Document) -> None:

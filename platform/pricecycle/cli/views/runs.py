@@ -1,7 +1,5 @@
 """A run, in a few lines for people."""
 
-import typer
-
 from pricecycle.cli.terminal import say, show_table, warn
 from pricecycle.common.text import counted
 from pricecycle.services.desk import Document
@@ -26,8 +24,8 @@ def show_summary(run: Document) -> None:
         warn(warning)
 
 
-def exit_with_status_of(run: Document) -> None:
-    raise typer.Exit(_EXIT_STATUS.get(run["status"], 0))
+def status_of(run: Document) -> int:
+    return _EXIT_STATUS.get(run["status"], 0)
 
 
 def _show_totals(run: Document) -> None:
@@ -57,7 +55,7 @@ _MOST_SHOWN = 10
 
 def show_outcome(run: Document) -> None:
     """The summary, and the series that failed."""
-    from pricecycle.review.wording import label
+    from pricecycle.common.text import label
 
     show_summary(run)
     failed = run["failed_series"]
@@ -95,7 +93,7 @@ def _show_standing(run: Document) -> None:
 
 
 def show_approval(one: Document) -> None:
-    from pricecycle.review.wording import moment
+    from pricecycle.common.text import moment
 
     how = " automatically" if one["automatic"] else " with force" if one["forced"] else ""
     for what, by, when, why in (

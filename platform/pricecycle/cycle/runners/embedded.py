@@ -8,11 +8,12 @@ from itertools import count
 
 from sqlalchemy import Engine
 
+from pricecycle.common.text import ShowProgress, unheard
 from pricecycle.cycle.runners.owner import fail_abandoned_runs, this_process
 from pricecycle.cycle.runners.processes import Processes
 from pricecycle.cycle.stages.table import stage_of
 from pricecycle.cycle.units.claims import execute_unit
-from pricecycle.cycle.units.start import RunRequest, ShowProgress, no_progress, start_run
+from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import explain_error
 from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, RunStatus
@@ -24,7 +25,7 @@ Execute = Callable[[list[int], Callable[[], None]], None]
 
 
 def run_cycle(
-    engine: Engine, request: RunRequest, processes: int, show: ShowProgress = no_progress
+    engine: Engine, request: RunRequest, processes: int, show: ShowProgress = unheard
 ) -> Run:
     """Take a snapshot and work the run to its end. Ctrl-C cancels it."""
     fail_abandoned_runs(engine)
@@ -33,9 +34,7 @@ def run_cycle(
     return finish_run(engine, run_id, processes, show)
 
 
-def finish_run(
-    engine: Engine, run_id: int, processes: int, show: ShowProgress = no_progress
-) -> Run:
+def finish_run(engine: Engine, run_id: int, processes: int, show: ShowProgress = unheard) -> Run:
     """Work the remaining units of a run that this process owns."""
     try:
         with reading(engine) as connection:

@@ -1,8 +1,14 @@
-"""Starting a run: the moment of its inputs and its rules are fixed, and its units are laid out."""
+"""Starting a run: the moment of its inputs and its rules are fixed, and its units are laid out.
 
-from collections.abc import Callable, Iterator
+A finished run never changes, so a retry is a new one that takes over its snapshot and its work. A
+result is kept only if all that it was computed from is kept too. The retry then ends with the
+prices that an undisturbed run would have had.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from difflib import get_close_matches
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -10,24 +16,27 @@ from sqlalchemy import Connection
 
 from pricecycle.common.memory import rare_collections
 from pricecycle.common.release import release
+from pricecycle.common.text import ShowProgress, did_you_mean, unheard
 from pricecycle.cycle.inputs import Inputs, open_inputs
 from pricecycle.cycle.layout import Bundles, cut_solves, label_of
 from pricecycle.cycle.stages.table import STAGES, Scope, Stage
-from pricecycle.errors import InputError, NotFoundError
+from pricecycle.cycle.stored import Stored
+from pricecycle.errors import ConflictError, InputError, NotFoundError, RefusedError
 from pricecycle.records.inputs import Names, Objective
+from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, RunStatus, UnitState
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, save_block
+from pricecycle.store.children import copy_work, drop_work, parent_of
 from pricecycle.store.rules import current_version, rules_of, save_rules
-from pricecycle.store.runs import add_run, change_run
-from pricecycle.store.units import add_unit
+from pricecycle.store.runs import Run, add_run, change_run, live_runs
+from pricecycle.store.units import Unit, add_unit, list_units
 from qcasm.arrays import Bools, Ints
 
-ShowProgress = Callable[[str, int, int | None], None]
-
-
-def no_progress(_step: str, _done: int, _total: int | None) -> None:
-    pass
+_INHERITED = (
+    *("version", "rules_version", "categories", "first_week", "history_weeks", "horizon_weeks"),
+    *("objective", "series", "warnings", "schedule", "stale"),
+)
 
 
 @dataclass(frozen=True)
@@ -41,7 +50,7 @@ class RunRequest:
 
 
 @rare_collections()
-def start_run(connection: Connection, request: RunRequest, show: ShowProgress = no_progress) -> int:
+def start_run(connection: Connection, request: RunRequest, show: ShowProgress = unheard) -> int:
     """Queue a run and return its id. The transaction must be `writing(engine, frozen=True)`."""
     if request.rules is None:
         rules_version = current_version(connection)
@@ -71,8 +80,7 @@ def start_run(connection: Connection, request: RunRequest, show: ShowProgress = 
 def check_categories(asked: tuple[str, ...], known: set[str]) -> None:
     for name in asked:
         if name not in known:
-            near = get_close_matches(name, sorted(known), n=1)
-            hint = f' Did you mean "{near[0]}"?' if near else ""
+            hint = did_you_mean(name, known)
             raise NotFoundError(f'No series is in the category "{name}".{hint}')
 
 
@@ -122,3 +130,80 @@ def _warnings(inputs: Inputs, rules: Rules) -> Iterator[str]:
         )
     if left_out := (~inputs.priced).sum():
         yield f"{left_out:,} series have no price on record, and are left out."
+
+
+def start_retry(connection: Connection, run: Run, owner: dict[str, Any] | None) -> int:
+    """Queue the new run and return its id. The transaction must hold `lock_decisions`."""
+    _check(connection, run)
+    values = {name: getattr(run, name) for name in _INHERITED}
+    run_id = add_run(connection, owner=owner, retry_of=run.retry_of or run.id, **values)
+    copy_work(connection, run.id, run_id, [name for stage in STAGES for name in stage.tables])
+    _reopen(Stored(connection, run), list_units(connection, run_id=run_id))
+    return run_id
+
+
+def _reopen(stored: Stored, units: list[Unit]) -> None:
+    run, unfinished = stored.run, {unit.stage for unit in units if unit.state != UnitState.DONE}
+    if not unfinished and run.status == RunStatus.PARTIAL:
+        raise RefusedError(
+            f"No work of run {run.id} failed, so a retry would give the same prices. "
+            f"See `pricecycle verify {run.id}`, correct the rules, and start a new run."
+        )
+    if SNAPSHOT_CODE in unfinished:
+        stored.moment().log(stored.connection)  # raises if an import has been undone
+    # A stage of the whole run reads every batch, and all that comes after it rests on it.
+    later = dropwhile(lambda stage: stage.code not in unfinished, STAGES)
+    anew = list(dropwhile(lambda stage: stage.scope != Scope.RUN, later))
+    batches = defaultdict(list)
+    for unit in units:
+        batches[unit.batch].append(unit)
+    for number, of_batch in batches.items():
+        if anew or any(unit.state != UnitState.DONE for unit in of_batch):
+            series = stored.listed(number)
+            for stage, redone in _to_redo(of_batch, series, anew):
+                _redo(stored.connection, stage, redone, series)
+
+
+def _check(connection: Connection, run: Run) -> None:
+    if parent := parent_of(connection, run.id):
+        raise RefusedError(f"Run {run.id} only adds overrides to run {parent}. Retry that one.")
+    if run.status in LIVE:
+        raise RefusedError(
+            f"Run {run.id} is still {run.status}. It recovers from faults by itself."
+        )
+    if run.status == RunStatus.SUCCEEDED:
+        raise RefusedError(f"Run {run.id} succeeded, so there is nothing to retry.")
+    if run.version != release():
+        raise RefusedError(f"Run {run.id} was begun by release {run.version}. Start a new run.")
+    if live := live_runs(connection, retry_of=run.retry_of or run.id):
+        raise ConflictError(f"Run {live[0].id} is already retrying run {run.id}.")
+
+
+def _to_redo(
+    units: list[Unit], series: Names, anew: list[Stage]
+) -> Iterator[tuple[Stage, list[Unit]]]:
+    """Lists of a batch's units, each of which one new unit replaces."""
+    touched: set[int] = set()
+    for stage in STAGES:
+        of_stage = [unit for unit in units if unit.stage == stage.code]
+        spoiled = [unit for unit in of_stage if stage in anew or unit.state != UnitState.DONE]
+        touched.update(row for unit in spoiled for row in unit.rows)
+        if stage.scope == Scope.RUN:
+            yield from ((stage, [unit]) for unit in spoiled)
+        elif stage.scope == Scope.BUNDLES:
+            yield from ((stage, [unit]) for unit in of_stage if touched.intersection(unit.rows))
+        else:
+            # A SKU's locations learn from each other, so those that were parted are joined again.
+            skus = set(series.sku[list(touched)])
+            if joined := [unit for unit in of_stage if skus.intersection(series.sku[unit.rows])]:
+                touched.update(row for unit in joined for row in unit.rows)
+                yield stage, joined
+
+
+def _redo(connection: Connection, stage: Stage, units: list[Unit], series: Names) -> None:
+    """Replace the units by one that is pending, and remove what they stored."""
+    rows = sorted(row for unit in units for row in unit.rows)
+    chosen = series.take(np.array(rows, dtype=np.int64))
+    drop_work(connection, units, stage.blocks, stage.tables, chosen.id)
+    label = label_of(chosen.category)
+    add_unit(connection, units[0].run_id, stage.code, units[0].batch, rows, label)

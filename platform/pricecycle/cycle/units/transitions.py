@@ -7,10 +7,9 @@ from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import add_up, plan_warnings
 from pricecycle.demand.pooling.pool import pool_warnings
 from pricecycle.records.runs import LIVE, RunStatus
-from pricecycle.store.engine import writing
-from pricecycle.store.locks import lock
+from pricecycle.store.engine import lock, writing
+from pricecycle.store.plans import an_exception
 from pricecycle.store.runs import change_run, end_run, find_run
-from pricecycle.store.totals import an_exception
 from pricecycle.store.units import count_errors, unfinished_stages
 
 

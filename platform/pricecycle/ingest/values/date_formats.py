@@ -146,7 +146,7 @@ def _day(text: str, date_format: str) -> int | None:
     # pandas takes a year of 69 for 1969.
     if when.year == 1969 and "%y" in date_format:
         when = when.replace(year=2069)
-    return to_day(when.date()) if when.year in _YEARS else None
+    return None if pd.isna(when) or when.year not in _YEARS else to_day(when.date())
 
 
 def _week(year: str, week: str, weekday: str) -> int | None:

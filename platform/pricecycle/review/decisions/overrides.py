@@ -5,28 +5,29 @@ Replanning holds no lock. If the chain has grown meanwhile, the work is redone o
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Connection
 
 from pricecycle.common.options import option
 from pricecycle.common.release import release
-from pricecycle.cycle.stages.plans import Planned
+from pricecycle.common.text import label, moment
+from pricecycle.cycle.stages.plans import Planned, plan, with_unchecked
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up, plan_warnings
-from pricecycle.errors import ConflictError, NotFoundError, RefusedError
-from pricecycle.records.plans import ExceptionKind, Override, Solved
+from pricecycle.demand.uncertainty.gain import GainSpread
+from pricecycle.errors import ConflictError, NotFoundError, PricecycleError, RefusedError
+from pricecycle.records.inputs import Series
+from pricecycle.records.plans import ExceptionKind, Override, Reason, Solved
 from pricecycle.records.runs import RunStatus
-from pricecycle.review.decisions.replans import replan
-from pricecycle.review.decisions.requests import Requests, Wish, resolve
-from pricecycle.review.wording import label, moment
-from pricecycle.store.children import end_of_chain, save_overrides, start_child
-from pricecycle.store.decisions import MadeOverride, for_planning, lock_decisions, override_log
-from pricecycle.store.engine import reading, writing
+from pricecycle.review.decisions.requests import Wish
+from pricecycle.store.children import base_of, end_of_chain, save_overrides, start_child
+from pricecycle.store.decisions import MadeOverride, for_planning, override_log
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
-from pricecycle.store.runs import Run, end_run, find_priced_run, find_run
+from pricecycle.store.runs import Run, end_run, find_run
 
 _Log = dict[tuple[int, int], MadeOverride]
 
@@ -56,38 +57,9 @@ class Draft:
     """The exceptions that force added."""
 
 
-@dataclass(frozen=True)
-class Overridden:
-    child: Run
-    named: Run
-    """The run that was asked for. It is the parent, unless it had children already."""
-    draft: Draft
-
-
-def override(
-    engine: Engine,
-    name: str | int,
-    requests: Requests,
-    by: str,
-    *,
-    force: bool = False,
-    note: str | None = None,
-) -> Overridden:
-    """All requests take effect, or none does."""
-    with reading(engine) as connection:
-        named = find_priced_run(connection, name)
-        wishes = resolve(connection, named, rules_of(connection, named.rules_version), requests)
-    while True:
-        with reading(engine) as connection:
-            draft = _draft(connection, named, wishes, by, force)
-        with writing(engine) as connection:
-            lock_decisions(connection)
-            parent = find_run(connection, draft.parent.id)
-            if end_of_chain(connection, parent.id) == parent.id:
-                return Overridden(_store(connection, draft, by, force, note), named, draft)
-
-
-def _draft(connection: Connection, named: Run, wishes: list[Wish], by: str, force: bool) -> Draft:
+def draft_child(
+    connection: Connection, named: Run, wishes: list[Wish], by: str, force: bool
+) -> Draft:
     parent = find_run(connection, end_of_chain(connection, named.id))
     log: _Log = {(one.series_id, one.week): one for one in override_log(connection, parent.id)}
     holding = {at for at, one in log.items() if one.price}
@@ -165,7 +137,9 @@ def _forced(solved: Solved) -> dict[tuple[int, int, int | None], str]:
     return {(one.series_id, one.rule, one.week): one.message for one in forced}
 
 
-def _store(connection: Connection, draft: Draft, by: str, force: bool, note: str | None) -> Run:
+def store_child(
+    connection: Connection, draft: Draft, by: str, force: bool, note: str | None
+) -> Run:
     parent, rules = draft.parent, rules_of(connection, draft.parent.rules_version)
     replanned = np.concatenate([part.series.id for part in draft.parts])
     run_id = start_child(connection, parent, replanned, by=by, note=note, version=release())
@@ -179,3 +153,42 @@ def _store(connection: Connection, draft: Draft, by: str, force: bool, note: str
     status = RunStatus.PARTIAL if totals.unpriced else RunStatus.SUCCEEDED
     end_run(connection, run_id, status, totals=vars(totals), warnings=warnings)
     return find_run(connection, run_id)
+
+
+def replan(
+    stored: Stored, batch: int, touched: list[int], overrides: list[Override]
+) -> Iterator[Planned]:
+    """The whole bundles of the `touched` series of a batch, around all overrides that hold."""
+    everyone, bundle = stored.series(batch), stored.bundles(batch).label
+    rows = np.flatnonzero(np.isin(bundle, bundle[np.isin(everyone.id, touched)]))
+    base = find_run(stored.connection, base_of(stored.connection, stored.run.id))
+    first = load_plans(stored.connection, base, everyone.id[rows])
+    failed_ids = [one.series_id for one in first.exceptions if one.kind == ExceptionKind.FAILED]
+    failed = np.isin(bundle[rows], bundle[np.isin(everyone.id, failed_ids)])
+    if failed.any():
+        series = everyone.take(rows[failed])
+        held = _set_by_hand(series, load_plans(stored.connection, base, series.id), overrides)
+        yield Planned(batch, series, held, GainSpread(*np.zeros((2, len(series)))))
+    if not failed.all():
+        planned = plan(stored, batch, rows[~failed], overrides)
+        for one in planned.solved.exceptions:
+            if one.kind == ExceptionKind.FAILED:
+                raise PricecycleError(f"No plan was found around the override: {one.message}")
+        yield planned
+
+
+def _set_by_hand(series: Series, held: Solved, overrides: list[Override]) -> Solved:
+    """Series that could not be priced keep their held prices in all other weeks."""
+    row_of = {series_id: row for row, series_id in enumerate(series.id.tolist())}
+    for one in overrides:
+        if (row := row_of.get(one.series_id)) is None:
+            continue
+        if not one.forced:
+            raise RefusedError(
+                f"{label(series.sku[row], series.location[row])} could not be priced, so an "
+                f"override cannot be checked against its rules. Add {option('force')} to set it "
+                "anyway."
+            )
+        held.plans.price[row, one.week] = one.price
+        held.plans.reason[row, one.week] = Reason.OVERRIDE
+    return with_unchecked(held, overrides)

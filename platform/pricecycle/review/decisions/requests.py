@@ -1,6 +1,7 @@
-"""Overrides as a person states them, on the command line or in a file."""
+"""The series, weeks and prices that a person names, on the command line or in a file."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal, InvalidOperation
@@ -14,16 +15,14 @@ from sqlalchemy import Connection
 from pricecycle.common.days import to_date
 from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 from pricecycle.common.options import option
-from pricecycle.common.text import counted
-from pricecycle.errors import InputError
+from pricecycle.common.text import counted, did_you_mean, label
+from pricecycle.errors import InputError, NotFoundError
 from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
 from pricecycle.ingest.options import ReadOptions
 from pricecycle.ingest.tables.table import Table
 from pricecycle.records.plans import Reason
-from pricecycle.review.lookup import Lookup
-from pricecycle.review.wording import label
 from pricecycle.rules.schema import Rules
-from pricecycle.store.plans import RunSeries
+from pricecycle.store.plans import RunSeries, series_of_skus, skus_of_run
 from pricecycle.store.results import load_plans
 from pricecycle.store.runs import Run
 
@@ -41,6 +40,7 @@ _LAYOUT = Layout(
 _OF_A_PRICES_FILE = {"current_price", "price", "reason"}
 # A spreadsheet's float may carry noise, as 0.1 + 0.2 does.
 _NOISE = Decimal("1e-7")
+_MOST_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,41 @@ class Wish:
     week: int
     price: int | None
     request: Request
+
+
+class Lookup:
+    """Knows the run's series of these SKUs. Usable while its connection's transaction lasts."""
+
+    def __init__(self, connection: Connection, run_id: int, skus: Iterable[str]) -> None:
+        self._connection, self._run_id = connection, run_id
+        self._by_sku: dict[str, dict[str, RunSeries]] = defaultdict(dict)
+        for series in series_of_skus(connection, run_id, skus):
+            self._by_sku[series.sku][series.location] = series
+
+    def locations(self, sku: str) -> dict[str, RunSeries]:
+        return self._by_sku.get(sku, {})
+
+    def everywhere(self, sku: str) -> list[RunSeries]:
+        if not self.locations(sku):
+            hint = did_you_mean(sku, skus_of_run(self._connection, self._run_id))
+            raise NotFoundError(f'Run {self._run_id} has no SKU "{sku}".{hint}')
+        return [found for _, found in sorted(self.locations(sku).items())]
+
+    def one(self, sku: str, location: str | None, fix: str = "") -> RunSeries:
+        """The location may be left out where there is only one."""
+        places = self.locations(sku)
+        if (location or "") in places:
+            return places[location or ""]
+        series = self.everywhere(sku)
+        if not location and len(series) == 1:
+            return series[0]
+        if list(places) == [""]:
+            raise InputError(f'"{sku}" has no locations in run {self._run_id}. Leave it out.')
+        names = ", ".join(f'"{found.location}"' for found in series[:_MOST_LISTED])
+        more = f" and {len(series) - _MOST_LISTED:,} more" if len(series) > _MOST_LISTED else ""
+        absent = f', but not at "{location}"' if location else ""
+        fix = fix or f"Choose with {option('location')}."
+        raise InputError(f'Run {self._run_id} prices "{sku}" at {names}{more}{absent}. {fix}')
 
 
 def parse_price(text: str | None) -> Decimal | None:

@@ -1,25 +1,39 @@
-"""What a restraint costs: the objective of a plan made without it, less that of the run's plan.
+"""What another price would earn, and what a restraint costs, against the run's own plan.
 
 Replanning is limited by a number of series, never by time, so a figure is the same every time.
 Where more series are concerned, bundles are drawn with chances that follow their revenue, and
 each result is divided by its chance (Horvitz and Thompson's estimator).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.common.money import to_amount
+from pricecycle.common.money import SCALE, to_amount
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.uncertainty.gain import unit_cost
+from pricecycle.errors import InputError, PricecycleError
 from pricecycle.pricing.stage import solve
-from pricecycle.records.plans import Plans, Reason
+from pricecycle.records.plans import (
+    NO_RULE,
+    ExceptionKind,
+    Override,
+    PlanException,
+    Plans,
+    Reason,
+    Solved,
+)
 from pricecycle.review.explanations.planned import Planned
-from pricecycle.review.explanations.restraints import Restraint, RestraintKind
+from pricecycle.review.explanations.restraints import Restraint, RestraintKind, find_restraints
 from qcasm.arrays import Bools, Floats, Ints
 
 _DECIDED_SHARE = 0.7
 """Of a sample, for the series whose price the restraint decides, however few they are."""
+MOST_RULES = 30
+SERIES_REPLANNED = 6000
+"""For all restraints together."""
+SERIES_FOR_ONE = 1000
 
 
 @dataclass(frozen=True)
@@ -127,3 +141,107 @@ def _gains_without(planned: Planned, restraint: Restraint, rows: Ints) -> Floats
 
 def _from_sales(plans: Plans, cost: Floats) -> Floats:
     return ((to_amount(plans.price) - cost[:, None]) * plans.units).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class RuleCosts:
+    costs: list[Cost]
+    """The rules, and then the other limits, each with the dearest first."""
+    rules_left_out: int
+
+
+def cost_rules(planned: Planned) -> RuleCosts:
+    """Of many rules, those are measured that decide the prices of the most revenue."""
+    found = find_restraints(planned, join_tables=True)
+    rules = [each for each in found if each.kind is RestraintKind.RULE]
+    rules.sort(key=lambda rule: -planned.revenue[rule.decides].sum())
+    chosen = rules[:MOST_RULES] + [each for each in found if each.kind is not RestraintKind.RULE]
+    costs, left = [], SERIES_REPLANNED
+    # The narrow ones go first, and leave to the others what they do not need of their share.
+    for done, restraint in enumerate(sorted(chosen, key=lambda each: len(each.rows))):
+        share = min(left // (len(chosen) - done), SERIES_FOR_ONE)
+        costs.append(measure_cost(planned, restraint, share))
+        left -= min(costs[-1].replanned, share)
+    costs.sort(
+        key=lambda cost: (cost.restraint.kind is not RestraintKind.RULE, -(cost.amount or 0))
+    )
+    return RuleCosts(costs, len(rules[MOST_RULES:]))
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The price in some weeks, with the rest of the series' bundle planned around it."""
+
+    weeks: int
+    units: float
+    """Of the series, over the whole plan."""
+    difference: float | None
+    """The bundle's objective, less that of the run's plan. None for profit without a cost."""
+    breaks: list[str]
+    """The rules that an override would have to be forced past."""
+    too_risky: bool
+    """The rules allow it and it earns more, but by less than caution charges for it."""
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    price: float
+    week: int
+    units: float
+    """In that week."""
+    once: Alternative
+    kept: Alternative
+    """From that week on, apart from planned promotions."""
+
+
+def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
+    """`price` is scaled."""
+    bundle = np.flatnonzero(planned.bundle == planned.bundle[row])
+    if not planned.has_forecast[bundle].all():
+        raise InputError("This series could not be priced, so no other price can be judged.")
+    member, key = int(np.searchsorted(bundle, row)), int(planned.series.id[row])
+    stored, before = planned.stored, planned.plans.take(bundle)
+
+    def caution(plans: Plans) -> float:
+        moves = np.abs(plans.price / SCALE - planned.today[bundle, None])
+        return float((planned.fits.caution[bundle] * moves).sum())
+
+    def replan(weeks: Sequence[int]) -> tuple[Solved, Alternative]:
+        overrides = planned.overrides + [Override(key, each, price, forced=True) for each in weeks]
+        series, fits = planned.series.take(bundle), planned.fits.take(bundle)
+        solved = solve(series, fits, stored.run.frame, stored.rules, overrides)
+        if (solved.plans.reason == Reason.FAILED).any():
+            raise PricecycleError(solved.exceptions[0].message)
+        difference = float(solved.plans.value.sum() - before.value.sum())
+        breaks = _newly_broken(planned, solved)
+        return solved, Alternative(
+            len(weeks),
+            float(solved.plans.units[member].sum()),
+            difference if planned.has_value[row] else None,
+            breaks,
+            too_risky=not breaks and 0.005 <= difference <= caution(solved.plans) - caution(before),
+        )
+
+    solved, once = replan([week])
+    unpromoted = np.flatnonzero(np.isnan(planned.series.promo_price[row]))
+    later = unpromoted[unpromoted > week].tolist()
+    kept = replan([week, *later])[1] if later else once
+    return WhatIf(price / SCALE, week, float(solved.plans.units[member, week]), once, kept)
+
+
+def _newly_broken(planned: Planned, solved: Solved) -> list[str]:
+    if any(exception.kind is ExceptionKind.CONFLICT for exception in solved.exceptions):
+        return ["rules conflict"]
+    known = {each for own in planned.exceptions.values() for each in own}
+    new = (e for e in solved.exceptions if e.kind is ExceptionKind.FORCED and e not in known)
+    return list({_name_of(planned, exception): None for exception in new})
+
+
+def _name_of(planned: Planned, exception: PlanException) -> str:
+    if exception.rule != NO_RULE:
+        return planned.stored.rules.rule[exception.rule].name
+    week = exception.week or 0
+    if week < planned.week:
+        return Reason.LEAD_TIME.text()
+    promoted = ~np.isnan(planned.series.promo_price[planned.series.id == exception.series_id, week])
+    return (Reason.PLANNED_PROMOTION if promoted.any() else Reason.DEFAULT_STEP).text()

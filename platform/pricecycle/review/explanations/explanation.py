@@ -11,15 +11,13 @@ from sqlalchemy import Connection
 from pricecycle.common.options import option
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import History
-from pricecycle.review.decisions.requests import Request, Requests, resolve
+from pricecycle.review.decisions.requests import Lookup, Request, Requests, resolve
 from pricecycle.review.explanations import figures
-from pricecycle.review.explanations.alternatives import Alternative, WhatIf, what_if
-from pricecycle.review.explanations.costs import Cost, measure_cost
+from pricecycle.review.explanations.costs import Alternative, Cost, WhatIf, measure_cost, what_if
 from pricecycle.review.explanations.figures import known
 from pricecycle.review.explanations.planned import Planned, load_planned
 from pricecycle.review.explanations.restraints import RestraintKind, find_restraints
 from pricecycle.review.explanations.wording import Wording, reason_text, sales_on_record, strength
-from pricecycle.review.lookup import Lookup
 from pricecycle.rules.files.faults import listed
 from pricecycle.store.plans import product_names
 from pricecycle.store.runs import Run

@@ -11,7 +11,7 @@ from pricecycle.common.money import to_amount, to_coins
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.uncertainty.gain import GainSpread, Stakes
-from pricecycle.records.fits import KNOTS, Fits
+from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import History, Objective, Series
 from pricecycle.records.plans import Override, PlanException, Plans
 from pricecycle.store.decisions import MadeOverride, for_planning, overrides_of
@@ -148,36 +148,13 @@ def _load_batch(
 ) -> tuple[Ints, Ints, Ints, Series, Fits, Plans, GainSpread, Sequence[PlanException]]:
     snapshot = stored.series(batch)
     rows = np.flatnonzero(np.isin(snapshot.id, ids))
-    series, frame = snapshot.take(rows), stored.run.frame
+    series = snapshot.take(rows)
     solved = load_plans(stored.connection, stored.run, series.id)
-    fits = _unknown_fits(len(rows), frame.horizon_weeks)
-    fitted_rows, found = stored.fits(batch)
-    fitted = np.isin(rows, fitted_rows)
-    for name, column in found.columns().items() if found else ():
-        fits.columns()[name][fitted] = column[np.searchsorted(fitted_rows, rows[fitted])]
+    _, fits = stored.fits(batch, rows)
     spread = GainSpread(*load_spreads(stored.connection, stored.run.id, series.id))
     labels = stored.bundles(batch).label[rows]
     batches = np.full(len(rows), batch)
     return batches, rows, labels, series, fits, solved.plans, spread, solved.exceptions
-
-
-def _unknown_fits(count: int, weeks: int) -> Fits:
-    def unknown(*shape: int) -> Floats:
-        return np.full((count, *shape), np.nan)
-
-    return Fits(
-        family=np.zeros(count, np.int8),
-        hold=np.zeros(count, np.int8),
-        knot_prices=unknown(KNOTS),
-        knot_units=unknown(KNOTS),
-        season=unknown(weeks),
-        caution=unknown(weeks),
-        evidence=unknown(),
-        borrowed=unknown(),
-        error=unknown(2),
-        own_error=unknown(2),
-        shared_error=unknown(),
-    )
 
 
 def _by_row(parts: Iterable[Sequence[PlanException]], ids: Ints) -> dict[int, list[PlanException]]:

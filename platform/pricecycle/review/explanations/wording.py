@@ -7,13 +7,12 @@ from itertools import islice
 
 import numpy as np
 
-from pricecycle.common.text import counted
+from pricecycle.common.text import counted, moment
 from pricecycle.records.fits import WEAK_EVIDENCE, Hold
 from pricecycle.records.inputs import History
 from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.planned import Planned
-from pricecycle.review.wording import moment
 from pricecycle.rules.wording import rule_terms
 
 STRONG_EVIDENCE = 0.8

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.review.files.formats import Dialect, Written, write_csv, write_parquet, write_xlsx
+from pricecycle.review.files.formats import Written, write_csv, write_parquet, write_xlsx
 
 TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
 REPORT_SUFFIXES = (".html", ".htm")
@@ -48,7 +48,7 @@ def write_tables(
             case ".parquet":
                 return write_parquet(tables, draft)
             case _:
-                return write_csv(tables, draft, Dialect(separator, decimal, raw))
+                return write_csv(tables, draft, raw, separator, decimal)
 
 
 @contextmanager

@@ -16,16 +16,6 @@ _MONEY = ("current_price", "price", "other_price", "revenue", "profit")
 _COLUMN_WIDTHS = {"sku": 20, "category": 20, "reason": 36}
 
 
-@dataclass(frozen=True)
-class Dialect:
-    """How CSV is written."""
-
-    separator: str = ","
-    decimal: str = "."
-    raw: bool = False
-    """Leave text that looks like a formula as it is."""
-
-
 @dataclass
 class Written:
     rows: int = 0
@@ -34,21 +24,23 @@ class Written:
     sheets: int = 0
 
 
-def write_csv(tables: Iterable[pd.DataFrame], path: Path, dialect: Dialect) -> Written:
+def write_csv(
+    tables: Iterable[pd.DataFrame], path: Path, raw: bool, separator: str, decimal: str
+) -> Written:
     written = Written()
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, table in enumerate(tables):
             table = table.copy()
-            if not dialect.raw:
+            if not raw:
                 written.escaped_cells += _defuse(table)
             for name in table.select_dtypes(float).columns.intersection(list(_MONEY)):
-                table[name] = _with_cents(table[name], dialect.decimal)
+                table[name] = _with_cents(table[name], decimal)
             table.to_csv(
                 file,
                 index=False,
                 header=number == 0,
-                sep=dialect.separator,
-                decimal=dialect.decimal,
+                sep=separator,
+                decimal=decimal,
                 lineterminator="\r\n",
             )
             written.rows += len(table)

@@ -9,29 +9,30 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 from sqlalchemy import Connection
 
-from pricecycle.common.text import counted, printable
+from pricecycle.common.text import counted, moment, printable
 from pricecycle.cycle.stored import Stored
-from pricecycle.review.decisions.standing import standing_of
 from pricecycle.review.explanations import figures
+from pricecycle.review.explanations.costs import cost_rules
 from pricecycle.review.explanations.planned import Planned, load_planned
 from pricecycle.review.files.destinations import replacing
 from pricecycle.review.report import series_data, track_record
-from pricecycle.review.report.categories import category_totals, total_of
 from pricecycle.review.report.concerns import SHARE_AT_STAKE, Concern, find_concerns
-from pricecycle.review.report.rule_costs import cost_rules
-from pricecycle.review.wording import moment
+from pricecycle.review.summary import standing_of
 from pricecycle.store.plans import product_names
 from pricecycle.store.results import planned_batches
 from pricecycle.store.runs import Run
+from qcasm.arrays import Ints
 
 _PACKAGE, _FOLDER = "pricecycle.review.report", "page"
 _SCRIPTS = ("data.js", "charts.js", "details.js", "table.js")
 _ROWS_ON_PAGE = 25
+MOST_CATEGORIES = 500
 
 
 @dataclass(frozen=True)
@@ -129,3 +130,41 @@ def _templates() -> Environment:
     templates.filters |= {name: getattr(figures, name) for name in shown}
     templates.filters |= {"counted": counted, "number": "{:,}".format, "moment": moment}
     return templates
+
+
+@dataclass(frozen=True)
+class Total:
+    name: str
+    series: int
+    up: int
+    down: int
+    revenue: float
+    baseline: float
+    gain: float
+    margin: float
+    """Half the width of the gain's 80% interval."""
+
+
+def category_totals(planned: Planned) -> list[Total]:
+    """The largest gain or loss first. Beyond `MOST_CATEGORIES`, the rest make one total."""
+    rows_of = pd.Series(planned.gain).groupby(planned.series.category).indices
+    parts = [(str(name) or "No category", np.asarray(rows)) for name, rows in rows_of.items()]
+    parts.sort(key=lambda part: -abs(planned.gain[part[1]].sum()))
+    if len(parts) > MOST_CATEGORIES:
+        rest = [rows for _, rows in parts[MOST_CATEGORIES - 1 :]]
+        parts[MOST_CATEGORIES - 1 :] = [(f"{len(rest):,} other categories", np.concatenate(rest))]
+    return [total_of(planned, name, rows) for name, rows in parts]
+
+
+def total_of(planned: Planned, name: str, rows: Ints) -> Total:
+    move = planned.price[rows, planned.week] - planned.today[rows]
+    return Total(
+        name,
+        series=len(rows),
+        up=int((move > 0).sum()),
+        down=int((move < 0).sum()),
+        revenue=float(planned.revenue[rows].sum()),
+        baseline=float(planned.plans.baseline[rows].sum()),
+        gain=float(planned.gain[rows].sum()),
+        margin=planned.margin_of(rows),
+    )

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pricecycle.common.days import to_day
 from pricecycle.common.text import printable
 from pricecycle.demand.history.weeks import WEEKS_USED
 from pricecycle.records.inputs import History
 from pricecycle.review.explanations.planned import Planned
 from pricecycle.review.explanations.wording import Wording, strength
 from pricecycle.review.report.concerns import Concerns
-from pricecycle.review.report.past_stock import past_stock
 from pricecycle.review.tables import reason_texts
+from pricecycle.store.inputs.sales import load_sales
 from qcasm.arrays import Floats, Ints
 
 DATA_BYTES = 16_000_000
@@ -148,3 +149,24 @@ def _numbers(values: Floats, decimals: int) -> list[float | None]:
     """Whole numbers are written without a fraction, and unknown ones as null."""
     rounded = values.round(decimals).tolist()
     return [None if x != x else int(x) if x.is_integer() else x for x in rounded]
+
+
+def past_stock(planned: Planned, rows: Ints) -> Floats:
+    """The last count in each week, or NaN. A snapshot keeps only the latest, so it reads sales."""
+    frame = planned.stored.run.frame
+    stock = np.full((len(rows), frame.history_weeks), np.nan)
+    ids, start = planned.series.id[rows], to_day(frame.week(-frame.history_weeks))
+    stocked = ids[~np.isnan(planned.series.stock[rows])]
+    if len(stocked):
+        days = (start, to_day(frame.first_week) - 1)
+        sales = load_sales(planned.stored.connection, stocked, days)
+        counts = pd.DataFrame(
+            {
+                "row": pd.Index(ids).get_indexer(pd.Index(sales.series_id)),
+                "week": (sales.day - start) // 7,
+                "stock": sales.stock,
+            }
+        )
+        last = counts.dropna().drop_duplicates(["row", "week"], keep="last")
+        stock[last["row"], last["week"]] = last["stock"]
+    return stock

@@ -11,8 +11,8 @@ from pricecycle.common.money import to_amount
 from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.bulk import read_numbers
+from pricecycle.store.inputs.calendar import Coverage
 from pricecycle.store.inputs.catalogue import Catalogue
-from pricecycle.store.inputs.coverage import Coverage
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.prices import Dated, latest_adopted, todays_price, weeks_since_change
 from pricecycle.store.inputs.queries import for_series

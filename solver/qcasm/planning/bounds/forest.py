@@ -93,12 +93,12 @@ def maximise(model: Model, forest: Forest, duals: Records) -> float:
     for position in range(len(order) - 1, -1, -1):
         index = order[position]
         variable, branch = variables[index], branches[index]
-        arcs = _with_room(arcs, top + variable.end_piece - variable.first_piece)
+        arcs = with_room(arcs, top + variable.end_piece - variable.first_piece)
         size = _own_arcs(variable, model.pieces, duals[index], arcs[top:])
         child = branch.first_child
         while child >= 0:
             below = branches[child]
-            arcs = _with_room(arcs, top + 2 * size + 28 * (below.end_arc - below.first_arc + 1))
+            arcs = with_room(arcs, top + 2 * size + 28 * (below.end_arc - below.first_arc + 1))
             size = _add_child(
                 arcs[below.first_arc : below.end_arc], below, variable, arcs[top:], size
             )
@@ -120,12 +120,12 @@ def maximise(model: Model, forest: Forest, duals: Records) -> float:
 
 
 @allocating
-def _with_room(arcs: Records, size: int) -> Records:
-    if size <= len(arcs):
-        return arcs
-    larger = np.empty(2 * size, ARC)
-    for index in range(len(arcs)):
-        larger[index] = arcs[index]
+def with_room(array: Records, size: int) -> Records:
+    if size <= len(array):
+        return array
+    larger = np.empty(2 * size, array.dtype)
+    for index in range(len(array)):
+        larger[index] = array[index]
     return larger
 
 

@@ -12,6 +12,7 @@ edges hold leave the least stock of all such prices.
 """
 
 import math
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ import numpy as np
 from qcasm.arrays import Floats
 from qcasm.kernels import allocating, inner
 from qcasm.planning import tolerances
-from qcasm.planning.bounds.forest import Forest, plant
+from qcasm.planning.bounds.forest import Forest, plant, with_room
 from qcasm.planning.bounds.relaxation import descend, evaluate, keep_as_best
 from qcasm.planning.bounds.shadow import DUAL, price_stock
 from qcasm.planning.model.ranges import narrow, order_twins, spread, stock_can_hold
@@ -71,23 +72,22 @@ def branch_and_bound(model: Model, search: Search) -> None:
     forest, duals = plant(model, state), np.zeros(len(model.variables), DUAL)
     tally.objective = tally.bound = -math.inf
     tally.goal = _below_any_plan(model)
-    nodes = np.empty(2 * tally.most_nodes + 1, NODE)
-    waiting = np.empty(len(nodes), np.int64)
     width = len(duals) + len(model.edges) if len(model.edges) else 0
-    saved = np.empty((len(nodes) // 2 + 1, width))
-    nodes[0].bound, nodes[0].parent, waiting[0] = math.inf, -1, 0
-    made = count = 1
-    while count and tally.nodes < tally.most_nodes:
-        if tally.nodes >= tally.usual_nodes and _is_near(nodes[waiting[0]].bound, tally):
+    nodes, saved = np.empty(64, NODE), np.empty(32 * width)
+    nodes[0].bound, nodes[0].parent, made = math.inf, -1, 1
+    waiting = [(-math.inf, 0)]  # a heap of minus bound and minus number: the highest, newest first
+    while waiting and tally.nodes < tally.most_nodes:
+        if tally.nodes >= tally.usual_nodes and _is_near(-waiting[0][0], tally):
             break
-        number = _take_highest(nodes, waiting[:count])
-        node, count = nodes[number], count - 1
+        nodes, saved = with_room(nodes, made + 2), with_room(saved, (made // 2 + 1) * width)
+        number = -heappop(waiting)[1]
+        node = nodes[number]
         if node.bound > tally.goal:
             tally.nodes += 1
             if not _enter(model, nodes, number):
                 continue
             if number and width:
-                _restore(saved[(number - 1) // 2], forest, duals)
+                _restore(saved[(number - 1) // 2 * width :], forest, duals)
             else:
                 price_stock(model, duals, 0.0)
             bound = _explore(model, state, forest, duals, search)
@@ -97,15 +97,15 @@ def branch_and_bound(model: Model, search: Search) -> None:
                 node.bound = bound
         if node.bound > tally.goal and _split(model, duals, nodes[made], nodes[made + 1]):
             if width:
-                _save(forest, duals, saved[made // 2])
+                _save(forest, duals, saved[made // 2 * width :])
             for _ in range(2):
-                nodes[made].parent, nodes[made].bound, waiting[count] = number, node.bound, made
-                made, count = made + 1, count + 1
-                _sift_up(nodes, waiting[:count])
+                nodes[made].parent, nodes[made].bound = number, node.bound
+                heappush(waiting, (-node.bound, -made))
+                made += 1
         else:
             tally.bound = max(tally.bound, node.bound)
-    for position in range(count):
-        tally.bound = max(tally.bound, nodes[waiting[position]].bound)
+    if waiting:
+        tally.bound = max(tally.bound, -waiting[0][0])
     if tally.objective == -math.inf and tally.bound > tally.goal and _enter(model, nodes, 0):
         start_steady(model, state.points)
         if _improve(model, state, search) and polish(model, state, search.spare, search.trace[:0]):
@@ -190,38 +190,6 @@ def _below_any_plan(model: Model) -> float:
 @inner
 def _is_near(bound: float, tally: Record) -> bool:
     return bound - tally.objective <= tally.wide_gap * abs(bound + tally.constant)
-
-
-@inner
-def _precedes(nodes: Records, one: int, other: int) -> bool:
-    return nodes[one].bound > nodes[other].bound or (
-        nodes[one].bound == nodes[other].bound and one > other
-    )
-
-
-@inner
-def _sift_up(nodes: Records, waiting: Records) -> None:
-    """Move the last of the waiting nodes, which are a heap, to its place."""
-    position = len(waiting) - 1
-    number = waiting[position]
-    while position and _precedes(nodes, number, waiting[(position - 1) // 2]):
-        waiting[position] = waiting[(position - 1) // 2]
-        position = (position - 1) // 2
-    waiting[position] = number
-
-
-@inner
-def _take_highest(nodes: Records, waiting: Records) -> int:
-    """The newest of the nodes with the highest bound. The heap is then one shorter."""
-    number, last, count = waiting[0], waiting[len(waiting) - 1], len(waiting) - 1
-    position, child = 0, 1
-    while child < count:
-        child += child + 1 < count and _precedes(nodes, waiting[child + 1], waiting[child])
-        if not _precedes(nodes, waiting[child], last):
-            break
-        waiting[position], position, child = waiting[child], child, 2 * child + 1
-    waiting[position] = last
-    return number
 
 
 @inner

@@ -1,19 +1,23 @@
-"""The prices that a shop must change in the coming week."""
+"""The tables beside the prices file: the coming week's changes, and the curves' pieces."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.records.plans import Reason
-from pricecycle.review.tables import Piece, price_tables
-from pricecycle.store.approvals import approvals_for_week
+from pricecycle.review.tables import SERIES_AT_ONCE, Piece, fit_table, price_tables
 from pricecycle.store.approved import has_series
+from pricecycle.store.decisions import approvals_for_week
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, find_run
 from qcasm.arrays import Bools
+
+_LINE = ["piece", "from_price", "to_price", "a", "b"]
+_Line = tuple[int, float | None, float | None, float, float]
 
 
 def change_tables(connection: Connection, run: Run) -> Iterator[pd.DataFrame]:
@@ -51,3 +55,30 @@ def _approved_for_same_week(connection: Connection, run: Run) -> Iterator[Run]:
     for other in (find_run(connection, other_id) for other_id in ids - {run.id}):
         if coming_week(connection, other) == coming_week(connection, run):
             yield other
+
+
+def coefficient_tables(connection: Connection, run: Run) -> Iterator[pd.DataFrame]:
+    """On a piece, the demand in week `t` of the plan is `season_t * max(0, a - b * price)`."""
+    fits = fit_table(connection, run)
+    weeks = [f"season_{week + 1}" for week in range(run.horizon_weeks)]
+    for start in range(0, max(len(fits), 1), SERIES_AT_ONCE):
+        some = fits.iloc[start : start + SERIES_AT_ONCE]
+        lines = some["curve"].map(_lines).explode()
+        pieces = pd.DataFrame(lines.tolist(), lines.index, _LINE, dtype=float).astype(
+            {"piece": int}
+        )
+        season = pd.DataFrame(some["season"].tolist(), some.index, weeks)
+        names = some[["sku", "location", "category", "family"]]
+        yield names.join(pieces).join(some[["evidence", "borrowed"]]).join(season)
+
+
+def _lines(knots: list[list[float]]) -> list[_Line]:
+    """The outer pieces go on without end, so they have no outer price."""
+    if len(knots) == 1:
+        return [(1, None, None, knots[0][1], 0.0)]
+    lines: list[_Line] = []
+    for number, ((low, more), (high, fewer)) in enumerate(pairwise(knots), 1):
+        b = (more - fewer) / (high - low)
+        ends = (low if number > 1 else None, high if number < len(knots) - 1 else None)
+        lines.append((number, *ends, more + b * low, b))
+    return lines

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from benchmarks.inputs import market_inputs
 from pricecycle.common.money import to_amount
 from pricecycle.demand import stages
 from pricecycle.demand.pooling.pool import pool_warnings
@@ -11,7 +12,6 @@ from pricecycle.demand.stages import DemandSettings
 from pricecycle.demand.uncertainty.gain import Stakes
 from pricecycle.pricing.stage import solve
 from pricecycle.rules.files.forms import parse_rules
-from pricecycle.simulation.inputs import market_inputs
 from pricecycle.simulation.market import Market
 from qcasm.arrays import Floats
 

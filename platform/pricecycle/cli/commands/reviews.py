@@ -1,33 +1,28 @@
-"""`pricecycle explain`: why a series has its price."""
+"""`pricecycle explain` and `verify`: questions about a run's prices."""
 
 import shutil
 import sys
 import textwrap
+from collections import Counter
+from itertools import islice
 from typing import Annotated
 
 import typer
 
 from pricecycle import services
-from pricecycle.cli.options import (
-    DEFAULT_DB,
-    Db,
-    Json,
-    Location,
-    Run,
-    TakesSku,
-    desk_at,
-)
-from pricecycle.cli.terminal import printable, say, show_json, show_table
-from pricecycle.services.desk import Document
+from pricecycle.cli.app import command
+from pricecycle.cli.options import Location, Run, TakesSku
+from pricecycle.cli.terminal import Answer, printable, say, show_table
+from pricecycle.common.text import label
+from pricecycle.services.desk import Desk, Document
 
 _INDENT, _WIDEST, _NARROWEST = 12, 100, 40
+_MOST_LINES = 50
 
 
-def register(app: typer.Typer) -> None:
-    app.command(cls=TakesSku)(explain)
-
-
+@command("explain", cls=TakesSku)
 def explain(
+    desk: Desk,
     run: Run,
     sku: Annotated[str, typer.Argument(metavar="SKU", help="The SKU to explain.")],
     location: Location = None,
@@ -41,22 +36,12 @@ def explain(
             help="Any day in the week for --price. Default: the first week of new prices.",
         ),
     ] = None,
-    db: Db = DEFAULT_DB,
-    as_json: Json = False,
-) -> None:
+) -> Answer:
     """Say why a series has its price, and what its rules cost."""
-    with desk_at(db) as desk:
-        document = services.reviews.explain(desk, run, sku, location, price, week)
-    if as_json:
-        show_json(document)
-    else:
-        _show_words(document)
-        _show_weeks(document["weeks"], document["currency_decimals"])
+    return Answer(services.reviews.explain(desk, run, sku, location, price, week), _show_words)
 
 
 def _show_words(document: Document) -> None:
-    from pricecycle.review.wording import label
-
     about = ", ".join(filter(None, (document["name"], document["category"])))
     who = label(document["sku"], document["location"]) + f" ({about})" * bool(about)
     say(f"{_one_line(who)}, in run {document['run_id']}\n")
@@ -70,6 +55,7 @@ def _show_words(document: Document) -> None:
     for topic, words in document["words"].items():
         say(wrapper.fill(topic.replace("_", " ").capitalize().ljust(_INDENT) + _one_line(words)))
     say()
+    _show_weeks(document["weeks"], document["currency_decimals"])
 
 
 def _one_line(text: str) -> str:
@@ -91,3 +77,30 @@ def _show_weeks(weeks: list[Document], decimals: int) -> None:
     )
     numbers = ("price", *(key.replace("_", " ") for key in amounts))
     show_table(("week", *numbers, "reason"), rows, right=numbers)
+
+
+@command("verify")
+def verify(desk: Desk, run: Run) -> Answer:
+    """Check every stored price of a run. Lists exceptions, and fails on any other breach."""
+    document = services.reviews.verify(desk, run)
+    return Answer(document, _show_verdict, 0 if document["verified"] else 1)
+
+
+def _show_verdict(document: Document) -> None:
+    exceptions, breaches = document["exceptions"], document["breaches"]
+    # The series of a link, a zone or a conflict all have the same message.
+    causes = Counter((exception["kind"], exception["message"]) for exception in exceptions)
+    for (kind, message), count in islice(causes.items(), _MOST_LINES):
+        whose = f", {count:,} series" if count > 1 else ""
+        say(f"Exception ({kind}{whose}): {message}")
+    for breach in breaches[:_MOST_LINES]:
+        say(f"Breach: {breach['message']}")
+    if max(len(causes), len(breaches)) > _MOST_LINES:
+        say(f"Only the first {_MOST_LINES} are shown. --json lists them all.")
+    if document["missing_series"]:
+        say(f"Breach: the plans of {document['missing_series']:,} series are missing.")
+    outcome = "is verified" if document["verified"] else "FAILED the check"
+    say(
+        f"Run {document['run_id']} {outcome}. Prices: {document['prices']:,}. "
+        f"Breaches: {len(breaches):,}. Exceptions: {len(exceptions):,}."
+    )

@@ -1,0 +1,11 @@
+"""Looking after the store itself."""
+
+from pricecycle.services.desk import Desk, Document
+from pricecycle.store import schema
+from pricecycle.store.engine import connect, describe
+
+
+def upgrade(desk: Desk) -> Document:
+    engine = connect(desk.store)
+    before, after = schema.upgrade(engine)
+    return {"before": before, "revision": after, "store": describe(engine)}

@@ -1,1 +1,0 @@
-"""Schedules: their due times, their runs, and what follows those."""
