@@ -2,12 +2,13 @@
 
 SCIP gets a convex mixed-integer program: each week picks one piece of the curve, and has its own
 copy of the price for each piece. That is far easier for it than a product of price and demand.
+Only the units that an item wins in a nest are such a product.
 """
 
 import math
 import time
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,9 +35,10 @@ def audit(
 ) -> tuple[float, float]:
     """A plan's objective, and the most by which it breaks a constraint, relative to its size."""
     objective, slacks = 0.0, _link_slacks(problem, prices)
+    own = {i.id: np.asarray(i.season) * i.curve.demand(prices[i.id]) for i in problem.items}
+    won = _won(problem, own)
     for item in problem.items:
-        price = prices[item.id]
-        units = np.asarray(item.season) * item.curve.demand(price)
+        price, units = prices[item.id], own[item.id] + won[item.id].astype(float)
         anchor = item.price_before if item.anchor is None else item.anchor
         objective += (price - item.cost) @ units
         objective -= np.sum(np.multiply(item.caution, np.abs(price - (anchor or 0.0))))
@@ -50,14 +52,20 @@ def scip(problem: PricingProblem, gap: float = 1e-4, seconds: float = 10.0) -> A
     model = Model()
     model.hideOutput()
     model.setParams({"limits/gap": gap, "limits/time": seconds, "timing/clocktype": 1})
-    prices, orders, objective, slacks = {}, {}, 0.0, []
+    prices, own, orders, objective, slacks = {}, {}, {}, 0.0, []
     for item in problem.items:
         weeks = (_add_week(model, item, week) for week in range(item.weeks))
-        prices[item.id], units, profits = zip(*weeks, strict=True)
+        prices[item.id], own[item.id], profits = zip(*weeks, strict=True)
+        objective += quicksum(profits)
+    won = _won(problem, own)
+    for item in problem.items:
+        units = [mine + theirs for mine, theirs in zip(own[item.id], won[item.id], strict=True)]
+        if problem.nests:
+            objective += _add_winnings(model, item, prices[item.id], won[item.id])
         limits = _weekly(item, item.orders.limit if item.orders else 0.0)
         orders[item.id] = [model.addVar(ub=None if limit else 0.0) for limit in limits]
         worth, stock_slacks = _stock_terms(item, units, orders[item.id])
-        objective += quicksum(profits) + worth
+        objective += worth
         slacks += stock_slacks + _price_slacks(item, prices[item.id])
     for slack, _ in slacks + _link_slacks(problem, prices):
         model.addCons(quicksum([slack]) >= 0)
@@ -76,6 +84,30 @@ def scip(problem: PricingProblem, gap: float = 1e-4, seconds: float = 10.0) -> A
     return Answer(audit(problem, *found)[0], model.getDualbound(), spent)
 
 
+def _won(problem: PricingProblem, own: Mapping[str, Any]) -> dict[str, Any]:
+    """Each item's weekly units from its neighbours, pair by pair."""
+    items = {item.id: item for item in problem.items}
+    won = {name: np.zeros(problem.weeks, dtype=object) for name in items}
+    for nest in problem.nests:
+        for (giver, gives), (taker, takes) in product(nest.gives.items(), nest.takes.items()):
+            usual = float(items[giver].curve.demand(items[giver].reference))
+            for week, season in enumerate(items[giver].season) if giver != taker else ():
+                lost = float(season) * usual - own[giver][week]
+                won[taker][week] = won[taker][week] + float(gives * takes) * lost
+    return won
+
+
+def _add_winnings(model: Model, item: Item, prices: Any, won: Any) -> Any:
+    earned = [model.addVar(lb=None) for _ in prices]
+    for money, price, cost, units in zip(
+        earned, prices, _weekly(item, item.cost), won, strict=True
+    ):
+        named = model.addVar(lb=None)
+        model.addCons(named == units)
+        model.addCons(money <= (price - cost) * named)
+    return quicksum(earned)
+
+
 def _add_week(model: Model, item: Item, week: int) -> tuple[Any, Any, Any]:
     """The week's price, units and profit less caution."""
     low, high, season, caution = (
@@ -92,7 +124,7 @@ def _add_week(model: Model, item: Item, week: int) -> tuple[Any, Any, Any]:
             model.addCons(share >= left * pick)
             model.addCons(share <= right * pick)
         sold = (most + fall * left) * pick - fall * share
-        profit += (most + fall * left) * share - item.cost * sold
+        profit += (most + fall * left) * share - _weekly(item, item.cost)[week] * sold
         if fall:
             square = model.addVar(ub=right * right)
             model.addCons(square >= share * share)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from qcasm.general.form import AbsQuadratic
     from qcasm.general.solve import Result, minimize
     from qcasm.planning.plan import Plan
-    from qcasm.planning.problem import Item, Link, Orders, PricingProblem, Steps
+    from qcasm.planning.problem import Item, Link, Nest, Orders, PricingProblem, Steps
     from qcasm.planning.solve import plan_prices
     from qcasm.status import Status
 
@@ -25,6 +25,7 @@ __all__ = [
     "Fits",
     "Item",
     "Link",
+    "Nest",
     "Orders",
     "Plan",
     "PricingProblem",
@@ -46,7 +47,7 @@ _HOMES = {
     "general.form": ("AbsQuadratic",),
     "general.solve": ("Result", "minimize"),
     "planning.plan": ("Plan",),
-    "planning.problem": ("Item", "Link", "Orders", "PricingProblem", "Steps"),
+    "planning.problem": ("Item", "Link", "Nest", "Orders", "PricingProblem", "Steps"),
     "planning.solve": ("plan_prices",),
     "status": ("Status",),
 }

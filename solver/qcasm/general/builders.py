@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,10 +55,12 @@ def pricing_form(problem: PricingProblem) -> AbsQuadratic:
     """
     writer, weeks = Writer(), range(problem.weeks)
     prices = {item.id: [writer.variable() for _ in weeks] for item in problem.items}
+    own = {item.id: _own_demand(writer, item, prices[item.id]) for item in problem.items}
+    demand = _with_neighbours(problem, own)
     for item in problem.items:
         orders = [writer.variable() if item.orders else Term() for _ in weeks]
         _write_prices(writer, item, prices[item.id])
-        _write_sales(writer, item, prices[item.id], orders)
+        _write_sales(writer, item, prices[item.id], demand[item.id], orders)
     for link in problem.links:
         _write_link(writer, link, prices[link.above], prices[link.below])
     return writer.form()
@@ -80,14 +83,34 @@ def _write_prices(writer: Writer, item: Item, prices: list[Term]) -> None:
         before = price
 
 
-def _write_sales(writer: Writer, item: Item, prices: list[Term], orders: list[Term]) -> None:
+def _own_demand(writer: Writer, item: Item, prices: list[Term]) -> list[Term]:
+    return [
+        _demand(writer, item.curve, price, week[column.LOW], week[column.HIGH])
+        * week[column.SEASON]
+        for price, week in zip(prices, item.table.tolist(), strict=True)
+    ]
+
+
+def _with_neighbours(problem: PricingProblem, own: dict[str, list[Term]]) -> dict[str, list[Term]]:
+    items, demand = {item.id: item for item in problem.items}, {k: [*v] for k, v in own.items()}
+    for nest in problem.nests:
+        for (giver, gives), (taker, takes) in product(nest.gives.items(), nest.takes.items()):
+            item = items[giver]
+            usual = np.multiply(item.season, item.curve.demand(item.reference_price())).tolist()
+            for week in range(problem.weeks) if giver != taker else ():
+                demand[taker][week] -= (own[giver][week] - usual[week]) * (gives * takes)
+    return demand
+
+
+def _write_sales(
+    writer: Writer, item: Item, prices: list[Term], demand: list[Term], orders: list[Term]
+) -> None:
     stock = Term()
-    for price, order, week in zip(prices, orders, item.table.tolist(), strict=True):
-        curve = _demand(writer, item.curve, price, week[column.LOW], week[column.HIGH])
-        sold = writer.name(curve * week[column.SEASON])
+    for price, units, order, week in zip(prices, demand, orders, item.table.tolist(), strict=True):
+        sold = writer.name(units)
         writer.add_product(-1.0, price, sold)
         stock = stock + order + week[column.RECEIPTS] - sold
-        writer.add_cost(sold * item.cost + order * week[column.ORDER_COST])
+        writer.add_cost(sold * week[column.COST] + order * week[column.ORDER_COST])
         writer.add_cost(stock * -week[column.STOCK_WORTH])
         writer.at_most(week[column.MIN_STOCK], stock)
         writer.at_most(stock, week[column.MAX_STOCK])

@@ -8,6 +8,7 @@ sum over items of
     - holding_cost * (sum of stock[t] over the stock weeks) + salvage * stock[left_week]
 
 Goods are paid for once, at `cost`, when they sell, whether they were in stock or were ordered.
+In a `Nest`, d[t] also holds the sales that the item wins from its neighbours, or loses to them.
 """
 
 import math
@@ -79,6 +80,7 @@ class Item:
     caution       Money given up in a week for each unit of money between the price and `anchor`.
     anchor        That price, which also wins a tie. Default: `price_before`.
     orders        Makes the units to order a decision too.
+    reference     In a nest, the price at which it neither gives nor takes. Default: `anchor`.
 
     >>> tea = Item("tea", Curve((0, 20), (200, 0)), season=[1, 1], low=5, high=15, stock=160)
     >>> plan_prices(PricingProblem([tea])).prices["tea"]
@@ -90,7 +92,7 @@ class Item:
     season: Sequence[float] | Floats
     low: Weekly
     high: Weekly
-    cost: float = 0.0
+    cost: Weekly = 0.0
     stock: float | None = None
     receipts: Weekly = 0.0
     stock_weeks: int | None = None
@@ -102,6 +104,7 @@ class Item:
     caution: Weekly = 0.0
     anchor: float | None = None
     orders: Orders | None = None
+    reference: float | None = None
     table: Floats = field(init=False, repr=False)
     """The checked numbers, as the kernels read them."""
 
@@ -118,6 +121,12 @@ class Item:
     @property
     def weeks(self) -> int:
         return len(self.season)
+
+    def reference_price(self) -> float:
+        for price in (self.reference, self.anchor, self.price_before):
+            if price is not None:
+                return _amount(f"the reference of item {self.id!r}", price)
+        raise ValueError(f"item {self.id!r} gives to a nest, so it needs a reference")
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,9 +159,32 @@ class Link:
             )
 
 
+@dataclass(frozen=True, slots=True)
+class Nest:
+    """Items that shoppers choose between. `gives` and `takes` hold a share for each item's id.
+
+    For each unit that item j sells less than at its `reference` price, another item i sells
+    `gives[j] * takes[i]` more. That is linear, so keep the ranges where demand stays above zero.
+
+    >>> curve = Curve((0, 20), (200, 0))
+    >>> items = [Item(name, curve, [1], 5, 20, reference=10) for name in ("tea", "coffee")]
+    >>> nest = Nest(gives={"tea": 0.5, "coffee": 0.5}, takes={"tea": 1, "coffee": 1})
+    >>> plan_prices(PricingProblem(items, nests=[nest]), gap=1e-9).prices["tea"].round(2)
+    array([15.])
+    """
+
+    gives: Mapping[str, float]
+    takes: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        for name, share in (*self.gives.items(), *self.takes.items()):
+            _amount(f"the share of {name!r} in a nest", share)
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class PricingProblem:
-    """`items` to price over the same weeks, the `links` between their prices, and any `name`.
+    """`items` to price over the same weeks, the `links` between their prices, any `name`, and
+    the `nests` in which they take sales from each other.
 
     >>> problem = PricingProblem([Item("tea", Curve((0, 20), (200, 0)), [1, 1], 5, 15)])
     >>> PricingProblem.from_dict(problem.to_dict()).weeks
@@ -162,8 +194,10 @@ class PricingProblem:
     items: Sequence[Item]
     links: Sequence[Link] = ()
     name: str = ""
+    nests: Sequence[Nest] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "nests", tuple(self.nests))
         object.__setattr__(self, "items", tuple(self.items))
         object.__setattr__(self, "links", tuple(self.links))
         if not self.items:
@@ -177,6 +211,9 @@ class PricingProblem:
             ids.add(item.id)
         for link in self.links:
             self._check_link(link, ids)
+        for nest in self.nests:
+            if unknown := {*nest.gives, *nest.takes} - ids:
+                raise ValueError(f"a nest names {min(unknown)!r}, which is not an item")
 
     def _check_link(self, link: Link, ids: set[str]) -> None:
         for end in (link.above, link.below):
@@ -199,11 +236,12 @@ class PricingProblem:
         try:
             items = [_read_item(sku) for sku in case["skus"]]
             links = [Link(**link) for link in case.get("links") or ()]
+            nests = [Nest(**nest) for nest in case.get("nests") or ()]
         except KeyError as error:
             raise ValueError(f"a pricing problem lacks the key {error}") from None
         except TypeError as error:
             raise ValueError(f"not a pricing problem: {error}") from None
-        problem = cls(items, links, case.get("name", ""))
+        problem = cls(items, links, case.get("name", ""), nests)
         if case.get("weeks", problem.weeks) != problem.weeks:
             raise ValueError(f"the items have {problem.weeks} weeks, not {case['weeks']}")
         return problem
@@ -215,7 +253,7 @@ class PricingProblem:
             "weeks": self.weeks,
             "skus": [_plain(item) for item in self.items],
             "links": [_plain(link) for link in self.links],
-        }
+        } | ({"nests": _plain(self.nests)} if self.nests else {})
 
 
 def _fill_prices(table: Floats, item: Item) -> None:
@@ -292,8 +330,10 @@ def _lifted(limit: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Item | Link | Steps | Orders | Curve):
+    if isinstance(value, Item | Link | Nest | Steps | Orders | Curve):
         return {name: _plain(getattr(value, name)) for name in value.__match_args__}
+    if isinstance(value, Mapping):
+        return {name: _plain(entry) for name, entry in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist())
     if isinstance(value, Sequence) and not isinstance(value, str):

@@ -1,78 +1,10 @@
-"""`plan_prices`: split a problem into components of linked items, and solve each."""
+"""`plan_prices`: split a problem into the parts that touch each other, and solve each."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from itertools import accumulate
-from typing import NamedTuple
-
-import numpy as np
-
-from qcasm.arrays import Floats
-from qcasm.kernels import kernel
 from qcasm.planning import tolerances
-from qcasm.planning.bounds.shadow import DUAL
-from qcasm.planning.model import layout
-from qcasm.planning.model import table as column
-from qcasm.planning.model.ranges import narrow
-from qcasm.planning.model.variables import Model
+from qcasm.planning.components import plan_component, split
 from qcasm.planning.plan import Plan, join
-from qcasm.planning.problem import Item, Link, PricingProblem
-from qcasm.planning.search.tree import TALLY, Search, branch_and_bound
+from qcasm.planning.problem import PricingProblem
 from qcasm.status import Status
-
-
-class Component(NamedTuple):
-    """Items that links join, directly or not."""
-
-    items: list[Item]
-    """Linked items stand near each other, which keeps the system of a QCASM step narrow."""
-    links: list[Link]
-
-
-def _split(problem: PricingProblem) -> list[Component]:
-    if not problem.links:
-        return [Component([item], []) for item in problem.items]
-    items = {item.id: item for item in problem.items}
-    neighbours: dict[str, list[str]] = {name: [] for name in items}
-    for link in problem.links:
-        neighbours[link.above].append(link.below)
-        neighbours[link.below].append(link.above)
-    components: list[Component] = []
-    component_of: dict[str, Component] = {}
-    for name in items:
-        if name not in component_of:
-            far_end = _walk(neighbours, name)[-1]
-            members = _walk(neighbours, far_end)
-            components.append(Component([items[member] for member in members], []))
-            component_of.update(dict.fromkeys(members, components[-1]))
-    for link in problem.links:
-        component_of[link.above].links.append(link)
-    return components
-
-
-def _neighbourhoods(component: Component) -> Iterator[Component]:
-    """Overlapping runs of a few items, the shortest first, each with the links inside it."""
-    for size in (2, 4, 8):
-        if size >= len(component.items):
-            return
-        for start in range(0, len(component.items) - size // 2, size // 2):
-            items = component.items[start : start + size]
-            ids = {item.id for item in items}
-            yield Component(
-                items, [link for link in component.links if {link.above, link.below} <= ids]
-            )
-
-
-def _walk(neighbours: Mapping[str, list[str]], start: str) -> list[str]:
-    """All that can be reached from `start`, nearest first."""
-    order, seen = [start], {start}
-    for name in order:
-        for other in neighbours[name]:
-            if other not in seen:
-                seen.add(other)
-                order.append(other)
-    return order
 
 
 def plan_prices(
@@ -88,6 +20,9 @@ def plan_prices(
     objective, or for `max_nodes` nodes. By default, the more items the fewer nodes. The plan's
     trace has the objective of each better plan found; with `trace`, it has one for every step.
 
+    Items in nests are planned in turns, each such set with the others held, until none moves.
+    `max_nodes` is then for each turn, and the trace has each better plan.
+
     >>> tea = Item("tea", Curve((0, 20), (200, 0)), season=[1, 2], low=5, high=15, cost=3)
     >>> plan_prices(PricingProblem([tea])).prices
     {'tea': array([11.5, 11.5])}
@@ -96,116 +31,15 @@ def plan_prices(
         raise ValueError(f"gap must be at least 0 and less than 1, not {gap}")
     if max_nodes is not None and max_nodes < 1:
         raise ValueError(f"max_nodes must be 1 or more, not {max_nodes}")
-    plans = []
-    for component in _split(problem):
-        plan = _plan_component(component, gap, max_nodes, trace)
-        if plan.status == Status.ITERATION_LIMIT and max_nodes is None and _has_conflict(component):
-            plan = replace(plan, status=Status.INFEASIBLE, bound=-math.inf)
-        plans.append(plan)
-        if plan.status == Status.INFEASIBLE:
+    plans, components = [], split(problem)
+    if nested := {name for nest in problem.nests for name in (*nest.gives, *nest.takes)}:
+        from qcasm.planning.turns import plan_in_turns  # only nests need scipy
+
+        group = [each for each in components if any(item.id in nested for item in each.items)]
+        components = [each for each in components if all(i.id not in nested for i in each.items)]
+        plans.append(plan_in_turns(group, problem.nests, gap, max_nodes))
+    for component in components:
+        plans.append(plan_component(component, gap, max_nodes, trace))
+        if plans[-1].status == Status.INFEASIBLE:
             break
     return plans[0] if len(problem.items) == 1 else join(plans, [item.id for item in problem.items])
-
-
-def _has_conflict(component: Component) -> bool:
-    """Whether a few neighbours have no plan even alone, which a search of all may never show."""
-    parts = (_plan_component(part, gap=0.5, max_nodes=None) for part in _neighbourhoods(component))
-    return any(part.status == Status.INFEASIBLE for part in parts)
-
-
-def _budget(items: Sequence[Item], gap: float, max_nodes: int | None) -> tuple[int, int, float]:
-    """The usual number of nodes, the most, and the gap that is worth more than the usual."""
-    if max_nodes is not None:
-        return int(max_nodes), int(max_nodes), 0.0
-    size = len(items) * items[0].weeks
-    usual = min(400, max(1, 20_000 // size))
-    if len(items) == 1:
-        return usual, max(usual, 200_000 // size), tolerances.WIDE_GAP_ALONE * gap
-    return usual, 5 * usual, tolerances.WIDE_GAP_LINKED * gap
-
-
-def _plan_component(
-    component: Component, gap: float, max_nodes: int | None, trace: bool = False
-) -> Plan:
-    items, links = component
-    weeks = items[0].weeks
-    tables = np.array([item.table for item in items])
-    place = {item.id: index for index, item in enumerate(items)}
-    rows = []
-    for link in sorted(links, key=lambda link: not link.exact):
-        holds = [link.weeks is None or week in link.weeks for week in range(weeks)]
-        above, below = place[link.above], place[link.below]
-        rows.append([above, below, link.ratio, link.by, *holds])
-        if link.exact:
-            rows.append([below, above, 1 / link.ratio, -link.by / link.ratio, *holds])
-    edges = np.array(rows, dtype=np.float64).reshape(-1, layout.FIRST_WEEK + weeks)
-    settings = (float(gap), *_budget(items, gap, max_nodes), bool(trace))
-    out = np.zeros((3, len(items), weeks))
-    steps = np.empty(100_000 if trace else 64)
-    objective, bound, goal, nodes, iterations, traced = _solve(
-        tables, _curves(items), edges, settings, out, steps
-    )
-    if objective == -math.inf:
-        if bound <= goal:
-            return Plan(Status.INFEASIBLE, objective, objective, {}, {}, {}, iterations, nodes)
-        return Plan(Status.ITERATION_LIMIT, objective, bound, {}, {}, {}, iterations, nodes)
-    status = Status.OPTIMAL if bound <= goal else Status.FEASIBLE
-    prices, orders, shadows = ({key: out[k, at] for key, at in place.items()} for k in range(3))
-    rising = accumulate(steps[: traced - 1].tolist(), max)
-    values = (*(min(value, objective) for value in rising if value > -math.inf), objective)
-    return Plan(status, objective, bound, prices, orders, shadows, iterations, nodes, values)
-
-
-def _curves(items: Sequence[Item]) -> Floats:
-    """(item, prices or units, breakpoint), padded with NaN."""
-    curves = [item.curve for item in items]
-    width = max(len(curve.prices) for curve in curves)
-    pads = ((curve, (math.nan,) * (width - len(curve.prices))) for curve in curves)
-    return np.array([(curve.prices + pad, curve.units + pad) for curve, pad in pads])
-
-
-@kernel
-def _solve(
-    tables: Floats,
-    curves: Floats,
-    links: Floats,
-    settings: tuple[float, int, int, float, bool],
-    out: Floats,
-    trace: Floats,
-) -> tuple[float, float, float, int, int, int]:
-    variables, place = layout.lay_out(tables)
-    edges = layout.list_edges(tables, links, place)
-    if not narrow(variables, edges):
-        return -math.inf, -math.inf, 0.0, 0, 0, 0
-    edges, incident = layout.connect(variables, edges)
-    pieces = layout.cut_pieces(tables, curves, place, variables)
-    count = len(variables)
-    search = Search(np.zeros(1, TALLY), np.zeros((2, count)), trace, np.zeros(count, DUAL))
-    tally = search.tally[0]
-    tally.gap, tally.usual_nodes, tally.most_nodes, tally.wide_gap, tally.each_step = settings
-    items, weeks = place.shape
-    start = 0
-    for item in range(items):
-        layout.set_scales(variables[start : place[item, weeks - 1] + 1], pieces)
-        tally.noise += tolerances.STOCK * variables[start].price_scale * variables[start].use_scale
-        start = place[item, weeks - 1] + 1
-        if len(edges) == 0:
-            layout.find_twins(tables[item], place[item], variables)
-        for week in range(weeks):
-            worth = variables[place[item, week]].worth
-            tally.constant += tables[item, week, column.RECEIPTS] * worth
-    branch_and_bound(Model(variables, pieces, edges, incident), search)
-    for item in range(items):
-        for week in range(weeks):
-            index = place[item, week]
-            out[0, item, week] = search.best[0, index]
-            if tables[item, week, column.ORDER_LIMIT] > 0.0:
-                out[1, item, week] = search.best[0, index - 1]
-            out[2, item, week] = search.best[1, index] + variables[index].worth
-    for index in range(tally.traced):
-        trace[index] += tally.constant
-    if tally.bound <= tally.objective + tally.noise:
-        tally.bound = tally.objective
-    objective, bound = tally.objective + tally.constant, tally.bound + tally.constant
-    goal = tally.goal + tally.constant
-    return objective, bound, goal, tally.nodes, tally.iterations, tally.traced

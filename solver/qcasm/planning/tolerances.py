@@ -36,3 +36,9 @@ the last step takes that back. Of the item's supply."""
 FLATNESS = 1e-5
 """The curvature lent to a linear piece, so that a step along it is long but finite. Of the
 curvature that a usual demand curve would give."""
+
+SETTLED = 1e-9
+"""Items in nests have settled once no price moves by more. Of the item's highest price."""
+
+SHARED_STOCK = 5e-9
+"""How far stock may break a limit where neighbours draw on it. Of the item's supply and demand."""

@@ -178,7 +178,7 @@ def _cut_price(row: Floats, lines: Records, price: Record, pieces: Records) -> N
         lean = caution if left < price.anchor else -caution
         piece.level, piece.slope = season * line.level, season * line.slope
         piece.square = piece.slope
-        piece.linear = piece.level - cost * piece.slope + lean
+        piece.linear = piece.level - cost * piece.slope + lean + row[column.TILT]
         piece.constant = -cost * piece.level - lean * price.anchor
         left = piece.right
         price.end_piece += 1
@@ -223,6 +223,8 @@ def find_twins(table: Floats, place: Ints, variables: Records) -> None:
             if (
                 table[earlier, column.SEASON] == table[week, column.SEASON]
                 and table[earlier, column.CAUTION] == table[week, column.CAUTION]
+                and table[earlier, column.COST] == table[week, column.COST]
+                and table[earlier, column.TILT] == table[week, column.TILT]
                 and (other.low == price.low and other.high == price.high)
                 and (other.worth == price.worth and other.anchor == price.anchor)
             ):

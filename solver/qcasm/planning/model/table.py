@@ -18,6 +18,7 @@ ORDER_COST, ORDER_LIMIT = 8, 9
 UP, DOWN, UP_RATIO, DOWN_RATIO = range(10, 14)
 MAX_STOCK, MIN_STOCK = 14, 15
 BEFORE = 16  # the price before week 0, or -1
+TILT = 17  # what each unit of money of the price adds to the objective
 
 _COLUMNS = (
     # name, default, least, most
@@ -38,6 +39,7 @@ _COLUMNS = (
     ("max_left", math.inf, 0.0, math.inf),
     ("stock", -math.inf, -math.inf, 0.0),
     ("price_before", -1.0, -1.0, 1e100),
+    ("tilt", 0.0, -1e100, 1e100),
 )
 _POSITION = {name: position for position, (name, *_) in enumerate(_COLUMNS)}
 
