@@ -77,10 +77,9 @@ def main() -> None:
             f"| {1 - peer.objective / peer.bound:.1e} | {seconds * 1e3:.0f} | {ratios[-1]:,.0f} |",
             flush=True,
         )
-    met = max(shortfalls) <= SHORTFALL and np.median(ratios) >= SPEED
-    print(
-        f"\nWorst shortfall {max(shortfalls):.1e}, median {np.median(ratios):,.0f}x: {verdict(met)}"
-    )
+    worst, ratio = max(shortfalls), np.median(ratios)
+    met = verdict(worst <= SHORTFALL and ratio >= SPEED)
+    print(f"\nWorst shortfall {worst:.1e}, median {ratio:,.0f}x: {met}")
     for kind in KINDS:
         plan, seconds = _solve(draw_group(1000, 13, arguments.seed, kind))
         print(f"1,000 SKUs, {kind}: {seconds:.1f} s, proven gap {plan.gap:.1e}")

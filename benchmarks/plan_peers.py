@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Mapping
 from itertools import pairwise, product
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,10 +59,15 @@ def scip(problem: PricingProblem, gap: float = 1e-4, seconds: float = 10.0) -> A
         prices[item.id], own[item.id], profits = zip(*weeks, strict=True)
         objective += quicksum(profits)
     won = _won(problem, own)
+    extremes = [
+        _won(problem, {i.id: i.season * i.curve.demand(_weekly(i, end(i))) for i in problem.items})
+        for end in (attrgetter("low"), attrgetter("high"))
+    ]
     for item in problem.items:
         units = [mine + theirs for mine, theirs in zip(own[item.id], won[item.id], strict=True)]
         if problem.nests:
-            objective += _add_winnings(model, item, prices[item.id], won[item.id])
+            ends = [each[item.id] for each in extremes]
+            objective += _add_winnings(model, item, prices[item.id], won[item.id], ends)
         limits = _weekly(item, item.orders.limit if item.orders else 0.0)
         orders[item.id] = [model.addVar(ub=None if limit else 0.0) for limit in limits]
         worth, stock_slacks = _stock_terms(item, units, orders[item.id])
@@ -97,14 +103,14 @@ def _won(problem: PricingProblem, own: Mapping[str, Any]) -> dict[str, Any]:
     return won
 
 
-def _add_winnings(model: Model, item: Item, prices: Any, won: Any) -> Any:
-    earned = [model.addVar(lb=None) for _ in prices]
-    for money, price, cost, units in zip(
-        earned, prices, _weekly(item, item.cost), won, strict=True
-    ):
-        named = model.addVar(lb=None)
-        model.addCons(named == units)
-        model.addCons(money <= (price - cost) * named)
+def _add_winnings(model: Model, item: Item, prices: Any, won: Any, ends: list[Any]) -> Any:
+    """`ends` are the fewest and the most units won, which SCIP needs to relax the product."""
+    earned = []
+    for week, cost in enumerate(_weekly(item, item.cost)):
+        units = model.addVar(lb=ends[0][week] - 1e-6, ub=ends[1][week] + 1e-6)
+        earned.append(model.addVar(lb=None))
+        model.addCons(units == won[week])
+        model.addCons(earned[-1] <= (prices[week] - cost) * units)
     return quicksum(earned)
 
 

@@ -58,8 +58,8 @@ class _Group:
         )
         givers = {name for nest in nests for name in nest.gives}
         reference = [item.reference_price() if item.id in givers else 0.0 for item in items]
-        usual = self.weeks.own(np.repeat(np.array(reference, float)[:, None], items[0].weeks, 1))
-        self.switching = Switching(_entries(nests, self.ids), usual)
+        self.reference = np.repeat(np.array(reference, float)[:, None], items[0].weeks, axis=1)
+        self.switching = Switching(_entries(nests, self.ids), self.weeks.own(self.reference))
         self.receipts = self.column[column.RECEIPTS]
         self.worth = _from_each_week_on(self.column[column.STOCK_WORTH])
         self.nodes = self.iterations = 0
@@ -102,6 +102,8 @@ class _Group:
 
     def bracket(self, shadow: Floats, rounds: int) -> Bracket:
         ranges = self.column[[column.LOW, column.HIGH]]
+        if (ranges[0] > ranges[1]).any():
+            raise _NoPricesError
         return bracket(self.switching, self.charges(shadow), self.respond, ranges, rounds)
 
     def stock(self, point: _Point) -> tuple[Floats, Floats]:
@@ -122,7 +124,7 @@ class _Group:
         value += self.worth * (self.receipts + point.orders)
         value -= self.column[column.ORDER_COST] * point.orders
         value -= self.weeks.caution * np.abs(point.price - self.weeks.anchor)
-        if not self.trace or value.sum() > self.trace[-1]:
+        if not self.trace or value.sum() - self.trace[-1] > tolerances.TIE * abs(self.trace[-1]):
             self.best = point
             self.trace.append(float(value.sum()))
 
@@ -138,9 +140,11 @@ def plan_in_turns(
     except _NoPricesError:
         return Plan(Status.INFEASIBLE, -math.inf, -math.inf, {}, {}, {})
     bound = _bound(group, group.worth, ends)
-    for start in (ends.high, ends.low):
-        _climb(group, _Point(start.price, np.zeros_like(start.price), group.worth, start.own))
-        if group.best and has_stock:
+    between = np.clip(group.reference, ends.low.price, ends.high.price)
+    for price in (ends.high.price, between, ends.low.price):
+        before = group.best
+        _climb(group, _Point(price, np.zeros_like(price), group.worth, group.weeks.own(price)))
+        if has_stock and group.best and group.best is not before:
             shadow = _admissible(group, group.best.shadow)
             bound = min(bound, _bound(group, shadow, group.bracket(shadow, _BRACKET_ROUNDS)))
         if group.best and bound - group.trace[-1] <= gap * abs(bound):
