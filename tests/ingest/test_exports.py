@@ -17,6 +17,11 @@ Name,Financial Status,Created at,Lineitem quantity,Lineitem name,Lineitem price,
 #2,voided,2024-03-19 09:00:00 +0100,9,Mug,2.00,A,18.00
 #3,paid,2024-03-24 23:59:00 +0100,1,Mug,4.00,A,4.00
 """,
+    "web shop without codes": """\
+Name,Created at,Lineitem quantity,Lineitem name,Lineitem price,Lineitem sku
+#1,2024-03-18,3,A,2.00,
+#3,2024-03-24,1,A,4.00,
+""",
     "card till": """\
 Date,Time,Item,Qty,Price Point Name,SKU,Gross Sales,Discounts,Net Sales,Event Type
 03/18/2024,09:00:01,Mug,4,Regular,A,$10.00,-$2.00,$8.00,Payment
@@ -94,6 +99,7 @@ REFUSED = {
     "date,sku,price_a,price_b,qty\n2024-03-18,A,2,3,1\n": "price=price_a or --column price=price_b",
     "date,sku,price,price,qty\n2024-03-18,A,2,3,1\n": "price='#3' or --column price='#4'",
     "date,sku,purchase price,qty\n2024-03-18,A,2,1\n": "no price column",
+    "date,sku,Amount,qty\n2024-03-18,A,2,1\n": "add --column revenue=Amount.*price=Amount",
     "week,sku,price,units\n12,A,2,1\n": "--column year=HEADER",
     "year,period,sku,price,units\n2024,3,A,2,1\n": "If it numbers weeks, add --column week=period",
     "year,month,week,sku,price,units\n"

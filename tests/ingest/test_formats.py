@@ -185,3 +185,19 @@ BROKEN = {
 def test_a_broken_file_is_refused(shop, message):
     with pytest.raises(InputError, match=f"sales0.csv.*{message}"):
         shop.load(BROKEN[message])
+
+
+def test_formulas_that_were_never_calculated_get_a_warning(shop):
+    def warnings(content):
+        return " ".join(shop.load(content, kind="stock").warnings)
+
+    rows = [("sku", "stock"), ("A", 1), ("B", "=B2*2")]
+    assert "such as that in B3 were never calculated" in warnings(workbook(A=rows))
+    frame(rows).to_excel(shop.folder / "blank.xlsx", engine="openpyxl", index=False)
+    assert "never calculated" in warnings(shop.folder / "blank.xlsx")
+    with xlsxwriter.Workbook(shop.folder / "done.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, rows[0])
+        sheet.write(1, 0, "A")
+        sheet.write_formula(1, 1, "=1+1", None, 2)
+    assert warnings(shop.folder / "done.xlsx") == ""

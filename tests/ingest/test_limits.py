@@ -13,7 +13,7 @@ import xlsxwriter
 from pricecycle.errors import InputError
 from pricecycle.ingest import limits
 from tests.ingest.stores import HEADER, every
-from tests.ingest.test_formats import workbook
+from tests.ingest.test_formats import frame, workbook
 
 ROW = "2024-03-04,A,2,1\n"
 PAST = {
@@ -42,6 +42,14 @@ def test_size_and_rows_are_counted_while_unpacking(shop, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 500)
     with pytest.raises(InputError, match="than the limit"):
         shop.load(gzip.compress((HEADER + ROW * 501).encode()))
+
+
+def test_a_list_is_held_whole_and_so_has_a_lower_limit(shop, monkeypatch):
+    monkeypatch.setattr(limits, "HELD_ROWS", 5)
+    for content in ("sku,stock\n" + "A,1\n" * 6, frame([("sku", "stock")] * 7).to_parquet()):
+        with pytest.raises(InputError, match="more rows than the limit of 5"):
+            shop.load(content, kind="stock")
+    assert shop.load(HEADER + ROW * 6).rows == 6
 
 
 def with_far_cell(row, column):

@@ -108,7 +108,7 @@ DISAGREEMENTS = [
     ("sales", FIRST.replace("A,2,", "A,200,"), "Prices are about 100 times larger"),
     (
         "sales",
-        HEADER + every(7, "2024-09-02", 2, "A,0.02,10"),
+        HEADER + every(7, "2024-09-02", 4, "A,0.02,10"),
         "Prices are about 100 times smaller",
     ),
     ("sales", FIRST.replace(",10,", ",10000,"), "Units are about 1,000 times larger"),

@@ -39,6 +39,14 @@ def test_each_new_set_of_rules_is_a_version_that_can_be_shown_again(cli):
     assert "no version 3" in cli("rules", "show", "--version", 3, expect=2).err
 
 
+def test_an_empty_file_does_not_remove_the_rules_but_clear_does(cli):
+    cli("rules", "set", write(rule(min_price=2)))
+    for text in ("", "# to do\n"):
+        assert "rules clear" in cli("rules", "set", write(text), expect=2).err
+    assert len(cli("rules", "show", "--json").json["rules"]["rule"]) == 1
+    assert cli("rules", "clear", "--json").json == {"version": 2, "rules": 0}
+
+
 def test_what_show_prints_is_the_same_version_when_set_again(cli):
     skus = [f"[b]ärtikel {number}[/b]" for number in range(40)]
     cli("rules", "set", write(rule(sku=skus, max_change="7.5%", start=0, until=2)))

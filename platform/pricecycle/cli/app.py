@@ -121,6 +121,7 @@ def reported() -> Iterator[None]:
 
 def _as_flag(name: str, value: str | None) -> str:
     # Such a flag is repeated, once for each value.
+    name = "status" if name == "statuses" else name
     name = name.removesuffix("s") if name in ("columns", "skip_skus", "year_starts") else name
     return "--" + name.replace("_", "-") + ("" if value is None else f" {value}")
 

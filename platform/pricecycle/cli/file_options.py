@@ -11,7 +11,15 @@ import typer
 
 from pricecycle.cli.options import with_parameters
 from pricecycle.errors import InputError
-from pricecycle.ingest.options import Absent, DateOrder, DecimalMark, ImportOptions, Overlap, Period
+from pricecycle.ingest.options import (
+    Absent,
+    DateOrder,
+    DecimalMark,
+    ImportOptions,
+    Overlap,
+    Period,
+    Signs,
+)
 
 Command = Callable[..., Any]
 
@@ -58,6 +66,14 @@ _FOR_SALES = (
     _option("overlap", Overlap, "What to do where several files hold the same series and date."),
     _option("keep_fees", bool, "Import codes such as POSTAGE as products."),
     _option("skip_skus", list[str], "Set aside this code's rows.", "--skip-sku", metavar="SKU"),
+    _option(
+        "statuses",
+        list[str],
+        "What a status means: sale, return or skip.",
+        "--status",
+        metavar="VALUE=MEANING",
+    ),
+    _option("signs", Signs, "Reversed, if sales have units below zero and returns above."),
 )
 
 
@@ -88,7 +104,7 @@ def _to_options(given: dict[str, Any]) -> ImportOptions:
 
         saved = load_mapping(path)
     given["columns"] = {**saved.columns, **_columns(given["columns"] or [])}
-    for name in ("skip_skus", "year_starts"):
+    for name in ("skip_skus", "year_starts", "statuses"):
         given[name] = (*getattr(saved, name), *(given.get(name) or ()))
     return dataclasses.replace(saved, **{name: value for name, value in given.items() if value})
 

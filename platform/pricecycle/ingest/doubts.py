@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from pricecycle.common.options import option
 from pricecycle.ingest.columns.headers import column_option
 from pricecycle.ingest.columns.layouts import ValueType
 from pricecycle.ingest.columns.vocabulary import NO, YES
@@ -14,9 +13,8 @@ from pricecycle.ingest.values.numbers import NumberParser
 # A few rows of any export lack a value. With more than this share, the column is suspect.
 _MANY = 0.05
 _BLANK_REASONS = {"no sku": "sku", "no date": "week", "no price": "price", "no units": "units"}
-_PROMOTIONS = "promo|^feat|featured|display|advert|^tpr|campaign|flyer|werbung"
-_FISCAL = r"(?i)fisc|^fin|\bfy|^fw|retail|trading|geschaft"
-_PLACES = "channel|territor|region|market|countr|city|zone|warehouse|store|shop|branch|outlet"
+PROMOTIONS = "promo|^feat|featured|display|advert|^tpr|campaign|flyer|werbung"
+PLACES = "channel|territor|region|market|countr|city|zone|warehouse|store|shop|branch|outlet"
 
 
 def doubts(table: Table) -> Iterator[str]:
@@ -28,7 +26,6 @@ def doubts(table: Table) -> Iterator[str]:
             f"rows that sell at a negative price were set aside: {count:,}. If they are returns, "
             f"give them negative units, or name a column that says so: {column_option('status')}."
         )
-    yield from _fiscal_weeks(table)
     skus = table.sample.values(table.places["sku"][0])
     if short := next((sku for sku in skus if re.fullmatch(r"\d[.,]\d+E\+\d\d", sku)), None):
         yield (
@@ -39,7 +36,7 @@ def doubts(table: Table) -> Iterator[str]:
 
 def sales_doubts(table: Table) -> Iterator[str]:
     """Columns that were not read, but bear on the margin or on why customers bought."""
-    flags = [at for at in _unused(table, _PROMOTIONS) if _is_flag(table.sample.filled(at))]
+    flags = [at for at in _unused(table, PROMOTIONS) if _is_flag(table.sample.filled(at))]
     if flags and "promo" not in table.places:
         headers = "+".join(table.header.cells[at] for at in flags[:4])
         yield (
@@ -66,25 +63,12 @@ def location_option(table: Table) -> str:
     """The option that would tell more places apart, with the likely headers if there are any."""
     found = [
         at
-        for at in _unused(table, _PLACES)
+        for at in _unused(table, PLACES)
         if len(values := {*table.sample.filled(at)}) > 1 and not any("." in v for v in values)
         if not re.search("invent|stock|ratio|count$", table.sample.keys[at])
     ]
     headers = [table.header.cells[at] for at in (*table.places.get("location", ()), *found[:3])]
     return column_option("location", "+".join(headers) if found else "HEADER")
-
-
-def _fiscal_weeks(table: Table) -> Iterator[str]:
-    if table.options.year_starts or "week" not in table.places or not table.names_weeks("week"):
-        return
-    for at in (*table.places["week"], *table.places.get("year", ())):
-        if re.search(_FISCAL, " ".join([table.sample.keys[at], *table.sample.values(at)[:1]])):
-            yield (
-                f"{quoted(table.header.cells[at])} seems to follow a fiscal calendar, but the "
-                "weeks were read as ISO's, which start around 1 January. If they differ, undo the "
-                f"import and name each year's first day with {option('year_starts', 'YEAR=DATE')}."
-            )
-            return
 
 
 def _is_flag(values: list[str]) -> bool:
@@ -112,9 +96,11 @@ def _blanks(table: Table) -> Iterator[str]:
         yield "the file has a header but no rows."
     for reason, name in _BLANK_REASONS.items():
         if (count := table.ledger.counts[reason]) > max(_MANY * rows, 2):
+            named = name == "sku" and "name" in table.places
+            fuller = column_option(name, table.title("name") if named else "HEADER")
             yield (
                 f"{count / rows:.0%} of the rows have {reason}, and were set aside. Fill in every "
-                f"row, or name a fuller column with {column_option(name)}."
+                f"row, or name a fuller column with {fuller}."
             )
 
 

@@ -14,7 +14,7 @@ from sqlalchemy import Connection, Engine
 
 from pricecycle.common.options import option
 from pricecycle.common.outputs import defused, refuse_to_overwrite
-from pricecycle.errors import InputError
+from pricecycle.errors import ConflictError, InputError
 from pricecycle.ingest.columns.layouts import Layout
 from pricecycle.ingest.doubts import doubts
 from pricecycle.ingest.mapping import save_mapping
@@ -22,16 +22,22 @@ from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.report import ColumnReport, FileReport, ImportReport
 from pricecycle.ingest.tables.sources import Source
 from pricecycle.ingest.tables.table import Table
-from pricecycle.store.engine import writing
+from pricecycle.store.engine import reading, writing
 from pricecycle.store.imports import ImportKind, record_import, take_turn
 from pricecycle.store.inputs.queries import refresh_statistics
+from pricecycle.store.merges import load_aliases
 
 Sources = Source | Sequence[Source]
 
 
 class Job:
     def __init__(
-        self, kind: ImportKind, sources: Sources, layout: Layout, options: ImportOptions | None
+        self,
+        engine: Engine,
+        kind: ImportKind,
+        sources: Sources,
+        layout: Layout,
+        options: ImportOptions | None,
     ) -> None:
         self.options = options or ImportOptions()
         self.report = ImportReport(kind, self.options.dry_run)
@@ -43,6 +49,8 @@ class Job:
         more = f" and {len(listed) - 1} more" if len(listed) > 1 else ""
         self.name = self.tables[0].name + more
         self.id = 0
+        with reading(engine) as connection:
+            self.aliases = load_aliases(connection)
 
     def finish_reading(self, kept: int) -> None:
         """Enter in the report how the tables were read. `kept` counts the rows not set aside."""
@@ -60,6 +68,7 @@ class Job:
             raise InputError(
                 f"{self.name}: every row was set aside ({reasons}). "
                 f"Check that each column is under the right header, or use {option('columns')}."
+                + "".join(f" Note: {note}" for note in self.tables[0].grid.notes)
             )
 
     @contextmanager
@@ -69,6 +78,8 @@ class Job:
             _check_outputs([engine.url.database or ""], self.options)
         with writing(engine) as connection:
             self.id = take_turn(connection)
+            if load_aliases(connection) != self.aliases:
+                raise ConflictError("Names were merged while the file was read. Import it again.")
             yield connection
             self._write_outputs()
             if self.options.dry_run:

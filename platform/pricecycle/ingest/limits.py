@@ -11,6 +11,8 @@ PACKING_RATIO = 400
 PACKING_RATIO_FROM_BYTES = 32 * 2**20
 
 ROWS = 500_000_000
+# Every file but the sales is held in memory, at some 120 bytes a row.
+HELD_ROWS = 10_000_000
 COLUMNS = 2_000
 ROW_BYTES = 2**20
 CELL_CHARACTERS = 1_000
@@ -33,6 +35,6 @@ def check_unpacked(name: str, unpacked: int, packed: int, limit: int) -> None:
         )
 
 
-def check_rows(name: str, rows: int) -> None:
-    if rows > ROWS:
-        raise InputError(f"{name}: more rows than the limit of {ROWS:,}. Split the file.")
+def check_rows(name: str, rows: int, *, streamed: bool) -> None:
+    if rows > (limit := ROWS if streamed else HELD_ROWS):
+        raise InputError(f"{name}: more rows than the limit of {limit:,}. Split the file.")

@@ -15,11 +15,13 @@ from pricecycle.ingest.columns.headers import column_option
 from pricecycle.ingest.comparisons import warn_of_listed_amounts, warn_of_strangers
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.job import Job, Sources
+from pricecycle.ingest.lookalikes import warn_of_lookalikes
 from pricecycle.ingest.options import ImportOptions, Period
 from pricecycle.ingest.report import ImportReport, listed, series_label
 from pricecycle.ingest.tables.rows import NOTE, Chunk
 from pricecycle.ingest.tables.table import Table
 from pricecycle.store.imports import KEY, ImportKind, add_facts, load_facts, series_ids
+from pricecycle.store.merges import renamed
 
 _MONEY = ("cost", "price", "regular_price")
 _SKU_FACTS = ("name", "category", *_MONEY, "price_import", "active")
@@ -31,7 +33,7 @@ def import_skus(
     engine: Engine, sources: Sources, options: ImportOptions | None = None
 ) -> ImportReport:
     """A column that the file lacks keeps its stored value, and a blank cell clears it."""
-    job = Job(ImportKind.SKUS, sources, layouts.SKUS, options)
+    job = Job(engine, ImportKind.SKUS, sources, layouts.SKUS, options)
     rows = _one_for_each(job, _read(job, _check_amounts), KEY)
     stated = [name for name in _SKU_FACTS if name in rows]
     with job.transaction(engine) as connection:
@@ -51,7 +53,7 @@ def import_skus(
 def import_stock(
     engine: Engine, sources: Sources, options: ImportOptions | None = None
 ) -> ImportReport:
-    job = Job(ImportKind.STOCK, sources, layouts.STOCK, options)
+    job = Job(engine, ImportKind.STOCK, sources, layouts.STOCK, options)
     rows = _summed(_latest_counts(job, _read(job)), KEY, "stock")
     if below := int((rows["stock"] < 0).sum()):
         job.report.warnings.append(f"Stock below zero counts as none, for {below:,} series.")
@@ -65,7 +67,7 @@ def import_receipts(
     engine: Engine, sources: Sources, options: ImportOptions | None = None
 ) -> ImportReport:
     """They replace a series' stored receipts for the same week, whatever the weekday."""
-    job = Job(ImportKind.RECEIPTS, sources, layouts.RECEIPTS, options)
+    job = Job(engine, ImportKind.RECEIPTS, sources, layouts.RECEIPTS, options)
     rows = _summed(
         _read(job, _check_receipts).rename(columns={"week": "day"}), [*KEY, "day"], "units"
     )
@@ -79,7 +81,7 @@ def import_promotions(
     engine: Engine, sources: Sources, options: ImportOptions | None = None
 ) -> ImportReport:
     """They replace the stored promotions of the same SKU and location that they overlap."""
-    job = Job(ImportKind.PROMOTIONS, sources, layouts.PROMOTIONS, options)
+    job = Job(engine, ImportKind.PROMOTIONS, sources, layouts.PROMOTIONS, options)
     rows = _read(job, _check_promotions).rename(columns={"from": "first_day", "until": "last_day"})
     rows = _one_for_each(job, rows, [*KEY, "first_day", "last_day"])
     return _store_for_series(engine, job, rows)
@@ -118,7 +120,16 @@ def _read(job: Job, check: Callable[[Table, Chunk], Chunk] | None = None) -> pd.
                 f"A {name} of 0 counts as blank, in {counted(zeros, 'row')}."
             )
             rows[name] = rows[name].mask(rows[name] == 0)
-    return rows.astype(dict.fromkeys(KEY, object))
+    return _under_merged_names(job, rows.astype(dict.fromkeys(KEY, object)))
+
+
+def _under_merged_names(job: Job, rows: pd.DataFrame) -> pd.DataFrame:
+    after = renamed(rows, job.aliases)
+    is_alias = (after[KEY] != rows[KEY]).any(axis=1)
+    if job.report.kind != ImportKind.SKUS or not is_alias.any():
+        return after
+    # A catalogue goes on listing an old code, with its old facts, beside the new one.
+    return after[is_alias == is_alias.groupby([after[name] for name in KEY]).transform("min")]
 
 
 def _without_footnotes(job: Job, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
@@ -194,6 +205,7 @@ def _store(connection: Connection, job: Job, rows: pd.DataFrame) -> None:
     report = job.report
     report.used = len(rows)
     report.merged = report.rows - report.used - sum(report.set_aside.values())
+    warn_of_lookalikes(connection, rows, report)
     job.record(connection)
     report.replaced = add_facts(connection, report.kind, job.id, rows)
 

@@ -7,7 +7,7 @@ from sqlalchemy import Engine, Row
 from pricecycle.common.days import to_date
 from pricecycle.errors import ConflictError, NotFoundError, RefusedError
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.imports import all_imports, revert_import, take_turn
+from pricecycle.store.imports import ImportKind, all_imports, revert_import, take_turn
 from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.moment import run_awaiting
 
@@ -36,13 +36,18 @@ def _choose(imports: list[Row[Any]], import_id: int | None) -> Row[Any]:
     if chosen is None:
         which = "" if import_id is None else f" {import_id}"
         raise NotFoundError(f"There is no import{which} to undo. See `pricecycle import list`.")
-    later = [str(row.id) for row in imports if row.kind == chosen.kind and row.id > chosen.id]
+    later = [str(row.id) for row in imports if row.id > chosen.id and _builds_on(row, chosen)]
     if later:
         raise RefusedError(
-            f"Later imports of {chosen.kind} build on import {chosen.id}. "
+            f"Later imports build on import {chosen.id}. "
             f"Undo these first: {', '.join(reversed(later))}."
         )
     return chosen
+
+
+def _builds_on(later: Row[Any], earlier: Row[Any]) -> bool:
+    """A merge moves rows of every kind, and changes how every later file is read."""
+    return later.kind == earlier.kind or ImportKind.MERGES in (later.kind, earlier.kind)
 
 
 def _logged(row: Row[Any]) -> dict[str, Any]:

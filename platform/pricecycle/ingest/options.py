@@ -58,6 +58,13 @@ class Overlap(StrEnum):
     REPLACE = "replace"
 
 
+class Signs(StrEnum):
+    """Whether a sale's units are above zero, or below as in a stock ledger."""
+
+    USUAL = "usual"
+    REVERSED = "reversed"
+
+
 @dataclass(frozen=True)
 class ImportOptions(ReadOptions):
     one_unit_per_row: bool = False
@@ -70,3 +77,6 @@ class ImportOptions(ReadOptions):
     set_aside: Path | None = None
     """Where to write the rows that are set aside."""
     save_mapping: Path | None = None
+    statuses: tuple[str, ...] = ()
+    """Each is VALUE=sale, VALUE=return or VALUE=skip. In a value, `*` stands for any text."""
+    signs: Signs | None = None

@@ -35,6 +35,7 @@ def export(
     separator: str | None = None,
     decimal: str | None = None,
     raw: bool = False,
+    bom: bool = False,
 ) -> Document:
     check_destination(out)
     dialect = _dialect(out, separator, decimal)
@@ -42,7 +43,7 @@ def export(
         found = find_priced_run(connection, run)
         approved = _check_approved(desk, connection, found, draft)
         tables = _shown(desk, TABLES[table](connection, found), found)
-        written = write_file(desk, tables, out, raw=raw, **dialect)
+        written = write_file(desk, tables, out, raw=raw, bom=bom, **dialect)
     return {"run_id": found.id, "approved": approved, "file": str(out), **vars(written)}
 
 

@@ -1,7 +1,12 @@
 """Files into the store, and back out."""
 
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from pricecycle.common.options import option
 from pricecycle.cycle.runners.owner import fail_abandoned_runs
-from pricecycle.ingest import lists, log
+from pricecycle.errors import InputError
+from pricecycle.ingest import lists, log, merges
 from pricecycle.ingest.job import Sources
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.report import ImportReport
@@ -13,6 +18,24 @@ def import_files(desk: Desk, kind: str, sources: Sources, options: ImportOptions
     importer = import_sales if kind == "sales" else getattr(lists, f"import_{kind}")
     desk.show(f"Importing {kind}", 0, None)
     return importer(desk.engine, sources, options)
+
+
+def merge_names(
+    desk: Desk,
+    pairs: Sequence[tuple[str, str]],
+    *,
+    locations: bool = False,
+    lookalikes: bool = False,
+    dry_run: bool = False,
+) -> Document:
+    """Each pair is an old name, and the one that stays."""
+    if bool(pairs) == lookalikes:
+        raise InputError(f"Give an old name and the one that stays, or {option('lookalikes')}.")
+    stated = [merges.Alias("location" if locations else "sku", *pair) for pair in pairs]
+    done = merges.merge_names(desk.engine, stated, lookalikes=lookalikes, dry_run=dry_run)
+    for warning in done.warnings:
+        desk.warn(warning)
+    return asdict(done)
 
 
 def list_imports(desk: Desk) -> list[Document]:

@@ -16,6 +16,20 @@ _BATCH_SIZE = 5000
 
 
 def set_rules(desk: Desk, rules: Rules) -> Document:
+    # An empty file is more often a failed copy than a wish to price without limits.
+    if not rules.model_fields_set:
+        raise InputError(
+            "The rules file is empty, and would remove every rule. If you mean that, "
+            "use `pricecycle rules clear`."
+        )
+    return _save(desk, rules)
+
+
+def clear_rules(desk: Desk) -> Document:
+    return _save(desk, Rules())
+
+
+def _save(desk: Desk, rules: Rules) -> Document:
     with writing(desk.engine) as connection:
         return {"version": save_rules(connection, rules, adopt=True), "rules": len(rules.rule)}
 

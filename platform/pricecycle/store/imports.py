@@ -27,6 +27,7 @@ _TABLES: dict[str, tuple[Any, ...]] = {
     ImportKind.STOCK: (inputs.StockRow,),
     ImportKind.RECEIPTS: (inputs.ReceiptRow,),
     ImportKind.PROMOTIONS: (inputs.PromotionRow,),
+    ImportKind.MERGES: (inputs.AliasRow, *inputs.Imported.__subclasses__()),
 }
 
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from sqlalchemy import delete, func, select
@@ -124,6 +126,16 @@ def test_only_the_edited_rows_of_an_exported_file_are_overrides(shop):
     table.to_csv("draft.csv", index=False)
     assert len(shop("override", 1, "--file", "draft.csv", "--json").json["changes"]) == 1
     assert shop.prices() == {"=1+1": [9, 10.35, 11, 11], "B": BEST}
+
+
+def test_a_prices_file_opens_in_excel_and_comes_back_without_a_warning(shop):
+    shop.open()
+    shop("export", 1, "--draft", "--bom", "--out", "draft.csv")
+    assert Path("draft.csv").read_bytes().startswith(b"\xef\xbb\xbfweek,")
+    table = pd.read_csv("draft.csv")
+    table.loc[0, "price"] = 9
+    table.to_excel("draft.xlsx", index=False)
+    assert "current_price" not in shop("override", 1, "--file", "draft.xlsx").err
 
 
 def test_an_older_export_does_not_undo_an_override_made_since(shop):

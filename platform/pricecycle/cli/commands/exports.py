@@ -41,13 +41,16 @@ def export(
         str | None, typer.Option(metavar="point|comma", help="The decimal mark in CSV.")
     ] = None,
     raw: Raw = False,
+    bom: Annotated[
+        bool, typer.Option("--bom", help="Mark CSV as UTF-8, so that Excel shows its accents.")
+    ] = False,
 ) -> Answer:
     """Write an approved run's prices to a file."""
     if changes and coefficients:
         raise InputError("--changes and --coefficients write different files. Choose one.")
     table = "coefficients" if coefficients else "changes" if changes else "prices"
     done = services.exports.export(
-        desk, run, out, table, draft=draft, separator=separator, decimal=decimal, raw=raw
+        desk, run, out, table, draft=draft, separator=separator, decimal=decimal, raw=raw, bom=bom
     )
     what = "pieces of curves" if coefficients else "price changes" if changes else "prices"
     whose = f"{'approved' if done['approved'] else 'draft'} run {done['run_id']}"

@@ -14,7 +14,8 @@ from pricecycle.cli.app import add_group, command
 from pricecycle.cli.file_options import Command, with_file_options, with_sales_options
 from pricecycle.cli.options import DEFAULT_DB, Db, Json, desk_at
 from pricecycle.cli.terminal import Answer, show_json, show_table
-from pricecycle.cli.views.imports import show_report, show_warnings
+from pricecycle.cli.views.imports import show_merge, show_report, show_warnings
+from pricecycle.errors import InputError
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.services.desk import Desk, Document
 
@@ -71,6 +72,32 @@ def _store_for(db: str, dry_run: bool) -> Iterator[str]:
     is_new = url.get_backend_name() == "sqlite" and not Path(url.database or "").exists()
     with tempfile.TemporaryDirectory() as folder:
         yield f"sqlite:///{folder}/dry-run.db" if dry_run and is_new else db
+
+
+@command("import merge")
+def merge(
+    desk: Desk,
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[OLD NEW]...", help="An old name, and the one that stays."),
+    ] = None,
+    locations: Annotated[
+        bool, typer.Option("--locations", help="The names are locations, not SKUs.")
+    ] = False,
+    lookalikes: Annotated[
+        bool, typer.Option("--lookalikes", help="Merge all SKUs and locations that look alike.")
+    ] = False,
+    dry_run: DryRun = False,
+) -> Answer:
+    """Say that two SKUs or locations are one, in the store and in later files."""
+    names = names or []
+    if len(names) % 2:
+        raise InputError("Give the names in pairs: an old one, and then the one that stays.")
+    pairs = list(zip(names[::2], names[1::2], strict=True))
+    done = services.imports.merge_names(
+        desk, pairs, locations=locations, lookalikes=lookalikes, dry_run=dry_run
+    )
+    return Answer(done, show_merge)
 
 
 @command("import list")

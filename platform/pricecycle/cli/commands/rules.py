@@ -26,6 +26,13 @@ def set_(
     return Answer(done, f"{words} Rules in it: {done['rules']:,}.")
 
 
+@command("rules clear")
+def clear(desk: Desk) -> Answer:
+    """Remove every rule, so that later runs follow the defaults."""
+    done = services.rules.clear_rules(desk)
+    return Answer(done, f"Runs now follow version {done['version']}, which has no rules.")
+
+
 @command("rules show")
 def show(
     desk: Desk,

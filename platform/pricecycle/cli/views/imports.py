@@ -3,6 +3,7 @@
 from pricecycle.cli.terminal import say, show_table, warn
 from pricecycle.common.text import counted
 from pricecycle.ingest.report import FileReport, ImportReport, listed
+from pricecycle.services.desk import Document
 
 
 def show_report(report: ImportReport) -> None:
@@ -30,6 +31,17 @@ def show_report(report: ImportReport) -> None:
         say("Dry run: nothing was stored." + f" It would replace{replaced}." * bool(replaced))
     else:
         say(f"Stored as import {report.import_id}." + f" It replaced{replaced}." * bool(replaced))
+
+
+def show_merge(done: Document) -> None:
+    if not done["merged"]:
+        return say("No names look alike.")
+    rows = ((each["column"], ascii(each["alias"]), each["name"]) for each in done["merged"])
+    show_table(("column", "old name", "is now"), rows)
+    moved = f"{counted(done['rows'], 'row')} of sales"
+    if done["dry_run"]:
+        return say(f"Dry run: nothing was stored. It would move {moved}.")
+    say(f"Stored as import {done['import_id']}. It moved {moved}.")
 
 
 def show_warnings(report: ImportReport) -> None:

@@ -32,6 +32,8 @@ class Layout:
     columns: tuple[Column, ...]
     foreign: tuple[tuple[frozenset[str], str], ...] = ()
     """Sets of headers that together mark a file of another kind, each with the refusal."""
+    streamed: bool = False
+    """The file is never held whole, so it may have more rows."""
 
 
 _SKU = Column("sku", ValueType.TEXT, required=True)
@@ -42,8 +44,9 @@ _CATEGORY = Column("category", ValueType.TEXT)
 _COST = Column("cost", ValueType.NUMBER)
 _NAME = Column("name", ValueType.TEXT)
 
+OF_A_PRICES_FILE = frozenset({"currentprice", "price", "reason"})
 _PRICES_FILE = (
-    frozenset({"currentprice", "price", "reason"}),
+    OF_A_PRICES_FILE,
     "this is a prices file that pricecycle wrote. Its units are forecasts, not sales. "
     "Import the shop's own export of what sold.",
 )
@@ -72,7 +75,7 @@ def sales(one_unit_per_row: bool) -> Layout:
             Column("status", ValueType.TEXT, any_header=True),
         ),
     )
-    return Layout(columns, foreign=(_PRICES_FILE, _FORECAST_FILE))
+    return Layout(columns, foreign=(_PRICES_FILE, _FORECAST_FILE), streamed=True)
 
 
 SKUS = Layout(

@@ -7,13 +7,14 @@ from collections import Counter
 from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.headers import Header, Sample, check_width, column_option, ranks
-from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
+from pricecycle.ingest.columns.layouts import OF_A_PRICES_FILE, Column, Layout, ValueType
 from pricecycle.ingest.columns.vocabulary import (
     DAYS,
     HINTS,
     MONTHS,
     OTHER_PARTS,
     PARTS,
+    PER_UNIT,
     WEEK_WORDS,
     YEARS,
     header_key,
@@ -33,6 +34,9 @@ class Matcher:
         check_width(grid, header)
         self._check_file()
         self.sample = Sample(grid, header)
+        # Beside columns of line items, as in Shopify's export, "Name" is the order's number.
+        has_lines = self.sample.find("^lineitem(name|sku)$")
+        self._orders = self.sample.find("^name$") if has_lines else []
         self.places = {name: self._find_stated(name, text) for name, text in self._stated.items()}
         self._recognise_all()
         for column in self._missing():
@@ -41,7 +45,8 @@ class Matcher:
         if missing := self._missing():
             raise self._error(" ".join([*map(self._advice, missing), self._listing()]))
         self._settle_dates()
-        for column in layout.columns:
+        # In a file that pricecycle wrote, each column is what its header says.
+        for column in () if OF_A_PRICES_FILE.issubset(self.sample.keys) else layout.columns:
             self._note_rivals(column)
 
     def _check_file(self) -> None:
@@ -198,7 +203,7 @@ class Matcher:
 
     def _free(self) -> list[int]:
         taken = {at for places in self.places.values() for at in places}
-        return [at for at in range(len(self._cells)) if at not in taken]
+        return [at for at in range(len(self._cells)) if at not in taken and at not in self._orders]
 
     def _missing(self) -> list[Column]:
         return [
@@ -219,6 +224,12 @@ class Matcher:
         likely = (at for hint in hints for at in self.sample.find(hint) if at in free)
         at = next((at for at in likely if self._could_be(at, column)), None)
         fix = column_option(column.name, "HEADER" if at is None else self._cells[at])
+        if column.stand_in and at is not None and not re.search(PER_UNIT, self.sample.keys[at]):
+            total = column_option(column.stand_in, self._cells[at])
+            return (
+                f"There is no {column.name} column. If {quoted(self._cells[at])} is each row's "
+                f"total, add {total}. If it is for one unit, add {fix}."
+            )
         if column.stand_in:
             fix += f", or that of each row's total with {column_option(column.stand_in)}"
         elif column.name == "units" and self._layout.foreign:

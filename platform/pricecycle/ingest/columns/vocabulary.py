@@ -127,11 +127,12 @@ OTHER_PARTS = {
     "stock": "value|cost|wert|min|max|safety|id$",
     "week": "birth|expir|launch|print|export|updat|modif",
 }
+PER_UNIT = "price|retail|each|unit|rate"
 # Parts of a header that make it worth suggesting for a column that was not found.
 HINTS = {
     "week": "date week day time",
     "sku": "sku item product article code ref name",
-    "price": "price money retail amount value",
+    "price": "price money retail amount value total sum betrag montant importe net gross",
     "units": "unit qty quant sold volume cnt sales amount count",
     "stock": "stock inventory hand",
 }

@@ -25,7 +25,7 @@ class ParquetGrid(Grid):
             unpacked = sum(group.total_byte_size for group in groups)
             self._texts = [field.name for field in file.schema_arrow if _is_text(field.type)]
         limits.check_unpacked(name, unpacked, path.stat().st_size, limits.UNPACKED_BYTES)
-        limits.check_rows(name, about.num_rows)
+        self.rows = about.num_rows
         self.head = _head(self, self._names)
 
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[RawChunk]:

@@ -93,7 +93,8 @@ class DelimitedGrid(Grid):
                 block = block[lines.tell() :]
             parsed = self._by_arrow(block, header_row, columns) if plain else None
             for arrays in [parsed] if parsed else self._by_python(block, width, columns, done):
-                yield RawChunk(np.arange(len(arrays[0])) + done + 1, [*map(self._cells, arrays)])
+                cells = list(map(self._cells, arrays, columns))
+                yield RawChunk(np.arange(len(arrays[0])) + done + 1, cells)
                 done += len(arrays[0])
             if len(rest) > 2 * limits.ROW_BYTES:
                 break
@@ -152,13 +153,18 @@ class DelimitedGrid(Grid):
     def _reader(self, lines: Iterable[str]) -> Iterator[list[str]]:
         return csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
 
-    def _cells(self, array: pa.Array) -> Cells:
+    def _cells(self, array: pa.Array, column: int) -> Cells:
         if array.type != _CODED:
             array = pa.DictionaryArray.from_arrays(np.arange(len(array), dtype=np.int32), array)
         try:
             return Cells(array.indices.to_numpy(), array.dictionary.cast(pa.string()))
         except pa.ArrowInvalid:
             cells = array.dictionary.to_pylist()
+        if column not in self.skimmed:
+            self._take_for_western(cells)
+        return Cells(array.indices.to_numpy(), pa.array(map(_decoded, cells), pa.string()))
+
+    def _take_for_western(self, cells: list[bytes]) -> None:
         if any(_OTHER_SCRIPT.search(cell) and _decoded(cell).encode() != cell for cell in cells):
             raise InputError(
                 f"{self.name}: the text is neither UTF-8 nor Western European. Name its encoding, "
@@ -166,7 +172,6 @@ class DelimitedGrid(Grid):
             )
         self.encoding = "windows-1252"
         self.notes[:] = dict.fromkeys([*self.notes, _WESTERN.format(option("encoding"))])
-        return Cells(array.indices.to_numpy(), pa.array(map(_decoded, cells), pa.string()))
 
 
 def _column(rows: list[list[str]], at: int) -> pa.Array:

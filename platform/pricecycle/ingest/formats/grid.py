@@ -66,6 +66,8 @@ class Grid(ABC):
     head: list[list[str]]
     """The first rows."""
     encoding: str | None = None
+    rows = 0
+    """How many there are, if the source says so before they are read."""
     point_is_usual = True
     """The format itself suggests that `1.234` has a decimal point."""
 
@@ -73,6 +75,8 @@ class Grid(ABC):
         self.name = name
         self.notes: list[str] = []
         """What was assumed in order to read it."""
+        self.skimmed: set[int] = set()
+        """Columns that are only looked at, so that odd bytes in them do no harm."""
 
     @abstractmethod
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[RawChunk]:

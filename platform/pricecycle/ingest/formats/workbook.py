@@ -33,6 +33,10 @@ _Place = tuple[int, int]
 _FILLED_CELL = re.compile(rb"""c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^<>]*(?<!/)>""")
 _SHARED_CELL = re.compile(rb"""t=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
 _TEXT_END = re.compile(rb"</(?:\w+:)?si>|<(?:\w+:)?si/>")
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c\s([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[^<>]*>)"
+    rb"\s*(?:<(?:\w+:)?v>([^<]*)<)?"
+)
 # The reader holds every cell of a sheet's rectangle, and each filled one once more while loading.
 _CELL_BYTES = 32
 _FILLED_CELL_BYTES = 100
@@ -47,6 +51,7 @@ def workbook_grids(path: Path, name: str, sheet: str | None) -> Iterator["SheetG
     """The sheet that is asked for, by name or number, or else every visible one."""
     with refused_as(f"{name}: {_DAMAGED}"), path.open("rb") as file:
         check_size(path, name)
+        notes = list(_uncalculated(path))
         book = CalamineWorkbook.from_filelike(file)
     sheets = [about for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
     if sheet is None:
@@ -54,7 +59,9 @@ def workbook_grids(path: Path, name: str, sheet: str | None) -> Iterator["SheetG
     else:
         chosen = [_find_sheet([about.name for about in sheets], sheet, name)]
     for title in chosen:
-        yield SheetGrid(book, title, f"{name}, sheet {quoted(title)}")
+        grid = SheetGrid(book, title, f"{name}, sheet {quoted(title)}")
+        grid.notes += notes
+        yield grid
 
 
 class SheetGrid(Grid):
@@ -109,6 +116,28 @@ def _find_sheet(titles: list[str], wanted: str, name: str) -> str:
         f"{name}: there is no sheet {quoted(wanted)}. "
         f"Give {option('sheet')} one of {', '.join(map(quoted, titles))}."
     )
+
+
+def _uncalculated(path: Path) -> Iterator[str]:
+    """A program that writes formulas leaves their results out, or writes 0 and asks for them."""
+    with zipfile.ZipFile(path) as archive:
+        book = next(name for name in archive.namelist() if name.endswith("workbook.xml"))
+        asks = re.search(rb"""fullCalcOnLoad=["'](1|true)""", archive.read(book))
+        sheets = (member for member in archive.infolist() if "worksheets/" in member.filename)
+        blocks = (block for sheet in sheets for block in _blocks(archive, sheet))
+        for block in (block for block in blocks if b"f>" in block):
+            # The end of a block may cut a cell short, and the next block has it whole.
+            for found in _FORMULA.finditer(block[: block.rfind(b"c>")]):
+                cell, value = found.groups()
+                is_text = re.search(rb"""t=["']str""", cell)
+                if (asks and value == b"0") or not (value or is_text):
+                    place = re.search(rb"[A-Z]+\d+", cell)
+                    yield (
+                        f"formulas such as that in {place[0].decode() if place else 'a cell'} were "
+                        "never calculated, so they read as blank or 0. Open the workbook in a "
+                        "spreadsheet, save it, and import it again."
+                    )
+                    return
 
 
 def check_size(path: Path, name: str) -> None:

@@ -16,9 +16,12 @@ from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.job import Job
 from pricecycle.ingest.options import Overlap
 from pricecycle.ingest.report import ImportReport, listed
+from pricecycle.ingest.sales.calendars import DayCounts
 from pricecycle.ingest.sales.lines import UNIT, LineMaker, Lines, Screen
 from pricecycle.ingest.sales.periods import Dates
 from pricecycle.ingest.sales.spool import Spool
+from pricecycle.ingest.sales.unread import Unread
+from pricecycle.ingest.tables.table import Table
 from pricecycle.records.columns import Texts
 from pricecycle.store.imports import series_ids
 from pricecycle.store.inputs.calendar import ImportLog
@@ -36,39 +39,55 @@ _WARNINGS = {
 class Intake:
     def __init__(self, job: Job, spool: Spool, today: int) -> None:
         self.spool = spool
-        screen, maker = Screen(job.options, today), LineMaker()
+        self.day_counts = DayCounts()
+        self._job, self._screen, self._maker = job, Screen(job.options, today), LineMaker()
         self._days: list[Ints] = []
-        spans: list[pd.DataFrame] = []
-        for number, table in enumerate(job.tables):
-            days: set[int] = set()
-            series = np.array([], dtype=np.int32)
-            for chunk in table.chunks():
-                chunk = screen.dated(table, chunk)
-                days.update(np.flatnonzero(np.bincount(chunk.values["week"].astype(np.int64))))
-                lines = maker.lines(screen.sold(table, chunk), number)
-                if len(job.tables) > 1:
-                    series = pd.unique(np.concatenate([series, lines.series]))
-                spool.add(lines)
-            if days:
-                self._days.append(np.array(sorted(days)))
-                where = maker.locations_of(series)
-                spans.append(pd.DataFrame({"first": min(days), "last": max(days)}, where))
+        self._spans: list[pd.DataFrame] = []
+        screen, maker = self._screen, self._maker
+        unread = [self._read(table) for table in job.tables]
+        for table, chunk in screen.reversals.returns():
+            spool.add(maker.lines(chunk, job.tables.index(table)))
+        job.report.warnings += screen.check_signs(job.name)
         job.finish_reading(spool.size)
-        job.report.warnings += [f"{t.name}: {d}" for t in job.tables for d in sales_doubts(t)]
+        self.names = maker.names()
+        for table, each in zip(job.tables, unread, strict=True):
+            doubts = [*sales_doubts(table), *each.warnings(self.names)]
+            job.report.warnings += [f"{table.name}: {doubt}" for doubt in doubts]
+        screen.statuses.tell(job.report)
         if codes := sorted(screen.fee_codes):
             job.report.warnings.append(
                 f"These codes were set aside as fees, not products: "
                 f"{listed(list(map(repr, codes)))}. {option('keep_fees')} imports them."
             )
-        self.names = maker.names()
         for sku in self.names["sku"].drop_duplicates().loc[lambda skus: skus.str.match(TOTAL)]:
             job.report.warnings.append(
                 f"{quoted(sku)} has dates and prices, so it was taken for a product. If its rows "
                 f"are totals, undo the import and use {option('skip_skus', shlex.quote(sku))}."
             )
-        self.reach = pd.concat(spans).groupby(level=0).agg({"first": "min", "last": "max"})
+        self.reach = pd.concat(self._spans).groupby(level=0).agg({"first": "min", "last": "max"})
         """With several files, the first and last date of those that hold each location."""
         self.categories: Texts = maker.categories.texts()
+
+    def _read(self, table: Table) -> Unread:
+        screen, unread, number = self._screen, Unread(table), self._job.tables.index(table)
+        days: set[int] = set()
+        series = np.array([], dtype=np.int32)
+        for chunk in table.chunks(unread.places):
+            chunk = screen.dated(table, chunk)
+            days.update(self.day_counts.add(table, chunk))
+            chunk = screen.sold(table, chunk.renamed(self._job.aliases))
+            if "status" in chunk.texts:
+                chunk = screen.reversals.without_returns(table, chunk)
+            lines = self._maker.lines(chunk, number)
+            if len(self._job.tables) > 1:
+                series = pd.unique(np.concatenate([series, lines.series]))
+            unread.add(chunk, lines)
+            self.spool.add(lines)
+        if days:
+            self._days.append(np.array(sorted(days)))
+            where = self._maker.locations_of(series)
+            self._spans.append(pd.DataFrame({"first": min(days), "last": max(days)}, where))
+        return unread
 
     def identify(self, connection: Connection) -> None:
         """From here on, the lines and the index of `names` use the store's ids."""
@@ -82,6 +101,7 @@ class Intake:
             self.spool.size,
             self._repeats_in_week,
             lambda: self._share_of_usual_week(connection, log),
+            lambda: next(self.spool.parts()),
         )
 
     def _repeats_in_week(self) -> bool:

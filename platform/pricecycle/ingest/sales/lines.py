@@ -1,5 +1,6 @@
 """Which rows of a chunk are sales, and those rows as numbers only."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +12,11 @@ from numpy.typing import NDArray
 from pricecycle.common.days import to_date
 from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 from pricecycle.common.options import option
+from pricecycle.errors import InputError
 from pricecycle.ingest.formats.grid import Cells
-from pricecycle.ingest.options import ImportOptions
+from pricecycle.ingest.options import ImportOptions, Signs
+from pricecycle.ingest.sales.reversals import Reversals
+from pricecycle.ingest.sales.statuses import Meaning, Statuses
 from pricecycle.ingest.tables.rows import NOTE, Chunk
 from pricecycle.ingest.tables.table import Table
 from pricecycle.records.columns import Columns, Texts
@@ -28,9 +32,8 @@ _FEES = (
 )
 _FEE_CODE = rf"(?i)^(?:post|{_FEES})$"
 _FEE_NAME = rf"(?i)^(?:{_FEES})$"
-# A status of "refund" marks a row that is a return, and "refunded" a sale that came to nothing.
-_RETURN = r"(?i)(?:^| / )(?:return|refund|credit[ _]?(?:note|memo)|retoure?|gutschrift)(?:$| / )"
-_UNDONE = r"(?i)(?:^| / )(?:cancell?ed|void(?:ed)?|refunded|returned|failed|storniert)(?:$| / )"
+# With fewer rows below zero than this, a file may well hold returns alone.
+_LEDGER_ROWS = 5
 
 Codes = NDArray[Any]
 """Whole numbers of 32 bits, which keeps the spool small."""
@@ -44,6 +47,8 @@ class Screen:
     def __init__(self, options: ImportOptions, today: int) -> None:
         self._options, self._today = options, today
         self.fee_codes: set[str] = set()
+        self.statuses, self.reversals = Statuses(options.statuses), Reversals()
+        self._above = self._below = 0
 
     def dated(self, table: Table, chunk: Chunk) -> Chunk:
         """The rows that have a date. These tell which days the file covers."""
@@ -70,11 +75,17 @@ class Screen:
         chunk = table.set_aside(chunk, chunk.blank("sku"), "no sku")
         if skipped := self._options.skip_skus:
             chunk = table.set_aside(chunk, chunk.texts["sku"].among(skipped), "skipped sku")
-        chunk = _with_units_and_price(chunk)
         if "status" in chunk.texts:
-            # With units below zero, such a row is what undoes a sale in another row.
-            undone = chunk.texts["status"].matches(_UNDONE) & (chunk.values["units"] > 0)
-            chunk = table.set_aside(chunk, undone, "cancelled or refunded")
+            self.statuses.count(chunk.texts["status"])
+            meaning = self.statuses.meanings(chunk.texts["status"])
+            chunk = Chunk(chunk.rows, chunk.texts, chunk.values | {"meaning": meaning})
+            chunk = table.set_aside(chunk, meaning == Meaning.SKIP, "skipped status")
+        chunk = _with_units_and_price(chunk, self._options.signs is Signs.REVERSED)
+        units = chunk.values["units"][~(chunk.get("meaning") > Meaning.UNKNOWN)]
+        self._above += int((units > 0).sum())
+        self._below += int((units < 0).sum())
+        if "status" in chunk.texts:
+            chunk = self.reversals.without_undone(table, chunk)
         chunk = table.set_aside(chunk, chunk.blank("units"), "no units")
         chunk = table.set_aside(
             chunk, chunk.blank("price") & (chunk.values["units"] > 0), "no price"
@@ -89,6 +100,18 @@ class Screen:
         chunk = table.refuse(chunk, absurd, "revenue", "it is too large for its units. Correct it.")
         return table.refuse(chunk, chunk.get("cost") < 0, "cost", "it is below zero. Correct it.")
 
+    def check_signs(self, name: str) -> Iterator[str]:
+        """A stock ledger writes a sale as units that leave. Yields a warning, or refuses."""
+        if self._below > self._above and self._options.signs is None:
+            message = (
+                f"{name}: most rows have units below zero, so the signs seem to be reversed. If "
+                f"those rows are sales, add {option('signs', Signs.REVERSED)}. If they are "
+                f"returns, add {option('signs', Signs.USUAL)}."
+            )
+            if self._below >= _LEDGER_ROWS:
+                raise InputError(message)
+            yield message
+
     def _fees(self, chunk: Chunk) -> Bools:
         fees = chunk.texts["sku"].matches(_FEE_CODE)
         if "name" in chunk.texts:
@@ -98,11 +121,12 @@ class Screen:
         return fees
 
 
-def _with_units_and_price(chunk: Chunk) -> Chunk:
+def _with_units_and_price(chunk: Chunk, reversed_signs: bool) -> Chunk:
     money = chunk.values["price" if "price" in chunk.values else "revenue"]
     units = chunk.values.get("units", np.where(money < 0, -1.0, 1.0))
-    if "status" in chunk.texts:
-        units = np.where(chunk.texts["status"].matches(_RETURN), -np.abs(units), units)
+    if reversed_signs:
+        units, money = -units, np.abs(money)
+    units = np.where(chunk.get("meaning") == Meaning.RETURN, -np.abs(units), units)
     if "price" not in chunk.values:
         with np.errstate(over="ignore"):
             money = money / np.where(units == 0, np.nan, np.abs(units))

@@ -12,8 +12,10 @@ from pricecycle.ingest import limits
 from pricecycle.ingest.columns.vocabulary import MONTHS, header_key
 from pricecycle.ingest.job import Job
 from pricecycle.ingest.options import Period
+from pricecycle.ingest.sales.lines import Lines
 from pricecycle.ingest.values.dates import MONTHLY, is_monthly
 from pricecycle.store.inputs.calendar import ImportLog
+from pricecycle.store.inputs.sales import DAY_BITS, sale_keys
 from qcasm.arrays import Ints
 
 # A day sells about a seventh of a week. This lies between the two, on a scale of ratios.
@@ -35,6 +37,8 @@ class Dates:
     """Whether some series has two rows in one week. This and the next cost a pass."""
     share_of_usual_week: Callable[[], float]
     """The file's units over those of a stored week of the same series, or NaN."""
+    some_series: Callable[[], Lines]
+    """All the lines of some of the series."""
 
     @property
     def days(self) -> Ints:
@@ -66,7 +70,7 @@ def decide_timing(job: Job, dates: Dates, log: ImportLog) -> Timing:
     days, stated = dates.days, job.options.period
     _check_span(job.name, days, log)
     if stated is None:
-        _refuse_longer_periods(job, days)
+        _refuse_longer_periods(job, dates)
     ends_weeks = any(table.ends_weeks() for table in job.tables)
     sure = stated is not None or ends_weeks or job.tables[0].names_weeks("week")
     if stated is Period.DAY or not (sure or _looks_weekly(job, dates, log)):
@@ -107,7 +111,8 @@ def _check_span(name: str, days: Ints, log: ImportLog) -> None:
         )
 
 
-def _refuse_longer_periods(job: Job, days: Ints) -> None:
+def _refuse_longer_periods(job: Job, dates: Dates) -> None:
+    days = dates.days
     name, table, gaps = job.name, job.tables[0], np.diff(days)
     # Dates that are called weeks, and keep a step of whole weeks, are weeks with others left out.
     if table.is_called_week() and len(set(gaps)) == 1 and gaps[0] % 7 == 0:
@@ -123,6 +128,22 @@ def _refuse_longer_periods(job: Job, days: Ints) -> None:
         raise InputError(f"{name}: the data is monthly, with one date a month. {MONTHLY} {way_out}")
     if len(gaps) >= 3 and gaps.min() >= 14 and gaps.max() - gaps.min() <= 3:
         raise InputError(f"{name}: the dates are {gaps.min()} days apart. {MONTHLY} {way_out}")
+    if len(set(weekday(days))) > 1 and _is_monthly_by_series(dates.some_series()):
+        raise InputError(
+            f"{name}: the data is monthly, with one date a month for each SKU. {MONTHLY} {way_out}"
+        )
+
+
+def _is_monthly_by_series(lines: Lines) -> bool:
+    """Rare sales come by chance: sometimes twice in a month, and often not in the next."""
+    series, days = np.divmod(np.unique(sale_keys(lines.series, lines.day)), 2**DAY_BITS)
+    own = np.diff(series) == 0
+    gaps = np.diff(days)[own]
+    if len(gaps) < 4 or not 25 <= np.median(gaps) <= 35:
+        return False
+    months = np.diff(days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64))[own]
+    is_steady = np.mean((gaps >= 25) & (gaps <= 35)) >= 0.9
+    return bool(is_steady or (np.mean(months == 0) <= 0.02 and np.mean(months == 1) >= 0.75))
 
 
 def _looks_weekly(job: Job, dates: Dates, log: ImportLog) -> bool:

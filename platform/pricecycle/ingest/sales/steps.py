@@ -15,8 +15,10 @@ from pricecycle.ingest.columns import layouts
 from pricecycle.ingest.comparisons import Changes
 from pricecycle.ingest.job import Job, Sources
 from pricecycle.ingest.lookahead import ahead
+from pricecycle.ingest.lookalikes import warn_of_edited_titles, warn_of_lookalikes
 from pricecycle.ingest.options import Absent, ImportOptions, Overlap
 from pricecycle.ingest.report import ImportReport, SalesSummary, listed
+from pricecycle.ingest.sales.calendars import fiscal_doubt, new_year_doubt, numbers_iso_weeks
 from pricecycle.ingest.sales.findings import Findings
 from pricecycle.ingest.sales.intake import Intake, decide_overlap, from_latest_file
 from pricecycle.ingest.sales.lines import Lines
@@ -38,12 +40,17 @@ def import_sales(
 ) -> ImportReport:
     """Import files or DataFrames of sales, all or nothing."""
     layout = layouts.sales(bool(options and options.one_unit_per_row))
-    job, today = Job(ImportKind.SALES, sources, layout, options), to_day(datetime.now(UTC).date())
+    job, today = (
+        Job(engine, ImportKind.SALES, sources, layout, options),
+        to_day(datetime.now(UTC).date()),
+    )
     with tempfile.TemporaryFile() as file:
         intake = Intake(job, Spool(file), today)
         with job.transaction(engine) as connection:
             intake.identify(connection)
+            new = warn_of_lookalikes(connection, intake.names, job.report)
             _SalesImport(connection, job, intake, today).run()
+            warn_of_edited_titles(connection, intake.names, new, job.report)
     return job.report
 
 
@@ -82,7 +89,16 @@ class _SalesImport:
         absent = self._decide_absent()
         self._store_coverage(absent)
         self._findings.tell(self._job.report, self._intake.names)
+        self._job.report.warnings += self._doubts_of_dates(units)
         self._summarise(units, absent)
+
+    def _doubts_of_dates(self, units: Floats) -> Iterator[str]:
+        numbered = list(filter(numbers_iso_weeks, self._job.tables))
+        if numbered and (doubt := new_year_doubt(self._weeks, units)):
+            yield doubt
+        if numbered and (doubt := fiscal_doubt(numbered[0], is_first=not self._log.sales)):
+            yield f"{numbered[0].name}: {doubt}"
+        yield from self._intake.day_counts.strays(self._log)
 
     def _parts(self) -> Iterator[Lines]:
         def dated() -> Iterator[Lines]:

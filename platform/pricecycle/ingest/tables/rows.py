@@ -1,12 +1,13 @@
 """A table's rows: those that hold data, those that do not, and the account of both."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from pricecycle.ingest.columns.layouts import Column, ValueType
@@ -40,6 +41,14 @@ class Chunk:
     def get(self, name: str) -> Floats:
         """A column's values, all blank if the file lacks it."""
         return self.values[name] if name in self.values else np.full(len(self.rows), np.nan)
+
+    def renamed(self, aliases: Mapping[str, Mapping[str, str]]) -> Self:
+        """`aliases` has, for some columns, the text that stands in for each of some others."""
+        texts = dict(self.texts)
+        for name in (name for name in texts.keys() & aliases.keys() if aliases[name]):
+            after = [aliases[name].get(text, text) for text in texts[name].texts.to_pylist()]
+            texts[name] = Cells(texts[name].codes, pa.array(after, pa.string()))
+        return type(self)(self.rows, texts, self.values)
 
     def to_frame(self) -> pd.DataFrame:
         texts = {name: cells.objects() for name, cells in self.texts.items()}

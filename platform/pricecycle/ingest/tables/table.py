@@ -1,7 +1,7 @@
 """A source read as typed chunks of the columns that a layout asks for."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -43,6 +43,8 @@ class Table:
     def __init__(self, source: Source, layout: Layout, options: ReadOptions) -> None:
         self.grid, self.header = open_source(source, layout, options)
         self.name = self.grid.name
+        self._streamed = layout.streamed
+        limits.check_rows(self.name, self.grid.rows, streamed=layout.streamed)
         matcher = Matcher(self.grid, self.header, layout, options)
         self.places, self.sample = matcher.places, matcher.sample
         self.ledger = Ledger()
@@ -58,13 +60,18 @@ class Table:
         if self._order in self.places.get("sku", ()):
             self._order = None
 
-    def chunks(self) -> Iterator[Chunk]:
-        """The rows that hold data. The ledger accounts for the others."""
-        for rows, cells in self._read(list(self.places)):
+    def chunks(self, skimmed: Sequence[int] = ()) -> Iterator[Chunk]:
+        """The rows that hold data. The ledger accounts for the others.
+
+        Unused columns at the places `skimmed` come along untouched, as the texts `#0` and so on.
+        """
+        self.grid.skimmed = set(skimmed)
+        for rows, cells in self._read(list(self.places), skimmed):
             self.ledger.rows += len(rows)
-            limits.check_rows(self.name, self.ledger.rows)
+            limits.check_rows(self.name, self.ledger.rows, streamed=self._streamed)
+            extra = {f"#{at}": cells.pop(f"#{at}") for at in skimmed}
             self._check_lengths(rows, cells)
-            yield self._typed(rows, cells)
+            yield self._typed(rows, cells, extra)
 
     def set_aside(self, chunk: Chunk, rows: Bools, reason: str) -> Chunk:
         """The chunk without those rows."""
@@ -142,8 +149,10 @@ class Table:
         with_year = name == "week" and "year" in self.places
         return (cells[name] for _, cells in self._read([name, *["year"] * with_year]))
 
-    def _read(self, names: list[str]) -> Iterator[tuple[Ints, dict[str, Cells]]]:
-        positions = sorted({at for name in names for at in self.places[name]})
+    def _read(
+        self, names: list[str], skimmed: Sequence[int] = ()
+    ) -> Iterator[tuple[Ints, dict[str, Cells]]]:
+        positions = sorted({at for name in names for at in self.places[name]} | {*skimmed})
         if self._order is None:
             raws = self.grid.chunks(self.header.row, positions)
         else:
@@ -153,7 +162,7 @@ class Table:
             raws = fill_orders(unfilled, positions.index(self._order), facts)
         for raw in raws:
             by_position = dict(zip(positions, raw.columns, strict=True))
-            cells = {}
+            cells = {f"#{at}": by_position[at] for at in skimmed}
             for name in names:
                 join = joined_date if self._columns[name].kind is ValueType.DATE else joined
                 cells[name] = join([by_position[at] for at in self.places[name]])
@@ -172,7 +181,7 @@ class Table:
                 problem = f"the cell is longer than the limit of {limit:,} characters. Shorten it."
                 raise self.error(rows[long.argmax()], name, problem)
 
-    def _typed(self, rows: Ints, columns: dict[str, Cells]) -> Chunk:
+    def _typed(self, rows: Ints, columns: dict[str, Cells], extra: dict[str, Cells]) -> Chunk:
         texts = {n: self._text(n, cells) for n, cells in columns.items() if n not in self.parsers}
         values, unreadable = {}, {}
         for name, parser in self.parsers.items():
@@ -199,7 +208,7 @@ class Table:
         for name, found in bad.items():
             self.ledger.set_aside(rows[found & keep], f"unreadable {name}")
             keep &= ~found
-        return chunk.take(keep)
+        return Chunk(rows, texts | extra, values).take(keep)
 
     def _unreadable(self, row: int, name: str, text: str) -> InputError:
         optional = not self._columns[name].required

@@ -112,7 +112,8 @@ class DateParser:
             raise AmbiguousError(
                 0,
                 f"{problem}. Name the first day of week 1 of each year, "
-                f"as in {option('year_starts', f'{year}={year}-01-01')}.",
+                f"as in {option('year_starts', f'{year}={year}-01-01')}. If a calendar year stands "
+                "beside an ISO week, export the ISO year or the dates instead.",
             )
         self.spellings.add(WEEK)
         return self._year_starts[year] + 7 * (week - 1)

@@ -35,6 +35,7 @@ def write_tables(
     raw: bool = False,
     separator: str = ",",
     decimal: str = ".",
+    bom: bool = False,
 ) -> Written:
     """Write one or more pieces of a table, in the format that the file's name asks for.
 
@@ -48,7 +49,7 @@ def write_tables(
             case ".parquet":
                 return write_parquet(tables, draft)
             case _:
-                return write_csv(tables, draft, raw, separator, decimal)
+                return write_csv(tables, draft, raw, separator, decimal, bom)
 
 
 @contextmanager

@@ -25,10 +25,10 @@ class Written:
 
 
 def write_csv(
-    tables: Iterable[pd.DataFrame], path: Path, raw: bool, separator: str, decimal: str
+    tables: Iterable[pd.DataFrame], path: Path, raw: bool, separator: str, decimal: str, bom: bool
 ) -> Written:
     written = Written()
-    with path.open("w", encoding="utf-8", newline="") as file:
+    with path.open("w", encoding="utf-8-sig" if bom else "utf-8", newline="") as file:
         for number, table in enumerate(tables):
             table = table.copy()
             if not raw:

@@ -118,7 +118,7 @@ def _parse(data: dict[str, Any], source: str, folder: Path) -> Rules:
     _validate(Rules, settings, source)
     rules = list(islice(_rules_of(blocks, source, folder), MAX_RULES + 1))
     _check_count(len(rules), source)
-    return _validate(Rules, {**settings, "rule": rules}, source)
+    return _validate(Rules, {**settings, "rule": rules} if rules else settings, source)
 
 
 def _check_count(count: int, source: str) -> None:

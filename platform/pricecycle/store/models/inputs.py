@@ -20,6 +20,7 @@ class ImportKind(StrEnum):
     STOCK = "stock"
     RECEIPTS = "receipts"
     PROMOTIONS = "promotions"
+    MERGES = "merges"
 
 
 class ImportRow(Base):
@@ -105,6 +106,16 @@ class SaleRow(Imported, Base):
     out_of_stock: Mapped[bool]
     stock: Mapped[float | None] = mapped_column(comment="units left at the end")
     moved: Mapped[float | None] = mapped_column(comment="units, less the file's sum for the date")
+
+
+class AliasRow(Imported, Base):
+    """A SKU or a location that stands for another, which is never an alias itself."""
+
+    __tablename__ = "aliases"
+
+    field: Mapped[str] = mapped_column(primary_key=True, comment="sku or location")
+    alias: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
 
 
 class SkuRow(Imported, Base):
