@@ -13,6 +13,7 @@ from benchmarks.sales_files import FILES, read_file
 from benchmarks.timing import verdict
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.holdout import Trials, last_folds
+from pricecycle.demand.forecast.prediction import Prediction
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.simulation.market import MarketSettings, simulate_market
@@ -60,30 +61,32 @@ def simulated(market: MarketSettings) -> Sales:
     return series, history, frame
 
 
-def held_out(sales: Sales) -> list[Trials]:
+def held_out(sales: Sales) -> tuple[Trials, Prediction]:
     series, history, frame = sales
     settings, found = DemandSettings(), []
     for fold in last_folds(frame.history_weeks, HELD_OUT, AHEAD):
         pool = stages.pool([stages.summarise(*fold.earlier(*sales), settings)], frame, settings)
-        found.append(fold.trials(series, history, pool, frame, settings))
-    return found
+        trials, draft = fold.trials(series, history, pool, frame, settings)
+        found.append((trials.take(trials.counted), draft.answers().take(trials.counted)))
+    trials, answers = zip(*found, strict=True)
+    return Trials.concatenate(trials), Prediction.concatenate(answers)
 
 
 def row(name: str, sales: Sales) -> str:
     series, history, frame = sales
-    folds, parts = last_folds(frame.history_weeks, HELD_OUT, AHEAD), held_out(sales)
-    trials = Trials.concatenate(parts)
+    folds = last_folds(frame.history_weeks, HELD_OUT, AHEAD)
+    trials, answers = held_out(sales)
     sold = trials.sold
-    forecasts = [trials.units, trials.naive]
+    forecasts = [answers.units, trials.naive]
     for peer in (log_log, pooled_lightgbm):
         weeks = np.hstack([peer(series, history, fold) for fold in folds])
         forecasts.append(weeks[trials.row, trials.week - folds[0].start])
     ours, *peers = (np.abs(forecast - sold).sum() / sold.sum() for forecast in forecasts)
-    covered = np.mean((trials.units_low <= sold) & (sold <= trials.units_high))
+    covered = np.mean((answers.units_low <= sold) & (sold <= answers.units_high))
     return (
         f"| {name} | {len(trials):,} | {ours:.3f} | {' | '.join(f'{p:.3f}' for p in peers)} "
         f"| {verdict(ours < min(*peers, STATED.get(name, np.inf)))} "
-        f"| {trials.units_mean.sum() / sold.sum() - 1:+.1%} "
+        f"| {answers.units_mean.sum() / sold.sum() - 1:+.1%} "
         f"| {covered:.1%} | {verdict(COVERAGE[0] <= covered <= COVERAGE[1])} |"
     )
 

@@ -4,11 +4,23 @@ from datetime import date
 
 import numpy as np
 
-from pricecycle.records.inputs import Frame, History, Objective, Series
+from pricecycle.records.inputs import (
+    BASE_WEEKS,
+    CHANGE_WEEKS,
+    Frame,
+    History,
+    Objective,
+    PriceType,
+    Series,
+)
+from pricecycle.regular.inference import from_prices
+from pricecycle.simulation.chain import Chain
 from pricecycle.simulation.market import Market
-from qcasm.arrays import Floats
+from pricecycle.simulation.shop import chain_names
+from qcasm.arrays import Bools, Floats
 
 FIRST_WEEK = date(2025, 12, 29)
+GRAMS_IN_OUNCE = 28.349523125
 
 
 def plain_inputs(history: History, cost: Floats, horizon: int = 1) -> tuple[Series, Frame]:
@@ -24,7 +36,7 @@ def plain_inputs(history: History, cost: Floats, horizon: int = 1) -> tuple[Seri
         category=np.full(count, "", dtype=object),
         cost=cost,
         price=price,
-        regular_price=price,
+        regular_price=np.fmax(history.regular[:, -1], price),
         tried_low=np.nanmin(history.price, axis=1),
         tried_high=np.nanmax(history.price, axis=1),
         weeks_since_change=np.full(count, np.inf),
@@ -39,7 +51,8 @@ def plain_inputs(history: History, cost: Floats, horizon: int = 1) -> tuple[Seri
 
 
 def market_inputs(market: Market, locations: int = 1) -> tuple[Series, History, Frame]:
-    history = History(market.price, market.units, market.promo, market.sold_out)
+    regular = from_prices(market.price, market.promo)
+    history = History(market.price, market.units, market.promo, market.sold_out, regular)
     series, frame = plain_inputs(history, market.cost)
     series = series.replace(
         sku=series.sku[series.id // locations],
@@ -47,3 +60,45 @@ def market_inputs(market: Market, locations: int = 1) -> tuple[Series, History, 
         category=market.category.astype(str).astype(object),
     )
     return series, history, frame
+
+
+def chain_inputs(
+    chain: Chain, horizon: int = 13, approved_from: int | None = None
+) -> tuple[Series, History, Frame]:
+    """From the week `approved_from` on, approved plans state the regular prices."""
+    past = chain.past()
+    regular = from_prices(past.price, past.promo)
+    if approved_from is not None:
+        regular[:, approved_from:] = past.regular_price[:, approved_from:]
+    history = History(past.price, past.units, past.promo, past.sold_out, regular)
+    series, frame = plain_inputs(history, chain.cost, horizon)
+    names = chain_names(chain)
+    texts = {
+        name: names[name].to_numpy(object) for name in ("sku", "location", "category", "brand")
+    }
+    changes = np.zeros((len(series), CHANGE_WEEKS), bool)
+    changed = _changes(regular)[:, : CHANGE_WEEKS - 1]
+    changes[:, 1 : 1 + changed.shape[1]] = changed
+    series = series.replace(
+        **texts,
+        group=texts["category"],
+        size=names["size"].str.removesuffix(" oz").to_numpy(float) * GRAMS_IN_OUNCE,
+        dimension=np.full(len(series), "mass", dtype=object),
+        regular_price=regular[:, -1],
+        price_type=np.int8(PriceType.PROMOTION) * (series.price < regular[:, -1]),
+        base_price=np.median(regular[:, -BASE_WEEKS:], axis=1),
+        weight=past.units[:, -BASE_WEEKS:].sum(axis=1),
+        weeks_since_change=_weeks_since(_changes(past.price)),
+        weeks_since_regular_change=_weeks_since(changed),
+        regular_changes=changes,
+    )
+    return series, history, frame
+
+
+def _changes(prices: Floats) -> Bools:
+    """The latest week first."""
+    return np.abs(np.diff(prices))[:, ::-1] >= 0.005
+
+
+def _weeks_since(changes: Bools) -> Floats:
+    return np.where(changes.any(axis=1), changes.argmax(axis=1) + 1, np.inf)

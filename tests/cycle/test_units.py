@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from itertools import cycle
 from unittest.mock import patch
 
 import pytest
@@ -114,9 +115,10 @@ def test_workers_leave_other_releases_and_embedded_runs_alone(shop, foreign):
 @on_postgresql
 def test_a_sku_is_parted_only_after_three_deaths(shop):
     run_id, _ = queue(shop, batch_size=1)
-    for unit in units_of(shop, run_id, stage=stage_named("snapshot").code):
-        execute_unit(shop, claim_unit(shop, unit.id, LONG))
-    assert advance(shop, run_id)
+    for name in ("snapshot", "gather"):
+        for unit in units_of(shop, run_id, stage=stage_named(name).code):
+            execute_unit(shop, claim_unit(shop, unit.id, LONG))
+        assert advance(shop, run_id)
     unit_id = units_of(shop, run_id, stage=stage_named("summarise").code)[0].id
     ends = [note_death(shop, claim_unit(shop, unit_id, LONG), "killed") for _ in range(3)]
     assert ends == ["pending", "pending", "split"]
@@ -172,7 +174,7 @@ def test_a_run_that_its_release_has_left_behind_fails(shop):
 
 @pytest.mark.parametrize(
     ("stage", "store_url"),
-    list(zip(WORK, ["sqlite", "postgresql"] * 2 + ["sqlite"], strict=True)),
+    list(zip((name for name in WORK if name != "gather"), cycle(["sqlite", "postgresql"]))),
     indirect=["store_url"],
 )
 def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
@@ -197,11 +199,11 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
     for unit in units_of(shop, second.id):
         redone[position(unit.stage)] += len(unit.rows) if unit.started_at else 0
     expected = {
-        "snapshot": [24, 24, 0, 24, 24],
-        "summarise": [0, 2, 0, 24, 24],
-        "pool": [0, 0, 0, 24, 24],
-        "fit": [0, 0, 0, 2, 8],
-        "solve": [0, 0, 0, 0, 1],
+        "snapshot": [24, 0, 24, 0, 24, 24],
+        "summarise": [0, 0, 2, 0, 24, 24],
+        "pool": [0, 0, 0, 0, 24, 24],
+        "fit": [0, 0, 0, 0, 2, 8],
+        "solve": [0, 0, 0, 0, 0, 1],
     }
     assert redone == expected[stage]
     assert run_now(shop, first.id) == first

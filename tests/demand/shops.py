@@ -8,6 +8,7 @@ from pricecycle.demand.forecast.prediction import Predictor, Questions
 from pricecycle.demand.pooling.pool import pool_warnings
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.inputs import History
+from pricecycle.regular.inference import from_prices
 from pricecycle.simulation.market import MarketSettings, simulate_market
 
 DEFAULT = DemandSettings()
@@ -24,7 +25,7 @@ class Shop:
         prices = np.atleast_1d(prices).astype(float)
         asked = Questions(*np.broadcast_arrays(row, week, prices, float(promo)))
         predictor = Predictor(self.series, self.history, self.pool, self.frame, self.settings)
-        return predictor.predict(asked)
+        return predictor.draft(asked).answers()
 
     def elasticity(self):
         dear, cheap = self.fits.alone().demand(self.series.price[:, None] * [1.02, 0.98]).T
@@ -37,7 +38,8 @@ class Shop:
 
 def history_of(price, units, promo=False, sold_out=False):
     columns = np.broadcast_arrays(np.atleast_2d(price), units, promo, sold_out)
-    return History(*(c.astype(t) for c, t in zip(columns, (float, float, bool, bool), strict=True)))
+    price, units, promo, sold_out = map(np.array, columns, (float, float, bool, bool))
+    return History(price, units, promo, sold_out, from_prices(price, promo))
 
 
 def shop_of(price, units, promo=False, sold_out=False, horizon=1, settings=DEFAULT, **fields):

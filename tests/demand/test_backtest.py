@@ -7,7 +7,7 @@ import pytest
 from benchmarks.sales_files import FILES
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.holdout import Fold
-from pricecycle.forecasting import forecast
+from pricecycle.forecasting import catalogue
 from pricecycle.simulation.shop import simulate_shop
 from tests.demand.shops import DEFAULT, simulated
 from tests.support.reference import reference
@@ -27,7 +27,7 @@ def test_later_sales_and_todays_facts_do_not_reach_a_forecast():
     def forecasts(series):
         summary = stages.summarise(*fold.earlier(series, history, frame), DEFAULT)
         pool = stages.pool([summary], frame, DEFAULT)
-        return fold.trials(series, history, pool, frame, DEFAULT).units_mean.tolist()
+        return fold.trials(series, history, pool, frame, DEFAULT)[1].answers().units_mean.tolist()
 
     before = forecasts(series)
     history.units[:, 32:] *= 9
@@ -54,7 +54,7 @@ def test_a_simulated_shop_is_forecast_well_in_batches_of_any_size(cli, monkeypat
     assert found["wape"] < 0.8 * found["naive_wape"]
     assert 0.72 <= found["coverage"] <= 0.88
     assert sum(row["weeks"] for row in found["categories"]) == found["weeks"]
-    monkeypatch.setattr(forecast, "BATCH_SIZE", 16)
+    monkeypatch.setattr(catalogue, "BATCH_SIZE", 16)
     assert cli("backtest", "--json").json == found
 
 

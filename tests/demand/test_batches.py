@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 
 from benchmarks.inputs import plain_inputs
 from pricecycle.demand import stages
+from pricecycle.demand.groups.survey import Survey, gathered
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.packing import pack, unpack
 from pricecycle.simulation.shop import simulate_shop
@@ -28,18 +29,21 @@ def test_batch_size_changes_no_bit(settings, locations, size, weeks):
     whole = Shop(series, history, frame, settings)
     cuts = [slice(start, start + size) for start in range(0, len(series), size)]
     batches = [(series.take(cut), history.take(cut)) for cut in cuts]
-    blocks = [pack(stages.summarise(*batch, frame, settings)) for batch in reversed(batches)]
+    surveys = [pack(stages.survey(*batch, settings)) for batch in batches]
+    totals = gathered(lambda batch: unpack(Survey, surveys[batch]), len(batches))
+    batches = list(zip(batches, totals, strict=True))
+    blocks = [pack(stages.summarise(*batch, frame, settings, t)) for batch, t in reversed(batches)]
     pool = stages.pool((unpack(stages.Summary, block) for block in blocks), frame, settings)
     assert pack(pool) == pack(whole.pool)
     pool = unpack(stages.Pool, pack(pool))
-    fits = [stages.fit(*batch, pool, frame, settings) for batch in batches]
+    fits = [stages.fit(*batch, pool, frame, settings, t) for batch, t in batches]
     assert pack(type(whole.fits).concatenate(fits)) == pack(whole.fits)
 
 
 def test_a_summary_does_not_grow_with_the_series():
     def shapes(skus):
         summary = stages.summarise(*simulated(skus=skus, categories=2, weeks=20), MODELS[0])
-        return [column.shape for column in summary.columns().values()]
+        return [c.shape for sums in vars(summary).values() for c in sums.columns().values()]
 
     assert shapes(4) == shapes(40)
 

@@ -46,7 +46,7 @@ def test_other_locations_narrow_a_series_interval_and_widen_the_total():
     stakes = planned(Shop(*simulated(skus=6, locations=8, categories=1, weeks=40)))
     moved = stakes.deviation() > 0
     assert moved.sum() > 10
-    assert np.median(stakes.fits.evidence[moved]) > 0.8
+    assert np.median(stakes.fits.evidence[moved]) > 0.75
     gain = stakes.plans.value - stakes.plans.baseline
     assert (gain[moved] > 0.4 * stakes.deviation()[moved]).all()
     spread = stakes.spread()

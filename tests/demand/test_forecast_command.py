@@ -126,7 +126,7 @@ def test_the_rules_choose_the_model(cli, tmp_path):
     [
         ("week,sku,price\n2026-01-05,TEE,9", "row 2, column 'sku': the store has no active SKU"),
         ("week,sku,price\n2026-01-05,TEA,9", "sells at several locations"),
-        ("week,sku,location,price\n2026-01-05,TEA,Nort,9", "Did you mean 'North'?"),
+        ("week,sku,location,price\n2026-01-05,TEA,Nort,9", 'Did you mean "North"?'),
         ("week,sku,location,price\n2026-01-05,TEA,North,0", "above zero"),
         ("week,sku,location,price\n2026-01-05,TEA,North,", "the cell is empty"),
         ("week,sku\n2026-01-05,TEA", "no price column"),

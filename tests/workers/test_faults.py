@@ -68,6 +68,7 @@ def test_a_unit_may_take_longer_than_its_lease(cluster, worker):
         stages = cluster.cli("runs", "show", run_id, "--json").json["stages"]
     assert [(s["stage"], s["units"], s["done"], s["running"]) for s in stages] == [
         ("snapshot", 3, 3, 0),
+        ("gather", 1, 1, 0),
         ("summarise", 3, 3, 0),
         ("pool", 1, 1, 0),
         ("fit", 3, 0, 1),

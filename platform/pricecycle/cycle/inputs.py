@@ -82,4 +82,6 @@ def open_inputs(connection: Connection, rules: Rules) -> Inputs:
 
 
 def demand_settings(rules: Rules) -> DemandSettings:
-    return DemandSettings(model=rules.demand, caution=rules.caution)
+    return DemandSettings(
+        rules.demand, rules.caution, rules.substitution, 0.1**rules.currency_decimals
+    )

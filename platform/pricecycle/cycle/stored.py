@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from sqlalchemy import Connection
 
+from pricecycle.cycle.inputs import demand_settings
 from pricecycle.cycle.layout import Bundles
-from pricecycle.demand.stages import Pool, Summary
+from pricecycle.demand.stages import Pool, Summary, Survey
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Series
 from pricecycle.rules.schema import Rules
@@ -55,6 +56,12 @@ class Stored:
 
     def history(self, batch: int) -> History:
         return load_block(self.connection, self._base, Block.HISTORY, History, batch)
+
+    def totals(self, batch: int) -> Survey | None:
+        """The weeks of the batch's groups, over all batches."""
+        if not demand_settings(self.rules).has_groups:
+            return None
+        return load_block(self.connection, self._base, Block.TOTALS, Survey, batch)
 
     def summaries(self) -> Iterator[Summary]:
         return stream_blocks(self.connection, self._base, Block.SUMMARY, Summary)

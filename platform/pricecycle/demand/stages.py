@@ -1,27 +1,25 @@
-"""The three steps by which a cycle learns demand: summarise each batch, pool, fit each batch.
+"""The steps by which a cycle learns demand: survey and summarise each batch, pool, fit each batch.
 
 A batch holds every location of its SKUs, in order of SKU. No result depends on what else it holds.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
 from typing import Literal
-
-import numpy as np
 
 from pricecycle.common.memory import keep_freed_memory
 from pricecycle.demand.curves.adjusted import Adjusted
 from pricecycle.demand.curves.paper import fit_paper
+from pricecycle.demand.groups.neighbours import Neighbours
+from pricecycle.demand.groups.survey import Survey, signals_of, survey_of
 from pricecycle.demand.history.skus import Skus
-from pricecycle.demand.history.weeks import usable_weeks
+from pricecycle.demand.history.weeks import CENT, usable_weeks
 from pricecycle.demand.pooling.pool import Pool, pool_summary
-from pricecycle.demand.pooling.summary import Summary, by_category, summarise_learner
+from pricecycle.demand.pooling.summary import Summary, add_up, summarise_learner
 from pricecycle.demand.regression.learner import Learner
 from pricecycle.demand.regression.prior import Prior, default_prior
-from pricecycle.records.fits import Fits
+from pricecycle.records.fits import DIP_WEEKS, Fits
 from pricecycle.records.inputs import Frame, History, Series
-from qcasm.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -29,17 +27,32 @@ class DemandSettings:
     model: Literal["adjusted", "paper"] = "adjusted"
     caution: float = 1.0
     """0 follows the estimate wherever it leads, and 2 is twice as cautious as the default."""
+    substitution: bool = True
+    coin: float = CENT
+
+    @property
+    def has_groups(self) -> bool:
+        return self.substitution and self.model == "adjusted"
 
 
-def summarise(series: Series, history: History, frame: Frame, settings: DemandSettings) -> Summary:
-    """The paper's model borrows nothing, but the run's warnings come from here too."""
-    learner = _learner(series, history, default_prior(len(series)))
-    return summarise_learner(learner, series.category)
+def survey(series: Series, history: History, settings: DemandSettings) -> Survey:
+    """A batch's part of its groups' weeks. `gathered` adds those of the other batches."""
+    return survey_of(signals_of(series, usable_weeks(series, history, settings.coin)))
 
 
-def add_up(summaries: Iterable[Summary]) -> Summary:
-    """The summary of all of their series. There must be at least one."""
-    return reduce(lambda total, more: by_category(Summary.concatenate([total, more])), summaries)
+def summarise(
+    series: Series,
+    history: History,
+    frame: Frame,
+    settings: DemandSettings,
+    totals: Survey | None = None,
+) -> Summary:
+    """Without `totals`, the series are taken to be whole groups.
+
+    The paper's model borrows nothing, but the run's warnings come from here too.
+    """
+    learner = _learner(series, history, default_prior(len(series)), settings, totals)
+    return summarise_learner(learner, series, groups=settings.has_groups)
 
 
 def pool(summaries: Iterable[Summary], frame: Frame, settings: DemandSettings) -> Pool:
@@ -47,29 +60,33 @@ def pool(summaries: Iterable[Summary], frame: Frame, settings: DemandSettings) -
 
 
 def fit(
-    series: Series, history: History, pool: Pool, frame: Frame, settings: DemandSettings
+    series: Series,
+    history: History,
+    pool: Pool,
+    frame: Frame,
+    settings: DemandSettings,
+    totals: Survey | None = None,
 ) -> Fits:
     if settings.model == "paper":
-        return fit_paper(history, frame)
-    return Adjusted(learn(series, history, pool)).fits(series, frame, settings.caution)
+        return fit_paper(history, frame, settings.coin)
+    learner = learn(series, history, pool, settings, totals)
+    return Adjusted(learner).fits(series, frame, settings.caution)
 
 
-def learn(series: Series, history: History, pool: Pool) -> Learner:
-    return _learner(series, history, pool.prior_of(series.category))
+def learn(
+    series: Series, history: History, pool: Pool, settings: DemandSettings, totals: Survey | None
+) -> Learner:
+    return _learner(series, history, pool.prior_of(series), settings, totals)
 
 
-def adjusted_units(
-    series: Series, history: History, pool: Pool, settings: DemandSettings
-) -> Floats:
-    """Sales, (n, W), to plot against price beside the curve: as they would have been at the
-    latest level, with a season of 1 and no promotion. NaN marks a week that the fit left out."""
-    if settings.model == "paper":
-        return history.units
-    recent = Adjusted(learn(series, history, pool)).adjusted_units()
-    older = history.units.shape[1] - recent.shape[1]
-    return np.pad(recent, ((0, 0), (older, 0)), constant_values=np.nan)
-
-
-def _learner(series: Series, history: History, prior: Prior) -> Learner:
+def _learner(
+    series: Series, history: History, prior: Prior, settings: DemandSettings, totals: Survey | None
+) -> Learner:
     keep_freed_memory()
-    return Learner(usable_weeks(series, history), Skus.among(series), prior)
+    weeks = usable_weeks(series, history, settings.coin)
+    if settings.has_groups:
+        signals = signals_of(series, weeks)
+        neighbours = Neighbours.of(signals, survey_of(signals) if totals is None else totals)
+    else:
+        neighbours = Neighbours.none(len(series), weeks.units.shape[1] + DIP_WEEKS)
+    return Learner(weeks, Skus.among(series), neighbours, prior)

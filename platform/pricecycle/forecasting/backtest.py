@@ -1,5 +1,6 @@
 """How well the model would have forecast the latest weeks, had it seen only the earlier ones."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
@@ -10,11 +11,10 @@ from sqlalchemy import Connection
 from pricecycle.common.options import option
 from pricecycle.common.text import ShowProgress, unheard
 from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
-from pricecycle.demand import stages
 from pricecycle.demand.forecast.holdout import Fold, last_folds, scores, summed
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.errors import InputError
-from pricecycle.forecasting.forecast import each_batch
+from pricecycle.forecasting.catalogue import Learned, each_batch, learn_catalogue
 from pricecycle.rules.schema import Rules
 
 USUAL_WEEKS = 16
@@ -36,7 +36,8 @@ def backtest(
             f"holds {frame.history_weeks}. Import more, or hold out fewer with {option('weeks')}."
         )
     folds = last_folds(frame.history_weeks, weeks, AHEAD)
-    sums = pd.concat(_sums(inputs, _pools(inputs, folds, settings, show), settings, show))
+    learned = learn_catalogue(inputs, settings, show, [fold.earlier for fold in folds])
+    sums = pd.concat(_sums(inputs, dict(zip(folds, learned, strict=True)), settings, show))
     if sums.empty:
         raise InputError(f"No series sold both before and in the last {weeks} weeks.")
     about = {"demand": rules.demand, "first_week": frame.week(-weeks), "held_out_weeks": weeks}
@@ -49,21 +50,20 @@ def _scores(sums: pd.DataFrame) -> dict[str, Any]:
     return asdict(found.all_weeks) | {"price_changed": asdict(found.price_changed)}
 
 
-def _pools(
-    inputs: Inputs, folds: list[Fold], settings: DemandSettings, show: ShowProgress
-) -> dict[Fold, stages.Pool]:
-    totals: dict[Fold, list[stages.Summary]] = {fold: [] for fold in folds}
-    for batch in each_batch(inputs, "summarise", show):
-        for fold in folds:
-            earlier = fold.earlier(batch.series, batch.history, inputs.frame)
-            totals[fold] = [stages.add_up([*totals[fold], stages.summarise(*earlier, settings)])]
-    return {fold: stages.pool(total, inputs.frame, settings) for fold, total in totals.items()}
-
-
 def _sums(
-    inputs: Inputs, pools: dict[Fold, stages.Pool], settings: DemandSettings, show: ShowProgress
+    inputs: Inputs, learned: dict[Fold, Learned], settings: DemandSettings, show: ShowProgress
 ) -> Iterator[pd.DataFrame]:
+    """A category is scored once all of its series are drafted, and only the others are kept."""
+    left, waiting = Counter(inputs.catalogue.category[inputs.priced]), defaultdict(list)
     for batch in each_batch(inputs, "forecast", show):
-        for fold, pool in pools.items():
-            trials = fold.trials(batch.series, batch.history, pool, inputs.frame, settings)
-            yield summed(trials, batch.series.category)
+        left -= Counter(batch.series.category)
+        for fold, (pool, totals) in learned.items():
+            drafted = fold.trials(batch.series, batch.history, pool, inputs.frame, settings, totals)
+            waiting[fold].append(drafted)
+            if left.keys() >= set(batch.series.category):
+                continue
+            parts = zip(*waiting[fold], strict=True)
+            trials, draft = (each[0].concatenate(each) for each in parts)
+            later = pd.Index(trials.category).isin(left)
+            waiting[fold] = [(trials.take(later), draft.take(later))]
+            yield summed(trials.take(~later), draft.take(~later).answers())

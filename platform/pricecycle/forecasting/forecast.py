@@ -9,11 +9,9 @@ from sqlalchemy import Connection
 
 from pricecycle.common.days import to_day
 from pricecycle.common.text import ShowProgress, unheard
-from pricecycle.cycle.inputs import Batch, Inputs, demand_settings, open_inputs
-from pricecycle.demand import stages
-from pricecycle.demand.forecast.prediction import Prediction, Predictor, Questions
-from pricecycle.demand.stages import DemandSettings
-from pricecycle.errors import InputError
+from pricecycle.cycle.inputs import Inputs, demand_settings, open_inputs
+from pricecycle.demand.forecast.prediction import Predictor, Questions
+from pricecycle.forecasting.catalogue import each_batch, learn_catalogue
 from pricecycle.forecasting.future import Future
 from pricecycle.records.fits import Hold
 from pricecycle.rules.schema import Rules
@@ -22,7 +20,6 @@ from qcasm.arrays import Bools, Ints
 PLANNED_WEEKS = 260
 """How far ahead planned promotions are looked up."""
 DECIMALS = 4
-BATCH_SIZE = 500
 
 
 def forecast(
@@ -32,26 +29,30 @@ def forecast(
     inputs, settings = open_inputs(connection, rules), demand_settings(rules)
     asked = _questions(future, inputs)
     ids = inputs.catalogue.id[asked.row]
-    pool = stages.pool(_summaries(inputs, settings, show), inputs.frame, settings)
-    inputs = _narrowed(inputs, asked)
+    horizon = int(np.clip(asked.week.max() + 1, 1, PLANNED_WEEKS))
+    inputs = replace(inputs, frame=replace(inputs.frame, horizon_weeks=horizon))
+    ((pool, totals),) = learn_catalogue(inputs, settings, show, [lambda *as_now: as_now])
 
-    answers = Prediction(*np.full((4, len(asked)), np.nan))
+    drafts, places = [], []
     untried, hold = np.zeros(len(asked), dtype=bool), np.full(len(asked), Hold.NO_SALES)
-    for batch in each_batch(inputs, "forecast", show):
+    for batch in each_batch(_narrowed(inputs, asked), "forecast", show):
         series = batch.series
         rows = pd.Index(series.id).get_indexer(pd.Index(ids))
-        here = rows >= 0
+        here = np.flatnonzero(rows >= 0)
         own = asked.take(here).replace(row=rows[here])
-        planned = _planned(series.promo, own) & np.isnan(own.promo)
-        predictor = Predictor(series, batch.history, pool, inputs.frame, settings)
-        predicted = predictor.predict(own.replace(promo=np.where(planned, 1.0, own.promo)))
-        for name, values in predicted.columns().items():
-            answers.columns()[name][here] = values.round(DECIMALS)
+        predictor = Predictor(series, batch.history, pool, inputs.frame, settings, totals)
+        drafts.append(predictor.draft(own))
+        places.append(here)
         low, high = series.tried_low[own.row], series.tried_high[own.row]
-        untried[here] = (own.price < low - 0.005) | (own.price > high + 0.005)
+        untried[here] = (own.price < low - settings.coin / 2) | (
+            own.price > high + settings.coin / 2
+        )
         hold[here] = predictor.fits.hold[own.row]
 
-    figures = {name: np.nan_to_num(values) for name, values in answers.columns().items()}
+    figures = {}
+    for name, values in drafts[0].concatenate(drafts).answers().columns().items():
+        figures[name] = np.zeros(len(asked))
+        figures[name][np.concatenate(places)] = values.round(DECIMALS)
     table = future.as_written().drop(columns=list(figures), errors="ignore").assign(**figures)
     warnings = _warnings(future, inputs, asked.week < 0, untried, hold)
     return table, len(np.unique(ids)), list(warnings)
@@ -66,32 +67,16 @@ def _questions(future: Future, inputs: Inputs) -> Questions:
         week=(days - to_day(inputs.frame.first_week)) // 7,
         price=rows["price"].to_numpy(),
         promo=rows["promo"].to_numpy() if "promo" in rows else np.full(len(rows), np.nan),
+        regular=rows["regular_price"].to_numpy()
+        if "regular_price" in rows
+        else np.zeros(len(rows)),
     )
-
-
-def _summaries(
-    inputs: Inputs, settings: DemandSettings, show: ShowProgress
-) -> Iterator[stages.Summary]:
-    for batch in each_batch(inputs, "summarise", show):
-        yield stages.summarise(batch.series, batch.history, inputs.frame, settings)
 
 
 def _narrowed(inputs: Inputs, asked: Questions) -> Inputs:
-    """All locations of the SKUs asked about, with their promotions up to the last week asked."""
-    skus = set(inputs.catalogue.sku[asked.row])
-    kept = np.array([sku in skus for sku in inputs.catalogue.sku])
-    horizon = int(np.clip(asked.week.max() + 1, 1, PLANNED_WEEKS))
-    return replace(
-        inputs,
-        frame=replace(inputs.frame, horizon_weeks=horizon),
-        catalogue=inputs.catalogue.take(kept),
-        bundles=inputs.bundles.take(kept),
-    )
-
-
-def _planned(promo: Bools, asked: Questions) -> Bools:
-    week = np.clip(asked.week, 0, promo.shape[1] - 1)
-    return promo[asked.row, week] & (week == asked.week)
+    """All locations of the SKUs asked about."""
+    kept = pd.Index(inputs.catalogue.sku).isin(inputs.catalogue.sku[asked.row])
+    return replace(inputs, catalogue=inputs.catalogue.take(kept), bundles=inputs.bundles.take(kept))
 
 
 def _warnings(
@@ -112,14 +97,3 @@ def _warnings(
     for marked, doubt in doubts:
         if marked.any():
             yield f"{marked.sum():,} of {len(marked):,} rows {doubt}."
-
-
-def each_batch(inputs: Inputs, step: str, show: ShowProgress) -> Iterator[Batch]:
-    """One pass over the store's series, in little memory."""
-    done = 0
-    for batch in inputs.batches(BATCH_SIZE):
-        yield batch
-        done += len(batch.series)
-        show(step, done, len(inputs.catalogue))
-    if not done:
-        raise InputError("None of these series has a price on record. Import sales with prices.")

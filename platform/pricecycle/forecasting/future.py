@@ -22,6 +22,7 @@ LAYOUT = Layout(
         Column("sku", ValueType.TEXT, required=True),
         Column("location", ValueType.TEXT),
         Column("price", ValueType.NUMBER, required=True),
+        Column("regular_price", ValueType.NUMBER),
         Column("promo", ValueType.FLAG),
     )
 )

@@ -12,8 +12,21 @@ from qcasm.arrays import Bools, Ints
 Texts = NDArray[np.object_]
 
 
+def added(*, kw_only: bool = True) -> Any:
+    """A field that older blocks lack. Where it is not given, the record's `_defaults` has it."""
+    return dataclasses.field(default=None, kw_only=kw_only)
+
+
 class Columns:
     """Base of frozen dataclasses whose fields are all arrays with one row for each series."""
+
+    def __post_init__(self) -> None:
+        if absent := [name for name, column in vars(self).items() if column is None]:
+            defaults = self._defaults()
+            vars(self).update({name: defaults[name] for name in absent})
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        return {}
 
     def columns(self) -> dict[str, NDArray[Any]]:
         return vars(self)

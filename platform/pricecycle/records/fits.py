@@ -1,20 +1,38 @@
-"""What the fit stage learned about each series: `demand = season[t] * max(0, curve(price))`."""
+"""What the fit stage learned about each series. For series `i` in week `t`:
+
+    own[i, t](p) = season[i, t] * max(0, curve_i(p))
+    lost[j, t]   = own[j, t](reference[j]) - own[j, t](price[j, t])
+    won[i, t]    = sum over k of takes[i, k] * (sum of gives[j, k] * lost[j, t]
+                   over the other series j with nest[j, k] == nest[i, k])
+    depth[i, t]  = log(regular[i, t] / price[i, t]), kept between 0 and DEEPEST_DEAL
+    demand[i, t] = max(0, own[i, t](price[i, t]) + won[i, t])
+                   * (lift[i, t] if depth[i, t] > 0 else 1)
+                   * exp(deal[i] * depth[i, t] - sum over l of dip[i, l] * depth[i, t - 1 - l])
+
+The curve is the response that lasts, with the neighbours at their reference prices.
+"""
 
 import math
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import filterfalse
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.records.columns import Columns
-from qcasm.arrays import Floats
+from pricecycle.records.columns import Columns, added
+from qcasm.arrays import Bools, Floats, Ints
 from qcasm.curve import Curve
 
 KNOTS = 9
 """The most breakpoints that a curve has."""
 WEAK_EVIDENCE = 0.5
+NESTS = 3
+"""A series shares sales with its group, its brand and its band of sizes, at its location."""
+DIP_WEEKS = 8
+DEEPEST_DEAL = 0.7
+"""In log price. A deeper deal adds only what the curve says."""
 
 
 class Family(IntEnum):
@@ -63,6 +81,42 @@ class Fits(Columns):
     SKU has many locations, which err together."""
     shared_error: Floats
     """The standard error of the elasticity that the series has in common with others."""
+    reference: Floats = added()
+    """The price at which a series neither gives nor takes: today's regular one."""
+    nest: Ints = added()
+    """(n, NESTS): labels that are the same in any batch. Column 0 is the group at a location, and
+    each other nest lies within it."""
+    gives: Floats = added()
+    """(n, NESTS), never negative. It is zero throughout a group whose SKUs do not compete."""
+    takes: Floats = added()
+    """(n, NESTS), never negative."""
+    lift: Floats = added()
+    """(n, H): the factor for promoting in that week. It is 1 where `season` holds it already."""
+    deal: Floats = added()
+    """The elasticity that a deal adds to the curve's in its own week."""
+    dip: Floats = added()
+    """(n, DIP_WEEKS): the same for the sales that are missing from each week after it."""
+    assumed: Bools = added()
+    """The response rests mostly on `assumed_elasticity`."""
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        """In blocks of 0.1.0 each series stands alone, and a deal is a price like any other."""
+        count = len(self)
+        return {
+            "reference": np.ones(count),
+            "nest": np.zeros((count, NESTS), dtype=np.int64),
+            "gives": np.zeros((count, NESTS)),
+            "takes": np.zeros((count, NESTS)),
+            "lift": np.ones_like(self.season),
+            "deal": np.zeros(count),
+            "dip": np.zeros((count, DIP_WEEKS)),
+            "assumed": np.zeros(count, dtype=bool),
+        }
+
+    @property
+    def competes(self) -> Bools:
+        """Some of what the series loses goes to its neighbours."""
+        return np.asarray((self.gives > 0).any(axis=1))
 
     def curve(self, row: int) -> Curve:
         """For the solver. Everything else asks `demand`."""
@@ -72,13 +126,52 @@ class Fits(Columns):
 
     def alone(self) -> "Fits":
         """Each series by itself in a week whose season is 1, so `demand` takes any prices."""
-        return self.replace(season=np.ones((len(self), 1)))
+        one, none = np.ones((len(self), 1)), np.zeros_like(self.gives)
+        return self.replace(season=one, lift=one, gives=none, takes=none)
 
-    def demand(self, prices: Floats) -> Floats:
+    def demand(self, prices: Floats, regular: Floats | None = None) -> Floats:
         """Expected demand, (n, H), before any limit of stock: the one place that works it out.
 
-        `prices` is (n, H), or (n, 1) for prices that are held. Pass series that belong together.
+        `prices` are those charged: (n, H), or (n, 1) if they are held. A price below `regular` is
+        a deal. Without `regular` all prices last, so give a markdown as its own regular price.
+        Pass whole groups: a neighbour that is left out stays at its reference price.
         """
+        units = self.own(prices)
+        if self.gives.any():
+            lost = self.own(self.reference[:, None]) - units
+            units = np.maximum(units + self.won(lost), 0.0)
+        return units if regular is None else units * self.deal_factor(prices, regular)
+
+    def won(self, lost: Floats) -> Floats:
+        """The units, (n, any), that each series wins when each loses those of `lost`."""
+        return self._passed(lost, self.gives, self.takes)
+
+    def recaptured(self, worth: Floats) -> Floats:
+        """What the neighbours win for each unit that a series loses, if a unit of each is `worth`
+        that much, (n, any). With ones, it is the share of a loss that stays in the group."""
+        return self._passed(worth, self.takes, self.gives)
+
+    def _passed(self, amounts: Floats, out: Floats, into: Floats) -> Floats:
+        passed = np.zeros(amounts.shape)
+        for k in np.flatnonzero(self.gives.any(axis=0)):
+            labels, nest = np.unique(self.nest[:, k], return_inverse=True)
+            given = np.where(out[:, [k]] > 0, out[:, [k]] * amounts, 0.0)
+            totals = np.zeros((len(labels), amounts.shape[1]))
+            np.add.at(totals, nest, given)
+            passed += np.where(into[:, [k]] > 0, into[:, [k]] * (totals[nest] - given), 0.0)
+        return passed
+
+    def deal_factor(self, prices: Floats, regular: Floats) -> Floats:
+        """(n, H): what deals add in their own weeks, and take from the weeks after."""
+        below = np.where(prices < regular, regular / np.maximum(prices, 1e-9), 1.0)
+        depth = np.minimum(np.log(below), DEEPEST_DEAL) + np.zeros_like(self.season)
+        logs = self.deal[:, None] * depth
+        for lag in range(1, min(DIP_WEEKS + 1, depth.shape[1])):
+            logs[:, lag:] -= self.dip[:, [lag - 1]] * depth[:, :-lag]
+        return np.where(depth > 0, self.lift, 1.0) * np.exp(logs)
+
+    def own(self, prices: Floats) -> Floats:
+        """Demand at lasting prices, with every neighbour at its reference price."""
         last_knot = (~np.isnan(self.knot_prices)).sum(axis=1, keepdims=True) - 1
         passed = (prices[:, :, None] >= self.knot_prices[:, None, :]).sum(axis=2)
         left = np.maximum(np.minimum(passed, last_knot) - 1, 0)

@@ -6,15 +6,41 @@ for the weeks of history and `H` for the weeks of the horizon.
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from enum import StrEnum
+from enum import IntEnum, StrEnum
+from typing import Any
 
-from pricecycle.records.columns import Columns, Texts
+import numpy as np
+from numpy.typing import NDArray
+
+from pricecycle.records.columns import Columns, Texts, added
 from qcasm.arrays import Bools, Floats, Ints
+
+BASE_WEEKS = 26
+"""The weeks of history that give a series its base price and its weight."""
+CHANGE_WEEKS = 104
+"""How far back a series remembers the changes of its regular price."""
 
 
 class Objective(StrEnum):
     PROFIT = "profit"
     REVENUE = "revenue"
+
+
+class PriceType(IntEnum):
+    """What kind of price the till asks. The codes are stored."""
+
+    REGULAR = 0
+    PROMOTION = 1
+    MARKDOWN = 2
+
+
+class RegularSource(IntEnum):
+    """Where a regular price came from. The codes are stored."""
+
+    INFERRED = 0
+    SALES = 1
+    SKU_FILE = 2
+    PLAN = 3
 
 
 @dataclass(frozen=True)
@@ -44,6 +70,20 @@ class Names(Columns):
     sku: Texts
     location: Texts
     category: Texts
+    group: Texts = added()
+    """The SKUs that shoppers choose between. It is the category where the SKU file names none."""
+    brand: Texts = added()
+    size: Floats = added()
+    """What a pack holds, in grams, millilitres, metres or pieces."""
+    dimension: Texts = added()
+    """Of the size: `mass`, `volume`, `length` or `count`."""
+    like: Texts = added()
+    """The SKU that a new one learns from."""
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        blank = np.full(len(self.id), "", dtype=object)
+        texts = dict.fromkeys(("brand", "dimension", "like"), blank)
+        return texts | {"group": self.category, "size": np.full(len(self.id), np.nan)}
 
 
 @dataclass(frozen=True)
@@ -54,6 +94,7 @@ class Series(Names):
     price: Floats
     """Today's price. It is known and above zero, but may hold fractions of a cent."""
     regular_price: Floats
+    """Today's price without promotion or markdown."""
     tried_low: Floats
     """With `tried_high`, the tried range. Both are today's price if nothing was ever sold."""
     tried_high: Floats
@@ -71,6 +112,41 @@ class Series(Names):
     """(n, H): the price that the approved plan sets for that week, or NaN."""
     promo_price_before: Floats
     """The stated price of a planned promotion in the week before the plan, or NaN."""
+    price_type: NDArray[np.int8] = added()
+    """The `PriceType` of today's price."""
+    regular_source: NDArray[np.int8] = added()
+    """The `RegularSource` of today's regular price."""
+    base_price: Floats = added()
+    """The median regular price of `BASE_WEEKS`, moved by any change in cost since."""
+    weight: Floats = added()
+    """The units sold in `BASE_WEEKS`."""
+    open_price: Bools = added()
+    """A till key whose price is typed in at each sale, so that there is no list price to set."""
+    weeks_since_regular_change: Floats = added()
+    regular_changes: Bools = added()
+    """(n, `CHANGE_WEEKS`): the regular price changed that many weeks before the plan's first.
+    Column 0 is a change since the last week of history."""
+    approved_regular: Floats = added()
+    """(n, H): the regular price that goes with `approved_price`."""
+    approved_type: NDArray[np.int8] = added()
+    """(n, H): its `PriceType`."""
+    tax: Floats = added()
+    """The rate that the files state, such as 0.2. Prices include it, and costs do not."""
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        count = len(self.id)
+        return super()._defaults() | {
+            "price_type": np.zeros(count, np.int8),
+            "regular_source": np.zeros(count, np.int8),
+            "base_price": self.regular_price,
+            "weight": np.ones(count),
+            "open_price": np.zeros(count, bool),
+            "weeks_since_regular_change": self.weeks_since_change,
+            "regular_changes": self.weeks_since_change[:, None] == np.arange(CHANGE_WEEKS),
+            "approved_regular": self.approved_price,
+            "approved_type": np.zeros(self.approved_price.shape, np.int8),
+            "tax": np.full(count, np.nan),
+        }
 
 
 @dataclass(frozen=True)
@@ -83,3 +159,8 @@ class History(Columns):
     """Never negative. NaN where the week is unknown, which is not the same as zero."""
     promo: Bools
     sold_out: Bools
+    regular: Floats = added(kw_only=False)
+    """The price without promotion or markdown. It is NaN until the first week with a price."""
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        return {"regular": self.price}

@@ -8,7 +8,7 @@ field that a later release adds to a record needs a default, so that older block
 import dataclasses
 import json
 import math
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
 import pyarrow as pa
@@ -17,12 +17,16 @@ Record = TypeVar("Record")
 
 
 def pack(record: Any) -> bytes:
-    """Pack a dataclass whose fields are numpy arrays or JSON scalars."""
+    """Pack a dataclass whose fields are numpy arrays, JSON scalars or such dataclasses."""
     header: dict[str, dict[str, Any]] = {}
     buffers = []
     for field in dataclasses.fields(record):
         value = getattr(record, field.name)
-        if not isinstance(value, np.ndarray):
+        if dataclasses.is_dataclass(value):
+            inner = pack(value)
+            header[field.name] = {"record": len(inner)}
+            buffers.append(inner)
+        elif not isinstance(value, np.ndarray):
             header[field.name] = {"value": value}
         elif value.dtype.kind in "OUT":
             header[field.name] = {"texts": value.tolist()}
@@ -44,6 +48,11 @@ def unpack(kind: type[Record], block: bytes) -> Record:
     for name, entry in json.loads(raw[:offset]).items():
         if "value" in entry:
             values[name] = entry["value"]
+        elif "record" in entry:
+            hint = get_type_hints(kind)[name]
+            inner, *_ = get_args(hint) or [hint]
+            values[name] = unpack(inner, raw[offset : offset + entry["record"]])
+            offset += entry["record"]
         elif "texts" in entry:
             values[name] = np.array(entry["texts"], dtype=object)
         else:

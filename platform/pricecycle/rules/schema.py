@@ -3,7 +3,15 @@
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
 
 from pricecycle.rules.amounts import Count, not_a_flag
 from pricecycle.rules.keys.changes import STEP, ChangeKeys
@@ -57,6 +65,7 @@ class Rules(BaseModel):
     objective: Literal["profit", "revenue"] | None = None
     demand: Literal["adjusted", "paper"] = "adjusted"
     caution: Annotated[float, Field(ge=0, le=1000), BeforeValidator(not_a_flag)] = 1.0
+    substitution: StrictBool = True
     stock_weeks: Count | None = None
     currency_decimals: Annotated[Count, Field(le=4)] = 2
     rule: Annotated[tuple[Rule, ...], Field(max_length=MAX_RULES)] = ()

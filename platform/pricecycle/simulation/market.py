@@ -104,7 +104,7 @@ def _responses(settings: MarketSettings, category: Ints, random: Generator) -> R
     price_level = random.uniform(np.log(4), np.log(40), settings.categories)
     return Responses(
         shape=random.choice(np.array(settings.shapes), settings.skus),
-        list_price=_on_shelf(np.maximum(random.lognormal(price_level[category], 0.35), 1.5)),
+        list_price=on_shelf(np.maximum(random.lognormal(price_level[category], 0.35), 1.5)),
         elasticity=typical[category] * random.lognormal(0, 0.25, settings.skus),
     )
 
@@ -134,7 +134,7 @@ def _prices(
     promo = random.random(shape) < np.where(cut, 0.75, 0.02)
     ratio = np.exp(regular) * (1 - cut * random.choice([0.1, 0.15, 0.2, 0.25, 0.3], shape))
     ratio[random.random(settings.skus) < settings.fixed_price] = 1.0
-    return _on_shelf(list_price[:, None] * ratio), promo
+    return on_shelf(list_price[:, None] * ratio), promo
 
 
 def _log_levels(settings: MarketSettings, sku: Ints, random: Generator) -> Floats:
@@ -152,7 +152,7 @@ def _sales(settings: MarketSettings, mean: Floats, random: Generator) -> tuple[F
     return units, sold_out
 
 
-def _on_shelf(price: Floats) -> Floats:
+def on_shelf(price: Floats) -> Floats:
     """The nearest price that ends in 9, or from 20.00 up in .49 or .99."""
     step = np.where(price < 20, 0.1, 0.5)
     return np.round(np.rint(price / step) * step - 0.01, 2)

@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from pricecycle.simulation.categories import BRANDS, OUNCES
+from pricecycle.simulation.chain import Chain
 from pricecycle.simulation.market import Market, MarketSettings, simulate_market
 from qcasm.arrays import Ints
 
 LAST_WEEK = "2025-12-22"
 CATEGORIES = ("Audio", "Coffee", "Garden", "Kitchen", "Lighting", "Pets", "Stationery", "Toys")
+GROCERIES = ("Cereal", "Coffee", "Crackers", "Detergent", "Juice", "Pasta", "Shampoo", "Soup")
 SKUS_IN_CATEGORY = 500
 """A large shop gets more categories, of about this size."""
 
@@ -22,7 +25,7 @@ def simulate_shop(skus: int, weeks: int, seed: int, locations: int = 1) -> pd.Da
 def sales_table(market: Market, locations: int = 1) -> pd.DataFrame:
     count, weeks = market.units.shape
     series = np.repeat(np.arange(count), weeks)
-    categories = [_category_name(index) for index in range(market.category.max() + 1)]
+    categories = [_name(CATEGORIES, index) for index in range(market.category.max() + 1)]
     skus = [
         f"{categories[category].split()[0].upper()}-{number:0{len(str(count // locations))}}"
         for number, category in enumerate(market.category[::locations], start=1)
@@ -45,9 +48,45 @@ def sales_table(market: Market, locations: int = 1) -> pd.DataFrame:
     return table if locations > 1 else table.drop(columns="location")
 
 
-def _category_name(index: int) -> str:
-    lap, position = divmod(index, len(CATEGORIES))
-    return f"{CATEGORIES[position]} {lap + 1}" if lap else CATEGORIES[position]
+def chain_names(chain: Chain) -> pd.DataFrame:
+    """One row for each series."""
+    skus = chain_skus(chain).iloc[chain.sku].reset_index(drop=True)
+    digits = len(str(chain.settings.stores))
+    return skus.assign(location=[f"Store {store + 1:0{digits}}" for store in chain.store])
+
+
+def chain_skus(chain: Chain) -> pd.DataFrame:
+    """The table that `import skus` reads."""
+    rows = [
+        (_name(GROCERIES, index), _name(BRANDS, brand), f"{OUNCES[size]} oz")
+        for index, category in enumerate(chain.categories)
+        for brand, size in zip(category.brand, category.size, strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["category", "brand", "size"])
+    table.insert(0, "sku", [" ".join(row) for row in rows])
+    return table
+
+
+def chain_sales(chain: Chain, start: int = 0) -> pd.DataFrame:
+    """From the week `start` on. Like most shops' files, it does not state regular prices."""
+    past = chain.past(start)
+    count, weeks = past.units.shape
+    last = pd.Timestamp(LAST_WEEK) + pd.Timedelta(weeks=len(chain.weeks) - chain.settings.weeks)
+    series = np.repeat(np.arange(count), weeks)
+    table = chain_names(chain).loc[series, ["sku", "location", "category"]].reset_index(drop=True)
+    table.insert(0, "week", np.tile(pd.date_range(end=last, periods=weeks, freq="7D"), count))
+    return table.assign(
+        price=past.price.ravel(),
+        units=past.units.ravel().astype(np.int64),
+        cost=chain.cost[series],
+        promo=past.promo.ravel(),
+        out_of_stock=past.sold_out.ravel(),
+    )
+
+
+def _name(names: tuple[str, ...], index: int) -> str:
+    lap, position = divmod(index, len(names))
+    return f"{names[position]} {lap + 1}" if lap else names[position]
 
 
 def _spell(names: list[str], codes: Ints) -> pd.api.extensions.ExtensionArray:

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any, TypeVar
 
 import numpy as np
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, func, insert, select
 
 from pricecycle.records.columns import Columns
 from pricecycle.records.packing import Record, pack, unpack
@@ -22,6 +22,8 @@ class Block(StrEnum):
     BUNDLES = "groups"
     SERIES = "series"
     HISTORY = "history"
+    SURVEY = "survey"
+    TOTALS = "totals"
     SUMMARY = "summary"
     POOL = "pool"
     FITS = "fits"
@@ -46,6 +48,11 @@ def load_block(
 ) -> Record:
     query = select(BlockRow.data).filter_by(run_id=run_id, kind=kind, batch=batch)
     return unpack(record, connection.execute(query).scalar_one())
+
+
+def count_blocks(connection: Connection, run_id: int, kind: Block) -> int:
+    query = select(func.count()).select_from(BlockRow).filter_by(run_id=run_id, kind=kind)
+    return connection.execute(query).scalar_one()
 
 
 def stream_blocks(

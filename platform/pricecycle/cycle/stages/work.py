@@ -2,6 +2,7 @@
 results, so that a unit can commit them together with its own state."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -12,9 +13,10 @@ from pricecycle.cycle.stages.plans import hold, plan
 from pricecycle.cycle.stages.table import position
 from pricecycle.cycle.stored import Stored
 from pricecycle.demand import stages as demand
+from pricecycle.demand.groups.survey import Survey, gathered
 from pricecycle.errors import PricecycleError
 from pricecycle.records.runs import UnitState
-from pricecycle.store.blocks import Block, save_block
+from pricecycle.store.blocks import Block, count_blocks, load_block, save_block
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.results import save_fits
 from pricecycle.store.units import list_units
@@ -26,17 +28,35 @@ Save = Callable[[Connection], None]
 def _snapshot(stored: Stored, batch: int, _rows: Ints) -> Save:
     listed, moment, coverage = stored.listed(batch), stored.moment(), stored.coverage()
     series, history = load_batch(stored.connection, listed, stored.run.frame, moment, coverage)
+    settings = demand_settings(stored.rules)
+    blocks = {Block.SERIES: series, Block.HISTORY: history}
+    if settings.has_groups:
+        blocks[Block.SURVEY] = demand.survey(series, history, settings)
 
     def save(store: Connection) -> None:
-        save_block(store, stored.run.id, Block.SERIES, series, batch)
-        save_block(store, stored.run.id, Block.HISTORY, history, batch)
+        for kind, record in blocks.items():
+            save_block(store, stored.run.id, kind, record, batch)
+
+    return save
+
+
+def _gather(stored: Stored, _batch: int, _rows: Ints) -> Save:
+    """The totals are saved as they are found, since all of them together need not fit in memory."""
+    run_id = stored.run.id
+    batches = count_blocks(stored.connection, run_id, Block.SURVEY)
+
+    def save(store: Connection) -> None:
+        read = partial(load_block, store, run_id, Block.SURVEY, Survey)
+        for batch, totals in enumerate(gathered(read, batches)):
+            save_block(store, run_id, Block.TOTALS, totals, batch)
 
     return save
 
 
 def _summarise(stored: Stored, batch: int, rows: Ints) -> Save:
     series, history = stored.series(batch).take(rows), stored.history(batch).take(rows)
-    summary = demand.summarise(series, history, stored.run.frame, demand_settings(stored.rules))
+    settings, totals = demand_settings(stored.rules), stored.totals(batch)
+    summary = demand.summarise(series, history, stored.run.frame, settings, totals)
     return lambda store: save_block(store, stored.run.id, Block.SUMMARY, summary, batch, rows)
 
 
@@ -52,8 +72,8 @@ def _pool(stored: Stored, _batch: int, _rows: Ints) -> Save:
 
 def _fit(stored: Stored, batch: int, rows: Ints) -> Save:
     series, history = stored.series(batch).take(rows), stored.history(batch).take(rows)
-    settings = demand_settings(stored.rules)
-    fits = demand.fit(series, history, stored.pool(), stored.run.frame, settings)
+    settings, totals = demand_settings(stored.rules), stored.totals(batch)
+    fits = demand.fit(series, history, stored.pool(), stored.run.frame, settings, totals)
 
     def save(store: Connection) -> None:
         save_block(store, stored.run.id, Block.FITS, fits, batch, rows)
@@ -93,6 +113,7 @@ def _earlier_faults(stored: Stored, batch: int) -> dict[int, str]:
 
 WORK: dict[str, Callable[[Stored, int, Ints], Save]] = {
     "snapshot": _snapshot,
+    "gather": _gather,
     "summarise": _summarise,
     "pool": _pool,
     "fit": _fit,

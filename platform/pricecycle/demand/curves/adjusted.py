@@ -5,14 +5,16 @@ import numpy as np
 from pricecycle.demand.curves.knots import fit_knots
 from pricecycle.demand.curves.model import Model
 from pricecycle.demand.curves.paper import Plain, try_plain_fits
+from pricecycle.demand.groups.switching import diverted, flows, in_company
+from pricecycle.demand.history.deals import USUAL_DEAL
 from pricecycle.demand.history.weeks import Weeks
 from pricecycle.demand.pooling.summary import rises
 from pricecycle.demand.regression.learner import Learner
-from pricecycle.demand.regression.terms import PRICE, PROMO, SLOPE, price_terms
+from pricecycle.demand.regression.terms import PRICE, SLOPE, price_terms
 from pricecycle.demand.uncertainty.caution import charge, evidence_from
 from pricecycle.demand.uncertainty.gain import unit_cost
-from pricecycle.records.fits import Family, Fits, Hold
-from pricecycle.records.inputs import Frame, Series
+from pricecycle.records.fits import NESTS, Family, Fits, Hold
+from pricecycle.records.inputs import Frame, PriceType, Series
 from qcasm.arrays import Floats
 
 MOVE = 0.1
@@ -29,19 +31,32 @@ class Adjusted:
         self.learner, self.plain = learner, try_plain_fits(learner.weeks, learner.centre)
         self.model = Model.of(learner, self.plain.wins)
 
-    def adjusted_units(self) -> Floats:
-        model, weeks = self.model, self.learner.weeks
-        centre = model.response(weeks.price) / model.mean_ratio[:, None]
-        advert = np.exp(weeks.promo * model.coefficients[:, PROMO, None])
-        scale = np.where(self.plain.wins[:, None], 1 / advert, centre / self.learner.centre)
-        return np.where(weeks.counted, weeks.units * scale, np.nan)
-
     def fits(self, series: Series, frame: Frame, caution: float) -> Fits:
         learner, model, plain = self.learner, self.model, self.plain
+        promoted = (series.price_type == PriceType.PROMOTION) | learner.weeks.promo[:, -1]
+        # Moves start from the regular price, once a deal that is under way has ended.
+        marked_down = series.price_type == PriceType.MARKDOWN
+        series = series.replace(price=np.where(marked_down, series.price, series.regular_price))
         hold = learner.weeks.hold.copy()
         hold[(hold == Hold.NONE) & rises(learner.belief)] = Hold.RISING
-        knot_prices, knot_units = fit_knots(series, model.response)
         season = model.season(np.arange(frame.horizon_weeks)[None], series.promo.astype(np.float64))
+
+        prior, neighbours = learner.prior, learner.neighbours
+        level = np.maximum(model.response(series.regular_price[:, None]), 1e-300)
+        gives, takes = flows(
+            neighbours, prior.cross, prior.mean[:, SLOPE], level[:, 0] * season[:, 0]
+        )
+        stays = diverted(neighbours, gives)
+        leaves, bent = 1 - stays, stays * ~plain.wins
+
+        def curve(prices: Floats) -> Floats:
+            response = model.response(prices)
+            return np.where(bent[:, None] > 0, level * in_company(response / level, bent), response)
+
+        knot_prices, knot_units = fit_knots(series, curve)
+        # A deal is a lone move, so it gets back what the bend takes from one of the usual depth.
+        on_deal = series.regular_price[:, None] * np.exp(-USUAL_DEAL)
+        unbent = np.log((model.response(on_deal) + 1e-300) / (curve(on_deal) + 1e-300))[:, 0]
 
         moves = _moves(series, model)
         elasticity = (moves * learner.coefficients[:, None, PRICE]).sum(axis=2)
@@ -51,14 +66,13 @@ class Adjusted:
         variance = _variance(moves, learner.belief.covariance) + shape_error**2
         variance[plain.wins] = _plain_variance(learner.weeks, plain)[plain.wins, None]
         cost = unit_cost(series, frame)
-        rise_pays = 1 + (1 - cost / series.price) * elasticity.mean(axis=1) > 0
+        rise_pays = 1 + (1 - cost / series.price) * leaves * elasticity.mean(axis=1) > 0
         # The evidence that counts is that for the way in which the price would go.
         way = np.arange(len(series)), rise_pays.astype(np.int64)
         error = np.sqrt(variance)
 
         borrowed = (1 - np.clip(learner.own_share[:, SLOPE], 0.0, 1.0)) * ~plain.wins
-        of_category = learner.prior.covariance[:, SLOPE, SLOPE]
-        shared = np.minimum(borrowed**2 * of_category, variance.min(axis=1))
+        shared = np.minimum(prior.shared_variance, variance.min(axis=1))
         # A SKU's locations err together, which in a sum counts as if each erred that much more.
         skus = learner.skus
         in_common = np.minimum(_variance(moves, learner.sku_belief.covariance[skus.of]), variance)
@@ -74,9 +88,16 @@ class Adjusted:
             borrowed=borrowed,
             error=error,
             own_error=np.sqrt(variance - shared[:, None] + others),
-            shared_error=np.sqrt(shared),
+            shared_error=np.sqrt(np.where(leaves < 1, prior.shared_variance, shared)),
+            reference=series.regular_price,
+            nest=neighbours.nest[:, :NESTS],
+            gives=gives,
+            takes=takes * ~plain.wins[:, None],
+            lift=np.where(series.promo, 1.0, model.lift[:, None]),
+            deal=model.deal + unbent / USUAL_DEAL,
+            dip=model.dip,
         )
-        penalty = charge(series, fits, cost, error[way], promoted=learner.weeks.promo[:, -1])
+        penalty = charge(series, fits, cost, error[way] * leaves, promoted)
         return fits.replace(caution=season * caution * penalty[:, None])
 
 

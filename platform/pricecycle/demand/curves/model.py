@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.demand.history.deals import DIP, SOONER
+from pricecycle.demand.history.weeks import DELISTED_AFTER, Weeks, fading_sums
 from pricecycle.demand.regression import terms as term
 from pricecycle.demand.regression.echo import yearly_echo
 from pricecycle.demand.regression.evidence import times
@@ -40,7 +42,12 @@ class Model(Columns):
     coefficients: Floats
     category_season: Floats
     echo: Floats
-    has_deals: Bools
+    unflagged: Bools
+    """A promotion gets the lift of DEAL, since the sales do not show that of PROMO."""
+    carried: Floats
+    """(n, any): what past deals and the neighbours' planned adverts add to the coming weeks."""
+    on_offer: Bools
+    """(n, YEAR): it will be sold in that week of the coming year."""
     launch: Floats
     swing: Floats
     """The part of the latest log level that wears off in the weeks ahead."""
@@ -59,7 +66,9 @@ class Model(Columns):
             coefficients=coefficients,
             category_season=learner.prior.season,
             echo=yearly_echo(learner.peaks),
-            has_deals=learner.has_deals,
+            unflagged=learner.prior.unflagged & ~weeks.promo.any(axis=1),
+            carried=times(learner.carried, coefficients[:, term.CARRIED]),
+            on_offer=_on_offer(weeks),
             launch=learner.launch,
             swing=_passing_swing(learner) * ~plain,
         )
@@ -75,15 +84,47 @@ class Model(Columns):
         """The factor on demand in `weeks`. `promo` is 1 for a promotion, and 0 for none."""
         logs = times(self.terms(weeks, promo), self.coefficients)
         logs -= self.swing[:, None] * _faded(weeks + 1)
-        return np.exp(np.clip(logs, -LARGEST_FACTOR, LARGEST_FACTOR))
+        soon = np.clip(weeks, 0, self.carried.shape[1] - 1)
+        logs += np.take_along_axis(self.carried, soon, axis=1) * (soon == weeks)
+        on_offer = np.take_along_axis(self.on_offer, weeks % term.YEAR, axis=1)
+        return np.exp(np.clip(logs, -LARGEST_FACTOR, LARGEST_FACTOR)) * on_offer
+
+    @property
+    def lift(self) -> Floats:
+        """The factor for a promotion, whatever its price."""
+        return np.exp(np.where(self.unflagged, *self.coefficients[:, [term.DEAL, term.PROMO]].T))
+
+    @property
+    def deal(self) -> Floats:
+        depth, stock = self.coefficients[:, [term.DEPTH, term.STOCK]].T
+        return np.asarray(depth + term.BOUGHT_AHEAD * stock)
+
+    @property
+    def dip(self) -> Floats:
+        return (
+            self.coefficients[:, [term.STOCK]] * DIP + self.coefficients[:, [term.TIMING]] * SOONER
+        )
 
     def terms(self, weeks: Ints, promo: Floats) -> Floats:
         """The terms in `weeks`, at the typical price."""
         terms = term.calendar_terms(weeks, self.launch, self.category_season)
-        terms[..., term.DEAL] = promo * self.has_deals[:, None]
+        terms[..., term.DEAL] = promo * self.unflagged[:, None]
         terms[..., term.PROMO] = promo - terms[..., term.DEAL]
         terms[..., term.ECHO] = np.take_along_axis(self.echo, weeks % term.YEAR, axis=1)
         return terms
+
+
+def _on_offer(weeks: Weeks) -> Bools:
+    """A series that has stopped selling, and was away for longer than it sold, is like a Christmas
+    cake: it comes back only around the weeks in which it sold."""
+    sold = weeks.units > 0
+    away = ((sold.cumsum(axis=1) > 0) & weeks.known & ~weeks.listed).sum(axis=1)
+    gone = ~weeks.listed[:, -DELISTED_AFTER:].any(axis=1) & (away > weeks.listed.sum(axis=1))
+    years = np.pad(sold, ((0, 0), (-sold.shape[1] % term.YEAR, 0))).reshape(
+        len(sold), -1, term.YEAR
+    )
+    ever = years.any(axis=1)
+    return np.asarray(~gone[:, None] | ever | np.roll(ever, 1, axis=1) | np.roll(ever, -1, axis=1))
 
 
 def _level_ratio(learner: Learner) -> Floats:
@@ -102,7 +143,8 @@ def _passing_swing(learner: Learner) -> Floats:
     """
     level, weight, skus = learner.level, learner.regression.weight, learner.skus
     seen = learner.weeks.counted.astype(np.float64)
-    swing = level.filtered - _recent(level.filtered * seen) / np.maximum(_recent(seen), 1e-300)
+    recent = fading_sums(level.filtered * seen, MEMORY_WEEKS)
+    swing = level.filtered - recent / np.maximum(fading_sums(seen, MEMORY_WEEKS), 1e-300)
     observed = learner.regression.target - level.fitted + level.mean
     products = np.zeros((4, len(seen)))
     for weeks in WEEKS_AFTER:
@@ -121,11 +163,3 @@ def _passing_swing(learner: Learner) -> Floats:
 def _faded(weeks: Ints) -> Floats:
     """The share of a passing swing that is gone after that many weeks."""
     return -np.expm1(-np.maximum(weeks, 0) / FADING_WEEKS)
-
-
-def _recent(values: Floats) -> Floats:
-    """Running sums in which older weeks count for less."""
-    sums, kept = values.T.copy(), np.exp(-1 / MEMORY_WEEKS)
-    for week in range(1, len(sums)):
-        sums[week] += kept * sums[week - 1]
-    return np.ascontiguousarray(sums.T)

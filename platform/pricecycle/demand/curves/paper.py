@@ -33,10 +33,10 @@ SIMPLER = 0.9
 """A later family must leave less than this share of an earlier one's."""
 
 
-def fit_paper(history: History, frame: Frame) -> Fits:
+def fit_paper(history: History, frame: Frame, coin: float) -> Fits:
     count = len(history)
     counted = (history.price > 0) & ~np.isnan(history.units)
-    hold = holds(history.price, history.units, counted)
+    hold = holds(history.price, history.units, counted, coin)
     choice = np.where(hold == Hold.NONE, _choose_family(history, counted), -1)
     family, knot_prices, knot_units = _fit_chosen(choice, history.price, history.units, counted)
     flat = choice < 0

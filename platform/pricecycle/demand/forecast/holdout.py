@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.demand import stages
-from pricecycle.demand.forecast.prediction import Predictor, Questions
+from pricecycle.demand.forecast.prediction import (
+    Draft,
+    PaperDraft,
+    Prediction,
+    Predictor,
+    Questions,
+)
+from pricecycle.demand.groups.survey import Survey
 from pricecycle.demand.history.weeks import differ, latest, median_of, usable_weeks
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.columns import Columns, Texts
@@ -14,7 +21,6 @@ from pricecycle.records.inputs import Frame, History, Series
 from qcasm.arrays import Bools, Floats, Ints
 
 NAIVE_WEEKS = 8
-REGULAR_PRICE_WEEKS = 13
 
 
 @dataclass(frozen=True)
@@ -24,15 +30,14 @@ class Trials(Columns):
     row: Ints
     week: Ints
     """Its column in the history."""
+    category: Texts
+    counted: Bools
+    """Its sales are its demand. The others only set the scene for their neighbours."""
     price_changed: Bools
     """From the week before."""
     sold: Floats
     naive: Floats
     """The median of the last `NAIVE_WEEKS` known weeks."""
-    units: Floats
-    units_mean: Floats
-    units_low: Floats
-    units_high: Floats
 
 
 @dataclass(frozen=True)
@@ -49,10 +54,10 @@ class Fold:
         past = History(*(column[:, : self.start].copy() for column in history.columns().values()))
         priced, one = past.price > 0, np.ones(len(series))
         price = median_of(past.price, latest(priced, 1), one)
-        regular = latest(priced & ~past.promo, REGULAR_PRICE_WEEKS)
         series = series.replace(
             price=price,
-            regular_price=median_of(past.price, regular, price),
+            regular_price=np.fmax(past.regular[:, -1], price),
+            price_type=np.zeros_like(series.price_type),
             tried_low=np.fmin(np.fmin.reduce(past.price, axis=1), price),
             tried_high=np.fmax(np.fmax.reduce(past.price, axis=1), price),
             promo=np.zeros_like(series.promo),
@@ -67,28 +72,30 @@ class Fold:
         pool: stages.Pool,
         frame: Frame,
         settings: DemandSettings,
-    ) -> Trials:
-        """`pool` comes from the earlier weeks. A week counts if its sales are its demand, and the
-        series had sold before. The model is told the week's price and promotion."""
+        totals: Survey | None = None,
+    ) -> tuple[Trials, Draft | PaperDraft]:
+        """`pool` and `totals` come from the earlier weeks. A series is forecast if it had sold
+        before. The model is told each week's prices and promotions."""
         then, past, past_frame = self.earlier(series, history, frame)
         seen = History(*(column[:, : self.stop] for column in history.columns().values()))
-        weeks, length = usable_weeks(series, seen), self.stop - self.start
+        weeks, length = usable_weeks(series, seen, settings.coin), self.stop - self.start
         launched = (past.units > 0).any(axis=1, keepdims=True)
-        row, ahead = np.nonzero((weeks.counted & ~weeks.sold_out)[:, -length:] & launched)
+        row, ahead = np.nonzero((weeks.listed & weeks.known)[:, -length:] & launched)
         at = ahead - length
         flagged = weeks.promo[row, at] | (past.promo.sum(axis=1) > 0)[row]
         promo = np.where(flagged, weeks.promo[row, at], np.nan)
         asked = Questions(row, ahead, weeks.price[row, at], promo)
-        predicted = Predictor(then, past, pool, past_frame, settings).predict(asked)
         known = latest(~np.isnan(past.units) & ~past.sold_out, NAIVE_WEEKS)
-        return Trials(
+        trials = Trials(
             row=row,
             week=self.start + ahead,
-            price_changed=differ(asked.price, weeks.price[row, at - 1]),
+            category=series.category[row],
+            counted=weeks.counted[row, at],
+            price_changed=differ(asked.price, weeks.price[row, at - 1], settings.coin),
             sold=weeks.units[row, at],
             naive=median_of(past.units, known, np.zeros(len(series)))[row],
-            **predicted.columns(),
         )
+        return trials, Predictor(then, past, pool, past_frame, settings, totals).draft(asked)
 
 
 def last_folds(history_weeks: int, held_out: int, ahead: int) -> list[Fold]:
@@ -120,16 +127,17 @@ class Scores:
     price_changed: Score
 
 
-def summed(trials: Trials, category: Texts) -> pd.DataFrame:
+def summed(trials: Trials, answers: Prediction) -> pd.DataFrame:
+    trials, answers = trials.take(trials.counted), answers.take(trials.counted)
     sold = trials.sold
     columns = {
-        "category": category[trials.row],
+        "category": trials.category,
         "price_changed": trials.price_changed,
         "weeks": 1,
         "units": sold,
-        "wape": np.abs(trials.units - sold),
-        "bias": trials.units_mean - sold,
-        "coverage": (trials.units_low <= sold) & (sold <= trials.units_high),
+        "wape": np.abs(answers.units - sold),
+        "bias": answers.units_mean - sold,
+        "coverage": (answers.units_low <= sold) & (sold <= answers.units_high),
         "naive_wape": np.abs(trials.naive - sold),
         "naive_bias": trials.naive - sold,
     }

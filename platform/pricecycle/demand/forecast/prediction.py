@@ -9,14 +9,18 @@ import numpy as np
 from scipy.special import ndtri
 
 from pricecycle.demand.curves.adjusted import Adjusted
+from pricecycle.demand.curves.model import LARGEST_FACTOR
 from pricecycle.demand.curves.paper import fit_paper
+from pricecycle.demand.forecast.scenario import Rows, Shelf, usual_in_scenario
+from pricecycle.demand.groups.survey import LARGEST_STEP, Survey
+from pricecycle.demand.history.deals import LONGEST_DEAL, deal_depth
 from pricecycle.demand.regression.learner import Learner
 from pricecycle.demand.regression.noise import Noise
-from pricecycle.demand.regression.terms import DEPTH, PRICE, deal_terms, price_terms
+from pricecycle.demand.regression.terms import DEAL, PASSING, PRICE, price_terms
 from pricecycle.demand.stages import DemandSettings, Pool, learn
-from pricecycle.records.columns import Columns
+from pricecycle.records.columns import Columns, added
 from pricecycle.records.inputs import Frame, History, Series
-from qcasm.arrays import Floats, Ints
+from qcasm.arrays import Bools, Floats, Ints
 
 COVERAGE = 0.8
 TAIL = (1 - COVERAGE) / 2
@@ -35,6 +39,11 @@ class Questions(Columns):
     price: Floats
     promo: Floats
     """1 or 0, or NaN where nobody said."""
+    regular: Floats = added()
+    """The regular price that goes with it, or NaN."""
+
+    def _defaults(self) -> dict[str, Floats]:
+        return {"regular": np.full(len(self), np.nan)}
 
 
 @dataclass(frozen=True)
@@ -46,58 +55,130 @@ class Prediction(Columns):
     units_high: Floats
 
 
+@dataclass(frozen=True)
+class Draft(Shelf):
+    """Answers that lack only what the neighbours do, which may be asked in other batches."""
+
+    own: Floats
+    """Demand on the curve, in the week's season."""
+    factor: Floats
+    """What its own deals multiply that by."""
+    mean_ratio: Floats
+    counting: Floats
+    spread: Floats
+    whole: Bools
+    """It sells in whole units."""
+
+    def answers(self) -> Prediction:
+        won, passing = self.effects()
+        passing = np.clip(passing, -LARGEST_FACTOR, LARGEST_FACTOR)
+        mean = np.maximum(self.own + won, 0.0) * self.factor * np.exp(passing)
+        noise = Noise(self.counting, self.spread)
+        return _distribution(mean[:, None], self.mean_ratio[:, None], noise, self.whole)
+
+
+@dataclass(frozen=True)
+class PaperDraft(Prediction):
+    """The paper's model knows no neighbours."""
+
+    def answers(self) -> Prediction:
+        return Prediction(**self.columns())
+
+
 class Predictor:
     """Answers questions about the series of one batch."""
 
     def __init__(
-        self, series: Series, history: History, pool: Pool, frame: Frame, settings: DemandSettings
+        self,
+        series: Series,
+        history: History,
+        pool: Pool,
+        frame: Frame,
+        settings: DemandSettings,
+        totals: Survey | None = None,
     ) -> None:
-        self.series, self.history = series, history
-        self.learner = None if settings.model == "paper" else learn(series, history, pool)
-        if self.learner is None:
-            self.fits = fit_paper(history, frame)
+        self.series, self.history, self.learner = series, history, None
+        if settings.model == "paper":
+            self.fits = fit_paper(history, frame, settings.coin)
         else:
+            self.learner = learn(series, history, pool, settings, totals)
             adjusted = Adjusted(self.learner)
             self.fits, self.model = adjusted.fits(series, frame, settings.caution), adjusted.model
+            self.bent = self.fits.competes & ~adjusted.plain.wins
 
-    def predict(self, asked: Questions) -> Prediction:
-        starts = range(0, max(len(asked), 1), QUESTIONS_AT_ONCE)
-        parts = (asked.take(slice(start, start + QUESTIONS_AT_ONCE)) for start in starts)
-        return Prediction.concatenate([self._predict(part) for part in parts])
+    def draft(self, asked: Questions) -> Draft | PaperDraft:
+        return self._paper(asked) if self.learner is None else self._adjusted(asked, self.learner)
 
-    def _predict(self, asked: Questions) -> Prediction:
-        on_curve = self.fits.take(asked.row).alone().demand(asked.price[:, None])
-        if self.learner is None:
-            return self._paper(asked, on_curve[:, 0])
-        return self._adjusted(asked, on_curve, self.learner)
+    def _on_curve(self, rows: Ints, prices: Floats) -> Floats:
+        alone = self.fits.alone()
+        return np.vstack([alone.take(rows[part]).demand(prices[part]) for part in _parts(rows)])
 
-    def _paper(self, asked: Questions, units: Floats) -> Prediction:
+    def _paper(self, asked: Questions) -> PaperDraft:
         """The interval is that of the series' own errors around its curve."""
+        units = self._on_curve(asked.row, asked.price[:, None])[:, 0]
         errors = np.sort(self.history.units - self.fits.alone().demand(self.history.price), axis=1)
         last = np.maximum((~np.isnan(errors)).sum(axis=1) - 1, 0)[asked.row]
         low = np.nan_to_num(errors[asked.row, np.floor(TAIL * last).astype(int)])
         high = np.nan_to_num(errors[asked.row, np.ceil((1 - TAIL) * last).astype(int)])
-        return Prediction(units, units, np.clip(units + low, 0, units), units + np.maximum(high, 0))
+        return PaperDraft(units, units, np.clip(units + low, 0, units), units + np.maximum(high, 0))
 
-    def _adjusted(self, asked: Questions, on_curve: Floats, learner: Learner) -> Prediction:
-        rows, week = asked.row, asked.week[:, None]
+    def _adjusted(self, asked: Questions, learner: Learner) -> Draft:
+        row, fits, neighbours = asked.row, self.fits, learner.neighbours
+        rows, coefficients = Rows(row, asked.week), self.model.coefficients[row]
+        soon = np.clip(asked.week, 0, self.series.promo.shape[1] - 1)
+        planned = self.series.promo[row, soon] & (soon == asked.week)
+        flagged = np.where(np.isnan(asked.promo), planned, asked.promo > 0)
+        known = np.column_stack([learner.weeks.price[:, -LONGEST_DEAL:], fits.reference])
+        usual = usual_in_scenario(rows, asked.price, flagged, known)
+        usual = np.where(self.model.unflagged[row] & (asked.promo == 0), asked.price, usual)
+        usual = np.where(asked.regular > 0, np.maximum(asked.regular, asked.price), usual)
+        deal, depth, usual = deal_depth(asked.price, usual, flagged)
+        logs = coefficients[:, DEAL] * deal * ~flagged + self.model.deal[row] * depth
+        logs -= (fits.dip[row] * rows.earlier(depth)).sum(axis=1)
+
+        seasons = [self._season(asked.take(part), flagged[part], learner) for part in _parts(row)]
+        season, spread = np.hstack(seasons)
+        prices = np.column_stack([asked.price, usual, fits.reference[row]])
+        own, lasting, today = season * self._on_curve(row, prices).T
+        # A deal is a lone move, for which the curve of a series that competes is too flat.
+        alone = self.model.take(row).response(prices[:, :2]) + 1e-300
+        own = np.where(self.bent[row], lasting * alone[:, 0] / alone[:, 1], own)
+        return Draft(
+            series=self.series.id[row],
+            week=asked.week,
+            nest=neighbours.nest[row],
+            share=((1 - neighbours.others) * (neighbours.weight > 0) * (neighbours.total > 0))[row],
+            others=neighbours.others[row],
+            given=fits.gives[row] * (today - lasting)[:, None],
+            takes=fits.takes[row],
+            cut=np.maximum(np.log(asked.price / usual), -LARGEST_STEP),
+            advert=flagged.astype(np.float64) - planned,
+            cross=learner.prior.cross[row] * coefficients[:, [PASSING]],
+            own=own,
+            factor=np.exp(logs),
+            mean_ratio=self.model.mean_ratio[row],
+            counting=learner.noise.counting[row],
+            spread=spread,
+            whole=(learner.weeks.units % 1 == 0).all(axis=1)[row],
+        )
+
+    def _season(self, asked: Questions, flagged: Bools, learner: Learner) -> Floats:
+        """Each week's season, and the variance of its shocks and of all that is not known."""
+        rows, week, promo = asked.row, asked.week[:, None], flagged[:, None].astype(np.float64)
         model = self.model.take(rows)
-        deal, depth = deal_terms(asked.price, self.series.regular_price[rows]).T * model.has_deals
-        promo = np.where(np.isnan(asked.promo), deal, asked.promo)[:, None]
-        mean = on_curve * model.season(week, promo)
-        mean *= np.exp(depth * (asked.promo != 0) * model.coefficients[:, DEPTH])[:, None]
-
         terms = model.terms(week, promo)
         terms[..., PRICE] = price_terms(asked.price[:, None], model.typical_price)
         doubt = learner.belief.take(rows).variance_of(terms[:, 0] - learner.recent_terms[rows])
         doubt += learner.level.variance[rows, -1] + learner.drift[rows] * np.abs(asked.week + 1)
-        noise = learner.noise.take(rows)
-        noise = noise.replace(spread=np.minimum(noise.spread + doubt, LARGEST_VARIANCE))
-        whole = (learner.weeks.units % 1 == 0).all(axis=1)[rows]
-        return _distribution(mean, model.mean_ratio[:, None], noise, whole)
+        spread = np.minimum(learner.noise.spread[rows] + doubt, LARGEST_VARIANCE)
+        return np.stack([model.season(week, promo)[:, 0], spread])
 
 
-def _distribution(mean: Floats, mean_ratio: Floats, noise: Noise, whole: Floats) -> Prediction:
+def _parts(rows: Ints) -> list[slice]:
+    return [slice(at, at + QUESTIONS_AT_ONCE) for at in range(0, len(rows) or 1, QUESTIONS_AT_ONCE)]
+
+
+def _distribution(mean: Floats, mean_ratio: Floats, noise: Noise, whole: Bools) -> Prediction:
     centre = np.maximum(mean / mean_ratio, 1e-12)
     deviation = WIDENING * np.sqrt(noise.variance(centre))
 

@@ -17,9 +17,10 @@ class Skus:
 
     @classmethod
     def among(cls, names: Names) -> "Skus":
-        """A SKU that is filed under several categories counts as one SKU in each."""
+        """A SKU that is filed under several groups counts as one SKU in each."""
         starts = np.ones(len(names), dtype=bool)
-        starts[1:] = (names.sku[1:] != names.sku[:-1]) | (names.category[1:] != names.category[:-1])
+        keys = (names.sku, names.category, names.group)
+        starts[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
         return cls(np.flatnonzero(starts), starts.cumsum() - 1)
 
     @property

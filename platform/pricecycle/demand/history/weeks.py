@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pricecycle.demand.history.deals import deal_depth, usual_prices
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
-from pricecycle.records.inputs import History, Series
+from pricecycle.records.inputs import History, PriceType, Series
 from qcasm.arrays import Bools, Floats, Ints
 from qcasm.kernels import kernel
 
 WEEKS_USED = 156
 """Older weeks are left out: three years show a season, and the market of ten years ago is gone."""
-WOBBLE = 0.0201
-"""Prices within a cent either side of one price are that price."""
+CENT = 0.01
+WOBBLE_COINS, MOST_WOBBLE = 2.01, 0.05
+"""Prices within a coin either side of one price are that price, up to this share of it."""
 WOBBLE_SHARE = 0.005
 """So are prices this close to each other, as a share of the price."""
 CHANCE_OF_GAP = 1e-3
@@ -43,16 +45,27 @@ class Weeks(Columns):
     margin: Floats
     """NaN where the cost is unknown."""
     hold: NDArray[np.int8]
+    known: Bools
+    listed: Bools
+    """The series had its place on the shelf, stocked or not."""
+    empty: Bools
+    """The shelf ran empty."""
+    usual: Floats
+    """The price that shoppers were used to, or were going to be."""
+    deal: Floats
+    depth: Floats
 
 
-def usable_weeks(series: Series, history: History) -> Weeks:
+def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     recent = History(*(_recent(column) for column in history.columns().values()))
     units = np.nan_to_num(recent.units)
     price = _carry_prices(recent.price, series.price)
-    on_sale, delisted = _on_sale(recent, price)
+    known = ~np.isnan(recent.units)
+    listed, delisted = _listed(recent, price, coin)
+    on_sale = listed & known
     counted = on_sale & ~recent.sold_out
     counted |= on_sale & (units > 0) & (counted.sum(axis=1) < FEWEST_WEEKS_IN_STOCK)[:, None]
-    hold = holds(price, units, counted)
+    hold = holds(price, units, counted, coin)
     regular = counted & ~recent.promo
     regular = np.where(_any(regular), regular, counted)
     typical = np.where(regular.any(axis=1), np.exp(mean_of(np.log(price), regular)), series.price)
@@ -60,17 +73,23 @@ def usable_weeks(series: Series, history: History) -> Weeks:
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
     margin = np.clip(1 - series.cost / typical, THINNEST_MARGIN, 1.0)
-    return Weeks(price, units, recent.promo, counted, sold_out, typical, margin, hold)
+    today = np.where(series.price_type == PriceType.MARKDOWN, series.price, series.regular_price)
+    usual = usual_prices(
+        np.where(known, price, np.fmax(price, recent.regular)), recent.regular, today
+    )
+    deal, depth, usual = deal_depth(np.where(known, price, usual), usual, recent.promo)
+    shelf = known, listed | recent.sold_out, recent.sold_out, usual, deal, depth
+    return Weeks(price, units, recent.promo, counted, sold_out, typical, margin, hold, *shelf)
 
 
-def holds(price: Floats, units: Floats, counted: Bools) -> NDArray[np.int8]:
+def holds(price: Floats, units: Floats, counted: Bools, coin: float) -> NDArray[np.int8]:
     """Why the counted weeks say nothing about a series' response to price, if they do not."""
     low = price.min(axis=1, where=counted, initial=np.inf)
     high = price.max(axis=1, where=counted, initial=0.0)
     causes = {
         Hold.NO_SALES: ~(counted & (units > 0)).any(axis=1),
         Hold.ONE_WEEK: counted.sum(axis=1) < 2,
-        Hold.ONE_PRICE: ~differ(np.minimum(low, high), high),
+        Hold.ONE_PRICE: ~differ(np.minimum(low, high), high, coin),
     }
     return np.select(list(causes.values()), list(causes), Hold.NONE).astype(np.int8)
 
@@ -93,9 +112,27 @@ def latest(marked: Bools, count: int) -> Bools:
     return marked & (marked[:, ::-1].cumsum(axis=1)[:, ::-1] <= count)
 
 
-def differ(price: Floats, other: Floats) -> Bools:
+def differ(price: Floats, other: Floats, coin: float) -> Bools:
     """The prices are more than a wobble apart."""
-    return np.abs(price - other) > np.maximum(WOBBLE, WOBBLE_SHARE * np.maximum(price, other))
+    return np.abs(price - other) > _wobble(np.maximum(price, other), coin)
+
+
+def _wobble(price: Floats, coin: float) -> Floats:
+    return np.clip(WOBBLE_COINS * coin, WOBBLE_SHARE * price, MOST_WOBBLE * price)
+
+
+def fading_sums(values: Floats, memory: float) -> Floats:
+    """Running sums in which a week fades over about `memory` weeks."""
+    sums = np.array(values, np.float64, order="C")
+    _fade(sums, np.exp(-1 / memory))
+    return sums
+
+
+@kernel
+def _fade(sums: Floats, kept: float) -> None:
+    for row in range(len(sums)):
+        for week in range(1, sums.shape[1]):
+            sums[row, week] += kept * sums[row, week - 1]
 
 
 def running_median(values: Floats, window: int) -> Floats:
@@ -132,8 +169,8 @@ def _recent(column: NDArray[Any]) -> NDArray[Any]:
     return np.ascontiguousarray(column[:, -WEEKS_USED:])
 
 
-def _on_sale(history: History, price: Floats) -> tuple[Bools, Bools]:
-    """The known weeks after launch and outside any gap; and the series that end in a long gap."""
+def _listed(history: History, price: Floats, coin: float) -> tuple[Bools, Bools]:
+    """The weeks after launch and outside any gap; and the series that end in a long gap."""
     sold = history.units > 0
     known = ~np.isnan(history.units)
     last_sale, next_sale = _last(sold), _next(sold)
@@ -143,10 +180,11 @@ def _on_sale(history: History, price: Floats) -> tuple[Bools, Bools]:
     gap = next_sale - last_sale - 1
     unlikely = gap * np.log1p(-share_sold)[:, None] < np.log(CHANCE_OF_GAP)
     # Selling nothing at a price above any that ever sold is a response to that price.
-    too_dear = price > price.max(axis=1, where=sold, initial=0.0)[:, None] + WOBBLE
+    dearest = price.max(axis=1, where=sold, initial=0.0)[:, None]
+    too_dear = price > dearest + _wobble(dearest, coin)
     away = ~sold & unlikely & (gap >= SHORTEST_GAP) & ~too_dear
     delisted = away[:, -1] & (gap[:, -1] >= DELISTED_AFTER) & ~history.sold_out[:, -1]
-    return known & launched & ~away, delisted
+    return launched & ~away, delisted
 
 
 def _carry_prices(price: Floats, today: Floats) -> Floats:

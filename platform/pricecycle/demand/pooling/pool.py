@@ -1,10 +1,21 @@
 """A prior for each category, and warnings where the sales cannot support pricing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from pricecycle.demand.groups.nests import group_labels
+from pricecycle.demand.history.deals import USUAL_DEAL
+from pricecycle.demand.pooling.groups import CROSS, Groups, GroupSums, learn_groups
+from pricecycle.demand.pooling.hierarchy import (
+    TRUST_IN_DEFAULT,
+    Hierarchy,
+    learned_variance,
+    moments,
+)
 from pricecycle.demand.pooling.margins import margin_effect
 from pricecycle.demand.pooling.seasons import learn_seasons
 from pricecycle.demand.pooling.summary import (
@@ -16,23 +27,20 @@ from pricecycle.demand.pooling.summary import (
     SHORT,
     SHORT_HISTORY,
     UNIT,
+    CategorySums,
     Summary,
-    pull_products,
 )
 from pricecycle.demand.regression import prior
-from pricecycle.demand.regression.evidence import Belief, Evidence, diagonal
+from pricecycle.demand.regression.evidence import Belief, Evidence
 from pricecycle.demand.regression.prior import Prior
-from pricecycle.demand.regression.terms import DEAL, DEPTH, PROMO, SLOPE
+from pricecycle.demand.regression.terms import DEAL, DEPTH, NEIGHBOURS, OWN, PROMO, SLOPE
 from pricecycle.demand.uncertainty.caution import UNKNOWN
 from pricecycle.records.columns import Texts
-from qcasm.arrays import Floats
+from pricecycle.records.inputs import Names
+from qcasm.arrays import Floats, Ints
 
-TRUST_IN_DEFAULT = 3.0
-"""A default variance counts as this many members, measured exactly."""
 TRUST_IN_CATALOGUE = 20.0
-"""The same for the catalogue's variance among SKUs, within one category."""
-LEAST_VARIANCE = 0.05
-"""No variance falls below this share of its default: members always differ a little."""
+"""Within one category, the catalogue's variance among SKUs counts as this many of them."""
 MOST_EXPLAINED = 0.7
 """Margins explain at most this share of how SKUs' slopes differ."""
 OWN_SHARE = 0.3
@@ -52,28 +60,54 @@ class Pool(Prior):
 
     category: Texts
     counts: Floats
-    """The columns are those of `Summary.counts`. The last row counts the whole catalogue."""
+    """The columns are those of `CategorySums.counts`. The last row counts the whole catalogue."""
 
-    def prior_of(self, categories: Texts) -> Prior:
-        known = self.category[:-1]
-        rows = np.where(np.isin(categories, known), np.searchsorted(known, categories), len(known))
-        return Prior(**{name: getattr(self, name)[rows] for name in Prior.__dataclass_fields__})
+    groups: Groups | None = None
+    """None where every series is planned alone."""
+
+    def prior_of(self, names: Names) -> Prior:
+        rows = _rows(self.category[:-1], names.category)
+        found = Prior(**{name: getattr(self, name)[rows] for name in Prior.__dataclass_fields__})
+        if self.groups is not None:
+            rows = _rows(self.groups.label, group_labels(names))
+            known = rows < len(self.groups)
+            groups = self.groups.take(rows[known])
+            found.mean[known, OWN], found.cross[known] = groups.mean[:, OWN], groups.mean[:, CROSS]
+            found.shared_variance[known] = groups.variance
+        found.mean[:, NEIGHBOURS], found.sku_variance[:, NEIGHBOURS] = 1.0, prior.AS_LEARNED
+        return found
+
+    def _defaults(self) -> dict[str, Any]:
+        return super()._defaults() | {"groups": None}
+
+
+def _rows(known: NDArray[Any], wanted: NDArray[Any]) -> Ints:
+    return np.where(np.isin(wanted, known), np.searchsorted(known, wanted), len(known))
 
 
 def pool_summary(summary: Summary) -> Pool:
+    pool = _pool_categories(summary.categories)
+    return pool if summary.groups is None else _with_groups(pool, summary.groups)
+
+
+def _pool_categories(summary: CategorySums) -> Pool:
     """A category without sales learns all from the catalogue, so one is added as the last row."""
-    blank = Summary(*(np.zeros((1, *c.shape[1:]), c.dtype) for c in summary.columns().values()))
-    summary = Summary.concatenate([summary, blank.replace(category=np.array([""], dtype=object))])
+    blank = CategorySums(
+        *(np.zeros((1, *c.shape[1:]), c.dtype) for c in summary.columns().values())
+    )
+    summary = summary.concatenate([summary, blank.replace(category=np.array([""], dtype=object))])
     evidence = Evidence(summary.precision / UNIT, summary.shift / UNIT)
     counts = summary.counts / UNIT
     counts[-1] = counts.sum(axis=0)
-    # Where prices move in deals alone, DEPTH would leave nothing to tell a deal from its price.
-    deals = _has_deals(_category_means(_without(evidence, DEPTH)), counts[-1])
-    belief = _category_means(evidence if deals else _without(evidence, DEAL, DEPTH))
+    unflagged = counts[-1, PROMOTED] < FEW_FLAGS * counts[-1, SERIES]
+    hierarchy = Hierarchy(prior.CATALOGUE_MEAN, prior.CATALOGUE_VARIANCE, prior.CATEGORY_VARIANCE)
+    whole, belief = hierarchy.beliefs(evidence)
     belief.mean[:, PROMO] *= counts[-1, PROMOTED] > 0
-    excess, information = _moments(summary.pulls / UNIT, evidence.precision, belief)
-    catalogue = _variance(excess.sum(axis=0), information.sum(axis=0), prior.SKU_VARIANCE)
-    among_skus = _variance(excess, information, prior.SKU_VARIANCE, catalogue, TRUST_IN_CATALOGUE)
+    excess, information = moments(summary.pulls / UNIT, evidence.precision, belief)
+    catalogue = learned_variance(excess.sum(axis=0), information.sum(axis=0), prior.SKU_VARIANCE)
+    among_skus = learned_variance(
+        excess, information, prior.SKU_VARIANCE, catalogue, TRUST_IN_CATALOGUE
+    )
     effect, usual_margin, explained = margin_effect(summary.margins / UNIT)
     among_skus[:, SLOPE] -= np.minimum(explained, MOST_EXPLAINED * among_skus[:, SLOPE])
     local = (summary.local_excess.sum(axis=0) / UNIT, summary.local_information.sum(axis=0) / UNIT)
@@ -84,68 +118,48 @@ def pool_summary(summary: Summary) -> Pool:
         sku_variance=among_skus,
         margin_effect=np.full(len(summary), effect),
         usual_margin=usual_margin,
-        location_variance=np.tile(_variance(*local, prior.LOCATION_VARIANCE), (len(summary), 1)),
+        location_variance=np.tile(
+            learned_variance(*local, prior.LOCATION_VARIANCE), (len(summary), 1)
+        ),
         season=_seasons(summary.pattern / UNIT),
         spread=spread,
         drift=drift,
         wave_variance=wave_variance * OWN_SHARE,
-        deals=np.full(len(summary), deals),
+        deals=np.full(len(summary), unflagged and _lifts_cuts(belief)),
+        unflagged=np.full(len(summary), unflagged),
+        shared_variance=_in_a_sum(belief.variance[:, SLOPE], whole.variance[0, SLOPE], counts),
         category=summary.category,
         counts=counts,
     )
 
 
-def _has_deals(belief: Belief, counts: Floats) -> bool:
-    """Few series flag promotions, and across categories brief cuts clearly sell more."""
-    lift, variance = belief.mean[:-1, DEAL], belief.variance[:-1, DEAL]
-    clear = (lift / variance).sum() > CLEAR * np.sqrt((1 / variance).sum())
-    return bool(clear and counts[PROMOTED] < FEW_FLAGS * counts[SERIES])
+def _lifts_cuts(belief: Belief) -> bool:
+    """Across categories, brief cuts clearly sell more than their price explains."""
+    usual = np.zeros(belief.mean.shape)
+    usual[:, [DEAL, DEPTH]] = 1.0, USUAL_DEAL
+    lift, variance = (usual * belief.mean).sum(axis=1)[:-1], belief.variance_of(usual)[:-1]
+    return bool((lift / variance).sum() > CLEAR * np.sqrt((1 / variance).sum()))
 
 
-def _without(evidence: Evidence, *terms: int) -> Evidence:
-    kept = ~np.isin(np.arange(evidence.shift.shape[1]), terms)
-    return Evidence(evidence.precision * np.outer(kept, kept), evidence.shift * kept)
+def _with_groups(pool: Pool, sums: GroupSums) -> Pool:
+    """Each category's coefficients once its neighbours' are learned with them."""
+    rows = np.searchsorted(pool.category[:-1], sums.category)
+    groups, categories, shared = learn_groups(sums, UNIT, rows, pool.mean)
+    groups.mean[:, PROMO] *= pool.counts[-1, PROMOTED] > 0
+    mean, covariance = pool.mean.copy(), np.zeros(pool.covariance.shape)
+    mean[:, OWN] = categories.mean[:, OWN]
+    mean[:, PROMO] *= pool.counts[-1, PROMOTED] > 0
+    covariance[:, OWN, OWN] = categories.covariance[:, OWN, OWN]
+    groups = groups.replace(variance=_in_a_sum(groups.variance, shared, pool.counts))
+    return replace(pool, mean=mean, covariance=covariance, groups=groups)
 
 
-def _category_means(evidence: Evidence) -> Belief:
-    variance = prior.CATEGORY_VARIANCE
-    widened = evidence.widened(variance)
-    pulls, precision = pull_products(widened).sum(axis=0), widened.precision.sum(axis=0)
-    excess, information = _moments(pulls[None], precision[None], _catalogue_mean(widened))
-    variance = _variance(excess[0], information[0], variance)
-    widened = evidence.widened(variance)
-    catalogue = _catalogue_mean(widened).take(np.zeros(len(evidence), dtype=np.int64))
-    return catalogue.member(widened, variance)
-
-
-def _catalogue_mean(widened: Evidence) -> Belief:
-    default = Belief(prior.CATALOGUE_MEAN[None], diagonal(prior.CATALOGUE_VARIANCE[None]))
-    return default.updated(Evidence(widened.precision.sum(0)[None], widened.shift.sum(0)[None]))
-
-
-def _moments(pulls: Floats, precision: Floats, group: Belief) -> tuple[Floats, Floats]:
-    """How much harder the members pull away from their group's mean than the assumed variances
-    explain; and how much harder they would pull for each unit more of each variance."""
-    at = np.pad(group.mean, ((0, 0), (0, 1)), constant_values=-1.0)
-    squares = np.einsum("gi,gkij,gj->gk", at, pulls, at)
-    fitted = np.einsum("gij,gkij->gk", group.covariance, pulls[..., :-1, :-1])
-    expected = np.einsum("gkk->gk", precision) - fitted
-    return squares - expected, np.einsum("gkjj->gkj", pulls[..., :-1, :-1])
-
-
-def _variance(
-    excess: Floats,
-    information: Floats,
-    assumed: Floats,
-    usual: Floats | None = None,
-    trust: float = TRUST_IN_DEFAULT,
-) -> Floats:
-    """One step of Fisher scoring from the `assumed` variances, shrunk toward the `usual` ones."""
-    usual = assumed if usual is None else usual
-    anchor = trust / assumed**2
-    pulled = excess + anchor * (usual - assumed)
-    step = np.linalg.solve(information + diagonal(anchor), pulled[..., None])[..., 0]
-    return np.maximum(assumed + step, LEAST_VARIANCE * assumed)
+def _in_a_sum(variance: Floats, shared: float, counts: Floats) -> Floats:
+    """The errors of categories, as if all were one. Only what they share does not average out."""
+    sizes = counts[:-1, PRICED] + 1e-9
+    return np.minimum(
+        variance, shared + np.maximum(variance - shared, 0) * (sizes**2).sum() / sizes.sum() ** 2
+    )
 
 
 def _seasons(pattern: Floats) -> Floats:

@@ -25,7 +25,7 @@ PARENT_MEAN, PARENT_VARIANCE = 0.7, 0.5**2
 
 
 def learn_seasons(pattern: Floats, parent: Floats) -> Floats:
-    """The season of each `Summary.pattern`, starting from the `parent` season."""
+    """The season of each `CategorySums.pattern`, starting from the `parent` season."""
     count, _, width = pattern.shape
     known, target = _weekly_logs(pattern)
     past = np.arange(-width, 0)[None]

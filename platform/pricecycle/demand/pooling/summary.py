@@ -1,30 +1,35 @@
-"""What a batch of series tells the rest of the catalogue, as sums for each category.
+"""What a batch of series tells the rest of the catalogue, as sums for each category and group.
 
 The sums are whole numbers, so they come out the same however the series are cut into batches.
 Each SKU's share in them is bounded, so no one SKU can drag the others.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pricecycle.demand.groups.nests import group_labels
 from pricecycle.demand.history.weeks import mean_of
+from pricecycle.demand.pooling.groups import GroupSums, group_evidence, group_scores
+from pricecycle.demand.pooling.hierarchy import pull_products
 from pricecycle.demand.pooling.margins import margin_sums
 from pricecycle.demand.regression import prior
 from pricecycle.demand.regression.evidence import Belief, Evidence, product, times
 from pricecycle.demand.regression.learner import Learner, plausible
-from pricecycle.demand.regression.terms import POOLED, SLOPE, WAVES
+from pricecycle.demand.regression.terms import CARRIED, POOLED, SLOPE, WAVES
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.fits import Hold
+from pricecycle.records.inputs import Names
 from qcasm.arrays import Floats, Ints
 
+Sums = TypeVar("Sums", "CategorySums", GroupSums)
 UNIT = 2**20
 """The whole number that stands for 1."""
 
 SERIES, ONE_PRICE, SHORT, PRICED, RISING, PROMOTED = range(6)
-"""The columns of `Summary.counts`."""
+"""The columns of `CategorySums.counts`."""
 SHORT_HISTORY = 13
 FEWEST_SELLING_WEEKS = 6
 """A series with fewer teaches others nothing."""
@@ -40,7 +45,7 @@ biases the slope of every SKU whose price follows it alike, so no number of SKUs
 
 
 @dataclass(frozen=True)
-class Summary(Columns):
+class CategorySums(Columns):
     category: Texts
     counts: Ints
     precision: Ints
@@ -60,13 +65,42 @@ class Summary(Columns):
     """A weight, and the weighted logs of spread, drift and wave variance."""
 
 
-def summarise_learner(learner: Learner, category: Texts) -> Summary:
+@dataclass(frozen=True)
+class Summary:
+    categories: CategorySums
+    groups: GroupSums | None = None
+    """None where every series is planned alone."""
+
+
+def summarise_learner(learner: Learner, names: Names, *, groups: bool) -> Summary:
     weeks, skus = learner.weeks, learner.skus
     teaches = ((weeks.units > 0) & weeks.counted).sum(axis=1) >= FEWEST_SELLING_WEEKS
-    evidence = _category_evidence(learner).scaled(skus.total(teaches) > 0)
+    trust, variance = _trust(learner) * (skus.total(teaches) > 0), _with_any_season(learner)
+    variance[:, POOLED] = prior.SKU_VARIANCE
+    names = names.take(skus.first)
+    evidence = learner.sku_evidence.widened(variance).part(POOLED).scaled(trust)
+    categories = _summed(CategorySums(names.category, *_by_sku(learner, evidence, teaches)))
+    if not groups:
+        return Summary(categories)
+    joint, scores = group_evidence(learner, variance).scaled(trust), group_scores(learner)
+    scores *= trust[:, None, None]
+    sums = map(_whole, (joint.precision, joint.shift, scores, (scores**2).sum(axis=1)))
+    return Summary(categories, _summed(GroupSums(group_labels(names), names.category, *sums)))
+
+
+def add_up(summaries: Iterable[Summary]) -> Summary:
+    """The summary of all of their series. There must be at least one."""
+    categories, groups = [], []
+    for summary in summaries:
+        categories = [_summed(CategorySums.concatenate([*categories, summary.categories]))]
+        groups += [] if summary.groups is None else [summary.groups]
+    return Summary(*categories, _summed(GroupSums.concatenate(groups)) if groups else None)
+
+
+def _by_sku(learner: Learner, evidence: Evidence, teaches: Floats) -> Iterator[Ints]:
     excess, information = _local_moments(learner)
     by_sku = (
-        skus.total(_counts(learner)),
+        learner.skus.total(_counts(learner)),
         evidence.precision,
         evidence.shift,
         pull_products(evidence),
@@ -76,24 +110,23 @@ def summarise_learner(learner: Learner, category: Texts) -> Summary:
         _pattern(learner, teaches),
         _scatter(learner, teaches),
     )
-    whole = (
-        np.rint(np.where(np.isnan(part), 0.0, part) * UNIT).astype(np.int64) for part in by_sku
-    )
-    return by_category(Summary(category[skus.first], *whole))
+    return map(_whole, by_sku)
 
 
-def by_category(summary: Summary) -> Summary:
-    """One row for each category, in order of name."""
-    order = np.argsort(summary.category, kind="stable")
-    names, first = np.unique(summary.category[order], return_index=True)
-    columns: list[NDArray[Any]] = list(summary.take(order).columns().values())[1:]
-    return Summary(names, *(np.add.reduceat(column, first, axis=0) for column in columns))
+def _whole(values: Floats) -> Ints:
+    return np.rint(np.where(np.isnan(values), 0.0, values) * UNIT).astype(np.int64)
 
 
-def pull_products(evidence: Evidence) -> Floats:
-    """For each coefficient, its squared pull at θ as a quadratic form in (θ, -1)."""
-    rows = np.concatenate([evidence.precision, evidence.shift[..., None]], axis=2)
-    return rows[..., :, None] * rows[..., None, :]
+def _summed(sums: Sums) -> Sums:
+    """One row for each value of the first column, in order."""
+    key = next(iter(sums.columns().values()))
+    order = np.argsort(key, kind="stable")
+    first, ordered = np.unique(key[order], return_index=True)[1], sums.take(order)
+    totals = {
+        name: column[first] if column.ndim == 1 else np.add.reduceat(column, first, axis=0)
+        for name, column in ordered.columns().items()
+    }
+    return sums.replace(**totals)
 
 
 def _with_any_season(learner: Learner) -> Floats:
@@ -102,14 +135,10 @@ def _with_any_season(learner: Learner) -> Floats:
     return variance
 
 
-def _category_evidence(learner: Learner) -> Evidence:
-    variance = _with_any_season(learner)
-    variance[:, POOLED] = prior.SKU_VARIANCE
-    widened = learner.sku_evidence.widened(variance)
-    evidence = Evidence(widened.precision[:, POOLED, POOLED], widened.shift[:, POOLED])
+def _trust(learner: Learner) -> Floats:
     away = learner.sku_belief.mean[:, POOLED] - prior.CATALOGUE_MEAN
-    distance = (away**2 / prior.ANY_SKU_VARIANCE).sum(axis=1)
-    return evidence.scaled((FAR**2 / np.maximum(distance, FAR**2)) ** 2)
+    distance = (away**2 / prior.ANY_SKU_VARIANCE)[:, : CARRIED.start].sum(axis=1)
+    return (FAR**2 / np.maximum(distance, FAR**2)) ** 2
 
 
 def _local_moments(learner: Learner) -> tuple[Floats, Floats]:

@@ -31,6 +31,22 @@ class Evidence(Columns):
     def scaled(self, weight: Floats | Bools) -> "Evidence":
         return Evidence(self.precision * weight[:, None, None], self.shift * weight[:, None])
 
+    def part(self, terms: slice) -> "Evidence":
+        """About those coefficients, if the others are zero."""
+        return Evidence(self.precision[:, terms, terms], self.shift[:, terms])
+
+    def only(self, kept: Bools) -> "Evidence":
+        """The same, with zeros in place of the others."""
+        return Evidence(self.precision * kept[:, :, None] * kept[:, None, :], self.shift * kept)
+
+    def discounted(self, direction: Floats, worth: Floats) -> "Evidence":
+        """With only a share of what it says about a move of the coefficients in that direction."""
+        along = (self.precision * direction).sum(axis=2)
+        size = (along * direction).sum(axis=1)
+        taken = along * ((1 - worth) * (size > 1e-3) / np.maximum(size, 1e-3))[:, None]
+        shift = self.shift - taken * (self.shift * direction).sum(axis=1, keepdims=True)
+        return Evidence(self.precision - taken[:, :, None] * along[:, None, :], shift)
+
     def pull(self, coefficients: Floats) -> Floats:
         """The gradient of the log-likelihood."""
         return self.shift - times(self.precision, coefficients)
@@ -121,6 +137,8 @@ def _widen(precision: Floats, shift: Floats, variance: Floats, line: Floats) -> 
             for other in range(size):
                 line[other] = precision[row, pivot, other]
             own, spread = shift[row, pivot], variance[row, pivot]
+            if spread * line[pivot] == 0:
+                continue
             kept = 1 / (1 + spread * line[pivot])
             for term in range(size):
                 factor = precision[row, term, pivot] * spread * kept

@@ -1,4 +1,4 @@
-"""The regression of each series' log demand on price, promotion, season and a drifting level.
+"""The regression of each series' log demand on prices, deals, season and a drifting level.
 
 It is solved by reweighted least squares. Each round also re-estimates how noisy the series is,
 how fast its level drifts and how strong its own season is. The number of rounds is fixed, so that
@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pricecycle.demand.groups.neighbours import Neighbours
 from pricecycle.demand.history.skus import Skus
 from pricecycle.demand.history.weeks import Weeks, mean_of, running_median
 from pricecycle.demand.regression import terms as term
@@ -44,8 +45,8 @@ LARGEST_STEP = 3.0
 class Learner:
     """The state of the regression for a batch. Rows are series, unless a name says SKU."""
 
-    def __init__(self, weeks: Weeks, skus: Skus, prior: Prior) -> None:
-        self.weeks, self.skus, self.prior = weeks, skus, prior
+    def __init__(self, weeks: Weeks, skus: Skus, neighbours: Neighbours, prior: Prior) -> None:
+        self.weeks, self.skus, self.neighbours, self.prior = weeks, skus, neighbours, prior
         count, width = weeks.units.shape
         first_sale = (weeks.counted.cumsum(axis=1) == 0).sum(axis=1)
         first_week = np.minimum.reduceat(first_sale, skus.first)[skus.of]
@@ -58,11 +59,11 @@ class Learner:
         self.terms = term.calendar_terms(np.arange(-width, 0)[None], self.launch, prior.season)
         self.terms[..., term.PRICE] = term.price_terms(weeks.price, weeks.typical_price)
         self.terms[..., term.PROMO] = weeks.promo
-        self.has_deals = prior.deals & ~weeks.promo.any(axis=1)
-        if self.has_deals.any():
-            price = weeks.price[self.has_deals]
-            regular = running_median(price, 9)
-            self.terms[self.has_deals, :, term.DEALS] = term.deal_terms(price, regular)
+        self.terms[..., term.DEAL] = weeks.deal * ~weeks.promo
+        self.terms[..., term.DEPTH] = weeks.depth
+        stock = term.stock_terms(weeks.depth, weeks.usual, neighbours.lasting.shape[2] - width)
+        carried = np.dstack([stock, *neighbours.effects(prior.cross)])
+        self.terms[..., term.CARRIED], self.carried = carried[:, :width], carried[:, width:]
         self.sku_variance = np.full((len(skus.first), term.TERMS), FIRST_WAVE_VARIANCE)
         self.sku_variance[:, term.POOLED] = prior.sku_variance[skus.first]
         self.sku_variance[:, [term.SEASON, term.PEAKS]] = SEASON_VARIANCE, PEAKS_VARIANCE

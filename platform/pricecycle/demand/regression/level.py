@@ -43,11 +43,18 @@ def gather(regression: Regression) -> tuple[Evidence, Floats]:
 
     The last level was learned at those means, so it is independent of the coefficients there.
     """
+    surprises, recent = surprises_of(regression)
+    products = surprises.swapaxes(1, 2) @ surprises
+    return Evidence(products[:, :-1, :-1], products[:, :-1, -1]), recent[:, :-1]
+
+
+def surprises_of(regression: Regression) -> tuple[Floats, Floats]:
+    """For each term and then the target: how far each week lies from the weeks before it, in
+    standard deviations, and the mean of the latest weeks."""
     count, weeks, size = regression.terms.shape
     surprises, recent = np.empty((count, weeks, size + 1)), np.zeros((count, size + 1))
-    _filter(regression, surprises, recent)
-    products = surprises.swapaxes(1, 2) @ surprises
-    return Evidence(products[:, :size, :size], products[:, :size, size]), recent[:, :size]
+    _filter(regression._replace(terms=np.ascontiguousarray(regression.terms)), surprises, recent)
+    return surprises, recent
 
 
 def smooth(regression: Regression, coefficients: Floats) -> Level:
@@ -67,7 +74,6 @@ def drift_from(level: Level, weight: Floats, usual: Floats | float, trust: float
 
 @kernel
 def _filter(regression: Regression, surprises: Floats, recent: Floats) -> None:
-    """Filter each term and the target alike. Their surprises are in standard deviations."""
     terms, target, weight, drift = regression
     count, weeks, size = terms.shape
     for row in range(count):

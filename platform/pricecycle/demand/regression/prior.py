@@ -1,20 +1,38 @@
 """What is believed about a series before its own SKU's sales are seen."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from pricecycle.records.columns import Columns
+from pricecycle.demand.groups.neighbours import CROSS_TERMS
+from pricecycle.records.columns import Columns, added
 from qcasm.arrays import Bools, Floats
 
 SEASON_WAVES = 26
 
-# For SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH and AGE, until a catalogue's sales outweigh them.
-CATALOGUE_MEAN = np.array([-1.5, 0.0, 0.2, 0.0, 0.0, 0.0, 0.0])
-CATALOGUE_VARIANCE = np.array([1.5, 0.6, 0.4, 0.3, 1.0, 0.4, 0.3]) ** 2
-CATEGORY_VARIANCE = np.array([0.5, 0.25, 0.15, 0.1, 0.2, 0.2, 0.2]) ** 2
-SKU_VARIANCE = np.array([0.6, 0.5, 0.2, 0.1, 0.2, 0.5, 0.4]) ** 2
-LOCATION_VARIANCE = np.array([0.25, 0.15, 0.1, 0.05, 0.1, 0.25, 0.15]) ** 2
+# Until a catalogue's sales outweigh them: each pooled term's mean, and its standard deviation for
+# the catalogue, among categories, among SKUs and among locations.
+_DEFAULTS = np.array(
+    [
+        [-1.5, 1.5, 0.5, 0.6, 0.25],  # SLOPE
+        [0.0, 0.6, 0.25, 0.5, 0.15],  # BEND
+        [0.2, 0.4, 0.15, 0.2, 0.1],  # PROMO
+        [0.0, 0.2, 0.07, 0.07, 0.04],  # DEAL
+        [0.3, 0.8, 0.25, 0.3, 0.1],  # DEPTH
+        [0.0, 0.4, 0.2, 0.5, 0.25],  # LAUNCH
+        [0.0, 0.3, 0.2, 0.4, 0.15],  # AGE
+        [0.0, 1.0, 0.35, 0.25, 0.1],  # STOCK
+        [0.0, 0.5, 0.15, 0.15, 0.05],  # TIMING
+        [0.0, 0.7, 0.2, 0.1, 0.05],  # SETTLING
+        [0.0, 1.0, 0.5, 0.5, 0.01],  # LASTING
+        [0.0, 1.0, 0.5, 0.5, 0.1],  # PASSING
+    ]
+).T
+CATALOGUE_MEAN = _DEFAULTS[0]
+CATALOGUE_VARIANCE, CATEGORY_VARIANCE, SKU_VARIANCE, LOCATION_VARIANCE = _DEFAULTS[1:] ** 2
+AS_LEARNED = np.array([1e-5, 0.35]) ** 2
+"""How LASTING and PASSING vary among SKUs, around 1, once they hold their group's effects."""
 ANY_SKU_VARIANCE = CATALOGUE_VARIANCE + CATEGORY_VARIANCE + SKU_VARIANCE
 SPREAD = 0.3**2
 DRIFT = 0.03**2
@@ -43,6 +61,16 @@ class Prior(Columns):
     """How strong a season of its own a SKU usually has."""
     deals: Bools
     """Brief cuts sell more than their price explains, in series that flag no promotion."""
+    unflagged: Bools = added()
+    """Few series of the catalogue flag their promotions."""
+    cross: Floats = added()
+    """The coefficients of the neighbours' terms."""
+    shared_variance: Floats = added()
+    """Of the lasting response to price, as far as it does not average out over a run."""
+
+    def _defaults(self) -> dict[str, Any]:
+        cross, none = np.zeros((len(self), CROSS_TERMS)), np.zeros(len(self))
+        return {"unflagged": self.deals, "cross": cross, "shared_variance": none}
 
 
 def default_prior(count: int) -> Prior:
@@ -58,5 +86,6 @@ def default_prior(count: int) -> Prior:
         drift=np.array([DRIFT]),
         wave_variance=np.array([WAVE_VARIANCE]),
         deals=np.array([True]),
+        cross=np.eye(1, CROSS_TERMS),
     )
     return one.take(np.zeros(count, dtype=np.int64))

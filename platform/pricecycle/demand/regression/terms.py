@@ -5,35 +5,44 @@ Weeks are numbered from the plan's first week, so those of the history are negat
 
 import numpy as np
 
+from pricecycle.demand.history.deals import DIP, SOONER, lagged
+from pricecycle.demand.history.weeks import fading_sums
 from pricecycle.demand.regression.evidence import times
+from pricecycle.records.fits import DEEPEST_DEAL
 from qcasm.arrays import Floats, Ints
 
 WEEKS_IN_YEAR = 365.25 / 7
 YEAR = 52
 
-SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH, AGE, SEASON, PEAKS, ECHO, TREND = range(11)
-"""DEAL is a brief cut in price, which stands in for PROMO where the sales flag no promotions.
-DEPTH is how deep that cut is: deeper ones are advertised more, which must not steepen SLOPE.
+SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH, AGE, STOCK, TIMING, SETTLING = range(10)
+LASTING, PASSING, SEASON, PEAKS, ECHO, TREND = range(10, 16)
+"""SLOPE and BEND are the response that lasts. DEAL is a brief cut that is not flagged.
+STOCK is what a cut borrows from the weeks after it, and TIMING how soon those miss it.
+DEPTH is what a deal sells beyond those, and SETTLING the same for a lasting cut while it is new.
+LASTING and PASSING are the neighbours' usual prices, and their deals, adverts and empty shelves.
 LAUNCH is a new series' first weeks, and AGE the slower change that follows them.
 SEASON and PEAKS are the slow and the fast part of the category's season, and ECHO is what
 the SKU did in the same week of other years."""
 OWN_WAVES = 3
-WAVES = slice(11, 11 + 2 * OWN_WAVES)
+WAVES = slice(16, 16 + 2 * OWN_WAVES)
 """The SKU's own smooth season, on top of the category's."""
 TERMS = WAVES.stop
 PRICE = slice(0, 2)
-CATEGORY_SEASON = slice(7, 9)
-DEALS = slice(3, 5)
+CATEGORY_SEASON = slice(12, 14)
+NEIGHBOURS = slice(10, 12)
 LIFE = slice(5, 7)
-POOLED = slice(0, 7)
+CARRIED = slice(7, 12)
+"""The terms that follow from earlier weeks and from the neighbours."""
+OWN = slice(0, 10)
+POOLED = slice(0, 12)
 """The terms whose coefficients are learned across SKUs."""
 
 BEND_WIDTH = 0.1
 """The elasticity turns from its value for cuts to that for rises over about this log price."""
-DEAL_DEPTH = (0.04, 0.1)
-"""A cut starts to count as a deal at the first of these, and counts in full from the second."""
-USUAL_DEAL, DEEPEST_DEAL = 0.2, 0.5
-"""In log price. DEPTH is zero at the first, and stops growing at the second."""
+BOUGHT_AHEAD = 0.7
+"""What a deal usually gains, in logs, for each unit that the weeks after it lose. It is below 1
+because the gain comes on top of sales that the price has lifted already."""
+SETTLING_WEEKS = 3.5
 LAUNCH_WEEKS, AGEING_WEEKS = 1.0, 26.0
 """How fast the effects of launch and of age wear off."""
 TREND_WEEKS = 26.0
@@ -56,12 +65,15 @@ def falling_range(coefficients: Floats) -> tuple[Floats, Floats]:
     return np.exp(-np.where(bend < 0, turn, 50.0)), np.exp(np.where(bend > 0, turn, 50.0))
 
 
-def deal_terms(price: Floats, regular_price: Floats) -> Floats:
-    """DEAL and DEPTH, on a last axis."""
-    least, full = DEAL_DEPTH
-    deal = np.clip((1 - price / regular_price - least) / (full - least), 0.0, 1.0)
-    depth = np.minimum(np.log(regular_price / price), DEEPEST_DEAL) - USUAL_DEAL
-    return np.stack([deal, deal * depth], axis=-1)
+def stock_terms(depth: Floats, usual_price: Floats, ahead: int) -> Floats:
+    """STOCK, TIMING and SETTLING, on a last axis, for the history and for weeks with no cut."""
+    logs, ones = np.log(usual_price), np.ones((1, depth.shape[1]))
+    remembered = fading_sums(logs, SETTLING_WEEKS) / fading_sums(ones, SETTLING_WEEKS)
+    fresh = np.clip(remembered[:, :-1] - logs[:, 1:], 0.0, DEEPEST_DEAL)
+    fresh = np.pad(fresh, ((0, 0), (1, ahead)))
+    cut = fresh + np.pad(depth, ((0, 0), (0, ahead)))
+    borrowed = [BOUGHT_AHEAD * each - lagged(each, DIP) for each in (cut, fresh)]
+    return np.stack([borrowed[0], -lagged(cut, SOONER), borrowed[1]], axis=-1)
 
 
 def trend_term(weeks: Ints) -> Floats:

@@ -37,7 +37,7 @@ class GainSpread(Columns):
 
 @dataclass(frozen=True)
 class Stakes:
-    """How each series' gain over holding today's price changes if its demand is not as fitted."""
+    """How the gain over holding regular prices changes if demand is not as fitted."""
 
     series: Series
     fits: Fits
@@ -46,38 +46,52 @@ class Stakes:
     stock_weeks: int | None
 
     def spread(self) -> GainSpread:
-        """For sums over whole SKUs."""
-        return GainSpread(self._from_elasticity(self.fits.own_error), self._shared())
+        """For sums over whole SKUs and groups. Within a group at one location, an error that
+        makes a rise look too good makes a cut look too poor, so the two are set off."""
+        parts = self._shared()
+        alone = np.where(self.fits.competes, -1, np.arange(len(self.fits)))
+        keys = np.column_stack([alone, self.fits.nest[:, 0] * self.fits.competes])
+        shelf = np.unique(keys, axis=0, return_inverse=True)[1]
+        each = np.linalg.norm(parts, axis=0)
+        together = np.linalg.norm([np.bincount(shelf, part) for part in parts], axis=0)
+        share = together / np.maximum(np.bincount(shelf, each), 1e-300)
+        return GainSpread(self._own(self.fits.own_error), each * share[shelf])
 
     def deviation(self) -> Floats:
         """The standard deviation of each series' gain, taken alone."""
         own = np.sqrt(np.maximum(self.fits.error**2 - self.fits.shared_error[:, None] ** 2, 0.0))
-        return np.hypot(self._from_elasticity(own), self._shared())
+        return np.hypot(self._own(own), np.linalg.norm(self._shared(), axis=0))
+
+    def _own(self, error: Floats) -> Floats:
+        """If a series loses more than was thought, its neighbours win more."""
+        margin = np.nan_to_num(self._prices - unit_cost(self.series, self.frame)[:, None])
+        return np.abs(self._from_elasticity(error, self.fits.recaptured(margin)))
 
     def _shared(self) -> Floats:
-        demand, today = self._demand, self._today
-        held = self.fits.demand(today)
+        """(2, n), with signs: from the response to price, and from what the model leaves out."""
+        demand, held = self._demand, self.fits.demand(self._held)
         gain, low, high = (
-            self._value(self._prices, scale * demand) - self._value(today, scale * held)
+            self._value(self._prices, scale * demand) - self._value(self._held, scale * held)
             for scale in (1.0, 1 - MODEL_ERROR, 1 + MODEL_ERROR)
         )
         near = np.clip(self._prices, *near_range(self.series))
+        near = np.where(self._prices == self._held, self._held, near)
         beyond = self._value(self._prices, demand) - self._value(near, self.fits.demand(near))
-        left_out = np.maximum(np.abs(low - gain), np.abs(high - gain))
-        left_out += FAR_ERROR * np.maximum(beyond, 0.0)
-        return np.hypot(self._from_elasticity(self.fits.shared_error[:, None]), left_out)
+        beyond = np.where(self.fits.competes, beyond, np.maximum(beyond, 0.0))
+        left_out = _larger(high - gain, gain - low)
+        left_out = np.where(self.fits.competes, left_out, np.abs(left_out)) + FAR_ERROR * beyond
+        return np.stack([self._from_elasticity(self.fits.shared_error[:, None], 0.0), left_out])
 
-    def _from_elasticity(self, error: Floats) -> Floats:
-        """Stock may cap an error on one side only, and then the other side counts."""
+    def _from_elasticity(self, error: Floats, recaptured: Floats | float) -> Floats:
         prices, demand = self._prices, self._demand
-        move = np.log(np.maximum(prices / self._today, 0.01))
+        move = np.log(np.maximum(prices / self._held, 0.01))
         off = move * np.where(move < 0, error[:, :1], error[:, -1:])
         # An error that would take demand below zero is tried in part, and scaled up.
         share = 1 / np.maximum(np.abs(off).max(axis=1), 1.0)
         value, low, high = (
             self._value(prices, demand * (1 + sign * share[:, None] * off)) for sign in (0, -1, 1)
         )
-        return np.maximum(np.abs(low - value), np.abs(high - value)) / share
+        return _larger(high - value, value - low) / share - (recaptured * demand * off).sum(axis=1)
 
     def _value(self, prices: Floats, demand: Floats) -> Floats:
         short = np.fmin(self._supply - demand.cumsum(axis=1), 0.0)
@@ -94,18 +108,24 @@ class Stakes:
         return supply
 
     @cached_property
-    def _today(self) -> Floats:
-        return np.broadcast_to(self.series.price[:, None], self.plans.price.shape)
+    def _held(self) -> Floats:
+        stated = self.series.promo_price
+        return np.where(np.isnan(stated), self.series.regular_price[:, None], stated)
 
     @cached_property
     def _prices(self) -> Floats:
-        """Rounding today's price to whole cents is no move."""
-        prices, today = to_amount(self.plans.price), self._today
-        return np.where(np.abs(prices - today) <= np.minimum(0.00501, 0.01 * today), today, prices)
+        """Rounding a price to whole coins is no move."""
+        prices, held = to_amount(self.plans.price), self._held
+        return np.where(np.abs(prices - held) <= np.minimum(0.00501, 0.01 * held), held, prices)
 
     @cached_property
     def _demand(self) -> Floats:
         return self.fits.demand(self._prices)
+
+
+def _larger(one: Floats, other: Floats) -> Floats:
+    """Stock may cap an error on one side only, and then the other side counts."""
+    return np.where(np.abs(one) > np.abs(other), one, other)
 
 
 def near_range(series: Series) -> tuple[Floats, Floats]:

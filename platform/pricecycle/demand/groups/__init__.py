@@ -1,0 +1,1 @@
+"""How the SKUs of a group press on each other's sales."""

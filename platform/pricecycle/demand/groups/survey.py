@@ -1,0 +1,151 @@
+"""What the SKUs of each nest did in each week, as sums over any number of batches.
+
+The sums are whole numbers, so they come out the same however the series are cut into batches.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pricecycle.demand.groups.nests import LARGE, NO_NEST, SPEND, WEIGHINGS, nest_labels
+from pricecycle.demand.history.weeks import Weeks, fading_sums
+from pricecycle.records.columns import Columns
+from pricecycle.records.fits import DIP_WEEKS
+from pricecycle.records.inputs import Series
+from qcasm.arrays import Floats, Ints
+from qcasm.kernels import kernel
+
+VOLUME, STEP, DEAL, ADVERT, GAP = range(5)
+"""A series' signals in a week: 1, the change in its log usual price, the log of its price over
+that one, its promotion flag, and the share of its demand that an empty shelf turned away."""
+SIGNALS = 5
+UNIT = 2.0**16
+"""The whole number that stands for 1."""
+HEAVIEST = 2.0**32
+MEMORY_WEEKS = 20.0
+DEAL_WEEK = 0.05
+"""What a week on deal counts for in a series' usual volume."""
+SETTLED_AFTER = 4
+"""With fewer weeks of sales a series weighs less, so a bulk order does not outweigh its group."""
+STEADY = 5.0
+"""A series that usually sells this many units was missing from the shelf if it sold none."""
+LARGEST_STEP = 1.0
+
+
+@dataclass(frozen=True)
+class Survey(Columns):
+    """One row for each nest, in order of label."""
+
+    label: Ints
+    sums: Ints
+    """(nests, SIGNALS, weeks): the members' signals times their weights."""
+
+
+class Signals(NamedTuple):
+    """The weeks run from the history into the plan, where all prices are today's regular ones."""
+
+    label: Ints
+    weight: Floats
+    """(n, WEIGHINGS, weeks). It is zero while a series is not listed."""
+    values: Floats
+    """(n, SIGNALS, weeks)."""
+
+
+def signals_of(series: Series, weeks: Weeks) -> Signals:
+    count, past = weeks.units.shape
+    ahead = max(series.promo.shape[1], DIP_WEEKS)
+    ordinary = weeks.counted * np.where(weeks.promo | (weeks.depth > 0), DEAL_WEEK, 1.0)
+    logs = fading_sums(np.log1p(weeks.units) * ordinary, MEMORY_WEEKS)
+    logs /= np.maximum(fading_sums(ordinary, MEMORY_WEEKS), 1e-300)
+    settled = np.minimum((weeks.units > 0).cumsum(axis=1) / SETTLED_AFTER, 1.0)
+    volume = np.expm1(logs * settled) * weeks.listed
+
+    weight = np.empty((count, WEIGHINGS, past + ahead))
+    weight[:, :, :past], weight[:, :, past:] = volume[:, None], volume[:, None, -1:]
+    weight[:, SPEND] *= series.regular_price[:, None]
+    weight[:, LARGE] **= 2
+
+    values = np.zeros((count, SIGNALS, past + ahead))
+    values[:, VOLUME] = 1.0
+    usual = np.log(np.column_stack([weeks.usual, series.regular_price]))
+    values[:, STEP, 1 : past + 1] = np.clip(np.diff(usual), -LARGEST_STEP, LARGEST_STEP)
+    cut = np.maximum(np.log(weeks.price) - usual[:, :-1], -LARGEST_STEP)
+    values[:, DEAL, :past] = cut * weeks.known
+    values[:, ADVERT, : past + series.promo.shape[1]] = np.hstack([weeks.promo, series.promo])
+    missing = weeks.empty | (weeks.known & (weeks.units == 0) & (volume > STEADY))
+    values[:, GAP, :past] = missing * np.maximum(1 - weeks.units / np.maximum(volume, 1e-9), 0.0)
+    return Signals(nest_labels(series), np.minimum(weight, HEAVIEST), values)
+
+
+def survey_of(signals: Signals) -> Survey:
+    label = np.unique(signals.label[signals.label != NO_NEST])
+    sums = np.zeros((len(label), *signals.values.shape[1:]), np.int64)
+    _add(signals, _rows(label, signals.label), sums)
+    return Survey(label, sums)
+
+
+def among_others(signals: Signals, totals: Survey) -> tuple[Floats, Floats]:
+    """The other members' signals, (n, WEIGHINGS, SIGNALS, weeks), as shares of each nest's weight;
+    and that weight in the last week, (n, WEIGHINGS)."""
+    rows = _rows(totals.label, signals.label)
+    shares = np.zeros((*signals.label.shape, *signals.values.shape[1:]))
+    _share(signals, rows, totals.sums, shares)
+    return shares, np.where(rows >= 0, totals.sums[rows, VOLUME, -1] / UNIT, 0.0)
+
+
+def merged(parts: Sequence[Survey]) -> Survey:
+    label = np.unique(np.concatenate([part.label for part in parts]))
+    sums = np.zeros((len(label), *parts[0].sums.shape[1:]), np.int64)
+    for part in parts:
+        sums[_rows(label, part.label)] += part.sums
+    return Survey(label, sums)
+
+
+def gathered(read: Callable[[int], Survey], batches: int) -> Iterator[Survey]:
+    """Each batch's survey in turn, with the sums of all batches. A nest is kept in memory only
+    from the first batch that has it to the last."""
+    labels = [read(batch).label.tolist() for batch in range(batches)]
+    last = {label: batch for batch, own in enumerate(labels) for label in own}
+    complete = deque(enumerate(max(map(last.__getitem__, own)) for own in labels))
+    sums: dict[int, Ints] = {}
+    for batch in range(batches):
+        for label, more in zip(labels[batch], read(batch).sums, strict=True):
+            sums[label] = sums.get(label, 0) + more
+        while complete and complete[0][1] <= batch:
+            ready = complete.popleft()[0]
+            own = [
+                sums.pop(label) if last[label] == ready else sums[label] for label in labels[ready]
+            ]
+            yield Survey(np.array(labels[ready]), np.array(own))
+
+
+def _rows(listed: Ints, labels: Ints) -> Ints:
+    return np.where(labels != NO_NEST, np.searchsorted(listed, labels), -1)
+
+
+@kernel
+def _add(signals: Signals, rows: Ints, sums: Ints) -> None:
+    _, weight, values = signals
+    for row in range(len(rows)):
+        for way in range(WEIGHINGS):
+            nest = rows[row, way]
+            for signal in range(SIGNALS if nest >= 0 else 0):
+                for week in range(values.shape[2]):
+                    own = np.rint(UNIT * weight[row, way, week] * values[row, signal, week])
+                    sums[nest, signal, week] += np.int64(own)
+
+
+@kernel
+def _share(signals: Signals, rows: Ints, sums: Ints, shares: Floats) -> None:
+    _, weight, values = signals
+    for row in range(len(rows)):
+        for way in range(WEIGHINGS):
+            nest = rows[row, way]
+            for signal in range(SIGNALS if nest >= 0 else 0):
+                for week in range(values.shape[2]):
+                    own = np.rint(UNIT * weight[row, way, week] * values[row, signal, week])
+                    others = sums[nest, signal, week] - np.int64(own)
+                    shares[row, way, signal, week] = others / max(sums[nest, VOLUME, week], 1)

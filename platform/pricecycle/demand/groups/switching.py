@@ -1,0 +1,57 @@
+"""The learned terms of the neighbours, as the flows of units that `Fits` describes."""
+
+import numpy as np
+
+from pricecycle.demand.groups.neighbours import RIVALS, Neighbours
+from pricecycle.demand.groups.nests import GROUP, LARGE, SPEND
+from pricecycle.records.fits import NESTS
+from qcasm.arrays import Floats
+
+MOST_DIVERTED = 0.95
+"""Some of what a SKU loses always leaves its group."""
+LEAST_CLOUT = 0.2
+"""No SKU moves its neighbours less than this, as a share of what the usual one does."""
+LEAST_ELASTICITY = 0.3
+FAINTEST = 0.5
+"""No bend takes a curve below this share of the response."""
+MOST_TAKEN = 2.0
+"""A fading series takes at most this multiple of the share that its latest level gives it."""
+
+
+def flows(
+    neighbours: Neighbours, cross: Floats, elasticity: Floats, level: Floats
+) -> tuple[Floats, Floats]:
+    """`gives` and `takes`. `elasticity` is that of the usual SKU of the group to its own price.
+
+    A rise of 1% loses a SKU `elasticity` percent of its units, and wins each neighbour `clout`
+    times that SKU's share of the group. The ratio of the two is what stays in the group.
+    """
+    share = 1 - neighbours.others
+    heavier = share[:, [SPEND, LARGE]] / np.maximum(share[:, [GROUP]], 1e-9) - 1
+    heavier *= neighbours.weight[:, [GROUP]] > 0
+    clout = cross[:, RIVALS] + (cross[:, [SPEND, LARGE]] * heavier).sum(axis=1)
+    clout = np.maximum(clout, LEAST_CLOUT * cross[:, RIVALS])
+    others = neighbours.others[:, :NESTS]
+    won = np.maximum(cross[:, :NESTS], 0.0) * others
+    won[:, GROUP] = np.maximum(clout * others[:, GROUP] - won[:, GROUP + 1 :].sum(axis=1), 0.0)
+    lost = np.maximum(np.maximum(-elasticity, LEAST_ELASTICITY), won.sum(axis=1) / MOST_DIVERTED)
+    gives = won / lost[:, None] / np.maximum(others * neighbours.total[:, :NESTS], 1e-9)
+    volume = np.minimum(neighbours.weight[:, GROUP], MOST_TAKEN * level)
+    return gives, (volume * (cross[:, RIVALS] > 0))[:, None] * (neighbours.total[:, :NESTS] > 0)
+
+
+def diverted(neighbours: Neighbours, gives: Floats) -> Floats:
+    """The share of what a series loses that its neighbours win."""
+    return (gives * (neighbours.others * neighbours.total)[:, :NESTS]).sum(axis=1)
+
+
+def in_company(response: Floats, diverted: Floats) -> Floats:
+    """A series' own `response`, (n, any), as a multiple of today's demand, bent for use in sums.
+
+    When a whole group moves, the regression has demand go with `response ** (1 - diverted)`.
+    `Fits` adds up flows instead, which on the response itself would make any large common move
+    look good. On this curve the two agree, and a lone move looks a little worse than it is.
+    """
+    leaves = 1 - diverted[:, None]
+    bent = np.maximum(1 + (response**leaves - 1) / leaves, FAINTEST * response)
+    return np.where(leaves < 1, bent, response)

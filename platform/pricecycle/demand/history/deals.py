@@ -1,0 +1,47 @@
+"""Deals as shoppers meet them: how deep each was, and what is left of it in the weeks after."""
+
+import numpy as np
+from scipy.ndimage import correlate1d, maximum_filter1d, minimum_filter1d
+
+from pricecycle.records.fits import DEEPEST_DEAL, DIP_WEEKS
+from qcasm.arrays import Bools, Floats
+
+LONGEST_DEAL = 8
+"""Shoppers take a price that stays for more weeks as the usual one, whatever it is called."""
+USUAL_DEAL = 0.25
+"""In log price."""
+UNFLAGGED = (0.07, 0.11)
+"""An unflagged cut starts to count as a deal at the first of these, and in full from the second."""
+
+
+def _fading(kept: float) -> Floats:
+    weights = kept ** np.arange(DIP_WEEKS)
+    return weights / weights.sum()
+
+
+DIP, SOONER = _fading(0.55), _fading(0.2) - _fading(0.8)
+"""How a dip is usually spread over the weeks after a deal, and how a quicker one differs."""
+
+
+def usual_prices(price: Floats, regular: Floats, today: Floats) -> Floats:
+    """The regular prices with hindsight: a cut that proved to last was no deal from its start."""
+    span = LONGEST_DEAL + 1
+    padded = np.hstack([price, np.repeat(today[:, None], span, axis=1)])
+    around = minimum_filter1d(maximum_filter1d(padded, span, axis=1), span, axis=1)
+    return np.fmax(np.minimum(regular, around[:, :-span]), price)
+
+
+def deal_depth(price: Floats, usual: Floats, flagged: Bools) -> tuple[Floats, Floats, Floats]:
+    """How far each week counts as a deal, from 0 to 1; its depth in log price; and the usual
+    price, which a slight cut takes down with it."""
+    least, full = UNFLAGGED
+    deal = np.clip((1 - price / usual - least) / (full - least), 0.0, 1.0)
+    deal = np.where(flagged, price < usual, deal)
+    depth = deal * np.log(usual / price)
+    return deal, np.minimum(depth, DEEPEST_DEAL), np.where(deal < 1, price * np.exp(depth), usual)
+
+
+def lagged(values: Floats, weights: Floats) -> Floats:
+    """Each week's weighted sum of the weeks before it. The first weight is the latest week's."""
+    window = np.concatenate([weights[::-1], np.zeros(len(weights) + 1)])
+    return np.asarray(correlate1d(values, window, axis=1, mode="constant"))

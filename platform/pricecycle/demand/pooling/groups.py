@@ -1,0 +1,174 @@
+"""Which groups' SKUs compete, and how strongly.
+
+Here the series' own terms and those of their neighbours are learned together, since prices that
+move together can be told apart in no other way. A group either competes, with coefficients that
+vary around its category's, or its SKUs are unrelated and all of those are zero.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+from pricecycle.demand.groups.neighbours import CROSS_TERMS, DEALS, DIPS, GAPS, RIVALS
+from pricecycle.demand.pooling.hierarchy import Hierarchy
+from pricecycle.demand.regression import prior
+from pricecycle.demand.regression import terms as term
+from pricecycle.demand.regression.evidence import Belief, Evidence, diagonal, times
+from pricecycle.demand.regression.learner import Learner
+from pricecycle.demand.regression.level import gather, surprises_of
+from pricecycle.records.columns import Columns, Texts
+from qcasm.arrays import Bools, Floats, Ints
+
+OWN, CROSS = term.OWN, slice(term.OWN.stop, term.OWN.stop + CROSS_TERMS)
+"""The places of the coefficients in a group's evidence."""
+_RIVALS = CROSS.start + RIVALS
+
+# For RIVALS, BRAND, SIZE, SPEND, LARGE, DEALS, DIPS, ADVERTS and GAPS, where SKUs compete.
+CATALOGUE_MEAN = np.array([1.0, 0.2, 0.1, 0.1, 0.1, 0.0, 0.0, 0.0, 0.0])
+CATALOGUE_VARIANCE = np.array([1.0, 0.4, 0.3, 0.3, 0.25, 0.4, 0.4, 0.1, 0.2]) ** 2
+CATEGORY_VARIANCE = np.array([0.35, 0.15, 0.1, 0.1, 0.05, 0.15, 0.1, 0.04, 0.08]) ** 2
+GROUP_VARIANCE = CATEGORY_VARIANCE / 4
+SKU_VARIANCE = np.array([0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.2, 0.05, 0.1]) ** 2
+USUAL_DIVERSION, DIVERSION_ERROR = 0.4, 0.25
+"""Of a group that competes. This is what a group's sales are weighed against."""
+LEAST_DIVERSION = 0.1
+COMPETING, UNRELATED = 0.5, 1.0
+"""The groups of each kind that count as seen before those of the catalogue."""
+ROUNDS = 30
+SPELL_WEEKS = 6
+"""Shocks that hit a whole group are taken to last no longer."""
+
+
+@dataclass(frozen=True)
+class GroupSums(Columns):
+    """One row for each group, in order of label. The sums are whole numbers."""
+
+    label: Ints
+    category: Texts
+    precision: Ints
+    shift: Ints
+    scores: Ints
+    """(2, spells): how the residuals of each spell agree with the neighbours' usual prices, and
+    with their deals."""
+    squares: Ints
+    """(2,): the same for each SKU by itself, squared."""
+
+
+@dataclass(frozen=True)
+class Groups(Columns):
+    """One row for each group, in order of label."""
+
+    label: Ints
+    mean: Floats
+    """The coefficients `OWN` and `CROSS`."""
+    variance: Floats
+    """That of the lasting response to a move of all its prices, if the catalogue's were known."""
+
+
+def group_evidence(learner: Learner, sku_variance: Floats) -> Evidence:
+    """Each SKU's, about its group's coefficients."""
+    neighbours, skus, width = learner.neighbours, learner.skus, learner.terms.shape[1]
+    cross = neighbours.passing[..., :width].copy()
+    cross[:, : neighbours.lasting.shape[1]] += neighbours.lasting[..., :width]
+    rest = slice(term.ECHO, None)
+    terms = np.dstack([learner.terms[..., OWN], cross.swapaxes(1, 2), learner.terms[..., rest]])
+
+    def placed(variance: Floats, of_cross: Floats) -> Floats:
+        of_cross = np.broadcast_to(of_cross, (len(variance), CROSS_TERMS))
+        return np.hstack([variance[:, OWN], of_cross, variance[:, rest]])
+
+    local = gather(learner.regression._replace(terms=terms))[0]
+    local = local.widened(placed(learner.location_variance, np.zeros(CROSS_TERMS)))
+    together = Evidence(skus.total(local.precision), skus.total(local.shift))
+    together = together.scaled(learner.independence).widened(placed(sku_variance, SKU_VARIANCE))
+    return together.part(slice(CROSS.stop))
+
+
+def group_scores(learner: Learner) -> Floats:
+    """Each SKU's part of `GroupSums.scores`."""
+    regression, neighbours = learner.regression, learner.neighbours
+    count, width = regression.target.shape
+    terms = np.dstack([neighbours.lasting[:, RIVALS, :width], neighbours.passing[:, DEALS, :width]])
+    left = regression.target - learner.level.fitted + learner.level.mean
+    surprises = surprises_of(regression._replace(terms=terms, target=left))[0]
+    scores = np.add.reduceat(
+        surprises[..., :2] * surprises[..., 2:], np.arange(0, width, SPELL_WEEKS), axis=1
+    )
+    return learner.skus.total(scores.reshape(count, -1)).reshape(-1, *scores.shape[1:])
+
+
+def learn_groups(
+    sums: GroupSums, unit: float, category: Ints, alone: Floats
+) -> tuple[Groups, Belief, float]:
+    """The groups, each category's belief, and the variance of the catalogue's lasting response.
+
+    `category` is each group's row in `alone`, the own coefficients that SKUs have by themselves.
+    """
+    evidence = _with_common_shocks(sums, unit)
+    competes = _competing(evidence, alone[category])
+    for _ in range(2):
+        kept = np.where(np.arange(CROSS.stop) < CROSS.start, True, competes[:, None])
+        tree = _tree(evidence.only(kept), category, len(alone))
+        belief = tree[2]
+        competes &= belief.mean[:, _RIVALS] > -LEAST_DIVERSION * belief.mean[:, term.SLOPE].clip(
+            max=-1
+        )
+    catalogue, categories, _ = tree
+    mean = belief.mean.copy()
+    mean[~competes, CROSS] = 0.0
+    whole = np.zeros(mean.shape)
+    whole[:, term.SLOPE], whole[:, _RIVALS] = 1.0, competes
+    shared = float(catalogue.variance_of(whole.mean(axis=0, keepdims=True))[0])
+    return Groups(sums.label, mean, belief.variance_of(whole)), categories, shared
+
+
+def _tree(evidence: Evidence, category: Ints, count: int) -> tuple[Belief, Belief, Belief]:
+    """The beliefs about the catalogue, each category and each group."""
+    variance = np.concatenate([np.zeros(CROSS.start), GROUP_VARIANCE])
+    widened = evidence.widened(variance)
+    summed = Evidence(*(np.zeros((count, *part.shape[1:])) for part in widened.columns().values()))
+    np.add.at(summed.precision, category, widened.precision)
+    np.add.at(summed.shift, category, widened.shift)
+    catalogue, categories = Hierarchy(
+        np.concatenate([prior.CATALOGUE_MEAN[OWN], CATALOGUE_MEAN]),
+        np.concatenate([prior.CATALOGUE_VARIANCE[OWN], CATALOGUE_VARIANCE]),
+        np.concatenate([prior.CATEGORY_VARIANCE[OWN], CATEGORY_VARIANCE]),
+    ).beliefs(summed)
+    return catalogue, categories, categories.take(category).member(widened, variance)
+
+
+def _with_common_shocks(sums: GroupSums, unit: float) -> Evidence:
+    """All SKUs of a group see nearly the same neighbours, so a shock that they share does not
+    average out. Their evidence is worth less by as much as their scores move together."""
+    scores = sums.scores / unit
+    together = ((scores - scores.mean(axis=1, keepdims=True)) ** 2).sum(axis=1)
+    slow, fast = np.minimum((sums.squares / unit + 1e-3) / (together + 1e-3), 1.0).T
+    evidence = Evidence(sums.precision / unit, sums.shift / unit)
+    axes = np.eye(CROSS.stop)[CROSS]
+    evidence = evidence.discounted(axes[RIVALS] - axes[DEALS], slow)
+    for each in (DEALS, DIPS, *range(DIPS + 1, GAPS + 1)):
+        evidence = evidence.discounted(axes[each], fast)
+    return evidence
+
+
+def _competing(evidence: Evidence, alone: Floats) -> Bools:
+    """Whether the sales make switching likelier than none, given how many groups have it."""
+    centre = np.pad(alone[:, OWN], ((0, 0), (0, CROSS_TERMS)))
+    room = np.concatenate([prior.CATALOGUE_VARIANCE[OWN] / 4, np.zeros(CROSS_TERMS)])
+    cross = evidence.replace(shift=evidence.pull(centre)).widened(room).part(CROSS)
+    elasticity = np.maximum(-alone[:, [term.SLOPE]], 1.0)
+    mean = USUAL_DIVERSION * elasticity * CATALOGUE_MEAN
+    variance = CATALOGUE_VARIANCE / 4 + np.zeros(mean.shape)
+    variance[:, [RIVALS]] = (DIVERSION_ERROR * elasticity) ** 2
+    pull, usual = cross.pull(mean), Belief(mean, diagonal(variance))
+    blur = np.eye(CROSS_TERMS) + variance[:, :, None] * cross.precision
+    odds = (mean * (cross.shift + pull) + pull * times(usual.updated(cross).covariance, pull)) / 2
+    odds = odds.sum(axis=1) - np.linalg.slogdet(blur)[1] / 2
+    # A group with no neighbours to see says nothing of the others.
+    seen = cross.precision[:, RIVALS, RIVALS] > 0
+    share = COMPETING / (COMPETING + UNRELATED)
+    for _ in range(ROUNDS):
+        found = expit(odds[seen] + logit(share)).sum()
+        share = (found + COMPETING) / (seen.sum() + COMPETING + UNRELATED)
+    return np.asarray(seen & (odds + logit(share) > 0))
