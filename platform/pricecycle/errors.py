@@ -45,6 +45,10 @@ class FailedCheckError(RefusedError):
     exit_status = 1
 
 
+class ForbiddenError(InputError):
+    """The role of whoever asks does not allow it."""
+
+
 class ConflictError(InputError):
     """The store has moved on, or someone else is at the same work."""
 

@@ -24,6 +24,8 @@ class Settings(BaseSettings):
     """Processes of the embedded runner, and of a worker."""
     lease_seconds: float = Field(default=30, ge=1, le=86_400)
     """How long a worker may be silent before it counts as dead, and loses its units."""
+    session_hours: float = Field(default=12, gt=0, le=8760)
+    """How long a sign-in to the app lasts."""
 
 
 AnySettings = TypeVar("AnySettings", bound=Settings)

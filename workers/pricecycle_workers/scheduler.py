@@ -18,6 +18,7 @@ from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.records.runs import Role
 from pricecycle.review.decisions.approvals import ApprovalLimits, approve_within
+from pricecycle.store import audit
 from pricecycle.store.engine import OUTAGES, read_clock, reading, service_engine, writing
 from pricecycle.store.runs import change_run, find_run, live_runs
 from pricecycle.store.schedules import (
@@ -122,6 +123,8 @@ def _mark_run(connection: Connection, schedule: Schedule, firing: Firing, now: d
     if missed := firing.what_was_missed(schedule.timezone):
         warnings.append(f"The schedule missed its runs of {missed}.")
     change_run(connection, run.id, schedule=schedule.name, stale=stale, warnings=warnings)
+    who = (f"schedule {schedule.name}", "scheduler")
+    audit.record(connection, *who, "cycles", "submit_run", f"Queued run {run.id}", run.id)
 
 
 def _log(schedule: Schedule, firing: Firing) -> None:

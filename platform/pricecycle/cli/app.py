@@ -27,7 +27,7 @@ PLUGIN_GROUP = "pricecycle.commands"
 _PANELS = {
     "Price": ("demo", "import", "rules", "run", "forecast", "backtest"),
     "Review": ("runs", "report", "explain", "verify"),
-    "Decide": ("override", "approve", "export"),
+    "Decide": ("override", "approve", "export", "audit"),
 }
 _OTHERS = "Run unattended"
 _DB, _JSON, _BY = (

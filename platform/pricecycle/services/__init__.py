@@ -1,6 +1,6 @@
 """One function for each thing that a person can do, with every gate that stands before it.
 
-Each takes a `Desk`, and returns what the command prints as JSON.
+Each takes a `Desk`, states its role with `access.needs`, and returns the command's JSON.
 """
 
 from importlib import import_module
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
         rules,
         runs,
         schedules,
+        sessions,
         upkeep,
+        users,
     )
 else:
 

@@ -14,6 +14,7 @@ from pricecycle.errors import PricecycleError
 from pricecycle.records.runs import LIVE, RunStatus
 from pricecycle.review.summary import run_document
 from pricecycle.rules.schema import Rules
+from pricecycle.services.access import ANALYST, VIEWER, check_within, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store.approved import approvals_in_force
 from pricecycle.store.decisions import lock_decisions
@@ -30,6 +31,7 @@ _STALLED = "The run stands still. If no other run keeps the workers busy, see `p
 _OUTAGE = "The store cannot be reached."
 
 
+@needs(ANALYST, logs="Made run {run_id}")
 def run_here(desk: Desk, rules: Rules | None = None, processes: int | None = None) -> Document:
     """`rules` serve this run alone, in place of the stored ones."""
     request = RunRequest(desk.settings.batch_size, rules)
@@ -45,8 +47,10 @@ def run_here(desk: Desk, rules: Rules | None = None, processes: int | None = Non
     return run_document(run)
 
 
+@needs(ANALYST, by_category=True, logs="Queued run {run_id}")
 def submit_run(desk: Desk, categories: tuple[str, ...] = ()) -> int:
     """Returns the id of a run that waits for the workers."""
+    check_within(desk.actor, categories or None)
     request = RunRequest(desk.settings.batch_size, categories=categories)
     with writing(desk.engine, frozen=True) as connection:
         run_id = start_run(connection, request, desk.show)
@@ -54,12 +58,14 @@ def submit_run(desk: Desk, categories: tuple[str, ...] = ()) -> int:
     return run_id
 
 
+@needs(ANALYST, by_category=True, logs="Retried run {run} as run {run_id}")
 def retry_run(desk: Desk, run: str | int) -> int:
     """Returns the new run's id. A submitted run goes back to the workers; any other ends here."""
     fail_abandoned_runs(desk.engine)
     with writing(desk.engine) as connection:
         lock_decisions(connection)
         old = find_run(connection, run)
+        check_within(desk.actor, old.categories)
         run_id = start_retry(connection, old, this_process() if old.owner else None)
     if old.owner:
         finish_run(desk.engine, run_id, desk.settings.processes, desk.show)
@@ -74,6 +80,7 @@ def _warn_of_missing_workers(desk: Desk) -> None:
             desk.warn(f"{lack} The run waits in the queue until then.")
 
 
+@needs(VIEWER, by_category=True)
 def wait_for(desk: Desk, run_id: int, obstacle: Obstacle = lambda: None) -> None:
     """Until the run ends. It gives up only if no worker comes to begin the run."""
     try:

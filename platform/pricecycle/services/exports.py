@@ -13,6 +13,7 @@ from pricecycle.review.files.destinations import REPORT_SUFFIXES, check_destinat
 from pricecycle.review.files.extracts import change_tables, coefficient_tables
 from pricecycle.review.files.formats import Written
 from pricecycle.review.tables import SERIES_AT_ONCE, fit_table, price_tables
+from pricecycle.services.access import APPROVER, VIEWER, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store.approved import approvals_in_force, overtaking
 from pricecycle.store.children import end_of_chain
@@ -25,6 +26,12 @@ _SEPARATORS = {",": ",", ";": ";", "|": "|", "tab": "\t", "\t": "\t", r"\t": "\t
 _DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 
+def _exported(facts: Document) -> str:
+    state = "approved" if facts["approved"] else "draft"
+    return f"Exported {facts['rows']:,} rows of {facts['table']} from {state} run {facts['run_id']}"
+
+
+@needs(APPROVER, by_category=True, logs=_exported)
 def export(
     desk: Desk,
     run: str | int,
@@ -43,10 +50,13 @@ def export(
         found = find_priced_run(connection, run)
         approved = _check_approved(desk, connection, found, draft)
         tables = _shown(desk, TABLES[table](connection, found), found)
+        if (own := desk.actor.categories) is not None:
+            tables = (piece[piece["category"].isin(own)] for piece in tables)
         written = write_file(desk, tables, out, raw=raw, bom=bom, **dialect)
     return {"run_id": found.id, "approved": approved, "file": str(out), **vars(written)}
 
 
+@needs(APPROVER)
 def draft_tables(desk: Desk, run: str | int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The prices and the fits, in memory."""
     with reading(desk.engine) as connection:
@@ -55,6 +65,7 @@ def draft_tables(desk: Desk, run: str | int) -> tuple[pd.DataFrame, pd.DataFrame
         return prices, fit_table(connection, found)
 
 
+@needs(VIEWER)
 def report(desk: Desk, run: str | int, out: Path) -> Document:
     from pricecycle.review.report.document import write_page  # an export need not wait for Plotly
 
@@ -71,6 +82,7 @@ def report(desk: Desk, run: str | int, out: Path) -> Document:
     return {"run_id": found.id, "file": str(out), "series": found.series, **vars(written)}
 
 
+@needs(VIEWER, by_category=True)
 def write_file(desk: Desk, tables: Iterable[pd.DataFrame], out: Path, **options: Any) -> Written:
     """`write_tables`, with a note of what a reader of the file would not expect."""
     written = write_tables(tables, out, **options)

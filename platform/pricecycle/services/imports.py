@@ -11,15 +11,26 @@ from pricecycle.ingest.job import Sources
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.report import ImportReport
 from pricecycle.ingest.sales import import_sales
+from pricecycle.services.access import ANALYST, VIEWER, needs
 from pricecycle.services.desk import Desk, Document
 
 
+def _imported(facts: Document) -> str:
+    files = ", ".join(each.file for each in facts["files"])
+    return f"Imported {facts['kind']} from {files}, as import {facts['import_id']}"
+
+
+@needs(ANALYST, logs=_imported)
 def import_files(desk: Desk, kind: str, sources: Sources, options: ImportOptions) -> ImportReport:
     importer = import_sales if kind == "sales" else getattr(lists, f"import_{kind}")
     desk.show(f"Importing {kind}", 0, None)
     return importer(desk.engine, sources, options)
 
 
+@needs(
+    ANALYST,
+    logs=lambda facts: facts["import_id"] and f"Merged names, as import {facts['import_id']}",
+)
 def merge_names(
     desk: Desk,
     pairs: Sequence[tuple[str, str]],
@@ -38,10 +49,12 @@ def merge_names(
     return asdict(done)
 
 
+@needs(VIEWER, by_category=True)
 def list_imports(desk: Desk) -> list[Document]:
     return log.list_imports(desk.engine)
 
 
+@needs(ANALYST, logs="Undid import {import_id}, of {kind}")
 def undo_import(desk: Desk, import_id: int | None) -> Document:
     fail_abandoned_runs(desk.engine)
     return log.undo_import(desk.engine, import_id)

@@ -10,6 +10,7 @@ from pricecycle.review.comparison import Comparison
 from pricecycle.review.decisions.requests import parse_price, parse_week
 from pricecycle.review.explanations.explanation import explanation, load_series
 from pricecycle.review.files.destinations import check_destination
+from pricecycle.services.access import VIEWER, check_within, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.services.exports import write_file
 from pricecycle.store.engine import reading
@@ -17,6 +18,7 @@ from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import find_priced_run
 
 
+@needs(VIEWER, by_category=True)
 def explain(
     desk: Desk,
     run: str | int,
@@ -32,10 +34,12 @@ def explain(
     tried, day = parse_price(price), parse_week(week)
     with reading(desk.engine) as connection:
         planned, row = load_series(connection, find_priced_run(connection, run), sku, location)
+        check_within(desk.actor, [planned.series.category[row]])
         decimals = planned.stored.rules.currency_decimals
         return explanation(planned, row, tried, day) | {"currency_decimals": decimals}
 
 
+@needs(VIEWER)
 def compare_runs(
     desk: Desk, run: str | int, other: str | int, limit: int, out: Path | None = None
 ) -> Document:
@@ -49,6 +53,7 @@ def compare_runs(
         return comparison.document(limit)
 
 
+@needs(VIEWER)
 def verify(desk: Desk, run: str | int) -> Document:
     with reading(desk.engine) as connection:
         found = find_priced_run(connection, run)

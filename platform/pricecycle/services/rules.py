@@ -8,6 +8,7 @@ from pricecycle.pricing.findings import check_rules as check_series
 from pricecycle.records.plans import ExceptionKind
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
+from pricecycle.services.access import ADMIN, VIEWER, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.rules import current_version, rules_of, save_rules
@@ -15,6 +16,7 @@ from pricecycle.store.rules import current_version, rules_of, save_rules
 _BATCH_SIZE = 5000
 
 
+@needs(ADMIN, logs="Set version {version} of the rules")
 def set_rules(desk: Desk, rules: Rules) -> Document:
     # An empty file is more often a failed copy than a wish to price without limits.
     if not rules.model_fields_set:
@@ -25,6 +27,7 @@ def set_rules(desk: Desk, rules: Rules) -> Document:
     return _save(desk, rules)
 
 
+@needs(ADMIN, logs="Cleared the rules, as version {version}")
 def clear_rules(desk: Desk) -> Document:
     return _save(desk, Rules())
 
@@ -34,6 +37,7 @@ def _save(desk: Desk, rules: Rules) -> Document:
         return {"version": save_rules(connection, rules, adopt=True), "rules": len(rules.rule)}
 
 
+@needs(VIEWER, by_category=True)
 def show_rules(desk: Desk, version: int | None = None) -> tuple[int | None, Rules]:
     """By default, those in force."""
     with reading(desk.engine) as connection:
@@ -41,6 +45,7 @@ def show_rules(desk: Desk, version: int | None = None) -> tuple[int | None, Rule
         return version, rules_of(connection, version)
 
 
+@needs(VIEWER)
 def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
     rules = rules or show_rules(desk)[1]
     report: Document = {"series": 0, "conflicts": [], "exceptions": []}

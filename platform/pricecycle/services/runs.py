@@ -6,33 +6,42 @@ from pricecycle.cycle.runners.owner import fail_abandoned_runs
 from pricecycle.errors import ConflictError
 from pricecycle.records.runs import RunStatus
 from pricecycle.review.summary import run_details, run_outline
+from pricecycle.services.access import ADMIN, ANALYST, VIEWER, check_within, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store import retention, runs
 from pricecycle.store.engine import reading, writing
 
 
-def list_runs(desk: Desk, limit: int) -> list[Document]:
+@needs(VIEWER, by_category=True)
+def list_runs(desk: Desk, limit: int, offset: int = 0) -> list[Document]:
     fail_abandoned_runs(desk.engine)
     with reading(desk.engine) as connection:
-        return [run_outline(connection, run) for run in runs.list_runs(connection, limit=limit)]
+        found = runs.list_runs(connection, limit=limit + offset)[offset:]
+        return [run_outline(connection, run) for run in found]
 
 
+@needs(VIEWER, by_category=True)
 def show_run(desk: Desk, run: str | int) -> Document:
     fail_abandoned_runs(desk.engine)
     with reading(desk.engine) as connection:
-        return run_details(connection, runs.find_run(connection, run))
+        shown = run_details(connection, runs.find_run(connection, run))
+    # They name series of any category.
+    return shown if desk.actor.categories is None else shown | {"failed_series": [], "errors": []}
 
 
+@needs(ANALYST, by_category=True, logs="Cancelled run {run_id}")
 def cancel_run(desk: Desk, run: str | int) -> Document:
     with writing(desk.engine) as connection:
-        run_id = runs.find_run(connection, run).id
-        runs.end_run(connection, run_id, RunStatus.CANCELLED)
-    shown = show_run(desk, run_id)
+        found = runs.find_run(connection, run)
+        check_within(desk.actor, found.categories)
+        runs.end_run(connection, found.id, RunStatus.CANCELLED)
+    shown = show_run(desk, found.id)
     if shown["status"] != RunStatus.CANCELLED:
-        raise ConflictError(f"Run {run_id} has already ended: its status is {shown['status']}.")
+        raise ConflictError(f"Run {found.id} has already ended: its status is {shown['status']}.")
     return shown
 
 
+@needs(ADMIN, logs="Pruned runs, and removed {removed}")
 def prune_runs(desk: Desk, keep: int, days: int, *, dry_run: bool) -> Document:
     fail_abandoned_runs(desk.engine)
     before = datetime.now(UTC) - timedelta(days=days)

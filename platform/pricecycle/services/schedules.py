@@ -11,6 +11,7 @@ from pricecycle.cycle.units.start import check_categories
 from pricecycle.errors import InputError
 from pricecycle.records.runs import Role
 from pricecycle.review.decisions.approvals import ApprovalLimits
+from pricecycle.services.access import ADMIN, VIEWER, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store import schedules
 from pricecycle.store.engine import reading, writing
@@ -19,6 +20,7 @@ from pricecycle.store.inputs.catalogue import load_catalogue
 from pricecycle.store.runs import find_run
 
 
+@needs(ADMIN, logs="Added the schedule {name}, at {cron} {timezone}")
 def add_schedule(
     desk: Desk,
     name: str,
@@ -42,11 +44,13 @@ def add_schedule(
     return document
 
 
+@needs(VIEWER, by_category=True)
 def list_schedules(desk: Desk) -> list[Document]:
     with reading(desk.engine) as connection:
         return [_document(connection, each) for each in schedules.list_schedules(connection)]
 
 
+@needs(ADMIN, logs="Removed the schedule {name}")
 def remove_schedule(desk: Desk, name: str) -> Document:
     with writing(desk.engine) as connection:
         schedules.remove_schedule(connection, name)

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, distinct, func, select
 
 from pricecycle.records.inputs import Names
 from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind
+from pricecycle.store.bulk import among
 from pricecycle.store.children import base_of, of_run
 from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.models.inputs import SeriesRow, SkuRow
@@ -27,10 +29,11 @@ class RunSeries:
     location: str
     id: int
     batch: int
+    category: str
 
 
 def series_of_skus(connection: Connection, run_id: int, skus: Iterable[str]) -> Iterator[RunSeries]:
-    query = _NAMED.add_columns(SeriesRow.id, PlanRow.batch)
+    query = _NAMED.add_columns(SeriesRow.id, PlanRow.batch, PlanRow.category)
     query = query.where(PlanRow.run_id == base_of(connection, run_id))
     # Bytes that are not text can arrive from a shell, and no driver takes them.
     wanted = sorted({sku.encode(errors="replace").decode() for sku in skus})
@@ -41,6 +44,18 @@ def series_of_skus(connection: Connection, run_id: int, skus: Iterable[str]) -> 
 
 def skus_of_run(connection: Connection, run_id: int) -> set[str]:
     return set(connection.scalars(_NAMED.where(PlanRow.run_id == base_of(connection, run_id))))
+
+
+def categories_of_run(connection: Connection, run_id: int) -> set[str]:
+    planned = select(PlanRow.category).filter_by(run_id=base_of(connection, run_id))
+    return set(connection.scalars(planned.distinct()))
+
+
+def categories_of_series(connection: Connection, run_id: int, ids: list[int]) -> dict[int, str]:
+    query = select(PlanRow.series_id, PlanRow.category).where(
+        PlanRow.run_id == base_of(connection, run_id), among(PlanRow.series_id, np.array(ids))
+    )
+    return dict(connection.execute(query).all())
 
 
 def name_of(connection: Connection, series_id: int) -> tuple[str, str]:

@@ -19,8 +19,11 @@ from pricecycle.common.text import counted, label, moment
 from pricecycle.cycle.verification import verify_run
 from pricecycle.records.plans import Reason
 from pricecycle.records.runs import PRICED
+from pricecycle.records.users import RemarkKind
+from pricecycle.review.decisions.handovers import states_of
 from pricecycle.review.tables import Piece, plan_pieces
 from pricecycle.rules.amounts import Amount, Count, Size
+from pricecycle.store import audit
 from pricecycle.store.approved import approvals_in_force, has_series, load_approved
 from pricecycle.store.children import base_of, end_of_chain
 from pricecycle.store.decisions import (
@@ -37,6 +40,7 @@ from pricecycle.store.decisions import (
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
 from pricecycle.store.plans import name_of
+from pricecycle.store.remarks import remarks_of
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import current_version, rules_of
 from pricecycle.store.runs import Run, find_run
@@ -72,6 +76,7 @@ def doubts_about(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
         )
     else:
         yield from _lost_overrides(connection, run, covered, by)
+    yield from _sent_back(connection, run, by)
     stored = current_version(connection)
     if stored and rules_of(connection, stored) != rules_of(connection, run.rules_version):
         yield Doubt(f"Run {run.id} follows other rules than those that are stored now.")
@@ -81,6 +86,17 @@ def doubts_about(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
             f"Run {run.id} starts on {run.first_week}, and the store now has that week's sales. "
             "A new run would start from them."
         )
+
+
+def _sent_back(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
+    """Those who sent a category back may think again. Anyone else would overrule them."""
+    remarks = remarks_of(connection, run.id)
+    named = {name for one in remarks for name in one.categories or ()}
+    states = {one.id: one for one in states_of(remarks, run.id, named).values()}
+    for one in states.values():
+        if one.kind == RemarkKind.SENT_BACK and one.made_by != by:
+            when = moment(one.made_at)
+            yield Doubt(f"{one.made_by} sent it back on {when}: “{one.note}”.", blocks=True)
 
 
 def _age(connection: Connection, run_id: int) -> tuple[int, int, int]:
@@ -186,6 +202,8 @@ def approve_within(engine: Engine, run_id: int, limits: ApprovalLimits, by: str)
             record_referral(connection, run_id, reasons)
         else:
             record_approval(connection, run.id, by, f"Within {limits}.", automatic=True)
+            summary = f"Approved run {run.id}, within {limits}"
+            audit.record(connection, by, "scheduler", "decisions", "approve", summary, run.id)
     return reasons
 
 

@@ -22,9 +22,11 @@ from pricecycle.errors import ConflictError, NotFoundError, PricecycleError, Ref
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import ExceptionKind, Override, Reason, Solved
 from pricecycle.records.runs import RunStatus
+from pricecycle.records.users import RemarkKind
 from pricecycle.review.decisions.requests import Wish
 from pricecycle.store.children import base_of, end_of_chain, save_overrides, start_child
 from pricecycle.store.decisions import MadeOverride, for_planning, override_log
+from pricecycle.store.remarks import add_remark
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, end_run, find_run
@@ -55,6 +57,8 @@ class Draft:
     """Prices of other weeks and of linked series that changed with them."""
     broken: list[str]
     """The exceptions that force added."""
+    categories: set[str]
+    """Of the series that were named, and of all whose prices changed."""
 
 
 def draft_child(
@@ -116,12 +120,14 @@ def _compared(
     connection: Connection, parent: Run, wishes: list[Wish], parts: list[Planned]
 ) -> Draft:
     prices: dict[int, tuple[list[int], list[int]]] = {}
-    differing, broken = 0, []
+    differing, broken, categories = 0, [], {wish.series.category for wish in wishes}
     for part in parts:
         before, after = load_plans(connection, parent, part.series.id), part.solved
         pairs = zip(before.plans.price.tolist(), after.plans.price.tolist(), strict=True)
         prices.update(zip(part.series.id.tolist(), pairs, strict=True))
-        differing += int((before.plans.price != after.plans.price).sum())
+        differs = before.plans.price != after.plans.price
+        differing += int(differs.sum())
+        categories.update(part.series.category[differs.any(axis=1)])
         known = _forced(before)
         broken += [text for at, text in _forced(after).items() if at not in known]
     changes = [
@@ -129,7 +135,7 @@ def _compared(
         for w in wishes
     ]
     others = differing - sum(change.was != change.price for change in changes)
-    return Draft(parent, wishes, parts, changes, others, list(dict.fromkeys(broken)))
+    return Draft(parent, wishes, parts, changes, others, list(dict.fromkeys(broken)), categories)
 
 
 def _forced(solved: Solved) -> dict[tuple[int, int, int | None], str]:
@@ -145,6 +151,7 @@ def store_child(
     run_id = start_child(connection, parent, replanned, by=by, note=note, version=release())
     made = [(wish.series.id, wish.week, wish.price) for wish in draft.wishes]
     save_overrides(connection, run_id, made, forced=force)
+    add_remark(connection, run_id, RemarkKind.CHANGED, by, draft.categories, note)
     for part in draft.parts:
         part.save(connection, run_id, rules)
     totals = add_up(connection, run_id)

@@ -6,7 +6,8 @@ from typing import Any
 from sqlalchemy import CheckConstraint, ForeignKey, SmallInteger
 from sqlalchemy.orm import Mapped, mapped_column
 
-from pricecycle.store.models.base import Base, Money, now
+from pricecycle.records.users import RemarkKind
+from pricecycle.store.models.base import Base, Money, now, one_of
 
 
 class ChildRow(Base):
@@ -65,3 +66,19 @@ class ReferralRow(Base):
 
     run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
     reasons: Mapped[list[Any]]
+
+
+class RemarkRow(Base):
+    """A note on a plan, or a step of its way to approval. It holds down the chain of its run."""
+
+    __tablename__ = "remarks"
+    __table_args__ = (one_of("kind", RemarkKind), {"sqlite_autoincrement": True})
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), index=True)
+    kind: Mapped[str]
+    categories: Mapped[list[Any] | None] = mapped_column(comment="null for all")
+    sku: Mapped[str | None]
+    made_by: Mapped[str]
+    made_at: Mapped[datetime] = mapped_column(default=now)
+    note: Mapped[str | None]
