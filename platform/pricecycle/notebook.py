@@ -59,7 +59,7 @@ def reprice(
         sales: Units sold and the price of one, by week, day or till line.
         rules: The path of a rules file, or its content as a dict.
         columns: Our names for the headers of `sales`, as in `{"units": "weekly_sales"}`.
-        skus: Names, categories, costs and today's prices.
+        skus: Names, categories, groups, brands, sizes, costs, and today's and regular prices.
         stock: Units on hand.
         receipts: Units to be delivered, by week.
         promotions: Planned promotions, with their dates.

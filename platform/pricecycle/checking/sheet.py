@@ -143,6 +143,8 @@ class Sheet:
                 for sku in skus
                 for row in rows_of_sku.get(sku, ())
                 if (rule.category is None or series.category[row] in rule.category)
+                and (rule.group is None or series.group[row] in rule.group)
+                and (rule.brand is None or series.brand[row] in rule.brand)
                 and (rule.location is None or series.location[row] in rule.location)
             ]
             if rows:

@@ -39,6 +39,7 @@ class Inputs:
     frame: Frame
     catalogue: Catalogue
     bundles: Bundles
+    decimals: int
 
     def cut(self, size: int) -> Iterator[Ints]:
         """The catalogue's rows in each batch. No plan can start from a series with no price."""
@@ -67,7 +68,9 @@ class Inputs:
 
     def _load(self, rows: Ints) -> tuple[Series, History]:
         listed = self.catalogue.take(rows)
-        return load_batch(self.connection, listed, self.frame, self.moment, self.coverage)
+        return load_batch(
+            self.connection, listed, self.frame, self.moment, self.coverage, self.decimals
+        )
 
 
 def open_inputs(connection: Connection, rules: Rules) -> Inputs:
@@ -78,7 +81,9 @@ def open_inputs(connection: Connection, rules: Rules) -> Inputs:
     objective = Objective(rules.objective or usual)
     frame = Frame(calendar.first_week, calendar.history_weeks, rules.horizon_weeks, objective)
     bundles = Bundles(link_bundles(catalogue, rules))
-    return Inputs(connection, Moment.now(connection), frame, catalogue, bundles)
+    return Inputs(
+        connection, Moment.now(connection), frame, catalogue, bundles, rules.currency_decimals
+    )
 
 
 def demand_settings(rules: Rules) -> DemandSettings:

@@ -18,13 +18,15 @@ from pricecycle.ingest.job import Job, Sources
 from pricecycle.ingest.lookalikes import warn_of_lookalikes
 from pricecycle.ingest.options import ImportOptions, Period
 from pricecycle.ingest.report import ImportReport, listed, series_label
+from pricecycle.ingest.sizes import parse_size
 from pricecycle.ingest.tables.rows import NOTE, Chunk
 from pricecycle.ingest.tables.table import Table
 from pricecycle.store.imports import KEY, ImportKind, add_facts, load_facts, series_ids
 from pricecycle.store.merges import renamed
 
 _MONEY = ("cost", "price", "regular_price")
-_SKU_FACTS = ("name", "category", *_MONEY, "price_import", "active")
+_TEXTS = ("name", "category", "group", "brand", "size", "like")
+_SKU_FACTS = (*_TEXTS, "dimension", *_MONEY, "price_import", "regular_import", "active")
 
 _MARKED = re.compile(r"(?i)[*#†©]+ |(notes?|source)\s*:|\W+$|\(\d+ rows?\)$|page \d+ of \d+$")
 
@@ -34,7 +36,7 @@ def import_skus(
 ) -> ImportReport:
     """A column that the file lacks keeps its stored value, and a blank cell clears it."""
     job = Job(engine, ImportKind.SKUS, sources, layouts.SKUS, options)
-    rows = _one_for_each(job, _read(job, _check_amounts), KEY)
+    rows = _one_for_each(job, _with_sizes(job, _read(job, _check_amounts)), KEY)
     stated = [name for name in _SKU_FACTS if name in rows]
     with job.transaction(engine) as connection:
         warn_of_listed_amounts(connection, rows, job.report)
@@ -42,6 +44,9 @@ def import_skus(
             rows["price_import"] = np.where(rows["price"] > 0, job.id, np.nan)
             stated.append("price_import")
             series_ids(connection, rows[rows["price"] > 0])
+        if "regular_price" in rows:
+            rows["regular_import"] = _regular_imports(connection, rows, job.id)
+            stated.append("regular_import")
         kept = [name for name in _SKU_FACTS if name not in stated]
         stored = load_facts(connection, ImportKind.SKUS, *KEY, *kept)
         rows = rows[[*KEY, *stated]].merge(stored, how="left", on=KEY)
@@ -109,7 +114,7 @@ def _read(job: Job, check: Callable[[Table, Chunk], Chunk] | None = None) -> pd.
     job.finish_reading(sum(map(len, parts.values())))
     rows = pd.concat(parts)
     rows["location"] = rows["location"].fillna("") if "location" in rows else ""
-    for name in {"name", "category"} & {*rows}:
+    for name in {*_TEXTS} & {*rows}:
         rows[name] = rows[name].mask(rows[name] == "")
     for name in {*_MONEY} & {*rows}:
         rows[name] = np.rint(rows[name] * SCALE)
@@ -130,6 +135,28 @@ def _under_merged_names(job: Job, rows: pd.DataFrame) -> pd.DataFrame:
         return after
     # A catalogue goes on listing an old code, with its old facts, beside the new one.
     return after[is_alias == is_alias.groupby([after[name] for name in KEY]).transform("min")]
+
+
+def _with_sizes(job: Job, rows: pd.DataFrame) -> pd.DataFrame:
+    """A size such as `XL` says nothing of what a pack holds, and is no reason to refuse a file."""
+    if "size" not in rows:
+        return rows
+    parsed = {text: parse_size(text) for text in rows["size"].dropna().unique()}
+    if unread := sorted(text for text, size in parsed.items() if size is None):
+        job.report.warnings.append(
+            f"These sizes are no amounts, and count as blank: {listed(list(map(quoted, unread)))}. "
+            "Write a pack's size as in 500 g, 64 oz or 6 x 330 ml."
+        )
+    sizes = [parsed.get(text) or (np.nan, None) for text in rows["size"]]
+    return rows.assign(size=[size for size, _ in sizes], dimension=[kind for _, kind in sizes])
+
+
+def _regular_imports(connection: Connection, rows: pd.DataFrame, import_id: int) -> pd.Series:
+    """A file that repeats a regular price tells nothing new, so it cannot undo a later plan."""
+    key = [*KEY, "regular_price"]
+    stored = load_facts(connection, ImportKind.SKUS, *key, "regular_import")
+    since = rows[key].merge(stored, how="left", on=key)["regular_import"]
+    return since.fillna(import_id).where(rows["regular_price"] > 0)
 
 
 def _without_footnotes(job: Job, table: Table, rows: pd.DataFrame) -> pd.DataFrame:

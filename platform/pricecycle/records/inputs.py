@@ -114,10 +114,13 @@ class Series(Names):
     """The stated price of a planned promotion in the week before the plan, or NaN."""
     price_type: NDArray[np.int8] = added()
     """The `PriceType` of today's price."""
+    flagged: Bools = added()
+    """The sales, the calendar or the approved plan call today's price a promotion."""
     regular_source: NDArray[np.int8] = added()
     """The `RegularSource` of today's regular price."""
     base_price: Floats = added()
-    """The median regular price of `BASE_WEEKS`, moved by any change in cost since."""
+    """The median regular price of `BASE_WEEKS`, moved by any change in cost since.
+    It is NaN only in a snapshot of release 0.1.0, which knew one price."""
     weight: Floats = added()
     """The units sold in `BASE_WEEKS`."""
     open_price: Bools = added()
@@ -127,7 +130,7 @@ class Series(Names):
     """(n, `CHANGE_WEEKS`): the regular price changed that many weeks before the plan's first.
     Column 0 is a change since the last week of history."""
     approved_regular: Floats = added()
-    """(n, H): the regular price that goes with `approved_price`."""
+    """(n, H): the regular price that goes with `approved_price`. NaN if its plan had none."""
     approved_type: NDArray[np.int8] = added()
     """(n, H): its `PriceType`."""
     tax: Floats = added()
@@ -137,8 +140,9 @@ class Series(Names):
         count = len(self.id)
         return super()._defaults() | {
             "price_type": np.zeros(count, np.int8),
+            "flagged": np.zeros(count, bool),
             "regular_source": np.zeros(count, np.int8),
-            "base_price": self.regular_price,
+            "base_price": np.full(count, np.nan),
             "weight": np.ones(count),
             "open_price": np.zeros(count, bool),
             "weeks_since_regular_change": self.weeks_since_change,

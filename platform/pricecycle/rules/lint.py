@@ -15,7 +15,6 @@ from pricecycle.rules.schema import KEYS, Rule, Rules
 from pricecycle.rules.selection import SELECTORS, Catalogue, Tie
 
 _MOST_WARNINGS = 20
-_NOUNS = {"sku": "SKU", "category": "category", "location": "location"}
 
 
 def rule_warnings(names: Names, rules: Rules, frame: Frame | None = None) -> list[str]:
@@ -48,7 +47,7 @@ def _unknown_names(catalogue: Catalogue, rule: Rule, suggest: bool) -> Iterator[
             near = difflib.get_close_matches(unknown[0], known, 1) if suggest else []
             hint = f' The nearest is "{near[0]}".' if near else ""
             quoted = listed([f'"{name}"' for name in unknown])
-            yield f"{_NOUNS[key]} {quoted} matches nothing.{hint}"
+            yield f"{'SKU' if key == 'sku' else key} {quoted} matches nothing.{hint}"
 
 
 def _without_effect(names: Names, catalogue: Catalogue, rule: Rule, ties: bool) -> Iterator[str]:

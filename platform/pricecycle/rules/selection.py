@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from pricecycle.records.inputs import Names
 from pricecycle.rules.amounts import Count, Day, Name, NameList
 
-SELECTORS = ("sku", "category", "location")
+SELECTORS = ("sku", "brand", "group", "category", "location")
 
 
 class Selection(BaseModel):
@@ -22,6 +22,8 @@ class Selection(BaseModel):
     priority: Count | None = None
     sku: NameList | None = None
     category: NameList | None = None
+    group: NameList | None = None
+    brand: NameList | None = None
     location: NameList | None = None
     start: Day | None = Field(None, alias="from")
     until: Day | None = None
@@ -38,7 +40,7 @@ class Selection(BaseModel):
     def check_alone(self, keys: set[str]) -> None:
         """Keys that name their own SKUs share a rule with no other."""
         stated = self.stated()
-        others = stated - keys | {key for key in ("sku", "category") if getattr(self, key)}
+        others = stated - keys | {key for key in SELECTORS[:-1] if getattr(self, key)}
         if stated & keys and others:
             raise ValueError(
                 f"`{min(stated & keys)}` names its own SKUs, "
@@ -47,7 +49,7 @@ class Selection(BaseModel):
 
 
 class Catalogue:
-    """The rows of some series, by SKU, category and location."""
+    """The rows of some series, by what a rule can select them by."""
 
     def __init__(self, names: Names) -> None:
         self.size = len(names)

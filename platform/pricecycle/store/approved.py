@@ -10,6 +10,7 @@ from datetime import date
 from itertools import takewhile
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, select
 
 from pricecycle.common.money import to_amount
@@ -22,7 +23,7 @@ from pricecycle.store.results import read_rows
 from pricecycle.store.runs import Run
 from qcasm.arrays import Bools, Floats, Ints
 
-_WEEKLY = ("week", "price", "units")
+_WEEKLY = ("week", "price", "units", "regular_price", "price_type")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class Approved(Columns):
     units: Floats
     """The sales that the plan expected."""
     run_id: Ints
+    regular: Floats
+    """NaN also under a plan of release 0.1.0."""
+    price_type: NDArray[np.int8]
 
 
 def load_approved(
@@ -46,7 +50,8 @@ def load_approved(
     """The weeks from `first_week`. With `since`, a series' plans are read only back to the one
     that was the latest in that week, and the weeks before that plan stay empty. `approvals`, the
     latest first, replace those that stand now."""
-    price, units = np.full((2, len(ids), weeks), np.nan)
+    price, units, regular = np.full((3, len(ids), weeks), np.nan)
+    kind = np.zeros(price.shape, np.int8)
     run_id = np.zeros(price.shape, np.int64)
     until = np.full(len(ids), weeks)
     for approval in standing_approvals(connection) if approvals is None else approvals:
@@ -63,9 +68,10 @@ def load_approved(
         shown = week < until[row]
         cells = row[shown], week[shown]
         price[cells], units[cells] = to_amount(read[1, shown]), read[2, shown]
+        regular[cells], kind[cells] = to_amount(read[3, shown]), np.nan_to_num(read[4, shown])
         run_id[cells] = approval.run_id
         until[rows] = start
-    return Approved(price, units, run_id)
+    return Approved(price, units, run_id, regular, kind)
 
 
 def approvals_in_force(connection: Connection, run: Run) -> list[Approval]:

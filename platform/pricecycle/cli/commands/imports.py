@@ -26,14 +26,14 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Report everything, and 
 
 _LISTS = {
     "skus": "Import SKUs: sku, and any of location, name, category, cost, price, "
-    "regular_price, active.",
+    "regular_price, active, group, brand, size, like.",
     "stock": "Import stock on hand: sku, stock, and optionally location.",
     "receipts": "Import deliveries to come: week, sku, units, and optionally location.",
     "promotions": "Import planned promotions: sku, from, until, and optionally location and price.",
 }
 _SALES = (
     "Import sales by week, day or till line: week, sku, price, units, and any of location, "
-    "category, cost, promo, out_of_stock, stock."
+    "category, cost, promo, out_of_stock, stock, regular_price."
 )
 
 

@@ -27,7 +27,8 @@ Save = Callable[[Connection], None]
 
 def _snapshot(stored: Stored, batch: int, _rows: Ints) -> Save:
     listed, moment, coverage = stored.listed(batch), stored.moment(), stored.coverage()
-    series, history = load_batch(stored.connection, listed, stored.run.frame, moment, coverage)
+    frame, decimals = stored.run.frame, stored.rules.currency_decimals
+    series, history = load_batch(stored.connection, listed, frame, moment, coverage, decimals)
     settings = demand_settings(stored.rules)
     blocks = {Block.SERIES: series, Block.HISTORY: history}
     if settings.has_groups:

@@ -25,6 +25,8 @@ class Column:
     """Another column that serves when this one is absent. It is read only then."""
     any_header: bool = False
     """Where several headers fit, read them all as one. It suits a column that is only searched."""
+    spare: bool = False
+    """It is read only if one header fits, and no required column needs that header."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,13 @@ _YEAR = Column("year", ValueType.TEXT)
 _CATEGORY = Column("category", ValueType.TEXT)
 _COST = Column("cost", ValueType.NUMBER)
 _NAME = Column("name", ValueType.TEXT)
+# A "list price" in sales is often the maker's, which the shop never charges.
+_REGULAR_IN_SALES = Column(
+    "regular_price",
+    ValueType.NUMBER,
+    synonyms=("regularunitprice baseprice normalprice fullprice standardprice normalpreis",),
+    spare=True,
+)
 
 OF_A_PRICES_FILE = frozenset({"currentprice", "price", "reason"})
 _PRICES_FILE = (
@@ -73,6 +82,7 @@ def sales(one_unit_per_row: bool) -> Layout:
             Column("stock", ValueType.NUMBER),
             _NAME,
             Column("status", ValueType.TEXT, any_header=True),
+            _REGULAR_IN_SALES,
         ),
     )
     return Layout(columns, foreign=(_PRICES_FILE, _FORECAST_FILE), streamed=True)
@@ -82,6 +92,7 @@ SKUS = Layout(
     (
         *(_SKU, _LOCATION, _NAME, _CATEGORY, _COST, Column("price", ValueType.NUMBER)),
         *(Column("regular_price", ValueType.NUMBER), Column("active", ValueType.FLAG)),
+        *(Column(name, ValueType.TEXT, spare=True) for name in ("group", "brand", "size", "like")),
     )
 )
 

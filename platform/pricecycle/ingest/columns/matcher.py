@@ -41,6 +41,7 @@ class Matcher:
         self._recognise_all()
         for column in self._missing():
             self._guess(column)
+        self._recognise_spares()
         self.places = {c.name: at for c in layout.columns if (at := self.places.get(c.name))}
         if missing := self._missing():
             raise self._error(" ".join([*map(self._advice, missing), self._listing()]))
@@ -92,11 +93,25 @@ class Matcher:
             served = self.places.get(stand_ins.get(column.name, ""))
             if served or column.name in self.places or self._stated.get(column.stand_in or ""):
                 continue
-            found = self._candidates(column)
+            found = [] if column.spare else self._candidates(column)
             if found and column.any_header:
                 self.places[column.name] = tuple(at for rank in found for at in rank)
             elif found:
                 self.places[column.name] = (self._only(column.name, found[0]),)
+
+    def _recognise_spares(self) -> None:
+        for column in self._layout.columns:
+            found = self._candidates(column) if column.spare else []
+            if not found or column.name in self.places:
+                continue
+            if len(found[0]) > 1:
+                cells = [self._cells[at] for at in found[0]]
+                self._grid.notes.append(
+                    f"{column.name} was not read, as {' and '.join(map(quoted, cells[:5]))} could "
+                    f"each be it. Choose with {column_option(column.name, cells[0])}."
+                )
+            elif column.kind is ValueType.TEXT or self.sample.holds(found[0][0], column.kind):
+                self.places[column.name] = (found[0][0],)
 
     def _candidates(self, column: Column) -> list[list[int]]:
         """The free headers that name the column, in ranks. Those with fitting values come alone."""

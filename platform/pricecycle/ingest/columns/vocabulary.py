@@ -101,6 +101,10 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "orderstatus transactionstatus financialstatus linestatus type transactiontype eventtype "
         "documenttype linetype saletype belegart vorgang",
     ),
+    "group": ("substitutegroup subcategory subcategoryname subgroup",),
+    "brand": ("brandname marke marque marca merk",),
+    "size": ("packsize packagesize productsize netcontent inhalt contenance",),
+    "like": ("likesku likeitem similarto",),
     "active": ("isactive enabled aktiv actif activo",),
     "from": ("start startdate fromdate datefrom validfrom begin starts von",),
     "until": ("to end enddate todate dateto validto validuntil ends bis",),

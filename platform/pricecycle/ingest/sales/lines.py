@@ -149,6 +149,7 @@ class Lines(Columns):
     """Scaled, as is the cost. NaN is blank."""
     units: Floats
     cost: Floats
+    regular_price: Floats
     stock: Floats
     category: Codes
     promo: Bools
@@ -193,6 +194,7 @@ class LineMaker:
         pairs |= self._locations.of(chunk.texts.get("location"), size)
         series, self._series = pd.factorize(np.concatenate([self._series, pairs]))
         price = np.rint(chunk.values["price"] * SCALE)
+        regular = np.rint(np.abs(chunk.get("regular_price")) * SCALE)
         return Lines(
             series=series[len(series) - size :].astype(np.int32),
             day=chunk.values["week"].astype(np.int32),
@@ -201,6 +203,7 @@ class LineMaker:
             price=np.where(price > 0, price, np.nan),
             units=np.rint(chunk.values["units"] * UNIT),
             cost=np.rint(chunk.get("cost") * SCALE),
+            regular_price=np.where(regular > 0, regular, np.nan),
             stock=chunk.get("stock"),
             category=self.categories.of(chunk.texts.get("category"), size).astype(np.int32),
             promo=chunk.get("promo") == 1,

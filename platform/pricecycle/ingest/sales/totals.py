@@ -45,6 +45,8 @@ def add_up(lines: Lines, days: int, moved: pd.Series) -> Sales:
         # Lines have no order within a day, and stock falls as they sell.
         stock=_each(np.fmin, lines.stock, starts),
         moved=np.where(change == 0, np.nan, change / UNIT),
+        regular_price=_each(np.fmax, lines.regular_price, starts),
+        cost=_each(np.fmax, lines.cost, starts),
     )
 
 

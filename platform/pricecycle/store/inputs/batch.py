@@ -1,6 +1,6 @@
 """A batch of series with their weekly history."""
 
-import warnings
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -8,54 +8,81 @@ from sqlalchemy import Connection
 
 from pricecycle.common.days import to_day, weekday
 from pricecycle.common.money import to_amount
-from pricecycle.records.inputs import Frame, History, Series
+from pricecycle.records.inputs import BASE_WEEKS, Frame, History, Names, Series
+from pricecycle.regular.levels import base_prices, recent_changes
+from pricecycle.regular.open_prices import find_open_prices
+from pricecycle.regular.statements import FOLLOWED, Statements, find_regular
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.bulk import read_numbers
 from pricecycle.store.inputs.calendar import Coverage
 from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.costs import weekly_costs
 from pricecycle.store.inputs.moment import Moment
-from pricecycle.store.inputs.prices import Dated, latest_adopted, todays_price, weeks_since_change
+from pricecycle.store.inputs.prices import (
+    Adopted,
+    Dated,
+    charged_by_week,
+    latest_adopted,
+    todays_price,
+    weeks_since_change,
+)
 from pricecycle.store.inputs.queries import for_series
-from pricecycle.store.inputs.sales import load_sales, sum_by_week
+from pricecycle.store.inputs.sales import load_sales, mean_by_week, sum_by_week
 from pricecycle.store.models.inputs import PromotionRow, ReceiptRow, SeriesRow, StockRow
 from qcasm.arrays import Bools, Floats, Ints
 
-REGULAR_PRICE_WEEKS = 13
-# How far back approved prices stand in for weeks without sales, to date the last change.
-APPROVED_WEEKS = 26
+# How far back approved plans are read, for their regular prices and for weeks without sales.
+APPROVED_WEEKS = 52
 
 
 def load_batch(
-    connection: Connection, listed: Catalogue, frame: Frame, moment: Moment, coverage: Coverage
+    connection: Connection,
+    listed: Catalogue,
+    frame: Frame,
+    moment: Moment,
+    coverage: Coverage,
+    decimals: int = 2,
 ) -> tuple[Series, History]:
     """The records of these series, in the same order. One with no price on record has NaN."""
     loader = _Loader(connection, listed, frame, moment)
     promo, promo_price = loader.promotions()
-    past = frame.history_weeks
+    past, coin = frame.history_weeks, 10.0**-decimals
     recorded = loader.recorded_weeks(promo[:, :past])
-    approved = loader.approved(recorded)
-    price = loader.price(approved)
+    approved = loader.approved()
+    adopted = loader.adopted(approved)
+    price, charged = loader.price(adopted), charged_by_week(recorded.price, approved)
+    weekly = recorded.replace(price=charged)
+    regular = find_regular(loader.statements(weekly, price, promo[:, past], approved, adopted))
+    before, today = regular.weekly[:, :past], regular.weekly[:, past].copy()
+    history = coverage.applied(recorded.replace(regular=before.copy()), listed.location)
     on_sale = np.where(recorded.sold_out & (recorded.units == 0), np.nan, recorded.price)
     stock, receipts = loader.stock()
     series = Series(
-        id=listed.id,
-        sku=listed.sku,
-        location=listed.location,
-        category=listed.category,
+        **{field.name: getattr(listed, field.name) for field in fields(Names)},
         cost=listed.cost,
         price=price,
-        regular_price=_or(listed.listed_regular_price, _or(_regular_price(recorded), price)),
+        regular_price=today,
+        price_type=regular.price_type,
+        flagged=regular.flagged,
+        regular_source=regular.source,
+        base_price=base_prices(before, today, loader.costs(), listed.cost),
+        weight=np.nansum(history.units[:, -BASE_WEEKS:], axis=1),
+        open_price=loader.open_prices(),
         tried_low=_or(np.fmin.reduce(on_sale, axis=1), price),
         tried_high=_or(np.fmax.reduce(on_sale, axis=1), price),
-        weeks_since_change=weeks_since_change(recorded.price, approved, price),
+        weeks_since_change=weeks_since_change(charged, price, coin),
+        weeks_since_regular_change=weeks_since_change(before, today, coin),
+        regular_changes=recent_changes(regular.weekly, coin),
         stock=stock,
         receipts=receipts,
         promo=promo[:, past:].copy(),
         promo_price=promo_price[:, past:].copy(),
         promo_price_before=promo_price[:, past - 1].copy(),
         approved_price=approved.price[:, past:].copy(),
+        approved_regular=approved.regular[:, past:].copy(),
+        approved_type=approved.price_type[:, past:].copy(),
     )
-    return series, coverage.applied(recorded, listed.location)
+    return series, history
 
 
 class _Loader:
@@ -75,28 +102,67 @@ class _Loader:
         history = sum_by_week(self._sales, self._sale_rows, shape, self._start)
         return history.replace(promo=history.promo | promoted)
 
-    def approved(self, history: History) -> Approved:
-        """For the weeks of history and then of the plan. Sales make earlier plans needless."""
+    def approved(self) -> Approved:
+        """For the weeks of history and then of the plan."""
         past, frame = self._frame.history_weeks, self._frame
-        unknown = np.isnan(history.price) & (np.arange(past) >= past - APPROVED_WEEKS)
-        since = np.where(unknown.any(axis=1), unknown.argmax(axis=1), past)
-        weeks = past + frame.horizon_weeks
+        weeks, since = past + frame.horizon_weeks, max(past - APPROVED_WEEKS, 0)
         return load_approved(
             self._connection, self._listed.id, frame.week(-past), weeks, since, self._approvals
         )
 
-    def price(self, approved: Approved) -> Floats:
+    def adopted(self, approved: Approved) -> Adopted:
+        past = self._frame.history_weeks
+        return latest_adopted(
+            self._connection, self._log, self._approvals, approved, self._start, past
+        )
+
+    def price(self, adopted: Adopted) -> Floats:
         imports = self._listed.price_import
         listed = Dated(self._listed.listed_price, self._true_at(imports))
-        adopted = latest_adopted(
-            self._connection,
-            self._log,
-            self._approvals,
-            approved,
-            self._start,
-            self._frame.history_weeks,
-        )
         return todays_price(listed, imports, self._sales, self._sale_rows, adopted)
+
+    def statements(
+        self, past: History, price: Floats, promoted: Bools, approved: Approved, adopted: Adopted
+    ) -> Statements:
+        """`price` is today's, and `promoted` says what the calendar has for the week under way."""
+        sales, listed, weeks = self._sales, self._listed, self._frame.history_weeks
+
+        def latest(values: Floats) -> Floats:
+            priced = np.where(sales.price > 0, values, np.nan)
+            return Dated.latest(self._sale_rows, priced, sales.day, len(listed)).value
+
+        sold = np.abs(to_amount(latest(sales.price)) / price - 1) <= FOLLOWED
+        running = latest(sales.day.astype(np.float64)) >= to_day(self._frame.first_week)
+        flagged = sold & (latest(sales.promo * 1.0) > 0)
+        flagged |= np.where(running, promoted, past.promo[:, -1] & sold)
+        of_sales = np.where(sold, to_amount(latest(np.nan_to_num(sales.regular_price))), np.nan)
+        stated = (self._true_at(listed.regular_import) + 1 - self._start) // 7
+        # A plan that was approved since has the last word, once its week has come.
+        last = weeks - (listed.regular_import <= adopted.last_import)
+        return Statements(
+            price=np.column_stack([past.price, price]),
+            flagged=np.column_stack([past.promo, flagged]),
+            of_sales=np.column_stack([self._weekly(sales.regular_price), of_sales]),
+            planned_price=np.column_stack([approved.price[:, :weeks], adopted.price.value]),
+            planned_regular=np.column_stack([approved.regular[:, :weeks], adopted.regular]),
+            planned_type=np.column_stack([approved.price_type[:, :weeks], adopted.price_type]),
+            of_file=listed.listed_regular_price,
+            file_week=np.clip(np.nan_to_num(stated, nan=weeks), 0, last).astype(np.int64),
+            listed=(listed.listed_price == price) & ~sold,
+        )
+
+    def costs(self) -> Floats:
+        of_sales = self._weekly(self._sales.cost)
+        return weekly_costs(self._connection, self._log, self._listed.id, of_sales, self._start)
+
+    def open_prices(self) -> Bools:
+        """A series with a price in the SKU file has a list price, whatever its sales."""
+        sales, listed = self._sales, self._listed
+        plain = ~sales.promo & ~(sales.price < sales.regular_price)
+        columns = (self._sale_rows, sales.price, sales.units, sales.days == 1)
+        row, price, units, daily = (column[plain] for column in columns)
+        unlisted = np.isnan(listed.listed_price) & np.isnan(listed.listed_regular_price)
+        return find_open_prices(row, price, units, daily, len(listed)) & unlisted
 
     def stock(self) -> tuple[Floats, Floats]:
         """The latest count, less sales and plus receipts since, and the receipts to come."""
@@ -135,6 +201,10 @@ class _Loader:
                 price[rows[each], weeks] = to_amount(prices[each])
         return promo, price
 
+    def _weekly(self, money: Floats) -> Floats:
+        shape = (len(self._listed), self._frame.history_weeks)
+        return mean_by_week(self._sales, money, self._sale_rows, shape, self._start)
+
     def _counted(self) -> Dated:
         held, rows = self._rows_of(StockRow, "stock", "import_id")
         stock, imports = np.full(len(self._listed), np.nan), np.zeros(len(self._listed), np.int64)
@@ -155,10 +225,3 @@ class _Loader:
 
 def _or(first: Floats, second: Floats) -> Floats:
     return np.where(np.isnan(first), second, first)
-
-
-def _regular_price(history: History) -> Floats:
-    usable = ~history.promo & ~np.isnan(history.price)
-    recent = np.cumsum(usable[:, ::-1], axis=1)[:, ::-1] <= REGULAR_PRICE_WEEKS
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # rows with none
-        return np.nanmedian(np.where(usable & recent, history.price, np.nan), axis=1)

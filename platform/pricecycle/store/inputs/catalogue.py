@@ -4,14 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select
 from sqlalchemy.orm import aliased
 
 from pricecycle.common.money import to_amount
+from pricecycle.records.columns import added
 from pricecycle.records.inputs import Names
 from pricecycle.store.inputs.queries import in_force
 from pricecycle.store.models.inputs import SeriesFactsRow, SeriesRow, SkuRow
 from qcasm.arrays import Floats, Ints
+
+_TEXTS = ("group", "brand", "dimension", "like")
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,11 @@ class Catalogue(Names):
     listed_regular_price: Floats
     price_import: Ints
     """The import that stated the listed price, or 0."""
+    regular_import: Ints = added()
+    """The import that last changed the listed regular price, or 0."""
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        return super()._defaults() | {"regular_import": np.zeros(len(self.id), np.int64)}
 
 
 def load_catalogue(connection: Connection) -> Catalogue:
@@ -45,6 +54,9 @@ def load_catalogue(connection: Connection) -> Catalogue:
                 (here.price.is_not(None), here.price_import),
                 else_=func.coalesce(anywhere.price_import, 0),
             ),
+            func.coalesce(here.regular_import, anywhere.regular_import, 0),
+            func.coalesce(here.size, anywhere.size),
+            *(func.coalesce(getattr(here, name), getattr(anywhere, name), "") for name in _TEXTS),
         )
         .select_from(SeriesRow)
         .outerjoin(facts, and_(facts.series_id == SeriesRow.id, facts.replaced_by.is_(None)))
@@ -53,11 +65,25 @@ def load_catalogue(connection: Connection) -> Catalogue:
         .where(func.coalesce(here.active, anywhere.active, True))
         .where(or_(facts.series_id.is_not(None), is_new))
     )
-    rows = np.array(list(map(tuple, connection.execute(query).all())), dtype=object).reshape(-1, 8)
-    ids, sku, location, category, cost, price, regular, stated = rows.T
-    amounts = to_amount(cost), to_amount(price), to_amount(regular)
+    rows = np.array(list(map(tuple, connection.execute(query).all())), dtype=object)
+    columns = rows.reshape(-1, len(query.selected_columns)).T
+    ids, sku, location, category, cost, price, regular, stated, changed, size, *texts = columns
+    group, brand, dimension, like = texts
     return Catalogue(
-        ids.astype(np.int64), sku, location, category, *amounts, stated.astype(np.int64)
+        id=ids.astype(np.int64),
+        sku=sku,
+        location=location,
+        category=category,
+        group=np.where(group == "", category, group),
+        brand=brand,
+        size=size.astype(np.float64),
+        dimension=dimension,
+        like=like,
+        cost=to_amount(cost),
+        listed_price=to_amount(price),
+        listed_regular_price=to_amount(regular),
+        price_import=stated.astype(np.int64),
+        regular_import=changed.astype(np.int64),
     )
 
 

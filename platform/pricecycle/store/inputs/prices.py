@@ -8,6 +8,7 @@ that its run had not seen, or a SKU file that was imported after the approval.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from pricecycle.common.money import to_amount
@@ -47,6 +48,8 @@ class Adopted:
     price: Dated
     last_import: Ints
     """The newest import at the time of the approval, or 0 if there is no such price."""
+    regular: Floats
+    price_type: NDArray[np.int8]
 
 
 def latest_adopted(
@@ -72,7 +75,10 @@ def latest_adopted(
     at = np.arange(len(come)), _latest_known(come)[:, -1]
     known = ~np.isnan(come[at])
     return Adopted(
-        Dated(come[at], np.where(known, day[at], np.nan)), known * last_import[which[at]]
+        Dated(come[at], np.where(known, day[at], np.nan)),
+        known * last_import[which[at]],
+        np.where(known, approved.regular[at], np.nan),
+        known * approved.price_type[at],
     )
 
 
@@ -88,14 +94,21 @@ def todays_price(
     return Dated(on_record.value, until).unless_newer(adopted.price).value
 
 
-def weeks_since_change(weekly: Floats, approved: Approved, today: Floats) -> Floats:
+def charged_by_week(weekly: Floats, approved: Approved) -> Floats:
     """A week of history without sales has a price only under an approved plan."""
     past = weekly.shape[1]
     news = np.where(np.isnan(weekly), _beginnings(approved)[:, :past], weekly)
-    carried = np.take_along_axis(news, _latest_known(news), axis=1)
-    charged = np.where(approved.run_id[:, :past] > 0, carried, weekly)
-    differs = np.abs(charged - today[:, None]) >= 0.005
+    return np.where(approved.run_id[:, :past] > 0, carried(news), weekly)
+
+
+def weeks_since_change(weekly: Floats, today: Floats, coin: float) -> Floats:
+    differs = np.abs(weekly - today[:, None]) >= coin / 2
     return np.where(differs.any(axis=1), differs[:, ::-1].argmax(axis=1), np.inf)
+
+
+def carried(weekly: Floats) -> Floats:
+    """Each week's figure, or else the latest before it."""
+    return np.take_along_axis(weekly, _latest_known(weekly), axis=1)
 
 
 def _shown_prices(sales: Sales) -> Floats:

@@ -42,14 +42,18 @@ class Sales(Columns):
     stock: Floats
     moved: Floats
     """What moving returns to the dates of their sales did to the units. NaN if nothing."""
+    regular_price: Floats
+    cost: Floats
 
     @classmethod
     def from_numbers(cls, columns: Floats) -> "Sales":
-        price, units, stock, moved, whole = columns
+        price, units, stock, moved, regular, cost, whole = columns
         key, flags = np.divmod(whole.astype(np.int64), 8)
         series_id, day = np.divmod(key, 2**DAY_BITS)
         days, promo, out_of_stock = np.where(flags & 4, 7, 1), flags & 1 > 0, flags & 2 > 0
-        return cls(series_id, day, days, price, units, promo, out_of_stock, stock, moved)
+        return cls(
+            series_id, day, days, price, units, promo, out_of_stock, stock, moved, regular, cost
+        )
 
     def visible(self, week_start: int) -> "Sales":
         """Without the days of any week that also has a row for the whole week."""
@@ -60,7 +64,7 @@ class Sales(Columns):
         return self.take(weekly | ~np.isin(weeks, weeks[weekly]))
 
 
-NO_SALES = Sales.from_numbers(np.empty((5, 0)))
+NO_SALES = Sales.from_numbers(np.empty((7, 0)))
 
 
 def sale_keys(series_id: Ints, day: Ints) -> Ints:
@@ -72,7 +76,8 @@ def load_sales(
     connection: Connection, ids: Ints, days: tuple[int, int] | None = None, after: int | None = None
 ) -> Sales:
     """The rows in force now, or just `after` that import."""
-    query = in_force(SaleRow, "price", "units", "stock", "moved", after=after)
+    names = ("price", "units", "stock", "moved", "regular_price", "cost")
+    query = in_force(SaleRow, *names, after=after)
     query = query.add_columns(_WHOLE_NUMBERS).where(among(SaleRow.series_id, ids))
     if days:
         query = query.where(SaleRow.day.between(*days))
@@ -104,17 +109,26 @@ def sold_at_a_price(connection: Connection) -> Ints:
 def sum_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> History:
     """`row` places each sale's series in the result. A week with no row has NaN units."""
     total = _weekly_totals(sales, row, shape, start)
-    # A day without sales still tells the shelf price, where no other day does.
-    weight = np.where(np.isnan(sales.price), 0.0, np.maximum(sales.units, 1e-18))
-    with np.errstate(invalid="ignore"):
-        price = np.rint(total(weight * np.nan_to_num(sales.price)) / total(weight)) / SCALE
     units = np.round(total(sales.units), 6)
     return History(
-        price=price,
+        price=mean_by_week(sales, sales.price, row, shape, start),
         units=np.where(total(np.ones(len(row))) > 0, _offset_backwards(units), np.nan),
         promo=total(sales.promo) > 0,
         sold_out=total(sales.out_of_stock | (sales.stock <= 0)) > 0,
     )
+
+
+def mean_by_week(
+    sales: Sales, money: Floats, row: Ints, shape: tuple[int, int], start: int
+) -> Floats:
+    """A column of scaled money as weekly amounts, weighted by units."""
+    if np.isnan(money).all():
+        return np.full(shape, np.nan)
+    total = _weekly_totals(sales, row, shape, start)
+    # A day without sales still tells the shelf price, where no other day does.
+    weight = np.where(np.isnan(money), 0.0, np.maximum(sales.units, 1e-18))
+    with np.errstate(invalid="ignore"):
+        return np.rint(total(weight * np.nan_to_num(money)) / total(weight)) / SCALE
 
 
 def units_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> Floats:

@@ -106,6 +106,8 @@ class SaleRow(Imported, Base):
     out_of_stock: Mapped[bool]
     stock: Mapped[float | None] = mapped_column(comment="units left at the end")
     moved: Mapped[float | None] = mapped_column(comment="units, less the file's sum for the date")
+    regular_price: Mapped[Money | None]
+    cost: Mapped[Money | None]
 
 
 class AliasRow(Imported, Base):
@@ -130,7 +132,13 @@ class SkuRow(Imported, Base):
     price: Mapped[Money | None]
     price_import: Mapped[int | None] = mapped_column(comment="the import that stated the price")
     regular_price: Mapped[Money | None]
+    regular_import: Mapped[int | None] = mapped_column(comment="the import that last changed it")
     active: Mapped[bool | None]
+    group: Mapped[str | None]
+    brand: Mapped[str | None]
+    size: Mapped[float | None] = mapped_column(comment="grams, millilitres, metres or pieces")
+    dimension: Mapped[str | None] = mapped_column(comment="mass, volume, length or count")
+    like: Mapped[str | None] = mapped_column(comment="a SKU to learn from")
 
 
 class StockRow(Imported, Base):

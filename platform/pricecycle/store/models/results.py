@@ -48,6 +48,10 @@ class PlanRow(_OfSeries, Base):
     moves: Mapped[bool] = mapped_column(comment="some week's price is not today's")
     held: Mapped[bool] = mapped_column(comment="nothing to learn from, or no cost")
     raised_without_receipts: Mapped[bool] = mapped_column(comment="by its stock limit")
+    current_regular_price: Mapped[Money | None]
+    gain_from_rules: Mapped[float] = mapped_column(server_default="0")
+    zone: Mapped[str | None]
+    marks: Mapped[int] = mapped_column(server_default="0", comment="bits of records.plans.Mark")
 
 
 class PriceRow(Base):
@@ -66,6 +70,11 @@ class PriceRow(Base):
     price: Mapped[Money]
     units: Mapped[float | None] = mapped_column(comment="null if the series could not be priced")
     orders: Mapped[float | None]
+    regular_price: Mapped[Money | None]
+    price_type: Mapped[int | None] = mapped_column(
+        SmallInteger, comment="a code of records.inputs.PriceType; null in a plan of 0.1.0"
+    )
+    detail: Mapped[str | None] = mapped_column(comment="the key, SKU or week behind the reason")
 
 
 class ExceptionRow(Base):

@@ -1,0 +1,89 @@
+"""Regular prices from all that is on record: the sales, the approved plans and the SKU file.
+
+Arrays have a column for each week of history, and a last one for today.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricecycle.records.inputs import PriceType, RegularSource
+from pricecycle.regular.inference import SAME, Evidence, infer_regular
+from qcasm.arrays import Bools, Floats, Ints
+
+FOLLOWED = 0.01
+"""A shop whose price is within this share of the plan's has followed it."""
+
+
+@dataclass(frozen=True)
+class Statements:
+    price: Floats
+    flagged: Bools
+    of_sales: Floats
+    planned_price: Floats
+    planned_regular: Floats
+    planned_type: NDArray[np.int8]
+    of_file: Floats
+    """(n,): the SKU file's regular price."""
+    file_week: Ints
+    """(n,): the column in which it was stated."""
+    listed: Bools
+    """(n,): today's price is the SKU file's."""
+
+
+@dataclass(frozen=True)
+class Regular:
+    weekly: Floats
+    price_type: NDArray[np.int8]
+    """(n,), of today, as are the others."""
+    source: NDArray[np.int8]
+    flagged: Bools
+
+
+def find_regular(said: Statements) -> Regular:
+    followed = np.abs(said.price / said.planned_price - 1) <= FOLLOWED
+    planned_type = np.where(followed, said.planned_type, PriceType.REGULAR)
+    stated, source = _stated(said, followed)
+    listed = np.zeros(stated.shape, bool)
+    listed[:, -1] = said.listed
+    flagged = said.flagged | (planned_type != PriceType.REGULAR)
+    standing = source == RegularSource.SKU_FILE
+    found = infer_regular(Evidence(said.price, flagged, stated, standing, listed))
+
+    marked_down = found.stepping_down & ~flagged[:, -1]
+    marked_down |= planned_type[:, -1] == PriceType.MARKDOWN
+    kind = np.where(marked_down, PriceType.MARKDOWN, PriceType.PROMOTION)
+    kind *= said.price[:, -1] < found.regular[:, -1]
+    origin = source[np.arange(len(kind)), found.stated_in] * (found.stated_in >= 0)
+    promoted = flagged[:, -1] & (kind == PriceType.PROMOTION)
+    return Regular(found.regular, kind.astype(np.int8), origin.astype(np.int8), promoted)
+
+
+def _stated(said: Statements, followed: Bools) -> tuple[Floats, Ints]:
+    """Each week's statement and its source. The sales come first, but for a newer SKU file."""
+    # Under a plan's regular price, a week's average that wobbles below it is no deal.
+    planned = np.where(said.planned_type == PriceType.REGULAR, said.price, said.planned_regular)
+    planned[~followed | np.isnan(said.planned_regular)] = np.nan
+    of_file = np.where(_weeks_of_file(said), said.of_file[:, None], np.nan)
+    newest = np.full(of_file.shape, np.nan)
+    newest[:, -1] = of_file[:, -1]
+    ranked = (
+        (newest, RegularSource.SKU_FILE),
+        (said.of_sales, RegularSource.SALES),
+        (planned, RegularSource.PLAN),
+        (of_file, RegularSource.SKU_FILE),
+    )
+    prices, sources = zip(*ranked, strict=True)
+    known = [price > 0 for price in prices]
+    return np.select(known, prices, np.nan), np.select(known, sources, RegularSource.INFERRED)
+
+
+def _weeks_of_file(said: Statements) -> Bools:
+    """The week of its statement, and the earlier weeks of a deal that was on then."""
+    weeks, stated = np.arange(said.price.shape[1]), said.file_week[:, None]
+    level = np.take_along_axis(said.price, stated, axis=1)
+    other = (np.abs(said.price / level - 1) > SAME) & (weeks < stated)
+    since = np.where(other, weeks, -1).max(axis=1, keepdims=True)
+    on_deal = level < said.of_file[:, None] * (1 - SAME)
+    return (weeks == stated) | (on_deal & (weeks > since) & (weeks < stated) & (said.price > 0))
