@@ -45,7 +45,9 @@ def test_the_user_says_what_each_status_means(shop):
     ("rows", "units"),
     [
         ([(5, "Refunded"), (-5, "Refunded")], 140),
-        ([(-2, "Refund"), (-3, "Completed"), (5, "Refunded")], 140),
+        ([(-2, "Refund"), (-3, "Refund"), (5, "Refunded")], 140),
+        ([(-5, "Completed"), (5, "Refunded")], 140),
+        ([(-2, "Completed"), (5, "Refunded")], 138),
         ([(5, "Refunded"), (-5, "Refunded"), (-5, "Refunded")], 135),
         ([(5, "Cancelled"), (-5, "Cancelled")], 140),
         ([(5, "Cancelled"), (-5, "Refund")], 135),

@@ -51,10 +51,15 @@ class Reversals:
         frames = [*(_frame(chunk) for _, chunk in self._held), *self._orders]
         rows = pd.concat(frames, ignore_index=True)
         rows["group"] = rows.groupby(_ALIKE, dropna=False).ngroup()
-        rows = rows.sort_values(["group", "day", "units"], ascending=[True, True, False])
+        rows = rows.sort_values(
+            ["group", "day", "units", "marked"], ascending=[True, True, False, False]
+        )
         paired, left = np.zeros(len(rows), dtype=bool), np.zeros(len(rows))
-        for at, group, units in rows[["group", "units"]].itertuples():
-            if left[group] + units > -1e-9:
+        sizes: set[tuple[int, float]] = set()
+        for at, group, units, marked in rows[["group", "units", "marked"]].itertuples():
+            sizes.add((group, units))
+            # A row whose status does not speak of a refund must mirror its order to be one.
+            if left[group] + units > -1e-9 and (marked or (group, -units) in sizes):
                 left[group] += units
                 paired[at] = True
         return paired
@@ -64,5 +69,6 @@ def _frame(chunk: Chunk) -> pd.DataFrame:
     names = {name: chunk.texts[name].objects() for name in _ALIKE[:2] if name in chunk.texts}
     values = chunk.values
     facts = {"day": values["week"], "units": values["units"], "price": values["price"].round(6)}
-    cancelled = values["meaning"] == Meaning.CANCELLED
-    return pd.DataFrame({"location": "", **names, **facts, "cancelled": cancelled})
+    facts["cancelled"] = values["meaning"] == Meaning.CANCELLED
+    facts["marked"] = values["meaning"] > Meaning.UNKNOWN
+    return pd.DataFrame({"location": "", **names, **facts})

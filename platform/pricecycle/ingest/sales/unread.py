@@ -19,7 +19,7 @@ from pricecycle.ingest.tables.rows import Chunk
 from pricecycle.ingest.tables.table import Table
 
 _MOST_COLUMNS = 30
-_KEPT_CELLS = 400_000
+_KEPT_CELLS = 200_000
 _FEW_VALUES = 30
 
 # Kinds of header. Occasions, buyers and the calendar go with the price of one and the same good.
@@ -127,10 +127,11 @@ class Unread:
         if not values or len(counts) > 6 or _are_numbers(values) or not len(self._kept):
             return []
         ((usual, rows),) = counts.most_common(1)
+        if rows < max(0.8 * counts.total(), 8):
+            return []
         is_usual = self._kept[at].str.strip() == usual
         shared = self._kept["series"][~is_usual].isin(self._kept["series"][is_usual])
-        is_rare = rows >= max(0.8 * counts.total(), 8) and shared.mean() > 0.5
-        return [value for value in values if value != usual and is_rare]
+        return [value for value in values if value != usual and shared.mean() > 0.5]
 
     def _about_marks(self, at: int, marks: list[str]) -> str:
         counts = self._counts[at]

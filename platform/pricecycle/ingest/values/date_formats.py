@@ -141,7 +141,7 @@ def _with_month_number(text: str) -> str:
 
 
 def _day(text: str, date_format: str) -> int | None:
-    western = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+    western = re.sub(r"[^\D0-9]", lambda digit: str(int(digit[0])), text)
     when = pd.to_datetime(western, format=date_format, errors="coerce")
     # pandas takes a year of 69 for 1969.
     if when.year == 1969 and "%y" in date_format:
