@@ -1,0 +1,81 @@
+"""Limits on sums over many series, and the multipliers that stand in for them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qcasm.arrays import Floats, Ints
+from qcasm.groups.switching import Charges
+
+_HALVINGS = 11
+
+
+@dataclass(frozen=True)
+class Total:
+    """For each of some disjoint sets of series: what they use is at most the set's limit.
+
+    A series uses what it would earn under the charges `use`, whose tilt is on its regular price.
+    """
+
+    member: Ints
+    """Each series' set, or -1."""
+    use: Charges
+    limit: Floats
+    """(set, week), or (set, 1) for a limit on the whole plan. Infinity lifts it."""
+    scale: Floats
+    """(set, 1): a multiplier at which the total matters as much as the objective."""
+    firmness: float
+    """The largest multiplier, in scales. Where totals cannot all hold, the firmest wins."""
+    margin: Floats
+    """(set, 1): how far inside the limit to aim, where use is only known roughly."""
+
+    @cached_property
+    def on_sales(self) -> bool:
+        return bool(self.use.weight.any() or self.use.cost.any())
+
+    @cached_property
+    def _sums(self) -> csr_array:
+        rows = np.flatnonzero(self.member >= 0)
+        shape = (len(self.limit), len(self.member))
+        return csr_array((np.ones(len(rows)), (self.member[rows], rows)), shape=shape)
+
+    def used(self, price: Floats, regular: Floats, sold: Floats) -> Floats:
+        """By series and week."""
+        level = self.use.tilt * regular
+        return level + (self.use.weight * price - self.use.cost) * sold if self.on_sales else level
+
+    def add_up(self, used: Floats) -> Floats:
+        sums = self._sums @ used
+        return np.asarray(sums if self.limit.shape == sums.shape else sums.sum(1, keepdims=True))
+
+    def of_series(self, by_set: Floats) -> Floats:
+        return np.where(self.member[:, None] >= 0, by_set[self.member], 0.0)
+
+    def charged(self, charges: Charges, multiplier: Floats) -> Charges:
+        each = self.of_series(multiplier)
+        if not self.on_sales:
+            return charges._replace(tilt=charges.tilt - each * self.use.tilt)
+        return Charges(*(own - each * use for own, use in zip(charges, self.use, strict=True)))
+
+    def least_multiplier(self, excess: Callable[[Floats], Floats]) -> Floats:
+        """The least at which `excess`, which falls with it, is not above zero."""
+        low = np.zeros_like(self.limit)
+        binds = excess(low) > 0
+        if not binds.any():
+            return low
+        # Halving u, where the multiplier is (u / (1 - u))², is finest among the usual sizes.
+        high = binds * (1 - 1 / (1 + np.sqrt(self.firmness)))
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            over = excess(self.scale * (middle / (1 - middle)) ** 2) > 0
+            low, high = np.where(over, middle, low), np.where(over, high, middle)
+        return self.scale * (high / (1 - high)) ** 2
+
+
+def lagrangian(charges: Charges, totals: Sequence[Total], multipliers: Sequence[Floats]) -> Charges:
+    for total, multiplier in zip(totals, multipliers, strict=True):
+        charges = total.charged(charges, multiplier)
+    return charges
