@@ -12,6 +12,7 @@ from pricecycle.demand.stages import DemandSettings
 from pricecycle.errors import InputError
 from pricecycle.records.inputs import Frame, History, Objective, Series
 from pricecycle.rules.bundles import link_bundles
+from pricecycle.rules.neighbourhoods import neighbourhoods
 from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import Coverage, load_calendar, load_coverage
@@ -80,7 +81,8 @@ def open_inputs(connection: Connection, rules: Rules) -> Inputs:
     usual = Objective.REVENUE if np.isnan(catalogue.cost).all() else Objective.PROFIT
     objective = Objective(rules.objective or usual)
     frame = Frame(calendar.first_week, calendar.history_weeks, rules.horizon_weeks, objective)
-    bundles = Bundles(link_bundles(catalogue, rules))
+    linked = link_bundles(catalogue, rules)
+    bundles = Bundles(linked, neighbourhood=neighbourhoods(catalogue, rules, linked))
     return Inputs(
         connection, Moment.now(connection), frame, catalogue, bundles, rules.currency_decimals
     )

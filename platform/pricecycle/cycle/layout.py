@@ -1,51 +1,72 @@
-"""How a catalogue is cut into batches, and a batch into units.
+"""How a catalogue is cut into batches and lots, and those into units.
 
-A batch is closed under two ties, so that no unit needs another batch's data: all locations of a
-SKU, which learn from each other, and all series that rules link. Batches follow the order of
-categories and SKUs, never of ids, which depend on the order of imports.
+A batch is closed under two ties, so that a fit needs no other batch's data: all locations of a SKU,
+which learn from each other, and all series that rules link. A solve needs whole neighbourhoods,
+which run across SKUs at one location. Those that span batches are solved in *lots*: batches with no
+data of their own, numbered after the others. Both follow the order of names, never of ids, which
+depend on the order of imports.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import NDArray
 
-from pricecycle.records.columns import Columns, Texts
+from pricecycle.records.columns import Columns, Texts, added
 from pricecycle.records.inputs import Names
-from qcasm.arrays import Bools, Ints
+from pricecycle.rules.neighbourhoods import connected, ranks
+from qcasm.arrays import Ints
+
+# Every lot of a category reads most of its batches, so a large one gets few lots, and large ones.
+_LOTS_IN_CATEGORY = 16
+_LARGEST_LOT = 5000
 
 
 @dataclass(frozen=True)
 class Bundles(Columns):
     label: Ints
     """Equal for series that rules link."""
+    neighbourhood: Ints = added()
+    """Equal for series that may have to be solved together."""
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        return {"neighbourhood": self.label}
+
+
+@dataclass(frozen=True)
+class Lot(Columns):
+    """Where each series' data is."""
+
+    batch: Ints
+    row: Ints
 
 
 def cut_batches(names: Names, bundles: Bundles, size: int) -> Iterator[Ints]:
     """The rows of each batch, by SKU and location."""
-    sku, location, category = map(_ranks, (names.sku, names.location, names.category))
-    bundle, count = _ranks(bundles.label), len(names)
-    ties = coo_array((np.ones(count), (sku, count + bundle)), shape=(2 * count, 2 * count))
-    cluster = connected_components(ties, directed=False)[1][sku]
+    sku, location, category = map(ranks, (names.sku, names.location, names.category))
+    cluster = connected([sku, bundles.label])
     order = np.lexsort((_least(sku, cluster), _least(category, cluster)))
     for rows in _fill(order, cluster, size):
         yield rows[np.lexsort((location[rows], sku[rows]))]
 
 
-def cut_solves(names: Names, bundles: Bundles, wanted: Bools, size: int) -> Iterator[Ints]:
-    """A batch's solve units: whole bundles, by category. A bundle goes with its first category."""
-    bundle = _ranks(bundles.label)
-    category = _least(_ranks(names.category), bundle)
-    order = np.lexsort((_least(np.arange(len(names)), bundle), category))
-    for of_category in _runs(order[wanted[order]], category):
-        yield from map(np.sort, _fill(of_category, bundle, size))
+def cut_solves(names: Names, together: Ints, size: int, *, lots: bool = False) -> Iterator[Ints]:
+    """Whole neighbourhoods, by category. One that spans categories goes with its first."""
+    if not len(names):
+        return
+    label = ranks(together)
+    category = _least(ranks(names.category), label)
+    order = np.lexsort((_least(np.arange(len(names)), label), category))
+    for rows in np.split(order, np.flatnonzero(np.diff(category[order])) + 1):
+        most = max(size, min(len(rows) // _LOTS_IN_CATEGORY, _LARGEST_LOT)) if lots else size
+        yield from map(np.sort, _fill(rows, label, most))
 
 
 def halve(rows: Ints, ties: Ints | Texts) -> list[Ints]:
     """Two halves that keep rows with equal `ties` together, or none if all are tied."""
-    rank = _ranks(ties[rows])
+    rank = ranks(ties)
     first = rank < (rank.max() + 1) // 2
     return [rows[first], rows[~first]] if first.any() else []
 
@@ -56,19 +77,11 @@ def label_of(categories: Texts) -> str:
     return f"{first} and {len(others)} more" if others else first
 
 
-def _ranks(values: Ints | Texts) -> Ints:
-    return np.unique(values, return_inverse=True)[1]
-
-
 def _least(values: Ints, label: Ints) -> Ints:
     """For each row, the least value among the rows that share its label."""
     least = np.full(label.max() + 1, values.max())
     np.minimum.at(least, label, values)
     return least[label]
-
-
-def _runs(rows: Ints, label: Ints) -> list[Ints]:
-    return np.split(rows, np.flatnonzero(np.diff(label[rows])) + 1) if len(rows) else []
 
 
 def _fill(rows: Ints, label: Ints, size: int) -> Iterator[Ints]:

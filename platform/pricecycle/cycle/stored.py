@@ -1,19 +1,21 @@
 """What a run has stored for its units to read: the snapshot, and earlier stages' results."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
 
 from pricecycle.cycle.inputs import demand_settings
-from pricecycle.cycle.layout import Bundles
+from pricecycle.cycle.layout import Bundles, Lot
 from pricecycle.demand.stages import Pool, Summary, Survey
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Series
+from pricecycle.rules.neighbourhoods import neighbourhoods, ranks
 from pricecycle.rules.schema import Rules
-from pricecycle.store.blocks import Block, load_block, load_parts, stream_blocks
+from pricecycle.store.blocks import Block, Rows, has_block, load_block, load_parts, stream_blocks
 from pricecycle.store.children import base_of
 from pricecycle.store.inputs.calendar import Coverage
 from pricecycle.store.inputs.catalogue import Catalogue
@@ -48,14 +50,36 @@ class Stored:
         """Known from the run's start. `series` has the same rows, once the batch is copied."""
         return load_block(self.connection, self._base, Block.LISTED, Catalogue, batch)
 
-    def series(self, batch: int) -> Series:
-        return load_block(self.connection, self._base, Block.SERIES, Series, batch)
-
     def bundles(self, batch: int) -> Bundles:
         return load_block(self.connection, self._base, Block.BUNDLES, Bundles, batch)
 
-    def history(self, batch: int) -> History:
-        return load_block(self.connection, self._base, Block.HISTORY, History, batch)
+    def sources(self, batch: int, rows: Ints | None = None) -> Lot | None:
+        """Where the data of these rows is, if the batch is a lot."""
+        if not has_block(self.connection, self._base, Block.LOT, batch):
+            return None
+        lot = load_block(self.connection, self._base, Block.LOT, Lot, batch)
+        return lot if rows is None else lot.take(rows)
+
+    def series(self, batch: int, rows: Ints | None = None) -> Series:
+        return self._rows(Block.SERIES, Series, batch, rows)
+
+    def history(self, batch: int, rows: Ints | None = None) -> History:
+        return self._rows(Block.HISTORY, History, batch, rows)
+
+    def together(self, batch: int, rows: Ints, fits: Fits | None = None) -> Ints:
+        """Labels for the neighbourhoods among these rows, now that the fits are known."""
+        bundles = self.bundles(batch).take(rows)
+        if np.array_equal(ranks(bundles.label), ranks(bundles.neighbourhood)):
+            return bundles.label
+        competes = (fits or self.fits(batch, rows)[1]).competes
+        return neighbourhoods(self.listed(batch).take(rows), self.rules, bundles.label, competes)
+
+    def around(self, batch: int, ids: Sequence[int]) -> Ints:
+        """The rows of the batch whose plans depend on those of these series."""
+        label, named = self.bundles(batch).neighbourhood, np.isin(self.listed(batch).id, ids)
+        rows = np.flatnonzero(np.isin(label, label[named]))
+        label = self.together(batch, rows)
+        return rows[np.isin(label, label[named[rows]])]
 
     def totals(self, batch: int) -> Survey | None:
         """The weeks of the batch's groups, over all batches."""
@@ -71,11 +95,28 @@ class Stored:
 
     def fits(self, batch: int, rows: Ints) -> tuple[Bools, Fits]:
         """Which of these rows of the batch have a fit, and the fits of all: NaN for the others."""
+        fits = _gathered(self._fits, self.sources(batch, rows), batch, rows)
+        return ~np.isnan(fits.season[:, 0]), fits
+
+    def _fits(self, batch: int, rows: Ints) -> Fits:
         fitted_rows, found = load_parts(self.connection, self._base, Block.FITS, Fits, batch)
-        fitted = np.isin(rows, fitted_rows)
         unknown = _unknown_fit(self.run.horizon_weeks)
-        place = np.where(fitted, np.searchsorted(fitted_rows, rows), -1)
-        return fitted, Fits.concatenate([found or unknown, unknown]).take(place)
+        place = np.where(np.isin(rows, fitted_rows), np.searchsorted(fitted_rows, rows), -1)
+        return Fits.concatenate([found or unknown, unknown]).take(place)
+
+    def _rows(self, kind: Block, record: type[Rows], batch: int, rows: Ints | None) -> Rows:
+        def load(source: int, its: Ints | None) -> Rows:
+            whole = load_block(self.connection, self._base, kind, record, source)
+            return whole if its is None else whole.take(its)
+
+        return _gathered(load, self.sources(batch, rows), batch, rows)
+
+
+def _gathered(load: Callable[[int, Any], Rows], lot: Lot | None, batch: int, rows: Any) -> Rows:
+    if lot is None:
+        return load(batch, rows)
+    parts = [load(source, lot.row[lot.batch == source]) for source in np.unique(lot.batch).tolist()]
+    return parts[0].concatenate(parts).take(np.argsort(np.argsort(lot.batch, kind="stable")))
 
 
 def _unknown_fit(weeks: int) -> Fits:

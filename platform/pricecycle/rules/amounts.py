@@ -88,6 +88,20 @@ def _amount(value: Any) -> Amount:
     return amount
 
 
+def _change(value: Any) -> Amount:
+    amount = _signed_amount(value)
+    if amount.value <= -1 if amount.relative else amount.value < 0:
+        raise ValueError('it must be a percentage above -100%, such as "-1%", or an amount')
+    return amount
+
+
+def _share(value: Any) -> Amount:
+    amount = _signed_amount(value)
+    if not amount.relative or amount.value <= -1:
+        raise ValueError('it must be a percentage above -100%, such as "2%"')
+    return amount
+
+
 def _listed(value: Any) -> list[Any]:
     values = list(value) if isinstance(value, list | tuple) else [value]
     if not values:
@@ -158,6 +172,8 @@ Price = Annotated[Decimal, PlainValidator(_price), _TEXT]
 Endings = Annotated[tuple[Decimal, ...], _sorted_list(_money), _TEXT]
 Prices = Annotated[tuple[Decimal, ...], _sorted_list(_price), _TEXT]
 Size = Annotated[Amount, PlainValidator(_amount), _TEXT]
+Change = Annotated[Amount, PlainValidator(_change), _TEXT]
+Share = Annotated[Amount, PlainValidator(_share), _TEXT]
 Discount = Annotated[tuple[Amount, Amount], PlainValidator(_discount), _TEXT]
 Gap = Annotated[tuple[Amount, ...], PlainValidator(_gap), _TEXT]
 Name = Annotated[str, PlainValidator(_name)]

@@ -20,13 +20,14 @@ from pricecycle.rules.keys.key import Key
 from pricecycle.rules.keys.levels import LevelKeys
 from pricecycle.rules.keys.links import LinkKeys
 from pricecycle.rules.keys.stock import StockKeys
+from pricecycle.rules.keys.totals import TotalKeys
 
 MAX_HORIZON_WEEKS = 156
 MAX_RULES = 200_000
 DEFAULT_STEP = STEP
 
 
-class Rule(StockKeys, LinkKeys, DealKeys, ChangeKeys, LevelKeys):
+class Rule(TotalKeys, StockKeys, LinkKeys, DealKeys, ChangeKeys, LevelKeys):
     """One `[[rule]]`: whom and when it selects, and what must hold there."""
 
     def stated_keys(self) -> dict[str, Key]:

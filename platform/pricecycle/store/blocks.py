@@ -20,6 +20,7 @@ class Block(StrEnum):
     COVERAGE = "coverage"
     LISTED = "listed"
     BUNDLES = "groups"
+    LOT = "lot"
     SERIES = "series"
     HISTORY = "history"
     SURVEY = "survey"
@@ -53,6 +54,11 @@ def load_block(
 def count_blocks(connection: Connection, run_id: int, kind: Block) -> int:
     query = select(func.count()).select_from(BlockRow).filter_by(run_id=run_id, kind=kind)
     return connection.execute(query).scalar_one()
+
+
+def has_block(connection: Connection, run_id: int, kind: Block, batch: int) -> bool:
+    query = select(BlockRow.part).filter_by(run_id=run_id, kind=kind, batch=batch)
+    return connection.scalar(query) is not None
 
 
 def stream_blocks(

@@ -19,7 +19,11 @@ _SHARES = 5
 
 
 def choose(
-    bundle: Ints, value: Floats, used: Floats, totals: Sequence[Total], multipliers: Sequence[Floats]
+    bundle: Ints,
+    value: Floats,
+    used: Floats,
+    totals: Sequence[Total],
+    multipliers: Sequence[Floats],
 ) -> Ints:
     """Each series' plan, given `value` (plan, series) and `used` (plan, series, total, week).
 
@@ -30,7 +34,12 @@ def choose(
         first = sum(each.shape[1] for each in rows)
         numbers = first + np.arange(total.limit.size).reshape(total.limit.shape)
         place[:, at] = np.where(total.member[:, None] >= 0, numbers[total.member], -1)
-        figures = (total.margin - total.limit, multiplier, total.scale, total.scale * total.firmness)
+        figures = (
+            total.margin - total.limit,
+            multiplier,
+            total.scale,
+            total.scale * total.firmness,
+        )
         rows.append(np.array(np.broadcast_arrays(*figures)).reshape(4, -1))
     limits = np.ascontiguousarray(np.hstack(rows))
     order = np.argsort(bundle, kind="stable")

@@ -8,7 +8,6 @@ import numpy as np
 from qcasm.arrays import Floats
 from qcasm.groups.switching import Charges, Response
 from qcasm.kernels import kernel
-from qcasm.planning.model.variables import peak
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,9 @@ def _respond(
                 level = factor * units - slope * knot
                 lean = caution[row, week] if left < today else -caution[row, week]
                 linear = weight[row, week] * level - cost[row, week] * slope + tilt[row, week]
-                price = peak(weight[row, week] * slope, linear + lean, left, right, today)
+                square, linear = weight[row, week] * slope, linear + lean
+                price = -0.5 * linear / square if square < 0.0 else linear * math.inf
+                price = min(max(today if math.isnan(price) else price, left), right)
                 own = level + slope * price
                 value = (weight[row, week] * price - cost[row, week]) * own
                 value += tilt[row, week] * price + lean * (price - today)

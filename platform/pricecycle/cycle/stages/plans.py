@@ -45,7 +45,7 @@ class Planned:
 def plan(stored: Stored, batch: int, rows: Ints, overrides: Sequence[Override] = ()) -> Planned:
     """Solve whole bundles, check their plans, and work out how sure the gain is."""
     frame, rules = stored.run.frame, stored.rules
-    series, fits = stored.series(batch).take(rows), stored.fits(batch, rows)[1]
+    series, fits = stored.series(batch, rows), stored.fits(batch, rows)[1]
     solved = with_unchecked(solve(series, fits, frame, rules, overrides), overrides)
     if breaches := check_plans(series, fits, solved, frame, rules, overrides):
         raise PricecycleError(f"its plan failed the final check: {breaches[0]}")
@@ -55,7 +55,7 @@ def plan(stored: Stored, batch: int, rows: Ints, overrides: Sequence[Override] =
 
 def hold(stored: Stored, batch: int, rows: Ints, reasons: Sequence[str]) -> Planned:
     """Series whose unit failed keep today's price, and each says why."""
-    series = stored.series(batch).take(rows)
+    series = stored.series(batch, rows)
     shape, zero = (len(series), stored.run.horizon_weeks), np.zeros(len(series))
     plans = Plans(
         price=held_prices(series, stored.rules),

@@ -103,13 +103,17 @@ def _solve(stored: Stored, batch: int, rows: Ints) -> Save:
 def _earlier_faults(stored: Stored, batch: int) -> dict[int, str]:
     """By row of the batch, why a series that failed in an earlier stage cannot be priced."""
     run = stored.run
-    failed = list_units(stored.connection, run_id=run.id, state=UnitState.FAILED, batch=batch)
-    return {
-        row: f"its demand could not be fitted: {unit.error}"
+    failed = list_units(stored.connection, run_id=run.id, state=UnitState.FAILED)
+    faults = {
+        (unit.batch, row): f"its demand could not be fitted: {unit.error}"
         for unit in sorted(failed, key=lambda unit: position(unit.stage))
         if unit.stage != run.stage
         for row in unit.rows
     }
+    if lot := stored.sources(batch) if faults else None:
+        places = enumerate(zip(lot.batch.tolist(), lot.row.tolist(), strict=True))
+        return {row: faults[place] for row, place in places if place in faults}
+    return {row: why for (source, row), why in faults.items() if source == batch}
 
 
 WORK: dict[str, Callable[[Stored, int, Ints], Save]] = {

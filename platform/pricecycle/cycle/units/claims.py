@@ -74,7 +74,7 @@ def _give_up(connection: Connection, claim: Unit, error: str) -> UnitState | Non
     halves = _independent_halves(stored, claim)
     if not halves and stage.scope == Scope.SKUS:
         # A SKU's locations learn from each other, so they part only when the fault is among them.
-        halves = halve(rows, listed.location)
+        halves = halve(rows, listed.location[rows])
     state = UnitState.SPLIT if halves else UnitState.FAILED
     end_unit(connection, claim, state)
     for half in halves:
@@ -93,5 +93,5 @@ def _independent_halves(stored: Stored, claim: Unit) -> list[Ints]:
     """Two units that give the same results as this one, if there are such."""
     rows, scope = np.array(claim.rows), stage_of(claim.stage).scope
     if scope == Scope.BUNDLES:
-        return halve(rows, stored.bundles(claim.batch).label)
-    return halve(rows, stored.listed(claim.batch).sku) if scope == Scope.SKUS else []
+        return halve(rows, stored.together(claim.batch, rows))
+    return halve(rows, stored.listed(claim.batch).sku[rows]) if scope == Scope.SKUS else []

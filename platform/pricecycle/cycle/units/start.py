@@ -18,7 +18,7 @@ from pricecycle.common.memory import rare_collections
 from pricecycle.common.release import release
 from pricecycle.common.text import ShowProgress, did_you_mean, unheard
 from pricecycle.cycle.inputs import Inputs, open_inputs
-from pricecycle.cycle.layout import Bundles, cut_solves, label_of
+from pricecycle.cycle.layout import Lot, cut_solves, label_of
 from pricecycle.cycle.stages.table import STAGES, Scope, Stage
 from pricecycle.cycle.stored import Stored
 from pricecycle.errors import ConflictError, InputError, NotFoundError, RefusedError
@@ -86,34 +86,55 @@ def check_categories(asked: tuple[str, ...], known: set[str]) -> None:
 
 def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgress) -> int:
     """Returns how many series the run prices."""
-    connection, laid, planned = inputs.connection, 0, 0
-    for number, members in enumerate(inputs.cut(request.batch_size)):
-        listed, bundles = inputs.catalogue.take(members), inputs.bundles.take(members)
-        save_block(connection, run_id, Block.LISTED, listed, number)
-        save_block(connection, run_id, Block.BUNDLES, bundles, number)
-        asked = [not request.categories or name in request.categories for name in listed.category]
-        wanted = np.isin(bundles.label, bundles.label[asked])
+    connection, catalogue, size = inputs.connection, inputs.catalogue, request.batch_size
+    together = inputs.bundles.neighbourhood
+    asked = np.isin(catalogue.category, request.categories) if request.categories else inputs.priced
+    wanted = np.isin(together, together[asked]) & inputs.priced
+    batches = list(inputs.cut(size))
+    home = Lot(*np.full((2, len(catalogue)), -1))
+    for number, members in enumerate(batches):
+        home.batch[members], home.row[members] = number, np.arange(len(members))
+    in_lots = wanted & _spanning(together, home.batch, wanted)
+
+    def save(number: int, members: Ints) -> Names:
+        save_block(connection, run_id, Block.LISTED, listed := catalogue.take(members), number)
+        save_block(connection, run_id, Block.BUNDLES, inputs.bundles.take(members), number)
+        return listed
+
+    def add(stage: Stage, number: int, listed: Names, rows: Ints) -> None:
+        label = label_of(listed.category[rows])
+        add_unit(connection, run_id, stage.code, number, rows.tolist(), label)
+
+    for number, members in enumerate(batches):
+        listed, solved = save(number, members), np.flatnonzero(wanted[members] & ~in_lots[members])
         for stage in STAGES:
-            for rows in _units_of(stage, listed, bundles, wanted, request.batch_size):
-                label = label_of(listed.category[rows])
-                add_unit(connection, run_id, stage.code, number, rows.tolist(), label)
-        laid, planned = laid + len(listed), planned + int(wanted.sum())
-        show("layout", laid, len(inputs.catalogue))
+            if stage.scope == Scope.BUNDLES:
+                for part in cut_solves(listed.take(solved), together[members[solved]], size):
+                    add(stage, number, listed, solved[part])
+            elif stage.scope != Scope.RUN:
+                skus = set(listed.sku[wanted[members]] if stage.priced_only else listed.sku)
+                if skus:
+                    add(stage, number, listed, np.flatnonzero([sku in skus for sku in listed.sku]))
+        show("layout", number + 1, len(batches))
+    spanning = np.concatenate([np.empty(0, np.int64), *(rows[in_lots[rows]] for rows in batches)])
+    lots = cut_solves(catalogue.take(spanning), together[spanning], size, lots=True)
+    for number, part in enumerate(lots, len(batches)):
+        listed = save(number, spanning[part])
+        save_block(connection, run_id, Block.LOT, home.take(spanning[part]), number)
+        for stage in STAGES:
+            if stage.scope == Scope.BUNDLES:
+                add(stage, number, listed, np.arange(len(part)))
     for stage in STAGES:
         if stage.scope == Scope.RUN:
             add_unit(connection, run_id, stage.code, 0, [], "all categories")
-    return planned
+    return int(wanted.sum())
 
 
-def _units_of(
-    stage: Stage, names: Names, bundles: Bundles, wanted: Bools, size: int
-) -> Iterator[Ints]:
-    """The rows of a stage's units in one batch, of which the run prices the `wanted`."""
-    skus = set(names.sku[wanted] if stage.priced_only else names.sku)
-    if stage.scope == Scope.BUNDLES:
-        yield from cut_solves(names, bundles, wanted, size)
-    elif stage.scope != Scope.RUN and skus:
-        yield np.flatnonzero([sku in skus for sku in names.sku])
+def _spanning(together: Ints, batch: Ints, wanted: Bools) -> Bools:
+    """The series whose neighbourhood lies in more than one batch."""
+    some = np.zeros(together.max() + 1, np.int64)
+    some[together[wanted]] = batch[wanted]
+    return np.isin(together, together[wanted & (batch != some[together])])
 
 
 def _warnings(inputs: Inputs, rules: Rules) -> Iterator[str]:
@@ -157,10 +178,11 @@ def _reopen(stored: Stored, units: list[Unit]) -> None:
     batches = defaultdict(list)
     for unit in units:
         batches[unit.batch].append(unit)
-    for number, of_batch in batches.items():
-        if anew or any(unit.state != UnitState.DONE for unit in of_batch):
+    touched: set[int] = set()
+    for number, of_batch in sorted(batches.items()):
+        if anew or touched or any(unit.state != UnitState.DONE for unit in of_batch):
             series = stored.listed(number)
-            for stage, redone in _to_redo(of_batch, series, anew):
+            for stage, redone in _to_redo(of_batch, series, anew, touched):
                 _redo(stored.connection, stage, redone, series)
 
 
@@ -180,23 +202,27 @@ def _check(connection: Connection, run: Run) -> None:
 
 
 def _to_redo(
-    units: list[Unit], series: Names, anew: list[Stage]
+    units: list[Unit], series: Names, anew: list[Stage], touched: set[int]
 ) -> Iterator[tuple[Stage, list[Unit]]]:
-    """Lists of a batch's units, each of which one new unit replaces."""
-    touched: set[int] = set()
+    """Lists of a batch's units, each of which one new unit replaces. `touched` collects the ids of
+    the series whose work is redone, since a lot has to follow its batches."""
+
+    def ids(of: list[Unit]) -> list[int]:
+        return [key for unit in of for key in series.id[unit.rows].tolist()]
+
     for stage in STAGES:
         of_stage = [unit for unit in units if unit.stage == stage.code]
         spoiled = [unit for unit in of_stage if stage in anew or unit.state != UnitState.DONE]
-        touched.update(row for unit in spoiled for row in unit.rows)
+        touched.update(ids(spoiled))
         if stage.scope == Scope.RUN:
             yield from ((stage, [unit]) for unit in spoiled)
         elif stage.scope == Scope.BUNDLES:
-            yield from ((stage, [unit]) for unit in of_stage if touched.intersection(unit.rows))
+            yield from ((stage, [u]) for u in of_stage if not touched.isdisjoint(ids([u])))
         else:
             # A SKU's locations learn from each other, so those that were parted are joined again.
-            skus = set(series.sku[list(touched)])
+            skus = set(series.sku[[key in touched for key in series.id.tolist()]])
             if joined := [unit for unit in of_stage if skus.intersection(series.sku[unit.rows])]:
-                touched.update(row for unit in joined for row in unit.rows)
+                touched.update(ids(joined))
                 yield stage, joined
 
 

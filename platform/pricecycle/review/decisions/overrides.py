@@ -165,15 +165,15 @@ def store_child(
 def replan(
     stored: Stored, batch: int, touched: list[int], overrides: list[Override]
 ) -> Iterator[Planned]:
-    """The whole bundles of the `touched` series of a batch, around all overrides that hold."""
-    everyone, bundle = stored.series(batch), stored.bundles(batch).label
-    rows = np.flatnonzero(np.isin(bundle, bundle[np.isin(everyone.id, touched)]))
+    """The whole neighbourhoods of the `touched` series of a batch, around all overrides that hold."""
+    everyone, bundle = stored.listed(batch), stored.bundles(batch).label
+    rows = stored.around(batch, touched)
     base = find_run(stored.connection, base_of(stored.connection, stored.run.id))
     first = load_plans(stored.connection, base, everyone.id[rows])
     failed_ids = [one.series_id for one in first.exceptions if one.kind == ExceptionKind.FAILED]
     failed = np.isin(bundle[rows], bundle[np.isin(everyone.id, failed_ids)])
     if failed.any():
-        series = everyone.take(rows[failed])
+        series = stored.series(batch, rows[failed])
         held = _set_by_hand(series, load_plans(stored.connection, base, series.id), overrides)
         yield Planned(batch, series, held, GainSpread(*np.zeros((2, len(series)))))
     if not failed.all():

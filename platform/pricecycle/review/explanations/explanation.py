@@ -29,12 +29,12 @@ MOST_RESTRAINTS = 10
 def load_series(
     connection: Connection, run: Run, sku: str, location: str | None
 ) -> tuple[Planned, int]:
-    """The series' bundle, and its row there."""
+    """The series' neighbourhood, and its row there."""
     found = Lookup(connection, run.id, [sku]).one(sku, location)
     key, batch = found.id, found.batch
     stored = Stored(connection, run)
-    ids, labels = stored.series(batch).id, stored.bundles(batch).label
-    planned = load_planned(stored, {batch: ids[labels == labels[ids == key]].tolist()})
+    ids = stored.listed(batch).id[stored.around(batch, [key])]
+    planned = load_planned(stored, {batch: ids.tolist()})
     return planned, int(np.flatnonzero(planned.series.id == key)[0])
 
 

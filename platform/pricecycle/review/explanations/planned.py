@@ -117,7 +117,7 @@ class Planned:
         """These rows, a batch at a time, with the sales that the run knew."""
         for batch in np.unique(self.batch[rows]).tolist():
             its = rows[self.batch[rows] == batch]
-            yield its, self.stored.history(batch).take(self.place[its])
+            yield its, self.stored.history(batch, self.place[its])
 
 
 def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planned:
@@ -146,13 +146,13 @@ def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planne
 def _load_batch(
     stored: Stored, batch: int, ids: Sequence[int]
 ) -> tuple[Ints, Ints, Ints, Series, Fits, Plans, GainSpread, Sequence[PlanException]]:
-    snapshot = stored.series(batch)
-    rows = np.flatnonzero(np.isin(snapshot.id, ids))
-    series = snapshot.take(rows)
+    rows = np.flatnonzero(np.isin(stored.listed(batch).id, ids))
+    series = stored.series(batch, rows)
     solved = load_plans(stored.connection, stored.run, series.id)
     _, fits = stored.fits(batch, rows)
     spread = GainSpread(*load_spreads(stored.connection, stored.run.id, series.id))
-    labels = stored.bundles(batch).label[rows]
+    _, first, which = np.unique(stored.together(batch, rows, fits), True, True)
+    labels = series.id[first][which]
     batches = np.full(len(rows), batch)
     return batches, rows, labels, series, fits, solved.plans, spread, solved.exceptions
 

@@ -6,6 +6,7 @@ share one table of them.
 """
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from qcasm.arrays import Ints
 from qcasm.shelf.model.terms import ItemTerms
-from qcasm.shelf.problem import Quota
+from qcasm.shelf.problem import Quota, Step
 from qcasm.shelf.settings import MOST_STATES
 
 HOLD, FALL, RISE, SWITCH = range(4)
@@ -83,6 +84,16 @@ def states_of(terms: ItemTerms) -> States:
     if (states := _tabulate(rules, not ordinary, max(age, 1))) is None:
         raise TooManyStatesError
     return states
+
+
+def plain_states(
+    start: int, steps: Sequence[Step], quotas: tuple[Quota, ...], last_change: int | None
+) -> States | None:
+    """For any item with one price today and no promotions to choose. None if there are too many."""
+    weeks = tuple(_Week(step.spacing, step.exempt, False, False) for step in steps)
+    wait = max(1, *(week.spacing for week in weeks))
+    age = wait if last_change is None else min(start - last_change, wait)
+    return _tabulate(_Rules(start, weeks, _frozen(quotas), (), wait), True, max(age, 1))
 
 
 def _frozen(quotas: tuple[Quota, ...]) -> _Quotas:

@@ -1,0 +1,36 @@
+"""Keys on sums over many series. They bind no one price, so the group planner reads them."""
+
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from pricecycle.rules.amounts import Amount, Change, Share, Size
+from pricecycle.rules.keys.key import Key
+from pricecycle.rules.selection import Selection
+
+HIGHEST_LEVEL = Amount(Decimal("0.05"), relative=True)
+"""For a group whose SKUs compete, where no rule states another."""
+
+LEVEL_KEYS = ("max_price_level", "min_price_level")
+TARGET_KEYS = ("min_total_margin", "min_total_revenue", "min_total_units")
+TOTAL_KEYS = LEVEL_KEYS + TARGET_KEYS
+
+_MARGIN = Key("a total margin of at least {}", column="cost")
+
+
+class TotalKeys(Selection):
+    max_price_level: Annotated[Share | None, Key("a price level of at most {}")] = None
+    min_price_level: Annotated[Share | None, Key("a price level of at least {}")] = None
+    min_total_margin: Annotated[Size | None, _MARGIN] = None
+    min_total_revenue: Annotated[Change | None, Key("total revenue of at least {}")] = None
+    min_total_units: Annotated[Change | None, Key("total units of at least {units}")] = None
+
+    @model_validator(mode="after")
+    def _check_totals(self) -> Self:
+        margin, low, high = self.min_total_margin, self.min_price_level, self.max_price_level
+        if margin and margin.relative and margin.value >= 1:
+            raise ValueError("`min_total_margin` is a share of revenue, so it must be below 100%")
+        if low and high and low.value > high.value:
+            raise ValueError(f"`min_price_level` ({low}) is above `max_price_level` ({high})")
+        return self
