@@ -37,7 +37,7 @@ def test_batches_part_no_sku_and_no_bundle_whatever_the_order(catalogue, size):
 @given(catalogues, st.integers(1, 6))
 def test_solve_units_hold_whole_bundles(catalogue, size):
     names, bundles = records(catalogue)
-    units = list(cut_solves(names, bundles, np.ones(len(names), bool), size))
+    units = list(cut_solves(names, bundles.label, size))
     assert sorted(np.concatenate(units)) == list(range(len(names)))
     assert sum(len(set(bundles.label[rows])) for rows in units) == len(set(bundles.label))
 

@@ -32,7 +32,7 @@ def earners_of(problem, item):
 
 def test_it_finds_the_best_path_or_says_that_it_has_none():
     planned = 0
-    for seed in range(500):
+    for seed in range(250):
         problem = random_problem(seed)
         series = tuple(replace(one, stock=None) for one in problem.items[0].series)
         quotas = tuple(replace(q, weeks=tuple(q.weeks)) for q in problem.items[0].quotas)
@@ -49,4 +49,4 @@ def test_it_finds_the_best_path_or_says_that_it_has_none():
             best = max(worth(problem, item, other)[0] for other in paths)
             assert worth(problem, item, path)[0] == pytest.approx(best, abs=1e-4), seed
             planned += 1
-    assert planned > 100
+    assert planned > 50

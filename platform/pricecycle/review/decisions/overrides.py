@@ -165,7 +165,7 @@ def store_child(
 def replan(
     stored: Stored, batch: int, touched: list[int], overrides: list[Override]
 ) -> Iterator[Planned]:
-    """The whole neighbourhoods of the `touched` series of a batch, around all overrides that hold."""
+    """The whole neighbourhoods of a batch's `touched` series, around all overrides that hold."""
     everyone, bundle = stored.listed(batch), stored.bundles(batch).label
     rows = stored.around(batch, touched)
     base = find_run(stored.connection, base_of(stored.connection, stored.run.id))
