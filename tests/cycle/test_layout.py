@@ -45,5 +45,5 @@ def test_solve_units_hold_whole_bundles(catalogue, size):
 def test_a_large_category_is_shared_out_and_small_ones_get_a_solve_each():
     catalogue = [(f"{n:02}", "", "big" if n < 10 else f"small {n}", n) for n in range(12)]
     assert [len(batch) for batch in named_batches(catalogue, 4)] == [4, 4, 4]
-    last = records(catalogue[8:])
-    assert [rows.tolist() for rows in cut_solves(*last, np.ones(4, bool), 4)] == [[0, 1], [2], [3]]
+    names, bundles = records(catalogue[8:])
+    assert [rows.tolist() for rows in cut_solves(names, bundles.label, 4)] == [[0, 1], [2], [3]]
