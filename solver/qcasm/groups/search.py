@@ -22,7 +22,7 @@ from qcasm.groups.totals import Total, lagrangian
 from qcasm.groups.weekly import Weeks
 
 ROUNDS, MOST_ROUNDS = 4, 9
-"""A part gets more than the usual only while it misses a total or stock."""
+"""A part gets more than the usual only while it misses a total."""
 _CONTINUOUS_ROUNDS, _TURNS, _BRACKET_ROUNDS = 3, 3, 8
 
 
@@ -84,10 +84,17 @@ class Standing(NamedTuple):
     trial: Trial
     won: Floats
     value: Floats
-    """(part,), as is the next."""
+    """(part,), as are the next two."""
+    missed: Floats
+    """The fine for missing stock."""
     fine: Floats
+    """That for missing totals."""
     excess: list[Floats]
     """For each total, by how much its sets pass their limits."""
+
+    @property
+    def merit(self) -> Floats:
+        return self.value - self.missed - self.fine
 
 
 class Chosen(NamedTuple):
@@ -98,7 +105,7 @@ class Chosen(NamedTuple):
 
 
 def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen:
-    """No worse than the first of the `trials`, to which the responses are added."""
+    """No worse than the first of the given `trials`, to which the responses are added."""
     choice = np.zeros(len(groups.part), np.int64)
     best = stand(groups, shelves, trials[0])
     point, multipliers = _continuous_plan(groups, trials[0])
@@ -110,7 +117,7 @@ def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen
         offsets = _offsets(groups, shelves, point, multipliers, trials[-1])
         tried = _choose(groups, shelves, trials, point, multipliers)
         found = stand(groups, shelves, combined(trials, tried))
-        better = live & (found.value - found.fine > best.value - best.fine)
+        better = live & (found.merit > best.merit)
         choice = np.where(better[groups.part], tried, choice)
         best = stand(groups, shelves, combined(trials, choice))
         kept = [
@@ -133,12 +140,12 @@ def combined(trials: Sequence[Trial], choice: Ints) -> Trial:
 def stand(groups: Groups, shelves: Shelves, trial: Trial) -> Standing:
     won = groups.switching.won(trial.own)
     sold, value, missed = shelves.appraise(trial, won)
-    fine, excess = groups.sum_by_part(missed), []
+    fine, excess = np.zeros(groups.part.max() + 1), []
     for total in groups.totals:
         used = total.add_up(total.used(trial.price, trial.regular, sold))
         excess.append(np.maximum(used - total.limit, 0.0))
         fine = fine + groups.by_part(total, total.firmness * total.scale * excess[-1])
-    return Standing(trial, won, groups.sum_by_part(value), fine, excess)
+    return Standing(trial, won, groups.sum_by_part(value), groups.sum_by_part(missed), fine, excess)
 
 
 def on_own_demand(

@@ -113,17 +113,20 @@ def _choose(
         return below
     seller, weeks = terms.sellers[0], terms.weeks
     curve, season = seller.series.curve, seller.season.tolist()
-    costs = [seller.series.cost] * weeks
+    costs = seller.cost.tolist()
     for week, worth in enumerate(seller.supply.worth() if seller.supply else ()):
         costs[week] += worth
     lower, higher = ([price / terms.scale for price in path] for path in (below, above))
     more, fewer = demand_along(curve, lower, season), demand_along(curve, higher, season)
     today = seller.series.today / terms.scale
-    weekly = list(zip(costs, shadows.tolist(), seller.caution.tolist(), strict=True))
+    figures = (each.tolist() for each in (shadows, seller.caution, seller.weight, seller.tilt))
+    weekly = list(zip(costs, *figures, strict=True))
 
     def earned(prices: list[float], demand: list[float]) -> Iterator[float]:
-        for price, units, (cost, shadow, caution) in zip(prices, demand, weekly, strict=True):
-            yield (price - cost - shadow) * units - (caution + 1e-9) * abs(price - today)
+        for price, units, week in zip(prices, demand, weekly, strict=True):
+            cost, shadow, caution, weight, tilt = week
+            margin = (weight * price - cost - shadow) * units + tilt * price
+            yield margin - (caution + 1e-9) * abs(price - today)
 
     up = list(map(gt, earned(higher, fewer), earned(lower, more)))
     if np.count_nonzero(shadows):

@@ -13,6 +13,7 @@ import numpy as np
 from qcasm.arrays import Floats
 from qcasm.curve import Curve, demand_along
 from qcasm.planning import problem as planning
+from qcasm.planning.model.table import fill
 from qcasm.planning.plan import Plan
 from qcasm.planning.solve import plan_prices
 from qcasm.shelf.model.outcome import Path
@@ -114,12 +115,13 @@ def _part(name: str, terms: ItemTerms, row: int, low: Path, high: Path) -> _Part
         weekly.season,
         weekly.low,
         weekly.high,
-        series.cost,
+        seller.cost,
         steps=_steps(terms),
         caution=seller.caution if seller.responds else 0.0,
         anchor=series.today / terms.scale,
         **stock,
     )
+    fill(item.table, weight=seller.weight, tilt=seller.tilt * seller.responds)
     return _Part(item, supply, miss, weekly.forced)
 
 

@@ -3,7 +3,7 @@
 Prices are integers, `scale` to the unit of money, and every limit on them holds exactly. Curves,
 costs and the objective are floats, in units of money. A plan maximises the sum over series of
 
-    sum over weeks of ((price - cost) * sold - caution * |price - today|)
+    sum over weeks of ((weight * price - cost) * sold + tilt * price - caution * |price - today|)
     + salvage * final stock - the costs of ordering and holding.
 
 Stock is soft. Where no allowed prices meet it, the plan misses it by as little as it can: sales
@@ -169,7 +169,7 @@ class Series:
     season: WeeklyAmounts
     today: int
     """The price before week 0."""
-    cost: float = 0.0
+    cost: float | WeeklyAmounts = 0.0
     caution: WeeklyAmounts | None = None
     stock: Stock | None = None
     lift: float = 1.0
@@ -177,6 +177,8 @@ class Series:
     lead: tuple[int, ...] = ()
     """The first weeks' prices, if already set; as many for each series of an item. No limit or
     link binds or counts them, and the last of them takes the place of today's in the limits."""
+    weight: float | WeeklyAmounts = 1.0
+    tilt: float | WeeklyAmounts = 0.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -26,9 +26,10 @@ class LadderSearch:
         self.rungs = [Rungs(terms, *box.of(at)) for at, terms in enumerate(self.terms)]
         self.nodes = [s.kind.size * r.count for s, r in zip(self.states, self.rungs, strict=True)]
         self.fine = [self._is_fine(at) for at in range(len(self.terms))]
-        costs = (abs(seller.series.cost) for terms in self.terms for seller in terms.sellers)
         top = max(*box.high, 1) / self.terms[0].scale
-        self.weight = settings.MISS_WEIGHT * (top + max(costs))
+        sellers = (seller for terms in self.terms for seller in terms.sellers)
+        stakes = max((top * one.weight + abs(one.cost)).max() for one in sellers)
+        self.weight = settings.MISS_WEIGHT * float(stakes or top)
 
     def best(
         self, known: list[Path] | None, hints: list[Path], bound: float = math.inf

@@ -55,7 +55,8 @@ def respond(variable: Record, pieces: Records, shadow: float) -> tuple[float, fl
         margin = (tolerances.TIE if nearer else -tolerances.TIE) * abs(net)
         if net + margin >= best and (nearer or net > best):
             best, best_x, best_use = net, x, use
-            fall = -0.5 * piece.square if left < x < right else 0.0
+            is_free = left < x < right and piece.square < 0.0
+            fall = -0.5 * piece.slope * (piece.slope / piece.square) if is_free else 0.0
     return best_x, best + shadow * best_use, best_use, fall
 
 

@@ -177,8 +177,9 @@ def _cut_price(row: Floats, lines: Records, price: Record, pieces: Records) -> N
             piece.right = min(piece.right, price.anchor)
         lean = caution if left < price.anchor else -caution
         piece.level, piece.slope = season * line.level, season * line.slope
-        piece.square = piece.slope
-        piece.linear = piece.level - cost * piece.slope + lean + row[column.TILT]
+        piece.square = row[column.WEIGHT] * piece.slope
+        piece.linear = row[column.WEIGHT] * piece.level - cost * piece.slope + lean
+        piece.linear += row[column.TILT]
         piece.constant = -cost * piece.level - lean * price.anchor
         left = piece.right
         price.end_piece += 1
@@ -225,6 +226,7 @@ def find_twins(table: Floats, place: Ints, variables: Records) -> None:
                 and table[earlier, column.CAUTION] == table[week, column.CAUTION]
                 and table[earlier, column.COST] == table[week, column.COST]
                 and table[earlier, column.TILT] == table[week, column.TILT]
+                and table[earlier, column.WEIGHT] == table[week, column.WEIGHT]
                 and (other.low == price.low and other.high == price.high)
                 and (other.worth == price.worth and other.anchor == price.anchor)
             ):

@@ -19,6 +19,7 @@ UP, DOWN, UP_RATIO, DOWN_RATIO = range(10, 14)
 MAX_STOCK, MIN_STOCK = 14, 15
 BEFORE = 16  # the price before week 0, or -1
 TILT = 17  # what each unit of money of the price adds to the objective
+WEIGHT = 18  # the factor on revenue
 
 _COLUMNS = (
     # name, default, least, most
@@ -40,6 +41,7 @@ _COLUMNS = (
     ("stock", -math.inf, -math.inf, 0.0),
     ("price_before", -1.0, -1.0, 1e100),
     ("tilt", 0.0, -1e100, 1e100),
+    ("weight", 1.0, 0.0, 1e100),
 )
 _POSITION = {name: position for position, (name, *_) in enumerate(_COLUMNS)}
 

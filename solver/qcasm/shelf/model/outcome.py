@@ -48,8 +48,9 @@ def _sell_at(terms: ItemTerms, seller: Seller, path: Path) -> Sales:
             demand[week] *= series.lift
     flow = sell(seller.supply, demand)
     today, value, penalty = series.today / terms.scale, flow.value, 0.0
-    for price, sold, caution in zip(prices, flow.sold, seller.caution.tolist(), strict=True):
-        value += (price - series.cost) * sold
+    weekly = (each.tolist() for each in (seller.caution, seller.weight, seller.cost, seller.tilt))
+    for price, sold, caution, weight, cost, tilt in zip(prices, flow.sold, *weekly, strict=True):
+        value += (weight * price - cost) * sold + tilt * price
         penalty += caution * abs(price - today)
     return Sales(flow, float(value), float(penalty))
 

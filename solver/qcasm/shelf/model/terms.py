@@ -8,6 +8,8 @@ from itertools import repeat
 from operator import is_
 from typing import TypeVar
 
+import numpy as np
+
 from qcasm.arrays import Floats
 from qcasm.shelf.model.supply import Supply, supply_of, weekly_amounts
 from qcasm.shelf.problem import NO_CEILING, Item, Ladder, Link, Series, ShelfProblem, Step, Window
@@ -27,6 +29,9 @@ class Seller:
     series: Series
     season: Floats
     caution: Floats
+    weight: Floats
+    cost: Floats
+    tilt: Floats
     supply: Supply | None
     responds: bool
     """Its curve is not flat, so it counts in the objective."""
@@ -164,12 +169,17 @@ def _spans(window: Window, weeks: int) -> list[Span]:
 
 
 def _read_series(series: Series, weeks: int) -> Seller:
-    if series.today < 0 or not math.isfinite(series.cost) or not 0 <= series.lift < math.inf:
+    charges = np.empty((3, weeks))
+    charges[0], charges[1], charges[2] = series.weight, series.cost, series.tilt
+    if series.today < 0 or not math.isfinite(charges.sum()) or not 0 <= series.lift < math.inf:
         raise ValueError("a series needs a price and a lift of 0 or more, and a finite cost")
     return Seller(
         series,
         weekly_amounts("season", series.season, weeks),
         weekly_amounts("caution", series.caution, weeks),
+        charges[0],
+        charges[1],
+        charges[2],
         supply_of(series.stock, weeks),
         series.curve.units[0] > series.curve.units[-1],
     )

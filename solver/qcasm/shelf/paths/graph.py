@@ -127,8 +127,8 @@ def earnings_of(terms: ItemTerms, grid: Ints) -> Earnings:
     margins, demands, most_units = [], [], 0.0
     for seller in terms.responsive:
         prices, demand = _demand(terms, seller, grid, amounts)
-        margin = prices - seller.series.cost
-        gain += margin * demand
+        margin = seller.weight[:, None] * prices - seller.cost[:, None]
+        gain += margin * demand + seller.tilt[:, None] * prices
         gain -= seller.caution[:, None] * np.abs(prices - seller.series.today / terms.scale)
         most_units = max(most_units, demand.max())
         if seller.supply:

@@ -9,6 +9,7 @@ exact search needs only a few rungs, however fine the ladder.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -102,10 +103,36 @@ class PlainItems:
             _best_paths(tables, items, tuple(earners), self.shape.start, self.scale, prices)
         return prices
 
+    def ranges(self) -> Floats:
+        """(2, item, week): amounts between which every allowed price of a free week lies."""
+        low = high = kept = self.kept.astype(np.float64)
+        ends = np.empty((2, *self.windows[:, 0].shape))
+        ends[:] = kept[:, None]
+        for week in range(self.shape.start, ends.shape[2]):
+            step = self.shape.steps[week % len(self.shape.steps)]
+            floor, ceiling, new_low, new_high = self.windows[:, :, week].T
+            if not step.exempt:
+                low = low - _largest(low, step.fall, step.fall_share)
+            if not step.never_up:
+                high = high + (
+                    np.inf if step.exempt else _largest(high, step.rise, step.rise_share)
+                )
+            low = np.maximum(np.minimum(np.maximum(low, new_low), kept), floor)
+            high = np.maximum(
+                np.minimum(np.maximum(np.minimum(high, new_high), kept), ceiling), low
+            )
+            ends[:, :, week] = low, high
+        return ends / self.scale
+
     def _is_exact(self) -> Bools:
         shares = [s for x in self.shape.steps for s in (x.rise_share, x.fall_share, x.least_share)]
         largest = max((max(share.as_integer_ratio()) for share in shares if share), default=1)
         return np.maximum(self.windows[:, 3].max(axis=1), self.kept) < _ENDLESS // largest
+
+
+def _largest(price: Floats, amount: int | None, share: Fraction | None) -> Floats:
+    most = np.full_like(price, np.inf if amount is None else amount)
+    return most if share is None else np.minimum(most, price * float(share))
 
 
 @lru_cache(maxsize=512)
