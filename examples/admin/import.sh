@@ -10,7 +10,7 @@ inbox=${1:?Give the folder that holds the files.}
 done="$inbox/done/$(date +%Y-%m-%dT%H%M%S)"
 
 # Sales first: a stock count or a listed price holds from the end of the sales on record.
-for kind in sales skus stock receipts promotions; do
+for kind in sales skus stock receipts promotions costs competitors; do
     for file in "$inbox/$kind"*; do
         [ -f "$file" ] || continue
         pricecycle import "$kind" "$file"

@@ -49,6 +49,8 @@ def reprice(
     stock: pd.DataFrame | None = None,
     receipts: pd.DataFrame | None = None,
     promotions: pd.DataFrame | None = None,
+    costs: pd.DataFrame | None = None,
+    competitors: pd.DataFrame | None = None,
 ) -> Repricing:
     """Learn demand from `sales` and plan prices, as `pricecycle run` does. Nothing is kept.
 
@@ -59,10 +61,12 @@ def reprice(
         sales: Units sold and the price of one, by week, day or till line.
         rules: The path of a rules file, or its content as a dict.
         columns: Our names for the headers of `sales`, as in `{"units": "weekly_sales"}`.
-        skus: Names, categories, groups, brands, sizes, costs, and today's and regular prices.
+        skus: Names, categories, groups, brands, sizes, costs, tax, and today's and regular prices.
         stock: Units on hand.
         receipts: Units to be delivered, by week.
         promotions: Planned promotions, with their dates.
+        costs: Costs, each with the date `from` which it holds.
+        competitors: Competitors' prices, by week.
 
     >>> import pandas as pd
     >>> weeks, price = pd.date_range("2026-01-05", periods=20, freq="7D"), [8, 9, 10, 11, 12] * 4
@@ -76,6 +80,7 @@ def reprice(
     else:
         parsed = parse_rules(dict(rules or {}))
     given = {"skus": skus, "stock": stock, "receipts": receipts, "promotions": promotions}
+    given |= {"costs": costs, "competitors": competitors}
     lists = {kind: table for kind, table in given.items() if table is not None}
     for table in (sales, *lists.values()):
         if not isinstance(table, pd.DataFrame):
@@ -85,7 +90,7 @@ def reprice(
         closing(Desk(sqlite_url(Path(folder, "store.db")), Actor(None, "notebook"))) as desk,
     ):
         options = ImportOptions(columns=dict(columns or {}))
-        report = services.imports.import_files(desk, "sales", [sales], options)
+        report = services.imports.import_files(desk, "sales", [sales], options, parsed)
         for kind, table in lists.items():
             services.imports.import_files(desk, kind, [table], ImportOptions())
         # One process: others would import the caller's script, and run it again.

@@ -8,6 +8,7 @@ from pricecycle.ingest import lists
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.sales import import_sales
 from pricecycle.records.inputs import Frame, Objective
+from pricecycle.rules.files.forms import parse_rules
 from pricecycle.store.engine import reading
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import load_calendar, load_coverage
@@ -21,6 +22,8 @@ IMPORTS = {
     "stock": lists.import_stock,
     "receipts": lists.import_receipts,
     "promotions": lists.import_promotions,
+    "costs": lists.import_costs,
+    "competitors": lists.import_competitors,
 }
 HEADER = "date,sku,price,units\n"
 
@@ -57,17 +60,18 @@ class Shop:
                 for model in inputs.Imported.__subclasses__()
             }
 
-    def batch(self):
+    def batch(self, **rules):
         with reading(self.engine) as connection:
             calendar = load_calendar(connection)
             frame = Frame(calendar.first_week, calendar.history_weeks, 4, Objective.REVENUE)
             listed = load_catalogue(connection)
             listed = listed.take(np.lexsort((listed.location, listed.sku)))
             coverage = load_coverage(connection, listed.location, frame)
-            return frame, *load_batch(connection, listed, frame, Moment.now(connection), coverage)
+            now, rules = Moment.now(connection), parse_rules(rules)
+            return frame, *load_batch(connection, listed, frame, now, coverage, rules)
 
-    def series(self):
-        return self.batch()[1]
+    def series(self, **rules):
+        return self.batch(**rules)[1]
 
     def weekly(self, name="units"):
         """By SKU, or SKU@location, a list with a value for each week. None is unknown."""

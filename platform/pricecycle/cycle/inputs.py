@@ -40,7 +40,7 @@ class Inputs:
     frame: Frame
     catalogue: Catalogue
     bundles: Bundles
-    decimals: int
+    rules: Rules
 
     def cut(self, size: int) -> Iterator[Ints]:
         """The catalogue's rows in each batch. No plan can start from a series with no price."""
@@ -70,7 +70,7 @@ class Inputs:
     def _load(self, rows: Ints) -> tuple[Series, History]:
         listed = self.catalogue.take(rows)
         return load_batch(
-            self.connection, listed, self.frame, self.moment, self.coverage, self.decimals
+            self.connection, listed, self.frame, self.moment, self.coverage, self.rules
         )
 
 
@@ -83,9 +83,7 @@ def open_inputs(connection: Connection, rules: Rules) -> Inputs:
     frame = Frame(calendar.first_week, calendar.history_weeks, rules.horizon_weeks, objective)
     linked = link_bundles(catalogue, rules)
     bundles = Bundles(linked, neighbourhood=neighbourhoods(catalogue, rules, linked))
-    return Inputs(
-        connection, Moment.now(connection), frame, catalogue, bundles, rules.currency_decimals
-    )
+    return Inputs(connection, Moment.now(connection), frame, catalogue, bundles, rules)
 
 
 def demand_settings(rules: Rules) -> DemandSettings:

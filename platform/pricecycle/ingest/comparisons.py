@@ -6,8 +6,21 @@ from sqlalchemy import Connection
 
 from pricecycle.common.money import SCALE
 from pricecycle.common.text import counted
+from pricecycle.ingest.columns.headers import column_option
+from pricecycle.ingest.columns.taxes import is_without_tax, speaks_of_tax
+from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.report import ImportReport, series_label
-from pricecycle.store.imports import KEY, latest_prices, series_names
+from pricecycle.records.quotes import WILD
+from pricecycle.rules.schema import Rules
+from pricecycle.store.imports import (
+    KEY,
+    ImportKind,
+    knows_tax,
+    latest_prices,
+    load_facts,
+    series_names,
+)
+from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.catalogue import load_catalogue
 from pricecycle.store.inputs.sales import Sales
 from qcasm.arrays import Floats
@@ -40,11 +53,13 @@ def warn_of_listed_amounts(
     """Compare a list's prices and costs with each series' latest price and its cost."""
     if not {"price", "regular_price", "cost"} & {*rows}:
         return
-    listed = load_catalogue(connection)
-    price = latest_prices(connection).reindex(listed.id).to_numpy()
-    price = np.where(np.isnan(price), listed.listed_price * SCALE, price)
-    stored = pd.DataFrame({"sku": listed.sku, "at": listed.location}, dtype=object)
-    stored = stored.assign(was_price=price, was_regular_price=price, was_cost=listed.cost * SCALE)
+    # Of a series' dated costs, the latest is compared.
+    rows = (
+        rows.sort_values("first_day").drop_duplicates(KEY, keep="last")
+        if "first_day" in rows and "cost" in rows
+        else rows
+    )
+    stored = _stored_amounts(connection)
     both = (
         rows.merge(stored, on="sku")
         if (rows["location"] == "").all()
@@ -58,6 +73,71 @@ def warn_of_listed_amounts(
         report.warnings.append(
             f"The cost is over {SHARP} times the price for {dear:,} series. {_WAY_BACK}"
         )
+
+
+def _stored_amounts(connection: Connection) -> pd.DataFrame:
+    listed = load_catalogue(connection)
+    price = latest_prices(connection).reindex(listed.id).to_numpy()
+    price = np.where(np.isnan(price), listed.listed_price * SCALE, price)
+    stored = pd.DataFrame({"sku": listed.sku, "at": listed.location}, dtype=object)
+    return stored.assign(was_price=price, was_regular_price=price, was_cost=listed.cost * SCALE)
+
+
+def warn_of_wild_prices(connection: Connection, rows: pd.DataFrame, report: ImportReport) -> None:
+    """Of competitors. The rows are indexed by file and row number."""
+    ours = rows["sku"].map(_stored_amounts(connection).groupby("sku")["was_price"].median())
+    wild = rows[(rows["price"] > WILD * ours) | (rows["price"] < ours / WILD)]
+    if len(wild):
+        (file, row), first = wild.index[0], wild.iloc[0]
+        report.warnings.append(
+            f"{report.files[file].file}, row {row}: {first['price'] / SCALE:,.10g} for "
+            f"{first['sku']!r} is over twice or under half of the shop's own price, as in "
+            f"{counted(len(wild), 'row')} in all. A run ignores such wild prices."
+        )
+
+
+def warn_of_dated_costs(connection: Connection, rows: pd.DataFrame, report: ImportReport) -> None:
+    """A dated cost beats the SKU file's, which would otherwise seem to have been ignored."""
+    if "cost" not in rows or not (log := load_log(connection)).sales:
+        return
+    dated = load_facts(connection, ImportKind.COSTS, *KEY, "first_day", "last_day", "cost")
+    today = log.last_day + 1
+    dated = dated[(dated["first_day"] <= today) & ~(dated["last_day"] < today)]
+    dated = dated.sort_values("first_day").drop_duplicates(KEY, keep="last")
+    both = rows[[*KEY, "cost"]].dropna().merge(dated, on="sku", suffixes=("", "_dated"))
+    meet = (both["location_dated"] == "") | (both["location_dated"] == both["location"])
+    if skus := set(both["sku"][meet & (both["cost"] != both["cost_dated"])]):
+        report.warnings.append(
+            f"Another cost with a date is in force for {counted(len(skus), 'SKU')}, such as "
+            f"{min(skus)!r}, and beats this file's. Change it with `pricecycle import costs`."
+        )
+
+
+def warn_of_unknown_likes(connection: Connection, rows: pd.DataFrame, report: ImportReport) -> None:
+    if "like" not in rows or not load_log(connection).sales:
+        return
+    if unknown := set(rows["like"].dropna()).difference(series_names(connection)["sku"]):
+        report.warnings.append(
+            f"`like` names {counted(len(unknown), 'SKU')} with no sales in the store, such as "
+            f"{min(unknown)!r}. Until there are some, the new SKU learns from its group."
+        )
+
+
+def warn_of_unknown_tax(connection: Connection, report: ImportReport, rules: Rules) -> None:
+    read = [column for file in report.files for column in file.columns]
+    headers = [c.header for c in read] + [each for file in report.files for each in file.unused]
+    speaking = [header for header in headers if speaks_of_tax(header)]
+    settled = any(
+        c.name == "tax" or (c.name in ("price", "revenue") and is_without_tax(c.header))
+        for c in read
+    )
+    if not speaking or settled or any(rule.tax for rule in rules.rule) or knows_tax(connection):
+        return
+    report.warnings.append(
+        f"{quoted(speaking[0])} speaks of tax, but no rate is known. If prices include tax, "
+        'margins and profit are overstated until a `tax` column or a rule such as `tax = "20%"` '
+        f"gives the rate. If they do not, {column_option('tax', '')} ends this warning."
+    )
 
 
 def warn_of_strangers(

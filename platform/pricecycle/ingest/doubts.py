@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from pricecycle.ingest.columns.headers import column_option
 from pricecycle.ingest.columns.layouts import ValueType
+from pricecycle.ingest.columns.taxes import is_with_tax
 from pricecycle.ingest.columns.vocabulary import NO, YES
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.tables.table import Table
@@ -21,6 +22,11 @@ def doubts(table: Table) -> Iterator[str]:
     yield from table.grid.notes
     yield from _currencies(table)
     yield from _blanks(table)
+    if "cost" in table.places and is_with_tax(table.title("cost")):
+        yield (
+            f"{quoted(table.title('cost'))} seems to include tax. Costs must be without it, "
+            "or margins come out too thin."
+        )
     if count := table.ledger.counts["negative price"]:
         yield (
             f"rows that sell at a negative price were set aside: {count:,}. If they are returns, "

@@ -1,18 +1,26 @@
-"""The imports that are lists of facts: SKUs, stock, receipts and promotions."""
+"""The imports that are lists of facts: SKUs, stock, receipts, promotions, costs and competitors."""
 
 import re
 from collections.abc import Callable
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, Engine
 
-from pricecycle.common.days import to_date
+from pricecycle.common.days import to_date, to_day
 from pricecycle.common.money import SCALE
+from pricecycle.common.options import option
 from pricecycle.common.text import counted
 from pricecycle.ingest.columns import layouts
 from pricecycle.ingest.columns.headers import column_option
-from pricecycle.ingest.comparisons import warn_of_listed_amounts, warn_of_strangers
+from pricecycle.ingest.comparisons import (
+    warn_of_dated_costs,
+    warn_of_listed_amounts,
+    warn_of_strangers,
+    warn_of_unknown_likes,
+    warn_of_wild_prices,
+)
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.job import Job, Sources
 from pricecycle.ingest.lookalikes import warn_of_lookalikes
@@ -21,12 +29,14 @@ from pricecycle.ingest.report import ImportReport, listed, series_label
 from pricecycle.ingest.sizes import parse_size
 from pricecycle.ingest.tables.rows import NOTE, Chunk
 from pricecycle.ingest.tables.table import Table
+from pricecycle.store.engine import reading
 from pricecycle.store.imports import KEY, ImportKind, add_facts, load_facts, series_ids
+from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.merges import renamed
 
 _MONEY = ("cost", "price", "regular_price")
 _TEXTS = ("name", "category", "group", "brand", "size", "like")
-_SKU_FACTS = (*_TEXTS, "dimension", *_MONEY, "price_import", "regular_import", "active")
+_SKU_FACTS = (*_TEXTS, "dimension", *_MONEY, "tax", "price_import", "regular_import", "active")
 
 _MARKED = re.compile(r"(?i)[*#†©]+ |(notes?|source)\s*:|\W+$|\(\d+ rows?\)$|page \d+ of \d+$")
 
@@ -36,10 +46,13 @@ def import_skus(
 ) -> ImportReport:
     """A column that the file lacks keeps its stored value, and a blank cell clears it."""
     job = Job(engine, ImportKind.SKUS, sources, layouts.SKUS, options)
-    rows = _one_for_each(job, _with_sizes(job, _read(job, _check_amounts)), KEY)
+    rows = _already_in_force(engine, job, _read(job, _check_amounts))
+    rows = _one_for_each(job, _with_sizes(job, rows), KEY)
     stated = [name for name in _SKU_FACTS if name in rows]
     with job.transaction(engine) as connection:
         warn_of_listed_amounts(connection, rows, job.report)
+        warn_of_dated_costs(connection, rows, job.report)
+        warn_of_unknown_likes(connection, rows, job.report)
         if "price" in rows:
             rows["price_import"] = np.where(rows["price"] > 0, job.id, np.nan)
             stated.append("price_import")
@@ -92,8 +105,32 @@ def import_promotions(
     return _store_for_series(engine, job, rows)
 
 
+def import_costs(
+    engine: Engine, sources: Sources, options: ImportOptions | None = None
+) -> ImportReport:
+    """A cost replaces the stored one of the same SKU, location and first day."""
+    job = Job(engine, ImportKind.COSTS, sources, layouts.COSTS, options)
+    rows = _one_for_each(job, _read(job, _check_costs), [*KEY, "from"])
+    rows = rows.rename(columns={"from": "first_day", "until": "last_day"})
+    return _store_for_series(engine, job, rows)
+
+
+def import_competitors(
+    engine: Engine, sources: Sources, options: ImportOptions | None = None
+) -> ImportReport:
+    """A price replaces the stored one of the same SKU, location, competitor and day."""
+    job = Job(engine, ImportKind.COMPETITORS, sources, layouts.COMPETITORS, options)
+    read = _read(job, _check_competitors)
+    rows = _one_for_each(job, read, [*KEY, "competitor", "week"])
+    with job.transaction(engine) as connection:
+        warn_of_strangers(connection, rows, job.report, blank_is_everywhere=True)
+        warn_of_wild_prices(connection, read, job.report)
+        _store(connection, job, rows.rename(columns={"week": "day"}))
+    return job.report
+
+
 def _store_for_series(engine: Engine, job: Job, rows: pd.DataFrame) -> ImportReport:
-    everywhere = job.report.kind == ImportKind.PROMOTIONS
+    everywhere = job.report.kind in (ImportKind.PROMOTIONS, ImportKind.COSTS)
     with job.transaction(engine) as connection:
         warn_of_strangers(connection, rows, job.report, blank_is_everywhere=everywhere)
         warn_of_listed_amounts(connection, rows, job.report)
@@ -135,6 +172,24 @@ def _under_merged_names(job: Job, rows: pd.DataFrame) -> pd.DataFrame:
         return after
     # A catalogue goes on listing an old code, with its old facts, beside the new one.
     return after[is_alias == is_alias.groupby([after[name] for name in KEY]).transform("min")]
+
+
+def _already_in_force(engine: Engine, job: Job, rows: pd.DataFrame) -> pd.DataFrame:
+    """The SKU file holds at once, so a date in it must not lie after the sales."""
+    dated = rows["from"][rows[[*{*_MONEY} & {*rows}]].notna().any(axis=1)] if "from" in rows else []
+    if len(dated) and dated.notna().any():
+        with reading(engine) as connection:
+            log = load_log(connection)
+        last = log.last_day + 1 if log.sales else to_day(datetime.now(UTC).date())
+        advice = (
+            "The SKU file holds at once. Import costs with dates by `pricecycle import costs`, "
+            f"or ignore the dates with {column_option('from', '')}."
+        )
+        for file, row in dated.index[dated > last][:1]:
+            problem = f"{to_date(dated[file, row])} has not come yet. {advice}"
+            raise job.tables[file].error(row, "from", problem)
+        job.report.warnings.append(f"{job.name}: its dates were not kept. {advice}")
+    return rows.drop(columns="from", errors="ignore")
 
 
 def _with_sizes(job: Job, rows: pd.DataFrame) -> pd.DataFrame:
@@ -187,11 +242,35 @@ def _check_promotions(table: Table, chunk: Chunk) -> Chunk:
     chunk = table.set_aside(chunk, bare, "no date")
     for name in ("from", "until"):
         chunk = table.refuse(chunk, chunk.blank(name), name, "the cell is empty. Give a date.")
+    return _check_amounts(table, _check_order(table, chunk))
+
+
+def _check_order(table: Table, chunk: Chunk) -> Chunk:
     if table.names_weeks("until"):
         chunk.values["until"] += 6
     backwards = chunk.values["until"] < chunk.values["from"]
-    chunk = table.refuse(chunk, backwards, "until", "it ends before it starts. Swap the dates.")
+    return table.refuse(chunk, backwards, "until", "it ends before it starts. Swap the dates.")
+
+
+def _check_costs(table: Table, chunk: Chunk) -> Chunk:
+    chunk = table.set_aside(chunk, chunk.blank("from") & chunk.blank("cost"), "no cost")
+    chunk = table.refuse(chunk, chunk.blank("from"), "from", "the cell is empty. Give a date.")
+    chunk = table.refuse(chunk, chunk.blank("cost"), "cost", "the cell is empty. Give a cost.")
+    if "until" in chunk.values:
+        chunk = _check_order(table, chunk)
     return _check_amounts(table, chunk)
+
+
+def _check_competitors(table: Table, chunk: Chunk) -> Chunk:
+    # A price check leaves a gap, or writes 0, where the competitor had none on the shelf.
+    unpriced = chunk.blank("price") | (np.rint(chunk.values["price"] * SCALE) == 0)
+    chunk = table.set_aside(chunk, unpriced, "no price")
+    for name in ("competitor", "week"):
+        chunk = table.refuse(chunk, chunk.blank(name), name, "the cell is empty. Fill it in.")
+    # A price that is dated ahead would never go stale. The running week may be named by its end.
+    future = chunk.values["week"] > to_day(datetime.now(UTC).date()) + 7
+    advice = f"it is in the future. Correct the date, or check {option('date_order')}."
+    return _check_amounts(table, table.refuse(chunk, future, "week", advice))
 
 
 def _latest_counts(job: Job, rows: pd.DataFrame) -> pd.DataFrame:

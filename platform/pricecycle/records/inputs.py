@@ -19,6 +19,8 @@ BASE_WEEKS = 26
 """The weeks of history that give a series its base price and its weight."""
 CHANGE_WEEKS = 104
 """How far back a series remembers the changes of its regular price."""
+SAME_COST = 0.005
+"""A cost within this share of the usual one has not changed."""
 
 
 class Objective(StrEnum):
@@ -135,6 +137,16 @@ class Series(Names):
     """(n, H): its `PriceType`."""
     tax: Floats = added()
     """The rate that the files state, such as 0.2. Prices include it, and costs do not."""
+    net: Floats = added()
+    """(n, H): the share of a price that the shop keeps, `1 / (1 + rate)`, by files and rules."""
+    costs: Floats = added()
+    """(n, H): each week's cost, of which `cost` is the first. A row is all known, or all NaN."""
+    usual_cost: Floats = added()
+    """The median cost of `BASE_WEEKS`."""
+    usual_price: Floats = added()
+    """The median regular price of those weeks that had the usual cost."""
+    quotes: Texts = added()
+    """Competitors' prices, as `records.quotes` writes them."""
 
     def _defaults(self) -> dict[str, NDArray[Any]]:
         count = len(self.id)
@@ -150,6 +162,11 @@ class Series(Names):
             "approved_regular": self.approved_price,
             "approved_type": np.zeros(self.approved_price.shape, np.int8),
             "tax": np.full(count, np.nan),
+            "net": np.ones(self.promo.shape),
+            "costs": self.cost[:, None] * np.ones(self.promo.shape),
+            "usual_cost": self.cost,
+            "usual_price": self.regular_price,
+            "quotes": np.full(count, "", dtype=object),
         }
 
 

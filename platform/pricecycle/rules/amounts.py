@@ -102,6 +102,19 @@ def _share(value: Any) -> Amount:
     return amount
 
 
+def _share(value: Any) -> Amount:
+    amount = _amount(value)
+    if not amount.relative and amount.value:
+        raise ValueError('it must be a percentage in quotes, such as "20%"')
+    return Amount(amount.value, relative=True)
+
+
+def _rate(value: Any) -> Amount:
+    if (rate := _share(value)).value >= 1:
+        raise ValueError("it must be below 100%")
+    return rate
+
+
 def _listed(value: Any) -> list[Any]:
     values = list(value) if isinstance(value, list | tuple) else [value]
     if not values:
@@ -174,6 +187,7 @@ Prices = Annotated[tuple[Decimal, ...], _sorted_list(_price), _TEXT]
 Size = Annotated[Amount, PlainValidator(_amount), _TEXT]
 Change = Annotated[Amount, PlainValidator(_change), _TEXT]
 Share = Annotated[Amount, PlainValidator(_share), _TEXT]
+Rate = Annotated[Amount, PlainValidator(_rate), _TEXT]
 Discount = Annotated[tuple[Amount, Amount], PlainValidator(_discount), _TEXT]
 Gap = Annotated[tuple[Amount, ...], PlainValidator(_gap), _TEXT]
 Name = Annotated[str, PlainValidator(_name)]

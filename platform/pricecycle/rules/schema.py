@@ -19,6 +19,7 @@ from pricecycle.rules.keys.deals import DealKeys
 from pricecycle.rules.keys.key import Key
 from pricecycle.rules.keys.levels import LevelKeys
 from pricecycle.rules.keys.links import LinkKeys
+from pricecycle.rules.keys.margins import MarginKeys
 from pricecycle.rules.keys.stock import StockKeys
 from pricecycle.rules.keys.totals import TotalKeys
 
@@ -27,7 +28,7 @@ MAX_RULES = 200_000
 DEFAULT_STEP = STEP
 
 
-class Rule(TotalKeys, StockKeys, LinkKeys, DealKeys, ChangeKeys, LevelKeys):
+class Rule(TotalKeys, StockKeys, LinkKeys, DealKeys, ChangeKeys, MarginKeys, LevelKeys):
     """One `[[rule]]`: whom and when it selects, and what must hold there."""
 
     def stated_keys(self) -> dict[str, Key]:
@@ -68,6 +69,7 @@ class Rules(BaseModel):
     caution: Annotated[float, Field(ge=0, le=1000), BeforeValidator(not_a_flag)] = 1.0
     substitution: StrictBool = True
     stock_weeks: Count | None = None
+    competitor_days: Count = 28
     currency_decimals: Annotated[Count, Field(le=4)] = 2
     rule: Annotated[tuple[Rule, ...], Field(max_length=MAX_RULES)] = ()
 

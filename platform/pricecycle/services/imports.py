@@ -7,12 +7,16 @@ from pricecycle.common.options import option
 from pricecycle.cycle.runners.owner import fail_abandoned_runs
 from pricecycle.errors import InputError
 from pricecycle.ingest import lists, log, merges
+from pricecycle.ingest.comparisons import warn_of_unknown_tax
 from pricecycle.ingest.job import Sources
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.report import ImportReport
 from pricecycle.ingest.sales import import_sales
+from pricecycle.rules.schema import Rules
 from pricecycle.services.access import ANALYST, VIEWER, needs
 from pricecycle.services.desk import Desk, Document
+from pricecycle.store.engine import reading
+from pricecycle.store.rules import current_version, rules_of
 
 
 def _imported(facts: Document) -> str:
@@ -21,10 +25,18 @@ def _imported(facts: Document) -> str:
 
 
 @needs(ANALYST, logs=_imported)
-def import_files(desk: Desk, kind: str, sources: Sources, options: ImportOptions) -> ImportReport:
+def import_files(
+    desk: Desk, kind: str, sources: Sources, options: ImportOptions, rules: Rules | None = None
+) -> ImportReport:
+    """`rules` are those of the run that follows, if they are not the stored ones."""
     importer = import_sales if kind == "sales" else getattr(lists, f"import_{kind}")
     desk.show(f"Importing {kind}", 0, None)
-    return importer(desk.engine, sources, options)
+    report = importer(desk.engine, sources, options)
+    if kind in ("sales", "skus") and "tax" not in options.columns:
+        with reading(desk.engine) as connection:
+            rules = rules or rules_of(connection, current_version(connection))
+            warn_of_unknown_tax(connection, report, rules)
+    return report
 
 
 @needs(

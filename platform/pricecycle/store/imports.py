@@ -27,6 +27,8 @@ _TABLES: dict[str, tuple[Any, ...]] = {
     ImportKind.STOCK: (inputs.StockRow,),
     ImportKind.RECEIPTS: (inputs.ReceiptRow,),
     ImportKind.PROMOTIONS: (inputs.PromotionRow,),
+    ImportKind.COSTS: (inputs.CostRow,),
+    ImportKind.COMPETITORS: (inputs.CompetitorRow,),
     ImportKind.MERGES: (inputs.AliasRow, *inputs.Imported.__subclasses__()),
 }
 
@@ -77,6 +79,12 @@ def latest_prices(connection: Connection) -> pd.Series:
 
 def load_facts(connection: Connection, kind: str, *names: str) -> pd.DataFrame:
     return read_table(connection, in_force(_TABLES[kind][0], *names))
+
+
+def knows_tax(connection: Connection) -> bool:
+    models = (inputs.SkuRow, inputs.SeriesFactsRow)
+    stated = (in_force(model, "tax").where(model.tax.is_not(None)).exists() for model in models)
+    return any(connection.scalar(select(each)) for each in stated)
 
 
 def add_facts(connection: Connection, kind: str, import_id: int, rows: pd.DataFrame) -> int:

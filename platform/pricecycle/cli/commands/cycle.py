@@ -58,7 +58,7 @@ def run(
     if sales:
         with desk_at(db) as desk:
             assert desk.settings  # a wrong one stops the command before the import
-            read = services.imports.import_files(desk, "sales", sales, options)
+            read = services.imports.import_files(desk, "sales", sales, options, own_rules)
         (show_warnings if as_json else show_report)(read)
     with desk_at(db) as desk:
         done = services.cycles.run_here(desk, own_rules)

@@ -26,14 +26,17 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Report everything, and 
 
 _LISTS = {
     "skus": "Import SKUs: sku, and any of location, name, category, cost, price, "
-    "regular_price, active, group, brand, size, like.",
+    "regular_price, active, group, brand, size, like, tax.",
     "stock": "Import stock on hand: sku, stock, and optionally location.",
     "receipts": "Import deliveries to come: week, sku, units, and optionally location.",
     "promotions": "Import planned promotions: sku, from, until, and optionally location and price.",
+    "costs": "Import costs with dates: sku, cost, from, and optionally location and until.",
+    "competitors": "Import competitors' prices: sku, competitor, price, week, and optionally "
+    "location.",
 }
 _SALES = (
     "Import sales by week, day or till line: week, sku, price, units, and any of location, "
-    "category, cost, promo, out_of_stock, stock, regular_price."
+    "category, cost, promo, out_of_stock, stock, regular_price, tax."
 )
 
 

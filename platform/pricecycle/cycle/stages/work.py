@@ -27,9 +27,9 @@ Save = Callable[[Connection], None]
 
 def _snapshot(stored: Stored, batch: int, _rows: Ints) -> Save:
     listed, moment, coverage = stored.listed(batch), stored.moment(), stored.coverage()
-    frame, decimals = stored.run.frame, stored.rules.currency_decimals
-    series, history = load_batch(stored.connection, listed, frame, moment, coverage, decimals)
-    settings = demand_settings(stored.rules)
+    frame, rules = stored.run.frame, stored.rules
+    series, history = load_batch(stored.connection, listed, frame, moment, coverage, rules)
+    settings = demand_settings(rules)
     blocks = {Block.SERIES: series, Block.HISTORY: history}
     if settings.has_groups:
         blocks[Block.SURVEY] = demand.survey(series, history, settings)

@@ -64,9 +64,12 @@ def check_width(grid: Grid, header: Header) -> None:
 
 @cache
 def ranks(column: Column) -> list[set[str]]:
-    """The keys of the headers that name the column, from best to worst."""
+    """The keys of the headers that name the column, from best to worst. Its own name is the best,
+    unless the synonyms give it another rank."""
     synonyms = SYNONYMS.get(column.name, ()) if column.synonyms is None else column.synonyms
-    return [{header_key(column.name)}, *({*map(header_key, rank.split())} for rank in synonyms)]
+    ranked = [{*map(header_key, rank.split())} for rank in synonyms]
+    own = header_key(column.name)
+    return ranked if any(own in rank for rank in ranked) else [{own}, *ranked]
 
 
 class Sample:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from pricecycle.ingest.columns.vocabulary import RECEIPT_DATES, SYNONYMS
+from pricecycle.ingest.columns.vocabulary import EFFECTIVE_DATES, RECEIPT_DATES, SYNONYMS
 
 
 class ValueType(StrEnum):
@@ -11,6 +11,7 @@ class ValueType(StrEnum):
     NUMBER = "number"
     DATE = "date"
     FLAG = "yes or no"
+    RATE = "rate"
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ _YEAR = Column("year", ValueType.TEXT)
 _CATEGORY = Column("category", ValueType.TEXT)
 _COST = Column("cost", ValueType.NUMBER)
 _NAME = Column("name", ValueType.TEXT)
+_TAX = Column("tax", ValueType.RATE, spare=True)
 # A "list price" in sales is often the maker's, which the shop never charges.
 _REGULAR_IN_SALES = Column(
     "regular_price",
@@ -83,6 +85,7 @@ def sales(one_unit_per_row: bool) -> Layout:
             _NAME,
             Column("status", ValueType.TEXT, any_header=True),
             _REGULAR_IN_SALES,
+            _TAX,
         ),
     )
     return Layout(columns, foreign=(_PRICES_FILE, _FORECAST_FILE), streamed=True)
@@ -93,6 +96,7 @@ SKUS = Layout(
         *(_SKU, _LOCATION, _NAME, _CATEGORY, _COST, Column("price", ValueType.NUMBER)),
         *(Column("regular_price", ValueType.NUMBER), Column("active", ValueType.FLAG)),
         *(Column(name, ValueType.TEXT, spare=True) for name in ("group", "brand", "size", "like")),
+        *(_TAX, Column("from", ValueType.DATE, synonyms=(EFFECTIVE_DATES,), spare=True)),
     )
 )
 
@@ -123,5 +127,27 @@ PROMOTIONS = Layout(
         Column(
             "price", ValueType.NUMBER, synonyms=("promoprice promotionprice offerprice saleprice",)
         ),
+    )
+)
+
+COSTS = Layout(
+    (
+        *(_SKU, _LOCATION),
+        Column("cost", ValueType.NUMBER, True, ("newcost newunitcost", "cost", *SYNONYMS["cost"])),
+        Column(
+            "from", ValueType.DATE, True, (EFFECTIVE_DATES, *SYNONYMS["from"], "date week datum")
+        ),
+        Column("until", ValueType.DATE),
+    )
+)
+
+# A price check often has the shop's own price beside the competitor's.
+_THEIR_PRICE = ("competitorprice rivalprice theirprice compprice", "price", *SYNONYMS["price"])
+_SEEN_ON = (*SYNONYMS["week"], "observed observedat observedon checked checkedon scrapedat seen")
+COMPETITORS = Layout(
+    (
+        *(Column("week", ValueType.DATE, True, _SEEN_ON), _YEAR, _SKU, _LOCATION),
+        Column("competitor", ValueType.TEXT, required=True),
+        Column("price", ValueType.NUMBER, True, _THEIR_PRICE),
     )
 )

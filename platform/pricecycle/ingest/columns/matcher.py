@@ -8,6 +8,7 @@ from pricecycle.common.options import option
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.headers import Header, Sample, check_width, column_option, ranks
 from pricecycle.ingest.columns.layouts import OF_A_PRICES_FILE, Column, Layout, ValueType
+from pricecycle.ingest.columns.taxes import why_no_rate
 from pricecycle.ingest.columns.vocabulary import (
     DAYS,
     HINTS,
@@ -67,7 +68,7 @@ class Matcher:
             return ()
         parts = [text] if text in self._cells or "+" not in text else text.split("+")
         kind = next(column.kind for column in self._layout.columns if column.name == name)
-        if len(parts) > 1 and kind is ValueType.NUMBER:
+        if len(parts) > 1 and kind in (ValueType.NUMBER, ValueType.RATE):
             raise InputError(f"{option('columns', name)} takes one header: numbers do not join.")
         return tuple(self._find_one(name, part.strip()) for part in parts)
 
@@ -110,8 +111,19 @@ class Matcher:
                     f"{column.name} was not read, as {' and '.join(map(quoted, cells[:5]))} could "
                     f"each be it. Choose with {column_option(column.name, cells[0])}."
                 )
+            elif column.kind is ValueType.RATE:
+                self._take_rate(column.name, found[0][0])
             elif column.kind is ValueType.TEXT or self.sample.holds(found[0][0], column.kind):
                 self.places[column.name] = (found[0][0],)
+
+    def _take_rate(self, name: str, at: int) -> None:
+        if why := why_no_rate(self.sample, at, self.places):
+            self._grid.notes.append(
+                f"{quoted(self._cells[at])} was not read as {name}, since {why}. If it is a rate "
+                f"that the prices include, add {column_option(name, self._cells[at])}."
+            )
+        else:
+            self.places[name] = (at,)
 
     def _candidates(self, column: Column) -> list[list[int]]:
         """The free headers that name the column, in ranks. Those with fitting values come alone."""
@@ -185,7 +197,7 @@ class Matcher:
                 )
         if name in self._stated or len(chosen) != 1:
             return
-        ranked = [] if column.kind is ValueType.TEXT else self._candidates(column)
+        ranked = [] if column.kind in (ValueType.TEXT, ValueType.RATE) else self._candidates(column)
         rivals = [at for rank in ranked for at in rank]
         if name == "price" or (name == "sku" and "sku" not in self.sample.keys[chosen[0]]):
             rivals += self._lookalikes(column)

@@ -19,6 +19,12 @@ _NAMES = (
 )
 _WEEK_ENDS = "weekend weekending weekenddate weekendingdate weekended we wedate endofweek"
 _ARRIVALS = "deliverydate arrivaldate receiptdate duedate expecteddate eta lieferdatum"
+TAXES = "tax taxes vat gst hst mwst ust tva iva btw moms mva alv ндс"
+_RATES = "rate percent percentage pct satz tarief sats"
+EFFECTIVE_DATES = (
+    "effectivedate effectivefrom effectiveon effective effdate dateeffective costfrom costdate "
+    "costeffectivedate validfrom appliesfrom gultigab gueltigab datedeffet vigentedesde"
+)
 WEEK_WORDS = r"week|woche|semaine|semana|settimana|^(wk|kw|wc)"
 WEEK_END_WORDS = r"(week|wk)(end|last)|endof(the)?week|^we(date)?$|wochenende"
 
@@ -105,6 +111,15 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "brand": ("brandname marke marque marca merk",),
     "size": ("packsize packagesize productsize netcontent inhalt contenance",),
     "like": ("likesku likeitem similarto",),
+    "tax": (
+        " ".join(tax + rate for tax in TAXES.split() for rate in _RATES.split()),
+        "steuersatz tauxtva tauxdetva aliquota aliquotaiva tipoiva stawkavat",
+        TAXES,
+    ),
+    "competitor": (
+        "competitorname rival wettbewerber mitbewerber konkurrent concurrent competidor",
+        "retailer seller merchant chain enseigne",
+    ),
     "active": ("isactive enabled aktiv actif activo",),
     "from": ("start startdate fromdate datefrom validfrom begin starts von",),
     "until": ("to end enddate todate dateto validto validuntil ends bis",),
@@ -118,7 +133,9 @@ PARTS = {
     "price": "price|preis|prix|precio|prezzo|preco|prijs|retail$",
     "units": "qty|quantit|units|menge|cantidad|sold$",
     "stock": "onhand|inventory|bestand",
-    "from": "start|from",
+    "cost": "cost|einkauf|achat",
+    "competitor": "competitor|rival",
+    "from": "start|from|effect",
     "until": "end|until",
 }
 # Unless it also has one of these, which make it another thing.
@@ -127,6 +144,8 @@ OTHER_PARTS = {
     "|diff|index|type|list|rrp|id$",
     "units": "stock|hand|invent|avail|bestand|return|refund|photo|price|cost|pack|case|per|min|max"
     "|forecast|plan|amount|value|volume|dollar|revenue",
+    "cost": "old|prev|current|last|total|chang|diff|increas|ship|freight|case|cent(er|re)",
+    "competitor": "price|sku|item|product|url|date",
     "sku": "count|name|desc|type|group|parent",
     "stock": "value|cost|wert|min|max|safety|id$",
     "week": "birth|expir|launch|print|export|updat|modif",
@@ -139,6 +158,8 @@ HINTS = {
     "price": "price money retail amount value total sum betrag montant importe net gross",
     "units": "unit qty quant sold volume cnt sales amount count",
     "stock": "stock inventory hand",
+    "cost": "cost price amount",
+    "from": "from date day",
 }
 
 BLANKS = words("- -- – — na n/a n.a. #n/a #nv nan nat null none \\n <na> (blank) (null)") | {""}

@@ -150,6 +150,7 @@ class Lines(Columns):
     units: Floats
     cost: Floats
     regular_price: Floats
+    tax: Floats
     stock: Floats
     category: Codes
     promo: Bools
@@ -204,6 +205,7 @@ class LineMaker:
             units=np.rint(chunk.values["units"] * UNIT),
             cost=np.rint(chunk.get("cost") * SCALE),
             regular_price=np.where(regular > 0, regular, np.nan),
+            tax=chunk.get("tax"),
             stock=chunk.get("stock"),
             category=self.categories.of(chunk.texts.get("category"), size).astype(np.int32),
             promo=chunk.get("promo") == 1,

@@ -63,10 +63,10 @@ def _weighted(values: Floats, weights: Floats, starts: Ints) -> Floats:
 
 
 def latest_facts(lines: Lines, categories: Texts) -> pd.DataFrame:
-    """Each series' latest category and cost, with their days. The lines are in order."""
+    """Each series' latest category, cost and tax, with their days. The lines are in order."""
     ids = lines.series[starts_of(lines.series)].astype(np.int64)
     category = np.full(len(ids), None)
-    category_day, cost, cost_day = np.full((3, len(ids)), np.nan)
+    category_day, cost, cost_day, tax, tax_day = np.full((5, len(ids)), np.nan)
 
     named = _on_last_day(lines, lines.category != NO_CATEGORY)
     starts = starts_of(named.series)
@@ -82,7 +82,14 @@ def latest_facts(lines: Lines, categories: Texts) -> pd.DataFrame:
     cost[rows] = _weighted(costed.cost[order], weight[order], starts)
     cost_day[rows] = costed.day[starts]
 
+    # A return may carry an old rate, and a sale that is exempt must not flatter the margin.
+    taxed = _on_last_day(lines, ~np.isnan(lines.tax) & (lines.units >= 0))
+    starts = starts_of(taxed.series)
+    rows = np.searchsorted(ids, taxed.series[starts])
+    tax[rows], tax_day[rows] = np.maximum.reduceat(taxed.tax, starts), taxed.day[starts]
+
     facts = {"category_day": category_day, "cost": cost, "cost_day": cost_day}
+    facts |= {"tax": tax, "tax_day": tax_day}
     return pd.DataFrame({"category": pd.Series(category, ids, dtype=object), **facts}, ids)
 
 

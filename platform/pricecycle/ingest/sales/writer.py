@@ -11,7 +11,7 @@ from pricecycle.store.imports import ImportKind, add_facts, load_facts, replace_
 from pricecycle.store.inputs.sales import Sales, sale_keys
 from qcasm.arrays import Bools, Ints
 
-_FACTS = {"category": "category_day", "cost": "cost_day"}
+_FACTS = {"category": "category_day", "cost": "cost_day", "tax": "tax_day"}
 
 
 class SalesWriter:

@@ -36,6 +36,7 @@ from pricecycle.ingest.values.dates import DateParser
 from pricecycle.ingest.values.flags import FlagParser
 from pricecycle.ingest.values.numbers import NumberParser
 from pricecycle.ingest.values.parser import AmbiguousError, Parser, is_blank
+from pricecycle.ingest.values.rates import RateParser
 from qcasm.arrays import Bools, Ints
 
 
@@ -143,6 +144,8 @@ class Table:
             return NumberParser(self.options.decimal, surveys, self.grid.point_is_usual)
         if kind is ValueType.DATE:
             return DateParser(self.options, surveys)
+        if kind is ValueType.RATE:
+            return RateParser()
         return FlagParser(surveys[0] if name == "promo" else None)
 
     def _survey(self, name: str) -> Iterator[Cells]:
@@ -172,7 +175,7 @@ class Table:
 
     def _check_lengths(self, rows: Ints, columns: dict[str, Cells]) -> None:
         for name, cells in columns.items():
-            is_key = name in ("sku", "location", "category")
+            is_key = name in ("sku", "location", "category", "competitor")
             limit = limits.NAME_CHARACTERS if is_key else limits.CELL_CHARACTERS
             if (pc.max(pc.binary_length(cells.texts)).as_py() or 0) <= limit:
                 continue

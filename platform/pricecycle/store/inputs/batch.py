@@ -8,15 +8,19 @@ from sqlalchemy import Connection
 
 from pricecycle.common.days import to_day, weekday
 from pricecycle.common.money import to_amount
+from pricecycle.records.columns import Texts
 from pricecycle.records.inputs import BASE_WEEKS, Frame, History, Names, Series
-from pricecycle.regular.levels import base_prices, recent_changes
+from pricecycle.regular.levels import base_prices, recent_changes, usual_margins
 from pricecycle.regular.open_prices import find_open_prices
 from pricecycle.regular.statements import FOLLOWED, Statements, find_regular
+from pricecycle.rules.keys.margins import net_shares
+from pricecycle.rules.schema import Rules
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.bulk import read_numbers
 from pricecycle.store.inputs.calendar import Coverage
 from pricecycle.store.inputs.catalogue import Catalogue
-from pricecycle.store.inputs.costs import weekly_costs
+from pricecycle.store.inputs.competitors import load_quotes
+from pricecycle.store.inputs.costs import dated_costs, weekly_costs
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.prices import (
     Adopted,
@@ -41,12 +45,12 @@ def load_batch(
     frame: Frame,
     moment: Moment,
     coverage: Coverage,
-    decimals: int = 2,
+    rules: Rules,
 ) -> tuple[Series, History]:
     """The records of these series, in the same order. One with no price on record has NaN."""
     loader = _Loader(connection, listed, frame, moment)
     promo, promo_price = loader.promotions()
-    past, coin = frame.history_weeks, 10.0**-decimals
+    past, coin = frame.history_weeks, 10.0**-rules.currency_decimals
     recorded = loader.recorded_weeks(promo[:, :past])
     approved = loader.approved()
     adopted = loader.adopted(approved)
@@ -57,15 +61,24 @@ def load_batch(
     history = coverage.applied(recorded.replace(regular=before.copy()), listed.location)
     on_sale = np.where(recorded.sold_out & (recorded.units == 0), np.nan, recorded.price)
     stock, receipts = loader.stock()
+    past_costs, costs = loader.costs()
+    cost, net = costs[:, 0].copy(), net_shares(listed, listed.tax, rules, frame)
+    usual_cost, usual_price = usual_margins(before, today, past_costs, cost)
     series = Series(
         **{field.name: getattr(listed, field.name) for field in fields(Names)},
-        cost=listed.cost,
+        cost=cost,
+        costs=costs,
+        usual_cost=usual_cost,
+        usual_price=usual_price,
+        tax=listed.tax,
+        net=net,
+        quotes=loader.quotes(today, rules.competitor_days),
         price=price,
         regular_price=today,
         price_type=regular.price_type,
         flagged=regular.flagged,
         regular_source=regular.source,
-        base_price=base_prices(before, today, loader.costs(), listed.cost),
+        base_price=base_prices(before, today, past_costs, cost, net[:, 0]),
         weight=np.nansum(history.units[:, -BASE_WEEKS:], axis=1),
         open_price=loader.open_prices(),
         tried_low=_or(np.fmin.reduce(on_sale, axis=1), price),
@@ -151,9 +164,20 @@ class _Loader:
             listed=(listed.listed_price == price) & ~sold,
         )
 
-    def costs(self) -> Floats:
+    def costs(self) -> tuple[Floats, Floats]:
+        """For the weeks of history, and for those of the plan."""
+        connection, ids, past = self._connection, self._listed.id, self._frame.history_weeks
+        weeks = past + self._frame.horizon_weeks
+        dated = dated_costs(connection, ids, self._start, weeks, self._log.latest)
         of_sales = self._weekly(self._sales.cost)
-        return weekly_costs(self._connection, self._log, self._listed.id, of_sales, self._start)
+        undated = weekly_costs(connection, self._log, ids, of_sales, self._start)
+        # Where the cost file is all there is, its first cost stands in for the weeks before.
+        undated = _or(undated, self._listed.cost[:, None])
+        return _or(dated[:, :past], undated), _or(dated[:, past:], self._listed.cost[:, None])
+
+    def quotes(self, regular: Floats, days: int) -> Texts:
+        today = to_day(self._frame.first_week)
+        return load_quotes(self._connection, self._listed, regular, today, days, self._log.latest)
 
     def open_prices(self) -> Bools:
         """A series with a price in the SKU file has a list price, whatever its sales."""

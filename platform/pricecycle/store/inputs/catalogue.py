@@ -12,7 +12,7 @@ from pricecycle.common.money import to_amount
 from pricecycle.records.columns import added
 from pricecycle.records.inputs import Names
 from pricecycle.store.inputs.queries import in_force
-from pricecycle.store.models.inputs import SeriesFactsRow, SeriesRow, SkuRow
+from pricecycle.store.models.inputs import AliasRow, CostRow, SeriesFactsRow, SeriesRow, SkuRow
 from qcasm.arrays import Floats, Ints
 
 _TEXTS = ("group", "brand", "dimension", "like")
@@ -23,15 +23,18 @@ class Catalogue(Names):
     """The active series. The SKU file's facts come first, then those in the sales."""
 
     cost: Floats
+    """It holds until a dated cost does. Where no other is known, it is the first of those."""
     listed_price: Floats
     listed_regular_price: Floats
     price_import: Ints
     """The import that stated the listed price, or 0."""
     regular_import: Ints = added()
     """The import that last changed the listed regular price, or 0."""
+    tax: Floats = added()
 
     def _defaults(self) -> dict[str, NDArray[Any]]:
-        return super()._defaults() | {"regular_import": np.zeros(len(self.id), np.int64)}
+        own = {"regular_import": np.zeros(len(self), np.int64), "tax": np.full(len(self), np.nan)}
+        return super()._defaults() | own
 
 
 def load_catalogue(connection: Connection) -> Catalogue:
@@ -47,7 +50,7 @@ def load_catalogue(connection: Connection) -> Catalogue:
             SeriesRow.sku,
             SeriesRow.location,
             func.coalesce(here.category, anywhere.category, facts.category, ""),
-            func.coalesce(here.cost, anywhere.cost, facts.cost),
+            func.coalesce(here.cost, anywhere.cost, facts.cost, _first_dated_cost()),
             func.coalesce(here.price, anywhere.price),
             func.coalesce(here.regular_price, anywhere.regular_price),
             case(
@@ -56,6 +59,7 @@ def load_catalogue(connection: Connection) -> Catalogue:
             ),
             func.coalesce(here.regular_import, anywhere.regular_import, 0),
             func.coalesce(here.size, anywhere.size),
+            func.coalesce(here.tax, anywhere.tax, facts.tax),
             *(func.coalesce(getattr(here, name), getattr(anywhere, name), "") for name in _TEXTS),
         )
         .select_from(SeriesRow)
@@ -67,8 +71,11 @@ def load_catalogue(connection: Connection) -> Catalogue:
     )
     rows = np.array(list(map(tuple, connection.execute(query).all())), dtype=object)
     columns = rows.reshape(-1, len(query.selected_columns)).T
-    ids, sku, location, category, cost, price, regular, stated, changed, size, *texts = columns
-    group, brand, dimension, like = texts
+    ids, sku, location, category, cost, price, regular, stated, changed, size, *rest = columns
+    tax, group, brand, dimension, like = rest
+    merged = dict(
+        connection.execute(in_force(AliasRow, "alias", "name").filter_by(field="sku")).all()
+    )
     return Catalogue(
         id=ids.astype(np.int64),
         sku=sku,
@@ -78,13 +85,20 @@ def load_catalogue(connection: Connection) -> Catalogue:
         brand=brand,
         size=size.astype(np.float64),
         dimension=dimension,
-        like=like,
+        like=np.array([merged.get(name, name) for name in like], dtype=object),
         cost=to_amount(cost),
         listed_price=to_amount(price),
         listed_regular_price=to_amount(regular),
         price_import=stated.astype(np.int64),
         regular_import=changed.astype(np.int64),
+        tax=tax.astype(np.float64),
     )
+
+
+def _first_dated_cost() -> ColumnElement[Any]:
+    its = CostRow.sku == SeriesRow.sku, CostRow.location.in_(["", SeriesRow.location])
+    dated = in_force(CostRow, "cost").where(*its).correlate(SeriesRow)
+    return dated.order_by(CostRow.first_day, CostRow.location == "").limit(1).scalar_subquery()
 
 
 def _listed_at(listing: Any, location: Any) -> ColumnElement[bool]:

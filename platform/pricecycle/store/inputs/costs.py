@@ -1,4 +1,4 @@
-"""What each series cost in past weeks."""
+"""What each series cost in past weeks, and what the cost file says of any week."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,8 @@ from pricecycle.common.money import to_amount
 from pricecycle.store.bulk import among, read_numbers
 from pricecycle.store.inputs.calendar import ImportLog
 from pricecycle.store.inputs.prices import carried
-from pricecycle.store.models.inputs import ImportKind, SeriesRow, SkuRow
+from pricecycle.store.inputs.queries import for_series
+from pricecycle.store.models.inputs import CostRow, ImportKind, SeriesRow, SkuRow
 from qcasm.arrays import Floats, Ints
 
 
@@ -21,7 +22,7 @@ def weekly_costs(
     week_of = {
         row.id: min(max((log.true_at(row.id) + 1 - start) // 7, 0), weeks)
         for row in log.imports
-        if row.kind == ImportKind.SKUS
+        if row.kind in (ImportKind.SKUS, ImportKind.MERGES)
     }
     outdated = max((key for key, week in week_of.items() if not week), default=0)
     query = (
@@ -44,4 +45,20 @@ def weekly_costs(
     for better in (of_sales, anywhere[:, :weeks], here[:, :weeks]):
         known = carried(better)
         costs = np.where(np.isnan(known), costs, known)
+    return costs
+
+
+def dated_costs(connection: Connection, ids: Ints, start: int, weeks: int, after: int) -> Floats:
+    """The cost on the first day of each week from the day `start`. NaN where no row holds."""
+    query = for_series(CostRow, ids, "first_day", "last_day", "cost", after=after)
+    query = query.add_columns(CostRow.location != "")
+    found = read_numbers(connection, query.where(CostRow.location.in_(["", SeriesRow.location])))
+    # The last to be written wins: a location's own cost, and among those the latest to begin.
+    first, last, cost, series, _ = found[:, np.lexsort((found[0], found[4]))]
+    rows = pd.Index(ids).get_indexer(pd.Index(series.astype(np.int64)))
+    edges = np.nan_to_num([first - start + 6, last - start + 7], nan=7 * weeks) // 7
+    begins, ends = edges.clip(0, weeks).astype(np.int64).tolist()
+    costs = np.full((len(ids), weeks), np.nan)
+    for row, begin, end, amount in zip(rows, begins, ends, to_amount(cost), strict=True):
+        costs[row, begin:end] = amount
     return costs

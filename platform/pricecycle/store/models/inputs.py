@@ -1,4 +1,4 @@
-"""What users import. An empty location in the SKU file or a promotion means every location.
+"""What users import. An empty location in any list but stock and receipts means every location.
 
 An import never changes a row's values. It adds rows, and marks those that they replace, so undoing
 it is a matter of deleting the former and unmarking the latter.
@@ -21,6 +21,8 @@ class ImportKind(StrEnum):
     RECEIPTS = "receipts"
     PROMOTIONS = "promotions"
     MERGES = "merges"
+    COSTS = "costs"
+    COMPETITORS = "competitors"
 
 
 class ImportRow(Base):
@@ -86,6 +88,8 @@ class SeriesFactsRow(Imported, Base):
     priced: Mapped[bool] = mapped_column(
         comment="true if it has a priced sale; false if that is not known"
     )
+    tax: Mapped[float | None] = mapped_column(comment="a rate, such as 0.2")
+    tax_day: Mapped[Day | None]
 
 
 class SaleRow(Imported, Base):
@@ -139,6 +143,7 @@ class SkuRow(Imported, Base):
     size: Mapped[float | None] = mapped_column(comment="grams, millilitres, metres or pieces")
     dimension: Mapped[str | None] = mapped_column(comment="mass, volume, length or count")
     like: Mapped[str | None] = mapped_column(comment="a SKU to learn from")
+    tax: Mapped[float | None] = mapped_column(comment="a rate, such as 0.2")
 
 
 class StockRow(Imported, Base):
@@ -172,3 +177,27 @@ class PromotionRow(Imported, Base):
     first_day: Mapped[Day] = mapped_column(primary_key=True)
     last_day: Mapped[Day] = mapped_column(primary_key=True)
     price: Mapped[Money | None]
+
+
+class CostRow(Imported, Base):
+    __tablename__ = "costs"
+    __table_args__ = (CheckConstraint("cost >= 0", name="not_negative"),)
+
+    sku: Mapped[str] = mapped_column(primary_key=True)
+    location: Mapped[str] = mapped_column(primary_key=True)
+    first_day: Mapped[Day] = mapped_column(primary_key=True)
+    last_day: Mapped[Day | None]
+    cost: Mapped[Money]
+
+
+class CompetitorRow(Imported, Base):
+    """A competitor's price on one day. The location is ours."""
+
+    __tablename__ = "competitors"
+    __table_args__ = (CheckConstraint("price > 0", name="price_above_zero"),)
+
+    sku: Mapped[str] = mapped_column(primary_key=True)
+    location: Mapped[str] = mapped_column(primary_key=True)
+    competitor: Mapped[str] = mapped_column(primary_key=True)
+    day: Mapped[Day] = mapped_column(primary_key=True)
+    price: Mapped[Money]

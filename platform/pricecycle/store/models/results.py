@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import CheckConstraint, ForeignKey, SmallInteger
+from sqlalchemy import BigInteger, CheckConstraint, ForeignKey, SmallInteger
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pricecycle.store.models.base import Base, Money
@@ -75,6 +75,8 @@ class PriceRow(Base):
         SmallInteger, comment="a code of records.inputs.PriceType; null in a plan of 0.1.0"
     )
     detail: Mapped[str | None] = mapped_column(comment="the key, SKU or week behind the reason")
+    cost: Mapped[int | None] = mapped_column(BigInteger, comment="null where it is the plan's")
+    tax: Mapped[float | None] = mapped_column(comment="the rate that the price includes")
 
 
 class ExceptionRow(Base):
