@@ -14,6 +14,7 @@ from pricecycle.demand.groups.neighbours import Neighbours
 from pricecycle.demand.groups.survey import Survey, signals_of, survey_of
 from pricecycle.demand.history.skus import Skus
 from pricecycle.demand.history.weeks import CENT, usable_weeks
+from pricecycle.demand.newcomers import learn_likes, lend_levels
 from pricecycle.demand.pooling.pool import Pool, pool_summary
 from pricecycle.demand.pooling.summary import Summary, add_up, summarise_learner
 from pricecycle.demand.regression.learner import Learner
@@ -76,7 +77,11 @@ def fit(
 def learn(
     series: Series, history: History, pool: Pool, settings: DemandSettings, totals: Survey | None
 ) -> Learner:
-    return _learner(series, history, pool.prior_of(series), settings, totals)
+    likes = learn_likes(series, history, pool.prior_of(series), settings.coin)
+    learner = _learner(series, history, likes.prior, settings, totals)
+    if pool.peers is not None:
+        lend_levels(learner, series, history, pool.peers, likes)
+    return learner
 
 
 def _learner(

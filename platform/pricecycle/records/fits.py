@@ -98,6 +98,8 @@ class Fits(Columns):
     """(n, DIP_WEEKS): the same for the sales that are missing from each week after it."""
     assumed: Bools = added()
     """The response rests mostly on `assumed_elasticity`."""
+    lent: Floats = added()
+    """The share of a new series' level that came from other series, from 0 to 1."""
 
     def _defaults(self) -> dict[str, NDArray[Any]]:
         """In blocks of 0.1.0 each series stands alone, and a deal is a price like any other."""
@@ -110,6 +112,7 @@ class Fits(Columns):
             "lift": np.ones_like(self.season),
             "deal": np.zeros(count),
             "dip": np.zeros((count, DIP_WEEKS)),
+            "lent": np.zeros(count),
             "assumed": np.zeros(count, dtype=bool),
         }
 

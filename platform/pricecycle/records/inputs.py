@@ -182,6 +182,13 @@ class History(Columns):
     sold_out: Bools
     regular: Floats = added(kw_only=False)
     """The price without promotion or markdown. It is NaN until the first week with a price."""
+    like_price: NDArray[np.float32] = added(kw_only=False)
+    """With the next two, the sales of the SKU that the series is `like`. NaN if there is none."""
+    like_units: NDArray[np.float32] = added(kw_only=False)
+    """NaN also where it sold out."""
+    like_promo: Bools = added(kw_only=False)
 
     def _defaults(self) -> dict[str, NDArray[Any]]:
-        return {"regular": self.price}
+        like_price, like_units = np.full((2, *self.price.shape), np.nan, np.float32)
+        likes = {"like_price": like_price, "like_units": like_units}
+        return likes | {"regular": self.price, "like_promo": np.zeros(self.price.shape, bool)}

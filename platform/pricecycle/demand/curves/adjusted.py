@@ -96,6 +96,7 @@ class Adjusted:
             lift=np.where(series.promo, 1.0, model.lift[:, None]),
             deal=model.deal + unbent / USUAL_DEAL,
             dip=model.dip,
+            lent=learner.lent,
         )
         penalty = charge(series, fits, cost, error[way] * leaves, promoted)
         return fits.replace(caution=season * caution * penalty[:, None])

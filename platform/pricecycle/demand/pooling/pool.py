@@ -17,6 +17,7 @@ from pricecycle.demand.pooling.hierarchy import (
     moments,
 )
 from pricecycle.demand.pooling.margins import margin_effect
+from pricecycle.demand.pooling.peers import Peers
 from pricecycle.demand.pooling.seasons import learn_seasons
 from pricecycle.demand.pooling.summary import (
     ONE_PRICE,
@@ -64,6 +65,7 @@ class Pool(Prior):
 
     groups: Groups | None = None
     """None where every series is planned alone."""
+    peers: Peers | None = None
 
     def prior_of(self, names: Names) -> Prior:
         rows = _rows(self.category[:-1], names.category)
@@ -78,7 +80,7 @@ class Pool(Prior):
         return found
 
     def _defaults(self) -> dict[str, Any]:
-        return super()._defaults() | {"groups": None}
+        return super()._defaults() | {"groups": None, "peers": None}
 
 
 def _rows(known: NDArray[Any], wanted: NDArray[Any]) -> Ints:
@@ -86,7 +88,7 @@ def _rows(known: NDArray[Any], wanted: NDArray[Any]) -> Ints:
 
 
 def pool_summary(summary: Summary) -> Pool:
-    pool = _pool_categories(summary.categories)
+    pool = replace(_pool_categories(summary.categories), peers=summary.peers)
     return pool if summary.groups is None else _with_groups(pool, summary.groups)
 
 

@@ -15,13 +15,14 @@ from pricecycle.demand.history.weeks import mean_of
 from pricecycle.demand.pooling.groups import GroupSums, group_evidence, group_scores
 from pricecycle.demand.pooling.hierarchy import pull_products
 from pricecycle.demand.pooling.margins import margin_sums
+from pricecycle.demand.pooling.peers import Peers
 from pricecycle.demand.regression import prior
 from pricecycle.demand.regression.evidence import Belief, Evidence, product, times
 from pricecycle.demand.regression.learner import Learner, plausible
 from pricecycle.demand.regression.terms import CARRIED, POOLED, SLOPE, WAVES
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.fits import Hold
-from pricecycle.records.inputs import Names
+from pricecycle.records.inputs import Series
 from qcasm.arrays import Floats, Ints
 
 Sums = TypeVar("Sums", "CategorySums", GroupSums)
@@ -68,33 +69,38 @@ class CategorySums(Columns):
 @dataclass(frozen=True)
 class Summary:
     categories: CategorySums
+    peers: Peers
     groups: GroupSums | None = None
     """None where every series is planned alone."""
 
 
-def summarise_learner(learner: Learner, names: Names, *, groups: bool) -> Summary:
+def summarise_learner(learner: Learner, series: Series, *, groups: bool) -> Summary:
     weeks, skus = learner.weeks, learner.skus
     teaches = ((weeks.units > 0) & weeks.counted).sum(axis=1) >= FEWEST_SELLING_WEEKS
     trust, variance = _trust(learner) * (skus.total(teaches) > 0), _with_any_season(learner)
     variance[:, POOLED] = prior.SKU_VARIANCE
-    names = names.take(skus.first)
+    names, peers = series.take(skus.first), Peers.among(series, weeks)
     evidence = learner.sku_evidence.widened(variance).part(POOLED).scaled(trust)
     categories = _summed(CategorySums(names.category, *_by_sku(learner, evidence, teaches)))
     if not groups:
-        return Summary(categories)
+        return Summary(categories, peers)
     joint, scores = group_evidence(learner, variance).scaled(trust), group_scores(learner)
     scores *= trust[:, None, None]
     sums = map(_whole, (joint.precision, joint.shift, scores, (scores**2).sum(axis=1)))
-    return Summary(categories, _summed(GroupSums(group_labels(names), names.category, *sums)))
+    return Summary(
+        categories, peers, _summed(GroupSums(group_labels(names), names.category, *sums))
+    )
 
 
 def add_up(summaries: Iterable[Summary]) -> Summary:
     """The summary of all of their series. There must be at least one."""
-    categories, groups = [], []
+    categories, peers, groups = [], [], []
     for summary in summaries:
         categories = [_summed(CategorySums.concatenate([*categories, summary.categories]))]
+        peers.append(summary.peers)
         groups += [] if summary.groups is None else [summary.groups]
-    return Summary(*categories, _summed(GroupSums.concatenate(groups)) if groups else None)
+    of_groups = _summed(GroupSums.concatenate(groups)) if groups else None
+    return Summary(categories[0], Peers.concatenate(peers).summed(), of_groups)
 
 
 def _by_sku(learner: Learner, evidence: Evidence, teaches: Floats) -> Iterator[Ints]:

@@ -76,6 +76,8 @@ class Learner:
         self.leverage = np.zeros((count, width))
         self.independence = np.ones(len(skus.first))
         """What a location's evidence is worth, given that it shares shocks with the others."""
+        self.lent = np.zeros(count)
+        """The share of the latest level that a new series took from others."""
         for number in range(ROUNDS):
             if number == ECHO_ROUND:
                 self._measure_echo()

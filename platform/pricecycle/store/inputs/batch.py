@@ -21,6 +21,7 @@ from pricecycle.store.inputs.calendar import Coverage
 from pricecycle.store.inputs.catalogue import Catalogue
 from pricecycle.store.inputs.competitors import load_quotes
 from pricecycle.store.inputs.costs import dated_costs, weekly_costs
+from pricecycle.store.inputs.likes import with_likes
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.prices import (
     Adopted,
@@ -95,7 +96,7 @@ def load_batch(
         approved_regular=approved.regular[:, past:].copy(),
         approved_type=approved.price_type[:, past:].copy(),
     )
-    return series, history
+    return series, loader.with_likes(history, coverage)
 
 
 class _Loader:
@@ -174,6 +175,10 @@ class _Loader:
         # Where the cost file is all there is, its first cost stands in for the weeks before.
         undated = _or(undated, self._listed.cost[:, None])
         return _or(dated[:, :past], undated), _or(dated[:, past:], self._listed.cost[:, None])
+
+    def with_likes(self, history: History, coverage: Coverage) -> History:
+        latest = self._log.latest
+        return with_likes(self._connection, self._listed, history, coverage, self._start, latest)
 
     def quotes(self, regular: Floats, days: int) -> Texts:
         today = to_day(self._frame.first_week)
