@@ -4,7 +4,7 @@ BIN := .venv/bin
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test kernels tools tools-servers stack lint format bench paper
+.PHONY: demo test test-lowest kernels tools tools-servers stack lint format bench paper
 
 demo: .venv/installed
 	$(BIN)/pricecycle demo
@@ -12,6 +12,13 @@ demo: .venv/installed
 test:
 	$(MAKE) --no-print-directory --jobs 3 lint tools kernels
 	PATH="$$PATH:$(CURDIR)/.venv/tools/bin" $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+# In an environment of its own. TESTS picks some of the tests.
+test-lowest: | tools
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(BIN)/python scripts/lowest_versions.py > .venv/lowest/constraints.txt
+	.venv/lowest/bin/pip install --quiet --constraint .venv/lowest/constraints.txt --editable ".[test]"
+	PATH="$$PATH:$(CURDIR)/.venv/tools/bin" .venv/lowest/bin/pytest -n 2 --dist loadfile $(TESTS)
 
 # Compiled once beside the type check, rather than by both of pytest's processes.
 kernels: .venv/installed-test
@@ -28,7 +35,7 @@ stack: .venv/installed tools-servers
 
 bench: bench-fits bench-plans
 
-bench-scale bench-recovery: | tools-servers
+bench-scale bench-recovery bench-sizes bench-soak: | tools-servers
 
 bench-%: .venv/installed-bench
 	$(BIN)/python -m benchmarks.$*

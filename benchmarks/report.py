@@ -19,7 +19,8 @@ from pricecycle.review.report.document import write_page
 from pricecycle.rules.schema import Rules
 from pricecycle.settings import Settings
 from pricecycle.simulation.shop import simulate_shop
-from pricecycle.store.engine import reading, sqlite_url
+from pricecycle.store.addresses import sqlite_url
+from pricecycle.store.engine import reading
 from pricecycle.store.schema import open_store
 
 LOCATIONS = 10

@@ -11,7 +11,8 @@ from pricecycle.ingest.options import ImportOptions
 from pricecycle.ingest.sales import import_sales
 from pricecycle.records.inputs import Frame, History, Series
 from pricecycle.rules.files.forms import parse_rules
-from pricecycle.store.engine import reading, sqlite_url
+from pricecycle.store.addresses import sqlite_url
+from pricecycle.store.engine import reading
 from pricecycle.store.schema import open_store
 
 FILES = {

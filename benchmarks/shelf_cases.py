@@ -23,7 +23,8 @@ from pricecycle.rules.bundles import split_into_bundles
 from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.files.forms import parse_rules
 from pricecycle.rules.schema import Rules
-from pricecycle.store.engine import reading, sqlite_url
+from pricecycle.store.addresses import sqlite_url
+from pricecycle.store.engine import reading
 from pricecycle.store.schema import open_store
 from qcasm import shelf
 from qcasm.arrays import Floats, Ints

@@ -10,7 +10,7 @@ from benchmarks.scale.cycles import Measured, Place, fresh_workers, load, price,
 from benchmarks.scale.plain import plain_seconds
 from benchmarks.scale.shop import Shop, write_shop
 from benchmarks.timing import verdict
-from pricecycle.store.engine import sqlite_url
+from pricecycle.store.addresses import sqlite_url
 from pricecycle_workers.local.servers import Postgres, Redis
 
 TURNS = (1, 2, 1, 2, 1)

@@ -2,7 +2,7 @@
 
 import re
 
-_PASSWORD = re.compile(r"(://[^/\s:@]*:)\S*@")
+_PASSWORD = re.compile(r'(://[^/\s:@]*:)\S*@|((?i:password)=)[^\s"]+')
 
 
 class PricecycleError(Exception):
@@ -58,4 +58,4 @@ def explain_error(error: BaseException) -> str:
     cause = getattr(error, "orig", None) or error
     words = " ".join(str(cause).split())
     text = words if isinstance(cause, PricecycleError) else f"{type(cause).__name__}: {words}"
-    return _PASSWORD.sub(r"\1***@", text)
+    return _PASSWORD.sub(lambda found: f"{found[1]}***@" if found[1] else f"{found[2]}***", text)

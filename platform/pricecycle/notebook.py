@@ -15,7 +15,7 @@ from pricecycle.errors import InputError, PricecycleError
 from pricecycle.ingest.options import ImportOptions
 from pricecycle.rules.files.forms import load_rules, parse_rules
 from pricecycle.services.desk import Actor, Desk
-from pricecycle.store.engine import sqlite_url
+from pricecycle.store.addresses import sqlite_url
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,9 @@
 """Settings that come from the environment, each as `PRICECYCLE_<NAME>`. None changes a price."""
 
+import math
 import os
+from collections.abc import Iterator
+from pathlib import Path
 from typing import TypeVar
 
 from pydantic import Field, PositiveInt, ValidationError
@@ -10,9 +13,26 @@ from pricecycle.errors import InputError
 
 
 def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([usable or 1, *map(math.ceil, cpu_quotas())])
+
+
+def cpu_quotas(root: Path = Path("/")) -> Iterator[float]:
+    """In cores: the limit of our control group and of each above it, in either kind of cgroup."""
+    mount, lines = root / "sys/fs/cgroup", _words(root / "proc/self/cgroup")
+    own = {Path(line.split(":", 2)[-1].lstrip("/")) for line in lines}
+    for group in {Path(), *own, *(parent for path in own for parent in path.parents)}:
+        old = (mount / "cpu" / group / f"cpu.cfs_{name}_us" for name in ("quota", "period"))
+        match _words(mount / group / "cpu.max") or [word for file in old for word in _words(file)]:
+            case [quota, period] if quota.isdecimal():
+                yield int(quota) / int(period)
+
+
+def _words(file: Path) -> list[str]:
+    try:
+        return file.read_text().split()
+    except OSError:
+        return []
 
 
 class Settings(BaseSettings):

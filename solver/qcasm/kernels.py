@@ -16,6 +16,7 @@ kernel that calls it.
 import contextlib
 import hashlib
 import os
+import pickle
 import re
 import sys
 from collections.abc import Callable
@@ -97,7 +98,21 @@ class _CacheImpl(caching.CompileResultCacheImpl):
 
 
 class _Cache(caching.FunctionCache):
+    """It only saves time, so no fault of its files is an error."""
+
     _impl_class = _CacheImpl
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise nearly anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, result)
 
 
 def inner(function: Function) -> Function:

@@ -5,7 +5,8 @@ from sqlalchemy import make_url
 
 from pricecycle.cli.app import _as_flag
 from pricecycle.common.options import spelled
-from pricecycle.store.engine import connect, sqlite_url
+from pricecycle.store.addresses import sqlite_url
+from pricecycle.store.engine import connect
 from pricecycle.store.schema import open_store
 from tests.ingest.stores import Shop
 

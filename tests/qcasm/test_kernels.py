@@ -1,3 +1,4 @@
+import errno
 import os
 import subprocess
 import sys
@@ -5,6 +6,7 @@ import sys
 import pytest
 
 import qcasm
+from qcasm.kernels import kernel
 
 CALLEE = "from qcasm.kernels import kernel\n@kernel\ndef inner():\n    return {}\n"
 CALLER = """
@@ -55,3 +57,21 @@ def test_a_curve_loads_neither_numba_nor_scipy():
 def test_every_public_name_can_be_imported():
     assert [getattr(qcasm, name).__name__ for name in qcasm.__all__] == qcasm.__all__
     assert not hasattr(qcasm, "nothing")
+
+
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_compiled_again(tmp_path, files):
+    call_outer(tmp_path, 1, tmp_path / "cache")
+    for file in tmp_path.rglob(files):
+        file.write_bytes(b"")
+    results = [call_outer(tmp_path, 1, tmp_path / "cache") for _ in range(2)]
+    assert results == ["1 compiled", "1 cached"]
+
+
+def test_a_full_disk_is_no_error(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._open_for_write", full)
+    assert kernel(lambda: 7)() == 7

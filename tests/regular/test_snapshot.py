@@ -12,7 +12,8 @@ from pricecycle.records.inputs import PriceType, RegularSource
 from pricecycle.regular.inference import from_prices
 from pricecycle.rules.files.forms import parse_rules
 from pricecycle.rules.selection import Catalogue
-from pricecycle.store.engine import reading, sqlite_url
+from pricecycle.store.addresses import sqlite_url
+from pricecycle.store.engine import reading
 from pricecycle.store.schema import open_store
 
 DRESS = [40] * 8 + [32] * 3 + [28] * 3 + [20]

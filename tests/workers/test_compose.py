@@ -17,10 +17,10 @@ import pytest
 import yaml
 from sqlalchemy import update
 
+from pricecycle.common.programs import find_program
 from pricecycle.store.engine import writing
 from pricecycle.store.models.base import now
 from pricecycle.store.models.cluster import ScheduleRow
-from pricecycle_workers.local.servers import find_program
 from tests.support.cli import call
 from tests.support.cluster import QUICK, until
 from tests.support.reference import ROOT

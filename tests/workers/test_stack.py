@@ -12,19 +12,15 @@ import pandas as pd
 import psutil
 import pytest
 
-from pricecycle.cycle.runners.embedded import finish_run
-from pricecycle.cycle.units.start import RunRequest, start_run
-from pricecycle.store.engine import writing
 from pricecycle_workers.health import check_broker
-from pricecycle_workers.local.servers import find_program, is_listening
+from pricecycle_workers.local.servers import is_listening
 from pricecycle_workers.local.stack import end_leftovers, note_processes
 from pricecycle_workers.settings import cluster_settings
 from tests.support.cli import COMMAND
 from tests.support.cluster import until
-from tests.support.marks import on_postgresql
 from tests.support.reference import ROOT
 from tests.support.servers import free_port, scratch_folder
-from tests.support.shops import run_here, stock_the_store, straight_sales
+from tests.support.shops import straight_sales
 
 
 @pytest.fixture
@@ -107,30 +103,3 @@ def work_a_week(cli, here):
     cli("approve", "latest")
     assert script("export.sh", "changes.csv") == 0
     assert pd.read_csv(here / "changes.csv")["sku"].tolist() == ["A"]
-
-
-@on_postgresql
-def test_a_backup_brings_back_approvals_and_a_live_run(engine, store_url, cli, monkeypatch):
-    monkeypatch.setenv("PRICECYCLE_DB", store_url)
-    stock_the_store(engine, straight_sales(cost=3.0))
-    approved = run_here(engine)
-    cli("approve", approved.id)
-    with writing(engine, frozen=True) as connection:
-        live = start_run(connection, RunRequest(8))
-    before, at = cli("runs", "list", "--json").json, engine.url
-    server = {"PGHOST": at.host, "PGPORT": str(at.port), "PGUSER": at.username}
-    environment = os.environ | server | {"PGPASSWORD": at.password}
-    # The same release as the server's, which the one on PATH need not be.
-    programs = Path(find_program("postgres")).resolve().parent
-
-    def call(program, *arguments):
-        subprocess.run([programs / program, *arguments], env=environment, check=True)
-
-    call("pg_dump", "--format=custom", "--file", "dump", at.database)
-    cli("approve", approved.id, "--withdraw")
-    cli("runs", "cancel", live)
-    engine.dispose()
-    whole = ("--clean", "--if-exists", "--single-transaction")
-    call("pg_restore", *whole, f"--dbname={at.database}", "dump")
-    assert cli("runs", "list", "--json").json == before
-    assert finish_run(engine, live, 1).status == "succeeded"

@@ -2,23 +2,41 @@
 
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import TypeVar
 
 from pricecycle.errors import PricecycleError, explain_error
-from pricecycle.store.engine import OUTAGES
+from pricecycle.store.engine import OUTAGES, recurs
 from pricecycle_workers.logs import log
 
 _STOP_SECONDS = 5
+TRIES = 5
+
+Result = TypeVar("Result")
+
+
+def persistently(work: Callable[[], Result], pause: float) -> Result:
+    """Try a few times, with pauses that double, past a limit of the store that a busy hour can
+    bring nearer. The last such error is raised, and any other at once."""
+    for number in range(TRIES - 1):
+        try:
+            return work()
+        except OUTAGES as error:
+            if not recurs(error):
+                raise
+        time.sleep(pause * 2**number)
+    return work()
 
 
 class Chore:
     def __init__(self, name: str, work: Callable[[], object], seconds: float) -> None:
         self.busy = threading.RLock()
         """Held during each round."""
-        self._name, self._work, self._seconds = name, work, seconds
+        self.name, self._work, self._seconds = name, work, seconds
         self._woken, self._stopping = threading.Event(), False
-        self._trouble: str | None = None
+        self.trouble: str | None = None
         self._thread = threading.Thread(target=self._repeat, name=name, daemon=True)
 
     def start(self, *, at_once: bool = True) -> None:
@@ -47,16 +65,17 @@ class Chore:
 
     def _round(self) -> None:
         """A lasting failure is logged once, and so is its end."""
-        before, self._trouble = self._trouble, None
+        before = self.trouble
         try:
             self._work()
+            self.trouble = None
         except Exception as error:
-            self._trouble = explain_error(error)
-            if self._trouble != before:
+            self.trouble = explain_error(error)
+            if self.trouble != before:
                 fault = not isinstance(error, (*OUTAGES, PricecycleError))
-                log.warning("%s fails: %s", self._name, self._trouble, exc_info=fault)
-        if before and not self._trouble:
-            log.info("%s works again.", self._name)
+                log.warning("%s fails: %s", self.name, self.trouble, exc_info=fault)
+        if before and not self.trouble:
+            log.info("%s works again.", self.name)
 
 
 @contextmanager

@@ -9,12 +9,14 @@ from sqlalchemy import Connection
 
 from pricecycle.common.due_times import wall_clock
 from pricecycle.common.release import release
+from pricecycle.cycle.units.progress import stall_of
 from pricecycle.errors import InputError, PricecycleError, explain_error
 from pricecycle.records.runs import LIVE, Role, RunStatus
 from pricecycle.services.desk import Desk
-from pricecycle.store.engine import OUTAGES, describe, read_clock, reading
+from pricecycle.store.addresses import describe
+from pricecycle.store.engine import OUTAGES, check_writable, read_clock, reading
 from pricecycle.store.heartbeats import lack_of_workers, live_services
-from pricecycle.store.runs import Run, find_run
+from pricecycle.store.runs import Run, find_run, list_runs, live_runs
 from pricecycle.store.schedules import (
     Firing,
     Schedule,
@@ -24,6 +26,8 @@ from pricecycle.store.schedules import (
 )
 from pricecycle_workers.broker import broker_fault, celery_app, describe_broker
 from pricecycle_workers.settings import ClusterSettings
+
+_ANSWER_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,14 @@ def check_store(desk: Desk, checks: Collection[str], late: timedelta, here: bool
     """The store, and those of the `checks` that it can answer."""
     try:
         with reading(desk.engine) as connection:
+            check_writable(connection, _ANSWER_SECONDS)
             findings = [Finding("store", True, f"{describe(desk.engine)} answers.")]
             if "workers" in checks:
                 findings.append(_check_services(connection, "workers", Role.WORKER, here))
             if "scheduler" in checks:
                 findings.append(_check_services(connection, "scheduler", Role.SCHEDULER, here))
+            if "runs" in checks:
+                findings += _check_runs(connection, desk.settings.lease_seconds)
             if "schedules" in checks:
                 findings += _check_schedules(connection, late)
     except InputError:
@@ -65,7 +72,19 @@ def _check_services(connection: Connection, check: str, role: Role, here: bool) 
         return Finding(check, False, lack)
     if not alive:
         return Finding(check, False, f"No {role} is running{' on this host' if here else ''}.")
+    if not here and all(service.trouble for service in alive):
+        return Finding(check, False, str(alive[0].trouble))
     return Finding(check, True, f"{len(alive):,} alive.")
+
+
+def _check_runs(connection: Connection, lease_seconds: float) -> list[Finding]:
+    """No run stands still, and the workers' last did not fail, unless one has been made since."""
+    faults = [stall_of(connection, run, lease_seconds) for run in live_runs(connection)]
+    for run in list_runs(connection, limit=1):
+        if run.status == RunStatus.FAILED and not run.owner:
+            faults.append(f"Run {run.id} failed. {run.error}")
+    found = [Finding("runs", False, fault) for fault in faults if fault]
+    return found or [Finding("runs", True, "None is held up.")]
 
 
 def _check_schedules(connection: Connection, late: timedelta) -> Iterator[Finding]:
@@ -98,7 +117,7 @@ def _fault(firing: Firing, run: Run | None, now: datetime, late: timedelta) -> s
     if run is None:
         return f"could not start: {firing.error}"
     if run.status not in (*LIVE, RunStatus.SUCCEEDED):
-        return f"ended as {run.status}."
+        return f"ended as {run.status}. {run.error or ''}".rstrip()
     if run.stale:
         return "has stale sales."
     if (run.finished_at or now) > firing.due_at + late:

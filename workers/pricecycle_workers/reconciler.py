@@ -12,11 +12,12 @@ from pricecycle.cycle.units.claims import note_death
 from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import explain_error
 from pricecycle.records.runs import LIVE, Role, RunStatus
-from pricecycle.store.engine import OUTAGES, end_sessions, read_clock, reading, writing
+from pricecycle.store.engine import OUTAGES, end_sessions, is_outage, read_clock, reading, writing
 from pricecycle.store.heartbeats import live_services
 from pricecycle.store.runs import Run, end_run, find_run, live_runs
 from pricecycle.store.units import Unit, expired_claims, last_lease, mark_sent
 from pricecycle_workers.broker import open_line, waiting_in
+from pricecycle_workers.chores import persistently
 from pricecycle_workers.logs import about, log
 from pricecycle_workers.settings import ClusterSettings
 
@@ -59,10 +60,10 @@ class Reconciler:
             for claim in expired:
                 end_sessions(self._engine, str(claim.holder))
                 take_back(self._engine, claim, "its worker fell silent")
-            move_on(self._engine, run_id)
-        except OUTAGES:
-            raise
+            persistently(lambda: move_on(self._engine, run_id), self._settings.poll_seconds)
         except Exception as error:
+            if is_outage(error):
+                raise
             # It would fail again in every round, and keep its schedule waiting for ever.
             log.exception("The run cannot go on.", extra=about(run_id))
             with writing(self._engine) as connection:

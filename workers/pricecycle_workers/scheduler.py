@@ -19,7 +19,16 @@ from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.records.runs import Role
 from pricecycle.review.decisions.approvals import ApprovalLimits, approve_within
 from pricecycle.store import audit
-from pricecycle.store.engine import OUTAGES, read_clock, reading, service_engine, writing
+from pricecycle.store.decisions import lock_decisions, record_referral, referral_of
+from pricecycle.store.engine import (
+    OUTAGES,
+    is_outage,
+    read_clock,
+    reading,
+    service_engine,
+    state_of,
+    writing,
+)
 from pricecycle.store.runs import change_run, find_run, live_runs
 from pricecycle.store.schedules import (
     Firing,
@@ -29,7 +38,7 @@ from pricecycle.store.schedules import (
     move_due_time,
     unjudged_runs,
 )
-from pricecycle_workers.chores import until_stopped
+from pricecycle_workers.chores import persistently, until_stopped
 from pricecycle_workers.logs import about, log
 from pricecycle_workers.server import Server
 from pricecycle_workers.settings import ClusterSettings
@@ -47,11 +56,11 @@ def run_scheduler(db: str, settings: ClusterSettings) -> None:
     patient = service_engine(server.url, server.service.name, idle_seconds)
 
     def fire() -> None:
-        if fire_due(patient, settings.batch_size):
+        if fire_due(patient, settings.batch_size, pause=settings.poll_seconds):
             server.reconciling.wake()
 
     server.add_chore("Starting scheduled runs", fire)
-    server.add_chore("Approving runs", lambda: judge_runs(patient))
+    server.add_chore("Approving runs", lambda: judge_runs(patient, settings.poll_seconds))
     with until_stopped():
         server.start()
         while True:
@@ -59,7 +68,9 @@ def run_scheduler(db: str, settings: ClusterSettings) -> None:
     server.stop()
 
 
-def fire_due(engine: Engine, batch_size: int, now: datetime | None = None) -> list[Firing]:
+def fire_due(
+    engine: Engine, batch_size: int, now: datetime | None = None, pause: float = 0
+) -> list[Firing]:
     """Serve every schedule that is due. `now` stands in for the store's clock."""
     with reading(engine) as connection:
         now = now or read_clock(connection)
@@ -68,9 +79,9 @@ def fire_due(engine: Engine, batch_size: int, now: datetime | None = None) -> li
     for schedule in schedules:
         try:
             with writing(engine, frozen=True) as connection:
-                firing = _fire(connection, schedule, batch_size, now)
+                firing = _fire(connection, schedule, batch_size, now, pause)
         except OperationalError as error:
-            if getattr(error.orig, "sqlstate", None) != _SERIALIZATION_FAILURE:
+            if state_of(error) != _SERIALIZATION_FAILURE:
                 raise
             continue  # another scheduler was first
         if firing:
@@ -80,22 +91,27 @@ def fire_due(engine: Engine, batch_size: int, now: datetime | None = None) -> li
 
 
 def _fire(
-    connection: Connection, schedule: Schedule, batch_size: int, now: datetime
+    connection: Connection, schedule: Schedule, batch_size: int, now: datetime, pause: float
 ) -> Firing | None:
     if live_runs(connection, schedule=schedule.name):
         return None
     firing, next_due = _catch_up(schedule, now)
     if not move_due_time(connection, schedule, next_due):
         return None
-    try:
+
+    def start() -> Firing:
         with connection.begin_nested():
             request = RunRequest(batch_size, categories=tuple(schedule.categories or ()))
-            firing = replace(firing, run_id=start_run(connection, request))
-            _mark_run(connection, schedule, firing, now)
-    except OUTAGES:
-        raise
+            started = replace(firing, run_id=start_run(connection, request))
+            _mark_run(connection, schedule, started, now)
+        return started
+
+    try:
+        firing = persistently(start, pause)
     except Exception as error:
-        if not isinstance(error, PricecycleError):
+        if is_outage(error) or connection.invalidated:
+            raise
+        if not isinstance(error, (PricecycleError, *OUTAGES)):
             log.exception("A run could not start.")
         firing = replace(firing, run_id=None, error=explain_error(error))
     add_firing(connection, schedule, firing)
@@ -137,12 +153,27 @@ def _log(schedule: Schedule, firing: Firing) -> None:
         log.info("The schedule %s queued its run of %s.", name, due, extra=about(firing.run_id))
 
 
-def judge_runs(engine: Engine) -> None:
+def judge_runs(engine: Engine, pause: float = 0) -> None:
     with reading(engine) as connection:
         waiting = unjudged_runs(connection)
     for run_id, name, limits in waiting:
-        stated = ApprovalLimits.model_validate(limits)
-        if why := approve_within(engine, run_id, stated, f"schedule {name}"):
+        if why := _judge(engine, run_id, name, limits, pause):
             log.warning("The run waits for a person. %s", " ".join(why), extra=about(run_id))
         else:
             log.info("The schedule %s approved the run.", name, extra=about(run_id))
+
+
+def _judge(engine: Engine, run_id: int, name: str, limits: object, pause: float) -> list[str]:
+    try:
+        stated, by = ApprovalLimits.model_validate(limits), f"schedule {name}"
+        return persistently(lambda: approve_within(engine, run_id, stated, by), pause)
+    except Exception as error:
+        if is_outage(error):
+            raise
+        # It would fail again in every round, and hold up the verdicts on later runs.
+        why = [f"It could not be judged: {explain_error(error)}"]
+    with writing(engine) as connection:
+        lock_decisions(connection)
+        if not referral_of(connection, run_id):
+            record_referral(connection, run_id, why)
+    return why

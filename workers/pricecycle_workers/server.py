@@ -6,6 +6,7 @@ import secrets
 import socket
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from celery import Celery
 from sqlalchemy import URL
@@ -13,15 +14,16 @@ from sqlalchemy import URL
 from pricecycle.common.release import release
 from pricecycle.errors import explain_error
 from pricecycle.records.runs import Role
-from pricecycle.store.engine import OUTAGES, parse_url, service_engine, writing
+from pricecycle.store.addresses import parse_url
+from pricecycle.store.engine import OUTAGES, service_engine, writing
 from pricecycle.store.heartbeats import Service, beat, sign_off
 from pricecycle.store.schema import open_store
-from pricecycle_workers.broker import celery_app
+from pricecycle_workers.broker import celery_app, refuse_unfit_broker
 from pricecycle_workers.chores import Chore
 from pricecycle_workers.logs import log, start_logging
 from pricecycle_workers.reconciler import Reconciler
 from pricecycle_workers.settings import ClusterSettings
-from pricecycle_workers.webhook import send_notices
+from pricecycle_workers.webhook import Alarms, send_notices
 
 _BEATS_PER_LEASE = 4
 # With the pids, a name must fit the 63 bytes of a PostgreSQL session's name.
@@ -36,6 +38,7 @@ class Server:
         self.app: Celery = celery_app(settings)
         password = self.url.password or self.url.normalized_query.get("password", [None])[0]
         start_logging(settings, password)
+        refuse_unfit_broker(self.app)
         _wait_for_store(self.url, settings)
         host = socket.gethostname()
         # In containers the pid is always 1, and a restart keeps the host's name.
@@ -51,6 +54,8 @@ class Server:
         if settings.webhook:
             webhook = settings.webhook.get_secret_value()
             self.add_chore("The webhook", lambda: send_notices(self.engine, webhook, settings))
+            alarms = Alarms(self.engine, self._beat, self.service.name, webhook, settings)
+            self.chores.append(Chore("The alarm", alarms.check, settings.lease_seconds))
 
     def add_chore(self, name: str, work: Callable[[], object]) -> Chore:
         self.chores.append(Chore(name, work, self.settings.poll_seconds))
@@ -71,8 +76,12 @@ class Server:
         log.info("The %s %s has stopped.", self.service.role, self.service.name)
 
     def _beat(self) -> None:
+        failing = (chore for chore in self.chores[1:] if chore.trouble)
+        trouble = next(
+            (f"{c.name} fails on {self.service.host}: {c.trouble}" for c in failing), None
+        )
         with writing(self.engine) as connection:
-            beat(connection, self.service, self.settings.lease_seconds)
+            beat(connection, replace(self.service, trouble=trouble), self.settings.lease_seconds)
 
 
 def _wait_for_store(url: URL, settings: ClusterSettings) -> None:

@@ -1,7 +1,7 @@
 """The cluster's settings. Secrets come only from the environment, where `ps` cannot show them."""
 
-from typing import Literal
-from urllib.parse import urlsplit
+from typing import Any, Literal
+from urllib.parse import parse_qsl, urlsplit
 
 from pydantic import Field, SecretStr
 
@@ -56,6 +56,16 @@ def _check_broker(url: str) -> None:
             "PRICECYCLE_BROKER has the form redis://:password@host:port/0. "
             f"Only rediss:// takes options after a ?, and only {', '.join(_TLS_OPTIONS)}."
         )
+
+
+def tls_options(url: str) -> dict[str, Any]:
+    """As the Redis client takes them. kombu's own default is to trust any certificate."""
+    options: dict[str, Any] = dict(parse_qsl(urlsplit(url).query))
+    demand = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if demand not in ("required", "optional", "none"):
+        raise InputError("In PRICECYCLE_BROKER, ssl_cert_reqs must be required, optional or none.")
+    by_name = options.get("ssl_check_hostname", "true").lower() not in ("false", "no", "0")
+    return options | {"ssl_cert_reqs": demand, "ssl_check_hostname": by_name and demand != "none"}
 
 
 def _check_url(name: str, url: str, schemes: tuple[str, str]) -> None:

@@ -3,23 +3,36 @@
 import contextlib
 import os
 import time
+from collections.abc import Callable
 from functools import cached_property
 
 from celery import Celery
-from sqlalchemy import URL, Engine
+from sqlalchemy import URL, Connection, Engine
 
 from pricecycle.cycle.stages.table import STAGES, stage_of
 from pricecycle.cycle.units.claims import execute_unit
 from pricecycle.errors import PricecycleError, explain_error
-from pricecycle.records.runs import UnitState
-from pricecycle.store.engine import OUTAGES, reading, service_engine, writing
-from pricecycle.store.units import Lease, Unit, claim_unit, list_units, put_back, renew_lease
-from pricecycle_workers.chores import Chore
+from pricecycle.records.runs import RunStatus, UnitState
+from pricecycle.store.engine import OUTAGES, reading, recurs, service_engine, writing
+from pricecycle.store.runs import end_run
+from pricecycle.store.units import (
+    Lease,
+    Unit,
+    claim_unit,
+    end_unit,
+    list_units,
+    move,
+    put_back,
+    renew_lease,
+)
+from pricecycle_workers.chores import Chore, persistently
 from pricecycle_workers.logs import about, log
 from pricecycle_workers.reconciler import move_on, send_units, task_name
 from pricecycle_workers.settings import ClusterSettings
 
 _RENEWALS_PER_LEASE = 4
+# An outage meets a unit once, however long it lasts. A unit that meets so many is causing them.
+_MOST_OUTAGES = 20
 
 
 def add_tasks(app: Celery, url: URL, worker: str, settings: ClusterSettings) -> None:
@@ -76,10 +89,15 @@ class _Hand:
         )
         renewing.start(at_once=False)
         try:
-            state = execute_unit(engine, claim)
+            state = persistently(lambda: self._try(claim), self._settings.poll_seconds)
         except OUTAGES as error:
+            why = f"the store failed: {explain_error(error)}"
+            if recurs(error) or claim.attempt - claim.deaths >= _MOST_OUTAGES:
+                log.error("Gave up %s, and its run: %s", what, why, extra=ids)
+                self._settle(_fail_run, claim, f"The {what} was tried again and again, and {why}")
+                return UnitState.FAILED
             log.warning("Put back %s: %s", what, explain_error(error), extra=ids)
-            self._put_back(claim, f"the store failed: {explain_error(error)}")
+            self._settle(put_back, claim, why)
             return UnitState.PENDING
         finally:
             renewing.stop()
@@ -91,15 +109,32 @@ class _Hand:
             log.error("Gave up %s (%s): %s", what, state, self._error_of(claim), extra=ids)
         return state
 
-    def _put_back(self, claim: Unit, error: str) -> None:
+    def _try(self, claim: Unit) -> UnitState | None:
+        try:
+            return execute_unit(self._engine, claim)
+        except OUTAGES as error:
+            if recurs(error):
+                with writing(self._engine) as connection:
+                    if not move(
+                        connection, claim, error=f"the store failed: {explain_error(error)}"
+                    ):
+                        return None
+            raise
+
+    def _settle(self, step: Callable[[Connection, Unit, str], None], claim: Unit, why: str) -> None:
         """Wait for the store, since a lease that ran out would count against the unit."""
         pause = min(self._settings.poll_seconds, self._lease.seconds / _RENEWALS_PER_LEASE)
         while True:
             time.sleep(pause)
             with contextlib.suppress(*OUTAGES), writing(self._engine) as connection:
-                return put_back(connection, claim, error)
+                return step(connection, claim, why)
 
     def _error_of(self, claim: Unit) -> str | None:
         with contextlib.suppress(*OUTAGES), reading(self._engine) as connection:
             return list_units(connection, id=claim.id)[0].error
         return None
+
+
+def _fail_run(connection: Connection, claim: Unit, error: str) -> None:
+    if end_unit(connection, claim, UnitState.FAILED):
+        end_run(connection, claim.run_id, RunStatus.FAILED, error=error)

@@ -11,12 +11,14 @@ from contextlib import AbstractContextManager, redirect_stderr
 from pathlib import Path
 from typing import Any
 
+import billiard
 import numba
 from celery import bootsteps, signals
 from celery.exceptions import SecurityWarning, TimeLimitExceeded, WorkerLostError
 from celery.utils.log import LoggingProxy
 from celery.worker import state
 
+from pricecycle.errors import PricecycleError
 from pricecycle.records.runs import Role, UnitState
 from pricecycle.store.engine import reading
 from pricecycle.store.units import list_units
@@ -31,6 +33,11 @@ _LOOK_SECONDS = 0.2
 
 def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], processes: int) -> int:
     """Serve until SIGTERM or Ctrl-C, finish the units in hand, and return an exit status."""
+    if billiard.get_start_method() != "fork":
+        raise PricecycleError(
+            "A worker forks its processes, and this system spawns them, as macOS and Windows do. "
+            "Run the workers on Linux or with Compose. `pricecycle run` needs none."
+        )
     server = Server(Role.WORKER, db, settings, queues)
     # numba takes a second to set itself up. Children that are forked after that start at once.
     numba.njit(lambda: None)()

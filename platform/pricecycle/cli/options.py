@@ -30,7 +30,7 @@ def _hide_password(db: str) -> str:
     given = {"--db", db, f"--db={db}"}
     typed = sys.orig_argv[-len(sys.argv) :][1:] == sys.argv[1:] and given & set(sys.argv)
     # Only on POSIX does the new program take the old one's place.
-    if typed and os.name == "posix" and re.search(r"://[^/]*:.*@|password=", db):
+    if typed and os.name == "posix" and re.search(r"(?i)://[^/]*:.*@|password=", db):
         arguments = [each for each in sys.orig_argv[1:] if each not in given]
         os.execve(sys.executable, [sys.executable, *arguments], os.environ | {"PRICECYCLE_DB": db})
     return db

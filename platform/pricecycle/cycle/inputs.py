@@ -50,7 +50,7 @@ class Inputs:
 
     def batches(self, size: int) -> Iterator[Batch]:
         for rows in self.cut(size):
-            yield Batch(*self._load(rows), self.bundles.take(rows))
+            yield Batch(*self.load(rows), self.bundles.take(rows))
 
     @cached_property
     def coverage(self) -> Coverage:
@@ -64,10 +64,10 @@ class Inputs:
         # An approved price outlasts the import that it came from.
         others = np.flatnonzero(~priced) if self.moment.approvals else np.empty(0, np.int64)
         for rows in (others[at : at + _AT_ONCE] for at in range(0, len(others), _AT_ONCE)):
-            priced[rows] = self._load(rows)[0].price > 0
+            priced[rows] = self.load(rows)[0].price > 0
         return np.asarray(priced)
 
-    def _load(self, rows: Ints) -> tuple[Series, History]:
+    def load(self, rows: Ints) -> tuple[Series, History]:
         listed = self.catalogue.take(rows)
         return load_batch(
             self.connection, listed, self.frame, self.moment, self.coverage, self.rules

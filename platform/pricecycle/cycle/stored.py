@@ -21,7 +21,7 @@ from pricecycle.store.inputs.calendar import Coverage
 from pricecycle.store.inputs.catalogue import Catalogue
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.rules import rules_of
-from pricecycle.store.runs import Run
+from pricecycle.store.runs import Run, refuse_compacted
 from qcasm.arrays import Bools, Ints
 
 
@@ -31,6 +31,9 @@ class Stored:
 
     connection: Connection
     run: Run
+
+    def __post_init__(self) -> None:
+        refuse_compacted(self.run)
 
     @cached_property
     def rules(self) -> Rules:

@@ -1,5 +1,6 @@
 """Checking a finished run again, from what the store holds now."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,10 +11,11 @@ from pricecycle.checking.sheet import Breach
 from pricecycle.common.money import to_coins, to_scaled
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import Series
-from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, PlanException, Plans, Solved
+from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, Override, PlanException, Plans, Solved
 from pricecycle.store.decisions import for_planning, overrides_of
 from pricecycle.store.results import load_plans, load_today, planned_batches
 from pricecycle.store.runs import Run
+from qcasm.arrays import Ints
 
 _WHOLE_RUN = 0
 """In place of a series' id, which is never zero."""
@@ -43,14 +45,8 @@ def verify_run(connection: Connection, run: Run) -> Verdict:
         rows = np.flatnonzero(np.isin(snapshot.id, ids))
         series = snapshot.take(rows)
         solved = load_plans(connection, run, series.id)
-        fitted, fits = stored.fits(batch, rows)
         breaches = _check_today(stored, series)
-        for part, its_fits in ((fitted, fits.take(fitted)), (~fitted, None)):
-            if part.any():
-                its_plans = Solved(solved.plans.take(part), solved.exceptions)
-                breaches += check_plans(
-                    series.take(part), its_fits, its_plans, run.frame, stored.rules, overrides
-                )
+        breaches += check_stored(stored, batch, rows, series, solved, overrides)
         _add(verdict, series, breaches, solved.exceptions)
         sums += _sums(solved.plans)
     verdict.missing_series = run.series - verdict.series
@@ -62,6 +58,24 @@ def verify_run(connection: Connection, run: Run) -> Verdict:
             text = f"the run's {name} is {totals.get(name)}, but its plans give {right:.2f}"
             verdict.breaches.append(Breach(_WHOLE_RUN, None, NO_RULE, text))
     return verdict
+
+
+def check_stored(
+    stored: Stored,
+    batch: int,
+    rows: Ints,
+    series: Series,
+    solved: Solved,
+    overrides: list[Override],
+) -> Iterator[Breach]:
+    """The plans of these rows of a batch, on the facts in `series`."""
+    fitted, fits = stored.fits(batch, rows)
+    for part, its_fits in ((fitted, fits.take(fitted)), (~fitted, None)):
+        if part.any():
+            its_plans = Solved(solved.plans.take(part), solved.exceptions)
+            yield from check_plans(
+                series.take(part), its_fits, its_plans, stored.run.frame, stored.rules, overrides
+            )
 
 
 def _sums(plans: Plans) -> list[float]:

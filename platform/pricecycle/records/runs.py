@@ -17,6 +17,8 @@ class RunStatus(StrEnum):
 
 LIVE = (RunStatus.QUEUED, RunStatus.RUNNING)
 PRICED = (RunStatus.SUCCEEDED, RunStatus.PARTIAL)
+LOST = "A compacted run cannot be verified, explained, reported, overridden, approved or retried."
+"""What a compacted run can no longer do."""
 
 
 class UnitState(StrEnum):

@@ -32,6 +32,7 @@ def run_document(run: Run) -> dict[str, Any]:
         "error": run.error,
         "created_at": run.created_at,
         "finished_at": run.finished_at,
+        "compacted": run.compacted,
     }
 
 

@@ -15,7 +15,7 @@ from pricecycle.rules.schema import Rules
 from pricecycle.store.plans import fitted_series, has_orders, planned_series
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import rules_of
-from pricecycle.store.runs import Run
+from pricecycle.store.runs import Run, refuse_compacted
 from qcasm.arrays import Bools, Ints
 
 SERIES_AT_ONCE = 5000
@@ -63,6 +63,7 @@ def price_tables(
 
 def fit_table(connection: Connection, run: Run) -> pd.DataFrame:
     """One row for each series. `curve` lists its breakpoints, as [price, units]."""
+    refuse_compacted(run)
     table = fitted_series(connection, run.id)
     return table.assign(family=[Family(code).name.lower() for code in table["family"]])
 

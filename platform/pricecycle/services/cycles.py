@@ -8,7 +8,7 @@ from pricecycle.common.text import counted
 from pricecycle.cycle.runners.embedded import finish_run, run_cycle
 from pricecycle.cycle.runners.owner import fail_abandoned_runs, this_process
 from pricecycle.cycle.stages.table import stage_of
-from pricecycle.cycle.units.progress import stage_progress
+from pricecycle.cycle.units.progress import stage_progress, stall_of
 from pricecycle.cycle.units.start import RunRequest, start_retry, start_run
 from pricecycle.errors import PricecycleError
 from pricecycle.records.runs import LIVE, RunStatus
@@ -18,7 +18,7 @@ from pricecycle.services.access import ANALYST, VIEWER, check_within, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store.approved import approvals_in_force
 from pricecycle.store.decisions import lock_decisions
-from pricecycle.store.engine import OUTAGES, reading, writing
+from pricecycle.store.engine import OUTAGES, reading, recurs, writing
 from pricecycle.store.heartbeats import lack_of_workers
 from pricecycle.store.runs import find_run
 
@@ -100,7 +100,10 @@ def _watch(desk: Desk, run_id: int, obstacle: Obstacle) -> None:
                 run = find_run(connection, run_id)
                 stages = {each.stage: each for each in stage_progress(connection, run)}
                 trouble = lack_of_workers(connection, run.version)
-        except OUTAGES:
+                stall = stall_of(connection, run, desk.settings.lease_seconds)
+        except OUTAGES as error:
+            if recurs(error):
+                raise
             trouble, last_moved = _OUTAGE, time.monotonic()
         else:
             if run.status not in LIVE:
@@ -118,6 +121,7 @@ def _watch(desk: Desk, run_id: int, obstacle: Obstacle) -> None:
                 said = trouble  # when the run was queued
             else:
                 raise PricecycleError(f"{trouble} Run {run.id} stays in the queue.")
+            trouble = trouble or (stall and (obstacle() or stall))
             if trouble or current.running or (run.stage, current.done) != before:
                 last_moved, before = began, (run.stage, current.done)
             else:

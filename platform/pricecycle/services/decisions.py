@@ -11,7 +11,7 @@ from pricecycle.cycle.units.start import check_categories
 from pricecycle.errors import ConflictError, FailedCheckError, InputError, RefusedError
 from pricecycle.records.users import RemarkKind
 from pricecycle.review.decisions import handovers
-from pricecycle.review.decisions.approvals import doubts_about, fault_of
+from pricecycle.review.decisions.approvals import deciding, fault_of
 from pricecycle.review.decisions.overrides import draft_child, store_child
 from pricecycle.review.decisions.requests import Lookup, Requests, resolve
 from pricecycle.review.summary import approval_document, run_document
@@ -21,11 +21,11 @@ from pricecycle.services.desk import Desk, Document, one_line
 from pricecycle.store import decisions
 from pricecycle.store.approved import approvals_in_force, overtaking
 from pricecycle.store.children import end_of_chain
-from pricecycle.store.engine import reading, writing
+from pricecycle.store.engine import browsing, reading, writing
 from pricecycle.store.plans import categories_of_run
 from pricecycle.store.remarks import add_remark
 from pricecycle.store.rules import rules_of
-from pricecycle.store.runs import find_priced_run, find_run
+from pricecycle.store.runs import find_priced_run, find_run, refuse_compacted
 
 
 def _overridden(facts: Document) -> str:
@@ -48,12 +48,13 @@ def override(
         wishes = resolve(connection, named, rules_of(connection, named.rules_version), requests)
     check_within(desk.actor, {wish.series.category for wish in wishes})
     while True:
-        with reading(desk.engine) as connection:
+        with browsing(desk.engine) as connection:
             draft = draft_child(connection, named, wishes, by, force)
         check_within(desk.actor, draft.categories)
         with writing(desk.engine) as connection:
             decisions.lock_decisions(connection)
             parent = find_run(connection, draft.parent.id)
+            refuse_compacted(parent)
             if end_of_chain(connection, parent.id) == parent.id:
                 child = run_document(store_child(connection, draft, by, force, note))
                 break
@@ -163,7 +164,7 @@ def approve(
     note: str | None = None,
     categories: Collection[str] = (),
 ) -> Document:
-    """Force overrules other people's decisions, but never a failed check.
+    """Force overrules other people's decisions and later imports, but never a failed check.
 
     Whoever names categories, or is limited to some, signs those. The last signature approves.
     """
@@ -185,16 +186,14 @@ def _approve(desk: Desk, run: int, known: set[str], force: bool, note: str | Non
         found = find_priced_run(connection, run)
         if fault := fault_of(connection, found):
             raise FailedCheckError(f"{fault} It cannot be approved.")
-    with writing(desk.engine) as connection:
-        decisions.lock_decisions(connection)
-        found = find_priced_run(connection, found.id)
+    with deciding(desk.engine, found, by) as (connection, doubts):
         standing = decisions.approval_of(connection, found.id)
         if standing and not overtaking(connection, found):
-            return _decided(standing, [found.id]) | {"is_new": False}
+            since = [doubt.text for doubt in doubts if doubt.of_inputs]
+            return _decided(standing, [found.id]) | {"is_new": False, "warnings": since}
         unsigned = known - handovers.signed(connection, found.id, known).keys()
         check_within(desk.actor, unsigned)
         handovers.check_second_person(connection, found.id, by, unsigned)
-        doubts = list(doubts_about(connection, found, by))
         blocking = [doubt.text for doubt in doubts if doubt.blocks]
         if blocking and not force:
             way = f"To approve run {found.id} anyway, add {option('force')}."

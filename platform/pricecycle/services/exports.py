@@ -8,7 +8,9 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.common.options import option
+from pricecycle.cycle.corrections import Corrections, corrections_since, undone_since
 from pricecycle.errors import InputError, RefusedError
+from pricecycle.review.decisions.approvals import doubts_about_inputs, week_passed
 from pricecycle.review.files.destinations import REPORT_SUFFIXES, check_destination, write_tables
 from pricecycle.review.files.extracts import change_tables, coefficient_tables
 from pricecycle.review.files.formats import Written
@@ -19,6 +21,7 @@ from pricecycle.store.approved import approvals_in_force, overtaking
 from pricecycle.store.children import end_of_chain
 from pricecycle.store.decisions import approval_of
 from pricecycle.store.engine import reading
+from pricecycle.store.imports import all_imports
 from pricecycle.store.runs import Run, find_priced_run
 
 TABLES = {"prices": price_tables, "changes": change_tables, "coefficients": coefficient_tables}
@@ -39,6 +42,8 @@ def export(
     table: str = "prices",
     *,
     draft: bool = False,
+    current: bool = False,
+    force: bool = False,
     separator: str | None = None,
     decimal: str | None = None,
     raw: bool = False,
@@ -49,6 +54,8 @@ def export(
     with reading(desk.engine) as connection:
         found = find_priced_run(connection, run)
         approved = _check_approved(desk, connection, found, draft)
+        if table != "coefficients":
+            _check_still_right(desk, connection, found, current=current, force=force or draft)
         tables = _shown(desk, TABLES[table](connection, found), found)
         if (own := desk.actor.categories) is not None:
             tables = (piece[piece["category"].isin(own)] for piece in tables)
@@ -127,3 +134,29 @@ def _check_approved(desk: Desk, connection: Connection, run: Run, draft: bool) -
     elif (end := end_of_chain(connection, run.id)) != run.id:
         desk.warn(f"Run {end} has later overrides, which run {run.id} lacks.")
     return approved
+
+
+def _check_still_right(
+    desk: Desk, connection: Connection, run: Run, *, current: bool, force: bool
+) -> None:
+    """Once its week has passed, a run is a record, and later imports are no fault of it."""
+    if passed := week_passed(connection, run):
+        if current:
+            raise RefusedError(f"{passed} Its prices must not go out again.")
+        desk.warn(passed)
+    found = (
+        Corrections(undone_since(connection, run)) if passed else corrections_since(connection, run)
+    )
+    doubts = list(doubts_about_inputs(run, found))
+    blocking = [doubt.text for doubt in doubts if doubt.blocks]
+    if blocking and not (passed or force or _overruled(connection, run)):
+        raise RefusedError(" ".join([*blocking, f"To export it anyway, add {option('force')}."]))
+    for doubt in doubts:
+        desk.warn(doubt.text)
+
+
+def _overruled(connection: Connection, run: Run) -> bool:
+    """It was approved with force, and nothing has been imported or undone since."""
+    approval = approval_of(connection, run.id)
+    times = (row.undone_at or row.imported_at for row in all_imports(connection))
+    return bool(approval and approval.forced and max(times) <= approval.approved_at)

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 from pricecycle.cycle.runners.owner import fail_abandoned_runs
+from pricecycle.cycle.units.progress import stall_of
 from pricecycle.errors import ConflictError
 from pricecycle.records.runs import RunStatus
 from pricecycle.review.summary import run_details, run_outline
@@ -24,7 +25,9 @@ def list_runs(desk: Desk, limit: int, offset: int = 0) -> list[Document]:
 def show_run(desk: Desk, run: str | int) -> Document:
     fail_abandoned_runs(desk.engine)
     with reading(desk.engine) as connection:
-        shown = run_details(connection, runs.find_run(connection, run))
+        found = runs.find_run(connection, run)
+        stalled = stall_of(connection, found, desk.settings.lease_seconds)
+        shown = run_details(connection, found) | {"stalled": stalled}
     # They name series of any category.
     return shown if desk.actor.categories is None else shown | {"failed_series": [], "errors": []}
 
@@ -41,9 +44,15 @@ def cancel_run(desk: Desk, run: str | int) -> Document:
     return shown
 
 
-@needs(ADMIN, logs="Pruned runs, and removed {removed}")
-def prune_runs(desk: Desk, keep: int, days: int, *, dry_run: bool) -> Document:
+@needs(ADMIN, logs="Pruned runs: removed {removed}, and compacted {compacted}")
+def prune_runs(
+    desk: Desk, keep: int, days: int, *, dry_run: bool, compact: bool = False
+) -> Document:
     fail_abandoned_runs(desk.engine)
-    before = datetime.now(UTC) - timedelta(days=days)
-    removed = sorted(retention.prune_runs(desk.engine, keep, before, dry_run=dry_run))
-    return {"removed": removed, "dry_run": dry_run}
+    old = retention.old_runs(desk.engine, keep, datetime.now(UTC) - timedelta(days=days))
+    removed = sorted(retention.prune_runs(desk.engine, old, dry_run=dry_run))
+    left = {run.id for run in old if compact and not run.compacted} - set(removed)
+    compacted = sorted(retention.compact_runs(desk.engine, left, removed, dry_run=dry_run))
+    if compact and (removed or compacted) and not dry_run:
+        retention.reclaim_space(desk.engine)
+    return {"removed": removed, "dry_run": dry_run, "compacted": compacted}

@@ -62,7 +62,7 @@ def load_approved(
         rows = rows[has_series(connection, approval.run_id, ids[rows])]
         if not len(rows):
             continue
-        needed = PriceRow.week.between(-start, int(until[rows].max()) - start - 1)
+        needed = range(-start, int(until[rows].max()) - start)
         place, read = read_rows(connection, PriceRow, _WEEKLY, approval.run_id, ids[rows], needed)
         row, week = rows[place], read[0].astype(np.int64) + start
         shown = week < until[row]

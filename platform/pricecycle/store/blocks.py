@@ -14,6 +14,8 @@ from qcasm.arrays import Ints
 
 Rows = TypeVar("Rows", bound=Columns)
 
+_BATCHES_AT_ONCE = 50
+
 
 class Block(StrEnum):
     MOMENT = "moment"
@@ -28,6 +30,7 @@ class Block(StrEnum):
     SUMMARY = "summary"
     POOL = "pool"
     FITS = "fits"
+    PRICES = "prices"
 
 
 def save_block(
@@ -64,11 +67,12 @@ def has_block(connection: Connection, run_id: int, kind: Block, batch: int) -> b
 def stream_blocks(
     connection: Connection, run_id: int, kind: Block, record: type[Record]
 ) -> Iterator[Record]:
-    """Every block of one kind, in a fixed order, a few at a time."""
+    """Every block of one kind, in a fixed order, a few batches at a time."""
     query = select(BlockRow.data).filter_by(run_id=run_id, kind=kind)
-    query = query.order_by(BlockRow.batch, BlockRow.part).execution_options(yield_per=50)
-    with connection.execute(query) as blocks:
-        for (data,) in blocks:
+    last = connection.scalar(query.with_only_columns(func.max(BlockRow.batch))) or 0
+    for first in range(0, last + 1, _BATCHES_AT_ONCE):
+        some = query.where(BlockRow.batch.between(first, first + _BATCHES_AT_ONCE - 1))
+        for data in connection.scalars(some.order_by(BlockRow.batch, BlockRow.part)).all():
             yield unpack(record, data)
 
 

@@ -96,7 +96,12 @@ def _copy(connection: Connection, table: Table, columns: Mapping[str, NDArray[An
             copy.write(memoryview(csv.getvalue()))
     except driver_error as error:
         # COPY bypasses SQLAlchemy, and callers tell an outage by SQLAlchemy's errors.
-        raise DBAPIError.instance(statement, None, error, driver_error) from None
+        lost = cursor.connection.broken
+        if lost:
+            connection.invalidate()
+        raise DBAPIError.instance(
+            statement, None, error, driver_error, connection_invalidated=lost
+        ) from None
 
 
 def _execute_many(

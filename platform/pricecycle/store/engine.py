@@ -1,12 +1,10 @@
-"""Connections to the store, the three kinds of transaction on it, its locks and its clock."""
+"""Connections to the store, the kinds of transaction on it, its locks and its clock."""
 
-import re
 import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime, timedelta
-from pathlib import Path
 from typing import Any
 
 from sqlalchemy import (
@@ -18,15 +16,14 @@ from sqlalchemy import (
     event,
     func,
     literal,
-    make_url,
     select,
     text,
     type_coerce,
 )
-from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
-from pricecycle.common.options import option
-from pricecycle.errors import InputError
+from pricecycle.errors import InputError, PricecycleError, explain_error
+from pricecycle.store.addresses import describe, parse_url
 from pricecycle.store.models.base import UtcTime, now
 
 # SQLite has one writer at a time, and a large import keeps the lock for a minute or more.
@@ -41,35 +38,30 @@ _POSTGRES_TIMEOUTS = {
 }
 
 # What is raised when the store is down, full or locked, rather than unhappy with a statement.
+# `recurs` tells which of them waiting will not cure.
 OUTAGES = (OperationalError, InterfaceError)
 
-_EXAMPLES = "such as sqlite:///pricecycle.db or postgresql://user@host/name"
-
-
-def parse_url(text: str) -> URL:
-    db = option("db")
-    # No message repeats the text, which may hold a password.
-    try:
-        url = make_url(text)
-    except (ArgumentError, ValueError):
-        raise InputError(f"{db} is not a database URL. Give one {_EXAMPLES}.") from None
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        # The rest of such a password would pass for the host or the database, and be printed.
-        if re.search(r"://[^:/]*:[^@]*@.*@", text) and url.password is not None:
-            raise InputError(f"{db} has an @ in its password. Write it as %40.")
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() != "sqlite":
-        raise InputError(f"{db} must name an SQLite or PostgreSQL store, {_EXAMPLES}.")
-    if url.database in (None, "", ":memory:"):
-        raise InputError(f"{db} must name a file, which a run's processes can share.")
-    file = Path(url.database or "").expanduser()
-    if not file.parent.is_dir():
-        raise InputError(f"{db}: the folder {file.parent} does not exist. Create it first.")
-    return sqlite_url(file)
-
-
-def sqlite_url(file: Path) -> URL:
-    return URL.create("sqlite", database=str(file.absolute()))
+_SQLITE_NEEDED = (3, 35)  # for RETURNING
+# All that the code assumes of a session, whatever the server, the database or the role says.
+_SESSION = """
+    SET DateStyle = 'ISO, YMD';
+    SET IntervalStyle = postgres;
+    SET TimeZone = UTC;
+    SET extra_float_digits = 3;
+    SET bytea_output = hex;
+    SET standard_conforming_strings = on;
+    SET default_transaction_isolation = 'read committed';
+    -- In a large store, compiling the query for one batch takes longer than running it.
+    SET jit = off;
+    -- An import or a report works between its statements, and must see one moment throughout.
+    SELECT set_config(name, '1h', false) FROM pg_settings
+    WHERE name = 'idle_in_transaction_session_timeout' AND setting::int BETWEEN 1 AND 3600000;
+    SELECT set_config('lock_timeout', '15min', false) WHERE current_setting('lock_timeout') = '0';
+"""
+_READ_ONLY, _UNTRANSLATABLE = "25006", "22P05"
+# SQLSTATEs: a time limit on a statement, a lock or a transaction; no disk or memory; a size limit;
+# a fault of the server's disk.
+_RECURRING = ("57014", "55P03", "25P03", "25P04", "53000", "53100", "53200", "53400", "54", "58")
 
 
 def connect(url: str | URL | Engine) -> Engine:
@@ -79,21 +71,24 @@ def connect(url: str | URL | Engine) -> Engine:
     url = parse_url(url) if isinstance(url, str) else url
     if url.get_backend_name() == "postgresql":
         limits = {key: value for key, value in _POSTGRES_TIMEOUTS.items() if key not in url.query}
-        engine = create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args=limits)
-        event.listen(engine, "connect", _prepare_postgres)
+        engine = create_engine(
+            url,
+            pool_pre_ping=True,
+            hide_parameters=True,
+            isolation_level="READ COMMITTED",
+            connect_args=limits | {"client_encoding": "utf8"},
+        )
+        event.listen(engine, "connect", _prepare_postgres, insert=True)
         return engine
+    if sqlite3.sqlite_version_info < _SQLITE_NEEDED:
+        raise PricecycleError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and pricecycle needs "
+            f"{'.'.join(map(str, _SQLITE_NEEDED))} or later. Use a newer Python, or PostgreSQL."
+        )
     engine = create_engine(url, hide_parameters=True, connect_args={"timeout": SQLITE_BUSY_SECONDS})
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_sqlite)
     return engine
-
-
-def describe(engine: Engine) -> str:
-    """The store's address without its password, which may also be in the query."""
-    url = engine.url
-    if url.get_backend_name() == "sqlite":
-        return str(url.database)
-    return str(URL.create("postgresql", url.username, None, url.host, url.port, url.database))
 
 
 def reading(engine: Engine) -> AbstractContextManager[Connection]:
@@ -106,25 +101,62 @@ def writing(engine: Engine, *, frozen: bool = False) -> AbstractContextManager[C
     return _transaction(engine, write=True, frozen=frozen)
 
 
+def browsing(engine: Engine) -> AbstractContextManager[Connection]:
+    """Reads of what never changes. No transaction is open between them, so work may take long."""
+    return _transaction(engine, write=False, frozen=False)
+
+
 @contextmanager
 def _transaction(engine: Engine, *, write: bool, frozen: bool) -> Iterator[Connection]:
     with engine.connect() as connection:
-        connection.execution_options(write=write)
-        if frozen and engine.dialect.name == "postgresql":
-            connection.execution_options(isolation_level="REPEATABLE READ")
+        connection.execution_options(write=write, browse=not (write or frozen))
+        if engine.dialect.name == "postgresql" and (frozen or not write):
+            level = "REPEATABLE READ" if frozen else "AUTOCOMMIT"
+            connection.execution_options(isolation_level=level)
         try:
             with connection.begin():
                 yield connection
         except DBAPIError as error:
+            if state_of(error) == _UNTRANSLATABLE:
+                raise InputError(
+                    f"The database's encoding cannot hold some of this text: {explain_error(error)}"
+                    ". Restore a backup of the store into a database with the encoding UTF8."
+                ) from None
+            if state_of(error) == _READ_ONLY:
+                # After a failover, only a new session reaches the server that can write.
+                connection.invalidate()
             # A session that the server ends for standing idle is reported as an internal error.
-            if error.connection_invalidated and error.orig:
+            if (error.connection_invalidated or state_of(error) == _READ_ONLY) and error.orig:
                 raise OperationalError(error.statement, None, error.orig) from None
             raise
 
 
+def state_of(error: BaseException) -> str:
+    """PostgreSQL's SQLSTATE, or the name of SQLite's error."""
+    cause = getattr(error, "orig", error)
+    return getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorname", None) or ""
+
+
+def recurs(error: BaseException) -> bool:
+    """The store is up, and the work has met one of its limits. The same work will meet it again."""
+    return state_of(error).startswith((*_RECURRING, "SQLITE_FULL", "SQLITE_IOERR"))
+
+
+def is_outage(error: BaseException) -> bool:
+    """It says nothing about the work, which can be done once the store is back."""
+    return isinstance(error, OUTAGES) and not recurs(error)
+
+
+def check_writable(connection: Connection, seconds: int) -> None:
+    """For a monitor, whose later statements in this transaction wait no longer than that."""
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"SET LOCAL statement_timeout = '{seconds}s'")
+        if connection.exec_driver_sql("SHOW transaction_read_only").scalar() == "on":
+            raise PricecycleError(f"{describe(connection.engine)} is read-only.")
+
+
 def _prepare_postgres(driver: Any, _record: Any) -> None:
-    # In a large store, compiling the query for one batch takes longer than running it.
-    driver.execute("SET jit = off")
+    driver.execute(_SESSION)
     driver.commit()
 
 
@@ -138,8 +170,9 @@ def _prepare_sqlite(driver: sqlite3.Connection, _record: Any) -> None:
 
 def _begin_sqlite(connection: Connection) -> None:
     # A reader that later writes fails at once if another wrote first, so writers lock up front.
-    write = connection.get_execution_options().get("write")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+    options = connection.get_execution_options()
+    if not options.get("browse"):
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("write") else "BEGIN")
 
 
 def lock(connection: Connection, name: str) -> None:

@@ -20,11 +20,12 @@ class Service:
     host: str
     version: str
     queues: list[str]
+    trouble: str | None = None
 
 
 def beat(connection: Connection, service: Service, seconds: float) -> None:
     """Count the service as alive for that long."""
-    until = {"alive_until": clock(connection, seconds)}
+    until = {"alive_until": clock(connection, seconds), "trouble": service.trouble}
     known = update(ServiceRow).filter_by(name=service.name).values(until)
     if not connection.execute(known).rowcount:
         long_dead = ServiceRow.alive_until < clock(connection, -_FORGET_AFTER_SECONDS)

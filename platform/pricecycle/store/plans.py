@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, distinct, func, select
 
 from pricecycle.records.inputs import Names
 from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind
+from pricecycle.store.archive import any_packed
 from pricecycle.store.bulk import among
 from pricecycle.store.children import base_of, of_run
 from pricecycle.store.inputs.queries import in_force
@@ -106,7 +107,8 @@ def load_spreads(connection: Connection, run_id: int, ids: Ints) -> Floats:
 def has_orders(connection: Connection, run_id: int) -> bool:
     ordered = select(PriceRow.week).where(PriceRow.orders.is_not(None))
     first = ordered.where(of_run(connection, PriceRow, run_id)).limit(1)
-    return connection.scalar(first) is not None
+    holders = {run_id, base_of(connection, run_id)}
+    return connection.scalar(first) is not None or any_packed(connection, holders, "orders")
 
 
 def count_proven(connection: Connection, run_id: int) -> int:

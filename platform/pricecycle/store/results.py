@@ -4,13 +4,14 @@ import json
 from collections.abc import Mapping
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, insert, select
+from sqlalchemy import Connection, insert, select
 
 from pricecycle.common.money import SCALE, to_coins
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved
 from pricecycle.rules.schema import Rules
+from pricecycle.store.archive import packed_prices
 from pricecycle.store.bulk import among, insert_columns, read_numbers
 from pricecycle.store.children import base_of, holders, of_run
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
@@ -140,19 +141,27 @@ def read_rows(
     names: tuple[str, ...],
     run_id: int,
     ids: Ints,
-    *where: ColumnElement[bool],
+    weeks: range | None = None,
 ) -> tuple[Ints, Floats]:
-    """The named columns, and for each stored row the place of its series in `ids`."""
-    query = select(*model.__table__.c["series_id", *names]).where(*where)
-    numbers = np.hstack(
-        [
-            read_numbers(
-                connection, query.where(model.run_id == holder, among(model.series_id, its))
-            )
-            for holder, its in holders(connection, run_id, ids)
-        ]
-    )
-    order = np.argsort(ids)
+    """The named columns, and for each stored row the place of its series in `ids`.
+
+    With `weeks`, the first of the `names` must be `week`.
+    """
+    query = select(*model.__table__.c["series_id", *names])
+    if weeks is not None:
+        query = query.where(PriceRow.week.between(weeks.start, weeks.stop - 1))
+    parts = []
+    for holder, its in holders(connection, run_id, ids):
+        found = read_numbers(
+            connection, query.where(model.run_id == holder, among(model.series_id, its))
+        )
+        # In this order, the rows are found even if they are being packed just now.
+        is_packed = model is PriceRow and len(its) and not found.size
+        if is_packed and (table := packed_prices(connection, holder, names, its)):
+            found = np.array([column.to_numpy() for column in table.columns], np.float64)
+            found = found if weeks is None else found[:, np.isin(found[1], weeks)]
+        parts.append(found)
+    numbers, order = np.hstack(parts), np.argsort(ids)
     return order[np.searchsorted(ids[order], numbers[0])], numbers[1:]
 
 

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, insert, select, update
 from pricecycle.common.release import release
 from pricecycle.errors import NotFoundError, RefusedError
 from pricecycle.records.inputs import Frame, Objective
-from pricecycle.records.runs import LIVE, PRICED, RunStatus
+from pricecycle.records.runs import LIVE, LOST, PRICED, RunStatus
 from pricecycle.store.models.base import columns_of, now
 from pricecycle.store.models.cluster import NoticeRow
 from pricecycle.store.models.runs import RunRow
@@ -42,6 +42,8 @@ class Run:
     schedule: str | None
     stale: bool
     retry_of: int | None
+    alarmed: bool
+    compacted: bool
 
     @property
     def frame(self) -> Frame:
@@ -94,6 +96,20 @@ def find_priced_run(connection: Connection, name: str | int) -> Run:
     if run.status not in PRICED:
         raise RefusedError(f"Run {run.id} has no prices: its status is {run.status}.")
     return run
+
+
+def refuse_compacted(run: Run) -> None:
+    if run.compacted:
+        raise RefusedError(
+            f"Run {run.id} has been compacted, and its inputs and curves are gone. {LOST} "
+            "Its prices can still be exported and compared."
+        )
+
+
+def mark_alarmed(connection: Connection, run_id: int, alarmed: bool) -> bool:
+    """Returns False if another service was first."""
+    marking = update(RunRow).filter_by(id=run_id, alarmed=not alarmed).values(alarmed=alarmed)
+    return connection.execute(marking).rowcount == 1
 
 
 def change_run(connection: Connection, run_id: int, at: int | None = None, **values: Any) -> bool:

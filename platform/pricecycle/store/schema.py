@@ -7,7 +7,8 @@ from sqlalchemy import URL, Connection, Engine, inspect, text
 
 from pricecycle.common.options import option
 from pricecycle.errors import InputError, PricecycleError
-from pricecycle.store.engine import connect, describe, lock, reading, writing
+from pricecycle.store.addresses import describe
+from pricecycle.store.engine import connect, lock, reading, writing
 from pricecycle.store.models import Base
 
 # Alembic is slow to import, and most commands do not need it.
@@ -62,12 +63,26 @@ def revisions() -> list[str]:
     return sorted(name.partition("_")[0] for name in names if name[0].isdigit())
 
 
+def stated_revision(connection: Connection) -> str | None:
+    """Whether or not this release knows it."""
+    if not inspect(connection).has_table(VERSION_TABLE):
+        return None
+    return connection.scalar(text(f"SELECT version_num FROM {VERSION_TABLE}"))
+
+
+def own_tables(connection: Connection) -> list[str]:
+    """A database may hold another program's tables too. Of a newer store, all count as its own."""
+    tables, revision = inspect(connection).get_table_names(), stated_revision(connection)
+    if revision and revision not in revisions():
+        return tables
+    return [name for name in tables if revision and name in (*Base.metadata.tables, VERSION_TABLE)]
+
+
 def _revision(connection: Connection) -> str | None:
     """The store's revision, or None if it has none yet. Refuses one that this release lacks."""
     store = describe(connection.engine)
     tables = set(inspect(connection).get_table_names())
-    query = text(f"SELECT version_num FROM {VERSION_TABLE}")
-    revision = connection.scalar(query) if VERSION_TABLE in tables else None
+    revision = stated_revision(connection)
     if revision is None and (taken := sorted(tables & set(Base.metadata.tables))):
         raise InputError(
             f"{store} is not a pricecycle store, and already has a table named {taken[0]}. "

@@ -29,6 +29,7 @@ class Unit:
     label: str
     state: str
     attempt: int
+    deaths: int
     holder: str | None
     error: str | None
 
@@ -130,6 +131,12 @@ def mark_sent(
     chosen = UnitRow.id.in_(connection.scalars(due).all())
     connection.execute(update(UnitRow).where(chosen).values(sent_at=clock(connection)))
     return list_units(connection, chosen)
+
+
+def last_progress(connection: Connection) -> datetime | None:
+    """When a unit of any live run last ended. Workers take the units of all runs in turn."""
+    ended = select(func.max(UnitRow.finished_at)).join_from(UnitRow, RunRow)
+    return connection.scalar(ended.where(RunRow.status.in_(LIVE), RunRow.owner.is_(None)))
 
 
 def last_lease(connection: Connection, run_id: int) -> datetime | None:

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+import qcasm
 from qcasm import Curve, Item, Link, Orders, PricingProblem, Status, Steps, plan_prices
 
 LINE = Curve((0, 20), (200, 0))
@@ -160,3 +161,9 @@ def test_a_search_cut_short_says_that_its_gap_is_open():
 def test_a_bad_option_is_named(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         plan_of(item(), **option)
+
+
+def test_memory_follows_the_nodes_used():
+    tea = qcasm.Item("tea", qcasm.Curve((0, 20), (200, 0)), [1, 1], 5, 15, stock=160)
+    plan = qcasm.plan_prices(qcasm.PricingProblem([tea]), max_nodes=10**15)
+    assert plan.prices["tea"] == pytest.approx([12, 12])

@@ -10,7 +10,8 @@ from pricecycle.review.explanations.planned import load_planned
 from pricecycle.review.explanations.restraints import find_restraints
 from pricecycle.rules.schema import Rules
 from pricecycle.simulation.shop import simulate_shop
-from pricecycle.store.engine import reading, sqlite_url
+from pricecycle.store.addresses import sqlite_url
+from pricecycle.store.engine import reading
 from pricecycle.store.results import planned_batches
 from pricecycle.store.schema import open_store
 from tests.support.shops import run_here, stock_the_store

@@ -17,6 +17,7 @@ class Check(StrEnum):
     BROKER = "broker"
     WORKERS = "workers"
     SCHEDULER = "scheduler"
+    RUNS = "runs"
     SCHEDULES = "schedules"
 
 
@@ -36,7 +37,7 @@ def health(
         bool, typer.Option("--this-host", help="Count only this host's workers and schedulers.")
     ] = False,
 ) -> Answer:
-    """Check the store, the broker, the workers, the scheduler, and each schedule's last run.
+    """Check the store, the broker, the workers, the scheduler, the runs, and each schedule.
 
     The exit status is 0 if all is well, and 1 if not.
     """

@@ -7,7 +7,6 @@ import shutil
 import signal
 import socket
 import subprocess
-import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -18,6 +17,7 @@ import psycopg
 import psycopg.sql
 import redis
 
+from pricecycle.common.programs import find_program
 from pricecycle.errors import InputError, PricecycleError
 
 HOST = "127.0.0.1"
@@ -45,16 +45,6 @@ def check_port(port: int) -> None:
 def is_listening(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex((HOST, port)) == 0
-
-
-def find_program(name: str) -> str:
-    """On PATH, where Debian keeps PostgreSQL's programs, or where `make test` installs tools."""
-    debian = sorted(Path("/usr/lib/postgresql").glob("[1-9][0-9]/bin"), reverse=True)
-    folders = [os.environ.get("PATH", ""), *debian, Path(sys.prefix, "tools", "bin")]
-    if found := shutil.which(name, path=os.pathsep.join(map(str, folders))):
-        return found
-    package = "Redis" if "redis" in name else "PostgreSQL"
-    raise PricecycleError(f"The program {name} was not found. Install {package}.")
 
 
 def write_secret(file: Path, text: str) -> None:

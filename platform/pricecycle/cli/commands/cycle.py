@@ -84,7 +84,7 @@ def demo(
 ) -> None:
     """Price a small simulated shop, and show the largest moves."""
     from pricecycle.simulation.shop import simulate_shop
-    from pricecycle.store.engine import sqlite_url
+    from pricecycle.store.addresses import sqlite_url
 
     endings = ("-sales.csv", "-prices.csv", "-report.html", ".db")
     sales, prices, report, file = (folder / f"simulated{ending}" for ending in endings)

@@ -97,7 +97,7 @@ def approve(
     withdraw: Annotated[bool, typer.Option("--withdraw", help="Take the approval back.")] = False,
     force: Annotated[
         bool,
-        typer.Option("--force", help="Even if a newer run is approved, or overrides are lost."),
+        typer.Option("--force", help="Even over a newer run, overrides or later imports."),
     ] = False,
     why: Note = None,
 ) -> Answer:

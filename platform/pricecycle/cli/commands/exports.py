@@ -34,6 +34,12 @@ def export(
     draft: Annotated[
         bool, typer.Option("--draft", help="Export a run that is not approved.")
     ] = False,
+    current: Annotated[
+        bool, typer.Option("--current", help="Fail if the run's first week has passed.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Even if later imports have made its prices wrong.")
+    ] = False,
     separator: Annotated[
         str | None, typer.Option(metavar=",|;|tab", help="Between the cells of CSV.")
     ] = None,
@@ -50,7 +56,17 @@ def export(
         raise InputError("--changes and --coefficients write different files. Choose one.")
     table = "coefficients" if coefficients else "changes" if changes else "prices"
     done = services.exports.export(
-        desk, run, out, table, draft=draft, separator=separator, decimal=decimal, raw=raw, bom=bom
+        desk,
+        run,
+        out,
+        table,
+        draft=draft,
+        current=current,
+        force=force,
+        separator=separator,
+        decimal=decimal,
+        raw=raw,
+        bom=bom,
     )
     what = "pieces of curves" if coefficients else "price changes" if changes else "prices"
     whose = f"{'approved' if done['approved'] else 'draft'} run {done['run_id']}"

@@ -69,7 +69,7 @@ for _kind, _summary in _LISTS.items():
 @contextmanager
 def _store_for(db: str, dry_run: bool) -> Iterator[str]:
     """A dry run does not even create the store's file."""
-    from pricecycle.store.engine import parse_url
+    from pricecycle.store.addresses import parse_url
 
     url = parse_url(db)
     is_new = url.get_backend_name() == "sqlite" and not Path(url.database or "").exists()

@@ -10,6 +10,7 @@ from pricecycle.cli.app import add_group, command
 from pricecycle.cli.options import Run, Wait
 from pricecycle.cli.terminal import Answer, amount, say, show_table, warn
 from pricecycle.cli.views.runs import show_details, show_outcome, status_of
+from pricecycle.records.runs import LOST
 from pricecycle.services.desk import Desk, Document
 
 add_group("runs", "Look at runs, and manage them.")
@@ -67,6 +68,7 @@ def _origin(run: Document) -> str:
         run["retry_of"] and f"retry of {run['retry_of']}",
         run["schedule"] and f"schedule {run['schedule']}",
         run["stale"] and "stale sales",
+        run["compacted"] and "compacted",
     )
     return ", ".join(filter(None, facts))
 
@@ -106,6 +108,9 @@ def prune(
     older_than: Annotated[
         int, typer.Option(min=0, max=36_500, metavar="DAYS", help="Keep younger runs too.")
     ] = 0,
+    compact: Annotated[
+        bool, typer.Option("--compact", help="Shrink old approved runs to their prices and record.")
+    ] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")] = False,
 ) -> Answer:
     """Remove old runs.
@@ -113,10 +118,13 @@ def prune(
     These always stay: live runs, runs that were ever approved, the parents of runs that stay, the
     latest with prices, and each schedule's last.
     """
-    done = services.runs.prune_runs(desk, keep, older_than, dry_run=dry_run)
-    ids = ", ".join(map(str, done["removed"]))
-    removed = f"{'Would remove' if dry_run else 'Removed'} runs: {ids}."
-    return Answer(done, removed if ids else "There is no run to remove.")
+    done = services.runs.prune_runs(desk, keep, older_than, dry_run=dry_run, compact=compact)
+    verbs = ("Would remove", "Would compact") if dry_run else ("Removed", "Compacted")
+    lists = zip(verbs, (done["removed"], done["compacted"]), strict=True)
+    said = [f"{verb} runs: {', '.join(map(str, ids))}." for verb, ids in lists if ids]
+    if done["compacted"]:
+        said.append(f"Those keep their prices and approvals. {LOST}")
+    return Answer(done, "\n".join(said) or "There is no run to remove.")
 
 
 @command("runs diff")

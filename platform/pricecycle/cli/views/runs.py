@@ -2,6 +2,7 @@
 
 from pricecycle.cli.terminal import say, show_table, warn
 from pricecycle.common.text import counted
+from pricecycle.records.runs import LOST
 from pricecycle.services.desk import Document
 
 _EXIT_STATUS = {"partial": 3, "failed": 1, "cancelled": 1}
@@ -58,6 +59,8 @@ def show_outcome(run: Document) -> None:
     from pricecycle.common.text import label
 
     show_summary(run)
+    if run["stalled"]:
+        say(run["stalled"])
     failed = run["failed_series"]
     for series in failed[:_MOST_SHOWN]:
         say(f"Not priced: {label(series['sku'], series['location'])}: {series['error']}")
@@ -108,6 +111,8 @@ def _show_origin(run: Document) -> None:
     say(f"Rules: version {run['rules_version']}." if run["rules_version"] else "Rules: none.")
     if run["schedule"]:
         say(f"Schedule: {run['schedule']}.")
+    if run["compacted"]:
+        say(f"It is compacted. {LOST}")
     if run["retry_of"]:
         say(f"It retries run {run['retry_of']}, and has that run's inputs.")
 

@@ -10,7 +10,7 @@ from pricecycle.cycle.stages.work import WORK
 from pricecycle.cycle.stored import Stored
 from pricecycle.errors import explain_error
 from pricecycle.records.runs import RunStatus, UnitState
-from pricecycle.store.engine import OUTAGES, reading, writing
+from pricecycle.store.engine import OUTAGES, browsing, writing
 from pricecycle.store.runs import end_run, find_run
 from pricecycle.store.units import Unit, add_unit, count_death, end_unit, move, put_back
 from qcasm.arrays import Ints
@@ -26,11 +26,11 @@ MOST_DEATHS = 300
 def execute_unit(engine: Engine, claim: Unit) -> UnitState | None:
     """Do the work and commit it. Returns the unit's new state, or None if the claim has lapsed.
 
-    An outage of the store is raised, and is not the unit's fault.
+    A failure of the store is raised, and is not the fault of the unit's series.
     """
     work = WORK[stage_of(claim.stage).name]
     try:
-        with reading(engine) as connection:
+        with browsing(engine) as connection:
             stored = Stored(connection, find_run(connection, claim.run_id))
             save = work(stored, claim.batch, np.array(claim.rows, dtype=np.int64))
         with writing(engine) as connection:

@@ -5,12 +5,17 @@ from datetime import UTC, datetime
 
 from sqlalchemy import Connection
 
+from pricecycle.common.text import moment
 from pricecycle.cycle.stages.table import position, stage_of
-from pricecycle.records.runs import LIVE
-from pricecycle.store.runs import Run
-from pricecycle.store.units import count_errors, count_units
+from pricecycle.records.runs import LIVE, Role, UnitState
+from pricecycle.store.heartbeats import lack_of_workers, live_services
+from pricecycle.store.runs import Run, live_runs
+from pricecycle.store.units import Unit, count_errors, count_units, last_progress, list_units
 
 MOST_ERRORS = 20
+LEASES_TO_STALL = 4
+"""A run that has not moved for so long is past every fault that mends itself."""
+_LEASES_FOR_A_UNIT = 20
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,32 @@ def stage_errors(connection: Connection, run: Run) -> list[StageError]:
         StageError(stage_of(stage).name, error, units, failed)
         for stage, error, units, failed in errors[:MOST_ERRORS]
     ]
+
+
+def stall_of(connection: Connection, run: Run, lease_seconds: float) -> str | None:
+    """What keeps a run that the workers have from moving, if it has stood still for a while."""
+    if run.status not in LIVE or run.owner:
+        return None
+    moved = max(run.created_at, last_progress(connection) or run.created_at)
+    leases = (datetime.now(UTC) - moved).total_seconds() / lease_seconds
+    if leases < LEASES_TO_STALL:
+        return None
+    why = lack_of_workers(connection, run.version)
+    failing = (each.trouble for role in Role for each in live_services(connection, role))
+    if not (why := why or next(filter(None, failing), None)):
+        running = list_units(connection, state=UnitState.RUNNING, run_id=run.id)
+        troubled = [unit for unit in running if unit.error]
+        others = (other for other in live_runs(connection, owner=None) if other.id != run.id)
+        behind = any(list_units(connection, state=UnitState.RUNNING, run_id=o.id) for o in others)
+        if (running or behind) and not troubled and leases < _LEASES_FOR_A_UNIT:
+            return None
+        why = _in_hand((troubled or running)[0]) if running else "No worker takes up its units."
+    return f"Run {run.id} has not moved since {moment(moved)}. {why}"
+
+
+def _in_hand(unit: Unit) -> str:
+    last = f" Last, {unit.error}" if unit.error else ""
+    return f"{unit.holder} is still at the {stage_of(unit.stage).name} of {unit.label}.{last}"
 
 
 def _seconds(first: datetime | None, last: datetime | None) -> float | None:

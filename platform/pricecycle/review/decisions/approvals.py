@@ -5,6 +5,7 @@ have decided is checked under the lock, in the transaction that records the appr
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Self
@@ -16,6 +17,7 @@ from sqlalchemy import Connection, Engine
 from pricecycle.checking.exact import at_most, written
 from pricecycle.common.days import to_date
 from pricecycle.common.text import counted, label, moment
+from pricecycle.cycle.corrections import Corrections, corrections_since
 from pricecycle.cycle.verification import verify_run
 from pricecycle.records.plans import Reason
 from pricecycle.records.runs import PRICED
@@ -37,13 +39,14 @@ from pricecycle.store.decisions import (
     record_referral,
     referral_of,
 )
-from pricecycle.store.engine import reading, writing
+from pricecycle.store.engine import read_clock, reading, writing
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
+from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.plans import name_of
 from pricecycle.store.remarks import remarks_of
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import current_version, rules_of
-from pricecycle.store.runs import Run, find_run
+from pricecycle.store.runs import Run, find_run, refuse_compacted
 from qcasm.arrays import Bools
 
 
@@ -54,6 +57,7 @@ class Doubt:
     text: str
     blocks: bool = False
     """It takes force. Otherwise a person is warned, and a schedule waits for one."""
+    of_inputs: bool = False
 
 
 def fault_of(connection: Connection, run: Run) -> str | None:
@@ -80,12 +84,58 @@ def doubts_about(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
     stored = current_version(connection)
     if stored and rules_of(connection, stored) != rules_of(connection, run.rules_version):
         yield Doubt(f"Run {run.id} follows other rules than those that are stored now.")
+    if passed := week_passed(connection, run):
+        yield Doubt(passed)
+
+
+def week_passed(connection: Connection, run: Run) -> str | None:
+    """By the store's sales, or else by the calendar. History that is being replayed has passed
+    before its run is made, and there only the sales count."""
     weeks = complete_weeks(connection, load_log(connection))
     if len(weeks) and to_date(weeks[-1]) >= run.first_week:
-        yield Doubt(
+        return (
             f"Run {run.id} starts on {run.first_week}, and the store now has that week's sales. "
-            "A new run would start from them."
+            "That week has passed, and a new run would start from them."
         )
+    if run.created_at.date() < run.frame.week(1) <= read_clock(connection).date():
+        return (
+            f"Run {run.id} starts on {run.first_week}, and that week has passed since it was made."
+        )
+    return None
+
+
+def doubts_about_inputs(run: Run, found: Corrections) -> Iterator[Doubt]:
+    if found.undone:
+        yield Doubt(
+            f"Run {run.id} was priced from import {found.undone[-1]}, which has been undone. "
+            "Make a new run.",
+            blocks=True,
+            of_inputs=True,
+        )
+    if found.broken:
+        count = len({breach.series_id for breach in found.broken})
+        yield Doubt(
+            f"On what has been imported since run {run.id}, a firm rule no longer holds for "
+            f"{count:,} series, such as {found.broken[0]}. Make a new run.",
+            blocks=True,
+            of_inputs=True,
+        )
+    if found.changed:
+        what = ", ".join(f"{words} ({count:,} series)" for words, count in found.changed.items())
+        yield Doubt(f"Imports have changed since run {run.id} was made: {what}.", of_inputs=True)
+
+
+@contextmanager
+def deciding(engine: Engine, run: Run, by: str) -> Iterator[tuple[Connection, list[Doubt]]]:
+    """The transaction that records a decision, and all that speaks against approval just then."""
+    with reading(engine) as connection:
+        seen, found = Moment.now(connection).imports, corrections_since(connection, run)
+    with writing(engine) as connection:
+        lock_decisions(connection)
+        refuse_compacted(run := find_run(connection, run.id))
+        if Moment.now(connection).imports != seen:
+            found = corrections_since(connection, run)
+        yield connection, [*doubts_about_inputs(run, found), *doubts_about(connection, run, by)]
 
 
 def _sent_back(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
@@ -193,11 +243,10 @@ def approve_within(engine: Engine, run_id: int, limits: ApprovalLimits, by: str)
             return earlier
         fault = fault_of(connection, run)
         reasons = [fault] if fault else list(_beyond(connection, run, limits))
-    with writing(engine) as connection:
-        lock_decisions(connection)
+    with deciding(engine, run, by) as (connection, doubts):
         if (earlier := _earlier_outcome(connection, run_id)) is not None:
             return earlier
-        reasons += [doubt.text for doubt in doubts_about(connection, run, by)]
+        reasons += [doubt.text for doubt in doubts]
         if reasons:
             record_referral(connection, run_id, reasons)
         else:

@@ -40,10 +40,12 @@ class Catalogue(Names):
 def load_catalogue(connection: Connection) -> Catalogue:
     """Every active series that has sales, or a price in the SKU file, in no particular order."""
     here, anywhere, facts = aliased(SkuRow), aliased(SkuRow), SeriesFactsRow
-    with_sales = in_force(facts, "series_id").join(SeriesRow, SeriesRow.id == facts.series_id)
-    sold_skus = with_sales.with_only_columns(SeriesRow.sku).correlate(None)
+    sibling, its_facts = aliased(SeriesRow), aliased(SeriesFactsRow)
+    # Under an OR, PostgreSQL reads the whole list of a NOT IN again for each row.
+    sold = in_force(its_facts, "series_id").join(sibling, sibling.id == its_facts.series_id)
+    sells = sold.where(sibling.sku == SeriesRow.sku).exists()
     # A row for every location is no series of its own once the SKU sells somewhere.
-    is_new = here.price.is_not(None) & or_(SeriesRow.location != "", here.sku.not_in(sold_skus))
+    is_new = here.price.is_not(None) & or_(SeriesRow.location != "", ~sells)
     query = (
         select(
             SeriesRow.id,

@@ -22,6 +22,7 @@ class ServiceRow(Base):
     version: Mapped[str] = mapped_column(comment="of pricecycle")
     queues: Mapped[list[Any]]
     alive_until: Mapped[datetime] = mapped_column(comment="moved on by each heartbeat")
+    trouble: Mapped[str | None] = mapped_column(comment="what it was failing at then")
 
 
 class ScheduleRow(Base):

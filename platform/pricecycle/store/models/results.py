@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import BigInteger, CheckConstraint, ForeignKey, SmallInteger
+from sqlalchemy import BigInteger, CheckConstraint, ForeignKey, Index, SmallInteger
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pricecycle.store.models.base import Base, Money
@@ -83,9 +83,10 @@ class ExceptionRow(Base):
     """A recorded departure from the rules."""
 
     __tablename__ = "exceptions"
+    __table_args__ = (Index(None, "run_id", "series_id"),)
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), index=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"))
     series_id: Mapped[int] = mapped_column(ForeignKey("series.id"))
     kind: Mapped[str]
     rule: Mapped[int | None] = mapped_column(comment="an index into the run's rules")

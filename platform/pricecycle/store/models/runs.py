@@ -49,6 +49,8 @@ class RunRow(Base):
     schedule: Mapped[str | None] = mapped_column(comment="the name of the one that started it")
     stale: Mapped[bool] = mapped_column(server_default=false(), comment="its sales were too old")
     retry_of: Mapped[int | None] = mapped_column(comment="the run that took its snapshot")
+    alarmed: Mapped[bool] = mapped_column(server_default=false(), comment="told of as stalled")
+    compacted: Mapped[bool] = mapped_column(server_default=false(), comment="its prices are packed")
 
 
 class UnitRow(Base):
