@@ -76,7 +76,7 @@ class Shop:
         series = self.series.take(rows).replace(**facts)
         parsed = parse_rules({"rule": [self.source.shelf_rule, *rules]})
         (bundle,) = split_into_bundles(series, parsed)
-        scope, limits = Compiler(parsed, self.frame).compile(bundle)
+        scope, limits, *_ = Compiler(parsed, self.frame).compile(bundle)
         markets = Markets.of(series, self.fits.take(rows), self.frame.objective)
         pairs = zip(bundle.rows, bundle.members, strict=True)
         return build(scope, limits, [markets.for_solver(*pair, None) for pair in pairs]).problem
@@ -146,7 +146,7 @@ def plan_zone(shop: Shop, rows: Ints) -> tuple[BundlePlan, shelf.ShelfProblem]:
     (bundle,) = split_into_bundles(series, parsed)
     markets = Markets.of(series, shop.fits.take(rows), shop.frame.objective)
     planner = Planner(Compiler(parsed, shop.frame), markets, [None] * len(rows))
-    (priced,) = planner.plan([bundle], [[]])
+    priced = planner.plan([bundle], [[]])[0].regular
     pairs = zip(bundle.rows, bundle.members, strict=True)
     demand = [markets.for_solver(*pair, None) for pair in pairs]
     return priced.found, build(priced.scope, priced.limits, demand, merge=False).problem

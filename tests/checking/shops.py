@@ -43,4 +43,5 @@ def make_fits(count, weeks):
         "season": np.ones((count, weeks)),
         "caution": np.zeros((count, weeks)),
     }
-    return Fits(**{field.name: known.get(field.name, np.zeros(count)) for field in fields(Fits)})
+    needed = (field.name for field in fields(Fits) if not field.kw_only)
+    return Fits(**{name: known.get(name, np.zeros(count)) for name in needed})

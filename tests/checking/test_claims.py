@@ -8,7 +8,7 @@ import pytest
 from pricecycle.checking.plans import check_plans
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.stage import solve
-from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason
+from pricecycle.records.plans import NO_RULE, ExceptionKind, Mark, PlanException, Plans, Reason
 from tests.support.small_shops import Product, inputs, override, rule, rules_of
 
 
@@ -28,7 +28,7 @@ class Shop:
 
     def set_price(self, week, price, reason=None):
         plans = self.solved.plans
-        plans.price[0, week] = round(price * SCALE)
+        plans.price[0, week] = plans.regular[0, week] = round(price * SCALE)
         plans.units[:] = self.fits.demand(plans.price / SCALE)
         plans.value[:] = (plans.units * plans.price / SCALE).sum()
         plans.gap[:] = 1
@@ -116,12 +116,17 @@ ALTERED = {
     "lost_units": (lambda lost: lost + 1, "units are reported lost"),
     "excess_units": (lambda excess: excess + 1, "units miss its target"),
     "stock_raised": (lambda raised: ~raised, "stock is said to have raised"),
+    "regular": (lambda regular: regular + SCALE, "does not fit its regular price"),
+    "price_type": (lambda kind: kind + 1, "is a deal that nothing plans"),
+    "detail": (lambda detail: np.full_like(detail, "endings"), "reason that is not true"),
+    "gain_from_rules": (lambda gain: gain + 1, "gain from rules that ask for no change"),
+    "marks": (lambda marks: marks | Mark.OPEN_PRICE, "the summary counts it"),
 }
 
 
 @pytest.mark.parametrize("name", [field.name for field in fields(Plans)])
 def test_every_field_of_a_plan_is_checked(name):
-    shop, (alter, words) = Shop("", Product()), ALTERED[name]
+    shop, (alter, words) = Shop(rule(max_price=11), Product()), ALTERED[name]
     getattr(shop.solved.plans, name)[:] = alter(getattr(shop.solved.plans, name))
     assert words in shop.faults()
 

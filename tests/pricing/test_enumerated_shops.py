@@ -1,4 +1,4 @@
-"""Random shops small enough to try every plan, with the checker as the judge of each."""
+"""Random shops small enough to try every regular price, with the checker as the judge of each."""
 
 import random
 from dataclasses import replace
@@ -7,10 +7,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from pricecycle.checking.changes import check_changes
-from pricecycle.checking.levels import check_levels
-from pricecycle.checking.links import check_links, find_ties
-from pricecycle.checking.promotions import check_promotions
+from pricecycle.checking.links import find_ties
+from pricecycle.checking.plans import check_one_price
 from pricecycle.checking.sheet import Sheet
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.findings import check_rules
@@ -29,16 +27,14 @@ ASKS = [
     {"min_change": [2]},
     {"max_changes": [0, 1]},
     {"min_weeks_between_changes": [2]},
+    {"max_changes": [1], "per_weeks": [1, 3]},
+    {"max_drift": ["10%"]},
     {"never_raise": [True]},
-    {"promotion": [["10%", "20%"]]},
-    {"promotion": [["10%", "20%"]], "max_promotion_weeks": [1]},
-    {"markdown": [["10%", "20%"]]},
 ]
 TIES = [
     {"above": ["A"], "below": ["B"], "by": [0, 1, "20%", [1, 2]]},
     {"above": ["B"], "below": ["A"]},
     {"family": ["f"]},
-    {"never_promoted_together": [["A", "B"]]},
 ]
 
 
@@ -56,8 +52,8 @@ def random_shop(seed):
         Product(
             sku,
             price=draw.choice(PRICES),
-            regular=10,
             cost=4,
+            changes=draw.choice([(), (2,)]),
             best=draw.uniform(7, 12),
             since=draw.choice([1, 5]),
         )
@@ -71,10 +67,7 @@ def allowed_revenues(rules, products):
     copies = [replace(one, location=str(at)) for at in range(len(PLANS) // 2) for one in products]
     series, fits, frame = inputs(copies, rules)
     sheet = Sheet(series, PLANS * SCALE, frame, rules, ())
-    check_levels(sheet)
-    events = check_promotions(sheet)
-    check_changes(sheet, events.exempt)
-    check_links(sheet, find_ties(sheet), events.promoted)
+    check_one_price(sheet, find_ties(sheet))
     broken = np.isin(series.id, [breach.series_id for breach in sheet.breaches])
     revenue = (PLANS * fits.demand(PLANS * 1.0)).reshape(-1, 2 * WEEKS).sum(axis=1)
     return revenue[~broken.reshape(-1, 2).any(axis=1)]

@@ -10,6 +10,7 @@ from pricecycle.errors import InputError
 from pricecycle.pricing.findings import check_rules
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Hold
+from pricecycle.records.inputs import PriceType
 from pricecycle.rules.bundles import link_bundles
 from tests.support.small_shops import NAN, Product, inputs, override, plan, rule, rules_of
 
@@ -32,6 +33,9 @@ ASKS = [
     {"promotion": [["20%", "30%"], "10%"]},
     {"promotion": [["10%", "30%"]], "max_promotion_weeks": [1, 2]},
     {"markdown": [["10%", "40%"]]},
+    {"markdown_steps": [["20%", "30%", "50%"]], "max_left": [0, "50%"]},
+    {"max_drift": ["10%", 0.5]},
+    {"max_changes": [1, 2], "per_weeks": [3, 13]},
     {"max_left": [0, "50%"], "salvage": [1, "50%"]},
     {"orders": [True], "max_order": [50, 200], "holding_cost": [0.05]},
 ]
@@ -53,6 +57,10 @@ def random_shop(seed):
             location,
             price=draw.choice([10, 10, 9.99, 8.2549, 12.5]),
             regular=draw.choice([10, 10, 11]),
+            kind=draw.choice([None, None, PriceType.PROMOTION, PriceType.MARKDOWN]),
+            base=draw.choice([10, 10, 8, NAN]),
+            changes=draw.choice([(), (2,), (1, 9)]),
+            lift=draw.choice([1, 1.8]),
             best=draw.uniform(5, 12),
             tried=draw.choice([(6, 14), (6, 14), (9, 11), (10, 10)]),
             cost=draw.choice([4, 4, 6.123, NAN]),
@@ -71,6 +79,8 @@ def random_shop(seed):
             keys |= draw.choice([{"sku": "A"}, {"sku": "B"}, {"location": "x"}])
         if (choices is ASKS or "above" in keys) and draw.random() < 0.35:
             keys["start"], keys["until"] = sorted(draw.choices(range(-2, WEEKS + 1), k=2))
+        if draw.random() < 0.2:
+            keys["regular_only"] = True
         return rule(name, **keys, **draw.choice([{}, {}, {"priority": 1}, {"priority": 2}]))
 
     text = draw.choice(["", "", "lead_weeks = 1\n"]) + draw.choice(["", 'objective = "profit"'])

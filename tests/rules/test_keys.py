@@ -83,17 +83,17 @@ def test_weeks_between_changes_count_from_the_last_on_record():
 
 def test_entering_and_leaving_a_promotion_are_exempt():
     rules = rule(max_changes=0) + rule("promo", promotion=["40%", "50%"], start=1, until=2)
-    assert plan(rules).prices() == [10, 6, 6, 12]
+    assert plan(rules).prices() == [10, 6, 6, 10]
 
 
 def test_leaving_a_promotion_that_has_just_ended_is_exempt():
     rules = rule(promotion="40%", start=-2, until=-1)
-    assert plan(rules, Product(price=6, regular=10)).prices() == [12] * 4
+    assert plan(rules, Product(price=6, regular=10)).prices() == [10, 11.5, 12, 12]
 
 
 def test_a_markdown_never_goes_back_up():
     result = plan(rule(markdown=["40%", "50%"], start=1, until=1))
-    assert result.prices() == [11.5, 6, 6, 6]
+    assert result.prices() == [10, 6, 6, 6]
     assert result.reasons()[1:] == ["rule: r"] * 3
 
 
@@ -103,14 +103,14 @@ def test_a_markdown_under_way_is_not_entered_again():
 
 
 def test_the_solver_promotes_in_the_best_weeks():
-    rules = rule(promotion=["30%", "40%"], max_promotion_weeks=2)
+    rules = rule(promotion=["30%", "40%"], max_promotion_weeks=2, max_changes=0)
     result = plan(rules, Product(price=7.5, regular=10, best=6, season={1: 3, 3: 2}))
-    assert result.prices() == [7.01, 6, 7.01, 6]
-    assert result.reasons() == ["rule: r"] * 4
+    assert (result.prices(), result.regular()) == ([10, 6, 10, 6], [10] * 4)
+    assert result.reasons() == ["back to the regular price", "rule: r"] * 2
 
 
 def test_two_skus_are_never_promoted_together():
-    rules = rule(promotion=["30%", "40%"], max_promotion_weeks=1)
+    rules = rule(promotion=["30%", "40%"], max_promotion_weeks=1, max_changes=0)
     products = [Product(sku, best=6, season={1: 3}) for sku in "AB"]
     result = plan(rules + rule("apart", never_promoted_together=["A", "B"]), *products)
     weeks = [result.prices(row).index(6) for row in (0, 1)]
@@ -118,16 +118,15 @@ def test_two_skus_are_never_promoted_together():
 
 
 def test_a_planned_promotion_keeps_a_rival_off_promotion():
-    rules = rule(sku="A", promotion=["30%", "40%"], max_promotion_weeks=4)
+    rules = rule(sku="A", promotion=["30%", "40%"], max_promotion_weeks=4, max_changes=0)
     rules += rule("apart", never_promoted_together=["A", "B"])
     result = plan(rules, Product(best=6), Product("B", stated={2: 5}))
-    assert result.prices() == [6, 6, 7.01, 6]
-    assert result.reasons()[2] == "rule: apart"
+    assert result.prices() == [6, 6, 10, 6]
 
 
 def test_a_stated_promotion_price_is_kept_whatever_the_ladder_and_the_step():
     result = plan(rule(endings=[0.99]), Product(stated={1: 5.55}, tried=(9, 13)))
-    assert result.prices() == [10.99, 5.55, 11.99, 11.99]
+    assert result.prices() == [10.99, 5.55, 10.99, 11.99]
     assert result.reasons()[1] == "planned promotion"
     assert not result.exceptions()
 

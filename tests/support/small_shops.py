@@ -10,7 +10,7 @@ from pricecycle.checking.plans import check_plans
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Fits, Hold
-from pricecycle.records.inputs import Frame, Objective, Series
+from pricecycle.records.inputs import CHANGE_WEEKS, Frame, Objective, PriceType, Series
 from pricecycle.records.plans import NO_RULE, Override, Reason, Solved
 from pricecycle.rules.files.forms import parse_rules
 from pricecycle.rules.schema import Rules
@@ -35,6 +35,12 @@ class Product:
     size: float = 10.0
     tried: tuple = (1.0, 30.0)
     regular: float | None = None
+    kind: PriceType | None = None
+    """Of today's price. By default, one below the regular price is an announced promotion."""
+    base: float = NAN
+    """With one, the defaults for drift and for the smallest change hold."""
+    changes: tuple = ()
+    lift: float = 1.0
     cost: float = NAN
     stock: float = NAN
     since: float = np.inf
@@ -61,6 +67,8 @@ def inputs(products, rules):
         return np.array(rows, dtype=float)
 
     tried, best = column("tried"), column("best")
+    kinds = np.array([(p.kind or 1) * (p.price < (p.regular or 0)) for p in products], np.int8)
+    announced = (kinds > 0) & [p.kind is None for p in products]
     series = Series(
         id=np.arange(count) + 100,
         sku=column("sku", object),
@@ -68,7 +76,7 @@ def inputs(products, rules):
         category=column("category", object),
         cost=column("cost"),
         price=column("price"),
-        regular_price=np.array([p.regular or p.price for p in products], dtype=float),
+        regular_price=np.array([max(p.regular or 0, p.price) for p in products], dtype=float),
         tried_low=tried[:, 0],
         tried_high=tried[:, 1],
         weeks_since_change=column("since"),
@@ -78,6 +86,11 @@ def inputs(products, rules):
         promo_price=weekly("stated", NAN),
         approved_price=weekly("approved", NAN),
         promo_price_before=np.full(count, NAN),
+        price_type=kinds,
+        flagged=announced,
+        announced=announced,
+        base_price=column("base"),
+        regular_changes=np.array([np.isin(np.arange(CHANGE_WEEKS), p.changes) for p in products]),
     )
     fits = Fits(
         family=np.ones(count, np.int8),
@@ -91,6 +104,7 @@ def inputs(products, rules):
         error=np.zeros((count, 2)),
         own_error=np.zeros((count, 2)),
         shared_error=np.zeros(count),
+        lift=np.repeat(column("lift")[:, None], weeks, axis=1),
     )
     return series, fits, Frame(FIRST_WEEK, 52, weeks, Objective(rules.objective or "revenue"))
 
@@ -106,6 +120,15 @@ class Result:
 
     def prices(self, row=0):
         return (self.plans.price[row] / SCALE).tolist()
+
+    def regular(self, row=0):
+        return (self.plans.regular[row] / SCALE).tolist()
+
+    def types(self, row=0):
+        return "".join(PriceType(kind).name[0] for kind in self.plans.price_type[row])
+
+    def details(self, row=0):
+        return self.plans.detail[row].tolist()
 
     def reasons(self, row=0):
         pairs = zip(self.plans.reason[row], self.plans.rule[row], strict=True)

@@ -8,24 +8,25 @@ import numpy as np
 
 from pricecycle.checking.exact import written
 from pricecycle.checking.reach import Reach
-from pricecycle.checking.sheet import STATED, STEP, TRIED, Breach, Selected, Sheet
+from pricecycle.checking.sheet import DRIFT, SMALL, STATED, STEP, TRIED, Breach, Selected, Sheet
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException
 from qcasm.arrays import Bools, Ints
 
 _RETURNABLE = (
-    *("min_price", "max_price", "min_margin", "fixed_price", "max_promotion_weeks"),
+    *("min_price", "max_price", "min_margin", "fixed_price", "max_promotion_weeks", "max_drift"),
     *("above", "family", "zone"),
 )
 
 
 class Departures:
-    """`kept` has the breaches of a plan that never leaves the starting prices."""
+    """`sheets` has the plan's prices, and `kept` the breaches of keeping the starting ones."""
 
     def __init__(
-        self, sheet: Sheet, kept: list[Breach], ties: list[Selected], bundle: Ints
+        self, sheets: list[Sheet], kept: list[Breach], ties: list[Selected], bundle: Ints
     ) -> None:
-        self.sheet, self.bundle = sheet, bundle
-        self.reach = cache(lambda side: Reach(sheet, ties, side))
+        sheet = self.sheet = sheets[0]
+        self.bundle = bundle
+        self.reach = cache(lambda side: Reach(sheets, ties, side))
         self.at_start = {
             (each.series_id, each.rule, each.key, each.side)
             for each in kept
@@ -37,6 +38,9 @@ class Departures:
         choosing = [row for who in sheet.having("max_promotion_weeks") for row in who.rows]
         self.must_move |= np.isin(bundle, bundle[choosing])
         self.may_conflict = self._with_any([each for each in kept if self._is_firm(each.rule)])
+        tied = np.isin(bundle, [bundle[tie.rows[0]] for tie in ties])
+        self.may_conflict |= tied & self._in_bundle(sheet.on_deal)
+        self.clears = self._in_bundle(np.asarray(sheet.cells_of("max_left").any(axis=1)))
         self.claims: dict[tuple[int, int, int | None], set[ExceptionKind]] = defaultdict(set)
         self.held: set[int] = set()
 
@@ -60,7 +64,7 @@ class Departures:
         if not breach.side or breach.week is None:
             return None
         furthest = self.reach(breach.side).at(row, breach.week)
-        if breach.side * (self.sheet.price[row, breach.week] - furthest) <= 0:
+        if breach.side * (breach.price - furthest) <= 0:
             return None
         text = f"{breach.message}, and nothing calls for a price beyond {written(int(furthest))}"
         return replace(breach, message=text)
@@ -81,8 +85,8 @@ class Departures:
         return None
 
     def _is_claimed(self, breach: Breach, row: int) -> bool:
-        if breach.key == TRIED:
-            return self._is_pushed(row)
+        if breach.key in (TRIED, SMALL, DRIFT):
+            return self._is_pushed(row) or (breach.key != TRIED and bool(self.clears[row]))
         kinds = self.claims.get((breach.series_id, breach.rule, breach.week), set())
         if breach.key == STATED:
             together = self.sheet.overridden[self.bundle == self.bundle[row], breach.week]

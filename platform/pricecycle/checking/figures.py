@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.checking.levels import held_prices
 from pricecycle.checking.sheet import Sheet
 from pricecycle.common.money import to_amount
-from pricecycle.records.fits import Fits
-from pricecycle.records.inputs import Objective
-from pricecycle.records.plans import Plans
+from pricecycle.records.fits import DEEPEST_DEAL, Fits
+from pricecycle.records.inputs import Objective, PriceType
+from pricecycle.records.plans import Mark, Plans
 from qcasm.arrays import Bools, Floats
 
 # A share of the series' demand and stock over the plan, or of one unit if that is more.
@@ -51,7 +52,17 @@ class Books:
         for who in sheet.having("max_order"):
             self.most_ordered[who.cells] = self.most_ordered[who.cells].clip(max=float(who.value))
 
-    def demand(self, price: Floats) -> Floats:
+    def demand(self, price: Floats, regular: Floats) -> Floats:
+        """`regular` is the price itself, but in the weeks of a promotion."""
+        fits, weeks = self.fits, np.arange(price.shape[1])
+        depth = np.log(regular.clip(min=1e-9) / price.clip(min=1e-9)).clip(0, DEEPEST_DEAL)
+        effect = fits.deal[:, None] * depth
+        for week in weeks[depth.any(axis=0)]:
+            later = weeks[week + 1 : week + 1 + fits.dip.shape[1]]
+            effect[:, later] -= fits.dip[:, : len(later)] * depth[:, [week]]
+        return self._on_curve(price) * np.exp(effect) * np.where(depth > 0, fits.lift, 1.0)
+
+    def _on_curve(self, price: Floats) -> Floats:
         """The first knot's units, plus what each piece adds. The outer pieces have no end."""
         knots, units = self.fits.knot_prices, self.fits.knot_units
         width = np.diff(knots)
@@ -62,8 +73,8 @@ class Books:
             total += np.nan_to_num(slope[:, None] * run)
         return self.fits.season * total.clip(min=0)
 
-    def trade(self, price: Floats, orders: Floats) -> Trade:
-        demand = self.demand(price)
+    def trade(self, price: Floats, regular: Floats, orders: Floats) -> Trade:
+        demand = self.demand(price, regular)
         balance = self.stock[:, None] + np.cumsum(self.sheet.series.receipts + orders - demand, 1)
         unmet = -np.minimum.accumulate(np.where(self.limited, balance, 0).clip(max=0), axis=1)
         left = np.where(self.limited, balance + unmet, 0)
@@ -105,17 +116,35 @@ class Books:
         return highest * self.is_ordering
 
 
+def _unplanned(sheet: Sheet) -> Floats:
+    """The prices that would be charged without a plan. An override of a lead week sets one."""
+    unset = sheet.view(sheet.price, sheet.exact_today, overridden=sheet.overridden * ~sheet.free)
+    return to_amount(held_prices(unset))
+
+
+def _planned_promotions(sheet: Sheet, plans: Plans) -> Bools:
+    """The weeks that are promoted whatever the plan: stated, already priced, or going on."""
+    series = sheet.series
+    going = (series.price_type == PriceType.PROMOTION)[:, None] & sheet.free
+    going &= np.cumsum(~series.promo, axis=1) == 0
+    return going | (sheet.stated > 0) | (~sheet.free & (plans.price_type == PriceType.PROMOTION))
+
+
 def check_figures(sheet: Sheet, plans: Plans, fits: Fits, held: Bools, failed: Bools) -> Floats:
     """Returns, (2, n), the plan's objective less caution, and the least that holding earns.
 
     Both are NaN where stock is missed, since a plan then ranks by its miss first.
     """
     books, price, orders = Books(sheet, fits), to_amount(sheet.price), np.nan_to_num(plans.orders)
-    today = np.broadcast_to(to_amount(sheet.today)[:, None], price.shape)
-    # A series that holds its price orders for the price on record, before rounding.
-    wanted = books.demand(np.where(held[:, None], sheet.series.price[:, None], today))
-    planned = books.trade(price, orders)
-    holding = books.trade(today, books.latest_orders(wanted))
+    today = np.broadcast_to(to_amount(sheet.in_coins(sheet.regular_today))[:, None], price.shape)
+    one_price = (plans.marks & Mark.ONE_PRICE > 0)[:, None]
+    baseline = np.where(_planned_promotions(sheet, plans) & ~one_price, _unplanned(sheet), today)
+    # In release 0.1.0, a series that held its price ordered for it before rounding.
+    ordered_for = np.where(held[:, None] & one_price, sheet.series.price[:, None], baseline)
+    wanted = books.demand(ordered_for, np.where(one_price, ordered_for, today))
+    promoted = plans.price_type == PriceType.PROMOTION
+    planned = books.trade(price, np.where(promoted, to_amount(plans.regular), price), orders)
+    holding = books.trade(baseline, today, books.latest_orders(wanted))
     volume = (planned.units + wanted + orders + sheet.series.receipts).sum(axis=1) + planned.lost
     units = TOLERANCE * (1 + volume + np.nan_to_num(books.stock))
     money = units * np.fmax(np.maximum(price, today).max(axis=1), books.cost)
@@ -131,7 +160,12 @@ def check_figures(sheet: Sheet, plans: Plans, fits: Fits, held: Bools, failed: B
         (plans.lost_units, planned.lost, units, "{:.6g} units are reported lost, but its prices"),
         (plans.excess_units, planned.excess, units, "{:.6g} units miss its target, but its prices"),
         (plans.value, planned.value, money, "its expected value is {:.2f}, but its prices"),
-        (plans.baseline, holding.value, money, "its baseline is {:.2f}, but today's prices"),
+        (
+            plans.baseline,
+            holding.value,
+            money,
+            "its baseline is {:.2f}, but today's regular prices",
+        ),
     ):
         compare(stated, right, slack, text + " give {:.6g}")
     allowed = orders.clip(0, books.most_ordered)

@@ -6,8 +6,11 @@ from decimal import Decimal
 import numpy as np
 
 from pricecycle.checking.exact import at_least, at_most, scaled
-from pricecycle.checking.sheet import STATED, TOO_HIGH, TOO_LOW, TRIED, Selected, Sheet
+from pricecycle.checking.sheet import DRIFT, STATED, TOO_HIGH, TOO_LOW, TRIED, Selected, Sheet
 from pricecycle.common.money import SCALE, to_scaled
+from pricecycle.records.inputs import PriceType
+from pricecycle.rules.amounts import Amount
+from pricecycle.rules.schema import DEFAULT_DRIFT
 from qcasm.arrays import Bools, Ints
 
 LADDERS = {
@@ -18,10 +21,15 @@ LADDERS = {
 
 
 def held_prices(sheet: Sheet) -> Ints:
-    """Today's price, but for overrides, stated promotions and lead weeks."""
-    approved = sheet.in_coins(sheet.series.approved_price) * ~sheet.free
-    preset = [sheet.overridden, sheet.stated, approved]
-    return np.select([each > 0 for each in preset], preset, sheet.today[:, None])
+    """Today's regular price, but for weeks that are already priced, and for deals that go on."""
+    series = sheet.series
+    approved = sheet.in_coins(series.approved_price) * ~sheet.free
+    goes_on = ~sheet.free | (np.cumsum(~series.promo, axis=1) == 0)
+    goes_on |= series.price_type[:, None] == PriceType.MARKDOWN
+    preset = [sheet.overridden, sheet.stated, approved, sheet.today[:, None] * goes_on]
+    return np.select(
+        [each > 0 for each in preset], preset, sheet.in_coins(sheet.regular_today)[:, None]
+    )
 
 
 def check_coins_and_presets(sheet: Sheet) -> None:
@@ -48,6 +56,11 @@ def check_levels(sheet: Sheet) -> None:
             sheet.bound(who, side, scaled(who.value), "is not the fixed price {}")
         for who in sheet.having("frozen"):
             sheet.bound(who, side, sheet.start[who.rows, None], "is not the frozen price {}")
+    for who in sheet.having("max_drift"):
+        base = to_scaled(np.nan_to_num(sheet.series.base_price))
+        low, high = _band(sheet, np.where(base > 0, base, sheet.discounted)[who.rows], who.value)
+        sheet.bound(who, TOO_LOW, low, f"is more than {who.value} below its base price, or {{}}")
+        sheet.bound(who, TOO_HIGH, high, f"is more than {who.value} above its base price, or {{}}")
     for who in sheet.having("min_margin"):
         _check_margin(sheet, who)
     for key, fault in LADDERS.items():
@@ -55,6 +68,21 @@ def check_levels(sheet: Sheet) -> None:
             bound = sheet.new[who.rows] & (sheet.stated[who.rows] == 0)
             off = bound & ~on_ladder(who, sheet.price[who.rows])
             sheet.refuse(who, off, fault, scaled(who.rule.multiple_of or Decimal()))
+
+
+def _band(sheet: Sheet, base: Ints, drift: Amount) -> tuple[Ints, Ints]:
+    room, coin = at_most(drift, base), sheet.coin
+    high = np.maximum((base + room) // coin, 1) * coin
+    return np.minimum(-((room - base) // coin) * coin, high)[:, None], high[:, None]
+
+
+def check_default_drift(regular: Sheet, follows: Bools) -> None:
+    bound = regular.by_default("max_drift") & regular.new & ~follows[:, None]
+    low, high = _band(regular, to_scaled(np.nan_to_num(regular.series.base_price)), DEFAULT_DRIFT)
+    start = regular.start[:, None]
+    beyond = (regular.price < np.minimum(low, start)) | (regular.price > np.maximum(high, start))
+    who = replace(regular.everyone, key=DRIFT)
+    regular.refuse(who, bound & beyond, f"is more than {DEFAULT_DRIFT} from its base price")
 
 
 def _check_margin(sheet: Sheet, who: Selected) -> None:

@@ -38,7 +38,7 @@ def label_bundles(size: int, ties: list[Selected]) -> Ints:
 
 
 def check_links(sheet: Sheet, ties: list[Selected], promoted: Bools) -> None:
-    for tie in ties:
+    for tie in (tie for tie in ties if sheet.applies(tie.rule, tie.key)):
         if tie.key == "above":
             _check_gap(sheet, tie)
         elif tie.key in SHARED:

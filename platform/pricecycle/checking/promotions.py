@@ -1,12 +1,13 @@
-"""Promotions and markdowns: their windows, and the changes that they exempt."""
+"""The windows of promotions and markdowns, and the changes that they exempt."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pricecycle.checking.exact import at_least, at_most
 from pricecycle.checking.sheet import TOO_HIGH, TOO_LOW, Selected, Sheet
-from pricecycle.common.money import to_scaled
+from pricecycle.rules.amounts import Amount
 from qcasm.arrays import Bools, Ints
 
 
@@ -42,16 +43,18 @@ def check_promotions(sheet: Sheet) -> Events:
         begun = np.cumsum(np.logical_or.accumulate(who.weeks))
         rises = (sheet.price > sheet.before)[who.rows] & ((begun > 1) | window.under_way[:, None])
         sheet.refuse(replace(who, weeks=begun > 0), rises, "goes back up after a markdown")
-    _check_chosen(sheet, events)
     return events
+
+
+def window_ends(regular: Ints, discount: Sequence[Amount], coin: int) -> tuple[Ints, Ints]:
+    top = (regular - at_least(discount[0], regular)) // coin * coin
+    return np.minimum(-((at_most(discount[-1], regular) - regular) // coin) * coin, top), top
 
 
 def _window(sheet: Sheet, who: Selected) -> _Window:
     discount = who.rule.promotion or who.rule.markdown
     assert discount is not None
-    regular, coin = to_scaled(sheet.series.regular_price[who.rows]), sheet.coin
-    top = (regular - at_least(discount[0], regular)) // coin * coin
-    bottom = np.minimum(-((at_most(discount[1], regular) - regular) // coin) * coin, top)
+    bottom, top = window_ends(sheet.discounted[who.rows], discount, sheet.coin)
     start = sheet.start[who.rows]
     began = sheet.dated(who.rule, sheet.rules.lead_weeks - 1)
     return _Window(bottom[:, None], top[:, None], began & (bottom <= start) & (start <= top))
@@ -66,7 +69,8 @@ def _check_window(sheet: Sheet, who: Selected, events: Events) -> _Window:
     return window
 
 
-def _check_chosen(sheet: Sheet, events: Events) -> None:
+def check_chosen_by_price(sheet: Sheet, events: Events) -> None:
+    """A plan of release 0.1.0 has one price, which is a promotion if it lies in the window."""
     unselected = np.iinfo(np.int64).max
     top = np.full(sheet.price.shape, unselected)
     for who in sheet.having("max_promotion_weeks"):
@@ -80,6 +84,10 @@ def _check_chosen(sheet: Sheet, events: Events) -> None:
     chosen = (top != unselected) & (sheet.price <= top)
     events.promoted[chosen] = True
     events.exempt[np.diff(chosen, axis=1, prepend=False)] = True
+    check_promotion_weeks(sheet, chosen)
+
+
+def check_promotion_weeks(sheet: Sheet, chosen: Bools) -> None:
     for who in sheet.having("max_promotion_weeks"):
         for row, weeks in zip(who.rows, chosen[who.cells].sum(axis=1), strict=True):
             if weeks > who.value:

@@ -23,8 +23,10 @@ class Reach:
     Prices are multiplied by the side here, so that further is always larger.
     """
 
-    def __init__(self, sheet: Sheet, ties: list[Selected], side: int) -> None:
-        self.sheet, self.side = sheet, side
+    def __init__(self, sheets: list[Sheet], ties: list[Selected], side: int) -> None:
+        sheet = self.sheet = sheets[0]
+        self.side, self.before = side, np.max([side * each.before for each in sheets], axis=0)
+        self.start = self.before[:, sheet.rules.lead_weeks]
         self.ladders = defaultdict(list)
         for who in (who for key in LADDERS for who in sheet.having(key)):
             for row in who.rows.tolist():
@@ -36,15 +38,14 @@ class Reach:
 
     def at(self, row: int, week: int) -> float:
         """A price may also stay as far out as it was the week before."""
-        before = self.side * self.sheet.before[row, week]
-        return self.side * self._rung(row, max(self.furthest[row], before))
+        return self.side * self._rung(row, max(self.furthest[row], self.before[row, week]))
 
     def _allow_for_smallest_changes(self) -> None:
         """A price that may not move a little has to overshoot, and come back."""
         for who in self.sheet.having("min_change"):
             size = float(who.value.value)
             for row in who.rows.tolist():
-                end = self._rung(row, max(self.furthest[row], self.side * self.sheet.start[row]))
+                end = self._rung(row, max(self.furthest[row], self.start[row]))
                 share = size / (1 - size) if size < 1 else np.inf
                 self.furthest[row] = end + (
                     abs(end) * share if who.value.relative else size * SCALE
@@ -52,7 +53,7 @@ class Reach:
 
     def _pass_along(self, ties: list[Selected]) -> None:
         furthest, tied = self.furthest, sorted({row for tie in ties for row in tie.rows.tolist()})
-        furthest[tied] = np.maximum(furthest[tied], self.side * self.sheet.start[tied])
+        furthest[tied] = np.maximum(furthest[tied], self.start[tied])
         for _ in range(len(tied) + _SPARE_PASSES):
             earlier = furthest.copy()
             furthest[tied] = [self._rung(row, furthest[row]) for row in tied]

@@ -1,7 +1,8 @@
 """The prices under check, with what each rule selects, and the breaches found so far."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from qcasm.arrays import Bools, Floats, Ints
 TOO_LOW, TOO_HIGH = -1, 1
 # The keys of the limits that no rule states.
 STEP, STATED, TRIED = "default step", "stated price", "tried range"
+SMALL, DRIFT = "default smallest change", "default drift"
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Breach:
     """The rule's key that is broken, or the name of a default. Without one, nothing excuses it."""
     side: int = 0
     """`TOO_LOW` or `TOO_HIGH`, if the limit is a floor or a ceiling."""
+    price: int = 0
 
     def __str__(self) -> str:
         return self.message
@@ -60,14 +63,16 @@ class Sheet:
     def __init__(
         self, series: Series, price: Ints, frame: Frame, rules: Rules, overrides: Sequence[Override]
     ) -> None:
-        self.series, self.price, self.frame, self.rules = series, price, frame, rules
+        self.series, self.frame, self.rules = series, frame, rules
         self.coin = SCALE // 10**rules.currency_decimals
-        self.today = self.in_coins(series.price)
-        self.before = np.column_stack([self.today, price[:, :-1]])
-        self.changed = price != self.before
-        self.start = self.before[:, rules.lead_weeks]
         self.free = np.arange(frame.horizon_weeks) >= rules.lead_weeks
-        self.new = np.logical_or.accumulate(self.changed & self.free, axis=1)
+        self._hold(price, series.price)
+        self.on_deal = series.price_type > 0
+        self.regular_today = np.where(self.on_deal, series.regular_price, series.price)
+        self.discounted = to_scaled(series.regular_price)
+        """What discounts are taken off."""
+        self.applies: Callable[[Rule, str], bool] = lambda _rule, _key: True
+        self.noun = ""
         self.row_of = {series_id: row for row, series_id in enumerate(series.id.tolist())}
         self.overridden = np.zeros_like(price)
         for one in overrides:
@@ -83,6 +88,29 @@ class Sheet:
         self.called_for = {side: np.full(len(series), side * np.inf) for side in (-1, 1)}
         """By the side on which it is broken: each series' highest floor, and lowest ceiling."""
 
+    def _hold(self, price: Ints, today: Floats) -> None:
+        self.price, self.exact_today, self.today = price, today, self.in_coins(today)
+        self.before = np.column_stack([self.today, price[:, :-1]])
+        self.changed = price != self.before
+        self.start = self.before[:, self.rules.lead_weeks]
+        self.new = np.logical_or.accumulate(self.changed & self.free, axis=1)
+
+    def view(self, price: Ints, today: Floats, **others: Any) -> "Sheet":
+        """Other prices of the same series. What is found about them is noted here too."""
+        other = copy(self)
+        other._hold(price, today)
+        vars(other).update(others)
+        return other
+
+    def kept(self) -> "Sheet":
+        """The plan that never leaves the starting prices, with findings of its own."""
+        price = np.where(self.free, self.start[:, None], self.price)
+        called_for = {side: limits.copy() for side, limits in self.called_for.items()}
+        nothing = np.zeros_like(self.overridden)
+        return self.view(
+            price, self.exact_today, breaches=[], called_for=called_for, overridden=nothing
+        )
+
     def in_coins(self, amount: Floats) -> Ints:
         """Rounded half up, to at least one coin. NaN becomes 0."""
         coins = (to_scaled(np.nan_to_num(amount)) + self.coin // 2) // self.coin
@@ -92,8 +120,21 @@ class Sheet:
         """The rules that state this key, and select some series here."""
         for selected in self.selected:
             value = getattr(selected.rule, key)
-            if value is not None and value is not False:
+            if _is_stated(value) and self.applies(selected.rule, key):
                 yield replace(selected, key=key)
+
+    def cells_of(self, *keys: str) -> Bools:
+        """Where some rule states one of these keys."""
+        cells = np.zeros(self.price.shape, dtype=bool)
+        for who in self.selected:
+            if any(_is_stated(getattr(who.rule, key)) for key in keys):
+                cells[who.cells] = True
+        return cells
+
+    def by_default(self, key: str) -> Bools:
+        """Where a default holds that release 0.1.0 and the paper's method lack."""
+        has_base = ~np.isnan(self.series.base_price) & (self.rules.demand != "paper")
+        return has_base[:, None] & ~self.cells_of(key)
 
     def bound(self, who: Selected, side: int, limit: Ints | int, fault: str) -> None:
         """Refuse prices below a floor, which are `TOO_LOW`, or above a ceiling."""
@@ -117,7 +158,7 @@ class Sheet:
         wrong = wrong & who.weeks
         for place, week in np.argwhere(wrong).tolist():
             row, bound = who.rows[place], np.broadcast_to(limit, wrong.shape)[place, week]
-            text = f"{written(self.price[row, week])} {fault.format(written(bound))}"
+            text = f"{self.noun}{written(self.price[row, week])} {fault.format(written(bound))}"
             self.report(row, week, text, who, side)
 
     def report(
@@ -128,7 +169,8 @@ class Sheet:
         when = "" if week is None else f", week of {self.frame.week(week)}"
         source = "" if who.index == NO_RULE else f" ({who.rule.name})"
         message, series_id = f"{place}{when}: {text}{source}", int(self.series.id[row])
-        self.breaches.append(Breach(series_id, week, who.index, message, who.key, side))
+        price = 0 if week is None else int(self.price[row, week])
+        self.breaches.append(Breach(series_id, week, who.index, message, who.key, side, price))
 
     def _select(self) -> Iterator[Selected]:
         series = self.series
@@ -155,3 +197,7 @@ class Sheet:
         """Whether a week, which may lie outside the plan, is within the rule's dates."""
         day = self.frame.week(week)
         return (rule.start or day) <= day <= (rule.until or day)
+
+
+def _is_stated(value: Any) -> bool:
+    return value is not None and value is not False

@@ -1,7 +1,7 @@
 """Words for people, and users' text made safe to show."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from difflib import get_close_matches
 
@@ -39,3 +39,10 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     alike = [each for each in known if each.casefold() == name.casefold()]
     near = alike or get_close_matches(name, known, n=1)
     return f' Did you mean "{near[0]}"?' if near else ""
+
+
+def tally(counts: Mapping[str, int], most: int = 10) -> str:
+    """As "830 for margin, 12 for floor", the largest first."""
+    ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
+    more = [f"and {len(ranked) - most:,} more"] if len(ranked) > most else []
+    return ", ".join([*(f"{count:,} for {name}" for name, count in ranked[:most]), *more])

@@ -8,6 +8,7 @@ from statistics import NormalDist
 from sqlalchemy import Connection
 
 from pricecycle.demand.uncertainty.gain import Sources, gain_warnings
+from pricecycle.records.plans import Mark
 from pricecycle.store.plans import sum_plans
 
 DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
@@ -37,14 +38,51 @@ class Totals(Sources):
     lost_units: float
     excess_units: float
     raised_without_receipts: int
+    gain_from_rules: float = 0.0
+    """That of the least change that obeys the rules. It and the next add up to the gain."""
+    gain_from_pricing: float = 0.0
+    regular_prices_inferred: int = 0
+    deals_ending: int = 0
+    open_prices: int = 0
+    at_drift_limit: int = 0
+    following_deals: int = 0
+    not_cleared: int = 0
+    far_from_a_coin: int = 0
+
+
+_MARKS: dict[str, int] = {
+    "regular_prices_inferred": Mark.INFERRED,
+    "deals_ending": Mark.DEAL_ENDS,
+    "open_prices": Mark.OPEN_PRICE,
+    "at_drift_limit": Mark.AT_DRIFT_LIMIT,
+    "following_deals": Mark.FOLLOWS_DEAL,
+    "not_cleared": Mark.NOT_CLEARED,
+    "far_from_a_coin": Mark.ROUNDED,
+}
+_WARNINGS = {
+    "open_prices": "{:,} series are till keys with an open price. They have no list price to set, "
+    "and are held. A `price` in the SKU file says otherwise.",
+    "at_drift_limit": "The prices of {:,} series stop 25% from their base price, and would go "
+    "further. Check them: weekly runs that only follow their own forecasts run away like this. "
+    "`max_drift` sets another limit.",
+    "following_deals": "{:,} series come down only because a rule ties them to one that is on "
+    "promotion or marked down. `regular_only = true` makes that rule ignore deals.",
+    "not_cleared": "{:,} series have stock to clear, but their sales show no response to price, so "
+    "they are not cut. `assumed_elasticity` gives them one to start from.",
+    "far_from_a_coin": "Rounding to whole coins moves the prices of {:,} series by over 5%. If "
+    "they are priced in smaller amounts, set `currency_decimals`.",
+}
 
 
 def add_up(connection: Connection, run_id: int) -> Totals:
-    figures = sum_plans(connection, run_id, [field.name for field in fields(Sources)])
-    gain = figures.pop("gain")
+    columns = ["gain_from_rules", *(field.name for field in fields(Sources))]
+    figures = sum_plans(connection, run_id, columns, _MARKS)
+    gain, by_rules = figures.pop("gain"), round(figures.pop("gain_from_rules"), 2) + 0.0
     deviation = math.sqrt(figures.pop("own_variance") + figures.pop("shared_spread") ** 2)
     return Totals(
         expected_gain=round(gain, 2),
+        gain_from_rules=by_rules,
+        gain_from_pricing=round(round(gain, 2) - by_rules, 2) + 0.0,
         gain_low=round(gain - DEVIATIONS_FOR_80_PERCENT * deviation, 2),
         gain_high=round(gain + DEVIATIONS_FOR_80_PERCENT * deviation, 2),
         **figures,
@@ -53,6 +91,9 @@ def add_up(connection: Connection, run_id: int) -> Totals:
 
 def plan_warnings(totals: Totals) -> Iterator[str]:
     yield from gain_warnings(totals.expected_gain, totals.baseline, totals)
+    for name, words in _WARNINGS.items():
+        if count := getattr(totals, name):
+            yield words.format(count)
     if totals.raised_without_receipts:
         yield (
             f"Stock pushed up the prices of {totals.raised_without_receipts:,} series that have no "
@@ -62,10 +103,11 @@ def plan_warnings(totals: Totals) -> Iterator[str]:
     if totals.lost_units >= 0.5:
         yield (
             f"Demand for {totals.lost_units:,.0f} units cannot be met: "
-            "stock runs out even at the highest allowed prices."
+            "stock runs out before the plan ends."
         )
     if totals.excess_units >= 0.5:
         yield (
-            f"{totals.excess_units:,.0f} units stay above the stock targets, "
-            "even at the lowest allowed prices."
+            f"{totals.excess_units:,.0f} units stay above the stock targets. The rules and "
+            "the tried range allow no plan that is expected to sell them; `extrapolate` and "
+            "`markdown_steps` reach lower prices."
         )

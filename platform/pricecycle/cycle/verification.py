@@ -38,7 +38,7 @@ class Verdict:
 
 def verify_run(connection: Connection, run: Run) -> Verdict:
     """Check all that a run stored against its own snapshot, fits, rules and overrides."""
-    stored, verdict, sums = Stored(connection, run), Verdict(), np.zeros(3)
+    stored, verdict, sums = Stored(connection, run), Verdict(), np.zeros(4)
     overrides = for_planning(overrides_of(connection, run.id))
     for batch, ids in planned_batches(connection, run.id).items():
         snapshot = stored.series(batch)
@@ -50,8 +50,10 @@ def verify_run(connection: Connection, run: Run) -> Verdict:
         _add(verdict, series, breaches, solved.exceptions)
         sums += _sums(solved.plans)
     verdict.missing_series = run.series - verdict.series
-    totals = run.totals or {}
-    for name, right in zip(("expected_gain", "baseline", "unknown_gaps"), sums, strict=True):
+    # A run of release 0.1.0 did not split its gain.
+    totals = {"gain_from_rules": 0.0} | (run.totals or {})
+    names = ("expected_gain", "baseline", "unknown_gaps", "gain_from_rules")
+    for name, right in zip(names, sums, strict=True):
         # The store rounds each term to four decimals, and the gain to two.
         slack = 0 if name == "unknown_gaps" else 0.01 + 1e-4 * run.series + 1e-9 * abs(right)
         if not abs(totals.get(name, np.nan) - right) <= slack:
@@ -80,13 +82,16 @@ def check_stored(
 
 def _sums(plans: Plans) -> list[float]:
     gain = plans.value - plans.baseline
-    return [gain.sum(), plans.baseline.sum(), (plans.gap >= UNKNOWN_GAP).sum()]
+    unknown = (plans.gap >= UNKNOWN_GAP).sum()
+    return [gain.sum(), plans.baseline.sum(), unknown, plans.gain_from_rules.sum()]
 
 
 def _check_today(stored: Stored, series: Series) -> list[Breach]:
     """Exports and the report show these beside each price."""
-    price, cost = load_today(stored.connection, stored.run.id, series.id)
+    price, regular, cost = load_today(stored.connection, stored.run.id, series.id)
     wrong = price != to_coins(series.price, stored.rules.currency_decimals)
+    snapshot = np.where(series.price_type > 0, series.regular_price, series.price)
+    wrong |= np.abs(regular - to_coins(snapshot, stored.rules.currency_decimals)) > 0
     wrong |= np.nan_to_num(cost) != to_scaled(np.nan_to_num(series.cost))
     text = "its stored price or cost of today is not that of the run's snapshot"
     return [

@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from pricecycle.common.text import counted
 from pricecycle.errors import InputError
-from pricecycle.pricing.priorities.conflicts import find_conflict
+from pricecycle.pricing.deals.layer import charged_layer
+from pricecycle.pricing.planner import deal_conflict
+from pricecycle.pricing.priorities.conflicts import Conflict, find_conflict
 from pricecycle.pricing.priorities.meetings import meet, unmet_ties
-from pricecycle.pricing.priorities.settlement import settle
+from pricecycle.pricing.priorities.settlement import Settled, conflicting, firm_limits, settle
 from pricecycle.pricing.problems.problem import feasibility
+from pricecycle.pricing.problems.searches import search_settled
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import NO_RULE, ExceptionKind
 from pricecycle.rules.bundles import Bundle, split_into_bundles
 from pricecycle.rules.compiler import Compiler
-from pricecycle.rules.limits import QUOTAS, TRIED
+from pricecycle.rules.limits import QUOTAS, Limit, Scope
 from pricecycle.rules.schema import Rules
-from pricecycle.rules.wording import Wording
+from pricecycle.rules.wording import Departure, Wording
 from qcasm.shelf import TooManyStatesError
 from qcasm.status import Status
 
@@ -31,6 +35,8 @@ class Finding:
     week: int
     """The first week of the plan that it concerns."""
     message: str
+    series: tuple[str, ...] = ()
+    """The labels of all series that would have the exception."""
 
 
 def check_rules(series: Series, frame: Frame, rules: Rules) -> list[Finding]:
@@ -46,38 +52,52 @@ def check_rules(series: Series, frame: Frame, rules: Rules) -> list[Finding]:
 
 
 def _check_bundle(compiler: Compiler, bundle: Bundle) -> Iterator[Finding]:
-    scope, limits = compiler.compile(bundle)
-    limits = [limit for limit in limits if limit.kind not in TRIED]
+    compiled = compiler.compile(bundle)
+    regular = _settle(compiler, compiled.scope, compiled.limits)
+    if regular is None:
+        yield from _conflict(compiler, bundle, find_conflict(compiler, bundle))
+        return
+    layers = [(compiled.scope, regular)]
+    if compiled.drafts and (nearest := search_settled(compiled.scope, regular.limits, None)):
+        layer = charged_layer(compiler, compiled, nearest.prices, choosing=False)
+        charged = _settle(compiler, layer.scope, layer.limits)
+        if charged is None:
+            yield from _conflict(compiler, bundle, deal_conflict(compiler, bundle, nearest.prices))
+            return
+        layers.append((layer.scope, charged))
+    for scope, settled in layers:
+        wording = Wording(scope, compiler.rules, compiler.frame)
+        yield from (_departure(wording, one) for one in settled.departures if one.limit.weeks)
+
+
+def _settle(compiler: Compiler, scope: Scope, limits: list[Limit]) -> Settled | None:
+    limits = [limit for limit in limits if not limit.yields]
     if feasibility(replace(scope, merged_only=True), limits) is Status.FEASIBLE:
-        return
-
-    def finding(
-        kind: ExceptionKind, indices: tuple[int, ...], member: int, week: int, message: str
-    ) -> Finding:
-        names = tuple(compiler.rules.rule[index].name for index in indices if index != NO_RULE)
-        first = bundle.members[member]
-        return Finding(kind, names, first.sku, first.location, week, message)
-
-    if found := find_conflict(compiler, bundle):
-        yield finding(
-            ExceptionKind.CONFLICT, found.rules, found.members[0], found.week, found.message
-        )
-        return
-    wording = Wording(scope, compiler.rules, compiler.frame)
+        return Settled(limits, [])
+    if conflicting(scope, firm_limits(limits, compiler.rules)) is not None:
+        return None
     met = meet(scope, limits, compiler.rules, None) if unmet_ties(scope, limits) else None
-    settled = met[0] if met else settle(scope, limits, compiler.rules)
-    for departure in settled.departures if settled else ():
-        limit = departure.limit
-        if not limit.weeks:
-            continue
-        count = len(limit.weeks)
-        extent = "" if limit.kind in QUOTAS else f" in {count} week{'s' * (count > 1)}"
-        verb = (
-            "would give way"
-            if departure.kind is ExceptionKind.GAVE_WAY
-            else "would still be broken"
+    return met[0] if met else settle(scope, limits, compiler.rules)
+
+
+def _conflict(compiler: Compiler, bundle: Bundle, found: Conflict | None) -> Iterator[Finding]:
+    if found:
+        names, first = _names(compiler.rules, found.rules), bundle.members[found.members[0]]
+        yield Finding(
+            ExceptionKind.CONFLICT, names, first.sku, first.location, found.week, found.message
         )
-        message = f"{wording.place(limit.members, limit.weeks[0])}: {wording.limit(limit)} {verb}"
-        yield finding(
-            departure.kind, (limit.rule,), limit.members[0], limit.weeks[0], message + extent
-        )
+
+
+def _departure(wording: Wording, departure: Departure) -> Finding:
+    limit, kind = departure.limit, departure.kind
+    first, week = wording.scope.members[limit.members[0]], limit.weeks[0]
+    extent = "" if limit.kind in QUOTAS else f" in {counted(len(limit.weeks), 'week')}"
+    verb = "would give way" if kind is ExceptionKind.GAVE_WAY else "would still be broken"
+    message = f"{wording.place(limit.members, week)}: {wording.limit(limit)} {verb}{extent}"
+    names = _names(wording.rules, (limit.rule,))
+    others = tuple(wording.scope.members[member].label for member in limit.members)
+    return Finding(kind, names, first.sku, first.location, week, message, others)
+
+
+def _names(rules: Rules, indices: tuple[int, ...]) -> tuple[str, ...]:
+    return tuple(rules.rule[index].name for index in indices if index != NO_RULE)

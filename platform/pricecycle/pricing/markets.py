@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pricecycle.common.money import SCALE
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Objective, Series
 from pricecycle.records.plans import Reason
@@ -41,13 +42,14 @@ class Markets:
         for cause in Hold:
             if cause is not Hold.NONE:
                 hold[fits.hold == cause] = Reason[cause.name]
+        hold[series.open_price] = Reason.OPEN_PRICE
         return cls(series, fits, cost, hold)
 
     def for_solver(self, row: int, member: Member, stock: shelf.Stock | None) -> shelf.Series:
         curve, cost = self.fits.curve(row), self.cost.item(row)
         if self.hold[row]:
             # A flat curve tells the solver to stay near today's price.
-            fits, today = self.fits.take(np.array([row])), self.series.price[row]
+            fits, today = self.fits.take(np.array([row])), member.exact_today / SCALE
             curve = Curve((1.0,), (fits.alone().demand(np.array([[today]])).item(),))
         return shelf.Series(
             curve=curve,

@@ -7,8 +7,10 @@ import numpy as np
 
 from pricecycle.common.money import to_amount
 from pricecycle.pricing.markets import Markets
+from pricecycle.pricing.problems.searches import orders_for
+from pricecycle.rules.bundles import Prices
 from qcasm import shelf
-from qcasm.arrays import Floats, Ints
+from qcasm.arrays import Bools, Floats
 
 # Of the stock on hand and to come. Less than this is rounding, not a unit lost or left over.
 _NOISE = 1e-9
@@ -18,17 +20,24 @@ _NOISE = 1e-9
 class Outcomes:
     units: Floats
     """(n, H): sales, capped at stock."""
+    orders: Floats
+    """(n, H): NaN where no rule asks for orders."""
     value: Floats
     lost: Floats
     excess: Floats
 
 
 def expect(
-    markets: Markets, stocks: Sequence[shelf.Stock | None], prices: Ints, orders: Floats
+    markets: Markets, stocks: Sequence[shelf.Stock | None], prices: Prices, failed: Bools
 ) -> Outcomes:
-    """The outcomes of scaled prices and of orders, both (n, H). NaN is no order."""
-    amounts, orders = to_amount(prices), np.nan_to_num(orders)
-    demand = markets.fits.demand(amounts)
+    """The outcomes of these prices, with the best orders for series that have not failed."""
+    amounts = to_amount(prices.price)
+    demand = markets.fits.demand(amounts, prices.lasting)
+    ordered = np.full(demand.shape, np.nan)
+    for row, stock in enumerate(stocks):
+        if stock and stock.ordering and not failed[row]:
+            ordered[row] = orders_for(demand[row], stock)
+    orders = np.nan_to_num(ordered)
     limited = np.array([stock.weeks if stock else 0 for stock in stocks])
     on_hand = np.array([stock.units if stock else 0.0 for stock in stocks])
     arriving = markets.series.receipts + orders
@@ -52,7 +61,9 @@ def expect(
     lost = (demand - units).sum(axis=1)
     # A series with no cost has no profit that could be counted.
     value = np.nan_to_num(value)
-    return Outcomes(units, value, lost * (lost > noise), np.where(excess > noise, excess, 0.0))
+    return Outcomes(
+        units, ordered, value, lost * (lost > noise), np.where(excess > noise, excess, 0.0)
+    )
 
 
 def _ordering_cost(stock: shelf.Stock, orders: Floats, left: Floats) -> float:

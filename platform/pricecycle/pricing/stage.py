@@ -1,38 +1,52 @@
 """The solve stage: prices for any set of whole bundles."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from pricecycle.common.memory import rare_collections
-from pricecycle.common.money import to_coins
+from pricecycle.common.money import to_amount, to_coins
 from pricecycle.pricing.markets import Markets
-from pricecycle.pricing.outcomes import expect
-from pricecycle.pricing.planner import Held, Planner, Priced
+from pricecycle.pricing.outcomes import Outcomes, expect
+from pricecycle.pricing.planner import Held, Planned, Planner
 from pricecycle.pricing.priorities.overrides import overrides_by_row, with_lead_overrides
-from pricecycle.pricing.problems.searches import orders_at
 from pricecycle.pricing.reasons.causes import Reasons, find_reasons
 from pricecycle.records.fits import Fits
-from pricecycle.records.inputs import Frame, Series
+from pricecycle.records.inputs import Frame, PriceType, RegularSource, Series
 from pricecycle.records.plans import (
-    NO_RULE,
     UNKNOWN_GAP,
     ExceptionKind,
+    Mark,
     Override,
     PlanException,
     Plans,
     Reason,
     Solved,
 )
-from pricecycle.rules.bundles import Bundle, held_prices, split_into_bundles
+from pricecycle.rules.bundles import Bundle, Prices, held_prices, split_into_bundles, todays_regular
 from pricecycle.rules.compiler import Compiler
+from pricecycle.rules.limits import DEFAULT_DRIFT
 from pricecycle.rules.schema import Rules
 from qcasm import shelf
-from qcasm.arrays import Floats, Ints
+from qcasm.arrays import Ints
 
 _FORCED_LEAD = "an override changed the price of a lead week"
-_MOOT_WITHOUT_STOCK = (Reason.DEMAND, Reason.CAUTION, Reason.TRIED_RANGE, Reason.DEFAULT_STEP)
+_MOOT_WITHOUT_STOCK = (
+    Reason.DEMAND,
+    Reason.CAUTION,
+    Reason.TRIED_RANGE,
+    Reason.DEFAULT_STEP,
+    Reason.DEFAULT_DRIFT,
+    Reason.DEFAULT_MIN_CHANGE,
+)
+_NO_KNOWN_RESPONSE = (
+    Reason.NO_SALES,
+    Reason.ONE_WEEK,
+    Reason.ONE_PRICE,
+    Reason.RISING,
+    Reason.NO_RESPONSE,
+)
+_FAR_FROM_A_COIN = 0.05
 _Numbered = dict[int, list[tuple[int, Override]]]
 
 
@@ -78,78 +92,121 @@ def _overrides_of(bundle: Bundle, by_row: _Numbered) -> list[tuple[int, Override
     return [(member, override) for _, member, override in sorted(found)]
 
 
-def _plans(planner: Planner, results: list[Priced | Held], by_row: _Numbered) -> Plans:
-    markets, rules, coin = planner.markets, planner.compiler.rules, planner.compiler.coin
-    priced = [result for result in results if isinstance(result, Priced)]
-    price = held_prices(markets.series, rules)
-    shadow, gap = np.zeros(price.shape), np.full(len(price), UNKNOWN_GAP)
-    for result in priced:
-        found = result.found
-        for row, prices, own in zip(result.bundle.rows, found.prices, found.series, strict=True):
-            price[row], shadow[row], gap[row] = prices, own.shadow, found.gap
-    for row, overrides in by_row.items():
-        for _, override in overrides:
-            price[row, override.week] = override.price
+def _plans(planner: Planner, results: list[Planned | Held], by_row: _Numbered) -> Plans:
+    markets, rules = planner.markets, planner.compiler.rules
+    done = [result for result in results if isinstance(result, Planned)]
+    held = held_prices(markets.series, rules)
+    prices, least = _planned_prices(held, done, by_row, rules.lead_weeks)
+    failed, gap = np.zeros(len(held.price), bool), np.full(len(held.price), UNKNOWN_GAP)
+    for result in results:
+        rows = list(result.bundle.rows)
+        if isinstance(result, Planned):
+            gap[rows] = (result.charged or result.regular).found.gap
+        else:
+            failed[rows] = result.kind is ExceptionKind.FAILED
 
-    today = to_coins(markets.series.price, rules.currency_decimals)
-    holding = np.repeat(today[:, None], price.shape[1], axis=1)
-    orders = _orders(planner, results, price)
-    planned = expect(markets, planner.stocks, price, orders)
-    baseline = expect(markets, planner.stocks, holding, _orders(planner, results, holding))
-    reasons = find_reasons(markets, priced, price, today, shadow, coin)
+    holding = _baseline(markets.series, held, rules)
+    planned, baseline = (
+        expect(markets, planner.stocks, each, failed) for each in (prices, holding)
+    )
+    is_moved = (least.price != holding.price).any()
+    by_rules = expect(markets, planner.stocks, least, failed) if is_moved else baseline
+    reasons = find_reasons(markets, planner.compiler, done, prices)
     sold_out = (planned.units == 0) & (planned.lost > 0)[:, None]
-    reasons.code[sold_out & np.isin(reasons.code, _MOOT_WITHOUT_STOCK)] = Reason.STOCK
+    reasons.mark(sold_out & np.isin(reasons.code, _MOOT_WITHOUT_STOCK), Reason.STOCK)
     _mark_prices_not_planned(reasons, planner, results, by_row)
     return Plans(
-        price=price,
+        price=prices.price,
+        regular=prices.regular,
+        price_type=prices.kind,
         units=planned.units,
-        orders=orders,
+        orders=planned.orders,
         reason=reasons.code,
         rule=reasons.rule,
+        detail=reasons.detail,
         value=planned.value,
         baseline=baseline.value,
+        gain_from_rules=by_rules.value - baseline.value,
         gap=gap,
         lost_units=planned.lost,
         excess_units=planned.excess,
-        stock_raised=reasons.stock_raised & np.isnan(orders).all(axis=1),
+        stock_raised=reasons.stock_raised & np.isnan(planned.orders).all(axis=1),
+        marks=_marks(planner, done, prices, reasons, planned),
     )
 
 
-def _orders(planner: Planner, results: list[Priced | Held], price: Ints) -> Floats:
-    """The best orders at these prices, for the series whose rules ask for orders."""
-    orders = np.full(price.shape, np.nan)
-    for result in results:
-        for row, member in zip(result.bundle.rows, result.bundle.members, strict=True):
-            stock = planner.stocks[row]
-            if stock and stock.ordering and not _has_failed(result):
-                series = planner.markets.for_solver(row, member, stock)
-                orders[row] = orders_at(series, price[row].tolist())
-    return orders
+def _planned_prices(
+    held: Prices, done: list[Planned], by_row: _Numbered, lead: int
+) -> tuple[Prices, Prices]:
+    """The plan, and the least change that obeys the rules. Bundles with no plan hold."""
+    plan, least = (Prices(*(column.copy() for column in held)) for _ in range(2))
+    for row, overrides in by_row.items():
+        for cell, price in (((row, one.week), one.price) for _, one in overrides):
+            plan.price[cell] = price
+            plan.regular[cell] = plan.regular[cell] if plan.kind[cell] else price
+    for result in done:
+        rows, charged = list(result.bundle.rows), result.charged or result.regular
+        paths = (result.regular.found.prices, charged.found.prices, *result.least)
+        columns = (plan.regular, plan.price, least.regular, least.price)
+        for column, own in zip(columns, paths, strict=True):
+            column[rows, lead:] = [path[lead:] for path in own]
+        for row, weeks in zip(rows, charged.weeks, strict=False):
+            for week, kind in weeks.kinds().items():
+                plan.kind[row, week] = least.kind[row, week] = kind
+    for prices in (plan, least):
+        prices.kind[prices.price == prices.regular] = PriceType.REGULAR
+    return plan, least
 
 
-def _has_failed(result: Priced | Held) -> bool:
-    return isinstance(result, Held) and result.kind is ExceptionKind.FAILED
+def _baseline(series: Series, held: Prices, rules: Rules) -> Prices:
+    """Today's regular price, with the promotions that are planned or already priced."""
+    today = to_coins(todays_regular(series), rules.currency_decimals)[:, None] + 0 * held.price
+    promoted = (held.kind == PriceType.PROMOTION) | ~np.isnan(series.promo_price)
+    return Prices(np.where(promoted, held.price, today), today, promoted.astype(np.int8))
+
+
+def _marks(
+    planner: Planner, done: list[Planned], prices: Prices, reasons: Reasons, planned: Outcomes
+) -> Ints:
+    series, rules = planner.markets.series, planner.compiler.rules
+    follows, clearing = np.zeros((2, len(series)), bool)
+    for result in done:
+        weeks = result.charged.weeks if result.charged else ()
+        for row, own in zip(result.bundle.rows, weeks, strict=False):
+            follows[row] = prices.kind[row, list(own.follows)].any()
+            clearing[row] = PriceType.MARKDOWN in own.kinds().values()
+    is_left = series.stock + series.receipts.sum(axis=1) - planned.units.sum(axis=1) >= 0.5
+    rounded = to_amount(to_coins(series.price, rules.currency_decimals))
+    marked = {
+        Mark.INFERRED: (series.regular_source == RegularSource.INFERRED) & ~series.open_price,
+        Mark.DEAL_ENDS: (series.price_type > 0) & (prices.kind[:, rules.lead_weeks] == 0),
+        Mark.OPEN_PRICE: series.open_price,
+        Mark.AT_DRIFT_LIMIT: (reasons.code == Reason.DEFAULT_DRIFT).any(axis=1)
+        | [DEFAULT_DRIFT in "".join(row) for row in reasons.detail.tolist()],
+        Mark.FOLLOWS_DEAL: follows,
+        Mark.NOT_CLEARED: np.isin(planner.markets.hold, _NO_KNOWN_RESPONSE)
+        & ((clearing & is_left) | (planned.excess > 0)),
+        Mark.ROUNDED: np.abs(rounded / series.price - 1) > _FAR_FROM_A_COIN,
+    }
+    return np.sum([int(mark) * rows for mark, rows in marked.items()], axis=0)
 
 
 def _mark_prices_not_planned(
-    reasons: Reasons, planner: Planner, results: list[Priced | Held], by_row: _Numbered
+    reasons: Reasons, planner: Planner, results: list[Planned | Held], by_row: _Numbered
 ) -> None:
-    def mark(where: Any, reason: Reason) -> None:
-        reasons.code[where], reasons.rule[where] = reason, NO_RULE
-
     for result in results:
         if isinstance(result, Held):
-            mark(
-                list(result.bundle.rows), Reason.FAILED if _has_failed(result) else Reason.CONFLICT
-            )
-    mark(np.s_[:, : planner.compiler.rules.lead_weeks], Reason.LEAD_TIME)
-    mark(~np.isnan(planner.markets.series.promo_price), Reason.PLANNED_PROMOTION)
+            has_failed = result.kind is ExceptionKind.FAILED
+            reasons.mark(list(result.bundle.rows), Reason.FAILED if has_failed else Reason.CONFLICT)
+    reasons.mark(np.s_[:, : planner.compiler.rules.lead_weeks], Reason.LEAD_TIME)
+    reasons.mark(~np.isnan(planner.markets.series.promo_price), Reason.PLANNED_PROMOTION)
     for row, overrides in by_row.items():
-        mark((row, [override.week for _, override in overrides]), Reason.OVERRIDE)
+        reasons.mark((row, [override.week for _, override in overrides]), Reason.OVERRIDE)
 
 
-def _exceptions(result: Priced | Held, series: Series) -> list[PlanException]:
-    if isinstance(result, Priced):
-        return result.exceptions
-    ids = series.id[list(result.bundle.rows)].tolist()
-    return [PlanException(key, result.kind, result.message) for key in ids]
+def _exceptions(result: Planned | Held, series: Series) -> list[PlanException]:
+    if isinstance(result, Held):
+        ids = series.id[list(result.bundle.rows)].tolist()
+        return [PlanException(key, result.kind, result.message) for key in ids]
+    found = result.regular.exceptions + (result.charged.exceptions if result.charged else [])
+    return list({(one.series_id, one.kind, one.rule, one.week): one for one in found}.values())

@@ -118,6 +118,8 @@ class Series(Names):
     """The `PriceType` of today's price."""
     flagged: Bools = added()
     """The sales, the calendar or the approved plan call today's price a promotion."""
+    announced: Bools = added()
+    """The calendar or the approved plan does, so that it was meant to end."""
     regular_source: NDArray[np.int8] = added()
     """The `RegularSource` of today's regular price."""
     base_price: Floats = added()
@@ -153,6 +155,7 @@ class Series(Names):
         return super()._defaults() | {
             "price_type": np.zeros(count, np.int8),
             "flagged": np.zeros(count, bool),
+            "announced": np.zeros(count, bool),
             "regular_source": np.zeros(count, np.int8),
             "base_price": np.full(count, np.nan),
             "weight": np.ones(count),

@@ -1,12 +1,15 @@
 """What the solve stage decided for each series."""
 
 from dataclasses import dataclass
-from enum import IntEnum, StrEnum
+from enum import IntEnum, IntFlag, StrEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.records.columns import Columns
+from pricecycle.common.money import to_amount
+from pricecycle.records.columns import Columns, Texts, added
+from pricecycle.records.inputs import PriceType
 from qcasm.arrays import Bools, Floats, Ints
 
 UNKNOWN_GAP = 1.0
@@ -37,11 +40,17 @@ class Reason(IntEnum):
     DELISTED = 16
     RISING = 17
     NO_RESPONSE = 18
+    OPEN_PRICE = 19
+    RETURN = 20
+    DEFAULT_DRIFT = 21
+    DEFAULT_MIN_CHANGE = 22
+    LATER_WEEK = 23
+    UNDER_WAY = 24
 
-    def text(self, rule: str | None = None) -> str:
+    def text(self, rule: str | None = None, detail: str = "") -> str:
         """The words in a prices file. `rule` names the rule behind the price, if one is."""
-        words = _WORDS[self]
-        return f"{words}: {rule}" if rule else words
+        words = f"{_WORDS[self]}: {rule}" if rule else _WORDS[self]
+        return f"{words} ({detail})" if detail else words
 
 
 _WORDS = {
@@ -64,7 +73,29 @@ _WORDS = {
     Reason.DELISTED: "held: no longer sells",
     Reason.RISING: "held: sales rise with price",
     Reason.NO_RESPONSE: "held: sales do not respond to price",
+    Reason.OPEN_PRICE: "held: an open price, with no list price to set",
+    Reason.RETURN: "back to the regular price",
+    Reason.DEFAULT_DRIFT: "25% drift limit",
+    Reason.DEFAULT_MIN_CHANGE: "no change under 1%",
+    Reason.LATER_WEEK: "set for a later week",
+    Reason.UNDER_WAY: "deal under way",
 }
+
+
+class Mark(IntFlag):
+    """What a run's summary counts about a series. The bits are stored."""
+
+    ONE_PRICE = 1
+    """Release 0.1.0 made the plan, and knew no regular price."""
+    INFERRED = 2
+    DEAL_ENDS = 4
+    OPEN_PRICE = 8
+    AT_DRIFT_LIMIT = 16
+    FOLLOWS_DEAL = 32
+    NOT_CLEARED = 64
+    """It has stock to clear, and no known response to price to clear it by."""
+    ROUNDED = 128
+    """Today's price lies far from any whole coin."""
 
 
 class ExceptionKind(StrEnum):
@@ -110,7 +141,7 @@ class Plans(Columns):
     """Prices and their expected results. Amounts are in the objective's money, without caution."""
 
     price: Ints
-    """(n, H): scaled money."""
+    """(n, H): the charged price, as scaled money."""
     units: Floats
     """(n, H): expected sales, capped at stock."""
     orders: Floats
@@ -122,7 +153,7 @@ class Plans(Columns):
     value: Floats
     """The plan's expected objective over the horizon."""
     baseline: Floats
-    """The same for holding today's price."""
+    """The same for holding today's regular price, with the same planned promotions."""
     gap: Floats
     """How far the plan of the series' bundle may lie below the best one, as a share of it.
     `UNKNOWN_GAP` where no bound was proven."""
@@ -132,6 +163,35 @@ class Plans(Columns):
     """Stock left above a target."""
     stock_raised: Bools
     """Stock pushed a price up, and no rule lets the series order more."""
+    regular: Ints = added()
+    """(n, H): scaled money."""
+    price_type: NDArray[np.int8] = added()
+    """(n, H): a `PriceType`. It is `REGULAR` just where the two prices are the same."""
+    detail: Texts = added()
+    """(n, H): the key behind the reason, and any other SKU or later week that is its cause."""
+    gain_from_rules: Floats = added()
+    """What the least change that obeys the rules adds to the baseline."""
+    marks: Ints = added()
+    """The bits of `Mark`."""
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        return {
+            "regular": self.price,
+            "price_type": np.zeros(self.price.shape, np.int8),
+            "detail": np.full(self.price.shape, "", dtype=object),
+            "gain_from_rules": np.zeros(len(self.price)),
+            "marks": np.full(len(self.price), Mark.ONE_PRICE, np.int64),
+        }
+
+    @property
+    def lasting(self) -> Floats:
+        """(n, H): the second argument of `Fits.demand`."""
+        return lasting_prices(self.price, self.regular, self.price_type)
+
+
+def lasting_prices(price: Ints, regular: Ints, price_type: NDArray[np.int8]) -> Floats:
+    """The amounts that promotions lie on top of. A markdown lasts, so it is its own."""
+    return to_amount(np.where(price_type == PriceType.PROMOTION, regular, price))
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,8 @@ class Statements:
     """(n,): the column in which it was stated."""
     listed: Bools
     """(n,): today's price is the SKU file's."""
+    open_price: Bools
+    """(n,): whatever was typed in is the regular price."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,15 @@ class Regular:
     """(n,), of today, as are the others."""
     source: NDArray[np.int8]
     flagged: Bools
+    planned: Bools
+    """An approved plan made today's price a promotion."""
 
 
 def find_regular(said: Statements) -> Regular:
     followed = np.abs(said.price / said.planned_price - 1) <= FOLLOWED
     planned_type = np.where(followed, said.planned_type, PriceType.REGULAR)
     stated, source = _stated(said, followed)
+    stated[said.open_price], source[said.open_price] = said.price[said.open_price], 0
     listed = np.zeros(stated.shape, bool)
     listed[:, -1] = said.listed
     flagged = said.flagged | (planned_type != PriceType.REGULAR)
@@ -56,8 +61,9 @@ def find_regular(said: Statements) -> Regular:
     kind = np.where(marked_down, PriceType.MARKDOWN, PriceType.PROMOTION)
     kind *= said.price[:, -1] < found.regular[:, -1]
     origin = source[np.arange(len(kind)), found.stated_in] * (found.stated_in >= 0)
-    promoted = flagged[:, -1] & (kind == PriceType.PROMOTION)
-    return Regular(found.regular, kind.astype(np.int8), origin.astype(np.int8), promoted)
+    marks = (flagged[:, -1], planned_type[:, -1] == PriceType.PROMOTION)
+    promoted = (mark & (kind == PriceType.PROMOTION) for mark in marks)
+    return Regular(found.regular, kind.astype(np.int8), origin.astype(np.int8), *promoted)
 
 
 def _stated(said: Statements, followed: Bools) -> tuple[Floats, Ints]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from sqlalchemy import Connection
 
 from pricecycle.common.money import to_amount
 from pricecycle.records.fits import Family
+from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import NO_RULE, Plans, Reason
 from pricecycle.rules.schema import Rules
 from pricecycle.store.plans import fitted_series, has_orders, planned_series
@@ -58,6 +60,7 @@ def price_tables(
         table = _price_table(piece.series, piece.plans, run, rules)
         if ordered:
             table = table.assign(orders=piece.plans.orders.ravel().round(4))
+        table = table.assign(**_deal_columns(piece, run))
         yield table[keep(piece).ravel()] if keep else table
 
 
@@ -88,11 +91,38 @@ def _price_table(series: pd.DataFrame, plans: Plans, run: Run, rules: Rules) -> 
     )
 
 
+def _deal_columns(piece: Piece, run: Run) -> dict[str, Any]:
+    """A plan of release 0.1.0 has no regular price, so it leaves those columns blank."""
+    plans, weeks = piece.plans, run.horizon_weeks
+    weekly = piece.series.loc[piece.series.index.repeat(weeks)]
+    today, cost = (to_amount(weekly[name]) for name in ("current_regular_price", "cost"))
+    known, price = ~np.isnan(today), to_amount(plans.price).ravel()
+    kinds = np.array([kind.name.lower() for kind in PriceType], dtype=object)[plans.price_type]
+    promoted = plans.price_type == PriceType.PROMOTION
+    ends = np.where(promoted, weeks, np.arange(weeks))
+    ends = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
+    returns = promoted & (ends < weeks)
+    back = np.take_along_axis(plans.price, np.minimum(ends, weeks - 1), axis=1)
+    last_day = np.datetime64(run.first_week) + 7 * ends - 1
+    return {
+        "current_regular_price": today,
+        "regular_price": np.where(known, to_amount(plans.regular).ravel(), np.nan),
+        "price_type": pd.array(np.where(known, kinds.ravel(), ""), "str"),
+        "cost": cost,
+        "margin": (1 - cost / price).round(4) + 0.0,
+        "zone": pd.array(weekly["zone"].fillna("").to_numpy(object), "str"),
+        "arm": pd.array(np.full(len(price), "", dtype=object), "str"),
+        "promotion_until": np.where(returns, last_day, np.datetime64("NaT")).ravel(),
+        "return_price": np.where(returns, to_amount(back), np.nan).ravel(),
+    }
+
+
 def reason_texts(plans: Plans, rules: Rules) -> np.ndarray:
     """Each price's reason, in words."""
-    codes, place = np.unique(plans.rule * np.int64(256) + plans.reason, return_inverse=True)
-    words = [
-        Reason(reason).text(None if rule == NO_RULE else rules.rule[rule].name)
-        for rule, reason in (divmod(code, 256) for code in codes.tolist())
-    ]
-    return np.array(words, dtype=object)[place]
+
+    @cache
+    def text(reason: int, rule: int, detail: str) -> str:
+        return Reason(reason).text(None if rule == NO_RULE else rules.rule[rule].name, detail)
+
+    columns = (column.ravel().tolist() for column in (plans.reason, plans.rule, plans.detail))
+    return np.array(list(map(text, *columns)), dtype=object).reshape(plans.reason.shape)

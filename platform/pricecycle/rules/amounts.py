@@ -14,6 +14,8 @@ _FINEST = Decimal("0.000001")
 
 _LARGEST_PERCENT = 10_000
 _LONGEST_NAME = 1_000
+_MOST_STEPS = 20
+_STEEPEST = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,6 +139,22 @@ def _discount(value: Any) -> tuple[Amount, Amount]:
     return least, most
 
 
+def _steps(value: Any) -> tuple[Amount, ...]:
+    steps = {_amount(step) for step in _listed(value)}
+    if len({step.relative for step in steps}) > 1 or len(steps) > _MOST_STEPS:
+        raise ValueError(f'give up to {_MOST_STEPS} of one kind, such as ["20%", "30%", "50%"]')
+    if any(not step.value or (step.relative and step.value >= 1) for step in steps):
+        raise ValueError("a step must be above 0% and below 100%")
+    return tuple(sorted(steps, key=lambda step: step.value))
+
+
+def _elasticity(value: Any) -> Decimal:
+    number = _number(value)
+    if not -_STEEPEST <= number < 0:
+        raise ValueError(f"sales fall as prices rise, so it must be below 0, down to -{_STEEPEST}")
+    return number
+
+
 def _gap(value: Any) -> tuple[Amount, ...]:
     ends = _range(value)
     if ends[0].relative and ends[0].value <= -1:
@@ -189,6 +207,8 @@ Change = Annotated[Amount, PlainValidator(_change), _TEXT]
 Share = Annotated[Amount, PlainValidator(_share), _TEXT]
 Rate = Annotated[Amount, PlainValidator(_rate), _TEXT]
 Discount = Annotated[tuple[Amount, Amount], PlainValidator(_discount), _TEXT]
+Steps = Annotated[tuple[Amount, ...], PlainValidator(_steps), _TEXT]
+Elasticity = Annotated[Decimal, PlainValidator(_elasticity), _TEXT]
 Gap = Annotated[tuple[Amount, ...], PlainValidator(_gap), _TEXT]
 Name = Annotated[str, PlainValidator(_name)]
 NameList = Annotated[tuple[str, ...], _sorted_list(_name), _TEXT]

@@ -3,15 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricecycle.common.money import SCALE, to_coins, to_scaled
-from pricecycle.records.inputs import Names, Series
-from pricecycle.rules.limits import Member
+from pricecycle.records.inputs import Names, PriceType, Series
+from pricecycle.records.plans import lasting_prices
+from pricecycle.rules.limits import Charged, Member
 from pricecycle.rules.schema import KEYS, Rules
 from pricecycle.rules.selection import Catalogue, Tie
-from qcasm.arrays import Ints
+from qcasm.arrays import Floats, Ints
 
 
 def find_ties(catalogue: Catalogue, rules: Rules) -> list[Tie]:
@@ -74,12 +77,51 @@ def coin_of(rules: Rules) -> int:
     return int(SCALE // 10**rules.currency_decimals)
 
 
-def held_prices(series: Series, rules: Rules) -> Ints:
-    """(n, H): today's price, apart from the weeks that are already priced."""
-    prices = np.where(np.isnan(series.approved_price), series.price[:, None], series.approved_price)
-    prices[:, rules.lead_weeks :] = series.price[:, None]
-    prices = np.where(np.isnan(series.promo_price), prices, series.promo_price)
-    return to_coins(prices, rules.currency_decimals)
+class Prices(NamedTuple):
+    """Two scaled prices and a `PriceType`, each (n, H)."""
+
+    price: Ints
+    regular: Ints
+    kind: NDArray[np.int8]
+
+    @property
+    def lasting(self) -> Floats:
+        return lasting_prices(*self)
+
+
+def todays_regular(series: Series) -> Floats:
+    """A snapshot of 0.1.0 has a regular price that is only a median, and no deal under way."""
+    return np.where(series.price_type == PriceType.REGULAR, series.price, series.regular_price)
+
+
+def held_prices(series: Series, rules: Rules) -> Prices:
+    """Today's regular price, but for weeks that are already priced, and for deals that go on."""
+    lead = np.arange(rules.horizon_weeks) < rules.lead_weeks
+    kind = series.price_type[:, None]
+    goes_on = lead | (kind == PriceType.MARKDOWN) | np.logical_and.accumulate(series.promo, axis=1)
+    regular = todays_regular(series)[:, None]
+    price = np.where(goes_on, series.price[:, None], regular)
+    approved = lead & ~np.isnan(series.approved_price)
+    stated = ~np.isnan(series.promo_price)
+    known = approved & ~np.isnan(series.approved_regular)
+    regular = np.select(
+        [known, approved & ~stated], [series.approved_regular, series.approved_price], regular
+    )
+    price = np.select([stated, approved], [series.promo_price, series.approved_price], price)
+    kind = np.select([stated, approved], [PriceType.PROMOTION, series.approved_type], kind)
+    price, regular = (to_coins(each, rules.currency_decimals) for each in (price, regular))
+    return Prices(price, regular, (kind * (price != regular)).astype(np.int8))
+
+
+def zones_of(names: Names, rules: Rules) -> list[str | None]:
+    """The label of each series' zone: that of the first rule to give it one."""
+    zones: list[str | None] = [None] * len(names)
+    zoning = [rule for rule in rules.rule if rule.zone is not None]
+    catalogue = Catalogue(names) if zoning else None
+    for rule in reversed(zoning):
+        for row in catalogue.select(rule) if catalogue else ():
+            zones[row] = rule.zone
+    return zones
 
 
 def split_into_bundles(series: Series, rules: Rules) -> list[Bundle]:
@@ -122,41 +164,75 @@ def last_change(before: int | None, today: int, lead: tuple[int, ...]) -> int | 
 
 
 def _members(series: Series, rules: Rules) -> list[Member]:
-    held = held_prices(series, rules)
+    held, weeks = held_prices(series, rules), rules.lead_weeks
     stated: dict[int, dict[int, int]] = defaultdict(dict)
     for row, week in np.argwhere(~np.isnan(series.promo_price)).tolist():
-        stated[row][week] = int(held[row, week])
+        stated[row][week] = int(held.price[row, week])
     planned = defaultdict(set)
     for row, week in np.argwhere(series.promo | ~np.isnan(series.promo_price)).tolist():
         planned[row].add(week)
+    changes = defaultdict(list)
+    counted = any(rule.per_weeks for rule in rules.rule)
+    for row, ago in np.argwhere(series.regular_changes).tolist() if counted else ():
+        changes[row].append(-max(ago, 1))
 
-    todays = to_coins(series.price, rules.currency_decimals).tolist()
-    exact, cost, regular, low, high = (
-        to_scaled(np.where(np.isnan(column), series.price, column)).tolist()
-        for column in (
-            series.price,
-            series.cost,
-            series.regular_price,
-            series.tried_low,
-            series.tried_high,
-        )
+    paths = _before_plan(
+        todays_regular(series), held.regular, series.weeks_since_regular_change, rules
     )
-    has_cost = (~np.isnan(series.cost)).tolist()
-    changed = [-int(ago) if ago < np.inf else None for ago in series.weeks_since_change.tolist()]
-    leads = map(tuple, held[:, : rules.lead_weeks].tolist())
-    return [
-        Member(
-            sku=series.sku[row],
-            location=series.location[row],
-            today=todays[row],
-            exact_today=exact[row],
-            lead=lead,
-            last_change=last_change(changed[row], todays[row], lead),
-            cost=cost[row] if has_cost[row] else None,
-            regular=regular[row],
-            tried=(low[row], high[row]),
-            stated=stated.get(row, {}),
-            planned=frozenset(planned.get(row, ())),
+    charged = _before_plan(series.price, held.price, series.weeks_since_change, rules)
+    kinds = (held.kind[:, weeks - 1] if weeks else series.price_type).tolist()
+    set_by_plan = ~np.isnan(np.fmax(series.approved_price, series.promo_price)[:, :weeks][:, -1:])
+    announced = series.announced | (
+        set_by_plan.any(axis=1) & (np.array(kinds) == PriceType.PROMOTION)
+    )
+    marks = np.column_stack([series.flagged | announced, announced]).tolist()
+    amounts = (
+        series.cost,
+        series.base_price,
+        series.regular_price,
+        series.tried_low,
+        series.tried_high,
+    )
+    figures = zip(
+        *([None if x != x else int(x) for x in np.rint(each * SCALE).tolist()] for each in amounts),
+        strict=True,
+    )
+    members = []
+    for row, (cost, base, regular, low, high) in enumerate(figures):
+        today, exact, lead, last = paths[row]
+        path = (today, *lead)
+        same = (charged[row][0], *charged[row][2])[-1] == path[-1]
+        members.append(
+            Member(
+                sku=series.sku[row],
+                location=series.location[row],
+                today=today,
+                exact_today=exact,
+                lead=lead,
+                last_change=last,
+                cost=cost,
+                regular=(regular or exact) if path[-1] == today else path[-1],
+                tried=(low or exact, high or exact),
+                stated=stated.get(row, {}),
+                planned=frozenset(planned.get(row, ())),
+                charged=Charged(*charged[row], PriceType(0 if same else kinds[row]), *marks[row]),
+                base=base,
+                changes=(*changes.get(row, ()), *(t for t in range(weeks) if path[t] != lead[t])),
+            )
         )
-        for row, lead in enumerate(leads)
+    return members
+
+
+def _before_plan(
+    today: Floats, held: Ints, weeks_since: Floats, rules: Rules
+) -> list[tuple[int, int, tuple[int, ...], int | None]]:
+    """For each series: today's price rounded and exact, those of the lead, and the last change."""
+    rounded = to_coins(today, rules.currency_decimals).tolist()
+    leads = map(tuple, held[:, : rules.lead_weeks].tolist())
+    changed = (-max(int(ago), 1) if ago < np.inf else None for ago in weeks_since.tolist())
+    return [
+        (coins, exact, lead, last_change(last, coins, lead))
+        for coins, exact, lead, last in zip(
+            rounded, to_scaled(today).tolist(), leads, changed, strict=True
+        )
     ]

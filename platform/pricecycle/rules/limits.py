@@ -9,6 +9,7 @@ from enum import IntEnum, auto
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import Reason
 
 Size = int | Fraction
@@ -19,11 +20,20 @@ DEFAULT_STEP = "default step"
 TRIED_RANGE = "tried range"
 PLANNED = "planned promotion"
 OVERRIDE = "override"
+DEFAULT_DRIFT = "default drift"
+DEFAULT_MIN_CHANGE = "default smallest change"
+RESTING = "regular price at rest"
+UNDER_WAY = "deal under way"
+AT_REGULAR = "regular price"
+FOLLOWING = "no deal of its own"
 REASONS = {
     DEFAULT_STEP: Reason.DEFAULT_STEP,
     TRIED_RANGE: Reason.TRIED_RANGE,
     PLANNED: Reason.PLANNED_PROMOTION,
     OVERRIDE: Reason.OVERRIDE,
+    DEFAULT_DRIFT: Reason.DEFAULT_DRIFT,
+    DEFAULT_MIN_CHANGE: Reason.DEFAULT_MIN_CHANGE,
+    UNDER_WAY: Reason.UNDER_WAY,
 }
 
 _SMALLEST_SHARE = Fraction(1, 1_000_000)
@@ -72,6 +82,14 @@ class Limit(NamedTuple):
     """Positions in the bundle."""
     rule: int
     key: str
+    soft: bool = False
+    deferred: bool = False
+    """Its rule selects the first free week, but a deal covers the regular price until later."""
+
+    @property
+    def yields(self) -> bool:
+        """It gives way to every rule, and no exception is recorded for that."""
+        return self.soft or self.kind in TRIED
 
     def loosened(self, slack: int, coin: int) -> "Limit | None":
         """This limit eased by `slack` of its smallest steps, or None if nothing is left of it."""
@@ -105,9 +123,26 @@ class Limit(NamedTuple):
         return True
 
 
+class Charged(NamedTuple):
+    """What the till asks before the free weeks. The first four are as in `Member`."""
+
+    today: int
+    exact_today: int
+    lead: tuple[int, ...]
+    last_change: int | None
+    kind: PriceType
+    """Of the starting price."""
+    flagged: bool
+    announced: bool
+
+    @property
+    def start(self) -> int:
+        return self.lead[-1] if self.lead else self.today
+
+
 @dataclass(frozen=True, slots=True)
 class Member:
-    """One series of a bundle, as it stands before the plan."""
+    """One series of a bundle, as it stands before the plan. Its prices are the regular ones."""
 
     sku: str
     location: str
@@ -119,11 +154,17 @@ class Member:
     """The week of the last change before the free weeks. -1 is the week before the plan."""
     cost: int | None
     regular: int
+    """What discounts are taken off: the starting regular price, before any rounding."""
     tried: tuple[int, int]
     stated: dict[int, int]
     """The stated price of a planned promotion, by week."""
     planned: frozenset[int]
     """The weeks of planned promotions."""
+    charged: Charged
+    base: int | None
+    """None in a snapshot of release 0.1.0."""
+    changes: tuple[int, ...]
+    """The weeks of its changes before the free weeks, where a rule counts them."""
 
     @property
     def start(self) -> int:
@@ -155,6 +196,8 @@ class Scope:
     """A price above any that the rules could call for. It stands in for a missing ceiling."""
     merged_only: bool = False
     """A family or zone has one price path, whatever its members' histories."""
+    clearing: frozenset[int] = frozenset()
+    """The members that step down in a markdown, and may sell out early."""
 
     @property
     def first_free(self) -> int:

@@ -14,10 +14,10 @@ from pydantic import (
 )
 
 from pricecycle.rules.amounts import Count, not_a_flag
-from pricecycle.rules.keys.changes import STEP, ChangeKeys
+from pricecycle.rules.keys.changes import LEAST_CHANGE, STEP, ChangeKeys
 from pricecycle.rules.keys.deals import DealKeys
 from pricecycle.rules.keys.key import Key
-from pricecycle.rules.keys.levels import LevelKeys
+from pricecycle.rules.keys.levels import DRIFT, LevelKeys
 from pricecycle.rules.keys.links import LinkKeys
 from pricecycle.rules.keys.margins import MarginKeys
 from pricecycle.rules.keys.stock import StockKeys
@@ -25,7 +25,7 @@ from pricecycle.rules.keys.totals import TotalKeys
 
 MAX_HORIZON_WEEKS = 156
 MAX_RULES = 200_000
-DEFAULT_STEP = STEP
+DEFAULT_STEP, DEFAULT_MIN_CHANGE, DEFAULT_DRIFT = STEP, LEAST_CHANGE, DRIFT
 
 
 class Rule(TotalKeys, StockKeys, LinkKeys, DealKeys, ChangeKeys, MarginKeys, LevelKeys):

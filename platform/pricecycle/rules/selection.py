@@ -40,7 +40,9 @@ class Selection(BaseModel):
     def check_alone(self, keys: set[str]) -> None:
         """Keys that name their own SKUs share a rule with no other."""
         stated = self.stated()
-        others = stated - keys | {key for key in SELECTORS[:-1] if getattr(self, key)}
+        others = stated - keys - {"regular_only"} | {
+            key for key in SELECTORS[:-1] if getattr(self, key)
+        }
         if stated & keys and others:
             raise ValueError(
                 f"`{min(stated & keys)}` names its own SKUs, "

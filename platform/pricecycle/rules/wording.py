@@ -27,12 +27,18 @@ _ASKS = {
     LimitKind.TRIED_HIGH: "ceiling {}",
     LimitKind.MAX_CHANGE: "largest change {}",
     LimitKind.MIN_CHANGE: "smallest change {}",
-    LimitKind.SPACING: "{count} weeks between changes",
     LimitKind.NEVER_UP: "no rise",
     LimitKind.MAX_CHANGES: "at most {count} change{s}",
     LimitKind.MAX_PROMOTIONS: "at most {count} promotion week{s}",
     LimitKind.SAME: "one price",
     LimitKind.APART: "no promotions together",
+}
+# Keys whose limits hold other figures than the rule states.
+_AS_STATED = {
+    "per_weeks": ("max_changes", "per_weeks"),
+    "max_changes": ("max_changes",),
+    "min_weeks_between_changes": ("min_weeks_between_changes",),
+    "markdown_steps": ("markdown_steps",),
 }
 
 
@@ -103,6 +109,9 @@ class Wording:
         value = limit.value
         if limit.kind is LimitKind.LINK:
             return self._link(limit)
+        if limit.key in _AS_STATED and limit.kind is not LimitKind.NEVER_UP:
+            keys = {key: getattr(self.rules.rule[limit.rule], key) for key in _AS_STATED[limit.key]}
+            return rule_terms(Rule.model_validate(keys))
         if limit.kind is not LimitKind.LADDER:
             return _ASKS[limit.kind].format(
                 self._size(value or 0), count=value, s="s" * (value != 1)
@@ -113,12 +122,17 @@ class Wording:
         return f"{'endings' if value.period else 'only the prices'} {rungs}"
 
     def _link(self, limit: Limit) -> str:
-        above, below = (self.scope.members[member].label for member in limit.members)
+        """In the rule's own figure. The most that `by` allows is kept as a link turned round."""
+        labels = [self.scope.members[member].label for member in limit.members]
+        rule = self.rules.rule[limit.rule]
+        is_most = self.scope.members[limit.members[0]].sku == rule.below
+        above, below = labels[::-1] if is_most else labels
         ratio, by = limit.value
-        gap = Fraction(ratio - 1) if ratio != 1 else by
-        if gap < 0:
-            return f"{above} at most {self._size(-gap)} below {below}"
-        return f"{above} at least {self._size(gap)} above {below}"
+        gap = Fraction((1 / ratio if is_most else ratio) - 1) or (-by if is_most else by)
+        bound = "most" if is_most == (gap >= 0) else "least"
+        return (
+            f"{above} at {bound} {self._size(abs(gap))} {'below' if gap < 0 else 'above'} {below}"
+        )
 
 
 def rule_terms(rule: Rule) -> str:

@@ -11,7 +11,7 @@ from pricecycle.cycle.units.start import check_categories
 from pricecycle.errors import ConflictError, FailedCheckError, InputError, RefusedError
 from pricecycle.records.users import RemarkKind
 from pricecycle.review.decisions import handovers
-from pricecycle.review.decisions.approvals import deciding, fault_of
+from pricecycle.review.decisions.approvals import deciding, exceptions_in, fault_of
 from pricecycle.review.decisions.overrides import draft_child, store_child
 from pricecycle.review.decisions.requests import Lookup, Requests, resolve
 from pricecycle.review.summary import approval_document, run_document
@@ -199,7 +199,8 @@ def _approve(desk: Desk, run: int, known: set[str], force: bool, note: str | Non
             way = f"To approve run {found.id} anyway, add {option('force')}."
             raise RefusedError(" ".join([*blocking, way]))
         approval = decisions.record_approval(connection, found.id, by, note, forced=bool(blocking))
-    return _decided(approval, [found.id]) | {"warnings": [doubt.text for doubt in doubts]}
+        warnings = [*(doubt.text for doubt in doubts), *exceptions_in(connection, found)]
+    return _decided(approval, [found.id]) | {"warnings": warnings}
 
 
 @needs(APPROVER, by_category=True, logs="Withdrew the approval of run {run_id}")

@@ -1,5 +1,6 @@
 """Setting, showing and checking the rules."""
 
+from collections import defaultdict
 from dataclasses import asdict
 
 from pricecycle.cycle.inputs import open_inputs
@@ -49,6 +50,7 @@ def show_rules(desk: Desk, version: int | None = None) -> tuple[int | None, Rule
 def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
     rules = rules or show_rules(desk)[1]
     report: Document = {"series": 0, "conflicts": [], "exceptions": []}
+    excepted: dict[str, set[str]] = defaultdict(set)
     with reading(desk.engine) as connection:
         try:
             inputs = open_inputs(connection, rules)
@@ -57,7 +59,13 @@ def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
         for batch in inputs.batches(_BATCH_SIZE):
             for finding in check_series(batch.series, inputs.frame, rules):
                 section = "conflicts" if finding.kind is ExceptionKind.CONFLICT else "exceptions"
-                report[section].append(asdict(finding) | {"week": inputs.frame.week(finding.week)})
+                found = asdict(finding) | {"week": inputs.frame.week(finding.week)}
+                for name in finding.rules:
+                    excepted[name].update(found["series"])
+                del found["series"]
+                report[section].append(found)
             report["series"] += len(batch.series)
             desk.show("check", report["series"], len(inputs.catalogue))
+    report["series_with_exceptions"] = len(set().union(*excepted.values()))
+    report["exceptions_by_rule"] = {name: len(own) for name, own in excepted.items() if own}
     return report | {"warnings": rule_warnings(inputs.catalogue, rules, inputs.frame)}

@@ -79,7 +79,7 @@ def product_names(connection: Connection, series: Names) -> list[str]:
 def planned_series(connection: Connection, run_id: int) -> pd.DataFrame:
     """A row for each series, in order. Prices and costs are scaled."""
     names = ("series_id", "category", "current_price", "cost", "value", "baseline")
-    query = _NAMED.add_columns(*PlanRow.__table__.c[names])
+    query = _NAMED.add_columns(*PlanRow.__table__.c[*names, "current_regular_price", "zone"])
     return _in_order(pd.read_sql(query.where(of_run(connection, PlanRow, run_id)), connection))
 
 
@@ -135,8 +135,10 @@ def failed_series(connection: Connection, run_id: int, most: int) -> list[dict[s
     return [row._asdict() for row in connection.execute(query.limit(most))]
 
 
-def sum_plans(connection: Connection, run_id: int, columns: list[str]) -> dict[str, Any]:
-    """The usual figures, and the sums of those further columns."""
+def sum_plans(
+    connection: Connection, run_id: int, columns: list[str], marks: dict[str, int]
+) -> dict[str, Any]:
+    """The usual figures, and the sums of those further columns, and the series with each mark."""
     plan, count = PlanRow, func.count()
     sums = select(
         _sum(plan.value - plan.baseline).label("gain"),
@@ -150,6 +152,10 @@ def sum_plans(connection: Connection, run_id: int, columns: list[str]) -> dict[s
         count.filter(plan.first_move < 0).label("prices_down"),
         count.filter(plan.moves).label("series_changed"),
         count.filter(plan.held).label("held"),
+        *(
+            count.filter(plan.marks.op("&")(int(bit)) > 0).label(name)
+            for name, bit in marks.items()
+        ),
         _sum(plan.lost_units).label("lost_units"),
         _sum(plan.excess_units).label("excess_units"),
         count.filter(plan.raised_without_receipts).label("raised_without_receipts"),
@@ -161,6 +167,13 @@ def sum_plans(connection: Connection, run_id: int, columns: list[str]) -> dict[s
         series.label("exceptions"),
     ).where(of_run(connection, ExceptionRow, run_id))
     return connection.execute(sums).one()._asdict() | connection.execute(counts).one()._asdict()
+
+
+def exceptions_by_rule(connection: Connection, run_id: int) -> dict[int | None, int]:
+    """How many series depart from each rule, by its index."""
+    query = select(ExceptionRow.rule, func.count(distinct(ExceptionRow.series_id)))
+    query = query.where(of_run(connection, ExceptionRow, run_id)).group_by(ExceptionRow.rule)
+    return dict(connection.execute(query).all())
 
 
 def an_exception(connection: Connection, run_id: int) -> str | None:

@@ -7,9 +7,19 @@ import numpy as np
 from sqlalchemy import Connection, insert, select
 
 from pricecycle.common.money import SCALE, to_coins
+from pricecycle.records.columns import Texts
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Series
-from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException, Plans, Reason, Solved
+from pricecycle.records.plans import (
+    NO_RULE,
+    ExceptionKind,
+    Mark,
+    PlanException,
+    Plans,
+    Reason,
+    Solved,
+)
+from pricecycle.rules.bundles import todays_regular, zones_of
 from pricecycle.rules.schema import Rules
 from pricecycle.store.archive import packed_prices
 from pricecycle.store.bulk import among, insert_columns, read_numbers
@@ -55,6 +65,10 @@ def save_plans(
         "batch": batch,
         "category": series.category,
         "current_price": today,
+        "current_regular_price": to_coins(todays_regular(series), rules.currency_decimals),
+        "zone": zones_of(series, rules),
+        "gain_from_rules": plans.gain_from_rules,
+        "marks": plans.marks,
         "cost": np.rint(series.cost * SCALE),
         "value": plans.value,
         "baseline": plans.baseline,
@@ -86,6 +100,9 @@ def _save_prices(connection: Connection, run_id: int, series: Series, plans: Pla
         "reason": plans.reason.ravel(),
         "rule": np.where(plans.rule == NO_RULE, np.nan, plans.rule).ravel(),
         "price": plans.price.ravel(),
+        "regular_price": plans.regular.ravel(),
+        "price_type": plans.price_type.ravel(),
+        "detail": np.where(plans.detail == "", None, plans.detail).ravel(),
         "units": plans.units.ravel(),
         "orders": plans.orders.ravel(),
     }
@@ -104,15 +121,24 @@ def planned_batches(connection: Connection, run_id: int) -> dict[int, list[int]]
 def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
     """The stored plans of these series, in the same order. A price that is missing reads as 0."""
     shape = (len(ids), run.horizon_weeks)
-    weekly = ("week", "price", "units", "orders", "reason", "rule")
+    weekly = ("week", "price", "units", "orders", "reason", "rule", "regular_price", "price_type")
     row, (week, *values) = read_rows(connection, PriceRow, weekly, run.id, ids)
     planned = (week >= 0) & (week < run.horizon_weeks)
     grids = np.full((len(values), *shape), np.nan)
     grids[:, row[planned], week[planned].astype(np.int64)] = np.array(values)[:, planned]
-    price, units, orders, reason, rule = grids
-    whole = ("value", "baseline", "gap", "lost_units", "excess_units", "raised_without_receipts")
+    price, units, orders, reason, rule, regular, kind = grids
+    whole: tuple[str, ...] = (
+        "value",
+        "baseline",
+        "gap",
+        "lost_units",
+        "excess_units",
+        "raised_without_receipts",
+    )
+    whole += ("gain_from_rules", "marks", "current_regular_price")
     row, figures = read_rows(connection, PlanRow, whole, run.id, ids)
-    value, baseline, gap, lost, excess, raised = figures[:, np.argsort(row)]
+    value, baseline, gap, lost, excess, raised, by_rules, marks, today = figures[:, np.argsort(row)]
+    one_price = np.isnan(today)
     plans = Plans(
         price=np.nan_to_num(price).astype(np.int64),
         units=units,
@@ -125,13 +151,19 @@ def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
         lost_units=lost,
         excess_units=excess,
         stock_raised=raised > 0,
+        regular=np.nan_to_num(np.where(one_price[:, None], price, regular)).astype(np.int64),
+        price_type=np.nan_to_num(kind).astype(np.int8),
+        detail=_load_details(connection, run, ids),
+        gain_from_rules=by_rules,
+        marks=marks.astype(np.int64) | one_price * int(Mark.ONE_PRICE),
     )
     return Solved(plans, _load_exceptions(connection, run.id, ids))
 
 
 def load_today(connection: Connection, run_id: int, ids: Ints) -> Floats:
-    """(2, n): the price and the cost that each plan started from, as scaled money."""
-    row, figures = read_rows(connection, PlanRow, ("current_price", "cost"), run_id, ids)
+    """(3, n): the price, regular price and cost that each plan started from, as scaled money."""
+    names = ("current_price", "current_regular_price", "cost")
+    row, figures = read_rows(connection, PlanRow, names, run_id, ids)
     return figures[:, np.argsort(row)]
 
 
@@ -163,6 +195,23 @@ def read_rows(
         parts.append(found)
     numbers, order = np.hstack(parts), np.argsort(ids)
     return order[np.searchsorted(ids[order], numbers[0])], numbers[1:]
+
+
+def _load_details(connection: Connection, run: Run, ids: Ints) -> Texts:
+    details = np.full((len(ids), run.horizon_weeks), "", dtype=object)
+    row_of = {series_id: row for row, series_id in enumerate(ids.tolist())}
+    query = select(PriceRow.series_id, PriceRow.week, PriceRow.detail).where(
+        PriceRow.detail.is_not(None), PriceRow.week.between(0, run.horizon_weeks - 1)
+    )
+    for holder, its in holders(connection, run.id, ids):
+        own = query.where(PriceRow.run_id == holder, among(PriceRow.series_id, its))
+        with connection.execute(own) as result:
+            rows = result.cursor.fetchall()
+        if not rows and (table := packed_prices(connection, holder, ("week", "detail"), its)):
+            rows = list(zip(*table.drop_null().to_pydict().values(), strict=True))
+        for series_id, week, detail in rows:
+            details[row_of[series_id], week] = detail
+    return details
 
 
 def _load_exceptions(connection: Connection, run_id: int, ids: Ints) -> tuple[PlanException, ...]:

@@ -1,6 +1,6 @@
 """Round a continuous plan to ticks, and repair it.
 
-This serves items whose only limits are ranges, largest changes and links. Each price goes to the
+This serves items whose only limits are ranges, sizes of changes and links. Each price goes to the
 rung below or above it. Where stock binds, the choice keeps running sales on the safe side of the
 continuous plan's; elsewhere it takes the rung that earns more. Narrowing then lifts, or lowers, the
 few prices that break a step or a link.
@@ -19,6 +19,7 @@ from qcasm.shelf.continuous import Relaxed
 from qcasm.shelf.model.outcome import Path
 from qcasm.shelf.model.ranges import Box, Narrower
 from qcasm.shelf.model.terms import NOTHING, CheckedProblem, ItemTerms, Span, distinct
+from qcasm.shelf.problem import Step
 
 _NOISE = 1e-3
 """Absolute, in integer prices: a continuous price this near a rung is on it."""
@@ -28,14 +29,11 @@ _TRIFLE = 2e-4
 
 
 def is_plain(problem: CheckedProblem) -> bool:
-    """Whether narrowing sees all of the problem's limits, but for how today's price may be kept."""
+    """Whether narrowing and `allowed_paths` between them see all of the problem's limits."""
     return all(
         not terms.promotion
         and not terms.item.quotas
-        and all(
-            not step.least and not step.least_share and step.spacing <= 1
-            for step in distinct(terms.steps)[0]
-        )
+        and all(step.spacing <= 1 for step in distinct(terms.steps)[0])
         for terms in problem.items
     )
 
@@ -66,16 +64,27 @@ def _repairs(narrower: Narrower, box: Box, prices: list[int]) -> Iterator[list[i
 
 
 def allowed_paths(narrower: Narrower, prices: list[int]) -> list[Path] | None:
-    """Split a plain problem's prices, which obey its arcs, if today's is only kept unbroken."""
+    """Split a plain problem's prices, which obey its arcs, if today's is only kept unbroken and
+    no change is too small."""
     weeks = narrower.weeks
     paths = [prices[first : first + weeks] for first in range(0, len(prices), weeks)]
     for terms, path in zip(narrower.problem.items, paths, strict=True):
-        kept, changed = terms.kept, False
+        kept, changed, before = terms.kept, False, terms.before
         for week in range(terms.start, weeks):
-            changed = changed or path[week] != kept
-            if changed and path[week] == kept and not terms.allows_new(week, path[week]):
+            price = path[week]
+            changed = changed or price != kept
+            if changed and price == kept and not terms.allows_new(week, price):
                 return None
+            if before != (price,) and _is_too_small(terms.steps[week], before, price):
+                return None
+            before = (price,)
     return paths
+
+
+def _is_too_small(step: Step, before: tuple[int, ...], price: int) -> bool:
+    return not step.exempt and any(
+        0 < abs(price - old) < max(step.least, step.least_share * old) for old in before
+    )
 
 
 def _neighbours(narrower: Narrower, box: Box, item: int, ideal: list[float]) -> tuple[Path, Path]:

@@ -202,6 +202,9 @@ class Item:
     last_change: int | None = None
     """The week of the last change, lead weeks included: -1 is the week before the plan."""
     promotion: Promotion | None = None
+    sells_out: bool = False
+    """Demand beyond stock is no miss, as in a clearance. It is honoured for a lone item with a
+    few prices to choose from, and no orders."""
 
 
 @dataclass(frozen=True, slots=True)

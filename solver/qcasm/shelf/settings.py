@@ -55,6 +55,12 @@ BEAM_WIDTHS = (16, 128, 1024)
 LONE_BEAM_WIDTHS = (*BEAM_WIDTHS, 8192)
 """The same for a series that nothing links. About 3 in 100 need the last to prove their plan."""
 
+CLEARANCE_RUNGS = 24
+"""The most prices of an item that sells out."""
+
+CLEARANCE_PATHS = 4000
+"""Its partial plans in one week. Four steps down in 13 weeks make 2,380, so none is dropped."""
+
 LINK_ROUNDS = 16
 """Updates of the charges that stand in for links."""
 

@@ -1,6 +1,6 @@
 """The entry points, and the choice of method.
 
-Narrowing comes first, and proves most conflicts. A problem with nothing but ticks, largest changes
+Narrowing comes first, and proves most conflicts. A problem with nothing but ticks, sizes of changes
 and links is planned by QCASM and rounded. Any other, or one that rounding serves badly, is searched
 on its ladders. The search is compiled only when some problem needs it.
 """
@@ -19,17 +19,41 @@ from qcasm.shelf.continuous import Relaxed, relax
 from qcasm.shelf.model.outcome import Outcome, Path, appraise, item_plan
 from qcasm.shelf.model.ranges import Box, Narrower
 from qcasm.shelf.model.terms import CheckedProblem, ItemTerms, check, distinct
+from qcasm.shelf.paths.grid import Rungs
 from qcasm.shelf.problem import ShelfProblem
 from qcasm.shelf.result import ItemPlan, ShelfPlan, gap_between
 from qcasm.shelf.search import LadderSearch, without_demand
+from qcasm.shelf.stock.clearance import best_clearance
 from qcasm.status import Status
 
 
 def plan_shelf(problem: ShelfProblem) -> ShelfPlan:
     """The best shelf prices that the search finds, and a bound on any others."""
     checked = check(problem)
+    if cleared := _clearance(checked):
+        return cleared
     plan = _plan_checked(checked)
     return _selling_out(checked, plan) or plan
+
+
+def _clearance(problem: CheckedProblem) -> ShelfPlan | None:
+    terms, *others = problem.items
+    if others or not terms.item.sells_out or terms.promotion:
+        return None
+    box = Narrower(problem).widest()
+    ordering = any(one.series.stock and one.series.stock.ordering for one in terms.sellers)
+    if box is None or ordering or not terms.responsive:
+        return None
+    rungs = Rungs(terms, *box.of(0))
+    if rungs.count > settings.CLEARANCE_RUNGS * len(rungs.parts):
+        return None
+    found = best_clearance(terms, rungs.whole())
+    if found is None:
+        return ShelfPlan(Status.INFEASIBLE)
+    shadows = [np.zeros((len(terms.sellers), terms.weeks))]
+    return _plan(
+        problem, _appraise(problem, [found[0]]), shadows, -math.inf if found[1] else math.inf
+    )
 
 
 def _selling_out(problem: CheckedProblem, plan: ShelfPlan) -> ShelfPlan | None:

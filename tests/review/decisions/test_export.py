@@ -18,6 +18,8 @@ from tests.review.decisions.shop import WEEKS, on_both, write
 from tests.support.shops import stock_the_store, straight_sales
 
 COLUMNS = "week sku location category current_price price units revenue profit reason"
+COLUMNS += " current_regular_price regular_price price_type cost margin zone arm"
+COLUMNS += " promotion_until return_price"
 FORMULAS = ["=1+1", "+1", "-1+1", "@SUM(A1)", '=HYPERLINK("x","y")']
 ODD = ["</script><b>x", "[red]x[/red]", "\x1b[2Jx", "{=1+1}", "<r>a&b</r>", "_x0041_", "007", "1e5"]
 NAMES = sorted([*FORMULAS, *ODD, 'a,b;"c"\nd', "mailto:x", "чай"])
@@ -33,12 +35,14 @@ def test_the_three_formats_hold_the_same_table(shop):
         assert shop("export", 1, "--out", f"p{suffix}", "--json").json["rows"] == 12
     assert lines("p.csv")[:2] == [
         COLUMNS.replace(" ", ","),
-        "2025-12-29,A,,tea,10.00,11.00,90.0,990.00,810.00,demand curve",
+        "2025-12-29,A,,tea,10.00,11.00,90.0,990.00,810.00,demand curve,"
+        "10.00,11.00,regular,2.00,0.8182,,,,",
     ]
     row = [date(2025, 12, 29), "A", "", "tea", 10, 11, 90, 990, 810, "demand curve"]
+    row += [10, 11, "regular", 2, 0.8182, "", "", None, None]
     assert pq.read_table("p.parquet").to_pylist()[0] == dict(zip(COLUMNS.split(), row, strict=True))
     sheet = CalamineWorkbook.from_path("p.xlsx").get_sheet_by_index(0).to_python()
-    assert (sheet[:2], len(sheet)) == ([COLUMNS.split(), row], 13)
+    assert (sheet[:2], len(sheet)) == ([COLUMNS.split(), [*row[:-2], "", ""]], 13)
 
 
 def test_separator_and_decimal_mark_touch_only_what_they_should(shop):

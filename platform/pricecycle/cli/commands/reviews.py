@@ -66,16 +66,18 @@ def _show_weeks(weeks: list[Document], decimals: int) -> None:
     from pricecycle.review.explanations import figures
 
     amounts = [k for k in ("units", "orders", "stock_left") if any(w[k] is not None for w in weeks)]
+    has_deals = any(week["price_type"] not in (None, "regular") for week in weeks)
+    prices = ("price", "regular_price") if has_deals else ("price",)
     rows = (
         (
             week["week"],
-            figures.price(week["price"], decimals),
+            *(figures.price(week[key], decimals) for key in prices),
             *(None if week[key] is None else f"{week[key]:,.1f}" for key in amounts),
             week["reason"],
         )
         for week in weeks
     )
-    numbers = ("price", *(key.replace("_", " ") for key in amounts))
+    numbers = tuple(key.replace("_", " ") for key in (*prices, *amounts))
     show_table(("week", *numbers, "reason"), rows, right=numbers)
 
 

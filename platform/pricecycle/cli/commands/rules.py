@@ -9,6 +9,7 @@ from pricecycle import services
 from pricecycle.cli.app import add_group, command
 from pricecycle.cli.options import read_rules
 from pricecycle.cli.terminal import Answer, say, warn
+from pricecycle.common.text import tally
 from pricecycle.services.desk import Desk, Document
 
 add_group("rules", "Set, show and check the business rules.")
@@ -83,5 +84,10 @@ def _show(report: Document) -> None:
                 say(f"  {finding['message']}")
             if len(findings) > _MOST_SHOWN:
                 say(f"  and {len(findings) - _MOST_SHOWN:,} more, which --json lists.")
-    if report["series"] and not report["conflicts"]:
+    if excepted := report.get("series_with_exceptions"):
+        by_rule = tally(
+            {f"“{name}”": count for name, count in report["exceptions_by_rule"].items()}
+        )
+        say(f"{excepted:,} of {report['series']:,} series would have exceptions: {by_rule}.")
+    elif report["series"] and not report["conflicts"]:
         say(f"The rules hold together for all {report['series']:,} series.")

@@ -37,15 +37,23 @@ def _show_totals(run: Document) -> None:
     )
     gain, baseline = run["expected_gain"], run["baseline"]
     share = f" ({gain / baseline:+.1%})" if baseline > 0 else ""
-    say(f"Expected gain in {run['objective']} over holding today's prices: {gain:,.2f}{share}.")
+    by_rules, by_pricing = run["gain_from_rules"], run["gain_from_pricing"]
+    against = "today's prices" if by_rules is None else "today's regular prices"
+    say(f"Expected gain in {run['objective']} over holding {against}: {gain:,.2f}{share}.")
+    if by_rules is not None:
+        say(f"Obeying the rules brings {by_rules:,.2f} of that, and pricing {by_pricing:,.2f}.")
     low, high = run["gain_low"], run["gain_high"]
     interval = f" Its 80% interval is {low:,.2f} to {high:,.2f}." if low < high else ""
     say(f"That is the model's estimate, not a measured result.{interval}")
+    if inferred := run["regular_prices_inferred"]:
+        say(f"No file states the regular price of {inferred:,} series, so it was inferred.")
+    if ending := run["deals_ending"]:
+        say(f"A deal ends for {ending:,} series, and no gain is claimed for the return.")
     if held := run["held"]:
         who = counted(held, "series holds its", "series hold their")
         say(f"{who} price, for want of a cost or of evidence.")
     if unpriced := run["unpriced"]:
-        say(f"{unpriced:,} series could not be priced, so today's prices hold.")
+        say(f"{unpriced:,} series could not be priced, so today's regular prices hold.")
     if exceptions := run["exceptions"]:
         who = counted(exceptions, "series has", "series have")
         say(f"{who} exceptions: see `pricecycle verify {run['run_id']}`.")

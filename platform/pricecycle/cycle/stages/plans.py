@@ -57,8 +57,12 @@ def hold(stored: Stored, batch: int, rows: Ints, reasons: Sequence[str]) -> Plan
     """Series whose unit failed keep today's price, and each says why."""
     series = stored.series(batch, rows)
     shape, zero = (len(series), stored.run.horizon_weeks), np.zeros(len(series))
+    held = held_prices(series, stored.rules)
     plans = Plans(
-        price=held_prices(series, stored.rules),
+        price=held.price,
+        regular=held.regular,
+        price_type=held.kind,
+        marks=np.zeros(len(series), np.int64),
         units=np.full(shape, np.nan),
         orders=np.full(shape, np.nan),
         reason=np.full(shape, Reason.FAILED, np.int16),

@@ -29,11 +29,18 @@ class Conflict:
     message: str
 
 
-def find_conflict(compiler: Compiler, bundle: Bundle) -> Conflict | None:
-    """The bundle's conflict, if it has one."""
+Layer = Callable[[Bundle, set[int] | None], tuple[Scope, list[Limit]]]
+"""The limits on some of a bundle's members, under only these rules."""
+
+
+def find_conflict(
+    compiler: Compiler, bundle: Bundle, layer: Layer | None = None
+) -> Conflict | None:
+    """The bundle's conflict, if it has one: among its regular prices, or in another layer."""
+    limits_of = layer or (lambda some, only: compiler.compile(some, only)[:2])
 
     def conflict_in(some: Bundle, indices: list[int] | None = None) -> tuple[Scope, list[Limit]]:
-        scope, limits = compiler.compile(some, None if indices is None else set(indices))
+        scope, limits = limits_of(some, None if indices is None else set(indices))
         return scope, conflicting(scope, firm_limits(limits, compiler.rules)) or []
 
     def at(locations: list[str]) -> list[int]:

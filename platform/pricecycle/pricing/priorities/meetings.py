@@ -20,7 +20,7 @@ from pricecycle.pricing.problems.reach import furthest, own_item
 from pricecycle.pricing.problems.searches import BundlePlan, pins, search
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, ExceptionKind
 from pricecycle.rules.bundles import label_bundles
-from pricecycle.rules.limits import LEVELS, TRIED, Limit, LimitKind, Scope, lifted
+from pricecycle.rules.limits import LEVELS, Limit, LimitKind, Scope, lifted
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.wording import Departure
 from qcasm import shelf
@@ -52,9 +52,10 @@ class _Apart:
 
 
 def unmet_ties(scope: Scope, limits: list[Limit]) -> list[Limit]:
-    return [
-        limit for limit in limits if limit.kind is LimitKind.SAME and is_returning(scope, limit)
-    ]
+    """Those that a markdown lifts in some weeks are left to the general search."""
+    free = scope.weeks - scope.first_free
+    shared = (x for x in limits if x.kind is LimitKind.SAME and len(x.weeks) == free)
+    return [limit for limit in shared if is_returning(scope, limit)]
 
 
 def meet(
@@ -91,7 +92,7 @@ class _Meeting:
         self.priority = max((p for p in priorities if p is not None), default=None)
         self.own: list[list[Limit]] = [[] for _ in scope.members]
         for limit in self.others:
-            if len(limit.members) == 1 and limit.kind not in TRIED:
+            if len(limit.members) == 1 and not limit.yields:
                 self.own[limit.members[0]].append(limit)
         self.sharing = sharing(len(scope.members), limits)
         self.sets = [
@@ -266,4 +267,5 @@ def _scope_of(scope: Scope, members: list[int]) -> Scope:
         scope,
         members=tuple(scope.members[member] for member in members),
         promotions=tuple(scope.promotions[member] for member in members),
+        clearing=frozenset(at for at, member in enumerate(members) if member in scope.clearing),
     )

@@ -7,13 +7,22 @@ from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 from pricecycle.common.options import option
 from pricecycle.errors import InputError, RefusedError
 from pricecycle.pricing.priorities.conflicts import find_core
-from pricecycle.pricing.priorities.settlement import Settled, by_importance
+from pricecycle.pricing.priorities.settlement import Settled, add_yielding, by_importance
 from pricecycle.pricing.priorities.slack import Accepted
 from pricecycle.pricing.problems.searches import pins
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import ExceptionKind, Override
-from pricecycle.rules.bundles import coin_of
-from pricecycle.rules.limits import DEFAULT_STEP, LEVELS, OVERRIDE, TRIED, Limit, Scope, lifted
+from pricecycle.rules.bundles import coin_of, held_prices
+from pricecycle.rules.limits import (
+    AT_REGULAR,
+    DEFAULT_STEP,
+    LEVELS,
+    OVERRIDE,
+    TRIED,
+    Limit,
+    Scope,
+    lifted,
+)
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.wording import Departure, Wording
 
@@ -59,13 +68,23 @@ def with_lead_overrides(
     """An override in a lead week takes the place of the price that was set for it."""
     if not by_row:
         return series
+    held = held_prices(series, rules)
     approved, stated = series.approved_price.copy(), series.promo_price.copy()
+    regular, kind = series.approved_regular.copy(), series.approved_type.copy()
     for row, own in by_row.items():
         for _, override in own:
             if override.week < rules.lead_weeks:
-                approved[row, override.week] = override.price / SCALE
-                stated[row, override.week] = float("nan")
-    return replace(series, approved_price=approved, promo_price=stated)
+                cell = row, override.week
+                approved[cell], stated[cell] = override.price / SCALE, float("nan")
+                kind[cell] = held.kind[cell]
+                regular[cell] = held.regular[cell] / SCALE if kind[cell] else approved[cell]
+    return replace(
+        series,
+        approved_price=approved,
+        approved_regular=regular,
+        approved_type=kind,
+        promo_price=stated,
+    )
 
 
 def with_room_for(scope: Scope, overrides: list[tuple[int, Override]]) -> Scope:
@@ -73,19 +92,19 @@ def with_room_for(scope: Scope, overrides: list[tuple[int, Override]]) -> Scope:
 
 
 def pin_overrides(
-    wording: Wording, settled: Settled, tried: list[Limit], overrides: list[tuple[int, Override]]
+    wording: Wording, settled: Settled, yielding: list[Limit], overrides: list[tuple[int, Override]]
 ) -> Settled:
-    """Add the members' overrides in the order they were made, and then the tried range again."""
+    """Add the members' overrides in the order they were made, and then the limits that yield."""
     scope = wording.scope
-    rules = [limit for limit in settled.limits if limit.kind not in TRIED]
-    pinned: list[Limit] = []
+    rules = [x for x in settled.limits if not x.yields and x.key != AT_REGULAR]
+    pinned = [limit for limit in settled.limits if limit.key == AT_REGULAR]
     departures = list(settled.departures)
     for member, override in overrides:
         if override.week < scope.first_free:
             continue
         pinned += pins(member, override.week, override.price, OVERRIDE)
-        tried = [limit for limit in tried if limit.members != (member,)] + lifted(
-            [limit for limit in tried if limit.members == (member,)], TRIED, (override.week,)
+        yielding = [limit for limit in yielding if limit.members != (member,)] + lifted(
+            [limit for limit in yielding if limit.members == (member,)], TRIED, (override.week,)
         )
         accepted = Accepted(scope, list(pinned))
         if accepted.admits(rules):
@@ -97,13 +116,13 @@ def pin_overrides(
         rules = accepted.limits[len(pinned) :]
         departures += [Departure(ExceptionKind.FORCED, limit) for limit in accepted.loosened]
     accepted = Accepted(scope, pinned + rules)
-    accepted.add(tried)
+    add_yielding(accepted, yielding)
     return Settled(accepted.limits, departures)
 
 
 def _refusal(wording: Wording, limits: list[Limit], member: int, override: Override) -> str:
     _, core = find_core(wording.scope, limits)
-    broken = [limit for limit in core if limit.key != OVERRIDE]
+    broken = [limit for limit in core if limit.key not in (OVERRIDE, AT_REGULAR)]
     names = sorted({_name(wording, limit) for limit in broken})
     asks = "; ".join(wording.limit(x, say_whose=x.members != (member,)) for x in broken)
     others = {

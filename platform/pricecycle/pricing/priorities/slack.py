@@ -67,7 +67,8 @@ class Accepted:
             for tops in [self.scope.promotions[member].tops]
         }
         return [
-            (x.kind, type(x.value), x.value, x.weeks, *map(like.get, x.members)) for x in limits
+            (x.kind, type(x.value), x.value, x.weeks, x.soft, *map(like.get, x.members))
+            for x in limits
         ]
 
     def _loosen(self, limit: Limit, slack: Slack) -> None:

@@ -47,6 +47,7 @@ def fold_item(
         quotas=quotas,
         last_change=last_change,
         promotion=promotion,
+        sells_out=not scope.clearing.isdisjoint(members),
     )
 
 

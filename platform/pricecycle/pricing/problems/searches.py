@@ -11,6 +11,7 @@ from pricecycle.rules.bundles import last_change
 from pricecycle.rules.limits import QUOTAS, Limit, LimitKind, Scope, lifted
 from qcasm import shelf
 from qcasm.arrays import Floats
+from qcasm.curve import Curve
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +46,7 @@ def read_plan(scope: Scope, built: Built, plan: shelf.ShelfPlan) -> BundlePlan |
 
 
 def search_settled(
-    scope: Scope, limits: list[Limit], series: Sequence[shelf.Series]
+    scope: Scope, limits: list[Limit], series: Sequence[shelf.Series] | None
 ) -> BundlePlan | None:
     """Like `search`, for limits that are known to hold, though perhaps only member by member."""
     shared = [limit for limit in limits if limit.kind is LimitKind.SAME]
@@ -54,7 +55,7 @@ def search_settled(
     apart = {week for limit in shared if limit.value for week in limit.weeks}
     found = None if apart else search(scope, limits, series)
     meeting = max(apart, default=scope.first_free) + 1
-    if not found and meeting < scope.weeks:
+    if not found and series and meeting < scope.weeks:
         found = _search_from_meeting(scope, limits, series, meeting)
     return found or search(scope, limits, series, merge=False)
 
@@ -66,12 +67,12 @@ def pins(member: int, week: int, price: int, key: str) -> list[Limit]:
     ]
 
 
-def orders_at(series: shelf.Series, prices: list[int]) -> Floats:
-    """The best orders for prices that are already set."""
-    window = shelf.Window(prices, prices)
-    ladder = shelf.Ladder(tuple(prices))
-    item = shelf.Item((replace(series, lead=()),), window, window, ladder)
-    plan = shelf.plan_shelf(shelf.ShelfProblem(len(prices), (item,), scale=SCALE))
+def orders_for(demand: Floats, stock: shelf.Stock) -> Floats:
+    """The best orders for demand that is already known."""
+    window = shelf.Window([1] * len(demand), [1] * len(demand))
+    series = shelf.Series(Curve((1.0,), (1.0,)), demand, 1, stock=stock)
+    item = shelf.Item((series,), window, window, shelf.Ladder((1,)))
+    plan = shelf.plan_shelf(shelf.ShelfProblem(len(demand), (item,), scale=SCALE))
     return plan.items[0].series[0].orders
 
 

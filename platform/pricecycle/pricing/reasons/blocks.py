@@ -1,8 +1,20 @@
-"""Which limit stands between a price and a better one."""
+"""Which limits stand between a price and a better one."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from pricecycle.rules.limits import Limit, LimitKind, Scope, money_of
+
+_ON_STEPS = (LimitKind.MAX_CHANGE, LimitKind.MIN_CHANGE, LimitKind.NEVER_UP)
+
+
+class Move(NamedTuple):
+    """Another price for some members, in weeks that now share one price."""
+
+    members: list[int]
+    first: int
+    last: int
+    price: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,58 +31,65 @@ class Paths:
         """Whether the solver chose that week for a promotion."""
         return self.prices[member][week] <= self.scope.promotions[member].tops.get(week, 0)
 
-    def blocks(self, limit: Limit, movers: list[int], week: int, wanted: int) -> bool:
-        """Whether the limit would break if these members took the price `wanted` in that week."""
-        member = limit.members[0]
-        if limit.kind in (LimitKind.MAX_CHANGE, LimitKind.MIN_CHANGE, LimitKind.NEVER_UP):
-            return self._blocks_a_step(limit, week, wanted)
-        if week not in limit.weeks:
-            return False
+    def blocked_in(self, limit: Limit, move: Move) -> int | None:
+        """The first week in which the move would break the limit."""
+        if limit.kind in _ON_STEPS:
+            return self._blocks_a_step(limit, move)
+        if limit.kind in (LimitKind.MAX_CHANGES, LimitKind.SPACING):
+            return move.first if self._is_one_too_many(limit, move) else None
+        if limit.kind is LimitKind.LADDER or (
+            len(limit.members) == 1 and not self._breaks(limit, move, move.first)
+        ):
+            return None
+        weeks = (week for week in limit.weeks if move.first <= week <= move.last)
+        return next((week for week in weeks if self._breaks(limit, move, week)), None)
+
+    def _breaks(self, limit: Limit, move: Move, week: int) -> bool:
+        wanted, promotions = move.price, self.scope.promotions
         match limit.kind:
             case LimitKind.FLOOR | LimitKind.TRIED_LOW:
                 return bool(wanted < limit.value)
             case LimitKind.CEILING | LimitKind.TRIED_HIGH:
                 return bool(wanted > limit.value)
             case LimitKind.LINK | LimitKind.SAME:
-                own = [wanted if m in movers else self.prices[m][week] for m in limit.members]
+                own = [wanted if m in move.members else self.prices[m][week] for m in limit.members]
                 return not limit.allows(own)
             case LimitKind.MAX_PROMOTIONS:
-                top = self.scope.promotions[member].tops[week]
-                return wanted <= top < self.prices[member][week]
-            case LimitKind.APART:
-                return self._rival_is_promoted(limit, movers, week, wanted)
-            case LimitKind.MAX_CHANGES:
-                path = self.prices[member]
-                made = sum(path[t] != self.before(member, t) for t in limit.weeks)
-                # A different price for one week takes two changes.
-                return bool(made + 2 > limit.value)
-            case LimitKind.SPACING:
-                return bool(limit.value > 1)
-        return False
-
-    def _blocks_a_step(self, limit: Limit, week: int, wanted: int) -> bool:
-        member = limit.members[0]
-        if week in limit.weeks and self._breaks(limit, week, self.before(member, week), wanted):
-            return True
-        later = week + 1
-        return later in limit.weeks and self._breaks(
-            limit, later, wanted, self.prices[member][later]
-        )
-
-    def _breaks(self, limit: Limit, week: int, before: int, after: int) -> bool:
-        if limit.kind is LimitKind.NEVER_UP:
-            return after > before
-        tops = self.scope.promotions[limit.members[0]].tops
-        if tops and (before <= tops.get(week - 1, 0)) != (after <= tops.get(week, 0)):
-            return False
-        if limit.kind is LimitKind.MAX_CHANGE:
-            return abs(after - before) > money_of(limit.value, before)
-        return 0 < abs(after - before) < money_of(limit.value, before)
-
-    def _rival_is_promoted(self, limit: Limit, movers: list[int], week: int, wanted: int) -> bool:
-        promotions = self.scope.promotions
-        return any(wanted <= promotions[member].tops.get(week, 0) for member in movers) and any(
+                member = limit.members[0]
+                return wanted <= promotions[member].tops.get(week, 0) < self.prices[member][week]
+        return any(wanted <= promotions[m].tops.get(week, 0) for m in move.members) and any(
             self.is_promoted(rival, week) or week in promotions[rival].fixed
             for rival in limit.members
-            if rival not in movers
+            if rival not in move.members
         )
+
+    def _blocks_a_step(self, limit: Limit, move: Move) -> int | None:
+        member, later = limit.members[0], move.last + 1
+        if move.first in limit.weeks and _is_refused(
+            limit, self.before(member, move.first), move.price
+        ):
+            return move.first
+        if later in limit.weeks and _is_refused(limit, move.price, self.prices[member][later]):
+            return later
+        return None
+
+    def _is_one_too_many(self, limit: Limit, move: Move) -> bool:
+        member = limit.members[0]
+        path, ends = self.prices[member], {move.first, move.last + 1}.intersection(limit.weeks)
+        added = {week for week in ends if path[week] == self.before(member, week)}
+        if not added:
+            return False
+        changes = {t for t in range(len(path)) if path[t] != self.before(member, t)} | added
+        if limit.kind is LimitKind.MAX_CHANGES:
+            return bool(len(changes.intersection(limit.weeks)) > limit.value)
+        last = self.scope.members[member].last_change
+        others = changes if last is None else changes | {last}
+        return any(0 < abs(week - other) < limit.value for week in added for other in others)
+
+
+def _is_refused(limit: Limit, before: int, after: int) -> bool:
+    if limit.kind is LimitKind.NEVER_UP:
+        return after > before
+    if limit.kind is LimitKind.MAX_CHANGE:
+        return abs(after - before) > money_of(limit.value, before)
+    return 0 < abs(after - before) < money_of(limit.value, before)

@@ -1,31 +1,68 @@
-"""The reason for each price: what keeps it from being any better, or else what makes it best."""
+"""The reason for each price: what keeps it from being any better, or else what makes it best.
+
+A limit is named where a move that would earn more breaks it. The move tried is the next rung, from
+that week for as long as the price stands. Limits on the week itself come first.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pricecycle.pricing.markets import Markets
-from pricecycle.pricing.planner import Priced
+from pricecycle.pricing.planner import Planned, Priced
 from pricecycle.pricing.problems.ladders import common_ladder, rung_from
 from pricecycle.pricing.problems.problem import sharing
-from pricecycle.pricing.reasons.blocks import Paths
+from pricecycle.pricing.reasons.blocks import Move, Paths
 from pricecycle.pricing.reasons.pulls import Position, Pulls, measure_pulls
+from pricecycle.records.columns import Texts
+from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import NO_RULE, Reason
-from pricecycle.rules.limits import LEVELS, OVERRIDE, PLANNED, REASONS, Limit, LimitKind
+from pricecycle.rules.bundles import Prices
+from pricecycle.rules.compiler import Compiler
+from pricecycle.rules.limits import (
+    AT_REGULAR,
+    DEFAULT_DRIFT,
+    DEFAULT_STEP,
+    FOLLOWING,
+    LEVELS,
+    OVERRIDE,
+    PLANNED,
+    REASONS,
+    RESTING,
+    TRIED,
+    Limit,
+    LimitKind,
+    money_of,
+)
 from pricecycle.rules.schema import KEYS
-from qcasm.arrays import Bools, Floats, Ints
+from qcasm.arrays import Bools, Ints
+
+ASSUMED = "assumed elasticity"
 
 _SET_BY_A_RULE = {name for name, key in KEYS.items() if key.sets_price}
 _OUTRANK_STOCK = (LimitKind.FLOOR, LimitKind.CEILING, LimitKind.LINK)
+_WALLS = (*LEVELS, *TRIED, LimitKind.NEVER_UP, LimitKind.MAX_CHANGE)
+"""Each of these stops a move by itself, so all that do are named."""
+_DEAL_WORDS = {PriceType.PROMOTION: "on promotion", PriceType.MARKDOWN: "marked down"}
+# A move that is this share of the largest change is put down to it, and a smaller one to a ladder.
+_FULL_STEP = 0.95
+
+_Block = tuple[Limit, int]
+"""A limit, and the week in which it is in the way."""
 
 
 @dataclass(frozen=True)
 class Reasons:
     code: NDArray[np.int16]
     rule: NDArray[np.int32]
+    detail: Texts
     stock_raised: Bools
+
+    def mark(self, where: Any, reason: Reason) -> None:
+        self.code[where], self.rule[where], self.detail[where] = reason, NO_RULE, ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,8 +72,8 @@ class _Shared:
     priced: Priced
     members: list[int]
     limits: list[Limit]
-    blockers: dict[object, Limit | None] = field(default_factory=dict)
-    """Answers so far. The members of a large zone all ask the same questions."""
+    answers: dict[object, Any] = field(default_factory=dict)
+    """The members of a large zone all ask the same questions."""
 
     @property
     def rows(self) -> list[int]:
@@ -44,35 +81,68 @@ class _Shared:
 
 
 def find_reasons(
-    markets: Markets, bundles: list[Priced], price: Ints, today: Ints, shadow: Floats, coin: int
+    markets: Markets, compiler: Compiler, done: list[Planned], prices: Prices
 ) -> Reasons:
     """Reasons for the free weeks of these bundles. Other rows and weeks are left to the caller."""
+    reasons = _of_layer(markets, compiler, [one.regular for one in done], prices.regular)
+    if layers := [one.charged for one in done if one.charged]:
+        of_deals = _of_layer(markets, compiler, layers, prices.price)
+        on_deal = prices.kind != PriceType.REGULAR
+        for name in ("code", "rule", "detail"):
+            getattr(reasons, name)[on_deal] = getattr(of_deals, name)[on_deal]
+        reasons.stock_raised[on_deal.all(axis=1)] = False
+    before = np.column_stack([markets.series.price_type, prices.kind[:, :-1]])
+    steady = np.diff(prices.regular, prepend=0) == 0
+    for one in done:
+        for row, member in zip(one.bundle.rows, one.bundle.members, strict=True):
+            steady[row, 0] = member.charged.today != prices.regular[row, 0] == member.today
+    reasons.mark((before > 0) & (prices.kind == 0) & steady, Reason.RETURN)
+    for row in np.flatnonzero(markets.fits.assumed & (markets.hold == 0)).tolist():
+        reasons.detail[row] = [_joined(own, ASSUMED) for own in reasons.detail[row]]
+    return reasons
+
+
+def _of_layer(markets: Markets, compiler: Compiler, bundles: list[Priced], price: Ints) -> Reasons:
     sets = [shared for priced in bundles for shared in _sets_of(priced)]
-    at = Position(price, today, shadow, *_rungs(sets, price, coin), *_arrangement(sets, len(price)))
-    pulls = measure_pulls(markets, at, coin)
+    today, season, shadow = price[:, 0].copy(), markets.fits.season.copy(), np.zeros(price.shape)
+    for priced in bundles:
+        for row, own, plan in zip(
+            priced.bundle.rows, priced.series, priced.found.series, strict=True
+        ):
+            today[row], season[row], shadow[row] = own.today, own.season, plan.shadow
+    rungs, order = _rungs(sets, price, compiler.coin), _arrangement(sets, len(price))
+    at = Position(price, today, shadow, season, _smallest_changes(sets, price), *rungs, *order)
+    pulls = measure_pulls(markets, at, compiler.coin)
 
     by_stock = (shadow != 0) & (pulls.without_stock != 0) & (pulls.without_stock != pulls.rung)
     cautious = (price == today[:, None]) & (pulls.coin == 0) & (pulls.without_caution != 0)
     code = np.select([by_stock, cautious], [Reason.STOCK, Reason.CAUTION], Reason.DEMAND)
     code = np.where((markets.hold != 0)[:, None], markets.hold[:, None], code).astype(np.int16)
     raised = (by_stock & (shadow > 0)).any(axis=1)
-    reasons = Reasons(code, np.full(price.shape, NO_RULE, np.int32), raised)
+    detail = np.full(price.shape, "", dtype=object)
+    reasons = Reasons(code, np.full(price.shape, NO_RULE, np.int32), detail, raised)
     for shared in sets:
         for member, row in zip(shared.members, shared.rows, strict=True):
-            _Explainer(shared, member, row, reasons).explain(markets, at, pulls)
+            _Explainer(compiler, shared, member, row, reasons).explain(markets, at, pulls)
     return reasons
 
 
 class _Explainer:
     """Writes the reasons of one series, over those that hold where no limit is in the way."""
 
-    def __init__(self, shared: _Shared, member: int, row: int, reasons: Reasons) -> None:
-        self.shared, self.member, self.row = shared, member, row
-        self.code, self.rule = reasons.code[row], reasons.rule[row]
-        self.scope = shared.priced.scope
+    def __init__(
+        self, compiler: Compiler, shared: _Shared, member: int, row: int, reasons: Reasons
+    ) -> None:
+        self.compiler, self.shared, self.member, self.row = compiler, shared, member, row
+        self.code, self.rule, self.detail = (
+            reasons.code[row],
+            reasons.rule[row],
+            reasons.detail[row],
+        )
+        self.scope, self.weeks = shared.priced.scope, shared.priced.weeks
         self.paths = Paths(self.scope, shared.priced.found.prices)
         self.prices = self.paths.prices[member]
-        self.free = range(self.scope.first_free, self.scope.weeks)
+        self.free = sorted(self.weeks[member].kinds()) if self.weeks else compiler.free
 
     def explain(self, markets: Markets, at: Position, pulls: Pulls) -> None:
         row = self.row
@@ -83,54 +153,89 @@ class _Explainer:
             self._explain_pulled(rungs, pulls, at.shadow[row].tolist())
         self._explain_set_prices()
         self._mark_outside_tried_range(rungs)
+        if self.weeks:
+            self._explain_deals()
 
     def _explain_held(self, rungs: dict[int, list[int]]) -> None:
         today = self.scope.members[self.member].today
         for week in self.free:
             if self.prices[week] != today:
                 wanted = rungs[1 if today > self.prices[week] else -1][week]
-                self._name(week, self._blocker(week, wanted) or self._first(LimitKind.LADDER, week))
+                self._name(week, self._blocks(week, wanted) or self._first(LimitKind.LADDER, week))
 
     def _explain_pulled(
         self, rungs: dict[int, list[int]], pulls: Pulls, shadow: list[float]
     ) -> None:
-        by_rung, by_coin, alone = (
-            pull[self.row].tolist() for pull in (pulls.rung, pulls.coin, pulls.alone)
+        by_rung, far, by_coin, alone = (
+            pull[self.row].tolist() for pull in (pulls.rung, pulls.far, pulls.coin, pulls.alone)
         )
         codes, shares = self.code.tolist(), len(self.shared.members) > 1
         today = self.scope.members[self.member].today
         for week in self.free:
-            limit = None
+            blocks: list[_Block] = []
             if by_rung[week]:
-                limit = self._blocker(week, rungs[by_rung[week]][week])
-                if limit is None and by_rung[week] * shadow[week] < 0:
-                    # No rule is in the way, so stock did not stretch to the next rung.
-                    self.code[week] = Reason.STOCK
+                blocks = self._blocks(week, rungs[by_rung[week]][week])
+                blocks = self._most_telling(week, blocks, far[week] == by_rung[week])
+                if by_rung[week] * shadow[week] < 0 and not (
+                    blocks and blocks[0][0].kind in _WALLS
+                ):
+                    # No wall is in the way, so stock did not stretch to the next rung.
+                    self.code[week] = codes[week] = Reason.STOCK
             elif by_coin[week]:
                 wanted = self.prices[week] + by_coin[week] * self.scope.coin
-                limit = self._blocker(week, wanted, LEVELS) or self._first(LimitKind.LADDER, week)
+                walls = [one for one in self._blocks(week, wanted) if one[0].kind in _WALLS]
+                blocks = walls + self._first(LimitKind.LADDER, week)
             follows = codes[week] > Reason.STOCK and self.prices[week] != today
-            if shares and limit is None and (alone[week] or follows):
-                limit = self._first(LimitKind.SAME, week)
-            if limit and (codes[week] != Reason.STOCK or limit.kind in _OUTRANK_STOCK):
-                self._name(week, limit)
+            if shares and not blocks and (alone[week] or follows):
+                blocks = self._first(LimitKind.SAME, week)
+            if blocks and (codes[week] != Reason.STOCK or blocks[0][0].kind in _OUTRANK_STOCK):
+                self._name(week, blocks)
+
+    def _most_telling(self, week: int, blocks: list[_Block], would_go_far: bool) -> list[_Block]:
+        """The same limits, led by the one that fits the number."""
+        if not blocks:
+            return blocks
+        (limit, when), before = blocks[0], self.paths.before(self.member, week)
+        if limit.kind is LimitKind.MAX_CHANGE and when == week:
+            if abs(self.prices[week] - before) < _FULL_STEP * money_of(limit.value, before):
+                return self._first(LimitKind.LADDER, week) + blocks
+        elif limit.kind not in _WALLS:
+            return sorted(
+                blocks, key=lambda one: (one[0].kind is LimitKind.MIN_CHANGE) == would_go_far
+            )
+        return blocks
 
     def _explain_set_prices(self) -> None:
         """Prices that are what they are because a rule says so, whichever way demand pulls."""
         for limit in self.shared.limits:
             if limit.kind is LimitKind.MAX_PROMOTIONS:
                 weeks = [t for t in limit.weeks if self.paths.is_promoted(limit.members[0], t)]
-            elif limit.kind is LimitKind.CEILING and limit.key in _SET_BY_A_RULE:
+            elif limit.kind is LimitKind.CEILING and limit.key in _SET_BY_A_RULE and not limit.soft:
                 weeks = [t for t in limit.weeks if self._is_set_by(limit, t)]
             else:
                 continue
             for week in weeks:
-                self._name(week, limit)
+                self._name(week, [(limit, week)])
 
     def _is_set_by(self, ceiling: Limit, week: int) -> bool:
         """A key that leaves a choice of prices yields to a rule or stock that made the choice."""
         is_chosen = self.code[week] in (Reason.RULE, Reason.STOCK)
-        return KEYS[ceiling.key].replaces_step or not is_chosen
+        return KEYS[ceiling.key].replaces == DEFAULT_STEP or not is_chosen
+
+    def _explain_deals(self) -> None:
+        own = self.weeks[self.member]
+        for week in own.steps:
+            self._name(week, self._first(LimitKind.LADDER, week))
+        for week in own.follows:
+            ties = [
+                one for one in self._blocks(week, self.scope.highest) if len(one[0].members) > 1
+            ]
+            ties += self._first(LimitKind.SAME, week)
+            self._name(week, sorted(ties, key=lambda one: not self._on_deal(one[0], week))[:1])
+        for week in own.deals:
+            is_kept = self.prices[week] == self.scope.members[self.member].charged.start
+            if is_kept and self.code[week] in (Reason.DEMAND, Reason.CAUTION):
+                self.code[week] = Reason.UNDER_WAY
 
     def _mark_outside_tried_range(self, rungs: dict[int, list[int]]) -> None:
         member = self.scope.members[self.member]
@@ -138,46 +243,113 @@ class _Explainer:
         if low <= min(self.prices) and max(self.prices) <= high:
             return
         is_new = False
-        for week in self.free:
+        for week in self.compiler.free:
             price = self.prices[week]
             is_new = is_new or price != member.start
             if is_new and not low <= price <= high:
                 inward = rungs[1 if price < low else -1][week]
-                cause = self._cause_of_leaving(week, inward)
+                is_at_drift = (
+                    DEFAULT_DRIFT in self.detail[week] or self.code[week] == Reason.DEFAULT_DRIFT
+                )
+                self._name(week, self._cause_of_leaving(week, inward))
                 self.code[week] = Reason.OUTSIDE_TRIED_RANGE
-                self.rule[week] = cause.rule if cause else self.rule[week]
+                if is_at_drift and DEFAULT_DRIFT not in self.detail[week]:
+                    self.detail[week] = _joined(self.detail[week], f"also {DEFAULT_DRIFT}")
 
-    def _cause_of_leaving(self, week: int, inward: int) -> Limit | None:
-        widened = (x for x in self.shared.limits if x.key == "extrapolate" and week in x.weeks)
-        return (
-            self._blocker(week, inward, LEVELS)
-            or next(widened, None)
-            or self._first(LimitKind.SAME, week)
-            or self._blocker(week, inward)
+    def _cause_of_leaving(self, week: int, inward: int) -> list[_Block]:
+        blocks = self._blocks(week, inward)
+        levels = [one for one in blocks if one[0].kind in LEVELS and one[1] == week]
+        widened = [
+            (x, week) for x in self.shared.limits if x.key == "extrapolate" and week in x.weeks
+        ]
+        return (levels or widened or self._first(LimitKind.SAME, week) or blocks)[:1]
+
+    def _blocks(self, week: int, wanted: int) -> list[_Block]:
+        shared, last = self.shared, week
+        if (week, wanted) not in shared.answers:
+            while last + 1 < len(self.prices) and self.prices[last + 1] == self.prices[week]:
+                last += 1
+            found: list[_Block] = []
+            for end in dict.fromkeys((last, week)):
+                move = Move(shared.members, week, end, wanted)
+                weeks = ((x, self.paths.blocked_in(x, move)) for x in shared.limits)
+                if found := [(limit, when) for limit, when in weeks if when is not None]:
+                    break
+            found.sort(key=lambda one: (one[0].kind not in _WALLS, one[1]))
+            shared.answers[week, wanted] = found
+        return list(shared.answers[week, wanted])
+
+    def _first(self, kind: LimitKind, week: int) -> list[_Block]:
+        shared, question = self.shared, (week, kind.name)
+        if question not in shared.answers:
+            binding = [(x, week) for x in shared.limits if x.kind is kind and week in x.weeks]
+            shared.answers[question] = binding[:1]
+        return list(shared.answers[question])
+
+    def _name(self, week: int, blocks: list[_Block]) -> None:
+        if not blocks:
+            return
+        limit, when = blocks[0]
+        is_set = limit.key in (PLANNED, OVERRIDE) and not limit.soft
+        if limit.members[0] != self.member and is_set and when == week:
+            limit, when = (self._first(LimitKind.SAME, week) or blocks)[0]
+        if limit.soft and limit.key in (PLANNED, "promotion") and not self.weeks:
+            when = limit.weeks[-1]
+        parts = [limit.key] if limit.rule != NO_RULE or when > week else []
+        parts += self._on_deal(limit, week) or self._others(limit)
+        if when > week:
+            parts.append(f"for the week of {self.compiler.frame.week(when)}")
+        walls = (x for x, _ in blocks[1:] if x.kind in _WALLS or x.kind is LimitKind.LADDER)
+        others = dict.fromkeys(self._source(x) for x in walls if x[4:6] != limit[4:6])
+        also = [f"also {' and '.join(others)}"] if others else []
+        self.code[week] = Reason.RULE if limit.rule != NO_RULE else _default(limit, when > week)
+        self.rule[week], self.detail[week] = (
+            limit.rule,
+            _joined(", ".join(parts), *also),
         )
 
-    def _blocker(self, week: int, wanted: int, kinds: tuple[LimitKind, ...] = ()) -> Limit | None:
-        shared, question = self.shared, (week, wanted, kinds)
-        if question not in shared.blockers:
-            limits = (x for x in shared.limits if not kinds or x.kind in kinds)
-            blocking = (x for x in limits if self.paths.blocks(x, shared.members, week, wanted))
-            shared.blockers[question] = next(blocking, None)
-        return shared.blockers[question]
+    def _source(self, limit: Limit) -> str:
+        if limit.rule == NO_RULE:
+            return limit.key
+        return f"{limit.key} of {self.compiler.rules.rule[limit.rule].name}"
 
-    def _first(self, kind: LimitKind, week: int) -> Limit | None:
-        shared, question = self.shared, (week, kind)
-        if question not in shared.blockers:
-            binding = (x for x in shared.limits if x.kind is kind and week in x.weeks)
-            shared.blockers[question] = next(binding, None)
-        return shared.blockers[question]
+    def _others(self, limit: Limit) -> list[str]:
+        if limit.kind is not LimitKind.LINK:
+            return []
+        others = (member for member in limit.members if member not in self.shared.members)
+        return [f"with {self.scope.members[member].sku}" for member in others]
 
-    def _name(self, week: int, limit: Limit | None) -> None:
-        if limit is None:
-            return
-        if limit.members[0] != self.member and limit.key in (PLANNED, OVERRIDE):
-            limit = self._first(LimitKind.SAME, week) or limit
-        self.code[week] = REASONS.get(limit.key, Reason.RULE)
-        self.rule[week] = limit.rule
+    def _on_deal(self, limit: Limit, week: int) -> list[str]:
+        """Another member of a tie that is on a deal of its own."""
+        if not self.weeks or len(limit.members) == 1 or week in self.weeks[self.member].deals:
+            return []
+        kinds = ((m, self.weeks[m].deals.get(week)) for m in limit.members)
+        return [f"{self.scope.members[m].label} {_DEAL_WORDS[kind]}" for m, kind in kinds if kind][
+            :1
+        ]
+
+
+def _joined(*parts: str) -> str:
+    return "; ".join(filter(None, parts))
+
+
+def _default(limit: Limit, is_later: bool) -> Reason:
+    """The reason for a limit that no rule states."""
+    if is_later:
+        return Reason.LATER_WEEK
+    if limit.key in (AT_REGULAR, FOLLOWING) or (limit.soft and limit.key in (PLANNED, RESTING)):
+        return Reason.UNDER_WAY
+    return REASONS[limit.key]
+
+
+def _smallest_changes(sets: list[_Shared], price: Ints) -> Ints:
+    least = np.zeros_like(price)
+    for shared in sets:
+        sizes = {x.value for x in shared.limits if x.kind is LimitKind.MIN_CHANGE}
+        for size in sizes:
+            money = size if isinstance(size, int) else float(size) * price[shared.rows]
+            least[shared.rows] = np.maximum(least[shared.rows], money)
+    return least
 
 
 def _sets_of(priced: Priced) -> Iterator[_Shared]:

@@ -25,6 +25,10 @@ class Position:
     """(n,)"""
     shadow: Floats
     """What stock adds to the cost of a unit."""
+    season: Floats
+    """The factor on demand, as the solver had it."""
+    least: Ints
+    """The smallest change that may be made, or 0."""
     rung_below: Ints
     rung_above: Ints
     order: Ints
@@ -38,6 +42,8 @@ class Pulls:
     """Each is for the next rung and all series that share the price, unless it says otherwise."""
 
     rung: Directions
+    far: Directions
+    """For the smallest change that may be made, where that is beyond the next rung."""
     coin: Directions
     """For a step of one coin."""
     alone: Directions
@@ -54,7 +60,7 @@ def measure_pulls(markets: Markets, at: Position, coin: int) -> Pulls:
     def parts(scaled: Ints) -> Floats:
         """The week's margin, and what stock and caution take from it."""
         price = to_amount(scaled)
-        units = markets.fits.demand(price)
+        units = markets.fits.replace(season=at.season).own(price)
         caution = markets.fits.caution * np.abs(price - today)
         return np.array([(price - cost) * units, -at.shadow * units, -caution]) * priced
 
@@ -62,6 +68,8 @@ def measure_pulls(markets: Markets, at: Position, coin: int) -> Pulls:
     noise = _NOISE * np.abs(here).sum(axis=0)
     by_coin = [parts(at.price - coin) - here, parts(at.price + coin) - here]
     by_rung = [parts(at.rung_below) - here, parts(at.rung_above) - here]
+    below, above = at.price - at.least, at.price + at.least
+    far = [parts(np.minimum(below, at.rung_below)), parts(np.maximum(above, at.rung_above))]
 
     def direction(gains: list[Floats], counted: list[int], shared: bool = True) -> Directions:
         down, up = (gain[counted].sum(axis=0) - noise for gain in gains)
@@ -72,6 +80,7 @@ def measure_pulls(markets: Markets, at: Position, coin: int) -> Pulls:
     margin, stock, caution = range(3)
     return Pulls(
         rung=direction(by_rung, [margin, stock, caution]),
+        far=direction([gain - here for gain in far], [margin, stock, caution]),
         coin=direction(by_coin, [margin, stock, caution]),
         alone=direction(by_coin, [margin, stock, caution], shared=False),
         without_stock=direction(by_rung, [margin, caution]),

@@ -4,6 +4,7 @@ A finished run never changes, so it is verified without a lock. All that depends
 have decided is checked under the lock, in the transaction that records the approval.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from sqlalchemy import Connection, Engine
 
 from pricecycle.checking.exact import at_most, written
 from pricecycle.common.days import to_date
-from pricecycle.common.text import counted, label, moment
+from pricecycle.common.text import counted, label, moment, tally
 from pricecycle.cycle.corrections import Corrections, corrections_since
 from pricecycle.cycle.verification import verify_run
 from pricecycle.records.plans import Reason
@@ -42,7 +43,7 @@ from pricecycle.store.decisions import (
 from pricecycle.store.engine import read_clock, reading, writing
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
 from pricecycle.store.inputs.moment import Moment
-from pricecycle.store.plans import name_of
+from pricecycle.store.plans import exceptions_by_rule, name_of
 from pricecycle.store.remarks import remarks_of
 from pricecycle.store.results import load_plans
 from pricecycle.store.rules import current_version, rules_of
@@ -67,6 +68,16 @@ def fault_of(connection: Connection, run: Run) -> str | None:
         return None
     first = verdict.breaches[0] if verdict.breaches else "some of its plans are missing"
     return f"Run {run.id} fails its check: {first}. See `pricecycle verify {run.id}`."
+
+
+def exceptions_in(connection: Connection, run: Run) -> Iterator[str]:
+    """What a person approves beside the prices. A schedule has its own limit on them."""
+    rules, counts = rules_of(connection, run.rules_version).rule, Counter[str]()
+    for index, count in exceptions_by_rule(connection, run.id).items():
+        counts["no single rule" if index is None else f"“{rules[index].name}”"] += count
+    if counts and run.totals:
+        who = counted(run.totals["exceptions"], "series has", "series have")
+        yield f"{who} exceptions: {tally(counts)}. See `pricecycle verify {run.id}`."
 
 
 def doubts_about(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
@@ -294,6 +305,7 @@ def _large_moves(piece: Piece, limit: Amount, lead_weeks: int) -> Bools:
     stated = piece.plans.reason == Reason.PLANNED_PROMOTION
     large = (np.abs(piece.plans.price - piece.before) > most) & ~stated
     large[:, 1:] &= ~stated[:, :-1]
+    large &= piece.plans.reason != Reason.RETURN
     large[:, :lead_weeks] = False
     return np.asarray(large)
 

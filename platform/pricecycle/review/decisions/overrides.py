@@ -20,7 +20,7 @@ from pricecycle.cycle.totals import Totals, add_up, plan_warnings
 from pricecycle.demand.uncertainty.gain import GainSpread
 from pricecycle.errors import ConflictError, NotFoundError, PricecycleError, RefusedError
 from pricecycle.records.inputs import Series
-from pricecycle.records.plans import ExceptionKind, Override, Reason, Solved
+from pricecycle.records.plans import ExceptionKind, Mark, Override, Reason, Solved
 from pricecycle.records.runs import RunStatus
 from pricecycle.records.users import RemarkKind
 from pricecycle.review.decisions.requests import Wish
@@ -196,6 +196,9 @@ def _set_by_hand(series: Series, held: Solved, overrides: list[Override]) -> Sol
                 f"override cannot be checked against its rules. Add {option('force')} to set it "
                 "anyway."
             )
-        held.plans.price[row, one.week] = one.price
-        held.plans.reason[row, one.week] = Reason.OVERRIDE
+        plans, cell = held.plans, (row, one.week)
+        plans.price[cell], plans.reason[cell] = one.price, Reason.OVERRIDE
+        plans.regular[cell] = plans.regular[cell] if plans.price_type[cell] else one.price
+        plans.price_type[cell] *= plans.regular[cell] != one.price
+        plans.marks[row] &= ~Mark.ONE_PRICE
     return with_unchecked(held, overrides)

@@ -203,7 +203,7 @@ def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
     stored, before = planned.stored, planned.plans.take(bundle)
 
     def caution(plans: Plans) -> float:
-        moves = np.abs(plans.price / SCALE - planned.today[bundle, None])
+        moves = np.abs(plans.price / SCALE - planned.regular_today[bundle, None])
         return float((planned.fits.caution[bundle] * moves).sum())
 
     def replan(weeks: Sequence[int]) -> tuple[Solved, Alternative]:

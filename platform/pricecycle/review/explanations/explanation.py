@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection
 
+from pricecycle.common.money import to_amount
 from pricecycle.common.options import option
 from pricecycle.cycle.stored import Stored
-from pricecycle.records.inputs import History
+from pricecycle.records.inputs import History, PriceType, RegularSource
 from pricecycle.review.decisions.requests import Lookup, Request, Requests, resolve
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.costs import Alternative, Cost, WhatIf, measure_cost, what_if
@@ -50,6 +51,8 @@ def explanation(
     words["cost"] = " ".join(_cost_sentences(planned, costs))
     words["what_if"] = " ".join(_what_if_sentences(planned, row, other)) if other else ""
     gain = planned.gain[row] if planned.has_value[row] else np.nan
+    is_split = planned.has_regular[row]
+    by_rules = plans.gain_from_rules[row] if is_split and planned.has_value[row] else np.nan
     return {
         "run_id": run.id,
         "sku": series.sku[row],
@@ -60,10 +63,18 @@ def explanation(
         "week": run.frame.week(planned.week),
         "current_price": planned.today[row],
         "price": planned.price[row, planned.week],
+        "current_regular_price": planned.regular_today[row] if is_split else None,
+        "regular_source": RegularSource(series.regular_source[row]).name.lower()
+        if is_split
+        else None,
+        "base_price": known(series.base_price[row], 6),
+        **_regular(planned, row, planned.week),
         "reason": reason_text(planned, row, planned.week),
         "cost": known(series.cost[row], 6),
         "expected_units": known(plans.units[row].sum()),
         "expected_gain": known(gain, 2),
+        "gain_from_rules": known(by_rules, 2),
+        "gain_from_pricing": known(round(gain, 2) - round(by_rules, 2), 2),
         "gain_low": known(gain - planned.gain_margin[row], 2),
         "gain_high": known(gain + planned.gain_margin[row], 2),
         "evidence": _evidence(planned, row, history),
@@ -98,11 +109,21 @@ def _evidence(planned: Planned, row: int, history: History) -> dict[str, Any]:
     }
 
 
+def _regular(planned: Planned, row: int, week: int) -> dict[str, Any]:
+    if not planned.has_regular[row]:
+        return {"regular_price": None, "price_type": None}
+    return {
+        "regular_price": float(to_amount(planned.plans.regular[row, week])),
+        "price_type": PriceType(planned.plans.price_type[row, week]).name.lower(),
+    }
+
+
 def _weeks(planned: Planned, row: int) -> Iterator[dict[str, Any]]:
     for week, day in enumerate(planned.stored.run.frame.weeks):
         yield {
             "week": day,
             "price": planned.price[row, week],
+            **_regular(planned, row, week),
             "units": known(planned.plans.units[row, week]),
             "orders": known(planned.plans.orders[row, week]),
             "stock_left": known(planned.stock_left[row, week]),

@@ -13,7 +13,8 @@ from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.uncertainty.gain import GainSpread, Stakes
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import History, Objective, Series
-from pricecycle.records.plans import Override, PlanException, Plans
+from pricecycle.records.plans import Mark, Override, PlanException, Plans
+from pricecycle.rules.bundles import todays_regular
 from pricecycle.store.decisions import MadeOverride, for_planning, overrides_of
 from pricecycle.store.plans import load_spreads
 from pricecycle.store.results import load_plans
@@ -59,6 +60,15 @@ class Planned:
     @cached_property
     def today(self) -> Floats:
         return to_amount(to_coins(self.series.price, self.stored.rules.currency_decimals))
+
+    @cached_property
+    def regular_today(self) -> Floats:
+        return to_amount(to_coins(todays_regular(self.series), self.stored.rules.currency_decimals))
+
+    @cached_property
+    def has_regular(self) -> Bools:
+        """A plan of release 0.1.0 has one price, and no split of its gain."""
+        return self.plans.marks & Mark.ONE_PRICE == 0
 
     @cached_property
     def price(self) -> Floats:
@@ -110,8 +120,8 @@ class Planned:
 
     @cached_property
     def demand_today(self) -> Floats:
-        """(n, H): demand at today's price, whatever the stock."""
-        return self.fits.demand(self.today[:, None])
+        """(n, H): demand at today's regular price, whatever the stock."""
+        return self.fits.demand(self.regular_today[:, None])
 
     def histories(self, rows: Ints) -> Iterator[tuple[Ints, History]]:
         """These rows, a batch at a time, with the sales that the run knew."""

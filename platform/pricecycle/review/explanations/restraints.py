@@ -10,7 +10,7 @@ import numpy as np
 
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Series
-from pricecycle.records.plans import Reason
+from pricecycle.records.plans import Mark, Reason
 from pricecycle.review.explanations.planned import Planned
 from pricecycle.rules.bundles import find_ties
 from pricecycle.rules.schema import KEYS, Rule, Rules
@@ -26,6 +26,8 @@ class RestraintKind(StrEnum):
     RULE = "rule"
     STEP = "default_step"
     TRIED_RANGE = "tried_range"
+    DRIFT = "default_drift"
+    MIN_CHANGE = "default_min_change"
     STOCK = "stock"
     CAUTION = "caution"
 
@@ -37,18 +39,32 @@ _BUILT_IN = {
         "the default, where no rule limits a step",
     ),
     RestraintKind.TRIED_RANGE: (Reason.TRIED_RANGE, "tried range", "against going 10% beyond it"),
+    RestraintKind.DRIFT: (
+        Reason.DEFAULT_DRIFT,
+        "25% drift limit",
+        "the default, which max_drift replaces",
+    ),
+    RestraintKind.MIN_CHANGE: (
+        Reason.DEFAULT_MIN_CHANGE,
+        "no change under 1%",
+        "the default, which min_change replaces",
+    ),
     RestraintKind.STOCK: (Reason.STOCK, "stock", "against unlimited stock and no stock targets"),
     RestraintKind.CAUTION: (Reason.CAUTION, "caution", "against trusting every curve in full"),
 }
 _SUBJECTS = {
     RestraintKind.STEP: "The 15% step limit",
     RestraintKind.TRIED_RANGE: "Staying in the tried range, rather than going up to 10% beyond it,",
+    RestraintKind.DRIFT: "Staying within 25% of the base price",
+    RestraintKind.MIN_CHANGE: "Making no change of under 1%",
     RestraintKind.STOCK: "The stock limit",
     RestraintKind.CAUTION: "Caution",
 }
 _WIDER = {
     RestraintKind.STEP: Rule.model_validate({"max_change": "10000%"}),
     RestraintKind.TRIED_RANGE: Rule.model_validate({"extrapolate": "10%"}),
+    RestraintKind.DRIFT: Rule.model_validate({"max_drift": "10000%"}),
+    RestraintKind.MIN_CHANGE: Rule.model_validate({"min_change": 0}),
 }
 
 
@@ -129,6 +145,8 @@ def _built_in(planned: Planned) -> Iterator[Restraint]:
     for kind, (reason, name, terms) in _BUILT_IN.items():
         decides: Bools = (planned.plans.reason == reason).any(axis=1)
         applies = np.ones(len(planned), dtype=bool)
+        if kind is RestraintKind.DRIFT:
+            decides |= planned.plans.marks & Mark.AT_DRIFT_LIMIT > 0
         if kind is RestraintKind.STOCK:
             applies = ~np.isnan(planned.series.stock)
             decides |= planned.plans.lost_units > 0

@@ -1,7 +1,8 @@
 """One series' plan in plain words. `explain` and the report say the same."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from pricecycle.common.text import counted, moment
 from pricecycle.records.fits import WEAK_EVIDENCE, Hold
-from pricecycle.records.inputs import History
+from pricecycle.records.inputs import History, PriceType, RegularSource
 from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.planned import Planned
@@ -45,6 +46,21 @@ _WHY = {
     Reason.RISING: "Its sales rise with price, so something that the file does not show drives "
     "both, and it holds its price.",
     Reason.NO_RESPONSE: "Its sales do not respond to price, so it holds its price.",
+    Reason.OPEN_PRICE: "It is a till key whose price is typed in at each sale, so there is no list "
+    "price to set, and it is held.",
+    Reason.RETURN: "A deal ends, and it goes back to its regular price at once.",
+    Reason.DEFAULT_DRIFT: "The curve would go further, but a regular price stays within 25% of its "
+    "base price, {base}. `max_drift` sets another limit.",
+    Reason.DEFAULT_MIN_CHANGE: "The best price is less than 1% away, and so small a change is not "
+    "made. `min_change` sets another limit.",
+    Reason.LATER_WEEK: "A later week decides it: another price now would not fit that week's.",
+    Reason.UNDER_WAY: "A deal is under way, and goes on.",
+}
+_SOURCES = {
+    RegularSource.INFERRED: "inferred from its sales, as no file states it",
+    RegularSource.SALES: "as the sales state",
+    RegularSource.SKU_FILE: "as the SKU file states",
+    RegularSource.PLAN: "as the approved plan has it",
 }
 _EVIDENCE = {
     "none": "None.",
@@ -66,7 +82,7 @@ def reason_text(planned: Planned, row: int, week: int) -> str:
     """As in a prices file."""
     index = planned.plans.rule[row, week]
     name = None if index == NO_RULE else planned.stored.rules.rule[index].name
-    return Reason(planned.plans.reason[row, week]).text(name)
+    return Reason(planned.plans.reason[row, week]).text(name, planned.plans.detail[row, week])
 
 
 @dataclass(frozen=True)
@@ -80,6 +96,7 @@ class Wording:
         """By topic. A topic with nothing to say is left out."""
         topics = {
             "price": self._price(),
+            "regular": self._regular(),
             "why": self._why(),
             "exceptions": self._exceptions(),
             "expected": self._expected(),
@@ -111,7 +128,14 @@ class Wording:
         def at(week: int) -> str:
             return f"{self._money(prices[week])} ({figures.change(prices[week] / today - 1)})"
 
-        if prices[first] != today:
+        for week in np.flatnonzero(self.planned.plans.reason[self.row, :first] == Reason.OVERRIDE):
+            yield f"An override sets it to {at(week)} on {self._day(week)}, in the lead time."
+        before = prices[first - 1] if first else today
+        if prices[first] == before != today:
+            yield f"It is still {self._money(before)} on {self._day(first)}."
+        elif before != today:
+            yield f"It then goes to {at(first)} on {self._day(first)}."
+        elif prices[first] != today:
             way = "up" if prices[first] > today else "down"
             yield f"Goes {way} from {self._money(today)} to {at(first)} on {self._day(first)}."
         else:
@@ -120,8 +144,27 @@ class Wording:
         if furthest != first:
             yield f"It reaches {at(furthest)} on {self._day(furthest)}."
 
+    def _regular(self) -> Iterator[str]:
+        planned, row = self.planned, self.row
+        if not planned.has_regular[row] or planned.series.open_price[row]:
+            return
+        source = _SOURCES[RegularSource(planned.series.regular_source[row])]
+        yield f"Its regular price is {self._money(planned.regular_today[row])}, {source}."
+        if planned.today[row] != planned.regular_today[row]:
+            yield f"Today's price is a {PriceType(planned.series.price_type[row]).name.lower()}."
+        for kind in (PriceType.PROMOTION, PriceType.MARKDOWN):
+            if len(weeks := np.flatnonzero(planned.plans.price_type[row] == kind)):
+                span = f"{counted(len(weeks), 'week')}, from {self._day(weeks[0])}"
+                yield f"The plan has it on {kind.name.lower()} for {span}."
+
     def _why(self) -> Iterator[str]:
         first, furthest = self.planned.week, int(self.planned.furthest_week[self.row])
+        by_hand = np.flatnonzero(self.planned.plans.reason[self.row, :first] == Reason.OVERRIDE)
+        if len(by_hand):
+            yield self._because(by_hand[0])
+            later = self._because(first)
+            yield f"On {self._day(first)}, {later[0].lower()}{later[1:]}"
+            return
         now, later = self._because(first), self._because(furthest)
         yield now
         planned, row = self.planned, self.row
@@ -133,8 +176,14 @@ class Wording:
 
     def _on_ladder(self, week: int) -> bool:
         """The deciding rule lists prices. Those bind new prices only."""
-        index = self.planned.plans.rule[self.row, week]
-        stated = () if index == NO_RULE else self.planned.stored.rules.rule[index].stated()
+        index, detail = (
+            self.planned.plans.rule[self.row, week],
+            self.planned.plans.detail[self.row, week],
+        )
+        stated: Collection[str] = (
+            () if index == NO_RULE else self.planned.stored.rules.rule[index].stated()
+        )
+        stated = re.split("[,;]", detail)[:1] if detail else stated
         return any(key in stated for key in ("endings", "multiple_of", "allowed_prices"))
 
     def _because(self, week: int) -> str:
@@ -144,14 +193,17 @@ class Wording:
         made = planned.made_overrides.get((planned.series.id[row], week))
         note = f" (“{made.note}”)" if made and made.note else ""
         cautious = planned.fits.caution[row, week] > 0
-        return _WHY[reason].format(
+        words = _WHY[reason].format(
             objective=planned.stored.run.objective,
             risk=" for its risk" if cautious else "",
             rule=f"The rule “{rule.name}”" if rule else "Another limit",
             terms=f": {rule_terms(rule)}" if rule else "",
             tried=self._tried(),
             override=f", made by {made.made_by} on {moment(made.made_at)}{note}" if made else "",
+            base=self._money(planned.series.base_price[row]),
         )
+        detail = planned.plans.detail[row, week]
+        return f"{words[:-1]} ({detail})." if detail else words
 
     def _exceptions(self) -> Iterator[str]:
         """The first week's message about each rule."""
@@ -181,15 +233,22 @@ class Wording:
         )
         if (planned.price[row] == planned.today[row]).all():
             return
-        yield f"At today's price, demand would be {figures.units(planned.demand_today[row].sum())}."
+        held = "today's regular price" if planned.has_regular[row] else "today's price"
+        yield f"At {held}, demand would be {figures.units(planned.demand_today[row].sum())}."
         if not planned.has_value[row]:
             return
         gain, margin = planned.gain[row], planned.gain_margin[row]
         yield (
             f"The plan {'gains' if gain >= 0 else 'loses'} {figures.money(abs(gain))} in "
-            f"{run.objective} against holding today's price (80% interval "
+            f"{run.objective} against holding {held} (80% interval "
             f"{figures.signed(gain - margin)} to {figures.signed(gain + margin)})."
         )
+        if planned.has_regular[row]:
+            by_rules = planned.plans.gain_from_rules[row]
+            yield (
+                f"Obeying the rules brings {figures.signed(by_rules)} of that, and pricing "
+                f"{figures.signed(gain - by_rules)}."
+            )
 
     def _stock(self) -> Iterator[str]:
         series, plans, row = self.planned.series, self.planned.plans, self.row
@@ -220,6 +279,8 @@ class Wording:
         yield f"{_EVIDENCE[strength(fits.evidence[row])]} It has {sales}."
         if np.isnan(fits.evidence[row]):
             return
+        if fits.assumed[row]:
+            yield "Its response is mostly assumed, by `assumed_elasticity`."
         if fits.hold[row] != Hold.NONE:
             if fits.borrowed[row] >= 0.005:
                 yield f"{fits.borrowed[row]:.0%} of its curve is borrowed from similar series."

@@ -23,6 +23,7 @@ _Line = tuple[int, float | None, float | None, float, float]
 def change_tables(connection: Connection, run: Run) -> Iterator[pd.DataFrame]:
     """The rows of the prices file for the first week in which prices can change, where they do.
 
+    A promotion's row says when it ends and what it returns to, and the return has its own row.
     Another run for that week may have been approved and sent to the shops already. So a price that
     differs from such a run's is listed too, though it be today's. So is an overridden lead week.
     """
@@ -34,6 +35,8 @@ def change_tables(connection: Connection, run: Run) -> Iterator[pd.DataFrame]:
         kept = np.zeros(piece.plans.price.shape, dtype=bool)
         kept[:, :week] = piece.plans.reason[:, :week] == Reason.OVERRIDE
         kept[:, week] = price != piece.before[:, week]
+        regular = np.column_stack([piece.series["current_regular_price"], piece.plans.regular])
+        kept[:, week] |= np.abs(np.diff(regular.astype(np.float64))[:, week]) > 0
         for other in sent:
             shared = has_series(connection, other.id, ids)
             theirs = load_plans(connection, other, ids[shared]).plans.price

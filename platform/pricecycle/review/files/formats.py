@@ -12,7 +12,8 @@ import pandas as pd
 from pricecycle.common.outputs import defused
 
 SHEET_ROWS = 1_048_576
-_MONEY = ("current_price", "price", "other_price", "revenue", "profit")
+_MONEY: tuple[str, ...] = ("current_price", "price", "other_price", "revenue", "profit")
+_MONEY += ("current_regular_price", "regular_price", "cost", "return_price")
 _COLUMN_WIDTHS = {"sku": 20, "category": 20, "reason": 36}
 
 
@@ -75,7 +76,7 @@ def write_parquet(tables: Iterable[pd.DataFrame], path: Path) -> Written:
     fields = pa.Schema.from_pandas(first, preserve_index=False)
     schema = pa.schema(
         field.with_type(pa.date32())
-        if field.name == "week" and pa.types.is_timestamp(field.type)
+        if field.name in ("week", "promotion_until") and pa.types.is_timestamp(field.type)
         else field
         for field in fields
     )

@@ -32,7 +32,9 @@ def series_table(planned: Planned, concerns: Concerns, names: list[str]) -> pd.D
     """A row for each series. `concerns` has a bit for each, in the order of `Concern`."""
     series, week = planned.series, planned.week
     first_week = planned.plans.replace(
-        reason=planned.plans.reason[:, week], rule=planned.plans.rule[:, week]
+        reason=planned.plans.reason[:, week],
+        rule=planned.plans.rule[:, week],
+        detail=planned.plans.detail[:, week],
     )
     return pd.DataFrame(
         {

@@ -1,14 +1,27 @@
-"""Keys that bound a price, and the tried range that bounds it without them."""
+"""Keys that bound a price, and the defaults that bound it without them."""
 
+from decimal import Decimal
 from typing import Annotated, Self
 
 from pydantic import model_validator
 
 from pricecycle.records.plans import NO_RULE
-from pricecycle.rules.amounts import Money, Price, Size, scaled, size_of
+from pricecycle.rules.amounts import Amount, Money, Price, Size, scaled, size_of
+from pricecycle.rules.keys.deals import keep_deal
 from pricecycle.rules.keys.key import Dated, Draft, Key
-from pricecycle.rules.limits import TRIED_RANGE, LimitKind, down, money_of, up, without
+from pricecycle.rules.limits import (
+    DEFAULT_DRIFT,
+    DEFAULT_STEP,
+    TRIED_RANGE,
+    LimitKind,
+    down,
+    money_of,
+    up,
+    without,
+)
 from pricecycle.rules.selection import Selection
+
+DRIFT = Amount(Decimal("0.25"), relative=True)
 
 
 def _margin(draft: Draft, dated: Dated) -> None:
@@ -19,7 +32,41 @@ def _margin(draft: Draft, dated: Dated) -> None:
 
 
 def _frozen(draft: Draft, dated: Dated) -> None:
-    draft.window((draft.member.start, draft.member.start), dated.weeks, dated.index, "frozen")
+    member = draft.member
+    draft.of_regular += draft.between(
+        (member.start, member.start), dated.weeks, dated.index, "frozen"
+    )
+    if not dated.rule.regular_only:
+        kept = keep_deal(draft, dated)
+        for price, weeks in (
+            (member.charged.start, kept),
+            (member.start, without(dated.weeks, kept)),
+        ):
+            draft.of_deals += draft.between((price, price), weeks, dated.index, "frozen")
+
+
+def _drift(draft: Draft, dated: Dated) -> None:
+    band = _around(draft.member.base or draft.member.regular, dated.rule.max_drift, draft.coin)
+    draft.of_regular += draft.between(band, dated.weeks, dated.index, "max_drift")
+
+
+def _around(base: int, drift: Amount, coin: int) -> tuple[int, int]:
+    """If no whole coin lies within the drift, it is the one below."""
+    money = money_of(size_of(drift), base)
+    high = max(down(base + money, coin), coin)
+    return min(up(base - money, coin), high), high
+
+
+def add_default_drift(draft: Draft) -> None:
+    """It reaches as far as the starting price, or one that lay outside could never move."""
+    assert draft.member.base is not None
+    low, high = _around(draft.member.base, DRIFT, draft.coin)
+    start, weeks = draft.member.start, draft.by_default(DEFAULT_DRIFT)
+    for kind, edge in (
+        (LimitKind.TRIED_LOW, min(low, start)),
+        (LimitKind.TRIED_HIGH, max(high, start)),
+    ):
+        draft.of_regular += draft.limit(kind, edge, weeks, NO_RULE, DEFAULT_DRIFT)
 
 
 def add_tried_range(draft: Draft) -> None:
@@ -47,10 +94,11 @@ _FIXED_PRICE = Key(
     scaled,
     returns=True,
     sets_price=True,
-    replaces_step=True,
+    replaces=DEFAULT_STEP,
     in_coins=True,
 )
-_FROZEN = Key("frozen", limits=_frozen, sets_price=True, replaces_step=True)
+_FROZEN = Key("frozen", limits=_frozen, sets_price=True, replaces=DEFAULT_STEP)
+_MAX_DRIFT = Key("within {} of the base price", limits=_drift, returns=True, replaces=DEFAULT_DRIFT)
 
 
 class LevelKeys(Selection):
@@ -60,6 +108,7 @@ class LevelKeys(Selection):
     extrapolate: Annotated[Size | None, Key("up to {} beyond the tried range")] = None
     fixed_price: Annotated[Price | None, _FIXED_PRICE] = None
     frozen: Annotated[bool, _FROZEN] = False
+    max_drift: Annotated[Size | None, _MAX_DRIFT] = None
 
     @model_validator(mode="after")
     def _check_margin(self) -> Self:

@@ -57,7 +57,8 @@ def load_batch(
     adopted = loader.adopted(approved)
     price, charged = loader.price(adopted), charged_by_week(recorded.price, approved)
     weekly = recorded.replace(price=charged)
-    regular = find_regular(loader.statements(weekly, price, promo[:, past], approved, adopted))
+    said = loader.statements(weekly, price, promo[:, past], approved, adopted)
+    regular = find_regular(said)
     before, today = regular.weekly[:, :past], regular.weekly[:, past].copy()
     history = coverage.applied(recorded.replace(regular=before.copy()), listed.location)
     on_sale = np.where(recorded.sold_out & (recorded.units == 0), np.nan, recorded.price)
@@ -78,10 +79,11 @@ def load_batch(
         regular_price=today,
         price_type=regular.price_type,
         flagged=regular.flagged,
+        announced=regular.planned | (regular.flagged & promo[:, past - 1 : past + 1].any(axis=1)),
         regular_source=regular.source,
         base_price=base_prices(before, today, past_costs, cost, net[:, 0]),
         weight=np.nansum(history.units[:, -BASE_WEEKS:], axis=1),
-        open_price=loader.open_prices(),
+        open_price=said.open_price,
         tried_low=_or(np.fmin.reduce(on_sale, axis=1), price),
         tried_high=_or(np.fmax.reduce(on_sale, axis=1), price),
         weeks_since_change=weeks_since_change(charged, price, coin),
@@ -163,6 +165,7 @@ class _Loader:
             of_file=listed.listed_regular_price,
             file_week=np.clip(np.nan_to_num(stated, nan=weeks), 0, last).astype(np.int64),
             listed=(listed.listed_price == price) & ~sold,
+            open_price=self._open_prices(),
         )
 
     def costs(self) -> tuple[Floats, Floats]:
@@ -184,7 +187,7 @@ class _Loader:
         today = to_day(self._frame.first_week)
         return load_quotes(self._connection, self._listed, regular, today, days, self._log.latest)
 
-    def open_prices(self) -> Bools:
+    def _open_prices(self) -> Bools:
         """A series with a price in the SKU file has a list price, whatever its sales."""
         sales, listed = self._sales, self._listed
         plain = ~sales.promo & ~(sales.price < sales.regular_price)

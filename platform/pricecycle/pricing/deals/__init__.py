@@ -1,0 +1,1 @@
+"""Promotions and markdowns, which are planned on top of the regular prices."""
