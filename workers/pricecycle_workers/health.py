@@ -11,6 +11,7 @@ from pricecycle.common.due_times import wall_clock
 from pricecycle.common.release import release
 from pricecycle.cycle.units.progress import stall_of
 from pricecycle.errors import InputError, PricecycleError, explain_error
+from pricecycle.experiments.results import clear_losses, recent_experiments, refresh_results
 from pricecycle.records.runs import LIVE, Role, RunStatus
 from pricecycle.services.desk import Desk
 from pricecycle.store.addresses import describe
@@ -57,6 +58,8 @@ def check_store(desk: Desk, checks: Collection[str], late: timedelta, here: bool
                 findings += _check_runs(connection, desk.settings.lease_seconds)
             if "schedules" in checks:
                 findings += _check_schedules(connection, late)
+        if "experiments" in checks:
+            findings += _check_experiments(desk)
     except InputError:
         raise
     except (*OUTAGES, PricecycleError) as error:
@@ -85,6 +88,16 @@ def _check_runs(connection: Connection, lease_seconds: float) -> list[Finding]:
             faults.append(f"Run {run.id} failed. {run.error}")
     found = [Finding("runs", False, fault) for fault in faults if fault]
     return found or [Finding("runs", True, "None is held up.")]
+
+
+def _check_experiments(desk: Desk) -> list[Finding]:
+    refresh_results(desk.engine)
+    with reading(desk.engine) as connection:
+        if not recent_experiments(connection):
+            return []
+        losses = [loss.text for loss in clear_losses(connection) if loss.open]
+    found = [Finding("experiments", False, text) for text in losses]
+    return found or [Finding("experiments", True, "None shows a loss that is still open.")]
 
 
 def _check_schedules(connection: Connection, late: timedelta) -> Iterator[Finding]:

@@ -17,6 +17,7 @@ from sqlalchemy import Connection, Engine
 
 from pricecycle.cycle.units.progress import LEASES_TO_STALL, stall_of
 from pricecycle.errors import explain_error
+from pricecycle.experiments.results import clear_losses
 from pricecycle.review.summary import run_details, run_document
 from pricecycle.store.engine import OUTAGES, reading, writing
 from pricecycle.store.runs import find_run, live_runs, mark_alarmed
@@ -54,12 +55,12 @@ def _document(connection: Connection, notice: Notice) -> dict[str, Any]:
         text = f"Run {run.id} {run.status}: {run.series:,} series."
         text += " Its sales are stale." if run.stale else ""
         text += f" {run.error}" if run.error else ""
-        return (
-            {"event": "run_ended", "text": text} | run_details(connection, run) | {"stalled": None}
-        )
+        losses = [loss.text for loss in clear_losses(connection) if loss.open]
+        head = {"event": "run_ended", "text": " ".join([text, *losses]), "losses": losses}
+        return head | run_details(connection, run) | {"stalled": None}
     text = f"The schedule {notice.schedule} could not start its run: {notice.error}"
-    head = {"event": "run_not_started", "text": text, "run_id": None, "status": "failed"}
-    return head | {"schedule": notice.schedule, "due_at": notice.due_at, "error": notice.error}
+    failed = {"event": "run_not_started", "text": text, "run_id": None, "status": "failed"}
+    return failed | {"schedule": notice.schedule, "due_at": notice.due_at, "error": notice.error}
 
 
 class Alarms:

@@ -28,6 +28,7 @@ _PANELS = {
     "Price": ("demo", "import", "rules", "run", "forecast", "backtest"),
     "Review": ("runs", "report", "explain", "verify"),
     "Decide": ("override", "approve", "export", "audit"),
+    "Measure": ("experiment",),
 }
 _OTHERS = "Run unattended"
 _DB, _JSON, _BY = (

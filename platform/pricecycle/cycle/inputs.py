@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from pricecycle.cycle.layout import Bundles, cut_batches
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.errors import InputError
+from pricecycle.experiments.enrolment import Enrolment, enrol
 from pricecycle.records.inputs import Frame, History, Objective, Series
 from pricecycle.rules.bundles import link_bundles
 from pricecycle.rules.neighbourhoods import neighbourhoods
@@ -50,7 +51,14 @@ class Inputs:
 
     def batches(self, size: int) -> Iterator[Batch]:
         for rows in self.cut(size):
-            yield Batch(*self.load(rows), self.bundles.take(rows))
+            loaded = self.load(rows)
+            if self.enrolment:
+                loaded = self.enrolment.of(rows).applied(*loaded, self.rules)
+            yield Batch(*loaded, self.bundles.take(rows))
+
+    @cached_property
+    def enrolment(self) -> Enrolment:
+        return enrol(self.connection, self.catalogue, self.bundles.label, self.frame, self.rules)
 
     @cached_property
     def coverage(self) -> Coverage:

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from pricecycle.cycle.inputs import demand_settings
 from pricecycle.cycle.layout import Bundles, Lot
 from pricecycle.demand.stages import Pool, Summary, Survey
+from pricecycle.experiments.enrolment import Enrolled
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Series
 from pricecycle.rules.neighbourhoods import neighbourhoods, ranks
@@ -55,6 +56,12 @@ class Stored:
 
     def bundles(self, batch: int) -> Bundles:
         return load_block(self.connection, self._base, Block.BUNDLES, Bundles, batch)
+
+    def enrolled(self, batch: int) -> Enrolled | None:
+        """Fixed at the run's start, so that stopping an experiment cannot reach half of a run."""
+        if not has_block(self.connection, self._base, Block.ENROLLED, batch):
+            return None
+        return load_block(self.connection, self._base, Block.ENROLLED, Enrolled, batch)
 
     def sources(self, batch: int, rows: Ints | None = None) -> Lot | None:
         """Where the data of these rows is, if the batch is a lot."""

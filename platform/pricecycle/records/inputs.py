@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricecycle.records.columns import Columns, Texts, added
+from pricecycle.records.experiments import NO_ARM
 from qcasm.arrays import Bools, Floats, Ints
 
 BASE_WEEKS = 26
@@ -149,6 +150,14 @@ class Series(Names):
     """The median regular price of those weeks that had the usual cost."""
     quotes: Texts = added()
     """Competitors' prices, as `records.quotes` writes them."""
+    arm: NDArray[np.int8] = added()
+    """(n, H): its arm in an experiment, or `NO_ARM`."""
+    asked_price: Floats = added()
+    """(n, H): the regular price that an experiment asks for, or NaN. Any rule overrules it."""
+    asked_step: Floats = added()
+    """(n, H): or else the share that it adds to the plan's regular price, or NaN."""
+    control_price: Floats = added()
+    """The regular price before that experiment, or NaN."""
 
     def _defaults(self) -> dict[str, NDArray[Any]]:
         count = len(self.id)
@@ -170,6 +179,10 @@ class Series(Names):
             "usual_cost": self.cost,
             "usual_price": self.regular_price,
             "quotes": np.full(count, "", dtype=object),
+            "arm": np.full(self.promo.shape, NO_ARM, np.int8),
+            "asked_price": np.full(self.promo.shape, np.nan),
+            "asked_step": np.full(self.promo.shape, np.nan),
+            "control_price": np.full(count, np.nan),
         }
 
 
@@ -190,8 +203,11 @@ class History(Columns):
     like_units: NDArray[np.float32] = added(kw_only=False)
     """NaN also where it sold out."""
     like_promo: Bools = added(kw_only=False)
+    chance: Bools = added(kw_only=False)
+    """An experiment decided whether the regular price changed in that week."""
 
     def _defaults(self) -> dict[str, NDArray[Any]]:
         like_price, like_units = np.full((2, *self.price.shape), np.nan, np.float32)
         likes = {"like_price": like_price, "like_units": like_units}
-        return likes | {"regular": self.price, "like_promo": np.zeros(self.price.shape, bool)}
+        like_promo, chance = np.zeros((2, *self.price.shape), bool)
+        return likes | {"regular": self.price, "like_promo": like_promo, "chance": chance}

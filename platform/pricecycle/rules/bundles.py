@@ -124,6 +124,13 @@ def zones_of(names: Names, rules: Rules) -> list[str | None]:
     return zones
 
 
+def starting_prices(series: Series, rules: Rules) -> Ints:
+    """The regular prices from which the first free week starts."""
+    if rules.lead_weeks:
+        return held_prices(series, rules).regular[:, rules.lead_weeks - 1]
+    return to_coins(todays_regular(series), rules.currency_decimals)
+
+
 def split_into_bundles(series: Series, rules: Rules) -> list[Bundle]:
     catalogue = Catalogue(series)
     selected_by: list[list[int]] = [[] for _ in range(len(series))]

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from pricecycle.services import (  # noqa: F401
         cycles,
         decisions,
+        experiments,
         exports,
         forecasts,
         imports,

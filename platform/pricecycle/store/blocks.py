@@ -23,6 +23,7 @@ class Block(StrEnum):
     LISTED = "listed"
     BUNDLES = "groups"
     LOT = "lot"
+    ENROLLED = "enrolled"
     SERIES = "series"
     HISTORY = "history"
     SURVEY = "survey"

@@ -19,6 +19,7 @@ class Check(StrEnum):
     SCHEDULER = "scheduler"
     RUNS = "runs"
     SCHEDULES = "schedules"
+    EXPERIMENTS = "experiments"
 
 
 @command("health")
@@ -37,7 +38,7 @@ def health(
         bool, typer.Option("--this-host", help="Count only this host's workers and schedulers.")
     ] = False,
 ) -> Answer:
-    """Check the store, the broker, the workers, the scheduler, the runs, and each schedule.
+    """Check the store, the broker, the workers, the scheduler, runs, schedules and experiments.
 
     The exit status is 0 if all is well, and 1 if not.
     """

@@ -29,6 +29,8 @@ def _snapshot(stored: Stored, batch: int, _rows: Ints) -> Save:
     listed, moment, coverage = stored.listed(batch), stored.moment(), stored.coverage()
     frame, rules = stored.run.frame, stored.rules
     series, history = load_batch(stored.connection, listed, frame, moment, coverage, rules)
+    if (enrolled := stored.enrolled(batch)) is not None:
+        series, history = enrolled.applied(series, history, rules)
     settings = demand_settings(rules)
     blocks = {Block.SERIES: series, Block.HISTORY: history}
     if settings.has_groups:

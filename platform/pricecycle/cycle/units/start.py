@@ -22,6 +22,7 @@ from pricecycle.cycle.layout import Lot, cut_solves, label_of
 from pricecycle.cycle.stages.table import STAGES, Scope, Stage
 from pricecycle.cycle.stored import Stored
 from pricecycle.errors import ConflictError, InputError, NotFoundError, RefusedError
+from pricecycle.experiments.results import clear_losses
 from pricecycle.records.inputs import Names, Objective
 from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, RunStatus, UnitState
 from pricecycle.rules.lint import rule_warnings
@@ -107,6 +108,8 @@ def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgres
 
     for number, members in enumerate(batches):
         listed, solved = save(number, members), np.flatnonzero(wanted[members] & ~in_lots[members])
+        if inputs.enrolment:
+            save_block(connection, run_id, Block.ENROLLED, inputs.enrolment.of(members), number)
         for stage in STAGES:
             if stage.scope == Scope.BUNDLES:
                 for part in cut_solves(listed.take(solved), together[members[solved]], size):
@@ -138,6 +141,8 @@ def _spanning(together: Ints, batch: Ints, wanted: Bools) -> Bools:
 
 
 def _warnings(inputs: Inputs, rules: Rules) -> Iterator[str]:
+    yield from (loss.text for loss in clear_losses(inputs.connection, keep=True))
+    yield from inputs.enrolment.warnings()
     if inputs.frame.objective == Objective.REVENUE and rules.objective is None:
         yield (
             "No series has a cost, so the plan maximises revenue. More revenue can mean less "

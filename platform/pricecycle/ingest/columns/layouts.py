@@ -110,6 +110,14 @@ STOCK = Layout(
     )
 )
 
+ARMS = Layout(
+    (
+        Column("location", ValueType.TEXT, required=True),
+        Column("arm", ValueType.TEXT, True, ("testarm treatment variant condition testgroup",)),
+        _CATEGORY,
+    )
+)
+
 RECEIPTS = Layout(
     (
         Column("week", ValueType.DATE, True, RECEIPT_DATES),

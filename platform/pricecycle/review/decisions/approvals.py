@@ -20,6 +20,8 @@ from pricecycle.common.days import to_date
 from pricecycle.common.text import counted, label, moment, tally
 from pricecycle.cycle.corrections import Corrections, corrections_since
 from pricecycle.cycle.verification import verify_run
+from pricecycle.experiments.enrolment import is_live
+from pricecycle.experiments.results import clear_losses
 from pricecycle.records.plans import Reason
 from pricecycle.records.runs import PRICED
 from pricecycle.records.users import RemarkKind
@@ -41,6 +43,7 @@ from pricecycle.store.decisions import (
     referral_of,
 )
 from pricecycle.store.engine import read_clock, reading, writing
+from pricecycle.store.experiments import list_experiments
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.plans import exceptions_by_rule, name_of
@@ -97,6 +100,16 @@ def doubts_about(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
         yield Doubt(f"Run {run.id} follows other rules than those that are stored now.")
     if passed := week_passed(connection, run):
         yield Doubt(passed)
+    yield from _against_experiments(connection, run, made_as=age[0])
+
+
+def _against_experiments(connection: Connection, run: Run, made_as: int) -> Iterator[Doubt]:
+    for one in list_experiments(connection):
+        apart = run.categories and one.categories and not set(run.categories) & set(one.categories)
+        if made_as <= one.after_run and is_live(one, run.frame, 0) and not apart:
+            text = f'Run {run.id} was made before the experiment "{one.name}", and would spoil it.'
+            yield Doubt(f"{text} Make a new run.", blocks=True)
+    yield from (Doubt(loss.text) for loss in clear_losses(connection) if loss.open)
 
 
 def week_passed(connection: Connection, run: Run) -> str | None:

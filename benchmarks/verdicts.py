@@ -1,0 +1,152 @@
+"""How often a control group's interval and verdict are right, in simulated chains.
+
+Each draw has a new future and a new assignment, and every tenth a new chain. The chain trades the
+same weeks twice, at its regular prices and at the plan's, and each cell's sales come from the copy
+of its arm. No cell's shoppers see another's prices, so that is what a mixed chain would have sold.
+"""
+
+import argparse
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse import csr_array
+
+from benchmarks.chains import seed_range
+from benchmarks.inputs import FIRST_WEEK
+from pricecycle.experiments import analysis, assignment
+from pricecycle.experiments.analysis import Analysis, Ledger, Measure, Verdict, verdict_of
+from pricecycle.experiments.proposals import detectable
+from pricecycle.records.experiments import OWN_ARMS, PLAN, Cells, Design, Terms
+from pricecycle.simulation.categories import CHAINS
+from pricecycle.simulation.chain import Chain
+
+CUT = 0.145
+"""Of every price, which loses about a tenth. A cut is the hard case: at first it looks good."""
+LOSS_WITHIN = 10
+CHAIN = replace(CHAINS["near-best"], stores=12, weeks=40)
+DRAWS_OF_CHAIN = 10
+SHOPS = ((12, 12), (12, 4), (12, 1), (3, 1))
+"""The first categories and stores of that chain."""
+
+
+@dataclass(frozen=True)
+class Draw:
+    held: list[bool]
+    """For each measure, the last week's 95% interval holds the true effect."""
+    true: float
+    false_verdict: bool
+    """With no effect, some week's look gave one."""
+    called_in: float
+    """The week in which the plan was first called a loss."""
+    detectable: float
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.verdicts", description=__doc__)
+    parser.add_argument("--seeds", type=seed_range, default="0-199", help="Develop on 1000 and up.")
+    parser.add_argument("--control", type=float, default=0.2)
+    parser.add_argument("--weeks", type=int, default=12)
+    arguments = parser.parse_args()
+    draws = {shop: [] for shop in SHOPS}
+    for seed in arguments.seeds:
+        worlds = Worlds.of(history(seed // DRAWS_OF_CHAIN), seed, arguments.weeks)
+        for shop, own in draws.items():
+            random = np.random.default_rng([seed, *shop])
+            own.append(draw(worlds.within(*shop), arguments.control, arguments.weeks, random))
+    print(
+        "| categories x stores | interval held: units | revenue | profit | false verdicts "
+        f"| true effect | called a loss by week {LOSS_WITHIN} | median week | detectable |"
+    )
+    print("|---|" + "---:|" * 8)
+    for (categories, stores), own in draws.items():
+        held = np.mean([each.held for each in own], axis=0)
+        called = np.array([each.called_in for each in own])
+        print(
+            f"| {categories} x {stores} | {' | '.join(f'{share:.1%}' for share in held)} "
+            f"| {np.mean([each.false_verdict for each in own]):.1%} "
+            f"| {np.mean([each.true for each in own]):+.1%} "
+            f"| {np.mean(called <= LOSS_WITHIN):.1%} | {np.median(called):g} "
+            f"| {np.median([each.detectable for each in own]):.1%} |"
+        )
+
+
+@lru_cache(1)
+def history(seed: int) -> Chain:
+    return Chain(CHAIN, seed)
+
+
+class Worlds(NamedTuple):
+    """What each cell sold at its regular prices and at the plan's, and the true means of those."""
+
+    held: Ledger
+    planned: Ledger
+    held_mean: Ledger
+    planned_mean: Ledger
+
+    @classmethod
+    def of(cls, chain: Chain, seed: int, weeks: int) -> "Worlds":
+        twins = chain.copy(seed + 10**6), chain.copy(seed + 10**6)
+        for twin, share in zip(twins, (1, 1 - CUT), strict=True):
+            for _ in range(weeks):
+                twin.step(share * chain.regular_price)
+        return cls(*(ledger_of(twin, units) for units in ("units", "mean_units") for twin in twins))
+
+    def within(self, categories: int, stores: int) -> "Worlds":
+        kept = (self.held.category < categories) & (self.held.location < stores)
+        return Worlds(*(each.take(kept).replace(cell=np.arange(kept.sum())) for each in self))
+
+
+def draw(worlds: Worlds, control: float, weeks: int, random: Generator) -> Draw:
+    start, held = CHAIN.weeks, worlds.held
+    before = held.replace(sales=held.sales[..., :start])
+    terms, cells = assigned(before, control, weeks, random)
+    treated = np.pad(cells.arm == PLAN, ((0, 0), (start, 0)))[:, None]
+    mixed = held.replace(sales=np.where(treated, worlds.planned.sales, held.sales))
+    found, placebo = (Analysis(terms, cells, each, start) for each in (mixed, held))
+    means = (each.sales * treated for each in (worlds.planned_mean, worlds.held_mean))
+    true = np.divide(*(each[..., start + found.used].sum(axis=(0, 2)) for each in means)) - 1
+    effects = (found.over(found.used).effect(PLAN, measure) for measure in Measure)
+    losses = [week for week, verdict in weekly_verdicts(found).items() if verdict == Verdict.LOSS]
+    return Draw(
+        held=[
+            abs(each.amount - right * each.base) <= each.margin(analysis.LEVEL)
+            for each, right in zip(effects, true, strict=True)
+        ],
+        true=true[Measure.PROFIT],
+        false_verdict=set(weekly_verdicts(placebo).values()) != {Verdict.UNDECIDED},
+        called_in=min(losses, default=np.inf) + 1,
+        detectable=detectable(terms, cells, before),
+    )
+
+
+def assigned(before: Ledger, control: float, weeks: int, random: Generator) -> tuple[Terms, Cells]:
+    terms = Terms("test", Design.CELLS, OWN_ARMS, FIRST_WEEK, weeks, "profit", control)
+    if len(before) < assignment.FEWEST_CELLS:
+        blocks = assignment.draw_blocks(len(before), weeks, random)
+        return replace(terms, design=Design.BLOCKS), blocks
+    stratum, size = before.category * before.location.any(), before.sales[:, Measure.REVENUE].sum(1)
+    return terms, assignment.draw_cells(stratum, size, control, weeks, random)
+
+
+def ledger_of(chain: Chain, units: str) -> Ledger:
+    past, cell = chain.past(), chain.category * chain.settings.stores + chain.store
+    sold, first = getattr(past, units), np.unique(cell, return_index=True)[1]
+    amounts = sold, sold * past.price, sold * (past.price - chain.cost[:, None])
+    member = csr_array((np.ones(len(cell)), (cell, np.arange(len(cell)))))
+    sales = np.stack([member @ each for each in amounts], axis=1)
+    return Ledger(cell[first], chain.category[first], chain.store[first], sales)
+
+
+def weekly_verdicts(found: Analysis) -> dict[int, Verdict]:
+    looks = list(found.looks(PLAN).items())
+    return {
+        week: verdict_of(found.terms, dict(looks[: count + 1]))[0]
+        for count, (week, _) in enumerate(looks)
+    }
+
+
+if __name__ == "__main__":
+    main()

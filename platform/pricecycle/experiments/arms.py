@@ -1,0 +1,104 @@
+"""A test that was run elsewhere: its file of arms, and the cells that those make."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pandas as pd
+
+from pricecycle.common.text import counted, did_you_mean
+from pricecycle.errors import InputError
+from pricecycle.ingest.columns.layouts import ARMS
+from pricecycle.ingest.options import ReadOptions
+from pricecycle.ingest.tables.sources import Source
+from pricecycle.ingest.tables.table import Table
+from pricecycle.records.experiments import CONTROL, NO_ARM, OWN_ARMS, Allocation, Cells, Members
+from pricecycle.records.inputs import Names
+from pricecycle.rules.files.faults import listed
+from pricecycle.rules.neighbourhoods import ranks
+from pricecycle.store.inputs.catalogue import Catalogue
+from qcasm.arrays import Ints
+
+MOST_ARMS = 20
+_KEY = ["location", "category"]
+
+Warn = Callable[[str], None]
+
+
+def read_arms(source: Source, options: ReadOptions, warn: Warn) -> tuple[pd.DataFrame, list[str]]:
+    """Rows of `location`, `category` and `arm`, which is an index into the arms' names."""
+    table, parts = Table(source, ARMS, options), []
+    for chunk in table.chunks():
+        # A note below the table has nothing but its text, and so has a store that took no part.
+        chunk = table.set_aside(chunk, chunk.blank("arm"), "no arm")
+        chunk = table.refuse(chunk, chunk.blank("location"), "location", "it is empty. Fill it in.")
+        parts.append(chunk.to_frame().reindex(columns=[*_KEY, "arm"]))
+    if not sum(map(len, parts)):
+        raise InputError(f"{table.name}: no row has an arm.")
+    for why, left_out in table.ledger.by_reason().items():
+        if why != "empty row":
+            many = counted(len(left_out), "row")
+            warn(f"{table.name}: left out {many}, the first being row {left_out[0]}: {why}.")
+    rows = pd.concat(parts).astype(object).fillna("")
+    folded = rows["arm"].str.casefold()
+    names = _arm_names(table.name, rows["arm"].groupby(folded).min())
+    rows["arm"] = folded.map({name.casefold(): index for index, name in enumerate(names)})
+    rows = rows.drop_duplicates()
+    if len(again := rows.index[rows.duplicated(_KEY)]):
+        raise table.error(again[0], "arm", "an earlier row gives that location another arm.")
+    return rows, names
+
+
+def _arm_names(file: str, spelled: pd.Series) -> list[str]:
+    control = OWN_ARMS[CONTROL]
+    others = [str(name) for folded, name in spelled.items() if folded != control]
+    if len(spelled) > MOST_ARMS:
+        raise InputError(f"{file} has {len(spelled):,} arms, and a test has at most {MOST_ARMS}.")
+    if control not in spelled.index:
+        raise InputError(f'{file}: one arm must be called "{control}". It has {listed(others)}.')
+    if not others:
+        raise InputError(f'{file}: every arm is "{control}", so there is nothing to compare.')
+    return [control, *others]
+
+
+def allocate_as_stated(rows: pd.DataFrame, names: Catalogue, weeks: int, warn: Warn) -> Allocation:
+    """A row with a category comes before one for its whole location."""
+    for column in _KEY:
+        _check_known(column, set(rows[column]) - {""}, set(getattr(names, column)), warn)
+    names = names.take(np.argsort(ranks(names.sku, names.location)))
+    stated = rows.set_index(_KEY)["arm"]
+    own, whole = (
+        stated.reindex(pd.MultiIndex.from_arrays([names.location, category])).to_numpy(float)
+        for category in (names.category, np.full(len(names), "", dtype=object))
+    )
+    arm = np.nan_to_num(np.where(np.isnan(own), whole, own), nan=NO_ARM).astype(np.int64)
+    if not ((arm == CONTROL).any() and (arm > CONTROL).any()):
+        raise InputError("The store has no series for control, or none for any other arm.")
+    names, arm = names.take(arm != NO_ARM), arm[arm != NO_ARM]
+    stratum = _drawn_together(names, arm)
+    cell = ranks(stratum, names.location)
+    first = np.unique(cell, return_index=True)[1]
+    cells = Cells(stratum[first], np.repeat(arm[first, None], weeks, axis=1).astype(np.int8))
+    unknown, none = np.full(len(names), np.nan), np.zeros((len(names), 0), np.int8)
+    facts = names.category, names.location, names.cost, 1 / (1 + np.nan_to_num(names.tax))
+    return Allocation(cells, Members(names.id, cell, *facts, unknown, none))
+
+
+def _check_known(column: str, stated: set[str], known: Iterable[str], warn: Warn) -> None:
+    if unknown := sorted(stated.difference(known)):
+        text = f'The store has no {column} "{unknown[0]}"'
+        text += f", nor {len(unknown) - 1:,} more of the file's" * (len(unknown) > 1)
+        hint = did_you_mean(unknown[0], known)
+        if len(unknown) == len(stated):
+            raise InputError(f"{text}.{hint or ' Import its sales first.'}")
+        warn(f"{text}. Those rows are left out.{hint}")
+
+
+def _drawn_together(names: Names, arm: Ints) -> Ints:
+    """Equal for categories that have the same arms at the same locations. They were not drawn
+    apart, so a store's luck in all of them counts once."""
+    location, category = ranks(names.location), ranks(names.category)
+    if ranks(location, arm).max() == location.max():
+        return np.zeros(len(arm), np.int64)
+    pattern = np.full((category.max() + 1, location.max() + 1), NO_ARM, np.int8)
+    pattern[category, location] = arm
+    return np.asarray(np.unique(pattern, axis=0, return_inverse=True)[1].ravel()[category])

@@ -1,0 +1,130 @@
+"""Experiments, their allocations and their kept results. Whoever changes one holds the lock."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from pricecycle.common.text import did_you_mean
+from pricecycle.errors import NotFoundError
+from pricecycle.records.experiments import Allocation, Terms
+from pricecycle.records.packing import pack, unpack
+from pricecycle.store.approved import Approved
+from pricecycle.store.bulk import read_numbers
+from pricecycle.store.children import of_run
+from pricecycle.store.engine import lock
+from pricecycle.store.models.base import columns_of, now
+from pricecycle.store.models.experiments import ExperimentRow, MeasurementRow
+from pricecycle.store.models.results import FitRow, PlanRow, PriceRow
+from pricecycle.store.models.runs import RunRow
+from pricecycle.store.results import read_rows
+from pricecycle.store.runs import find_run
+from qcasm.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment(Terms):
+    id: int
+    lasts: int
+    after_run: int
+    started_by: str
+    started_at: datetime
+    stopped_by: str | None
+    stopped_at: datetime | None
+
+    @property
+    def end(self) -> date:
+        """The first day after it."""
+        return self.week(self.lasts)
+
+
+def lock_experiments(connection: Connection) -> None:
+    lock(connection, "experiments")
+
+
+def list_experiments(connection: Connection) -> list[Experiment]:
+    """Oldest first."""
+    query = select(*columns_of(Experiment, ExperimentRow)).order_by(ExperimentRow.id)
+    return [Experiment(**row._asdict()) for row in connection.execute(query)]
+
+
+def find_experiment(connection: Connection, name: str) -> Experiment:
+    known = {one.name: one for one in list_experiments(connection)}
+    if name not in known:
+        hint = did_you_mean(name, known) or " See `pricecycle experiment list`."
+        raise NotFoundError(f'There is no experiment "{name}".{hint}')
+    return known[name]
+
+
+def add_experiment(
+    connection: Connection, terms: Terms, allocation: Allocation, by: str
+) -> Experiment:
+    newest = connection.scalar(select(func.max(RunRow.id))) or 0
+    record = {"lasts": terms.weeks, "after_run": newest, "started_by": by}
+    values = vars(terms) | record | {"allocation": pack(allocation)}
+    connection.execute(insert(ExperimentRow).values(values))
+    return find_experiment(connection, terms.name)
+
+
+def end_experiment(connection: Connection, experiment: Experiment, lasts: int, by: str) -> None:
+    ending = update(ExperimentRow).filter_by(id=experiment.id)
+    connection.execute(ending.values(lasts=lasts, stopped_by=by, stopped_at=now()))
+
+
+def delete_experiment(connection: Connection, experiment: Experiment) -> None:
+    connection.execute(delete(ExperimentRow).filter_by(id=experiment.id))
+
+
+def load_allocation(connection: Connection, experiment: Experiment) -> Allocation:
+    query = select(ExperimentRow.allocation).filter_by(id=experiment.id)
+    return unpack(Allocation, connection.execute(query).scalar_one())
+
+
+def kept_figures(
+    connection: Connection, experiment: Experiment, basis: str
+) -> dict[str, Any] | None:
+    query = select(MeasurementRow.figures).filter_by(experiment_id=experiment.id, basis=basis)
+    return connection.scalar(query.limit(1))
+
+
+def keep_figures(
+    connection: Connection, experiment: Experiment, basis: str, figures: dict[str, Any]
+) -> None:
+    """Rows are only added, so that two who measure at once do not get in each other's way."""
+    values = {"experiment_id": experiment.id, "basis": basis, "figures": figures}
+    connection.execute(insert(MeasurementRow).values(values))
+
+
+def drop_older_figures(connection: Connection) -> None:
+    newest = select(func.max(MeasurementRow.id)).group_by(MeasurementRow.experiment_id)
+    connection.execute(delete(MeasurementRow).where(MeasurementRow.id.not_in(newest)))
+
+
+def load_promises(connection: Connection, approved: Approved, ids: Ints, first: date) -> Floats:
+    """(3, n, weeks), for the approved prices: the reason, and the scaled price and the units that
+    the plan expected in the control arm."""
+    found = np.full((3, *approved.run_id.shape), np.nan)
+    for run_id in np.unique(approved.run_id[approved.run_id > 0]).tolist():
+        shift = (find_run(connection, run_id).first_week - first).days // 7
+        holds = approved.run_id == run_id
+        weeks = np.flatnonzero(holds.any(axis=0))
+        needed = range(int(weeks[0]) - shift, int(weeks[-1]) - shift + 1)
+        names = ("week", "reason", "control_price", "control_units")
+        row, read = read_rows(connection, PriceRow, names, run_id, ids, needed)
+        week = read[0].astype(np.int64) + shift
+        shown = holds[row, week]
+        found[:, row[shown], week[shown]] = read[1:, shown]
+    return found
+
+
+def load_prospects(connection: Connection, run_id: int) -> Floats:
+    """Rows of a run's series: their ids, gains, baselines and evidence."""
+    query = (
+        select(PlanRow.series_id, PlanRow.value - PlanRow.baseline, PlanRow.baseline)
+        .add_columns(FitRow.evidence)
+        .join(FitRow, of_run(connection, FitRow, run_id) & (FitRow.series_id == PlanRow.series_id))
+        .where(of_run(connection, PlanRow, run_id))
+    )
+    return read_numbers(connection, query)
