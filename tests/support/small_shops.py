@@ -13,6 +13,7 @@ from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import CHANGE_WEEKS, Frame, Objective, PriceType, Series
 from pricecycle.records.plans import NO_RULE, Override, Reason, Solved
 from pricecycle.rules.files.forms import parse_rules
+from pricecycle.rules.neighbourhoods import group_labels
 from pricecycle.rules.schema import Rules
 
 FIRST_WEEK = date(2027, 3, 1)
@@ -45,6 +46,9 @@ class Product:
     stock: float = NAN
     since: float = np.inf
     caution: float = 0.0
+    gives: float = 0.0
+    """The share of what it loses that goes to each other product of its category and location."""
+    weight: float = 1.0
     hold: Hold = Hold.NONE
     season: dict = field(default_factory=dict)
     receipts: dict = field(default_factory=dict)
@@ -90,6 +94,7 @@ def inputs(products, rules):
         flagged=announced,
         announced=announced,
         base_price=column("base"),
+        weight=column("weight"),
         regular_changes=np.array([np.isin(np.arange(CHANGE_WEEKS), p.changes) for p in products]),
     )
     fits = Fits(
@@ -105,6 +110,10 @@ def inputs(products, rules):
         own_error=np.zeros((count, 2)),
         shared_error=np.zeros(count),
         lift=np.repeat(column("lift")[:, None], weeks, axis=1),
+        reference=series.regular_price,
+        nest=np.outer(group_labels(series), [1, 0, 0]),
+        gives=np.outer(column("gives"), [1, 0, 0]),
+        takes=np.outer(column("gives") > 0, [1.0, 0, 0]),
     )
     return series, fits, Frame(FIRST_WEEK, 52, weeks, Objective(rules.objective or "revenue"))
 

@@ -9,6 +9,7 @@ import numpy as np
 from pricecycle.checking.exact import written
 from pricecycle.checking.reach import Reach
 from pricecycle.checking.sheet import DRIFT, SMALL, STATED, STEP, TRIED, Breach, Selected, Sheet
+from pricecycle.checking.totals import LEVELS, TARGETS
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException
 from qcasm.arrays import Bools, Ints
 
@@ -30,7 +31,8 @@ class Departures:
         self.at_start = {
             (each.series_id, each.rule, each.key, each.side)
             for each in kept
-            if each.week == sheet.rules.lead_weeks and each.key in _RETURNABLE
+            if (each.week == sheet.rules.lead_weeks and each.key in _RETURNABLE)
+            or each.key in LEVELS
         }
         self.overridden = self._in_bundle(np.asarray(sheet.overridden.any(axis=1)))
         self.must_move = self._with_any(kept)
@@ -43,6 +45,13 @@ class Departures:
         self.clears = self._in_bundle(np.asarray(sheet.cells_of("max_left").any(axis=1)))
         self.claims: dict[tuple[int, int, int | None], set[ExceptionKind]] = defaultdict(set)
         self.held: set[int] = set()
+
+    def widen(self, by_levels: Bools, part: Ints) -> None:
+        """Through a price level, what pushes one series of a neighbourhood pushes others."""
+        reached = self._in_bundle(by_levels)
+        self.must_move |= reached
+        self.may_conflict |= reached
+        self.overridden |= reached & np.isin(part, part[self.overridden])
 
     def accept(self, claim: PlanException) -> None:
         """Keep an exception, or report why it cannot be true."""
@@ -78,6 +87,10 @@ class Departures:
                 return "no override touches the series"
             case ExceptionKind.GAVE_WAY if self._is_firm(claim.rule):
                 return "only a rule with a priority gives way"
+            case ExceptionKind.SHORTFALL if claim.rule == NO_RULE or not rules[
+                claim.rule
+            ].stated() & {*TARGETS}:
+                return "its rule sets no total"
             case ExceptionKind.CONFLICT if not self.may_conflict[row]:
                 return "the starting prices meet every firm rule"
             case ExceptionKind.GAVE_WAY | ExceptionKind.RETURNING if not self._is_pushed(row):
@@ -88,6 +101,9 @@ class Departures:
         if breach.key in (TRIED, SMALL, DRIFT):
             return self._is_pushed(row) or (breach.key != TRIED and bool(self.clears[row]))
         kinds = self.claims.get((breach.series_id, breach.rule, breach.week), set())
+        if breach.key in TARGETS:
+            return ExceptionKind.SHORTFALL in kinds
+        kinds = kinds - {ExceptionKind.SHORTFALL}
         if breach.key == STATED:
             together = self.sheet.overridden[self.bundle == self.bundle[row], breach.week]
             return ExceptionKind.FORCED in kinds and bool(together.any())

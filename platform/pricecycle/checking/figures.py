@@ -6,6 +6,7 @@ import numpy as np
 
 from pricecycle.checking.levels import held_prices
 from pricecycle.checking.sheet import Sheet
+from pricecycle.checking.totals import TARGETS, check_targets, sets_of
 from pricecycle.common.money import to_amount
 from pricecycle.records.fits import DEEPEST_DEAL, Fits
 from pricecycle.records.inputs import Objective, PriceType
@@ -29,8 +30,8 @@ class Trade:
 class Books:
     """Each series' demand, cost and stock, under its rules."""
 
-    def __init__(self, sheet: Sheet, fits: Fits) -> None:
-        self.sheet, self.fits = sheet, fits
+    def __init__(self, sheet: Sheet, fits: Fits, failed: Bools) -> None:
+        self.sheet, self.fits, self.failed = sheet, fits, failed
         series, shape = sheet.series, sheet.price.shape
         self.cost = series.cost if sheet.frame.objective == Objective.PROFIT else np.zeros(shape[0])
         self.stock = np.maximum(series.stock, 0)
@@ -60,7 +61,22 @@ class Books:
         for week in weeks[depth.any(axis=0)]:
             later = weeks[week + 1 : week + 1 + fits.dip.shape[1]]
             effect[:, later] -= fits.dip[:, : len(later)] * depth[:, [week]]
-        return self._on_curve(price) * np.exp(effect) * np.where(depth > 0, fits.lift, 1.0)
+        lasting = self._with_neighbours(self._on_curve(price))
+        return lasting * np.exp(effect) * np.where(depth > 0, fits.lift, 1.0)
+
+    def _with_neighbours(self, own: Floats) -> Floats:
+        """Each nest's losses are pooled. A series takes its share of all but its own."""
+        fits, total = self.fits, own.copy()
+        lost = self._on_curve(fits.reference[:, None]) - own if fits.gives.any() else None
+        for nest, gives, takes in zip(fits.nest.T, fits.gives.T, fits.takes.T, strict=True):
+            if lost is not None and gives.any():
+                given, which = (
+                    lost * (gives * ~self.failed)[:, None],
+                    np.unique(nest, return_inverse=True)[1],
+                )
+                pooled = np.column_stack([np.bincount(which, week) for week in given.T])
+                total += (takes * ~self.failed)[:, None] * (pooled[which] - given)
+        return total.clip(min=0)
 
     def _on_curve(self, price: Floats) -> Floats:
         """The first knot's units, plus what each piece adds. The outer pieces have no end."""
@@ -135,7 +151,11 @@ def check_figures(sheet: Sheet, plans: Plans, fits: Fits, held: Bools, failed: B
 
     Both are NaN where stock is missed, since a plan then ranks by its miss first.
     """
-    books, price, orders = Books(sheet, fits), to_amount(sheet.price), np.nan_to_num(plans.orders)
+    books, price, orders = (
+        Books(sheet, fits, failed),
+        to_amount(sheet.price),
+        np.nan_to_num(plans.orders),
+    )
     today = np.broadcast_to(to_amount(sheet.in_coins(sheet.regular_today))[:, None], price.shape)
     one_price = (plans.marks & Mark.ONE_PRICE > 0)[:, None]
     baseline = np.where(_planned_promotions(sheet, plans) & ~one_price, _unplanned(sheet), today)
@@ -168,6 +188,9 @@ def check_figures(sheet: Sheet, plans: Plans, fits: Fits, held: Bools, failed: B
         ),
     ):
         compare(stated, right, slack, text + " give {:.6g}")
+    check_targets(
+        sheet, list(sets_of(sheet, TARGETS, ~failed)), planned.units, baseline, holding.units
+    )
     allowed = orders.clip(0, books.most_ordered)
     compare(orders, allowed, units, "{:.6g} units are ordered, where {:.6g} are allowed")
     for row in np.flatnonzero(plans.stock_raised & np.isnan(books.stock)).tolist():

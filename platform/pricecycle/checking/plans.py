@@ -20,6 +20,15 @@ from pricecycle.checking.levels import (
 from pricecycle.checking.links import SHARED, check_links, find_ties, label_bundles
 from pricecycle.checking.promotions import check_chosen_by_price, check_promotions
 from pricecycle.checking.sheet import STATED, Breach, Selected, Sheet
+from pricecycle.checking.totals import (
+    LEVELS,
+    TARGETS,
+    check_default_level,
+    check_price_levels,
+    competing_groups,
+    pushed_by_levels,
+    sets_of,
+)
 from pricecycle.common.money import to_scaled
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Frame, Objective, Series
@@ -48,7 +57,7 @@ def check_plans(
     rules: Rules,
     overrides: Sequence[Override] = (),
 ) -> list[Breach]:
-    """The breaches that no exception excuses, for whole bundles. Only failed ones may lack fits."""
+    """The breaches that no exception excuses, for whole neighbourhoods. Failed ones lack fits."""
     plans = solved.plans
     one_price = (plans.marks & Mark.ONE_PRICE > 0) & np.isnan(series.base_price)
     if one_price.any() and not one_price.all():
@@ -63,29 +72,44 @@ def check_plans(
     two = None if one_price.any() else TwoPrices(sheet, plans, ties, bundle)
     kept = _check_kept(sheet, ties)
     check_coins_and_presets(sheet)
+    failed = _with_exception(series, solved, ExceptionKind.FAILED)
+    levels = list(sets_of(sheet, LEVELS, ~failed))
+    totals = levels + list(sets_of(sheet, TARGETS, ~failed))
+    groups = competing_groups(sheet, fits, ~failed) if fits else []
+    part = label_bundles(len(series), ties + totals + groups) if totals or groups else bundle
+    by_levels = np.zeros(len(series), dtype=bool)
     if two:
-        of_regular = _check_kept(sheet.view(plans.regular, sheet.regular_today), ties)
+        regular = sheet.view(plans.regular, sheet.regular_today)
+        of_regular = _check_kept(regular, ties, levels)
         moving = [each.series_id for each in of_regular if each.key not in _NO_PUSH]
         pushed = np.isin(series.id, moving) | sheet.overridden.any(axis=1)
-        two.check(np.isin(bundle, bundle[pushed]))
+        by_levels = pushed_by_levels(regular, levels, np.isin(part, part[pushed]))
+        two.check(np.isin(bundle, bundle[pushed | by_levels]))
+        check_price_levels(regular, levels)
         kept += of_regular
     else:
         check_one_price(sheet, ties)
     departures = Departures([sheet, two.regular] if two else [sheet], kept, ties, bundle)
+    departures.widen(by_levels, part)
     for claim in solved.exceptions:
         if claim.series_id in sheet.row_of:
             departures.accept(claim)
 
-    failed = _with_exception(series, solved, ExceptionKind.FAILED)
     in_conflict = _with_exception(series, solved, ExceptionKind.CONFLICT)
     held = held_prices(sheet)
     moved = (failed | in_conflict)[:, None] & (sheet.price != held)
     sheet.refuse(sheet.always, moved, "is not the held price {}", held)
     causes = _causes_of_holding(sheet, fits) if fits else {}
     unplanned = {Reason.FAILED: failed, Reason.CONFLICT: in_conflict}
-    _check_reasons(sheet, plans, causes | unplanned, bundle, two.regular if two else sheet)
+    competing = [row for who in groups for row in who.rows.tolist()]
+    _check_reasons(
+        sheet, plans, causes | unplanned, bundle, two.regular if two else sheet, competing
+    )
     if two:
-        _check_summaries(sheet, plans, departures.must_move | departures.overridden)
+        is_asked = departures.must_move | departures.overridden
+        is_asked[[row for who in totals for row in who.rows]] = True
+        _check_summaries(sheet, plans, is_asked, part)
+        check_default_level(regular, groups, np.isin(part, part[is_asked]))
     _check_failures(sheet, plans, failed, has_fits=bool(fits))
     if fits:
         holds = np.logical_or.reduce(list(causes.values()))
@@ -98,7 +122,8 @@ def check_plans(
         could_hold = ~(holds | failed | departures.must_move | departures.overridden)
         could_hold &= (held == sheet.today[:, None]).all(axis=1) & ~sheet.on_deal
         could_hold &= ~plans.price_type.any(axis=1)
-        _check_gaps(sheet, plans.gap, bundle, np.where(could_hold, figures, np.nan))
+        could_hold[[row for who in totals for row in who.rows]] = False
+        _check_gaps(sheet, plans.gap, part, np.where(could_hold, figures, np.nan))
     return list(filter(None, map(departures.unexcused, sheet.breaches)))
 
 
@@ -113,21 +138,26 @@ def check_one_price(sheet: Sheet, ties: list[Selected]) -> None:
     check_links(sheet, ties, events.promoted)
 
 
-def _check_kept(sheet: Sheet, ties: list[Selected]) -> list[Breach]:
+def _check_kept(
+    sheet: Sheet, ties: list[Selected], levels: Sequence[Selected] = ()
+) -> list[Breach]:
     """What a plan would break if it never left these starting prices."""
     kept = sheet.kept()
     differs = (kept.stated > 0) & (kept.price != kept.stated)
     kept.refuse(replace(kept.everyone, key=STATED), differs, "is not the stated price")
     check_one_price(kept, ties)
+    check_price_levels(kept, list(levels))
     return kept.breaches
 
 
-def _check_summaries(sheet: Sheet, plans: Plans, is_pushed: Bools) -> None:
+def _check_summaries(sheet: Sheet, plans: Plans, is_pushed: Bools, part: Ints) -> None:
     """Only a solver can find the least change. But where nothing asks for one, it is none."""
     series = sheet.series
     is_set = is_pushed | sheet.on_deal | (held_prices(sheet) != sheet.today[:, None]).any(axis=1)
     is_set |= (plans.regular[:, ~sheet.free] != sheet.today[:, None]).any(axis=1)
-    wrong = ~np.isfinite(plans.gain_from_rules) | (~is_set & (plans.gain_from_rules != 0))
+    wrong = ~np.isfinite(plans.gain_from_rules) | (
+        ~np.isin(part, part[is_set]) & (plans.gain_from_rules != 0)
+    )
     for row in np.flatnonzero(wrong).tolist():
         sheet.report(row, None, "it claims a gain from rules that ask for no change")
     facts = {
@@ -161,7 +191,12 @@ def _followers(holds: Bools, ties: list[Selected]) -> Bools:
 
 
 def _check_reasons(
-    sheet: Sheet, plans: Plans, causes: dict[Reason, Bools], bundle: Ints, regular: Sheet
+    sheet: Sheet,
+    plans: Plans,
+    causes: dict[Reason, Bools],
+    bundle: Ints,
+    regular: Sheet,
+    competing: list[int],
 ) -> None:
     """A reason that states a fact stands only where that is true."""
     low, high = (
@@ -182,6 +217,7 @@ def _check_reasons(
         Reason.OUTSIDE_TRIED_RANGE: outside,
         Reason.RULE: plans.rule != NO_RULE,
         Reason.RETURN: (sheet.before != regular.before) & (sheet.price == regular.before),
+        Reason.DEFAULT_LEVEL: np.isin(sheet.everyone.rows, competing)[:, None],
         Reason.DEFAULT_DRIFT: in_bundle(sheet.by_default("max_drift")),
         Reason.DEFAULT_MIN_CHANGE: in_bundle(sheet.by_default("min_change")),
     }

@@ -48,6 +48,8 @@ class Totals(Sources):
     following_deals: int = 0
     not_cleared: int = 0
     far_from_a_coin: int = 0
+    totals_missed: int = 0
+    """Counts each category and location, for each total."""
 
 
 _MARKS: dict[str, int] = {
@@ -60,6 +62,8 @@ _MARKS: dict[str, int] = {
     "far_from_a_coin": Mark.ROUNDED,
 }
 _WARNINGS = {
+    "totals_missed": "The plan falls short of {:,} totals for margin, revenue or units, and gets "
+    "as near as it can. `pricecycle verify` lists each shortfall.",
     "open_prices": "{:,} series are till keys with an open price. They have no list price to set, "
     "and are held. A `price` in the SKU file says otherwise.",
     "at_drift_limit": "The prices of {:,} series stop 25% from their base price, and would go "

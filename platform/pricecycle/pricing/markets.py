@@ -1,52 +1,136 @@
 """Each series' demand, cost and stock, as the solver takes them."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.common.money import SCALE
+from pricecycle.common.money import SCALE, to_amount, to_coins
+from pricecycle.pricing.problems.stocks import with_winnings
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Objective, Series
 from pricecycle.records.plans import Reason
+from pricecycle.rules.bundles import todays_regular
 from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.keys import stock as stock_keys
 from pricecycle.rules.limits import Member
+from pricecycle.rules.neighbourhoods import ranks
 from qcasm import shelf
-from qcasm.arrays import Floats
+from qcasm.arrays import Bools, Floats, Ints
 from qcasm.curve import Curve
+from qcasm.groups.switching import Charges, Nests, Switching
+from qcasm.groups.weekly import Weeks
+from qcasm.shelf.paths.many import Earners
+
+
+class Binding(NamedTuple):
+    """The totals that have a say in each price."""
+
+    free: Charges
+    """The charges if none had."""
+    which: Ints
+    """(n, H): a position in `totals`, or -1."""
+    totals: list[tuple[int, str, int]]
+    """Each one's rule and key, and whether it holds prices down (1), up (-1) or either way."""
 
 
 @dataclass(frozen=True)
 class Markets:
-    """The series of one solve, by row."""
+    """The series of one solve, by row. Arrays are (n, H) unless they say otherwise."""
 
     series: Series
     fits: Fits
-    cost: Floats
-    """What the objective charges for a unit sold."""
+    today: Floats
+    """(n,): the regular price, in whole coins."""
     hold: NDArray[np.int16]
-    """The `Reason` why a series stays as near to today's price as it may, or `DEMAND` if none."""
+    """(n,): the `Reason` why a series stays as near to today's price as it may, or `DEMAND`."""
+    failed: Bools
+    objective: Charges
+    """It is zero for a series whose profit is unknown."""
+    charges: Charges
+    """What the solver maximises for a series by itself: its neighbours and totals are in these."""
+    level: Floats
+    """A further tilt, on the regular price alone."""
+    won: Floats
+    """The units that come from neighbours, and draw on stock."""
+    binding: Binding | None = None
 
     @classmethod
-    def of(cls, series: Series, fits: Fits, objective: Objective) -> "Markets":
+    def of(cls, series: Series, fits: Fits, objective: Objective, decimals: int) -> "Markets":
         hold = np.zeros(len(series), np.int16)
         flat = np.nanmax(fits.knot_units, axis=1) == np.nanmin(fits.knot_units, axis=1)
         hold[flat] = Reason.NO_RESPONSE
-        cost = np.zeros(len(series))
+        none = np.zeros(fits.season.shape)
+        charges = Charges(series.net + none, none, none)
         if objective is Objective.PROFIT:
-            cost = series.cost
-            hold[np.isnan(cost)] = Reason.NO_COST
+            charges = Charges(
+                series.net * ~np.isnan(series.costs), np.nan_to_num(series.costs), none
+            )
+            hold[np.isnan(series.cost)] = Reason.NO_COST
         for cause in Hold:
             if cause is not Hold.NONE:
                 hold[fits.hold == cause] = Reason[cause.name]
         hold[series.open_price] = Reason.OPEN_PRICE
-        return cls(series, fits, cost, hold)
+        today = to_amount(to_coins(todays_regular(series), decimals))
+        return cls(
+            series, fits, today, hold, np.zeros(len(hold), bool), charges, charges, none, none
+        )
+
+    def without(self, failed: Bools) -> "Markets":
+        """A series that could not be priced has no forecast, so it neither gives nor takes."""
+        gives, takes = (each * ~failed[:, None] for each in (self.fits.gives, self.fits.takes))
+        return replace(self, failed=failed, fits=self.fits.replace(gives=gives, takes=takes))
+
+    def margins(self, price: Floats) -> Floats:
+        return self.objective.weight * price - self.objective.cost
+
+    def weeks(self) -> Weeks:
+        curves = np.stack([self.fits.knot_prices, self.fits.knot_units], axis=1)
+        none = np.zeros(self.level.shape)
+        caution = self.fits.caution + none
+        return Weeks(curves, self.fits.season + none, caution, self.today[:, None] + none)
+
+    def switching(self) -> Switching:
+        fits = self.fits
+        rows, columns = np.nonzero((fits.gives > 0) | (fits.takes > 0))
+        entries = (each[rows, columns] for each in (fits.gives, fits.takes))
+        nests = Nests(len(fits), rows, ranks(columns, fits.nest[rows, columns]), *entries)
+        return Switching(nests, fits.own(fits.reference[:, None]))
+
+    def earners(self, season: Floats, nearest: bool) -> Earners:
+        """For regular prices, which sell by this `season`. `nearest` makes every curve flat."""
+        weeks, (weight, cost, _) = self.weeks(), self.charges
+        weeks.curves[(self.hold > 0) | nearest, 1] = 0.0
+        tilt = self.regular_tilt(season)
+        return Earners(weeks.curves, season, weeks.caution, weeks.anchor, weight, cost, tilt)
+
+    def regular_tilt(self, season: Floats, rows: Any = slice(None)) -> Floats:
+        """In a deal's week the regular price sells nothing, and wins nothing either."""
+        return np.asarray(self.charges.tilt[rows] * (season > 0) + self.level[rows])
+
+    def runs_short(self, prices: Ints, season: Floats, supply: Floats) -> Bools:
+        """Whether demand at these prices passes the running `supply`."""
+        demand = self.fits.replace(season=season).own(to_amount(prices)) + self.won
+        return np.asarray((np.cumsum(demand, axis=1) > supply).any(axis=1) & (self.hold == 0))
+
+    def charged(self, rows: Sequence[int], series: Sequence[shelf.Series]) -> list[shelf.Series]:
+        """The same series of regular prices, under these charges."""
+        return [
+            replace(
+                own,
+                weight=self.charges.weight[row],
+                cost=self.charges.cost[row],
+                tilt=self.regular_tilt(np.asarray(own.season), row),
+                stock=with_winnings(own.stock, self.won[row]),
+            )
+            for row, own in zip(rows, series, strict=True)
+        ]
 
     def for_solver(self, row: int, member: Member, stock: shelf.Stock | None) -> shelf.Series:
-        curve, cost = self.fits.curve(row), self.cost.item(row)
+        curve = self.fits.curve(row)
         if self.hold[row]:
             # A flat curve tells the solver to stay near today's price.
             fits, today = self.fits.take(np.array([row])), member.exact_today / SCALE
@@ -55,10 +139,12 @@ class Markets:
             curve=curve,
             season=self.fits.season[row],
             today=member.today,
-            cost=0.0 if math.isnan(cost) else cost,
+            cost=self.charges.cost[row],
             caution=self.fits.caution[row],
-            stock=stock,
+            stock=with_winnings(stock, self.won[row]),
             lead=member.lead,
+            weight=self.charges.weight[row],
+            tilt=self.charges.tilt[row],
         )
 
     def stock(self, row: int, selected_by: Iterable[int], compiler: Compiler) -> shelf.Stock | None:
@@ -75,7 +161,7 @@ class Markets:
         weeks = max([weeks, *(week + 1 for week, _ in targets)])
         if not weeks:
             return None
-        cost, charged = np.nan_to_num([self.series.cost[row], self.cost[row]]).tolist()
+        cost, charged = np.nan_to_num([self.series.cost[row], self.objective.cost[row, 0]]).tolist()
         fetches, terms = stock_keys.salvage(rules, cost), stock_keys.ordering(rules, horizon)
         # The cost of a unit is lost if it is never sold.
         salvage = 0.0 if fetches is None else fetches - charged

@@ -10,7 +10,7 @@ from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.problems.searches import orders_for
 from pricecycle.rules.bundles import Prices
 from qcasm import shelf
-from qcasm.arrays import Bools, Floats
+from qcasm.arrays import Floats
 
 # Of the stock on hand and to come. Less than this is rounding, not a unit lost or left over.
 _NOISE = 1e-9
@@ -27,15 +27,21 @@ class Outcomes:
     excess: Floats
 
 
-def expect(
-    markets: Markets, stocks: Sequence[shelf.Stock | None], prices: Prices, failed: Bools
-) -> Outcomes:
-    """The outcomes of these prices, with the best orders for series that have not failed."""
+def expect(markets: Markets, stocks: Sequence[shelf.Stock | None], prices: Prices) -> Outcomes:
     amounts = to_amount(prices.price)
-    demand = markets.fits.demand(amounts, prices.lasting)
-    ordered = np.full(demand.shape, np.nan)
+    return sell(markets, stocks, amounts, markets.fits.demand(amounts, prices.lasting))
+
+
+def sell(
+    markets: Markets, stocks: Sequence[shelf.Stock | None], amounts: Floats, demand: Floats
+) -> Outcomes:
+    """The outcomes of this demand, with the best orders for series that have not failed."""
+    ordered, nothing = np.full(demand.shape, np.nan), np.zeros(len(demand))
+    if not any(stocks):
+        value = (markets.margins(amounts) * demand).sum(axis=1)
+        return Outcomes(demand, ordered, value, nothing, nothing)
     for row, stock in enumerate(stocks):
-        if stock and stock.ordering and not failed[row]:
+        if stock and stock.ordering and not markets.failed[row]:
             ordered[row] = orders_for(demand[row], stock)
     orders = np.nan_to_num(ordered)
     limited = np.array([stock.weeks if stock else 0 for stock in stocks])
@@ -50,7 +56,7 @@ def expect(
         units[rows, week] = np.minimum(demand[rows, week], available)
         left[rows, week] = on_hand[rows] = available - units[rows, week]
 
-    value = ((amounts - markets.cost[:, None]) * units).sum(axis=1)
+    value = (markets.margins(amounts) * units).sum(axis=1)
     excess = np.zeros(len(stocks))
     for row, stock in enumerate(stocks):
         if stock and (stock.salvage or stock.ordering or stock.targets):
@@ -60,7 +66,7 @@ def expect(
             excess[row] = max((left[row, week] - most for week, most in stock.targets), default=0)
     lost = (demand - units).sum(axis=1)
     # A series with no cost has no profit that could be counted.
-    value = np.nan_to_num(value)
+    value *= markets.objective.weight.any(axis=1)
     return Outcomes(
         units, ordered, value, lost * (lost > noise), np.where(excess > noise, excess, 0.0)
     )

@@ -29,7 +29,7 @@ from pricecycle.pricing.problems.problem import Built, build, sharing
 from pricecycle.pricing.problems.searches import BundlePlan, read_plan, search, search_settled
 from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind, Override, PlanException
-from pricecycle.rules.bundles import Bundle
+from pricecycle.rules.bundles import Bundle, Prices
 from pricecycle.rules.compiler import Compiled, Compiler
 from pricecycle.rules.limits import (
     DEFAULT_DRIFT,
@@ -61,7 +61,7 @@ class Priced:
     limits: list[Limit]
     series: list[shelf.Series]
     found: BundlePlan
-    exceptions: list[PlanException] = field(default_factory=list)
+    departures: list[Departure] = field(default_factory=list)
     weeks: list[Weeks] = field(default_factory=list)
     """By member, in the layer of charged prices."""
 
@@ -77,6 +77,19 @@ class Planned:
     @property
     def bundle(self) -> Bundle:
         return self.regular.bundle
+
+    def write(self, prices: Prices, paths: tuple[Paths, Paths] | None = None) -> None:
+        """Its free weeks go into the grids: the plan, or other regular and charged `paths`."""
+        rows, charged, lead = list(self.bundle.rows), self.charged, self.regular.scope.first_free
+        paths = paths or (self.regular.found.prices, (charged or self.regular).found.prices)
+        for grid, own in zip((prices.regular, prices.price), paths, strict=True):
+            grid[rows, lead:] = [path[lead:] for path in own]
+        prices.kind[rows, lead:] = PriceType.REGULAR
+        for row, weeks in zip(rows, charged.weeks if charged else (), strict=False):
+            for week, kind in weeks.kinds().items():
+                prices.kind[row, week] = kind * (
+                    prices.price[row, week] != prices.regular[row, week]
+                )
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,16 +117,6 @@ class Planner:
     compiler: Compiler
     markets: Markets
     stocks: list[shelf.Stock | None]
-
-    def plan(self, bundles: list[Bundle], overrides: list[Overrides]) -> list[Planned | Held]:
-        """Each bundle has its overrides. Only a refused override raises."""
-        # One step for all bundles runs faster than all steps for one: its code stays in the cache.
-        pairs = list(zip(bundles, overrides, strict=True))
-        ready = [or_held(bundle, self.prepare, bundle, own) for bundle, own in pairs]
-        return [
-            each if isinstance(each, Held) else or_held(bundle, self._plan, *each, own)
-            for each, (bundle, own) in zip(ready, pairs, strict=True)
-        ]
 
     def prepare(
         self, bundle: Bundle, overrides: Overrides, clears: bool = False
@@ -147,29 +150,39 @@ class Planner:
         )
         return freer if freer and _clears_more(freer, priced) else priced
 
-    def finish(self, compiled: Compiled, regular: Priced, overrides: Overrides) -> Planned | Held:
-        """Lay the deals on top of planned regular prices.
+    def finish(
+        self,
+        compiled: Compiled,
+        regular: Priced,
+        overrides: Overrides,
+        known: tuple[Paths, Paths] | None = None,
+    ) -> Planned | Held:
+        """Lay the deals on top of planned regular prices. The least change may be `known`.
 
         If a later markdown cannot meet its stock target alone, the regular price comes down first.
         """
-        done = self._with_deals(compiled, regular, overrides)
+        done = self._with_deals(compiled, regular, overrides, known)
         if isinstance(done, Held) or not done.charged or not _excess(done.charged):
             return done
         if any(map(_awaits_markdown, compiled.limits)):
             lower = self.solve(self.prepare(regular.bundle, overrides, clears=True)[1])
-            other = lower and self._with_deals(compiled, lower, overrides)
+            other = lower and self._with_deals(compiled, lower, overrides, done.least)
             if (
                 isinstance(other, Planned)
                 and other.charged
                 and _clears_more(other.charged, done.charged)
             ):
-                return replace(other, least=done.least)
+                return other
         return done
 
     def _with_deals(
-        self, compiled: Compiled, regular: Priced, overrides: Overrides
+        self,
+        compiled: Compiled,
+        regular: Priced,
+        overrides: Overrides,
+        known: tuple[Paths, Paths] | None,
     ) -> Planned | Held:
-        least = self._least(compiled, regular)
+        least = known[0] if known else self._least(compiled, regular)
         if not compiled.drafts:
             return Planned(regular, None, (least, least))
         bundle, prices = regular.bundle, regular.found.prices
@@ -178,10 +191,16 @@ class Planner:
         charged = self._solve_deals(compiled, layer, regular, own)
         if charged is None:
             return self._hold(bundle, deal_conflict(self.compiler, bundle, prices), overrides)
-        slightest = slightest_deals(self.compiler, compiled, least) or charged.found.prices
-        return Planned(regular, charged, (least, slightest))
+        slightest = known[1] if known else slightest_deals(self.compiler, compiled, least)
+        return Planned(regular, charged, (least, slightest or charged.found.prices))
 
-    def _plan(self, compiled: Compiled, task: Task, overrides: Overrides) -> Planned | Held:
+    def exceptions(self, priced: Priced) -> Iterator[PlanException]:
+        wording = Wording(priced.scope, self.compiler.rules, self.compiler.frame)
+        for departure in priced.departures:
+            ids = self.markets.series.id[list(priced.bundle.rows)].tolist()
+            yield from _exceptions(wording, departure, priced.found.prices, ids)
+
+    def plan(self, compiled: Compiled, task: Task, overrides: Overrides) -> Planned | Held:
         if regular := self.solve(task):
             return self.finish(compiled, regular, overrides)
         return self._hold(task.bundle, find_conflict(self.compiler, task.bundle), overrides)
@@ -206,14 +225,8 @@ class Planner:
         found = found or search_settled(scope, settled.limits, series)
         if found is None:
             raise RuntimeError("the search ended before it found prices that meet the rules")
-        ids = self.markets.series.id[list(bundle.rows)].tolist()
         departures = settled.departures if is_regular else _of_deals(settled, self.compiler)
-        exceptions = [
-            exception
-            for departure in departures
-            for exception in _exceptions(wording, departure, found.prices, ids)
-        ]
-        return Priced(bundle, scope, settled.limits, series, found, exceptions)
+        return Priced(bundle, scope, settled.limits, series, found, departures)
 
     def _solve_deals(
         self, compiled: Compiled, layer: Layer, regular: Priced, overrides: Overrides

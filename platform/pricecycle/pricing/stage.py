@@ -1,16 +1,19 @@
-"""The solve stage: prices for any set of whole bundles."""
+"""The solve stage: prices for any set of whole neighbourhoods."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from pricecycle.common.memory import rare_collections
 from pricecycle.common.money import to_amount, to_coins
+from pricecycle.pricing.groups.planner import Together, plan_together
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.outcomes import Outcomes, expect
 from pricecycle.pricing.planner import Held, Planned, Planner
 from pricecycle.pricing.priorities.overrides import overrides_by_row, with_lead_overrides
 from pricecycle.pricing.reasons.causes import Reasons, find_reasons
+from pricecycle.pricing.shelves import Shelves
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, PriceType, RegularSource, Series
 from pricecycle.records.plans import (
@@ -23,7 +26,7 @@ from pricecycle.records.plans import (
     Reason,
     Solved,
 )
-from pricecycle.rules.bundles import Bundle, Prices, held_prices, split_into_bundles, todays_regular
+from pricecycle.rules.bundles import Bundle, Prices, split_into_bundles, todays_regular
 from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.limits import DEFAULT_DRIFT
 from pricecycle.rules.schema import Rules
@@ -54,7 +57,7 @@ _Numbered = dict[int, list[tuple[int, Override]]]
 def solve(
     series: Series, fits: Fits, frame: Frame, rules: Rules, overrides: Sequence[Override] = ()
 ) -> Solved:
-    """Plan every series. A bundle's result does not depend on what else is in the call.
+    """Plan every series. A neighbourhood's result does not depend on what else is in the call.
 
     `overrides` come in the order they were made. One that breaks a rule without being forced
     raises `InputError`. To learn what a rule costs, solve again with `rules.without(index)`.
@@ -62,10 +65,14 @@ def solve(
     by_row = overrides_by_row(overrides, series, frame, rules)
     series = with_lead_overrides(series, by_row, rules)
     bundles = split_into_bundles(series, rules)
-    planner = _planner(Markets.of(series, fits, frame.objective), bundles, Compiler(rules, frame))
-    results = planner.plan(bundles, [_overrides_of(bundle, by_row) for bundle in bundles])
-    plans = _plans(planner, results, by_row)
-    exceptions = [one for result in results for one in _exceptions(result, series)]
+    markets = Markets.of(series, fits, frame.objective, rules.currency_decimals)
+    planner = _planner(markets, bundles, Compiler(rules, frame))
+    shelves = Shelves(planner, bundles, [_overrides_of(bundle, by_row) for bundle in bundles])
+    holding = _baseline(series, shelves.held, rules)
+    together = plan_together(shelves, _alone(shelves, by_row), holding, overrides)
+    plans = _plans(replace(planner, markets=together.markets), together, holding, by_row)
+    exceptions = [one for result in together.results for one in _exceptions(planner, result)]
+    exceptions += together.exceptions
     exceptions += [
         PlanException(one.series_id, ExceptionKind.FORCED, _FORCED_LEAD, week=one.week)
         for own in by_row.values()
@@ -92,25 +99,16 @@ def _overrides_of(bundle: Bundle, by_row: _Numbered) -> list[tuple[int, Override
     return [(member, override) for _, member, override in sorted(found)]
 
 
-def _plans(planner: Planner, results: list[Planned | Held], by_row: _Numbered) -> Plans:
-    markets, rules = planner.markets, planner.compiler.rules
+def _plans(planner: Planner, together: Together, holding: Prices, by_row: _Numbered) -> Plans:
+    markets, results, prices, least, gap, _ = vars(together).values()
     done = [result for result in results if isinstance(result, Planned)]
-    held = held_prices(markets.series, rules)
-    prices, least = _planned_prices(held, done, by_row, rules.lead_weeks)
-    failed, gap = np.zeros(len(held.price), bool), np.full(len(held.price), UNKNOWN_GAP)
-    for result in results:
-        rows = list(result.bundle.rows)
-        if isinstance(result, Planned):
-            gap[rows] = (result.charged or result.regular).found.gap
-        else:
-            failed[rows] = result.kind is ExceptionKind.FAILED
-
-    holding = _baseline(markets.series, held, rules)
-    planned, baseline = (
-        expect(markets, planner.stocks, each, failed) for each in (prices, holding)
-    )
+    own_gap = np.full(len(gap), UNKNOWN_GAP)
+    for result in done:
+        own_gap[list(result.bundle.rows)] = (result.charged or result.regular).found.gap
+    gap = np.where(np.isnan(gap), own_gap, gap)
+    planned, baseline = (expect(markets, planner.stocks, each) for each in (prices, holding))
     is_moved = (least.price != holding.price).any()
-    by_rules = expect(markets, planner.stocks, least, failed) if is_moved else baseline
+    by_rules = expect(markets, planner.stocks, least) if is_moved else baseline
     reasons = find_reasons(markets, planner.compiler, done, prices)
     sold_out = (planned.units == 0) & (planned.lost > 0)[:, None]
     reasons.mark(sold_out & np.isin(reasons.code, _MOOT_WITHOUT_STOCK), Reason.STOCK)
@@ -135,27 +133,23 @@ def _plans(planner: Planner, results: list[Planned | Held], by_row: _Numbered) -
     )
 
 
-def _planned_prices(
-    held: Prices, done: list[Planned], by_row: _Numbered, lead: int
-) -> tuple[Prices, Prices]:
-    """The plan, and the least change that obeys the rules. Bundles with no plan hold."""
-    plan, least = (Prices(*(column.copy() for column in held)) for _ in range(2))
+def _alone(shelves: Shelves, by_row: _Numbered) -> Together:
+    """Each bundle's plan by itself. Those with no plan hold."""
+    plan, least = (Prices(*(column.copy() for column in shelves.held)) for _ in range(2))
     for row, overrides in by_row.items():
         for cell, price in (((row, one.week), one.price) for _, one in overrides):
             plan.price[cell] = price
             plan.regular[cell] = plan.regular[cell] if plan.kind[cell] else price
-    for result in done:
-        rows, charged = list(result.bundle.rows), result.charged or result.regular
-        paths = (result.regular.found.prices, charged.found.prices, *result.least)
-        columns = (plan.regular, plan.price, least.regular, least.price)
-        for column, own in zip(columns, paths, strict=True):
-            column[rows, lead:] = [path[lead:] for path in own]
-        for row, weeks in zip(rows, charged.weeks, strict=False):
-            for week, kind in weeks.kinds().items():
-                plan.kind[row, week] = least.kind[row, week] = kind
-    for prices in (plan, least):
-        prices.kind[prices.price == prices.regular] = PriceType.REGULAR
-    return plan, least
+    plan.kind[plan.price == plan.regular] = PriceType.REGULAR
+    failed = np.zeros(len(plan.price), bool)
+    for result in shelves.results:
+        if isinstance(result, Planned):
+            result.write(plan)
+            result.write(least, result.least)
+        else:
+            failed[list(result.bundle.rows)] = result.kind is ExceptionKind.FAILED
+    markets = shelves.planner.markets.without(failed)
+    return Together(markets, shelves.results, plan, least, np.full(len(failed), np.nan))
 
 
 def _baseline(series: Series, held: Prices, rules: Rules) -> Prices:
@@ -204,9 +198,10 @@ def _mark_prices_not_planned(
         reasons.mark((row, [override.week for _, override in overrides]), Reason.OVERRIDE)
 
 
-def _exceptions(result: Planned | Held, series: Series) -> list[PlanException]:
+def _exceptions(planner: Planner, result: Planned | Held) -> list[PlanException]:
     if isinstance(result, Held):
-        ids = series.id[list(result.bundle.rows)].tolist()
+        ids = planner.markets.series.id[list(result.bundle.rows)].tolist()
         return [PlanException(key, result.kind, result.message) for key in ids]
-    found = result.regular.exceptions + (result.charged.exceptions if result.charged else [])
+    layers = (layer for layer in (result.regular, result.charged) if layer and layer.departures)
+    found = [one for layer in layers for one in planner.exceptions(layer)]
     return list({(one.series_id, one.kind, one.rule, one.week): one for one in found}.values())

@@ -46,6 +46,7 @@ class Reason(IntEnum):
     DEFAULT_MIN_CHANGE = 22
     LATER_WEEK = 23
     UNDER_WAY = 24
+    DEFAULT_LEVEL = 25
 
     def text(self, rule: str | None = None, detail: str = "") -> str:
         """The words in a prices file. `rule` names the rule behind the price, if one is."""
@@ -79,6 +80,7 @@ _WORDS = {
     Reason.DEFAULT_MIN_CHANGE: "no change under 1%",
     Reason.LATER_WEEK: "set for a later week",
     Reason.UNDER_WAY: "deal under way",
+    Reason.DEFAULT_LEVEL: "5% limit on the price level",
 }
 
 
@@ -107,6 +109,8 @@ class ExceptionKind(StrEnum):
     """Today's price breaks a rule, and the plan returns to it as fast as the others allow."""
     FORCED = "forced"
     """A person forced an override past a rule."""
+    SHORTFALL = "shortfall"
+    """The plan gets as near to a total as it can. It is recorded for the first of its series."""
     FAILED = "failed"
     """The series could not be priced, and holds today's price."""
 

@@ -97,7 +97,7 @@ def _change(value: Any) -> Amount:
     return amount
 
 
-def _share(value: Any) -> Amount:
+def _level(value: Any) -> Amount:
     amount = _signed_amount(value)
     if not amount.relative or amount.value <= -1:
         raise ValueError('it must be a percentage above -100%, such as "2%"')
@@ -204,7 +204,7 @@ Endings = Annotated[tuple[Decimal, ...], _sorted_list(_money), _TEXT]
 Prices = Annotated[tuple[Decimal, ...], _sorted_list(_price), _TEXT]
 Size = Annotated[Amount, PlainValidator(_amount), _TEXT]
 Change = Annotated[Amount, PlainValidator(_change), _TEXT]
-Share = Annotated[Amount, PlainValidator(_share), _TEXT]
+Level = Annotated[Amount, PlainValidator(_level), _TEXT]
 Rate = Annotated[Amount, PlainValidator(_rate), _TEXT]
 Discount = Annotated[tuple[Amount, Amount], PlainValidator(_discount), _TEXT]
 Steps = Annotated[tuple[Amount, ...], PlainValidator(_steps), _TEXT]

@@ -21,11 +21,12 @@ from pricecycle.rules.keys.levels import DRIFT, LevelKeys
 from pricecycle.rules.keys.links import LinkKeys
 from pricecycle.rules.keys.margins import MarginKeys
 from pricecycle.rules.keys.stock import StockKeys
-from pricecycle.rules.keys.totals import TotalKeys
+from pricecycle.rules.keys.totals import HIGHEST_LEVEL, TotalKeys
 
 MAX_HORIZON_WEEKS = 156
 MAX_RULES = 200_000
 DEFAULT_STEP, DEFAULT_MIN_CHANGE, DEFAULT_DRIFT = STEP, LEAST_CHANGE, DRIFT
+DEFAULT_LEVEL = HIGHEST_LEVEL
 
 
 class Rule(TotalKeys, StockKeys, LinkKeys, DealKeys, ChangeKeys, MarginKeys, LevelKeys):

@@ -165,6 +165,7 @@ def sum_plans(
         series.filter(kind.in_([ExceptionKind.FAILED, ExceptionKind.CONFLICT])).label("unpriced"),
         series.filter(kind == ExceptionKind.FAILED).label("failed"),
         series.label("exceptions"),
+        count.filter(kind == ExceptionKind.SHORTFALL).label("totals_missed"),
     ).where(of_run(connection, ExceptionRow, run_id))
     return connection.execute(sums).one()._asdict() | connection.execute(counts).one()._asdict()
 

@@ -11,6 +11,7 @@ import numpy as np
 from pricecycle.common.money import SCALE, to_amount
 from pricecycle.pricing.deals.layer import Weeks
 from pricecycle.pricing.problems.ladders import common_ladder, rung_from
+from pricecycle.pricing.problems.stocks import less
 from pricecycle.records.fits import DEEPEST_DEAL, Fits
 from pricecycle.records.inputs import PriceType
 from pricecycle.rules.keys.key import Draft
@@ -45,7 +46,7 @@ def beneath_deals(
         taken = on_deal * season * series.curve.demand(price)
         if clears and stock.targets:
             taken[max(stock.targets)[0] + 1 :] = 0.0
-        stock = _less(stock, taken)
+        stock = less(stock, taken)
     return replace(series, season=season * ~on_deal, stock=stock)
 
 
@@ -54,7 +55,7 @@ def with_deals(
 ) -> shelf.Series:
     """For the charged price, of a member as that layer has it."""
     season = series.season * _likely(fit, draft, regular)[1]
-    lift = _net_lift(fit, series.cost, regular, weeks.offers) if weeks.offers else 1.0
+    lift = _net_lift(fit, series, regular, weeks.offers) if weeks.offers else 1.0
     return replace(series, season=season, today=member.today, lead=member.lead, lift=lift)
 
 
@@ -73,30 +74,12 @@ def _likely(fit: Fits, draft: Draft, regular: list[int]) -> tuple[Floats, Floats
     return to_amount(price), fit.deal_factor(to_amount([price]), to_amount([lasting]))[0]
 
 
-def _less(stock: shelf.Stock, taken: Floats) -> shelf.Stock:
-    """Each week's units are set aside from what arrives last before them, and then from orders."""
-    arrivals = np.array(stock.receipts, dtype=np.float64)
-    arrivals[0] += stock.units
-    orders = np.array(stock.ordering.limit if stock.ordering else 0 * arrivals, dtype=np.float64)
-    waiting = np.zeros(len(arrivals))
-    for week in np.flatnonzero(taken[: stock.weeks]).tolist():
-        needed = taken[week]
-        for source in (arrivals, orders):
-            for earlier in range(week, -1, -1):
-                units = min(needed, source[earlier])
-                source[earlier] -= units
-                waiting[earlier:week] += units
-                needed -= units
-    targets = tuple((week, max(most - waiting[week], 0.0)) for week, most in stock.targets)
-    ordering = stock.ordering and replace(stock.ordering, limit=orders)
-    return replace(stock, units=0.0, receipts=arrivals, targets=targets, ordering=ordering)
-
-
 def _net_lift(
-    fit: Fits, cost: float, regular: list[int], offers: dict[int, tuple[int, ...]]
+    fit: Fits, series: shelf.Series, regular: list[int], offers: dict[int, tuple[int, ...]]
 ) -> float:
     """The learned lift at the best price on offer, less what the weeks after it lose."""
     week = max(offers)
+    cost = np.asarray(series.cost)[week] / max(np.asarray(series.weight)[week], 1e-9)
     price, full = to_amount(offers[week]), regular[week] / SCALE
     alone, depth = fit.alone(), np.minimum(np.log(full / price), DEEPEST_DEAL)
     earned = (price - cost) * alone.own(price[None])[0]

@@ -5,13 +5,13 @@ that week for as long as the price stands. Limits on the week itself come first.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.pricing.markets import Markets
+from pricecycle.pricing.markets import Binding, Markets
 from pricecycle.pricing.planner import Planned, Priced
 from pricecycle.pricing.problems.ladders import common_ladder, rung_from
 from pricecycle.pricing.problems.problem import sharing
@@ -46,6 +46,7 @@ _SET_BY_A_RULE = {name for name, key in KEYS.items() if key.sets_price}
 _OUTRANK_STOCK = (LimitKind.FLOOR, LimitKind.CEILING, LimitKind.LINK)
 _WALLS = (*LEVELS, *TRIED, LimitKind.NEVER_UP, LimitKind.MAX_CHANGE)
 """Each of these stops a move by itself, so all that do are named."""
+_UNHINDERED = (Reason.DEMAND, Reason.CAUTION, Reason.DEFAULT_MIN_CHANGE)
 _DEAL_WORDS = {PriceType.PROMOTION: "on promotion", PriceType.MARKDOWN: "marked down"}
 # A move that is this share of the largest change is put down to it, and a smaller one to a ladder.
 _FULL_STEP = 0.95
@@ -86,7 +87,9 @@ def find_reasons(
     """Reasons for the free weeks of these bundles. Other rows and weeks are left to the caller."""
     reasons = _of_layer(markets, compiler, [one.regular for one in done], prices.regular)
     if layers := [one.charged for one in done if one.charged]:
-        of_deals = _of_layer(markets, compiler, layers, prices.price)
+        of_deals = _of_layer(
+            replace(markets, level=0 * markets.level), compiler, layers, prices.price
+        )
         on_deal = prices.kind != PriceType.REGULAR
         for name in ("code", "rule", "detail"):
             getattr(reasons, name)[on_deal] = getattr(of_deals, name)[on_deal]
@@ -124,7 +127,21 @@ def _of_layer(markets: Markets, compiler: Compiler, bundles: list[Priced], price
     for shared in sets:
         for member, row in zip(shared.members, shared.rows, strict=True):
             _Explainer(compiler, shared, member, row, reasons).explain(markets, at, pulls)
+    if markets.binding and (markets.binding.which >= 0).any():
+        _name_totals(markets, markets.binding, at, compiler.coin, reasons)
     return reasons
+
+
+def _name_totals(
+    markets: Markets, binding: Binding, at: Position, coin: int, reasons: Reasons
+) -> None:
+    """Where no limit of its own is in the way, and the price would move but for a total."""
+    free = replace(markets, charges=binding.free, level=0 * markets.level)
+    pull = measure_pulls(free, at, coin).far * np.isin(reasons.code, _UNHINDERED)
+    for place, (rule, key, side) in enumerate(binding.totals):
+        cells = (binding.which == place) & (pull * side > 0 if side else pull != 0)
+        reasons.mark(cells, Reason.DEFAULT_LEVEL if rule == NO_RULE else Reason.RULE)
+        reasons.rule[cells], reasons.detail[cells] = rule, "" if rule == NO_RULE else key
 
 
 class _Explainer:

@@ -55,14 +55,16 @@ class Pulls:
 
 def measure_pulls(markets: Markets, at: Position, coin: int) -> Pulls:
     priced = (markets.hold == 0)[:, None]
-    cost, today = np.nan_to_num(markets.cost)[:, None], to_amount(at.today)[:, None]
+    (weight, cost, _), today = markets.charges, to_amount(at.today)[:, None]
+    tilt = markets.regular_tilt(at.season)
 
     def parts(scaled: Ints) -> Floats:
         """The week's margin, and what stock and caution take from it."""
         price = to_amount(scaled)
         units = markets.fits.replace(season=at.season).own(price)
         caution = markets.fits.caution * np.abs(price - today)
-        return np.array([(price - cost) * units, -at.shadow * units, -caution]) * priced
+        margin = (weight * price - cost) * units + tilt * price
+        return np.array([margin, -at.shadow * units, -caution]) * priced
 
     here = parts(at.price)
     noise = _NOISE * np.abs(here).sum(axis=0)

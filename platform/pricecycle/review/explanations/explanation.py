@@ -16,6 +16,7 @@ from pricecycle.review.decisions.requests import Lookup, Request, Requests, reso
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.costs import Alternative, Cost, WhatIf, measure_cost, what_if
 from pricecycle.review.explanations.figures import known
+from pricecycle.review.explanations.neighbours import Neighbours
 from pricecycle.review.explanations.planned import Planned, load_planned
 from pricecycle.review.explanations.restraints import RestraintKind, find_restraints
 from pricecycle.review.explanations.wording import Wording, reason_text, sales_on_record, strength
@@ -48,6 +49,8 @@ def explanation(
     ((_, history),) = planned.histories(np.array([row]))
     costs = _costs(planned, row)
     words = Wording(planned, row, history).paragraphs()
+    neighbours = Neighbours.of(planned, row)
+    words["neighbours"] = " ".join(neighbours.sentences()) if neighbours else ""
     words["cost"] = " ".join(_cost_sentences(planned, costs))
     words["what_if"] = " ".join(_what_if_sentences(planned, row, other)) if other else ""
     gain = planned.gain[row] if planned.has_value[row] else np.nan
@@ -79,6 +82,7 @@ def explanation(
         "gain_high": known(gain + planned.gain_margin[row], 2),
         "evidence": _evidence(planned, row, history),
         "linked_series": len(planned) - 1,
+        "neighbours": neighbours and neighbours.to_json(),
         "rule_costs": [_cost_document(cost, row) for cost in costs],
         "exceptions": list({each.message: None for each in planned.exceptions.get(row, ())}),
         "weeks": list(_weeks(planned, row)),

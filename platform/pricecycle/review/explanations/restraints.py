@@ -28,6 +28,7 @@ class RestraintKind(StrEnum):
     TRIED_RANGE = "tried_range"
     DRIFT = "default_drift"
     MIN_CHANGE = "default_min_change"
+    LEVEL = "default_price_level"
     STOCK = "stock"
     CAUTION = "caution"
 
@@ -49,6 +50,11 @@ _BUILT_IN = {
         "no change under 1%",
         "the default, which min_change replaces",
     ),
+    RestraintKind.LEVEL: (
+        Reason.DEFAULT_LEVEL,
+        "5% limit on the price level",
+        "the default where SKUs compete, which max_price_level replaces",
+    ),
     RestraintKind.STOCK: (Reason.STOCK, "stock", "against unlimited stock and no stock targets"),
     RestraintKind.CAUTION: (Reason.CAUTION, "caution", "against trusting every curve in full"),
 }
@@ -57,6 +63,7 @@ _SUBJECTS = {
     RestraintKind.TRIED_RANGE: "Staying in the tried range, rather than going up to 10% beyond it,",
     RestraintKind.DRIFT: "Staying within 25% of the base price",
     RestraintKind.MIN_CHANGE: "Making no change of under 1%",
+    RestraintKind.LEVEL: "Keeping the group's price level within 5%",
     RestraintKind.STOCK: "The stock limit",
     RestraintKind.CAUTION: "Caution",
 }
@@ -65,6 +72,7 @@ _WIDER = {
     RestraintKind.TRIED_RANGE: Rule.model_validate({"extrapolate": "10%"}),
     RestraintKind.DRIFT: Rule.model_validate({"max_drift": "10000%"}),
     RestraintKind.MIN_CHANGE: Rule.model_validate({"min_change": 0}),
+    RestraintKind.LEVEL: Rule.model_validate({"max_price_level": "10000%"}),
 }
 
 
@@ -155,5 +163,8 @@ def _built_in(planned: Planned) -> Iterator[Restraint]:
 
 
 def _emptied(rule: Rule) -> Rule:
-    limits = rule.stated() - _ACCOUNTING
-    return rule.model_copy(update={key: Rule.model_fields[key].default for key in limits})
+    """A price level is lifted, or the default would take its place."""
+    unset = {key: Rule.model_fields[key].default for key in rule.stated() - _ACCOUNTING}
+    if rule.max_price_level:
+        unset["max_price_level"] = _WIDER[RestraintKind.LEVEL].max_price_level
+    return rule.model_copy(update=unset)

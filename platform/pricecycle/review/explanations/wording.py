@@ -30,6 +30,8 @@ _WHY = {
     Reason.TRIED_RANGE: "It is at the edge of the tried range, {tried}. The curve would go "
     "further, but no sales show what happens there.",
     Reason.DEFAULT_STEP: "The curve would go further, but a price moves by at most 15% a week.",
+    Reason.DEFAULT_LEVEL: "The curve would go higher, but where SKUs compete, their price level "
+    "rises by at most 5%, and others earn more from that room.",
     Reason.NO_SALES: "It has no sales to learn from, so it holds its price.",
     Reason.ONE_WEEK: "It has only one week of sales to learn from, so it holds its price.",
     Reason.ONE_PRICE: "It has only sold at one price, so nothing shows how its sales respond, "

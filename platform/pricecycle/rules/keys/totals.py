@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from pricecycle.rules.amounts import Amount, Change, Share, Size
+from pricecycle.rules.amounts import Amount, Change, Level, Size
 from pricecycle.rules.keys.key import Key
 from pricecycle.rules.selection import Selection
 
@@ -20,8 +20,8 @@ _MARGIN = Key("a total margin of at least {}", column="cost")
 
 
 class TotalKeys(Selection):
-    max_price_level: Annotated[Share | None, Key("a price level of at most {}")] = None
-    min_price_level: Annotated[Share | None, Key("a price level of at least {}")] = None
+    max_price_level: Annotated[Level | None, Key("a price level of at most {}")] = None
+    min_price_level: Annotated[Level | None, Key("a price level of at least {}")] = None
     min_total_margin: Annotated[Size | None, _MARGIN] = None
     min_total_revenue: Annotated[Change | None, Key("total revenue of at least {}")] = None
     min_total_units: Annotated[Change | None, Key("total units of at least {units}")] = None

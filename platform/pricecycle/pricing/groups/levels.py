@@ -1,0 +1,88 @@
+"""Holding a stated price level where charges could not: by a ceiling or a floor for each series.
+
+Stock, a series with no known response, a default or a rule with a priority may be what keeps a
+level out of reach. They give way in that order, each series by the same share of what it could.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pricecycle.common.money import to_amount
+from pricecycle.pricing.groups.totals import Asked
+from pricecycle.pricing.markets import Markets
+from pricecycle.pricing.planner import Planned, Priced
+from pricecycle.pricing.priorities.settlement import priority_of
+from pricecycle.pricing.problems.problem import without_demand
+from pricecycle.pricing.problems.searches import search_settled
+from pricecycle.pricing.shelves import Shelves
+from pricecycle.rules.limits import Limit, LimitKind
+from pricecycle.rules.schema import Rules
+from qcasm.arrays import Bools, Ints
+from qcasm.curve import Curve
+
+_ANY_SLOPE = Curve((0.0, 1.0), (1.0, 0.0))
+
+
+def enforce(
+    shelves: Shelves, markets: Markets, asked: Asked, regular: Ints, added: dict[int, list[Limit]]
+) -> Iterator[tuple[int, Planned]]:
+    """New plans for the bundles of the sets that break the level. `added` collects their limits."""
+    total, side, rules = asked.total, asked.side, shelves.planner.compiler.rules
+
+    def excess(prices: Ints) -> np.ndarray:
+        return total.add_up(total.use.tilt * to_amount(prices)) - total.limit
+
+    broken = total.of_series(excess(regular) > 0) > 0
+    bundles = [
+        (at, result.regular)
+        for at, result in shelves.planned(np.ones(len(regular), dtype=bool))
+        if broken[list(result.bundle.rows)].any()
+    ]
+    edge, limits = regular.astype(np.float64), added.copy()
+    for stands in _what_stands(rules, rules.rule[asked.rule].priority):
+        if not ((over := np.maximum(excess(edge), 0)) > 0).any():
+            break
+        furthest = regular.copy()
+        for at, priced in bundles:
+            kept = [*filter(stands, priced.limits), *limits.get(at, ())]
+            furthest[list(priced.bundle.rows)] = _furthest(priced, kept, side)
+        room = side * np.maximum(side * (edge - furthest), 0)
+        gained = total.add_up(total.use.tilt * to_amount(room))
+        edge -= total.of_series(np.minimum(over / np.maximum(gained, 1e-300), 1)) * room
+        coin = shelves.planner.compiler.coin
+        edge = side * np.floor(side * edge / coin + 1e-9) * coin
+    for at, priced in bundles:
+        added[at] = added.get(at, []) + list(_limits(priced, asked, edge.astype(np.int64), broken))
+        result = shelves.within(at, markets, added[at])
+        if isinstance(result, Planned):
+            yield at, result
+
+
+def _what_stands(rules: Rules, priority: int | None) -> list[Callable[[Limit], bool]]:
+    def outranks(limit: Limit) -> bool:
+        own = priority_of(limit, rules)
+        return not limit.yields and (own is None or (priority is not None and own >= priority))
+
+    return [lambda _: True, lambda limit: not limit.yields, outranks]
+
+
+def _furthest(priced: Priced, limits: list[Limit], side: int) -> list[list[int]]:
+    """The lowest prices that the limits allow, or for a `side` of -1 the highest."""
+    scope = priced.scope
+    series = [
+        replace(without_demand(member, scope.weeks), curve=_ANY_SLOPE, tilt=-float(side))
+        for member in scope.members
+    ]
+    return (search_settled(scope, limits, series) or priced.found).prices
+
+
+def _limits(priced: Priced, asked: Asked, edge: Ints, broken: Bools) -> Iterator[Limit]:
+    kind = LimitKind.CEILING if asked.side > 0 else LimitKind.FLOOR
+    for member, row in enumerate(priced.bundle.rows):
+        bound = asked.total.member[row] >= 0 and broken[row].any()
+        weeks = np.isfinite(asked.total.limit[asked.total.member[row]]) & bound
+        for price in np.unique(edge[row, weeks]).tolist():
+            own = tuple(np.flatnonzero(weeks & (edge[row] == price)).tolist())
+            yield Limit(kind, price, own, (member,), asked.rule, asked.key)

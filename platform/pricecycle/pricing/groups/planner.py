@@ -1,0 +1,240 @@
+"""The bundles of a solve, planned together wherever groups and totals connect them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from pricecycle.common.money import to_amount
+from pricecycle.pricing.groups.levels import enforce
+from pricecycle.pricing.groups.shortfalls import shortfalls
+from pricecycle.pricing.groups.totals import Asked, Totals
+from pricecycle.pricing.markets import Binding, Markets
+from pricecycle.pricing.outcomes import expect, sell
+from pricecycle.pricing.planner import Held, Planned
+from pricecycle.pricing.shelves import Answers, Shelves
+from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, ExceptionKind, Override, PlanException
+from pricecycle.rules.bundles import Prices
+from pricecycle.rules.limits import Limit
+from pricecycle.rules.neighbourhoods import group_labels, neighbourhoods, ranks, total_sets
+from qcasm.arrays import Bools, Floats, Ints
+from qcasm.groups import search
+from qcasm.groups.choice import choose
+from qcasm.groups.search import Appraisal, Chosen, Groups, Trial
+from qcasm.groups.switching import Charges
+from qcasm.shelf.settings import EXCESS_WEIGHT
+
+
+@dataclass(frozen=True)
+class Together:
+    markets: Markets
+    """With the charges that the plans answer to."""
+    results: list[Planned | Held]
+    prices: Prices
+    least: Prices
+    """The least change that obeys the rules."""
+    gap: Floats
+    """NaN where a bundle's own gap holds."""
+    exceptions: list[PlanException] = field(default_factory=list)
+
+
+def plan_together(
+    shelves: Shelves, alone: Together, holding: Prices, overrides: Sequence[Override]
+) -> Together:
+    """`alone` has each bundle's plan by itself, and `holding` the prices of the baseline."""
+    markets, rules = alone.markets, shelves.planner.compiler.rules
+    group = group_labels(markets.series)
+    coupled = np.isin(group, group[markets.fits.competes])
+    for _, member in total_sets(markets.series, rules):
+        coupled |= member >= 0
+    if not coupled.any():
+        return alone
+    return _GroupPlanner(shelves, alone, coupled, overrides).plan(holding)
+
+
+class _GroupPlanner:
+    """It is the solver's `Shelves`, and keeps what lies behind each of its trials."""
+
+    def __init__(
+        self, shelves: Shelves, alone: Together, coupled: Bools, overrides: Sequence[Override]
+    ) -> None:
+        self.shelves, self.alone, self.markets = shelves, alone, alone.markets
+        self.compiler, self.stocks = shelves.planner.compiler, shelves.planner.stocks
+        series, self.bundle = self.markets.series, shelves.bundle_labels()
+        part = neighbourhoods(series, self.compiler.rules, self.bundle, self.markets.fits.competes)
+        self.part, self.coupled = ranks(part), np.isin(part, part[coupled])
+        self.today, self.answers = self.markets.today[:, None], []
+        self.overrides: dict[int, list[Override]] = defaultdict(list)
+        part_of = (
+            dict(zip(series.id.tolist(), self.part.tolist(), strict=True)) if overrides else {}
+        )
+        for one in overrides:
+            self.overrides[part_of.get(one.series_id, -1)].append(one)
+
+    answers: list[tuple[Answers, Prices]]
+
+    def plan(self, holding: Prices) -> Together:
+        markets, shelves = self.markets, self.shelves
+        nearest = self._trial(shelves.answer(markets, self.coupled, nearest=True))
+        trials = [nearest, self._trial(Answers(0 * holding.price, {}))]
+        sold = expect(markets, self.stocks, holding).units
+        totals = Totals(markets, self.compiler, ~markets.failed, holding, sold)
+        asked = totals.asked(self.answers[0][1].regular)
+        groups = Groups(
+            markets.weeks(),
+            markets.switching(),
+            markets.objective,
+            self._ranges(nearest),
+            [each.total for each in asked],
+            ranks(self.bundle),
+            self.part,
+        )
+        chosen = search.plan_groups(groups, self, trials)
+        final = self._final_markets(groups, chosen, asked)
+        choice = np.where(self.coupled, chosen.trial, 1)
+        prices = self._combined(choice)
+        results = [
+            shelves.take(at, self.answers[choice[b.rows[0]]][0])
+            for at, b in enumerate(shelves.bundles)
+        ]
+        gap = self._gaps(groups, chosen, results)
+        together = Together(final, results, prices, self._least(groups, asked, trials), gap)
+        missed = zip(asked, chosen.standing.excess, strict=True)
+        if any(each.rule != NO_RULE and excess.any() for each, excess in missed):
+            return self._with_shortfalls(groups, asked, together)
+        return together
+
+    def respond(self, charges: Charges, level: Floats, won: Floats, wanted: Bools) -> Trial:
+        markets = replace(self.markets, charges=charges, level=level, won=won)
+        return self._trial(self.shelves.answer(markets, wanted & self.coupled))
+
+    def appraise(self, trial: Trial, won: Floats) -> Appraisal:
+        markets, demand = self.markets, trial.factor * (trial.own + won)
+        found = sell(markets, self.stocks, trial.price, np.maximum(demand, 0))
+        # Neighbours can only lose what they sell, so a plan earns nothing by overdrawing them.
+        overdrawn = np.maximum(markets.margins(trial.price), 0) * np.minimum(demand, 0)
+        value = found.value + (
+            overdrawn - markets.fits.caution * np.abs(trial.regular - self.today)
+        ).sum(axis=1)
+        return Appraisal(
+            found.units, value, markets.today * (found.lost + EXCESS_WEIGHT * found.excess)
+        )
+
+    def _trial(self, answers: Answers) -> Trial:
+        prices = Prices(*(column.copy() for column in self.alone.prices))
+        shadow, plain = np.zeros(prices.price.shape), answers.regular > 0
+        prices.price[plain] = prices.regular[plain] = answers.regular[plain]
+        for result in answers.others.values():
+            result.write(prices)
+            shadow[list(result.bundle.rows)] = [own.shadow for own in result.regular.found.series]
+        self.answers.append((answers, prices))
+        return self._at(prices, shadow)
+
+    def _at(self, prices: Prices, shadow: Floats) -> Trial:
+        fits, price = self.markets.fits, to_amount(prices.price)
+        factor = fits.deal_factor(price, prices.lasting)
+        # Stock that no price can meet has an endless shadow, which would drive the neighbours.
+        shadow = np.clip(shadow, -price, price)
+        return Trial(price, to_amount(prices.regular), fits.own(price), factor, shadow)
+
+    def _combined(self, choice: Ints) -> Prices:
+        columns = zip(*(prices for _, prices in self.answers), strict=True)
+        return Prices(*(np.array(each)[choice, np.arange(len(choice))] for each in columns))
+
+    def _ranges(self, nearest: Trial) -> Floats:
+        """Deals and lead weeks stay as they are, and so does a series that holds by itself."""
+        ranges = self.shelves.ranges(self.coupled)
+        holds = (self.markets.hold > 0) & (np.bincount(self.bundle)[self.bundle] == 1)
+        fixed = np.isnan(ranges[0]) | (nearest.price != nearest.regular) | holds[:, None]
+        fixed[:, : self.compiler.rules.lead_weeks] = True
+        return np.where(fixed, nearest.price, ranges)
+
+    def _final_markets(self, groups: Groups, chosen: Chosen, asked: list[Asked]) -> Markets:
+        point, shape = chosen.standing.trial, chosen.standing.won.shape
+        free, _ = search.on_own_demand(groups, point, [0 * each for each in chosen.multipliers])
+        charges, level = search.on_own_demand(groups, point, chosen.multipliers)
+        which = np.full(shape, -1)
+        for at, (each, multiplier) in enumerate(zip(asked, chosen.multipliers, strict=True)):
+            which[np.broadcast_to(each.total.of_series(multiplier) > 0, shape)] = at
+        binding = Binding(free, which, [(each.rule, each.key, each.side) for each in asked])
+        won = chosen.standing.won
+        return replace(self.markets, charges=charges, level=level, won=won, binding=binding)
+
+    def _gaps(self, groups: Groups, chosen: Chosen, results: list[Planned | Held]) -> Floats:
+        """Where deals or stock beyond a plain limit play a part, the bound does not hold."""
+        standing, unknown = chosen.standing, np.zeros(len(self.part), dtype=bool)
+        for result in results:
+            if isinstance(result, Held) or result.charged:
+                unknown[result.bundle.rows[0]] = True
+        unknown |= [bool(s and (s.targets or s.salvage or s.ordering)) for s in self.stocks]
+        unknown |= (standing.trial.own + standing.won < 0).any(axis=1)
+        bound = search.upper_bounds(groups, chosen)
+        size = np.maximum(np.maximum(np.abs(bound), np.abs(standing.value)), 1e-300)
+        gap = np.clip((bound - standing.value) / size, 0, UNKNOWN_GAP)
+        gap[groups.sum_by_part(unknown) + standing.missed + standing.fine > 0] = UNKNOWN_GAP
+        return np.where(self.coupled, gap[self.part], np.nan)
+
+    def _least(self, groups: Groups, asked: list[Asked], trials: list[Trial]) -> Prices:
+        """Where today's prices miss a stated total: the nearest of those tried that meet it."""
+        stated = [each.total for each in asked if each.rule != NO_RULE]
+        misses = search.stand(replace(groups, totals=stated), self, trials[0]).fine > 0
+        if not misses.any():
+            return self.alone.least
+        weight = self.markets.series.weight + 1e-9
+        value = np.array([-weight * np.abs(t.regular - self.today).mean(axis=1) for t in trials])
+        sold = (self.appraise(t, groups.switching.won(t.own)).sold for t in trials)
+        used = [
+            [one.used(t.price, t.regular, own) for one in stated]
+            for t, own in zip(trials, sold, strict=True)
+        ]
+        none = [np.zeros_like(total.limit) for total in stated]
+        nearest = self._combined(
+            choose(groups.bundle, value, np.array(used).swapaxes(1, 2), stated, none)
+        )
+        rows = misses[self.part, None]
+        return Prices(
+            *(np.where(rows, *pair) for pair in zip(nearest, self.alone.least, strict=True))
+        )
+
+    def _with_shortfalls(self, groups: Groups, asked: list[Asked], found: Together) -> Together:
+        results, prices, shelves = found.results, found.prices, self.shelves
+        added: dict[int, list[Limit]] = {}
+        for each in asked:
+            if each.side and each.rule != NO_RULE:
+                for at, result in list(
+                    enforce(shelves, found.markets, each, prices.regular, added)
+                ):
+                    results[at] = result
+                    result.write(prices)
+                    result.write(found.least)
+        start = shelves.held.regular[:, self.compiler.rules.lead_weeks]
+        overrides = [self.overrides[part] for part in self.part.tolist()]
+        while True:
+            standing = search.stand(groups, self, self._at(prices, np.zeros(prices.price.shape)))
+            missed = [
+                one
+                for each, excess in zip(asked, standing.excess, strict=True)
+                if each.rule != NO_RULE
+                for one in shortfalls(
+                    each, excess, self.markets.series, self.compiler, start, overrides
+                )
+            ]
+            if not self._hold_conflicts(missed, found):
+                kept = [one for _, one in missed if one.kind is not ExceptionKind.CONFLICT]
+                return replace(found, exceptions=kept)
+
+    def _hold_conflicts(self, missed: list[tuple[Ints, PlanException]], found: Together) -> bool:
+        """Whether any more bundles had to hold today's prices."""
+        held = False
+        for rows, one in missed:
+            for at in (
+                np.unique(self.bundle[rows]).tolist() if one.kind is ExceptionKind.CONFLICT else ()
+            ):
+                if isinstance(found.results[at], Planned):
+                    bundle, held = self.shelves.bundles[at], True
+                    found.results[at] = Held(bundle, ExceptionKind.CONFLICT, one.message)
+                    for prices in (found.prices, found.least):
+                        for column, today in zip(prices, self.shelves.held, strict=True):
+                            column[list(bundle.rows)] = today[list(bundle.rows)]
+        return held
