@@ -57,7 +57,7 @@ class Shop:
         with reading(self.engine) as connection:
             return {
                 model.__tablename__: sorted(map(tuple, connection.execute(select(model))), key=str)
-                for model in inputs.Imported.__subclasses__()
+                for model in (inputs.PackRow, *inputs.Imported.__subclasses__())
             }
 
     def batch(self, **rules):

@@ -56,10 +56,10 @@ def test_undoing_the_first_import_frees_the_weekday(shop):
 
 def test_importing_twice_changes_no_sales(any_shop):
     first = any_shop.load(FIRST)
-    sales = any_shop.contents()["sales"]
+    sales = any_shop.contents()["packed_sales"]
     again = any_shop.load(FIRST)
     assert (again.sales, again.replaced, again.warnings) == (first.sales, 0, [])
-    assert any_shop.contents()["sales"] == sales
+    assert any_shop.contents()["packed_sales"] == sales
 
 
 def test_a_dry_run_reports_the_same_and_stores_nothing(any_shop):

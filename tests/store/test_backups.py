@@ -53,6 +53,8 @@ def test_a_backup_brings_back_approvals_and_a_live_run(engine, cli):
     replaced = cli("db", "restore", "weekly", "--json").json["replaced"]
     assert cli("runs", "list", "--json").json == before
     assert skus(engine) == ["Café 日本"]
+    with reading(engine) as connection:
+        assert connection.scalar(text("SELECT sum(units) FROM sales")) == 4000
     assert finish_run(engine, live, 1).status == "succeeded"
     assert run_here(engine).id == live + 1
     cli("db", "restore", replaced, "--force")

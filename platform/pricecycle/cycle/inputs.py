@@ -67,7 +67,8 @@ class Inputs:
     @cached_property
     def priced(self) -> Bools:
         """The series that have a price on record."""
-        sold = np.isin(self.catalogue.id, sold_at_a_price(self.connection))
+        week_start = self.frame.first_week.weekday()
+        sold = np.isin(self.catalogue.id, sold_at_a_price(self.connection, week_start))
         priced = sold | (self.catalogue.listed_price > 0)
         # An approved price outlasts the import that it came from.
         others = np.flatnonzero(~priced) if self.moment.approvals else np.empty(0, np.int64)

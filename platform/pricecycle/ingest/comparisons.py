@@ -16,13 +16,13 @@ from pricecycle.store.imports import (
     KEY,
     ImportKind,
     knows_tax,
-    latest_prices,
     load_facts,
     series_names,
 )
 from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.catalogue import load_catalogue
-from pricecycle.store.inputs.sales import Sales
+from pricecycle.store.inputs.packs import Sales
+from pricecycle.store.inputs.sales import selling_spans
 from qcasm.arrays import Floats
 
 # No promotion or season moves a price, a cost or a whole file's units by this factor.
@@ -77,7 +77,7 @@ def warn_of_listed_amounts(
 
 def _stored_amounts(connection: Connection) -> pd.DataFrame:
     listed = load_catalogue(connection)
-    price = latest_prices(connection).reindex(listed.id).to_numpy()
+    price = selling_spans(connection).set_index("id")["price"].reindex(listed.id).to_numpy()
     price = np.where(np.isnan(price), listed.listed_price * SCALE, price)
     stored = pd.DataFrame({"sku": listed.sku, "at": listed.location}, dtype=object)
     return stored.assign(was_price=price, was_regular_price=price, was_cost=listed.cost * SCALE)

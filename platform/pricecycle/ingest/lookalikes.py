@@ -14,7 +14,8 @@ from sqlalchemy import Connection
 from pricecycle.common.options import option
 from pricecycle.ingest.report import ImportReport, listed
 from pricecycle.store.imports import KEY
-from pricecycle.store.merges import names_in_force, selling_spans
+from pricecycle.store.inputs.sales import selling_spans
+from pricecycle.store.merges import names_in_force
 
 _LATIN_TWINS = str.maketrans("авекмнорстухіαβεζηικμνορτυχ", "abekmhopctyxiabezhikmnoptyx")
 # Between digits, a mark tells 1.5L from 15L.

@@ -15,6 +15,7 @@ from pricecycle.store import merges
 from pricecycle.store.engine import writing
 from pricecycle.store.imports import KEY, ImportKind, record_import, take_turn
 from pricecycle.store.inputs.queries import refresh_statistics
+from pricecycle.store.inputs.sales import selling_spans
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ def _add(names: dict[str, str], new: Alias) -> None:
 
 
 def _lookalikes(connection: Connection) -> list[Alias]:
-    spans, found = merges.selling_spans(connection), []
+    spans, found = selling_spans(connection), []
     for column in KEY:
         each = spans.groupby(column)
         days = (each["last"].max() - each["first"].min()).to_dict()

@@ -66,7 +66,7 @@ class Desk:
 
         # A server opens the store once, and sets up a desk for each request.
         opened = self.actor.remote and isinstance(self.store, Engine)
-        return cast(Engine, self.store) if opened else open_store(self.store)
+        return cast(Engine, self.store) if opened else open_store(self.store, self.show)
 
     @cached_property
     def settings(self) -> "Settings":

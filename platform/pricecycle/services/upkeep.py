@@ -23,7 +23,7 @@ from pricecycle.store.engine import connect, reading, state_of
 @needs(ADMIN)
 def upgrade(desk: Desk) -> Document:
     with _connected(desk) as engine:
-        before, after = schema.upgrade(engine)
+        before, after = schema.upgrade(engine, desk.show)
         return {"before": before, "revision": after, "store": describe(engine)}
 
 

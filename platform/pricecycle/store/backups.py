@@ -19,6 +19,7 @@ from pricecycle.common.programs import find_program
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.store.engine import SQLITE_BUSY_SECONDS, clock, reading
 from pricecycle.store.models.cluster import ServiceRow
+from pricecycle.store.models.inputs import SALES_VIEW
 from pricecycle.store.schema import VERSION_TABLE, own_tables
 
 _MARKS = {"sqlite": b"SQLite format 3\0", "postgresql": b"PGDMP"}
@@ -31,7 +32,8 @@ def write_backup(engine: Engine, file: Path) -> None:
             store.execute("VACUUM INTO ?", [str(file)])
         return
     with reading(engine) as connection:
-        tables = [f"--table={name}" for name in _qualified(connection, own_tables(connection))]
+        own = sorted({*own_tables(connection), SALES_VIEW})
+        tables = [f"--table={name}" for name in _qualified(connection, own)]
     address, environment = _login(engine)
     _call(
         "pg_dump",

@@ -52,7 +52,7 @@ def load_block(
     connection: Connection, run_id: int, kind: Block, record: type[Record], batch: int = 0
 ) -> Record:
     query = select(BlockRow.data).filter_by(run_id=run_id, kind=kind, batch=batch)
-    return unpack(record, connection.execute(query).scalar_one())
+    return unpack(record, connection.execute(query.execution_options(binary=True)).scalar_one())
 
 
 def count_blocks(connection: Connection, run_id: int, kind: Block) -> int:

@@ -11,14 +11,10 @@ from numpy.typing import NDArray
 from sqlalchemy import (
     ColumnElement,
     Connection,
-    Double,
-    Integer,
     LargeBinary,
     Select,
     Table,
-    func,
     literal_column,
-    select,
 )
 from sqlalchemy.exc import DBAPIError
 
@@ -50,18 +46,11 @@ def read_numbers(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDA
     return np.concatenate(parts).T
 
 
-def read_unordered(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDArray[np.float64]:
-    """`read_numbers` in any order of rows, which lets PostgreSQL send each column as one value."""
-    if connection.dialect.name != "postgresql":
-        return read_numbers(connection, query)
-    packed = connection.execute(select(*map(_packed, query.subquery().c))).one()
-    return np.array([np.frombuffer(column or b"", ">f8") for column in packed], dtype=np.float64)
-
-
-def _packed(column: ColumnElement[Any]) -> ColumnElement[bytes]:
-    number = column.cast(Integer) if column.type.python_type is bool else column
-    known = func.coalesce(number.cast(Double), literal_column("'NaN'"))
-    return func.string_agg(func.float8send(known), literal_column("''"), type_=LargeBinary)
+def read_columns(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    """Each of a query's columns, as the driver gives its values."""
+    with connection.execute(query.execution_options(binary=True)) as result:
+        rows = result.cursor.fetchall()
+    return list(zip(*rows, strict=True)) or [()] * len(query.selected_columns)
 
 
 def among(column: Any, ids: NDArray[np.int64]) -> ColumnElement[bool]:
@@ -82,18 +71,25 @@ def _target(connection: Connection, table: Table, columns: Mapping[str, Any]) ->
 
 
 def _copy(connection: Connection, table: Table, columns: Mapping[str, NDArray[Any]]) -> None:
+    kinds = [table.c[name].type for name in columns]
+    # As text, bytes would take twice the room. Other rows travel faster as CSV, made in one call.
+    is_binary = any(isinstance(kind, LargeBinary) for kind in kinds)
     arrays = {}
-    for name, values in columns.items():
+    for (name, values), kind in zip(columns.items(), kinds, strict=True):
         array = pa.array(values, from_pandas=True)
-        arrays[name] = array.cast(pa.int64()) if table.c[name].type.python_type is int else array
-    csv = pa.BufferOutputStream()
-    pyarrow.csv.write_csv(pa.table(arrays), csv, pyarrow.csv.WriteOptions(include_header=False))
-    statement = f"COPY {_target(connection, table, columns)} FROM STDIN (FORMAT csv)"
+        arrays[name] = array.cast(pa.int64()) if kind.python_type is int else array
+    form = "binary" if is_binary else "csv"
+    statement = f"COPY {_target(connection, table, columns)} FROM STDIN (FORMAT {form})"
     cursor: Any = connection.connection.cursor()
     driver_error: type[Exception] = connection.dialect.loaded_dbapi.Error
     try:
         with cursor, cursor.copy(statement) as copy:
-            copy.write(memoryview(csv.getvalue()))
+            if is_binary:
+                copy.set_types([kind.compile(connection.dialect).lower() for kind in kinds])
+                for row in zip(*(array.to_pylist() for array in arrays.values()), strict=True):
+                    copy.write_row(row)
+            else:
+                copy.write(_as_csv(arrays))
     except driver_error as error:
         # COPY bypasses SQLAlchemy, and callers tell an outage by SQLAlchemy's errors.
         lost = cursor.connection.broken
@@ -102,6 +98,12 @@ def _copy(connection: Connection, table: Table, columns: Mapping[str, NDArray[An
         raise DBAPIError.instance(
             statement, None, error, driver_error, connection_invalidated=lost
         ) from None
+
+
+def _as_csv(arrays: Mapping[str, pa.Array]) -> memoryview:
+    csv = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(pa.table(arrays), csv, pyarrow.csv.WriteOptions(include_header=False))
+    return memoryview(csv.getvalue())
 
 
 def _execute_many(

@@ -41,6 +41,7 @@ _POSTGRES_TIMEOUTS = {
 # `recurs` tells which of them waiting will not cure.
 OUTAGES = (OperationalError, InterfaceError)
 
+_BINARY = 1  # psycopg's code, which is not imported for a store on SQLite
 _SQLITE_NEEDED = (3, 35)  # for RETURNING
 # All that the code assumes of a session, whatever the server, the database or the role says.
 _SESSION = """
@@ -79,6 +80,7 @@ def connect(url: str | URL | Engine) -> Engine:
             connect_args=limits | {"client_encoding": "utf8"},
         )
         event.listen(engine, "connect", _prepare_postgres, insert=True)
+        event.listen(engine, "before_cursor_execute", _choose_format)
         return engine
     if sqlite3.sqlite_version_info < _SQLITE_NEEDED:
         raise PricecycleError(
@@ -158,6 +160,12 @@ def check_writable(connection: Connection, seconds: int) -> None:
 def _prepare_postgres(driver: Any, _record: Any) -> None:
     driver.execute(_SESSION)
     driver.commit()
+
+
+def _choose_format(_c: Any, cursor: Any, _s: str, _p: Any, context: Any, _many: bool) -> None:
+    # As text, bytes take twice the room, and longer to decode than to fetch.
+    if context and context.execution_options.get("binary"):
+        cursor.format = _BINARY
 
 
 def _prepare_sqlite(driver: sqlite3.Connection, _record: Any) -> None:

@@ -8,21 +8,26 @@ import pandas as pd
 from sqlalchemy import Connection, Row, delete, exists, func, insert, literal, select, update
 
 from pricecycle.common.days import MONDAY, week_of
-from pricecycle.store.bulk import among, insert_columns
+from pricecycle.store.bulk import insert_columns
 from pricecycle.store.engine import lock
 from pricecycle.store.inputs.calendar import load_log
+from pricecycle.store.inputs.packs import (
+    load_versions,
+    revert_sales,
+    revise_sales,
+    series_touched_by,
+)
 from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
-from pricecycle.store.inputs.sales import SALE_KEY, Sales, sale_keys
 from pricecycle.store.models import inputs
 from pricecycle.store.models.base import now
-from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow, SaleRow, SeriesRow
+from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow, SeriesRow
 from qcasm.arrays import Ints
 
 KEY = ["sku", "location"]
 
 # The first table of each kind holds its facts.
 _TABLES: dict[str, tuple[Any, ...]] = {
-    ImportKind.SALES: (inputs.SeriesFactsRow, SaleRow, CoverageRow),
+    ImportKind.SALES: (inputs.SeriesFactsRow, CoverageRow),
     ImportKind.SKUS: (inputs.SkuRow,),
     ImportKind.STOCK: (inputs.StockRow,),
     ImportKind.RECEIPTS: (inputs.ReceiptRow,),
@@ -49,6 +54,8 @@ def all_imports(connection: Connection) -> list[Row[Any]]:
 
 
 def revert_import(connection: Connection, kind: str, import_id: int) -> Row[Any]:
+    if kind in (ImportKind.SALES, ImportKind.MERGES):
+        revert_sales(connection, import_id)
     for model in _TABLES[kind]:
         connection.execute(delete(model).filter_by(import_id=import_id))
         connection.execute(update(model).filter_by(replaced_by=import_id).values(replaced_by=None))
@@ -68,13 +75,6 @@ def series_ids(connection: Connection, names: pd.DataFrame) -> Ints:
     new["id"] = np.arange(len(new)) + int(np.max(stored["id"].to_numpy(), initial=0)) + 1
     insert_frame(connection, SeriesRow, new)
     return found["id"].fillna(new["id"]).to_numpy(np.int64)
-
-
-def latest_prices(connection: Connection) -> pd.Series:
-    """By series, the scaled price of its last sale."""
-    latest = in_force(SaleRow, "price").where(SaleRow.series_id == SeriesRow.id, SaleRow.price > 0)
-    price = latest.order_by(SaleRow.day.desc()).limit(1).scalar_subquery().label("price")
-    return read_table(connection, select(SeriesRow.id, price)).set_index("id")["price"]
 
 
 def load_facts(connection: Connection, kind: str, *names: str) -> pd.DataFrame:
@@ -110,21 +110,6 @@ _BY_DATES: dict[str, Callable[[Any, Any, int], Any]] = {
 }
 
 
-def replace_sales(connection: Connection, import_id: int, old: Sales, new: Sales) -> None:
-    if len(old):
-        marking = update(SaleRow.__table__).where(
-            among(SaleRow.series_id, np.unique(old.series_id)),
-            SaleRow.day.between(int(old.day.min()), int(old.day.max())),
-            among(SALE_KEY, sale_keys(old.series_id, old.day)),
-            SaleRow.replaced_by.is_(None),
-        )
-        connection.execute(marking.values(replaced_by=import_id))
-    if len(new):
-        # Leaving out a column of NULLs makes the insert faster.
-        columns = {name: v for name, v in new.columns().items() if not np.isnan(v).all()}
-        insert_columns(connection, SaleRow.__table__, {**columns, "import_id": import_id})
-
-
 def add_coverage(connection: Connection, **columns: Any) -> None:
     insert_columns(connection, CoverageRow.__table__, columns)
 
@@ -137,9 +122,16 @@ def absent_was_zero(connection: Connection) -> bool | None:
 
 def turn_week_into_day(connection: Connection, import_id: int, mistaken: int, day: int) -> None:
     """Replace the rows of an import that was taken for a week with the same rows for one day."""
-    values = {"import_id": import_id, "day": day, "days": 1, "first_day": day, "last_day": day}
-    for table in (SaleRow.__table__, CoverageRow.__table__):
-        own = (table.c.import_id == mistaken, table.c.replaced_by.is_(None))
-        copies = [literal(values[c.name]) if c.name in values else c for c in table.c]
-        connection.execute(insert(table).from_select(list(table.c), select(*copies).where(*own)))
-        connection.execute(update(table).where(*own).values(replaced_by=import_id))
+    for ids in series_touched_by(connection, mistaken):
+        stored = load_versions(connection, ids)
+        weeks = stored.sales(stored.in_force() & (stored.import_id == mistaken))
+        days = weeks.replace(day=np.full(len(weeks), day), days=np.ones_like(weeks.days))
+        revise_sales(connection, import_id, weeks, days)
+    table, values = (
+        CoverageRow.__table__,
+        {"import_id": import_id, "first_day": day, "last_day": day},
+    )
+    own = (table.c.import_id == mistaken, table.c.replaced_by.is_(None))
+    copies = [literal(values[c.name]) if c.name in values else c for c in table.c]
+    connection.execute(insert(table).from_select(list(table.c), select(*copies).where(*own)))
+    connection.execute(update(table).where(*own).values(replaced_by=import_id))

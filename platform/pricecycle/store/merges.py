@@ -14,11 +14,10 @@ from sqlalchemy import Connection, select, update
 from pricecycle.store.bulk import among
 from pricecycle.store.imports import KEY, add_facts, series_ids, series_names
 from pricecycle.store.inputs.calendar import load_log
+from pricecycle.store.inputs.packs import NO_SALES, Sales, load_versions, revise_sales
 from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
-from pricecycle.store.inputs.sales import SALE_KEY, sale_keys
 from pricecycle.store.models import inputs
-from pricecycle.store.models.inputs import AliasRow, ImportKind, SaleRow, SeriesFactsRow, SeriesRow
-from qcasm.arrays import Ints
+from pricecycle.store.models.inputs import AliasRow, ImportKind, SeriesFactsRow, SeriesRow
 
 Aliases = Mapping[str, Mapping[str, str]]
 """For `sku` and for `location`, the name that each alias stands for."""
@@ -55,23 +54,6 @@ def names_in_force(connection: Connection, column: str) -> set[str]:
     return set(connection.scalars(sold.union(in_force(inputs.SkuRow, column))))
 
 
-def selling_spans(connection: Connection) -> pd.DataFrame:
-    """For each series that sold: its names, its `first` and `last` day, and its last `price`."""
-
-    def edge(name: str, order: Any) -> Any:
-        own = SaleRow.series_id == SeriesRow.id, SaleRow.units > 0, SaleRow.price > 0
-        return in_force(SaleRow, name).where(*own).order_by(order).limit(1).scalar_subquery()
-
-    query = select(
-        SeriesRow.sku,
-        SeriesRow.location,
-        edge("day", SaleRow.day).label("first"),
-        edge("day", SaleRow.day.desc()).label("last"),
-        edge("price", SaleRow.day.desc()).label("price"),
-    )
-    return read_table(connection, query).dropna()
-
-
 def move_sales(connection: Connection, import_id: int, aliases: Aliases) -> tuple[int, int]:
     """Returns how many rows moved, and how many gave way to a later import's of the same date."""
     series = series_names(connection)
@@ -90,22 +72,29 @@ def move_sales(connection: Connection, import_id: int, aliases: Aliases) -> tupl
 def _move_series(connection: Connection, import_id: int, target: pd.Series) -> tuple[int, int]:
     """`target` has the new id of each series that moves."""
     ids = np.union1d(target.index, target.to_numpy())
-    sales, facts = (_of_series(connection, model, ids) for model in (SaleRow, SeriesFactsRow))
+    stored = load_versions(connection, ids)
+    sales = pd.DataFrame(stored.take(stored.in_force()).columns())
+    query = in_force(SeriesFactsRow, *SeriesFactsRow.__table__.c.keys())
+    facts = read_table(connection, query.where(among(SeriesFactsRow.series_id, ids)))
     facts["last"] = facts["series_id"].map(sales.groupby("series_id")["day"].max())
     for rows in (sales, facts):
         rows["was"] = rows["series_id"].astype(np.int64)
         rows["series_id"] = rows["was"].map(target).fillna(rows["was"])
     sales["moves"] = sales["was"] != sales["series_id"]
     sales = sales[sales.groupby(_SAME_DATE)["moves"].transform("any")]
-    keys = sale_keys(sales["was"].to_numpy(), sales["day"].to_numpy(np.int64))
-    _retire(connection, import_id, SaleRow, among(SaleRow.series_id, ids), among(SALE_KEY, keys))
     _retire(connection, import_id, SeriesFactsRow, among(SeriesFactsRow.series_id, ids))
     current = _without_repeats(sales, [row.id for row in load_log(connection).sales])
-    _insert(connection, import_id, SaleRow, _added_up(current))
+    replaced = _as_sales(sales.assign(series_id=sales["was"]))
+    revise_sales(connection, import_id, replaced, _as_sales(_added_up(current)))
     latest = facts.sort_values(["last", "was"]).groupby("series_id")
     merged = latest.last().assign(priced=latest["priced"].max())
     _insert(connection, import_id, SeriesFactsRow, merged.reset_index())
     return int(sales["moves"].sum()), len(sales) - len(current)
+
+
+def _as_sales(rows: pd.DataFrame) -> Sales:
+    kinds = {name: column.dtype for name, column in NO_SALES.columns().items()}
+    return Sales(**{name: rows[name].to_numpy(kind) for name, kind in kinds.items()})
 
 
 def _without_repeats(sales: pd.DataFrame, sales_imports: list[int]) -> pd.DataFrame:
@@ -160,11 +149,6 @@ def move_lists(connection: Connection, import_id: int, aliases: Aliases) -> int:
         if model is inputs.SkuRow:
             series_ids(connection, moved[moved["price"] > 0])
     return lapsed
-
-
-def _of_series(connection: Connection, model: Any, ids: Ints) -> pd.DataFrame:
-    query = in_force(model, *model.__table__.c.keys()).where(among(model.series_id, ids))
-    return read_table(connection, query)
 
 
 def _retire(connection: Connection, import_id: int, model: Any, *which: Any) -> None:

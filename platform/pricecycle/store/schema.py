@@ -6,19 +6,23 @@ from typing import TYPE_CHECKING
 from sqlalchemy import URL, Connection, Engine, inspect, text
 
 from pricecycle.common.options import option
+from pricecycle.common.text import ShowProgress, unheard
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.store.addresses import describe
 from pricecycle.store.engine import connect, lock, reading, writing
 from pricecycle.store.models import Base
+from pricecycle.store.models.inputs import SALES_VIEW
 
 # Alembic is slow to import, and most commands do not need it.
 if TYPE_CHECKING:
     from alembic.config import Config
 
 VERSION_TABLE = "alembic_version"
+# In release 0.1.0 the view was a table.
+_OWN = {*Base.metadata.tables, SALES_VIEW}
 
 
-def open_store(url: str | URL | Engine) -> Engine:
+def open_store(url: str | URL | Engine, show: ShowProgress = unheard) -> Engine:
     """An engine for a store that is ready to use.
 
     An empty store gets its tables, and an SQLite file is upgraded. A PostgreSQL store may be in use
@@ -34,25 +38,25 @@ def open_store(url: str | URL | Engine) -> Engine:
             f"The store {describe(engine)} is from an older release. "
             "Back it up, then run `pricecycle db upgrade`."
         )
-    upgrade(engine)
+    upgrade(engine, show)
     return engine
 
 
-def upgrade(engine: Engine) -> tuple[str | None, str]:
+def upgrade(engine: Engine, show: ShowProgress = unheard) -> tuple[str | None, str]:
     """Apply the missing migrations in one transaction. Returns the revisions before and after."""
     from alembic import command
 
     with writing(engine) as connection:
         lock(connection, "schema")
         before = _revision(connection)
-        command.upgrade(alembic_config(connection), "head")
+        command.upgrade(alembic_config(connection, show), "head")
     return before, revisions()[-1]
 
 
-def alembic_config(connection: Connection) -> "Config":
+def alembic_config(connection: Connection, show: ShowProgress = unheard) -> "Config":
     from alembic.config import Config
 
-    config = Config(attributes={"connection": connection})
+    config = Config(attributes={"connection": connection, "show": show})
     config.set_main_option("script_location", "pricecycle_migrations:")
     return config
 
@@ -75,7 +79,7 @@ def own_tables(connection: Connection) -> list[str]:
     tables, revision = inspect(connection).get_table_names(), stated_revision(connection)
     if revision and revision not in revisions():
         return tables
-    return [name for name in tables if revision and name in (*Base.metadata.tables, VERSION_TABLE)]
+    return [name for name in tables if revision and name in (*_OWN, VERSION_TABLE)]
 
 
 def _revision(connection: Connection) -> str | None:
@@ -83,7 +87,7 @@ def _revision(connection: Connection) -> str | None:
     store = describe(connection.engine)
     tables = set(inspect(connection).get_table_names())
     revision = stated_revision(connection)
-    if revision is None and (taken := sorted(tables & set(Base.metadata.tables))):
+    if revision is None and (taken := sorted(tables & _OWN)):
         raise InputError(
             f"{store} is not a pricecycle store, and already has a table named {taken[0]}. "
             f"Give {option('db')} a database of its own."

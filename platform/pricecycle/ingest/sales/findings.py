@@ -16,7 +16,7 @@ from pricecycle.ingest.report import ImportReport, series_label
 from pricecycle.ingest.sales.lines import UNIT, Lines, runs_of, starts_of
 from pricecycle.ingest.sales.periods import Timing
 from pricecycle.ingest.tables.table import Table
-from pricecycle.store.inputs.sales import Sales
+from pricecycle.store.inputs.packs import Sales
 from qcasm.arrays import Floats
 
 # An extreme order is this many times its series' usual row, and at least this many units.

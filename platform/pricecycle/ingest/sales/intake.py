@@ -25,7 +25,8 @@ from pricecycle.ingest.tables.table import Table
 from pricecycle.records.columns import Texts
 from pricecycle.store.imports import series_ids
 from pricecycle.store.inputs.calendar import ImportLog
-from pricecycle.store.inputs.sales import load_sales, sale_keys
+from pricecycle.store.inputs.packs import sale_keys
+from pricecycle.store.inputs.sales import load_sales
 from qcasm.arrays import Ints
 
 _USUAL_WEEKS = 8

@@ -15,7 +15,7 @@ from pricecycle.ingest.options import Period
 from pricecycle.ingest.sales.lines import Lines
 from pricecycle.ingest.values.dates import MONTHLY, is_monthly
 from pricecycle.store.inputs.calendar import ImportLog
-from pricecycle.store.inputs.sales import DAY_BITS, sale_keys
+from pricecycle.store.inputs.packs import DAY_BITS, sale_keys
 from qcasm.arrays import Ints
 
 # A day sells about a seventh of a week. This lies between the two, on a scale of ratios.

@@ -28,7 +28,8 @@ from pricecycle.ingest.sales.totals import add_up, in_order, latest_facts
 from pricecycle.ingest.sales.writer import SalesWriter
 from pricecycle.store.imports import ImportKind, absent_was_zero, add_coverage, turn_week_into_day
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
-from pricecycle.store.inputs.sales import NO_SALES, Sales, load_sales, units_by_week
+from pricecycle.store.inputs.packs import NO_SALES, Sales
+from pricecycle.store.inputs.sales import load_sales, units_by_week
 from qcasm.arrays import Floats, Ints
 
 # How far around the file's dates the stored sales are fetched, to compare the file with.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pricecycle.ingest.sales.lines import NO_CATEGORY, UNIT, Lines, runs_of, starts_of
 from pricecycle.records.columns import Texts
-from pricecycle.store.inputs.sales import Sales
+from pricecycle.store.inputs.packs import Sales
 from qcasm.arrays import Bools, Floats, Ints
 
 # From this size on, an equal quantity marks a cancelled order rather than a coincidence.

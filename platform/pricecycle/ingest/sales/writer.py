@@ -7,8 +7,8 @@ from sqlalchemy import Connection
 from pricecycle.common.days import week_of
 from pricecycle.ingest.sales.lines import UNIT, Lines
 from pricecycle.ingest.sales.periods import Timing
-from pricecycle.store.imports import ImportKind, add_facts, load_facts, replace_sales
-from pricecycle.store.inputs.sales import Sales, sale_keys
+from pricecycle.store.imports import ImportKind, add_facts, load_facts
+from pricecycle.store.inputs.packs import Sales, revise_sales, sale_keys
 from qcasm.arrays import Bools, Ints
 
 _FACTS = {"category": "category_day", "cost": "cost_day", "tax": "tax_day"}
@@ -42,7 +42,7 @@ class SalesWriter:
     def _replace(self, sales: Sales, stored: Sales) -> Sales:
         fresh = sales.take(~_already_there(sales, stored))
         outdated = self._outdated(stored, fresh.series_id, fresh.day)
-        replace_sales(self._connection, self._id, stored.take(outdated), fresh)
+        revise_sales(self._connection, self._id, stored.take(outdated), fresh)
         if not len(stored):
             return sales
         self.replaced += int(outdated.sum())
@@ -50,7 +50,7 @@ class SalesWriter:
         visible = after.visible(self._timing.week_start)
         if not self._timing.weekly and len(visible) < len(after):
             shown = visible.take(visible.days == 1)
-            self.hidden += int((~np.isin(_keys(sales), _keys(shown))).sum())
+            self.hidden += int((~np.isin(sales.keys, shown.keys)).sum())
         return visible
 
     def write_facts(self, facts: pd.DataFrame) -> pd.DataFrame:
@@ -79,18 +79,14 @@ class SalesWriter:
         if self._timing.weekly:
             return same_week
         inside = (stored.day >= self._span[0]) & (stored.day + 6 <= self._span[1])
-        same_day = np.isin(_keys(stored), sale_keys(series, day))
+        same_day = np.isin(stored.keys, sale_keys(series, day))
         return np.where(stored.days == 1, same_day, same_week & inside)
-
-
-def _keys(sales: Sales) -> Ints:
-    return sale_keys(sales.series_id, sales.day)
 
 
 def _already_there(sales: Sales, stored: Sales) -> Bools:
     alike = stored.take(stored.days == sales.days[0])
     if not len(alike):
         return np.zeros(len(sales), dtype=bool)
-    twins = alike.take(np.minimum(np.searchsorted(_keys(alike), _keys(sales)), len(alike) - 1))
+    twins = alike.take(np.minimum(np.searchsorted(alike.keys, sales.keys), len(alike) - 1))
     pairs = zip(sales.columns().values(), twins.columns().values(), strict=True)
     return np.logical_and.reduce([(a == b) | (np.isnan(a) & np.isnan(b)) for a, b in pairs])

@@ -16,7 +16,7 @@ from pricecycle.store.approved import Approved
 from pricecycle.store.decisions import Approval
 from pricecycle.store.inputs.calendar import ImportLog
 from pricecycle.store.inputs.moment import Moment
-from pricecycle.store.inputs.sales import Sales
+from pricecycle.store.inputs.packs import Sales
 from qcasm.arrays import Floats, Ints
 
 

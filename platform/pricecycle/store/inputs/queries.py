@@ -6,7 +6,7 @@ import pandas as pd
 from sqlalchemy import Connection, Select, select, text
 
 from pricecycle.store.bulk import among, insert_columns
-from pricecycle.store.models.inputs import Imported, SeriesRow
+from pricecycle.store.models.inputs import Imported, PackRow, SeriesRow
 from qcasm.arrays import Ints
 
 
@@ -46,7 +46,7 @@ def for_series(model: Any, ids: Ints, *names: str, after: int) -> Select[*tuple[
 def refresh_statistics(connection: Connection) -> None:
     """Until it has sampled new rows, PostgreSQL scans all sales for each batch of a snapshot."""
     if connection.dialect.name == "postgresql":
-        models: list[Any] = [SeriesRow, *Imported.__subclasses__()]
+        models: list[Any] = [SeriesRow, PackRow, *Imported.__subclasses__()]
         tables = (model.__tablename__ for model in models)
         # A table that autovacuum holds gets its statistics from that.
         connection.execute(text(f"ANALYZE (SKIP_LOCKED) {', '.join(tables)}"))

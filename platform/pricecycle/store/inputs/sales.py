@@ -1,109 +1,59 @@
 """Stored sales as arrays, and their sums by week."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from sqlalchemy import BigInteger, Connection, Integer, case
-from sqlalchemy.orm import aliased
+import pandas as pd
+from sqlalchemy import Connection, select
 
-from pricecycle.common.days import week_of
 from pricecycle.common.money import SCALE
-from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import History
-from pricecycle.store.bulk import among, read_unordered
-from pricecycle.store.inputs.queries import in_force
-from pricecycle.store.models.inputs import SaleRow, SeriesFactsRow
+from pricecycle.store.bulk import read_numbers
+from pricecycle.store.inputs.packs import Sales, load_versions, some_at_a_time
+from pricecycle.store.inputs.queries import in_force, read_table
+from pricecycle.store.models.inputs import PackRow, SeriesFactsRow, SeriesRow
 from qcasm.arrays import Bools, Floats, Ints
-
-DAY_BITS = 20
-SALE_KEY = SaleRow.series_id.cast(BigInteger) * 2**DAY_BITS + SaleRow.day
-
-# Reading costs by the column, so these travel as one float: exactly, for up to 2**30 series.
-_WHOLE_NUMBERS = (
-    SALE_KEY * 8
-    + 4 * (SaleRow.days == 7).cast(Integer)
-    + 2 * SaleRow.out_of_stock.cast(Integer)
-    + SaleRow.promo.cast(Integer)
-).label("whole_numbers")
-
-
-@dataclass(frozen=True)
-class Sales(Columns):
-    """Rows of the sales table, in order of series and day. Prices are scaled."""
-
-    series_id: Ints
-    day: Ints
-    days: Ints
-    price: Floats
-    units: Floats
-    promo: Bools
-    out_of_stock: Bools
-    stock: Floats
-    moved: Floats
-    """What moving returns to the dates of their sales did to the units. NaN if nothing."""
-    regular_price: Floats
-    cost: Floats
-
-    @classmethod
-    def from_numbers(cls, columns: Floats) -> "Sales":
-        price, units, stock, moved, regular, cost, whole = columns
-        key, flags = np.divmod(whole.astype(np.int64), 8)
-        series_id, day = np.divmod(key, 2**DAY_BITS)
-        days, promo, out_of_stock = np.where(flags & 4, 7, 1), flags & 1 > 0, flags & 2 > 0
-        return cls(
-            series_id, day, days, price, units, promo, out_of_stock, stock, moved, regular, cost
-        )
-
-    def visible(self, week_start: int) -> "Sales":
-        """Without the days of any week that also has a row for the whole week."""
-        weekly = self.days == 7
-        if weekly.all() or not weekly.any():
-            return self
-        weeks = sale_keys(self.series_id, week_of(self.day, week_start))
-        return self.take(weekly | ~np.isin(weeks, weeks[weekly]))
-
-
-NO_SALES = Sales.from_numbers(np.empty((7, 0)))
-
-
-def sale_keys(series_id: Ints, day: Ints) -> Ints:
-    """One number for each series and day, which sorts as the pair does."""
-    return series_id.astype(np.int64) << DAY_BITS | day
 
 
 def load_sales(
     connection: Connection, ids: Ints, days: tuple[int, int] | None = None, after: int | None = None
 ) -> Sales:
-    """The rows in force now, or just `after` that import."""
-    names = ("price", "units", "stock", "moved", "regular_price", "cost")
-    query = in_force(SaleRow, *names, after=after)
-    query = query.add_columns(_WHOLE_NUMBERS).where(among(SaleRow.series_id, ids))
+    """Those in force now, or just `after` that import."""
+    versions = load_versions(connection, ids, days)
+    chosen = versions.in_force(after)
     if days:
-        query = query.where(SaleRow.day.between(*days))
-    columns = read_unordered(connection, query)
-    return Sales.from_numbers(columns.take(np.argsort(columns[-1], kind="stable"), axis=1))
+        chosen &= (versions.day >= days[0]) & (versions.day <= days[1])
+    return versions.sales(chosen)
 
 
-def sold_at_a_price(connection: Connection) -> Ints:
-    """The ids of the series with a price in some row that is `visible`."""
-    week = aliased(SaleRow)
-    hiding = in_force(week, "day").where(
-        week.series_id == SaleRow.series_id,
-        week.days == 7,
-        week.day.between(SaleRow.day - 6, SaleRow.day),
+def sold_at_a_price(connection: Connection, week_start: int) -> Ints:
+    """The ids of the series with a price in some sale that is `visible`."""
+    query = in_force(SeriesFactsRow, "series_id", "priced")
+    ids, known = read_numbers(connection, query).astype(np.int64)
+    found = [ids[known == 1]]
+    for others in some_at_a_time(ids[known == 0]):
+        sales = load_sales(connection, others).visible(week_start)
+        found.append(np.unique(sales.series_id[sales.price > 0]))
+    return np.concatenate(found)
+
+
+def selling_spans(connection: Connection) -> pd.DataFrame:
+    """Each series that sold: `id`, names, `first` and `last` day, and its last scaled `price`."""
+
+    def edge(name: str, order: Any) -> Any:
+        sold = PackRow.series_id == SeriesRow.id, PackRow.last_sold.is_not(None)
+        return select(PackRow.__table__.c[name]).where(*sold).order_by(order).limit(1)
+
+    query = select(
+        SeriesRow.id,
+        SeriesRow.sku,
+        SeriesRow.location,
+        edge("first_sold", PackRow.span).label("first"),
+        edge("last_sold", PackRow.span.desc()).label("last"),
+        edge("last_price", PackRow.span.desc()).label("price"),
     )
-    priced = in_force(SaleRow, "day").where(
-        SaleRow.series_id == SeriesFactsRow.series_id,
-        SaleRow.price > 0,
-        (SaleRow.days == 7) | ~hiding.exists(),
-    )
-    # Unlike EXISTS, which PostgreSQL may turn into a scan of all sales, this stops at the first.
-    first = priced.limit(1).scalar_subquery()
-    # The facts spare most series that look, which costs a page of the largest table each.
-    known = case((SeriesFactsRow.priced, True), else_=first.is_not(None))
-    found = read_unordered(connection, in_force(SeriesFactsRow, "series_id").where(known))
-    return np.asarray(found[0], np.int64)
+    return read_table(connection, query).dropna()
 
 
 def sum_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> History:

@@ -8,10 +8,12 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import CheckConstraint, SmallInteger, UniqueConstraint
+from sqlalchemy import CheckConstraint, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pricecycle.store.models.base import Base, Day, Money, one_of
+
+SALES_VIEW = "sales"
 
 
 class ImportKind(StrEnum):
@@ -92,26 +94,29 @@ class SeriesFactsRow(Imported, Base):
     tax_day: Mapped[Day | None]
 
 
-class SaleRow(Imported, Base):
-    """Sales of a day, or of the week that starts on that day. A week's row hides its days' rows."""
+class PackRow(Base):
+    """Half a year of a series' sales. See `store.inputs.packs`, and for SQL the view `sales`.
 
-    __tablename__ = "sales"
-    __table_args__ = (
-        CheckConstraint("price > 0", name="price_above_zero"),
-        {"sqlite_with_rowid": False},
-    )
+    From `stamps` on, a column has a double for each sale, or is NULL if it is blank in all.
+    """
+
+    __tablename__ = "packed_sales"
+    __table_args__ = (CheckConstraint("length(units) = length(stamps)", name="whole"),)
 
     series_id: Mapped[int] = mapped_column(primary_key=True)
-    day: Mapped[Day] = mapped_column(primary_key=True)
-    days: Mapped[int] = mapped_column(SmallInteger, comment="1 for a day, 7 for a week")
-    price: Mapped[Money | None]
-    units: Mapped[float] = mapped_column(comment="below zero for returns of earlier files' sales")
-    promo: Mapped[bool]
-    out_of_stock: Mapped[bool]
-    stock: Mapped[float | None] = mapped_column(comment="units left at the end")
-    moved: Mapped[float | None] = mapped_column(comment="units, less the file's sum for the date")
-    regular_price: Mapped[Money | None]
-    cost: Mapped[Money | None]
+    span: Mapped[int] = mapped_column(primary_key=True, comment="the days' number, over 182")
+    last_import: Mapped[int] = mapped_column(comment="the last to change it")
+    first_sold: Mapped[Day | None]
+    last_sold: Mapped[Day | None]
+    last_price: Mapped[Money | None]
+    stamps: Mapped[bytes] = mapped_column(comment="day, flags and import")
+    price: Mapped[bytes | None]
+    units: Mapped[bytes]
+    stock: Mapped[bytes | None]
+    moved: Mapped[bytes | None]
+    regular_price: Mapped[bytes | None]
+    cost: Mapped[bytes | None]
+    replaced_by: Mapped[bytes | None]
 
 
 class AliasRow(Imported, Base):
