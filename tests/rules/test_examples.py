@@ -37,23 +37,24 @@ def test_the_manuals_rules_load(tmp_path):
 
 
 def test_grocer():
-    def product(sku, price, best, category=""):
-        return Product(
-            sku, "", category, price, best, tried=(0.6 * price, 1.3 * price), cost=price / 2
-        )
+    def product(sku, price, best, category="", **facts):
+        tried = (0.6 * price, 1.3 * price)
+        return Product(sku, "", category, price, best, tried=tried, cost=price / 2.4, **facts)
 
     result = priced_by(
         "grocer.toml",
-        product("COFFEE-250G", 3.99, 4),
-        product("COFFEE-500G", 6.49, 4),
+        product("COFFEE-250G", 3.99, 4, "Coffee", brand="Roasters", grams=250),
+        product("COFFEE-500G", 6.49, 4, "Coffee", brand="Roasters", grams=500),
         product("YOGHURT-PLAIN", 1.49, 1.2, "Dairy"),
         product("YOGHURT-BERRY", 1.49, 1.3, "Dairy"),
         product("COLA-RED", 1.99, 1.05),
         product("COLA-BLUE", 1.99, 1.05),
+        product("COFFEE-OWN", 5.49, 6, "Coffee", brand="Own", grams=500),
     )
     small, large, plain, berry, red, blue = map(result.prices, range(6))
     assert not result.solved.exceptions
-    assert all(1.5 * s <= price <= 2 * s for s, price in zip(small, large, strict=True))
+    assert all(1.5 * s <= price <= 1.9 * s for s, price in zip(small, large, strict=True))
+    assert all(1.1 * own <= price for own, price in zip(result.prices(6), large, strict=True))
     assert plain == berry
     assert plain[3:5] == [1.19, 1.19]
     promoted = [{t for t, price in enumerate(cola) if price <= 1.69} for cola in (red, blue)]

@@ -12,7 +12,9 @@ from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import CHANGE_WEEKS, Frame, Objective, PriceType, Series
 from pricecycle.records.plans import NO_RULE, Override, Reason, Solved
+from pricecycle.records.quotes import Quote, written
 from pricecycle.rules.files.forms import parse_rules
+from pricecycle.rules.keys.margins import net_shares
 from pricecycle.rules.neighbourhoods import group_labels
 from pricecycle.rules.schema import Rules
 
@@ -54,6 +56,12 @@ class Product:
     receipts: dict = field(default_factory=dict)
     stated: dict = field(default_factory=dict)
     approved: dict = field(default_factory=dict)
+    costs: dict = field(default_factory=dict)
+    """From each of these weeks on. `cost` is the usual one."""
+    brand: str = ""
+    grams: float = NAN
+    quotes: tuple = ()
+    """Each is a competitor, a price, its age in days, and whether it is wild."""
 
 
 def rules_of(text, weeks=4):
@@ -97,6 +105,20 @@ def inputs(products, rules):
         weight=column("weight"),
         regular_changes=np.array([np.isin(np.arange(CHANGE_WEEKS), p.changes) for p in products]),
     )
+    frame = Frame(FIRST_WEEK, 52, weeks, Objective(rules.objective or "revenue"))
+    costs = series.costs.copy()
+    for row, product in enumerate(products):
+        for start, cost in sorted(product.costs.items()):
+            costs[row, start:] = cost
+    quotes = [[Quote(n, round(p * SCALE), *rest) for n, p, *rest in q.quotes] for q in products]
+    series = series.replace(
+        cost=costs[:, 0],
+        costs=costs,
+        net=net_shares(series, series.tax, rules, frame),
+        brand=column("brand", object),
+        size=column("grams"),
+        quotes=np.array(list(map(written, quotes)), dtype=object),
+    )
     fits = Fits(
         family=np.ones(count, np.int8),
         hold=column("hold", np.int8),
@@ -115,7 +137,7 @@ def inputs(products, rules):
         gives=np.outer(column("gives"), [1, 0, 0]),
         takes=np.outer(column("gives") > 0, [1.0, 0, 0]),
     )
-    return series, fits, Frame(FIRST_WEEK, 52, weeks, Objective(rules.objective or "revenue"))
+    return series, fits, frame
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def upgrade() -> None:
     op.add_column("series_facts", sa.Column("tax_day", sa.Integer(), comment=_DAY))
     for column in (
         sa.Column("cost", sa.BigInteger(), comment="null where it is the plan's"),
-        sa.Column("tax", sa.Double(), comment="the rate that the price includes"),
+        sa.Column("tax", sa.Integer(), comment="the rate in millionths; null for none"),
     ):
         op.add_column("prices", column)
     _create_list(

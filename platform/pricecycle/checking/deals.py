@@ -28,6 +28,7 @@ _ON_CHANGES = (
     "min_weeks_between_changes",
     "never_raise",
 )
+_REGULAR_ALONE = ("frozen", "max_drift", "keep_margin", "pass_on")
 _OF_DEALS = (
     *("promotion", "max_promotion_weeks", "never_promoted_together"),
     *("markdown", "markdown_steps"),
@@ -36,12 +37,12 @@ _OF_DEALS = (
 
 def _binds_regular(rule: Rule, key: str) -> bool:
     """Any other limit meets the regular price in the weeks in which that is charged."""
-    always = key in (*_ON_CHANGES, *LADDERS, "frozen", "max_drift", "extrapolate")
+    always = key in (*_ON_CHANGES, *LADDERS, *_REGULAR_ALONE, "extrapolate")
     return key not in _OF_DEALS and (always or rule.regular_only)
 
 
 def _binds_charged(rule: Rule, key: str) -> bool:
-    return key in _OF_DEALS or not (rule.regular_only or key in ("frozen", "max_drift"))
+    return key in _OF_DEALS or not (rule.regular_only or key in _REGULAR_ALONE)
 
 
 def _after(marked: Bools, first: Bools | bool = False) -> Bools:

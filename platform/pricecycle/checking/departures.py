@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from pricecycle.checking.exact import written
+from pricecycle.checking.margins import ON_COSTS, cost_has_moved
 from pricecycle.checking.reach import Reach
 from pricecycle.checking.sheet import DRIFT, SMALL, STATED, STEP, TRIED, Breach, Selected, Sheet
 from pricecycle.checking.totals import LEVELS, TARGETS
@@ -14,8 +15,8 @@ from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException
 from qcasm.arrays import Bools, Ints
 
 _RETURNABLE = (
-    *("min_price", "max_price", "min_margin", "fixed_price", "max_promotion_weeks", "max_drift"),
-    *("above", "family", "zone"),
+    *("min_price", "max_price", "fixed_price", "max_promotion_weeks", "max_drift"),
+    *("above", "family", "zone", "size_ladder", "above_brand", "competitor_gap", *ON_COSTS),
 )
 
 
@@ -28,11 +29,13 @@ class Departures:
         sheet = self.sheet = sheets[0]
         self.bundle = bundle
         self.reach = cache(lambda side: Reach(sheets, ties, side))
+        moved, first = cost_has_moved(sheet), sheet.rules.lead_weeks
         self.at_start = {
             (each.series_id, each.rule, each.key, each.side)
             for each in kept
-            if (each.week == sheet.rules.lead_weeks and each.key in _RETURNABLE)
+            if (each.week == first and each.key in _RETURNABLE)
             or each.key in LEVELS
+            or (each.key in ON_COSTS and moved[sheet.row_of[each.series_id], each.week])
         }
         self.overridden = self._in_bundle(np.asarray(sheet.overridden.any(axis=1)))
         self.must_move = self._with_any(kept)

@@ -33,7 +33,7 @@ class Books:
     def __init__(self, sheet: Sheet, fits: Fits, failed: Bools) -> None:
         self.sheet, self.fits, self.failed = sheet, fits, failed
         series, shape = sheet.series, sheet.price.shape
-        self.cost = series.cost if sheet.frame.objective == Objective.PROFIT else np.zeros(shape[0])
+        self.cost = series.costs if sheet.frame.objective == Objective.PROFIT else np.zeros(shape)
         self.stock = np.maximum(series.stock, 0)
         self.limited = np.zeros(shape, dtype=bool)
         self.limited[:, : sheet.rules.stock_weeks] = True
@@ -96,7 +96,8 @@ class Books:
         left = np.where(self.limited, balance + unmet, 0)
         units = demand - np.diff(unmet, prepend=0)
         closing = left[np.arange(len(left)), self.limited.sum(axis=1) - 1]
-        value = ((price - self.cost[:, None]) * units).sum(axis=1) + self._salvage() * closing
+        margin = self.sheet.series.net * price - self.cost
+        value = (margin * units).sum(axis=1) + self._salvage() * closing
         value -= self._highest("order_cost") * orders.sum(axis=1)
         value -= self._highest("holding_cost") * left.sum(axis=1)
         excess = np.fmax(left - self.target, 0).max(axis=1)
@@ -123,7 +124,7 @@ class Books:
             if who.weeks.any():
                 stated = float(who.value.value) * (cost[who.rows] if who.value.relative else 1)
                 fetches[who.rows] = np.fmin(fetches[who.rows], stated)
-        return np.nan_to_num(fetches - self.cost)
+        return np.nan_to_num(fetches - self.cost[:, 0])
 
     def _highest(self, key: str) -> Floats:
         highest = np.zeros(len(self.cost))
@@ -167,7 +168,7 @@ def check_figures(sheet: Sheet, plans: Plans, fits: Fits, held: Bools, failed: B
     holding = books.trade(baseline, today, books.latest_orders(wanted))
     volume = (planned.units + wanted + orders + sheet.series.receipts).sum(axis=1) + planned.lost
     units = TOLERANCE * (1 + volume + np.nan_to_num(books.stock))
-    money = units * np.fmax(np.maximum(price, today).max(axis=1), books.cost)
+    money = units * np.fmax(np.maximum(price, today), books.cost).max(axis=1)
 
     def compare(stated: Floats, right: Floats, slack: Floats, text: str) -> None:
         wrong = ~(np.abs(stated.T - right.T) <= slack) & ~failed

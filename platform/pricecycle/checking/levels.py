@@ -5,7 +5,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from pricecycle.checking.exact import at_least, at_most, scaled
+from pricecycle.checking.competitors import check_competitors
+from pricecycle.checking.exact import at_most, scaled
+from pricecycle.checking.margins import check_margins
 from pricecycle.checking.sheet import DRIFT, STATED, TOO_HIGH, TOO_LOW, TRIED, Selected, Sheet
 from pricecycle.common.money import SCALE, to_scaled
 from pricecycle.records.inputs import PriceType
@@ -61,8 +63,8 @@ def check_levels(sheet: Sheet) -> None:
         low, high = _band(sheet, np.where(base > 0, base, sheet.discounted)[who.rows], who.value)
         sheet.bound(who, TOO_LOW, low, f"is more than {who.value} below its base price, or {{}}")
         sheet.bound(who, TOO_HIGH, high, f"is more than {who.value} above its base price, or {{}}")
-    for who in sheet.having("min_margin"):
-        _check_margin(sheet, who)
+    check_margins(sheet)
+    check_competitors(sheet)
     for key, fault in LADDERS.items():
         for who in sheet.having(key):
             bound = sheet.new[who.rows] & (sheet.stated[who.rows] == 0)
@@ -83,15 +85,6 @@ def check_default_drift(regular: Sheet, follows: Bools) -> None:
     beyond = (regular.price < np.minimum(low, start)) | (regular.price > np.maximum(high, start))
     who = replace(regular.everyone, key=DRIFT)
     regular.refuse(who, bound & beyond, f"is more than {DEFAULT_DRIFT} from its base price")
-
-
-def _check_margin(sheet: Sheet, who: Selected) -> None:
-    known, price, margin = sheet.series.cost[who.rows, None], sheet.price[who.rows], who.value
-    cost = to_scaled(np.nan_to_num(known))
-    thin = ~np.isnan(known) & (price - cost < at_least(margin, price))
-    sheet.refuse(who, thin, f"leaves a margin below {margin} on a cost of {{}}", cost, TOO_LOW)
-    floor = known / (1 - float(margin.value)) if margin.relative else known + float(margin.value)
-    sheet.call_for(who, TOO_LOW, floor * SCALE + 1)
 
 
 def on_ladder(who: Selected, price: Ints) -> Bools:

@@ -14,6 +14,9 @@ from pricecycle.records.columns import Texts
 from qcasm.arrays import Bools, Ints
 
 SHARED = ("family", "zone")
+PER_UNIT = ("size_ladder", "above_brand")
+SIZE_TOLERANCE = 1e-5
+"""Sizes in different measures have no exact ratio."""
 
 
 def find_ties(sheet: Sheet) -> list[Selected]:
@@ -26,6 +29,7 @@ def find_ties(sheet: Sheet) -> list[Selected]:
         for rows in _alike(who.rows, series.location)
     ]
     ties += [*_shared(sheet, "family", series.location), *_shared(sheet, "zone", series.sku)]
+    ties += [tie for key in PER_UNIT for who in sheet.having(key) for tie in _packs(sheet, who)]
     return [tie for tie in ties if len(tie.rows) > 1]
 
 
@@ -41,6 +45,8 @@ def check_links(sheet: Sheet, ties: list[Selected], promoted: Bools) -> None:
     for tie in (tie for tie in ties if sheet.applies(tie.rule, tie.key)):
         if tie.key == "above":
             _check_gap(sheet, tie)
+        elif tie.key in PER_UNIT:
+            _check_unit_prices(sheet, tie)
         elif tie.key in SHARED:
             price = sheet.price[tie.rows]
             lowest, highest = price.min(axis=0), price.max(axis=0)
@@ -66,6 +72,41 @@ def _check_gap(sheet: Sheet, pair: Selected) -> None:
         wrong |= gap > at_most(by[1], below)
     others = np.stack([below, above])
     sheet.refuse(pair, np.stack([wrong, wrong]), "breaks the link to the other SKU's {}", others)
+
+
+def _packs(sheet: Sheet, who: Selected) -> Iterator[Selected]:
+    """Pairs of series, with the one that must be dearer per unit first."""
+    series, rule = sheet.series, who.rule
+    shelf = (series.location, series.category, series.group, series.dimension)
+    shelves = defaultdict(list)
+    for row in who.rows[series.size[who.rows] > 0].tolist():
+        brand = series.brand[row] if rule.size_ladder else ""
+        shelves[brand, *(column[row] for column in shelf)].append(row)
+    for rows in map(np.array, shelves.values()):
+        if rule.size_ladder:
+            rank = np.unique(series.size[rows], return_inverse=True)[1]
+            paired = rank[:, None] + 1 == rank
+        else:
+            brands = series.brand[rows]
+            paired = np.outer(brands == rule.above_brand, brands == rule.below_brand)
+        yield from (replace(who, rows=rows[pair]) for pair in np.argwhere(paired))
+
+
+def unit_factors(pair: Selected) -> list[float]:
+    """How many times dearer the first series is per unit: at least, and perhaps at most."""
+    if pair.key == "size_ladder":
+        return [1 / (1 - float(end.value)) for end in pair.value]
+    return [1 + float(end.value) for end in pair.rule.by or ()] or [1.0]
+
+
+def _check_unit_prices(sheet: Sheet, pair: Selected) -> None:
+    price = sheet.price[pair.rows]
+    dear, cheap = price / sheet.series.size[pair.rows, None]
+    least, most, *_ = *unit_factors(pair), np.inf
+    wrong = dear < least * cheap * (1 - SIZE_TOLERANCE)
+    wrong |= dear / (1 + SIZE_TOLERANCE) / most > cheap
+    fault = "is out of line per unit with the other SKU's {}"
+    sheet.refuse(pair, np.stack([wrong, wrong]), fault, price[::-1])
 
 
 def _shared(sheet: Sheet, key: str, within: Texts) -> Iterator[Selected]:

@@ -18,6 +18,7 @@ from pricecycle.checking.levels import (
     held_prices,
 )
 from pricecycle.checking.links import SHARED, check_links, find_ties, label_bundles
+from pricecycle.checking.margins import check_tax
 from pricecycle.checking.promotions import check_chosen_by_price, check_promotions
 from pricecycle.checking.sheet import STATED, Breach, Selected, Sheet
 from pricecycle.checking.totals import (
@@ -78,6 +79,7 @@ def check_plans(
     groups = competing_groups(sheet, fits, ~failed) if fits else []
     part = label_bundles(len(series), ties + totals + groups) if totals or groups else bundle
     by_levels = np.zeros(len(series), dtype=bool)
+    check_tax(sheet)
     if two:
         regular = sheet.view(plans.regular, sheet.regular_today)
         of_regular = _check_kept(regular, ties, levels)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricecycle.checking.exact import scaled
 from pricecycle.checking.levels import LADDERS, on_ladder
-from pricecycle.checking.links import SHARED
+from pricecycle.checking.links import PER_UNIT, SHARED, SIZE_TOLERANCE, unit_factors
 from pricecycle.checking.sheet import TOO_HIGH, Selected, Sheet
 from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 
@@ -60,7 +60,7 @@ class Reach:
             for tie in ties:
                 if tie.key in SHARED:
                     furthest[tie.rows] = furthest[tie.rows].max()
-                elif tie.key == "above":
+                elif tie.key in ("above", *PER_UNIT):
                     for row, price in self._pushes(tie):
                         furthest[row] = max(furthest[row], price)
             if np.array_equal(earlier, furthest):
@@ -69,13 +69,21 @@ class Reach:
     def _pushes(self, link: Selected) -> Iterator[tuple[int, float]]:
         """The least gap pushes the upper price up and the lower down. The most gap, the reverse."""
         above, below = link.rows.tolist()
-        for end, gap in enumerate(link.rule.by or [None]):
-            ratio = 1 + float(gap.value) if gap and gap.relative else 1
-            by = self.side * scaled(gap.value) if gap and not gap.relative else 0
+        for end, (ratio, by) in enumerate(self._gaps(link)):
             if (self.side == TOO_HIGH) == (end == 0):
                 yield above, ratio * self.furthest[below] + by
             else:
                 yield below, (self.furthest[above] - by) / ratio
+
+    def _gaps(self, link: Selected) -> Iterator[tuple[float, int]]:
+        if link.key in PER_UNIT:
+            dear, cheap = self.sheet.series.size[link.rows]
+            for factor, way in zip(unit_factors(link), (1, -1), strict=False):
+                yield factor * dear / cheap * (1 + way * SIZE_TOLERANCE), 0
+            return
+        for gap in link.rule.by or [None]:
+            ratio = 1 + float(gap.value) if gap and gap.relative else 1
+            yield ratio, self.side * scaled(gap.value) if gap and not gap.relative else 0
 
     def _rung(self, row: int, price: float) -> float:
         """The first price from this one on that is on all of the series' ladders."""

@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 
 from pricecycle.demand.uncertainty.gain import Sources, gain_warnings
 from pricecycle.records.plans import Mark
+from pricecycle.rules.keys import competitors
 from pricecycle.store.plans import sum_plans
 
 DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
@@ -50,6 +51,9 @@ class Totals(Sources):
     far_from_a_coin: int = 0
     totals_missed: int = 0
     """Counts each category and location, for each total."""
+    stale_competitor: int = 0
+    wild_competitor: int = 0
+    no_competitor: int = 0
 
 
 _MARKS: dict[str, int] = {
@@ -60,6 +64,7 @@ _MARKS: dict[str, int] = {
     "following_deals": Mark.FOLLOWS_DEAL,
     "not_cleared": Mark.NOT_CLEARED,
     "far_from_a_coin": Mark.ROUNDED,
+    **{str(mark.name).lower(): mark for mark in competitors.WARNINGS},
 }
 _WARNINGS = {
     "totals_missed": "The plan falls short of {:,} totals for margin, revenue or units, and gets "
@@ -75,6 +80,7 @@ _WARNINGS = {
     "they are not cut. `assumed_elasticity` gives them one to start from.",
     "far_from_a_coin": "Rounding to whole coins moves the prices of {:,} series by over 5%. If "
     "they are priced in smaller amounts, set `currency_decimals`.",
+    **{str(mark.name).lower(): words for mark, words in competitors.WARNINGS.items()},
 }
 
 

@@ -13,7 +13,7 @@ from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, Override, PlanException, Plans, Solved
 from pricecycle.store.decisions import for_planning, overrides_of
-from pricecycle.store.results import load_plans, load_today, planned_batches
+from pricecycle.store.results import load_plans, load_today, load_weekly_costs, planned_batches
 from pricecycle.store.runs import Run
 from qcasm.arrays import Ints
 
@@ -93,6 +93,9 @@ def _check_today(stored: Stored, series: Series) -> list[Breach]:
     snapshot = np.where(series.price_type > 0, series.regular_price, series.price)
     wrong |= np.abs(regular - to_coins(snapshot, stored.rules.currency_decimals)) > 0
     wrong |= np.nan_to_num(cost) != to_scaled(np.nan_to_num(series.cost))
+    weekly = load_weekly_costs(stored.connection, stored.run, series.id, cost)
+    right = to_scaled(np.nan_to_num([series.costs, 1 / series.net - 1]))
+    wrong |= (np.nan_to_num(weekly) != right).any(axis=(0, 2))
     text = "its stored price or cost of today is not that of the run's snapshot"
     return [
         Breach(int(series.id[row]), None, NO_RULE, f"{series.sku[row]}: {text}")

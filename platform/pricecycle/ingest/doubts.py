@@ -14,6 +14,7 @@ from pricecycle.ingest.values.numbers import NumberParser
 # A few rows of any export lack a value. With more than this share, the column is suspect.
 _MANY = 0.05
 _BLANK_REASONS = {"no sku": "sku", "no date": "week", "no price": "price", "no units": "units"}
+_MEASURES = "^(size|pack|content)?(unit|uom|measure|unitofmeasure|einheit)$"
 PROMOTIONS = "promo|^feat|featured|display|advert|^tpr|campaign|flyer|werbung"
 PLACES = "channel|territor|region|market|countr|city|zone|warehouse|store|shop|branch|outlet"
 
@@ -27,6 +28,12 @@ def doubts(table: Table) -> Iterator[str]:
             f"{quoted(table.title('cost'))} seems to include tax. Costs must be without it, "
             "or margins come out too thin."
         )
+    for at in _unused(table, _MEASURES)[:1] if "size" in table.places else ():
+        if any(
+            re.fullmatch(r"[\d.,]+", size) for size in table.sample.values(table.places["size"][0])
+        ):
+            both = column_option("size", f"{table.title('size')}+{table.header.cells[at]}")
+            yield f"a size with no measure counts pieces. {both} reads the measure too."
     if count := table.ledger.counts["negative price"]:
         yield (
             f"rows that sell at a negative price were set aside: {count:,}. If they are returns, "

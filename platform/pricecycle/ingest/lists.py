@@ -23,7 +23,7 @@ from pricecycle.ingest.comparisons import (
 )
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.job import Job, Sources
-from pricecycle.ingest.lookalikes import warn_of_lookalikes
+from pricecycle.ingest.lookalikes import warn_of_lookalike_labels, warn_of_lookalikes
 from pricecycle.ingest.options import ImportOptions, Period
 from pricecycle.ingest.report import ImportReport, listed, series_label
 from pricecycle.ingest.sizes import parse_size
@@ -314,6 +314,7 @@ def _store(connection: Connection, job: Job, rows: pd.DataFrame) -> None:
     warn_of_lookalikes(connection, rows, report)
     job.record(connection)
     report.replaced = add_facts(connection, report.kind, job.id, rows)
+    warn_of_lookalike_labels(connection, rows, report)
 
 
 def find_footnotes(rows: pd.DataFrame) -> pd.Series:

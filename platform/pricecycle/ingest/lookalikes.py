@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 
 from pricecycle.common.options import option
 from pricecycle.ingest.report import ImportReport, listed
-from pricecycle.store.imports import KEY
+from pricecycle.store.imports import KEY, labels_in_force
 from pricecycle.store.inputs.sales import selling_spans
 from pricecycle.store.merges import names_in_force
 
@@ -69,6 +69,19 @@ def warn_of_lookalikes(
                 f"the same, join them with `pricecycle import merge {option('lookalikes')}`."
             )
     return new["sku"]
+
+
+def warn_of_lookalike_labels(
+    connection: Connection, rows: pd.DataFrame, report: ImportReport
+) -> None:
+    """Rules match competitors, brands and groups exactly. Call it once the rows are stored."""
+    for column in [name for name in ("competitor", "brand", "group") if name in rows]:
+        own, stored = set(rows[column].dropna()), labels_in_force(connection, report.kind, column)
+        if found := [shown(group) for group in lookalike_groups(stored) if own.intersection(group)]:
+            report.warnings.append(
+                f"These {column}s look alike, and were kept apart: {listed(found, 5)}. "
+                "If they are the same, undo the import and spell them alike."
+            )
 
 
 def warn_of_edited_titles(

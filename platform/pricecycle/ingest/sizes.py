@@ -51,6 +51,8 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 def parse_size(text: str) -> tuple[float, str] | None:
     """What a pack holds, in grams, millilitres, metres or pieces, and that dimension."""
+    # A number and its measure may come from two columns, joined.
+    text = re.sub(r"(?<=\d) / (?=[a-zA-Z])", " ", text)
     if re.search(r"\d\s+\d/", text):
         return None
     plain = re.sub(r"\s|(?<=[a-z])\.", "", text.lower().replace("\N{MULTIPLICATION SIGN}", "x"))

@@ -98,6 +98,10 @@ class Mark(IntFlag):
     """It has stock to clear, and no known response to price to clear it by."""
     ROUNDED = 128
     """Today's price lies far from any whole coin."""
+    STALE_COMPETITOR = 4096
+    WILD_COMPETITOR = 8192
+    NO_COMPETITOR = 16384
+    """A rule names a competitor of whom it has no usable price."""
 
 
 class ExceptionKind(StrEnum):

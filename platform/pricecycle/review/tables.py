@@ -14,11 +14,11 @@ from pricecycle.records.fits import Family
 from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import NO_RULE, Plans, Reason
 from pricecycle.rules.schema import Rules
-from pricecycle.store.plans import fitted_series, has_orders, planned_series
-from pricecycle.store.results import load_plans
+from pricecycle.store.plans import fitted_series, has_any, planned_series
+from pricecycle.store.results import load_plans, load_weekly_costs
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, refuse_compacted
-from qcasm.arrays import Bools, Ints
+from qcasm.arrays import Bools, Floats, Ints
 
 SERIES_AT_ONCE = 5000
 _UNIT_PARTS = 10_000
@@ -50,17 +50,25 @@ def plan_pieces(
 def price_tables(
     connection: Connection, run: Run, keep: Callable[[Piece], Bools] | None = None
 ) -> Iterator[pd.DataFrame]:
-    """The prices file, in pieces. It has an `orders` column only if the run planned orders.
+    """The prices file, in pieces. It has `orders` and `tax` columns only if the run has any.
 
     `keep` chooses among a piece's series and weeks.
     """
     rules = rules_of(connection, run.rules_version)
-    ordered = has_orders(connection, run.id)
+    ordered, taxed, dated = (has_any(connection, run.id, n) for n in ("orders", "tax", "cost"))
     for piece in plan_pieces(connection, run):
-        table = _price_table(piece.series, piece.plans, run, rules)
+        ids, first = piece.series["series_id"].to_numpy(), piece.series["cost"].to_numpy(float)
+        if taxed or dated:
+            cost, tax = to_amount(load_weekly_costs(connection, run, ids, first)).reshape(2, -1)
+        else:
+            cost, tax = to_amount(first).repeat(run.horizon_weeks), np.zeros(1)
+        kept = to_amount(piece.plans.price).ravel() / (1 + tax)
+        table = _price_table(piece.series, piece.plans, run, rules, kept, cost)
         if ordered:
             table = table.assign(orders=piece.plans.orders.ravel().round(4))
-        table = table.assign(**_deal_columns(piece, run))
+        table = table.assign(**_deal_columns(piece, run, kept, cost))
+        if taxed:
+            table = table.assign(tax=tax)
         yield table[keep(piece).ravel()] if keep else table
 
 
@@ -71,7 +79,10 @@ def fit_table(connection: Connection, run: Run) -> pd.DataFrame:
     return table.assign(family=[Family(code).name.lower() for code in table["family"]])
 
 
-def _price_table(series: pd.DataFrame, plans: Plans, run: Run, rules: Rules) -> pd.DataFrame:
+def _price_table(
+    series: pd.DataFrame, plans: Plans, run: Run, rules: Rules, kept: Floats, cost: Floats
+) -> pd.DataFrame:
+    """`kept` is each price without its tax."""
     weekly = series.loc[series.index.repeat(run.horizon_weeks)].reset_index(drop=True)
     price, decimals = to_amount(plans.price).ravel(), max(rules.currency_decimals, 2)
     # Rounded down, so that the units of a series never add up to more than its stock.
@@ -83,19 +94,19 @@ def _price_table(series: pd.DataFrame, plans: Plans, run: Run, rules: Rules) -> 
             "current_price": to_amount(weekly["current_price"]),
             "price": price,
             "units": units,
-            "revenue": (price * units).round(decimals),
+            "revenue": (kept * units).round(decimals),
             # Adding zero turns a negative zero into a plain one.
-            "profit": ((price - to_amount(weekly["cost"])) * units).round(decimals) + 0.0,
+            "profit": ((kept - cost) * units).round(decimals) + 0.0,
             "reason": reason_texts(plans, rules).ravel(),
         }
     )
 
 
-def _deal_columns(piece: Piece, run: Run) -> dict[str, Any]:
+def _deal_columns(piece: Piece, run: Run, kept: Floats, cost: Floats) -> dict[str, Any]:
     """A plan of release 0.1.0 has no regular price, so it leaves those columns blank."""
     plans, weeks = piece.plans, run.horizon_weeks
     weekly = piece.series.loc[piece.series.index.repeat(weeks)]
-    today, cost = (to_amount(weekly[name]) for name in ("current_regular_price", "cost"))
+    today = to_amount(weekly["current_regular_price"])
     known, price = ~np.isnan(today), to_amount(plans.price).ravel()
     kinds = np.array([kind.name.lower() for kind in PriceType], dtype=object)[plans.price_type]
     promoted = plans.price_type == PriceType.PROMOTION
@@ -109,7 +120,7 @@ def _deal_columns(piece: Piece, run: Run) -> dict[str, Any]:
         "regular_price": np.where(known, to_amount(plans.regular).ravel(), np.nan),
         "price_type": pd.array(np.where(known, kinds.ravel(), ""), "str"),
         "cost": cost,
-        "margin": (1 - cost / price).round(4) + 0.0,
+        "margin": (1 - cost / kept).round(4) + 0.0,
         "zone": pd.array(weekly["zone"].fillna("").to_numpy(object), "str"),
         "arm": pd.array(np.full(len(price), "", dtype=object), "str"),
         "promotion_until": np.where(returns, last_day, np.datetime64("NaT")).ravel(),

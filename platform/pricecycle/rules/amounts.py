@@ -104,7 +104,7 @@ def _level(value: Any) -> Amount:
     return amount
 
 
-def _share(value: Any) -> Amount:
+def _part(value: Any) -> Amount:
     amount = _amount(value)
     if not amount.relative and amount.value:
         raise ValueError('it must be a percentage in quotes, such as "20%"')
@@ -112,7 +112,7 @@ def _share(value: Any) -> Amount:
 
 
 def _rate(value: Any) -> Amount:
-    if (rate := _share(value)).value >= 1:
+    if (rate := _part(value)).value >= 1:
         raise ValueError("it must be below 100%")
     return rate
 
@@ -129,6 +129,10 @@ def _range(value: Any) -> tuple[Amount, ...]:
     if len(ends) > 2 or ends[0].relative != ends[-1].relative:
         raise ValueError('give one amount, or two of the same kind, such as ["20%", "30%"]')
     return tuple(sorted(ends, key=lambda end: end.value))
+
+
+def _rates(value: Any) -> tuple[Amount, ...]:
+    return _range([_rate(end) for end in _listed(value)])
 
 
 def _discount(value: Any) -> tuple[Amount, Amount]:
@@ -205,8 +209,10 @@ Prices = Annotated[tuple[Decimal, ...], _sorted_list(_price), _TEXT]
 Size = Annotated[Amount, PlainValidator(_amount), _TEXT]
 Change = Annotated[Amount, PlainValidator(_change), _TEXT]
 Level = Annotated[Amount, PlainValidator(_level), _TEXT]
+Part = Annotated[Amount, PlainValidator(_part), _TEXT]
 Rate = Annotated[Amount, PlainValidator(_rate), _TEXT]
 Discount = Annotated[tuple[Amount, Amount], PlainValidator(_discount), _TEXT]
+Rates = Annotated[tuple[Amount, ...], PlainValidator(_rates), _TEXT]
 Steps = Annotated[tuple[Amount, ...], PlainValidator(_steps), _TEXT]
 Elasticity = Annotated[Decimal, PlainValidator(_elasticity), _TEXT]
 Gap = Annotated[tuple[Amount, ...], PlainValidator(_gap), _TEXT]

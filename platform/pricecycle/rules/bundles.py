@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from pricecycle.common.money import SCALE, to_coins, to_scaled
 from pricecycle.records.inputs import Names, PriceType, Series
 from pricecycle.records.plans import lasting_prices
-from pricecycle.rules.limits import Charged, Member
+from pricecycle.records.quotes import quotes_in
+from pricecycle.rules.limits import Charged, Costs, Member
 from pricecycle.rules.schema import KEYS, Rules
 from pricecycle.rules.selection import Catalogue, Tie
 from qcasm.arrays import Floats, Ints
@@ -194,7 +195,6 @@ def _members(series: Series, rules: Rules) -> list[Member]:
     )
     marks = np.column_stack([series.flagged | announced, announced]).tolist()
     amounts = (
-        series.cost,
         series.base_price,
         series.regular_price,
         series.tried_low,
@@ -204,8 +204,8 @@ def _members(series: Series, rules: Rules) -> list[Member]:
         *([None if x != x else int(x) for x in np.rint(each * SCALE).tolist()] for each in amounts),
         strict=True,
     )
-    members = []
-    for row, (cost, base, regular, low, high) in enumerate(figures):
+    members, costs = [], _costs(series, rules)
+    for row, (base, regular, low, high) in enumerate(figures):
         today, exact, lead, last = paths[row]
         path = (today, *lead)
         same = (charged[row][0], *charged[row][2])[-1] == path[-1]
@@ -217,7 +217,7 @@ def _members(series: Series, rules: Rules) -> list[Member]:
                 exact_today=exact,
                 lead=lead,
                 last_change=last,
-                cost=cost,
+                costs=costs[row],
                 regular=(regular or exact) if path[-1] == today else path[-1],
                 tried=(low or exact, high or exact),
                 stated=stated.get(row, {}),
@@ -225,9 +225,22 @@ def _members(series: Series, rules: Rules) -> list[Member]:
                 charged=Charged(*charged[row], PriceType(0 if same else kinds[row]), *marks[row]),
                 base=base,
                 changes=(*changes.get(row, ()), *(t for t in range(weeks) if path[t] != lead[t])),
+                quotes=quotes_in(series.quotes[row]),
+                competitor_days=rules.competitor_days,
             )
         )
     return members
+
+
+def _costs(series: Series, rules: Rules) -> list[Costs | None]:
+    found: list[Costs | None] = [None] * len(series)
+    if any(rule.min_margin or rule.keep_margin or rule.pass_on for rule in rules.rule):
+        rows = np.flatnonzero(~np.isnan(series.cost))
+        columns = (series.costs, 1 / series.net - 1, series.usual_cost, series.usual_price)
+        figures = zip(*(to_scaled(column[rows]).tolist() for column in columns), strict=True)
+        for row, (costs, rates, usual, price) in zip(rows, figures, strict=True):
+            found[row] = Costs(tuple(zip(costs, rates, strict=True)), usual, price)
+    return found
 
 
 def _before_plan(

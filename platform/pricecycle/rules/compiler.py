@@ -151,7 +151,7 @@ class Compiler:
 
 def _uncovered(limit: Limit, covered: Container[int], first: int) -> list[Limit]:
     weeks = without(limit.weeks, covered)
-    deferred = limit.weeks[0] == first and first in covered
+    deferred = limit.deferred or (limit.weeks[0] == first and first in covered)
     return [limit._replace(weeks=weeks, deferred=deferred)] if weeks else []
 
 

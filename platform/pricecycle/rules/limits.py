@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import Reason
+from pricecycle.records.quotes import Quote
 
 Size = int | Fraction
 """Scaled money as an `int`, or a share of a price as a `Fraction`."""
@@ -84,7 +85,8 @@ class Limit(NamedTuple):
     key: str
     soft: bool = False
     deferred: bool = False
-    """Its rule selects the first free week, but a deal covers the regular price until later."""
+    """A plan may return to it as if it bound the first free week. Either its rule selects that
+    week, but a deal covers the regular price until later; or a change in cost brings it about."""
 
     @property
     def yields(self) -> bool:
@@ -140,6 +142,13 @@ class Charged(NamedTuple):
         return self.lead[-1] if self.lead else self.today
 
 
+class Costs(NamedTuple):
+    weekly: tuple[tuple[int, int], ...]
+    """Each week's cost, and its rate of tax in millionths."""
+    usual: int
+    usual_price: int
+
+
 @dataclass(frozen=True, slots=True)
 class Member:
     """One series of a bundle, as it stands before the plan. Its prices are the regular ones."""
@@ -152,7 +161,7 @@ class Member:
     lead: tuple[int, ...]
     last_change: int | None
     """The week of the last change before the free weeks. -1 is the week before the plan."""
-    cost: int | None
+    costs: Costs | None
     regular: int
     """What discounts are taken off: the starting regular price, before any rounding."""
     tried: tuple[int, int]
@@ -165,6 +174,8 @@ class Member:
     """None in a snapshot of release 0.1.0."""
     changes: tuple[int, ...]
     """The weeks of its changes before the free weeks, where a rule counts them."""
+    quotes: tuple[Quote, ...]
+    competitor_days: int
 
     @property
     def start(self) -> int:

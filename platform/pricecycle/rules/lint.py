@@ -11,6 +11,7 @@ import numpy as np
 from pricecycle.records.inputs import Frame, Names
 from pricecycle.rules.bundles import find_ties
 from pricecycle.rules.files.faults import listed
+from pricecycle.rules.keys.packs import PER_UNIT
 from pricecycle.rules.schema import KEYS, Rule, Rules
 from pricecycle.rules.selection import SELECTORS, Catalogue, Tie
 
@@ -42,7 +43,8 @@ def rule_warnings(names: Names, rules: Rules, frame: Frame | None = None) -> lis
 def _unknown_names(catalogue: Catalogue, rule: Rule, suggest: bool) -> Iterator[str]:
     for key in SELECTORS:
         known = catalogue.rows_by[key]
-        named = chain(getattr(rule, key) or (), rule.named_skus() if key == "sku" else ())
+        others = {"sku": rule.named_skus(), "brand": (rule.above_brand, rule.below_brand)}
+        named = chain(getattr(rule, key) or (), filter(None, others.get(key, ())))
         if unknown := [name for name in named if name not in known]:
             near = difflib.get_close_matches(unknown[0], known, 1) if suggest else []
             hint = f' The nearest is "{near[0]}".' if near else ""
@@ -60,6 +62,11 @@ def _without_effect(names: Names, catalogue: Catalogue, rule: Rule, ties: bool) 
         yield "it matches nothing, as no series meets all of its selectors."
     if not stated:
         yield "it states no limit."
+    if rows and not ties and (keys := stated.intersection(PER_UNIT)):
+        yield f"`{min(keys)}` matches nothing, as no group has two such packs with a like `size`."
+    is_taxed = rule.tax and rows and hasattr(names, "tax") and not np.isnan(names.tax[rows]).any()
+    if is_taxed and not (rule.start or rule.until):
+        yield "`tax` has no effect, as the files state a rate. With `from`, it beats them."
     for key in sorted(stated):
         values = getattr(names, column := KEYS[key].column, None)
         if values is not None and (missing := int(np.isnan(values[rows]).sum())):

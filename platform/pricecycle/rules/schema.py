@@ -1,6 +1,7 @@
 """A rule, put together from the topics in `keys`, and the settings of a whole file."""
 
 from decimal import Decimal
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import (
@@ -15,11 +16,13 @@ from pydantic import (
 
 from pricecycle.rules.amounts import Count, not_a_flag
 from pricecycle.rules.keys.changes import LEAST_CHANGE, STEP, ChangeKeys
+from pricecycle.rules.keys.competitors import CompetitorKeys
 from pricecycle.rules.keys.deals import DealKeys
 from pricecycle.rules.keys.key import Key
 from pricecycle.rules.keys.levels import DRIFT, LevelKeys
 from pricecycle.rules.keys.links import LinkKeys
 from pricecycle.rules.keys.margins import MarginKeys
+from pricecycle.rules.keys.packs import PackKeys
 from pricecycle.rules.keys.stock import StockKeys
 from pricecycle.rules.keys.totals import HIGHEST_LEVEL, TotalKeys
 
@@ -29,7 +32,17 @@ DEFAULT_STEP, DEFAULT_MIN_CHANGE, DEFAULT_DRIFT = STEP, LEAST_CHANGE, DRIFT
 DEFAULT_LEVEL = HIGHEST_LEVEL
 
 
-class Rule(TotalKeys, StockKeys, LinkKeys, DealKeys, ChangeKeys, MarginKeys, LevelKeys):
+class Rule(
+    TotalKeys,
+    StockKeys,
+    LinkKeys,
+    PackKeys,
+    DealKeys,
+    ChangeKeys,
+    CompetitorKeys,
+    MarginKeys,
+    LevelKeys,
+):
     """One `[[rule]]`: whom and when it selects, and what must hold there."""
 
     def stated_keys(self) -> dict[str, Key]:
@@ -49,6 +62,10 @@ class Rule(TotalKeys, StockKeys, LinkKeys, DealKeys, ChangeKeys, MarginKeys, Lev
                 raise ValueError(f"`{name}` needs `{KEYS[name].needs}` in the same rule")
             if KEYS[name].undated and (self.start or self.until):
                 raise ValueError(f"`{name}` holds in every week; remove `from` and `until`")
+        if self.by and self.above is None and self.above_brand is None:
+            raise ValueError("`by` needs `above` or `above_brand` in the same rule")
+        if self.by and self.above_brand is not None and not self.by[0].relative:
+            raise ValueError('between brands, `by` is a percentage, such as "10%"')
         if self.start and self.until and self.start > self.until:
             raise ValueError(f"`from` ({self.start}) is after `until` ({self.until}); swap them")
         return self
@@ -73,6 +90,10 @@ class Rules(BaseModel):
     competitor_days: Count = 28
     currency_decimals: Annotated[Count, Field(le=4)] = 2
     rule: Annotated[tuple[Rule, ...], Field(max_length=MAX_RULES)] = ()
+
+    @cached_property
+    def longest_competitor_days(self) -> int:
+        return max([self.competitor_days, *(rule.competitor_days or 0 for rule in self.rule)])
 
     def without(self, index: int) -> "Rules":
         """The same rules with one emptied, so that the others keep their indices."""

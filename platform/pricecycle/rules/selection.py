@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -54,7 +55,7 @@ class Catalogue:
     """The rows of some series, by what a rule can select them by."""
 
     def __init__(self, names: Names) -> None:
-        self.size = len(names)
+        self.names, self.size = names, len(names)
         self.texts: dict[str, list[str]] = {key: getattr(names, key).tolist() for key in SELECTORS}
         self.rows_by: dict[str, dict[str, list[int]]] = {key: {} for key in SELECTORS}
         for key, texts in self.texts.items():
@@ -94,3 +95,5 @@ class Tie:
     rows: tuple[int, ...]
     ordered: bool = False
     """The order of the rows matters, as for the dearer and the cheaper."""
+    ratio: Fraction = Fraction(1)
+    """The first row's size over the second's, if their prices are compared per unit."""

@@ -11,6 +11,7 @@ from pricecycle.records.inputs import Frame
 from pricecycle.records.plans import NO_RULE, ExceptionKind
 from pricecycle.rules.amounts import Amount
 from pricecycle.rules.files.faults import listed
+from pricecycle.rules.keys.packs import PER_UNIT
 from pricecycle.rules.limits import DEFAULT_STEP, LEVELS, QUOTAS, Limit, LimitKind, Scope, Size
 from pricecycle.rules.schema import Rule, Rules
 
@@ -125,6 +126,10 @@ class Wording:
         """In the rule's own figure. The most that `by` allows is kept as a link turned round."""
         labels = [self.scope.members[member].label for member in limit.members]
         rule = self.rules.rule[limit.rule]
+        if limit.key in PER_UNIT:
+            keys = ("size_ladder",) if rule.size_ladder else ("above_brand", "below_brand", "by")
+            terms = rule_terms(Rule.model_validate({key: getattr(rule, key) for key in keys}))
+            return f"{terms}, for {listed(sorted(labels))}"
         is_most = self.scope.members[limit.members[0]].sku == rule.below
         above, below = labels[::-1] if is_most else labels
         ratio, by = limit.value
@@ -146,7 +151,8 @@ def rule_terms(rule: Rule) -> str:
             shown[_MOST_NAMED - 1 :] = [f"{len(shown) - _MOST_NAMED + 1:,} others"]
         phrase = key.phrase if key.phrase.startswith(" ") else f"; {key.phrase}"
         ends = " to ".join(shown)
-        words += phrase.format(listed(shown), range=ends, units=ends, s="s" * (value != 1))
+        grammar = {"s": "s" * (value != 1), "upto": "at most " * (len(each) == 1)}
+        words += phrase.format(listed(shown), range=ends, units=ends, **grammar)
     return words.removeprefix("; ")
 
 

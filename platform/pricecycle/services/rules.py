@@ -1,12 +1,13 @@
 """Setting, showing and checking the rules."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import asdict
 
 from pricecycle.cycle.inputs import open_inputs
 from pricecycle.errors import InputError
 from pricecycle.pricing.findings import check_rules as check_series
-from pricecycle.records.plans import ExceptionKind
+from pricecycle.records.plans import ExceptionKind, Mark
+from pricecycle.rules.keys import competitors
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
 from pricecycle.services.access import ADMIN, VIEWER, needs
@@ -51,6 +52,7 @@ def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
     rules = rules or show_rules(desk)[1]
     report: Document = {"series": 0, "conflicts": [], "exceptions": []}
     excepted: dict[str, set[str]] = defaultdict(set)
+    marked: Counter[Mark] = Counter()
     with reading(desk.engine) as connection:
         try:
             inputs = open_inputs(connection, rules)
@@ -64,8 +66,11 @@ def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
                     excepted[name].update(found["series"])
                 del found["series"]
                 report[section].append(found)
+            marks = competitors.competitor_marks(batch.series, rules)
+            marked.update({mark: int((marks & mark > 0).sum()) for mark in competitors.WARNINGS})
             report["series"] += len(batch.series)
             desk.show("check", report["series"], len(inputs.catalogue))
     report["series_with_exceptions"] = len(set().union(*excepted.values()))
     report["exceptions_by_rule"] = {name: len(own) for name, own in excepted.items() if own}
-    return report | {"warnings": rule_warnings(inputs.catalogue, rules, inputs.frame)}
+    warnings = [competitors.WARNINGS[mark].format(count) for mark, count in (+marked).items()]
+    return report | {"warnings": rule_warnings(inputs.catalogue, rules, inputs.frame) + warnings}

@@ -81,6 +81,10 @@ def load_facts(connection: Connection, kind: str, *names: str) -> pd.DataFrame:
     return read_table(connection, in_force(_TABLES[kind][0], *names))
 
 
+def labels_in_force(connection: Connection, kind: str, name: str) -> set[str]:
+    return set(filter(None, connection.scalars(in_force(_TABLES[kind][0], name).distinct())))
+
+
 def knows_tax(connection: Connection) -> bool:
     models = (inputs.SkuRow, inputs.SeriesFactsRow)
     stated = (in_force(model, "tax").where(model.tax.is_not(None)).exists() for model in models)

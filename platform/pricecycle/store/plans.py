@@ -104,11 +104,12 @@ def load_spreads(connection: Connection, run_id: int, ids: Ints) -> Floats:
     return spreads[:, place.argsort()]
 
 
-def has_orders(connection: Connection, run_id: int) -> bool:
-    ordered = select(PriceRow.week).where(PriceRow.orders.is_not(None))
-    first = ordered.where(of_run(connection, PriceRow, run_id)).limit(1)
+def has_any(connection: Connection, run_id: int, name: str) -> bool:
+    """Whether some price of the run has a value in that column."""
+    filled = select(PriceRow.week).where(PriceRow.__table__.c[name].is_not(None))
+    first = filled.where(of_run(connection, PriceRow, run_id)).limit(1)
     holders = {run_id, base_of(connection, run_id)}
-    return connection.scalar(first) is not None or any_packed(connection, holders, "orders")
+    return connection.scalar(first) is not None or any_packed(connection, holders, name)
 
 
 def count_proven(connection: Connection, run_id: int) -> int:

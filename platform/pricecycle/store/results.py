@@ -106,6 +106,14 @@ def _save_prices(connection: Connection, run_id: int, series: Series, plans: Pla
         "units": plans.units.ravel(),
         "orders": plans.orders.ravel(),
     }
+    cost = np.where(series.costs == series.cost[:, None], np.nan, series.costs)
+    for name, values in (
+        ("cost", cost),
+        ("tax", np.where(series.net < 1, 1 / series.net - 1, np.nan)),
+    ):
+        # Leaving out a column of NULLs makes the insert faster.
+        if not np.isnan(values).all():
+            columns[name] = np.rint(values.ravel() * SCALE)
     insert_columns(connection, PriceRow.__table__, columns)
 
 
@@ -165,6 +173,16 @@ def load_today(connection: Connection, run_id: int, ids: Ints) -> Floats:
     names = ("current_price", "current_regular_price", "cost")
     row, figures = read_rows(connection, PlanRow, names, run_id, ids)
     return figures[:, np.argsort(row)]
+
+
+def load_weekly_costs(connection: Connection, run: Run, ids: Ints, first: Floats) -> Floats:
+    """(2, n, H): each week's cost and rate of tax, both scaled. `first` has the plans' costs."""
+    row, (week, *values) = read_rows(
+        connection, PriceRow, ("week", "cost", "tax"), run.id, ids, range(run.horizon_weeks)
+    )
+    cost, tax = grids = np.full((2, len(ids), run.horizon_weeks), np.nan)
+    grids[:, row, week.astype(np.int64)] = values
+    return np.stack([np.where(np.isnan(cost), first[:, None], cost), np.nan_to_num(tax)])
 
 
 def read_rows(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
@@ -22,6 +23,7 @@ from pricecycle.records.plans import (
     Solved,
 )
 from pricecycle.rules.bundles import held_prices
+from pricecycle.rules.keys.competitors import competitor_marks
 from pricecycle.rules.schema import Rules
 from pricecycle.store.results import save_plans
 from qcasm.arrays import Ints
@@ -37,8 +39,9 @@ class Planned:
     spread: GainSpread
 
     def save(self, connection: Connection, run_id: int, rules: Rules) -> None:
-        figures = gain_sources(self.series, self.solved.plans)
+        figures: dict[str, Any] = gain_sources(self.series, self.solved.plans)
         figures |= {"own_spread": self.spread.own, "shared_spread": self.spread.shared}
+        figures["marks"] = self.solved.plans.marks | competitor_marks(self.series, rules)
         save_plans(connection, run_id, self.batch, self.series, self.solved, figures, rules)
 
 

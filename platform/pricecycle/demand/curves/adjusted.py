@@ -12,7 +12,7 @@ from pricecycle.demand.pooling.summary import rises
 from pricecycle.demand.regression.learner import Learner
 from pricecycle.demand.regression.terms import PRICE, SLOPE, price_terms
 from pricecycle.demand.uncertainty.caution import charge, evidence_from
-from pricecycle.demand.uncertainty.gain import unit_cost
+from pricecycle.demand.uncertainty.gain import unit_costs
 from pricecycle.records.fits import NESTS, Family, Fits, Hold
 from pricecycle.records.inputs import Frame, PriceType, Series
 from qcasm.arrays import Floats
@@ -65,7 +65,7 @@ class Adjusted:
         shape_error = np.minimum(SHAPE_ERROR * np.abs(elasticity), 2 * scatter)
         variance = _variance(moves, learner.belief.covariance) + shape_error**2
         variance[plain.wins] = _plain_variance(learner.weeks, plain)[plain.wins, None]
-        cost = unit_cost(series, frame)
+        cost = unit_costs(series, frame)[:, 0] / series.net[:, 0]
         rise_pays = 1 + (1 - cost / series.price) * leaves * elasticity.mean(axis=1) > 0
         # The evidence that counts is that for the way in which the price would go.
         way = np.arange(len(series)), rise_pays.astype(np.int64)
@@ -99,7 +99,7 @@ class Adjusted:
             lent=learner.lent,
         )
         penalty = charge(series, fits, cost, error[way] * leaves, promoted)
-        return fits.replace(caution=season * caution * penalty[:, None])
+        return fits.replace(caution=season * caution * penalty[:, None] * series.net)
 
 
 def _plain_variance(weeks: Weeks, plain: Plain) -> Floats:

@@ -72,7 +72,7 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
-    margin = np.clip(1 - series.cost / typical, THINNEST_MARGIN, 1.0)
+    margin = np.clip(1 - series.cost / series.net[:, 0] / typical, THINNEST_MARGIN, 1.0)
     today = np.where(series.price_type == PriceType.MARKDOWN, series.price, series.regular_price)
     usual = usual_prices(
         np.where(known, price, np.fmax(price, recent.regular)), recent.regular, today

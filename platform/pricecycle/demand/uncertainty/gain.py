@@ -64,7 +64,7 @@ class Stakes:
 
     def _own(self, error: Floats) -> Floats:
         """If a series loses more than was thought, its neighbours win more."""
-        margin = np.nan_to_num(self._prices - unit_cost(self.series, self.frame)[:, None])
+        margin = np.nan_to_num(unit_worth(self.series, self.frame, self._prices))
         return np.abs(self._from_elasticity(error, self.fits.recaptured(margin)))
 
     def _shared(self) -> Floats:
@@ -96,7 +96,7 @@ class Stakes:
     def _value(self, prices: Floats, demand: Floats) -> Floats:
         short = np.fmin(self._supply - demand.cumsum(axis=1), 0.0)
         units = demand + np.diff(np.minimum.accumulate(short, axis=1), prepend=0.0)
-        return ((prices - unit_cost(self.series, self.frame)[:, None]) * units).sum(axis=1)
+        return (unit_worth(self.series, self.frame, prices) * units).sum(axis=1)
 
     @cached_property
     def _supply(self) -> Floats:
@@ -135,9 +135,14 @@ def near_range(series: Series) -> tuple[Floats, Floats]:
     return low[:, None], high[:, None]
 
 
-def unit_cost(series: Series, frame: Frame) -> Floats:
-    """The cost that the objective counts: none for revenue, or where it is unknown."""
-    return np.nan_to_num(series.cost) * (frame.objective == Objective.PROFIT)
+def unit_costs(series: Series, frame: Frame) -> Floats:
+    """(n, H): the cost that the objective counts: none for revenue, or where it is unknown."""
+    return np.nan_to_num(series.costs) * (frame.objective == Objective.PROFIT)
+
+
+def unit_worth(series: Series, frame: Frame, prices: Floats) -> Floats:
+    """(n, H): what a unit sold at these prices adds to the objective."""
+    return series.net * prices - unit_costs(series, frame)
 
 
 def gain_sources(series: Series, plans: Plans) -> dict[str, Floats]:
@@ -146,7 +151,7 @@ def gain_sources(series: Series, plans: Plans) -> dict[str, Floats]:
     low, high = near_range(series)
     far = ((prices < low - 0.005) | (prices > high + 0.005)).mean(axis=1) > 0.5
     unusual = np.abs(series.price / series.regular_price - 1) > UNUSUAL
-    volume = np.nansum(plans.units, axis=1) * series.price
+    volume = np.nansum(plans.units * series.net, axis=1) * series.price
     # With no cost, only a plan for revenue has a baseline.
     for_revenue = np.isnan(series.cost) & (plans.baseline > 0)
     return {

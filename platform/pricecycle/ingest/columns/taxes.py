@@ -54,7 +54,8 @@ def why_no_rate(sample: Sample, at: int, places: Mapping[str, tuple[int, ...]]) 
         return "it does not seem to hold rates"
     if sample.keys[at] not in TAXES.split() or "%" in sample.headers[at] + "".join(texts):
         return None
-    if len(rates) > _MOST_RATES or max(rates, default=0) > _HIGHEST_RATE:
+    # One value may be the sum in a row of totals.
+    if len(rates) > _MOST_RATES or sum(rate > _HIGHEST_RATE for rate in rates) > (len(rates) > 1):
         return "it seems to hold amounts, not rates"
     columns = {
         n: _numbers(sample, places[n][0]) for n in ("price", "revenue", "units") if places.get(n)

@@ -12,7 +12,7 @@ import numpy as np
 
 from pricecycle.common.money import SCALE, to_amount
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
-from pricecycle.demand.uncertainty.gain import unit_cost
+from pricecycle.demand.uncertainty.gain import unit_worth
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.pricing.stage import solve
 from pricecycle.records.plans import (
@@ -134,13 +134,12 @@ def _gains_without(planned: Planned, restraint: Restraint, rows: Ints) -> Floats
     gains = after.value - before.value
     if restraint.kind is RestraintKind.STOCK:
         # Without stock there is no salvage and no ordering, so only sales can be compared.
-        cost = unit_cost(series, stored.run.frame)
-        gains = (_from_sales(after, cost) - _from_sales(before, cost)) * planned.has_value[rows]
+        without, within = (
+            (unit_worth(series, stored.run.frame, to_amount(each.price)) * each.units).sum(axis=1)
+            for each in (after, before)
+        )
+        gains = (without - within) * planned.has_value[rows]
     return np.where((after.reason == Reason.FAILED).any(axis=1), np.nan, gains)
-
-
-def _from_sales(plans: Plans, cost: Floats) -> Floats:
-    return ((to_amount(plans.price) - cost[:, None]) * plans.units).sum(axis=1)
 
 
 @dataclass(frozen=True)

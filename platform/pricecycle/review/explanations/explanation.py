@@ -16,6 +16,7 @@ from pricecycle.review.decisions.requests import Lookup, Request, Requests, reso
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.costs import Alternative, Cost, WhatIf, measure_cost, what_if
 from pricecycle.review.explanations.figures import known
+from pricecycle.review.explanations.market import margin_of, market_of
 from pricecycle.review.explanations.neighbours import Neighbours
 from pricecycle.review.explanations.planned import Planned, load_planned
 from pricecycle.review.explanations.restraints import RestraintKind, find_restraints
@@ -73,7 +74,8 @@ def explanation(
         "base_price": known(series.base_price[row], 6),
         **_regular(planned, row, planned.week),
         "reason": reason_text(planned, row, planned.week),
-        "cost": known(series.cost[row], 6),
+        **margin_of(series, row, planned.week, planned.price[row, planned.week]),
+        **market_of(series, row, planned.price[row, planned.week], planned.stored.rules),
         "expected_units": known(plans.units[row].sum()),
         "expected_gain": known(gain, 2),
         "gain_from_rules": known(by_rules, 2),
@@ -106,6 +108,7 @@ def _evidence(planned: Planned, row: int, history: History) -> dict[str, Any]:
         "strength": strength(planned.fits.evidence[row]),
         "score": known(planned.fits.evidence[row]),
         "borrowed": known(planned.fits.borrowed[row]),
+        "level_borrowed": known(planned.fits.lent[row]),
         "weeks_with_sales": weeks,
         "prices_tried": prices,
         "tried_low": planned.series.tried_low[row],
@@ -128,6 +131,7 @@ def _weeks(planned: Planned, row: int) -> Iterator[dict[str, Any]]:
             "week": day,
             "price": planned.price[row, week],
             **_regular(planned, row, week),
+            **margin_of(planned.series, row, week, planned.price[row, week]),
             "units": known(planned.plans.units[row, week]),
             "orders": known(planned.plans.orders[row, week]),
             "stock_left": known(planned.stock_left[row, week]),

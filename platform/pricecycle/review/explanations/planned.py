@@ -95,7 +95,7 @@ class Planned:
 
     @cached_property
     def revenue(self) -> Floats:
-        return np.nansum(self.price * self.plans.units, axis=1)
+        return np.nansum(self.series.net * self.price * self.plans.units, axis=1)
 
     @cached_property
     def gain_margin(self) -> Floats:

@@ -13,6 +13,7 @@ from pricecycle.records.fits import WEAK_EVIDENCE, Hold
 from pricecycle.records.inputs import History, PriceType, RegularSource
 from pricecycle.records.plans import NO_RULE, Reason
 from pricecycle.review.explanations import figures
+from pricecycle.review.explanations.market import market_paragraphs
 from pricecycle.review.explanations.planned import Planned
 from pricecycle.rules.wording import rule_terms
 
@@ -106,6 +107,7 @@ class Wording:
             "evidence": self._evidence(),
         }
         said = {topic: " ".join(sentences) for topic, sentences in topics.items()}
+        said |= market_paragraphs(self.planned, self.row)
         return {topic: words for topic, words in said.items() if words}
 
     def steps(self) -> list[tuple[int, str]]:
@@ -281,6 +283,10 @@ class Wording:
         yield f"{_EVIDENCE[strength(fits.evidence[row])]} It has {sales}."
         if np.isnan(fits.evidence[row]):
             return
+        if fits.lent[row] >= 0.005:
+            like = self.planned.series.like[row]
+            lender = f"SKU {like}" if (self.history.like_units > 0).any() else "its group"
+            yield f"It is new, and {fits.lent[row]:.0%} of its level is borrowed from {lender}."
         if fits.assumed[row]:
             yield "Its response is mostly assumed, by `assumed_elasticity`."
         if fits.hold[row] != Hold.NONE:

@@ -14,7 +14,7 @@ from pricecycle.rules.selection import SELECTORS
 
 MAX_TABLE_BYTES = 16 * 2**20
 
-_CHOOSERS = {*SELECTORS, "above", "never_promoted_together"}
+_CHOOSERS = {*SELECTORS, "above", "above_brand", "never_promoted_together"}
 _FRACTION = re.compile(r"-?0\.\d+")
 
 

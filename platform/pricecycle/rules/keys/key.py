@@ -90,7 +90,8 @@ class Key:
 
     phrase: str
     """`{}` is its value, `{range}` its two ends, `{units}` a quantity and `{s}` a plural's ending.
-    With a space in front, it continues the phrase before."""
+    `{upto}` is "at most" before a single value. With a space in front, it continues the phrase
+    before."""
     asks: tuple[LimitKind, ...] = ()
     """Limits that are the same for every series. Their value is `value` of the key's own."""
     value: Callable[[Any], Any] = lambda stated: stated

@@ -1,9 +1,7 @@
 """Keys that bound a price, and the defaults that bound it without them."""
 
 from decimal import Decimal
-from typing import Annotated, Self
-
-from pydantic import model_validator
+from typing import Annotated
 
 from pricecycle.records.plans import NO_RULE
 from pricecycle.rules.amounts import Amount, Money, Price, Size, scaled, size_of
@@ -22,13 +20,6 @@ from pricecycle.rules.limits import (
 from pricecycle.rules.selection import Selection
 
 DRIFT = Amount(Decimal("0.25"), relative=True)
-
-
-def _margin(draft: Draft, dated: Dated) -> None:
-    cost, margin = draft.member.cost, size_of(dated.rule.min_margin)
-    if cost is not None:
-        floor = cost + margin if isinstance(margin, int) else -money_of(1 / (1 - margin), -cost)
-        draft.add(LimitKind.FLOOR, up(floor, draft.coin), dated.weeks, dated.index, "min_margin")
 
 
 def _frozen(draft: Draft, dated: Dated) -> None:
@@ -87,7 +78,6 @@ def add_tried_range(draft: Draft) -> None:
 
 _MIN_PRICE = Key("at least {}", (LimitKind.FLOOR,), scaled, returns=True)
 _MAX_PRICE = Key("at most {}", (LimitKind.CEILING,), scaled, returns=True)
-_MIN_MARGIN = Key("a margin of at least {}", limits=_margin, column="cost", returns=True)
 _FIXED_PRICE = Key(
     "fixed at {}",
     (LimitKind.FLOOR, LimitKind.CEILING),
@@ -104,14 +94,7 @@ _MAX_DRIFT = Key("within {} of the base price", limits=_drift, returns=True, rep
 class LevelKeys(Selection):
     min_price: Annotated[Money | None, _MIN_PRICE] = None
     max_price: Annotated[Price | None, _MAX_PRICE] = None
-    min_margin: Annotated[Size | None, _MIN_MARGIN] = None
     extrapolate: Annotated[Size | None, Key("up to {} beyond the tried range")] = None
     fixed_price: Annotated[Price | None, _FIXED_PRICE] = None
     frozen: Annotated[bool, _FROZEN] = False
     max_drift: Annotated[Size | None, _MAX_DRIFT] = None
-
-    @model_validator(mode="after")
-    def _check_margin(self) -> Self:
-        if self.min_margin and self.min_margin.relative and self.min_margin.value >= 1:
-            raise ValueError("`min_margin` is a share of the price, so it must be below 100%")
-        return self

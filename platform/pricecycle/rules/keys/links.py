@@ -57,7 +57,7 @@ _ABOVE = Key("{} above", ties=_pairs, between=_links, needs="below", returns=Tru
 class LinkKeys(Selection):
     above: Annotated[Name | None, _ABOVE] = None
     below: Annotated[Name | None, Key(" {}", needs="above")] = None
-    by: Annotated[Gap | None, Key(" by {range}", needs="above")] = None
+    by: Annotated[Gap | None, Key(" by {range}")] = None
     family: Annotated[Name | None, _shared_price("one price for the family “{}”")] = None
     zone: Annotated[Name | None, _shared_price("one price across the zone “{}”")] = None
 

@@ -74,7 +74,7 @@ def load_batch(
         usual_price=usual_price,
         tax=listed.tax,
         net=net,
-        quotes=loader.quotes(today, rules.competitor_days),
+        quotes=loader.quotes(today, rules.longest_competitor_days),
         price=price,
         regular_price=today,
         price_type=regular.price_type,

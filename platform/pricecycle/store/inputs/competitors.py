@@ -62,7 +62,3 @@ def _latest(prices: list[tuple[str, int, int]], ours: float) -> Iterator[Quote]:
         yield latest
         if latest.wild:
             yield from [quote for quote in earlier if not quote.wild][:1]
-
-
-def competitor_names(connection: Connection) -> set[str]:
-    return set(connection.scalars(in_force(CompetitorRow, "competitor").distinct()))

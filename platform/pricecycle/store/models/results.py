@@ -76,7 +76,7 @@ class PriceRow(Base):
     )
     detail: Mapped[str | None] = mapped_column(comment="the key, SKU or week behind the reason")
     cost: Mapped[int | None] = mapped_column(BigInteger, comment="null where it is the plan's")
-    tax: Mapped[float | None] = mapped_column(comment="the rate that the price includes")
+    tax: Mapped[int | None] = mapped_column(comment="the rate in millionths; null for none")
     arm: Mapped[int | None] = mapped_column(SmallInteger, comment="0 for control, 1 for plan")
     asked_price: Mapped[Money | None] = mapped_column(
         comment="millionths; the regular price that an experiment asked for"
