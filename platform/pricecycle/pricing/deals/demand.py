@@ -19,6 +19,8 @@ from pricecycle.rules.limits import LimitKind, Member
 from qcasm import shelf
 from qcasm.arrays import Floats
 
+_LOWS = (LimitKind.FLOOR, LimitKind.TRIED_LOW)
+
 
 def beneath_deals(
     series: shelf.Series, fit: Fits, draft: Draft, clears: bool = False
@@ -36,7 +38,8 @@ def beneath_deals(
             ladders = (
                 x.value for x in draft.limits if x.kind is LimitKind.LADDER and week in x.weeks
             )
-            deepest = rung_from(common_ladder(tuple(ladders), draft.coin), floor.value, 1)
+            lows = (x.value for x in (floor, *draft.limits) if x.kind in _LOWS and week in x.weeks)
+            deepest = rung_from(common_ladder(tuple(ladders), draft.coin), max(lows), 1)
             price[week:] = (deepest or floor.value) / SCALE
     on_deal = (price != to_amount(regular)) | np.isin(np.arange(len(price)), list(draft.deals))
     season, stock = series.season * factor, series.stock
