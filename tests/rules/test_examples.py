@@ -9,7 +9,7 @@ from pricecycle.rules.files.faults import known_keys
 from pricecycle.rules.files.forms import load_rules
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rule, Rules
-from tests.support.small_shops import Product, inputs, plan
+from tests.support.small_shops import Product, inputs, plan, rule
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
@@ -63,13 +63,21 @@ def test_grocer():
 
 
 def test_fashion_clearance():
-    coat = Product("COAT", "", "Winter", 99, best=80, size=0.2, tried=(79, 99), stock=150)
-    result = priced_by("fashion-clearance.toml", coat, Product("DRESS", "", "Spring"))
-    prices = result.prices()
-    assert all(before >= after for before, after in pairwise([99, *prices]))
-    assert max(prices[5:]) <= 59
+    facts = {"price": 100, "best": 80, "size": 0.2, "tried": (100, 100)}
+    lines = Product("COAT", **facts, stock=200), Product("HAT", **facts, stock=50)
+    result = priced_by("fashion-clearance.toml", *lines)
+    assert all(before >= after for before, after in pairwise([100, *result.prices()]))
+    assert result.plans.units[0].sum() >= 0.95 * 200
+    assert (result.regular(), result.prices(1)) == ([100] * 10, [100] * 10)
+
+
+def test_a_regular_price_comes_down_where_a_later_markdown_cannot_clear_alone():
+    rules = rule(allowed_prices=[29, 39, 49, 59, 69, 79, 99], max_change="35%", extrapolate="50%")
+    rules += rule(max_left="5%", until=6) + rule(markdown=["40%", "70%"], start=5)
+    coat = Product(price=99, best=80, size=0.2, tried=(79, 99), stock=150)
+    result = plan(rules, coat, weeks=10)
+    assert max(result.prices()[5:]) <= 59
     assert result.plans.units[0, :7].sum() >= 0.95 * 150
-    assert result.prices(1) == [10] * 10
 
 
 def test_chain():

@@ -56,8 +56,10 @@ class TwoPrices:
         start = np.column_stack([sheet.in_coins(sheet.regular_today), plans.regular])
         start, today = start[:, sheet.rules.lead_weeks], start[:, 0]
         sheet.discounted = np.where(start == today, sheet.discounted, start)
+        self.stored_regular = plans.regular
         self.regular = sheet.view(
-            plans.regular,
+            # A price that is called regular is held to all that binds a regular one.
+            np.where(self.kind == PriceType.REGULAR, plans.price, plans.regular),
             sheet.regular_today,
             applies=_binds_regular,
             noun="the regular price ",
@@ -146,13 +148,13 @@ class TwoPrices:
     def _check_types(self, chosen: Bools) -> None:
         sheet, kind = self.sheet, self.kind
         wrong = ~np.isin(kind, list(PriceType)) | (
-            (kind == 0) != (sheet.price == self.regular.price)
+            (kind == 0) != (sheet.price == self.stored_regular)
         )
         sheet.refuse(
             sheet.always,
             wrong,
             "is of a type that does not fit its regular price {}",
-            self.regular.price,
+            self.stored_regular,
         )
         either = self._goes_on | self._may_follow
         promoted = either | chosen | self._by_rule | (sheet.stated > 0)

@@ -106,7 +106,7 @@ def test_it_gives_both_prices_the_units_the_gain_and_the_evidence(shop):
 
 def test_it_names_the_deciding_rule_and_its_cost(shop):
     told = shop("explain", 1, "CAPPED", "--json").json
-    assert told["words"]["why"] == "The rule “ceiling” decides it: at most 10.50."
+    assert told["words"]["why"] == "The rule “ceiling” decides it: at most 10.50 (max_price)."
     assert costs(told) == {"ceiling": 13 * 2.5}
 
 

@@ -46,7 +46,7 @@ def beneath_deals(
     if draft.steps or (PriceType.MARKDOWN in draft.deals.values() and not clears):
         stock = None
     elif stock:
-        taken = on_deal * season * series.curve.demand(price)
+        taken = on_deal * factor * fit.own(price[None])[0]
         if clears and stock.targets:
             taken[max(stock.targets)[0] + 1 :] = 0.0
         stock = less(stock, taken)
