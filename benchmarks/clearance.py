@@ -100,9 +100,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--elasticities", type=float, nargs="+", default=[-2.5, -1.7])
     arguments = parser.parse_args()
-    print(
-        "| true elasticity | seed | no markdown | one calendar | pricecycle | gap won | stock left |"
-    )
+    print("| true elasticity | seed | no markdown | one calendar | pricecycle | gap won | left |")
     print("|---:|" + "---:|" * 6)
     for elasticity in arguments.elasticities:
         for seed in arguments.seeds:

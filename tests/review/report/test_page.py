@@ -155,7 +155,7 @@ def test_a_report_that_must_be_cut_keeps_the_largest_stakes_and_says_so(cli, mon
     run = run_on(cli, simulate_shop(40, 30, seed=1, locations=3), '[[rule]]\nmax_change = "1%"')
     whole = report(cli)
     assert "left out" not in whole.text("series")
-    monkeypatch.setattr(series_data, "TABLE_BYTES", 1500)
+    monkeypatch.setattr(series_data, "TABLE_BYTES", 2000)
     monkeypatch.setattr(series_data, "DATA_BYTES", 12_000)
     monkeypatch.setattr(series_data, "DETAILS_IN_CHUNK", 10)
     monkeypatch.setattr(costs, "SERIES_FOR_ONE", 20)
