@@ -47,6 +47,10 @@ def test_a_change_of_under_one_percent_is_not_made():
         assert plan(rules, near).prices() == [10.04] * 4
 
 
+def test_the_default_smallest_change_does_not_freeze_a_price_that_moves_in_small_steps():
+    assert plan(rule(max_change=0.05), Product(base=10)).prices() == [10.05, 10.1, 10.15, 10.2]
+
+
 def test_changes_are_counted_in_any_span_of_weeks_history_included():
     result = plan(rule(max_changes=2, per_weeks=4), Product(best=30, changes=(1, 3)), weeks=6)
     assert np.flatnonzero(np.diff([10, *result.prices()])).tolist() == [1, 3, 5]

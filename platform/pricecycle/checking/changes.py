@@ -54,6 +54,9 @@ def check_changes(sheet: Sheet, changes: Changes) -> None:
 def check_default_min_change(regular: Sheet) -> None:
     small = np.abs(regular.price - regular.before) < at_least(DEFAULT_MIN_CHANGE, regular.before)
     small &= regular.changed & regular.by_default("min_change")
+    for who in regular.having("max_change"):
+        start = regular.start[who.rows, None]
+        small[who.cells] &= at_most(who.value, start) >= at_most(DEFAULT_MIN_CHANGE, 2 * start)
     fault = f"is less than {DEFAULT_MIN_CHANGE} from {{}}"
     regular.refuse(replace(regular.everyone, key=SMALL), small, fault, regular.before)
 

@@ -44,5 +44,5 @@ def opened():
 
 @pytest.fixture
 def shop(cli, engine, opened, monkeypatch):
-    monkeypatch.setattr(schema, "open_store", lambda _url: engine)
+    monkeypatch.setattr(schema, "open_store", lambda *_: engine)
     return Shop(cli, engine.url, opened)

@@ -119,7 +119,7 @@ class Wording:
         return figures.price(price, self.planned.stored.rules.currency_decimals)
 
     def _day(self, week: int) -> str:
-        return figures.day(self.planned.stored.run.frame.week(week))
+        return figures.day(self.planned.stored.run.frame.week(int(week)))
 
     def _tried(self) -> str:
         series, row = self.planned.series, self.row

@@ -11,7 +11,7 @@ from pricecycle.records.plans import NO_RULE
 from pricecycle.rules.amounts import Amount, Count, Endings, Price, Prices, Size, scaled, size_of
 from pricecycle.rules.keys.deals import keep_deal
 from pricecycle.rules.keys.key import Dated, Draft, Key
-from pricecycle.rules.limits import DEFAULT_MIN_CHANGE, DEFAULT_STEP, LimitKind, Rungs
+from pricecycle.rules.limits import DEFAULT_MIN_CHANGE, DEFAULT_STEP, LimitKind, Rungs, money_of
 from pricecycle.rules.selection import Selection
 
 STEP = Amount(Decimal("0.15"), relative=True)
@@ -26,7 +26,13 @@ def add_default_step(draft: Draft) -> None:
 
 
 def add_default_min_change(draft: Draft) -> None:
-    key = DEFAULT_MIN_CHANGE
+    """Beside a largest change of under twice as much, it would leave hardly any."""
+    key, start = DEFAULT_MIN_CHANGE, draft.member.start
+    for limit in draft.limits:
+        if limit.key == "max_change" and money_of(limit.value, start) < money_of(
+            2 * _LEAST_SIZE, start
+        ):
+            draft.replaced.setdefault(key, set()).update(limit.weeks)
     draft.limits += draft.limit(
         LimitKind.MIN_CHANGE, _LEAST_SIZE, draft.by_default(key), NO_RULE, key, soft=True
     )
