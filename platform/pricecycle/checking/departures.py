@@ -9,7 +9,17 @@ import numpy as np
 from pricecycle.checking.exact import written
 from pricecycle.checking.margins import ON_COSTS, cost_has_moved
 from pricecycle.checking.reach import Reach
-from pricecycle.checking.sheet import DRIFT, SMALL, STATED, STEP, TRIED, Breach, Selected, Sheet
+from pricecycle.checking.sheet import (
+    ASKED,
+    DRIFT,
+    SMALL,
+    STATED,
+    STEP,
+    TRIED,
+    Breach,
+    Selected,
+    Sheet,
+)
 from pricecycle.checking.totals import LEVELS, TARGETS
 from pricecycle.records.plans import NO_RULE, ExceptionKind, PlanException
 from qcasm.arrays import Bools, Ints
@@ -48,6 +58,7 @@ class Departures:
         self.clears = self._in_bundle(np.asarray(sheet.cells_of("max_left").any(axis=1)))
         self.claims: dict[tuple[int, int, int | None], set[ExceptionKind]] = defaultdict(set)
         self.held: set[int] = set()
+        self.may_leave_experiment = np.zeros(sheet.price.shape, dtype=bool)
 
     def widen(self, by_levels: Bools, part: Ints) -> None:
         """Through a price level, what pushes one series of a neighbourhood pushes others."""
@@ -55,6 +66,11 @@ class Departures:
         self.must_move |= reached
         self.may_conflict |= reached
         self.overridden |= reached & np.isin(part, part[self.overridden])
+
+    def allow_for_experiment(self, moved: Bools, obstructed: Bools) -> None:
+        """Rules and people overrule an experiment, and an experiment overrules the defaults."""
+        self.may_leave_experiment = obstructed | (self.must_move | self.overridden)[:, None]
+        self.must_move |= self._in_bundle(moved)
 
     def accept(self, claim: PlanException) -> None:
         """Keep an exception, or report why it cannot be true."""
@@ -101,6 +117,8 @@ class Departures:
         return None
 
     def _is_claimed(self, breach: Breach, row: int) -> bool:
+        if breach.key == ASKED:
+            return bool(self.may_leave_experiment[row, breach.week])
         if breach.key in (TRIED, SMALL, DRIFT):
             return self._is_pushed(row) or (breach.key != TRIED and bool(self.clears[row]))
         kinds = self.claims.get((breach.series_id, breach.rule, breach.week), set())

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pricecycle.checking.changes import Changes, check_changes, weeks_waited
 from pricecycle.checking.deals import TwoPrices
 from pricecycle.checking.departures import Departures
+from pricecycle.checking.experiments import check_asked, moved_by_experiment, obstructed
 from pricecycle.checking.figures import check_figures
 from pricecycle.checking.levels import (
     check_coins_and_presets,
@@ -31,6 +33,7 @@ from pricecycle.checking.totals import (
     sets_of,
 )
 from pricecycle.common.money import to_scaled
+from pricecycle.records.experiments import CONTROL
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Frame, Objective, Series
 from pricecycle.records.plans import (
@@ -85,7 +88,8 @@ def check_plans(
         of_regular = _check_kept(regular, ties, levels)
         moving = [each.series_id for each in of_regular if each.key not in _NO_PUSH]
         pushed = np.isin(series.id, moving) | sheet.overridden.any(axis=1)
-        by_levels = pushed_by_levels(regular, levels, np.isin(part, part[pushed]))
+        stepped = moved_by_experiment(regular, plans)
+        by_levels = pushed_by_levels(regular, levels, np.isin(part, part[pushed | stepped]))
         two.check(np.isin(bundle, bundle[pushed | by_levels]))
         check_price_levels(regular, levels)
         kept += of_regular
@@ -93,6 +97,10 @@ def check_plans(
         check_one_price(sheet, ties)
     departures = Departures([sheet, two.regular] if two else [sheet], kept, ties, bundle)
     departures.widen(by_levels, part)
+    if two and (plans.asked.any() or not np.isnan(series.control_price).all()):
+        check_asked(regular, plans, np.bincount(bundle)[bundle] == 1, failed)
+        blocked = obstructed(regular, plans, bundle, partial(_check_regular_alone, ties=ties))
+        departures.allow_for_experiment(stepped, blocked)
     for claim in solved.exceptions:
         if claim.series_id in sheet.row_of:
             departures.accept(claim)
@@ -138,6 +146,11 @@ def check_one_price(sheet: Sheet, ties: list[Selected]) -> None:
     waited = weeks_waited(sheet.changed, sheet.series.weeks_since_change)
     check_changes(sheet, Changes(counted, counted, sheet.changed, counted, waited))
     check_links(sheet, ties, events.promoted)
+
+
+def _check_regular_alone(regular: Sheet, ties: list[Selected]) -> None:
+    check_one_price(regular, ties)
+    check_default_drift(regular, np.zeros(len(regular.price), dtype=bool))
 
 
 def _check_kept(
@@ -220,6 +233,8 @@ def _check_reasons(
         Reason.RULE: plans.rule != NO_RULE,
         Reason.RETURN: (sheet.before != regular.before) & (sheet.price == regular.before),
         Reason.DEFAULT_LEVEL: np.isin(sheet.everyone.rows, competing)[:, None],
+        Reason.CONTROL: (plans.arm == CONTROL) & (plans.asked > 0),
+        Reason.PRICE_TEST: in_bundle((plans.asked > 0).any(axis=1, keepdims=True)),
         Reason.DEFAULT_DRIFT: in_bundle(sheet.by_default("max_drift")),
         Reason.DEFAULT_MIN_CHANGE: in_bundle(sheet.by_default("min_change")),
     }
@@ -235,7 +250,9 @@ def _check_reasons(
         outside
         & regular.new
         & (plans.price_type == 0)
-        & ~np.isin(plans.reason, [*said, Reason.FAILED, Reason.CONFLICT])
+        & ~np.isin(
+            plans.reason, [*said, Reason.CONTROL, Reason.PRICE_TEST, Reason.FAILED, Reason.CONFLICT]
+        )
     )
     sheet.refuse(sheet.everyone, unsaid, "is outside the tried range, and its reason hides that")
 

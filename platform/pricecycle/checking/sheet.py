@@ -19,6 +19,7 @@ TOO_LOW, TOO_HIGH = -1, 1
 # The keys of the limits that no rule states.
 STEP, STATED, TRIED = "default step", "stated price", "tried range"
 SMALL, DRIFT = "default smallest change", "default drift"
+ASKED = "experiment"
 
 
 @dataclass(frozen=True)

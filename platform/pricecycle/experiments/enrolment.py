@@ -12,6 +12,7 @@ from pricecycle.experiments.cells import cells_now, find_cells, place_of
 from pricecycle.records.columns import Columns
 from pricecycle.records.experiments import CONTROL, NO_ARM, NO_CELL, PLAN, Allocation, Design
 from pricecycle.records.inputs import Frame, History, Names, Series
+from pricecycle.regular.statements import FOLLOWED
 from pricecycle.rules.bundles import starting_prices
 from pricecycle.rules.neighbourhoods import group_labels
 from pricecycle.rules.schema import Rules
@@ -46,13 +47,15 @@ class Enrolled(Columns):
         kept = np.where(self.takes_turns, before, start)
         asked = np.where(self.arm == CONTROL, kept[:, None], np.nan)
         step = np.where(self.arm == CONTROL, np.nan, self.step)
-        lasts = self._under_way(series, start, lead)
+        first, age = self._first_step(lead), self.step_age
+        taken = (series.weeks_since_regular_change <= age) & (age > 0)
         # A step that was taken lasts, whatever the plan has learned since.
-        last_week = np.arange(len(series)), lead + np.maximum(lasts.sum(axis=1) - 1, 0)
-        reached = series.approved_regular[last_week]
-        holds = np.where(np.isnan(reached), start, reached)[:, None]
-        asked = np.where(lasts & (step != 0) & ~np.isnan(step), holds, asked)
-        step[lasts], step[:, :lead], asked[:, :lead] = np.nan, np.nan, np.nan
+        in_lead = (np.abs(start / series.regular_price - 1) > FOLLOWED) & (age + lead > 0)
+        reached = series.approved_regular[np.arange(len(series)), lead - 1 + first.sum(axis=1)]
+        lasts = first & (np.abs(step) > 0) & (taken | in_lead)[:, None]
+        asked = np.where(lasts, np.where(np.isnan(reached), start, reached)[:, None], asked)
+        is_back = taken | (age >= RETURN_WEEKS)
+        step[first & (step == 0) & is_back[:, None]] = step[:, :lead] = asked[:, :lead] = np.nan
         in_test = (self.arm != NO_ARM).any(axis=1) | ~np.isnan(step).all(axis=1)
         series = series.replace(
             arm=self.arm,
@@ -62,14 +65,10 @@ class Enrolled(Columns):
         )
         return series, history.replace(chance=self.chance)
 
-    def _under_way(self, series: Series, start: Floats, lead: int) -> Bools:
-        """The free weeks of a step that has begun, and has moved the regular price."""
-        moved = series.weeks_since_regular_change <= self.step_age
-        moved |= np.abs(start / series.regular_price - 1) > 0.005 if lead else False
-        lasts = np.zeros(self.step.shape, bool)
+    def _first_step(self, lead: int) -> Bools:
+        """The free weeks for which the first one's step goes on."""
         same = self.step[:, lead:] == self.step[:, [lead]]
-        lasts[:, lead:] = np.logical_and.accumulate(same, axis=1)
-        return np.asarray(lasts & (moved & (self.step_age + lead > 0))[:, None])
+        return np.pad(np.logical_and.accumulate(same, axis=1), ((0, 0), (lead, 0)))
 
 
 @dataclass(frozen=True)
@@ -164,7 +163,7 @@ def steps_of(sign: NDArray[np.int8], size: float) -> tuple[Floats, Floats]:
     week = np.arange(sign.shape[1])
     began = np.maximum.accumulate(np.where(np.diff(sign, prepend=0) != 0, week, -np.inf), axis=1)
     age = week - began
-    return np.where((sign != 0) | (age < RETURN_WEEKS), sign * size, np.nan), age
+    return np.where(np.isfinite(age), sign * size, np.nan), age
 
 
 def is_live(experiment: Experiment, frame: Frame, lead: int) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pricecycle.common.memory import rare_collections
 from pricecycle.common.money import to_amount, to_coins
+from pricecycle.pricing.experiments import outcome, with_steps
 from pricecycle.pricing.groups.planner import Together, plan_together
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.outcomes import Outcomes, expect
@@ -62,6 +63,7 @@ def solve(
     `overrides` come in the order they were made. One that breaks a rule without being forced
     raises `InputError`. To learn what a rule costs, solve again with `rules.without(index)`.
     """
+    series = with_steps(series, rules, lambda before: solve(before, fits, frame, rules).plans)
     by_row = overrides_by_row(overrides, series, frame, rules)
     series = with_lead_overrides(series, by_row, rules)
     bundles = split_into_bundles(series, rules)
@@ -79,7 +81,7 @@ def solve(
         for _, one in own
         if one.week < rules.lead_weeks
     ]
-    return Solved(plans, tuple(exceptions))
+    return Solved(outcome(series, fits, plans), tuple(exceptions))
 
 
 def _planner(markets: Markets, bundles: list[Bundle], compiler: Compiler) -> Planner:

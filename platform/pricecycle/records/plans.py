@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pricecycle.common.money import to_amount
 from pricecycle.records.columns import Columns, Texts, added
+from pricecycle.records.experiments import NO_ARM
 from pricecycle.records.inputs import PriceType
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -47,6 +48,8 @@ class Reason(IntEnum):
     LATER_WEEK = 23
     UNDER_WAY = 24
     DEFAULT_LEVEL = 25
+    CONTROL = 26
+    PRICE_TEST = 27
 
     def text(self, rule: str | None = None, detail: str = "") -> str:
         """The words in a prices file. `rule` names the rule behind the price, if one is."""
@@ -81,6 +84,8 @@ _WORDS = {
     Reason.LATER_WEEK: "set for a later week",
     Reason.UNDER_WAY: "deal under way",
     Reason.DEFAULT_LEVEL: "5% limit on the price level",
+    Reason.CONTROL: "control group",
+    Reason.PRICE_TEST: "price test",
 }
 
 
@@ -102,6 +107,7 @@ class Mark(IntFlag):
     WILD_COMPETITOR = 8192
     NO_COMPETITOR = 16384
     """A rule names a competitor of whom it has no usable price."""
+    IN_EXPERIMENT = 65536
 
 
 class ExceptionKind(StrEnum):
@@ -181,6 +187,13 @@ class Plans(Columns):
     """What the least change that obeys the rules adds to the baseline."""
     marks: Ints = added()
     """The bits of `Mark`."""
+    arm: NDArray[np.int8] = added()
+    """(n, H), as are the next three: the arm in an experiment, or `NO_ARM`."""
+    asked: Ints = added()
+    """The scaled regular price that the experiment asked for, or 0."""
+    control_price: Ints = added()
+    """With `control_units`: what the till would ask and sell in the control arm, or 0 and NaN."""
+    control_units: Floats = added()
 
     def _defaults(self) -> dict[str, NDArray[Any]]:
         return {
@@ -189,6 +202,10 @@ class Plans(Columns):
             "detail": np.full(self.price.shape, "", dtype=object),
             "gain_from_rules": np.zeros(len(self.price)),
             "marks": np.full(len(self.price), Mark.ONE_PRICE, np.int64),
+            "arm": np.full(self.price.shape, NO_ARM, np.int8),
+            "asked": np.zeros(self.price.shape, np.int64),
+            "control_price": np.zeros(self.price.shape, np.int64),
+            "control_units": np.full(self.price.shape, np.nan),
         }
 
     @property

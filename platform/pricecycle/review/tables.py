@@ -10,6 +10,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.common.money import to_amount
+from pricecycle.records.experiments import OWN_ARMS
 from pricecycle.records.fits import Family
 from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import NO_RULE, Plans, Reason
@@ -107,7 +108,7 @@ def _deal_columns(piece: Piece, run: Run, kept: Floats, cost: Floats) -> dict[st
     plans, weeks = piece.plans, run.horizon_weeks
     weekly = piece.series.loc[piece.series.index.repeat(weeks)]
     today = to_amount(weekly["current_regular_price"])
-    known, price = ~np.isnan(today), to_amount(plans.price).ravel()
+    known = ~np.isnan(today)
     kinds = np.array([kind.name.lower() for kind in PriceType], dtype=object)[plans.price_type]
     promoted = plans.price_type == PriceType.PROMOTION
     ends = np.where(promoted, weeks, np.arange(weeks))
@@ -122,7 +123,7 @@ def _deal_columns(piece: Piece, run: Run, kept: Floats, cost: Floats) -> dict[st
         "cost": cost,
         "margin": (1 - cost / kept).round(4) + 0.0,
         "zone": pd.array(weekly["zone"].fillna("").to_numpy(object), "str"),
-        "arm": pd.array(np.full(len(price), "", dtype=object), "str"),
+        "arm": pd.array(np.array([*OWN_ARMS, ""], dtype=object)[plans.arm].ravel(), "str"),
         "promotion_until": np.where(returns, last_day, np.datetime64("NaT")).ravel(),
         "return_price": np.where(returns, to_amount(back), np.nan).ravel(),
     }

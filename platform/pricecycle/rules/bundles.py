@@ -184,6 +184,7 @@ def _members(series: Series, rules: Rules) -> list[Member]:
     for row, ago in np.argwhere(series.regular_changes).tolist() if counted else ():
         changes[row].append(-max(ago, 1))
 
+    asked = _asked(series)
     paths = _before_plan(
         todays_regular(series), held.regular, series.weeks_since_regular_change, rules
     )
@@ -224,6 +225,7 @@ def _members(series: Series, rules: Rules) -> list[Member]:
                 planned=frozenset(planned.get(row, ())),
                 charged=Charged(*charged[row], PriceType(0 if same else kinds[row]), *marks[row]),
                 base=base,
+                asked=asked.get(row, {}),
                 changes=(*changes.get(row, ()), *(t for t in range(weeks) if path[t] != lead[t])),
                 quotes=quotes_in(series.quotes[row]),
                 competitor_days=rules.competitor_days,
@@ -241,6 +243,16 @@ def _costs(series: Series, rules: Rules) -> list[Costs | None]:
         for row, (costs, rates, usual, price) in zip(rows, figures, strict=True):
             found[row] = Costs(tuple(zip(costs, rates, strict=True)), usual, price)
     return found
+
+
+def _asked(series: Series) -> dict[int, dict[int, tuple[int, int]]]:
+    cells = np.nonzero(series.asked_price > 0)
+    price, step = series.asked_price[cells], np.nan_to_num(series.asked_step[cells])
+    columns = (each.tolist() for each in (*cells, to_scaled(price), to_scaled(price / (1 + step))))
+    asked: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
+    for row, week, *prices in zip(*columns, strict=True):
+        asked[row][week] = tuple(prices)
+    return asked
 
 
 def _before_plan(

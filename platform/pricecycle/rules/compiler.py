@@ -14,6 +14,7 @@ from pricecycle.records.plans import NO_RULE, Override
 from pricecycle.rules.bundles import Bundle, coin_of, label_bundles
 from pricecycle.rules.keys.changes import add_default_min_change, add_default_step
 from pricecycle.rules.keys.deals import add_deal_under_way, add_planned_promotions
+from pricecycle.rules.keys.experiments import add_experiment, beside_experiment
 from pricecycle.rules.keys.key import Dated, Draft, Key
 from pricecycle.rules.keys.levels import add_default_drift, add_tried_range
 from pricecycle.rules.limits import (
@@ -126,11 +127,12 @@ class Compiler:
             add_default_min_change(draft)
         add_deal_under_way(draft, is_tied)
         add_planned_promotions(draft)
+        add_experiment(draft)
 
     def _on_regular(self, draft: Draft) -> list[Limit]:
         """Under a deal, a floor or a ceiling binds the deal's price alone."""
         limits = draft.of_regular.copy()
-        for limit in draft.limits:
+        for limit in beside_experiment(draft):
             if draft.deals and limit.kind in LEVELS and self.binds_deals(limit):
                 limits += _uncovered(limit, draft.deals, self.free[0])
             else:

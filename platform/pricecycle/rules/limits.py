@@ -27,7 +27,9 @@ RESTING = "regular price at rest"
 UNDER_WAY = "deal under way"
 AT_REGULAR = "regular price"
 FOLLOWING = "no deal of its own"
+EXPERIMENT = "experiment"
 REASONS = {
+    EXPERIMENT: Reason.PRICE_TEST,
     DEFAULT_STEP: Reason.DEFAULT_STEP,
     TRIED_RANGE: Reason.TRIED_RANGE,
     PLANNED: Reason.PLANNED_PROMOTION,
@@ -176,6 +178,8 @@ class Member:
     """The weeks of its changes before the free weeks, where a rule counts them."""
     quotes: tuple[Quote, ...]
     competitor_days: int
+    asked: dict[int, tuple[int, int]]
+    """By week: the price that an experiment asks for, and that price without its step."""
 
     @property
     def start(self) -> int:

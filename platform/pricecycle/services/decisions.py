@@ -58,6 +58,8 @@ def override(
             if end_of_chain(connection, parent.id) == parent.id:
                 child = run_document(store_child(connection, draft, by, force, note))
                 break
+    for warning in draft.warnings:
+        desk.warn(warning)
     if named.id != draft.parent.id:
         desk.note(
             f"Run {named.id} has been overridden before. This builds on run "

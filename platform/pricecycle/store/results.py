@@ -8,6 +8,7 @@ from sqlalchemy import Connection, insert, select
 
 from pricecycle.common.money import SCALE, to_coins
 from pricecycle.records.columns import Texts
+from pricecycle.records.experiments import NO_ARM
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import (
@@ -29,6 +30,7 @@ from pricecycle.store.runs import Run
 from qcasm.arrays import Floats, Ints
 
 _HELD = [Reason.NO_COST, *(Reason[hold.name] for hold in Hold if hold != Hold.NONE)]
+_OF_EXPERIMENT = ("arm", "asked_price", "control_price", "control_units")
 
 
 def save_fits(connection: Connection, run_id: int, series: Series, fits: Fits) -> None:
@@ -114,6 +116,10 @@ def _save_prices(connection: Connection, run_id: int, series: Series, plans: Pla
         # Leaving out a column of NULLs makes the insert faster.
         if not np.isnan(values).all():
             columns[name] = np.rint(values.ravel() * SCALE)
+    if (plans.marks & Mark.IN_EXPERIMENT).any():
+        money = (np.where(each > 0, each, np.nan) for each in (plans.asked, plans.control_price))
+        tested = np.where(plans.arm == NO_ARM, np.nan, plans.arm), *money, plans.control_units
+        columns |= zip(_OF_EXPERIMENT, map(np.ravel, tested), strict=True)
     insert_columns(connection, PriceRow.__table__, columns)
 
 
@@ -165,7 +171,18 @@ def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
         gain_from_rules=by_rules,
         marks=marks.astype(np.int64) | one_price * int(Mark.ONE_PRICE),
     )
+    if len(tested := np.flatnonzero(plans.marks & Mark.IN_EXPERIMENT)):
+        _load_experiment(connection, run, ids, tested, plans)
     return Solved(plans, _load_exceptions(connection, run.id, ids))
+
+
+def _load_experiment(connection: Connection, run: Run, ids: Ints, rows: Ints, plans: Plans) -> None:
+    names, weeks = ("week", *_OF_EXPERIMENT), range(run.horizon_weeks)
+    place, (week, *values) = read_rows(connection, PriceRow, names, run.id, ids[rows], weeks)
+    grids = plans.arm, plans.asked, plans.control_price, plans.control_units
+    for grid, own in zip(grids, values, strict=True):
+        known = ~np.isnan(own)
+        grid[rows[place[known]], week[known].astype(np.int64)] = own[known]
 
 
 def load_today(connection: Connection, run_id: int, ids: Ints) -> Floats:

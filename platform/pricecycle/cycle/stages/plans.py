@@ -16,6 +16,7 @@ from pricecycle.records.inputs import Series
 from pricecycle.records.plans import (
     NO_RULE,
     ExceptionKind,
+    Mark,
     Override,
     PlanException,
     Plans,
@@ -65,7 +66,7 @@ def hold(stored: Stored, batch: int, rows: Ints, reasons: Sequence[str]) -> Plan
         price=held.price,
         regular=held.regular,
         price_type=held.kind,
-        marks=np.zeros(len(series), np.int64),
+        marks=~np.isnan(series.control_price) * int(Mark.IN_EXPERIMENT),
         units=np.full(shape, np.nan),
         orders=np.full(shape, np.nan),
         reason=np.full(shape, Reason.FAILED, np.int16),
@@ -76,6 +77,7 @@ def hold(stored: Stored, batch: int, rows: Ints, reasons: Sequence[str]) -> Plan
         lost_units=zero,
         excess_units=zero,
         stock_raised=zero.astype(bool),
+        arm=series.arm,
     )
     exceptions = tuple(
         PlanException(series_id, ExceptionKind.FAILED, why)

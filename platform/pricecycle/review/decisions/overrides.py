@@ -13,12 +13,13 @@ from sqlalchemy import Connection
 
 from pricecycle.common.options import option
 from pricecycle.common.release import release
-from pricecycle.common.text import label, moment
+from pricecycle.common.text import counted, label, moment
 from pricecycle.cycle.stages.plans import Planned, plan, with_unchecked
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up, plan_warnings
 from pricecycle.demand.uncertainty.gain import GainSpread
 from pricecycle.errors import ConflictError, NotFoundError, PricecycleError, RefusedError
+from pricecycle.records.experiments import CONTROL
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import ExceptionKind, Mark, Override, Reason, Solved
 from pricecycle.records.runs import RunStatus
@@ -59,6 +60,7 @@ class Draft:
     """The exceptions that force added."""
     categories: set[str]
     """Of the series that were named, and of all whose prices changed."""
+    warnings: list[str]
 
 
 def draft_child(
@@ -135,7 +137,32 @@ def _compared(
         for w in wishes
     ]
     others = differing - sum(change.was != change.price for change in changes)
-    return Draft(parent, wishes, parts, changes, others, list(dict.fromkeys(broken)), categories)
+    return Draft(
+        parent,
+        wishes,
+        parts,
+        changes,
+        others,
+        list(dict.fromkeys(broken)),
+        categories,
+        list(_about_controls(wishes, parts)),
+    )
+
+
+def _about_controls(wishes: list[Wish], parts: list[Planned]) -> Iterator[str]:
+    cells = {
+        (int(part.series.id[row]), week)
+        for part in parts
+        for row, week in np.argwhere(part.series.arm == CONTROL).tolist()
+    }
+    if touched := [
+        one.series for one in wishes if one.price and (one.series.id, one.week) in cells
+    ]:
+        yield (
+            f"Overrides set {counted(len(touched), 'price')} in the control group of an "
+            f"experiment, such as that of {label(touched[0].sku, touched[0].location)}. That makes "
+            "the measured gain less true, and the experiment's result will say so."
+        )
 
 
 def _forced(solved: Solved) -> dict[tuple[int, int, int | None], str]:
@@ -157,6 +184,7 @@ def store_child(
     totals = add_up(connection, run_id)
     outdated = set(plan_warnings(Totals(**(parent.totals or {}))))
     warnings = [*(text for text in parent.warnings if text not in outdated), *plan_warnings(totals)]
+    warnings += [text for text in draft.warnings if text not in warnings]
     status = RunStatus.PARTIAL if totals.unpriced else RunStatus.SUCCEEDED
     end_run(connection, run_id, status, totals=vars(totals), warnings=warnings)
     return find_run(connection, run_id)

@@ -57,6 +57,8 @@ _WHY = {
     Reason.DEFAULT_MIN_CHANGE: "The best price is less than 1% away, and so small a change is not "
     "made. `min_change` sets another limit.",
     Reason.LATER_WEEK: "A later week decides it: another price now would not fit that week's.",
+    Reason.CONTROL: "It is in a control group, which keeps its regular prices.",
+    Reason.PRICE_TEST: "A price test decides it, so that its sales show how shoppers respond.",
     Reason.UNDER_WAY: "A deal is under way, and goes on.",
 }
 _SOURCES = {
