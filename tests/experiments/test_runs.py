@@ -74,7 +74,7 @@ def test_a_new_sku_joins_its_cell_and_verify_sees_a_changed_arm(engine):
 
 @on_sqlite
 def test_steps_last_never_add_up_and_are_taken_back(engine):
-    rules = {"lead_weeks": 1, "horizon_weeks": 4, "caution": 1000}
+    rules = {"lead_weeks": 1, "horizon_weeks": 5, "caution": 1000}
     shop = Shop(engine, rules, categories=1, stores=2, moving=False)
     assert shop.start(explore="5%", weeks=8)["explored_series"] == 4
     sold = [trade(shop, weeks, *shop.run()) for weeks in ([0, 1], [2, 3, 4], [5, 6, 7, 8], [9, 10])]
