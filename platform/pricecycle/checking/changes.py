@@ -83,10 +83,10 @@ def _check_step(sheet: Sheet, who: Selected, bound: Bools, step: Amount) -> None
 
 
 def _check_quota(sheet: Sheet, who: Selected, changed: Bools) -> None:
-    span, weeks = who.rule.per_weeks, np.arange(len(sheet.free))
+    span, weeks = who.rule.per_weeks or 0, np.arange(len(sheet.free))
     past = sheet.series.regular_changes[who.rows]
     then = -np.maximum(np.arange(past.shape[1]), 1)
-    worst = changed[:, who.weeks].sum(axis=1) * (span is None)
+    worst = changed[:, who.weeks].sum(axis=1) * (not span)
     for end in np.flatnonzero(who.weeks) if span else ():
         inside = (weeks > end - span) & (weeks <= end)
         planned = changed[:, inside & who.weeks].sum(axis=1)

@@ -33,6 +33,8 @@ _OF_DEALS = (
     *("promotion", "max_promotion_weeks", "never_promoted_together"),
     *("markdown", "markdown_steps"),
 )
+_UNLESS_HELD = "deal"
+"""As a key, it lets a bundle that has no plan go back to today's prices after the lead weeks."""
 
 
 def _binds_regular(rule: Rule, key: str) -> bool:
@@ -162,7 +164,11 @@ class TwoPrices:
         idle = ((kind == PriceType.PROMOTION) & ~promoted) | (
             (kind == PriceType.MARKDOWN) & ~marked
         )
-        sheet.refuse(sheet.everyone, idle, "is a deal that nothing plans, asks for or keeps on")
+        sheet.refuse(
+            replace(sheet.everyone, key=_UNLESS_HELD),
+            idle,
+            "is a deal that nothing plans, asks for or keeps on",
+        )
         approved = sheet.in_coins(sheet.series.approved_regular)
         set_alone = sheet.in_coins(sheet.series.approved_price) * np.isnan(sheet.series.promo_price)
         lead = np.select(
@@ -188,7 +194,10 @@ class TwoPrices:
             resting[tie.rows] &= tie.key not in SHARED
         fault = "moves from {} under a deal, or on the return from one"
         self.regular.refuse(
-            self.sheet.everyone, resting & self.regular.changed, fault, self.regular.before
+            replace(self.sheet.everyone, key=_UNLESS_HELD),
+            resting & self.regular.changed,
+            fault,
+            self.regular.before,
         )
 
     def _check_frozen(self) -> None:

@@ -176,7 +176,7 @@ def _check_summaries(sheet: Sheet, plans: Plans, is_pushed: Bools, part: Ints) -
     for row in np.flatnonzero(wrong).tolist():
         sheet.report(row, None, "it claims a gain from rules that ask for no change")
     facts = {
-        Mark.ONE_PRICE: False,
+        Mark.ONE_PRICE: np.zeros(len(series), bool),
         Mark.OPEN_PRICE: series.open_price,
         Mark.DEAL_ENDS: sheet.on_deal,
     }

@@ -3,7 +3,7 @@
 import re
 
 _OUNCE, _FLUID_OUNCE = 28.349523125, 29.5735295625
-_UNITS = {
+_UNITS: dict[str, dict[str, float]] = {
     "mass": {
         "mg": 0.001,
         "g gr gm gms gram grams gramm": 1,

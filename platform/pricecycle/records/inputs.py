@@ -89,7 +89,7 @@ class Names(Columns):
         return texts | {"group": self.category, "size": np.full(len(self.id), np.nan)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Series(Names):
     """Each series as it stands today, and what is already planned for it."""
 

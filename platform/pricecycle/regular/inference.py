@@ -58,7 +58,7 @@ def infer_regular(evidence: Evidence) -> Inferred:
     found = Inferred(
         np.empty(evidence.price.shape), np.empty(count, np.int32), np.empty(count, bool)
     )
-    _infer(Evidence(*map(np.ascontiguousarray, evidence)), found)
+    _infer(Evidence._make(map(np.ascontiguousarray, evidence)), found)
     return found
 
 

@@ -74,13 +74,13 @@ def _stated(said: Statements, followed: Bools) -> tuple[Floats, Ints]:
     of_file = np.where(_weeks_of_file(said), said.of_file[:, None], np.nan)
     newest = np.full(of_file.shape, np.nan)
     newest[:, -1] = of_file[:, -1]
-    ranked = (
-        (newest, RegularSource.SKU_FILE),
-        (said.of_sales, RegularSource.SALES),
-        (planned, RegularSource.PLAN),
-        (of_file, RegularSource.SKU_FILE),
-    )
-    prices, sources = zip(*ranked, strict=True)
+    prices = [newest, said.of_sales, planned, of_file]
+    sources = [
+        RegularSource.SKU_FILE,
+        RegularSource.SALES,
+        RegularSource.PLAN,
+        RegularSource.SKU_FILE,
+    ]
     known = [price > 0 for price in prices]
     return np.select(known, prices, np.nan), np.select(known, sources, RegularSource.INFERRED)
 

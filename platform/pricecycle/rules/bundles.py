@@ -110,8 +110,8 @@ def held_prices(series: Series, rules: Rules) -> Prices:
     )
     price = np.select([stated, approved], [series.promo_price, series.approved_price], price)
     kind = np.select([stated, approved], [PriceType.PROMOTION, series.approved_type], kind)
-    price, regular = (to_coins(each, rules.currency_decimals) for each in (price, regular))
-    return Prices(price, regular, (kind * (price != regular)).astype(np.int8))
+    charged, beneath = (to_coins(each, rules.currency_decimals) for each in (price, regular))
+    return Prices(charged, beneath, (kind * (charged != beneath)).astype(np.int8))
 
 
 def zones_of(names: Names, rules: Rules) -> list[str | None]:

@@ -63,7 +63,7 @@ def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
                 section = "conflicts" if finding.kind is ExceptionKind.CONFLICT else "exceptions"
                 found = asdict(finding) | {"week": inputs.frame.week(finding.week)}
                 for name in finding.rules:
-                    excepted[name].update(found["series"])
+                    excepted[name].update(finding.series)
                 del found["series"]
                 report[section].append(found)
             marks = competitors.competitor_marks(batch.series, rules)

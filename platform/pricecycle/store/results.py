@@ -104,7 +104,7 @@ def _save_prices(connection: Connection, run_id: int, series: Series, plans: Pla
         "price": plans.price.ravel(),
         "regular_price": plans.regular.ravel(),
         "price_type": plans.price_type.ravel(),
-        "detail": np.where(plans.detail == "", None, plans.detail).ravel(),
+        "detail": [detail or None for detail in plans.detail.ravel().tolist()],
         "units": plans.units.ravel(),
         "orders": plans.orders.ravel(),
     }

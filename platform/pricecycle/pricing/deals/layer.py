@@ -100,7 +100,8 @@ def charged_layer(
 def _ties(compiled: Compiled, regular: list[list[int]]) -> tuple[list[Limit], dict[int, set[int]]]:
     """The ties, but for the weeks in which the regular prices had to break them; and those weeks,
     by member."""
-    ties, broken = [], defaultdict(set)
+    ties: list[Limit] = []
+    broken: dict[int, set[int]] = defaultdict(set)
     for tie in compiled.ties:
         deals = [compiled.drafts[member].deals for member in tie.members]
         weeks = {

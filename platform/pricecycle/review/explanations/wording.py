@@ -121,7 +121,7 @@ class Wording:
         return figures.price(price, self.planned.stored.rules.currency_decimals)
 
     def _day(self, week: int) -> str:
-        return figures.day(self.planned.stored.run.frame.week(int(week)))
+        return figures.day(self.planned.stored.run.frame.week(week))
 
     def _tried(self) -> str:
         series, row = self.planned.series, self.row
@@ -134,7 +134,8 @@ class Wording:
         def at(week: int) -> str:
             return f"{self._money(prices[week])} ({figures.change(prices[week] / today - 1)})"
 
-        for week in np.flatnonzero(self.planned.plans.reason[self.row, :first] == Reason.OVERRIDE):
+        by_hand = self.planned.plans.reason[self.row, :first] == Reason.OVERRIDE
+        for week in np.flatnonzero(by_hand).tolist():
             yield f"An override sets it to {at(week)} on {self._day(week)}, in the lead time."
         before = prices[first - 1] if first else today
         if prices[first] == before != today:
@@ -160,14 +161,14 @@ class Wording:
             yield f"Today's price is a {PriceType(planned.series.price_type[row]).name.lower()}."
         for kind in (PriceType.PROMOTION, PriceType.MARKDOWN):
             if len(weeks := np.flatnonzero(planned.plans.price_type[row] == kind)):
-                span = f"{counted(len(weeks), 'week')}, from {self._day(weeks[0])}"
+                span = f"{counted(len(weeks), 'week')}, from {self._day(int(weeks[0]))}"
                 yield f"The plan has it on {kind.name.lower()} for {span}."
 
     def _why(self) -> Iterator[str]:
         first, furthest = self.planned.week, int(self.planned.furthest_week[self.row])
         by_hand = np.flatnonzero(self.planned.plans.reason[self.row, :first] == Reason.OVERRIDE)
         if len(by_hand):
-            yield self._because(by_hand[0])
+            yield self._because(int(by_hand[0]))
             later = self._because(first)
             yield f"On {self._day(first)}, {later[0].lower()}{later[1:]}"
             return

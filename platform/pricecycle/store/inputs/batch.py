@@ -149,7 +149,7 @@ class _Loader:
 
         sold = np.abs(to_amount(latest(sales.price)) / price - 1) <= FOLLOWED
         running = latest(sales.day.astype(np.float64)) >= to_day(self._frame.first_week)
-        flagged = sold & (latest(sales.promo * 1.0) > 0)
+        flagged = sold & (latest(sales.promo.astype(np.float64)) > 0)
         flagged |= np.where(running, promoted, past.promo[:, -1] & sold)
         of_sales = np.where(sold, to_amount(latest(np.nan_to_num(sales.regular_price))), np.nan)
         stated = (self._true_at(listed.regular_import) + 1 - self._start) // 7
@@ -191,8 +191,8 @@ class _Loader:
         """A series with a price in the SKU file has a list price, whatever its sales."""
         sales, listed = self._sales, self._listed
         plain = ~sales.promo & ~(sales.price < sales.regular_price)
-        columns = (self._sale_rows, sales.price, sales.units, sales.days == 1)
-        row, price, units, daily = (column[plain] for column in columns)
+        row, price, units = self._sale_rows[plain], sales.price[plain], sales.units[plain]
+        daily = sales.days[plain] == 1
         unlisted = np.isnan(listed.listed_price) & np.isnan(listed.listed_regular_price)
         return find_open_prices(row, price, units, daily, len(listed)) & unlisted
 

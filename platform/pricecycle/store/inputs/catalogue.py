@@ -18,7 +18,7 @@ from qcasm.arrays import Floats, Ints
 _TEXTS = ("group", "brand", "dimension", "like")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Catalogue(Names):
     """The active series. The SKU file's facts come first, then those in the sales."""
 
@@ -83,7 +83,7 @@ def load_catalogue(connection: Connection) -> Catalogue:
         sku=sku,
         location=location,
         category=category,
-        group=np.where(group == "", category, group),
+        group=np.asarray(np.where(group == "", category, group)),
         brand=brand,
         size=size.astype(np.float64),
         dimension=dimension,
