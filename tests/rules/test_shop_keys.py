@@ -1,5 +1,8 @@
 """Tax, costs, competitors and packs. Demand is straight, so the best prices are known."""
 
+import random
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +10,7 @@ from pricecycle.checking.plans import check_plans
 from pricecycle.errors import InputError
 from pricecycle.records.plans import Mark
 from pricecycle.rules.keys.competitors import competitor_marks
+from tests.pricing.test_random_shops import random_shop
 from tests.support.small_shops import Product, inputs, override, plan, rule, rules_of
 
 FREE = rule("free", max_change="500%")
@@ -128,3 +132,41 @@ def test_an_override_may_not_break_a_price_per_unit(keys, brand, ratio):
 def test_a_faulty_rule_is_refused(keys, fault):
     with pytest.raises(InputError, match=fault):
         rules_of(rule(**keys))
+
+
+ASKS = [
+    {"min_margin": "45%"},
+    {"keep_margin": True},
+    {"pass_on": "100%"},
+    {"tax": "19%"},
+    {"tax": "7.7%", "start": 3},
+    {"competitor": "mean", "competitor_gap": ["-5%", "2%"]},
+    {"competitor": "lowest", "competitor_gap": -0.5, "sku": "A"},
+    {"size_ladder": "5%"},
+    {"size_ladder": ["3%", "30%"], "start": 2},
+    {"above_brand": "P", "below_brand": "Q", "by": ["0%", "60%"]},
+]
+
+
+def random_grocer(seed):
+    rules, products = random_shop(seed)
+    draw, packs = random.Random(seed), {"A": ("P", 453.59237), "B": ("P", 500), "C": ("Q", 500)}
+    products = [
+        replace(
+            product,
+            brand=packs[product.sku][0],
+            grams=packs[product.sku][1],
+            costs={draw.randrange(6): product.cost * draw.choice([1, 0.8, 1.1, 1.5])},
+            quotes=draw.choice([(), QUOTES]),
+        )
+        for product in products
+    ]
+    manners = [{}, {}, {"priority": 1}, {"regular_only": True}]
+    text = "".join(rule(**keys, **draw.choice(manners)) for keys in draw.sample(ASKS, 3))
+    return rules.model_copy(update={"rule": rules.rule[:2] + rules_of(text).rule}), products
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_plan_verifies_among_other_rules_and_deals(seed):
+    rules, products = random_grocer(seed)
+    assert "failed" not in {one.kind for one in plan(rules, *products).solved.exceptions}
