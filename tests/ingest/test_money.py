@@ -81,7 +81,8 @@ def test_a_header_that_speaks_of_tax_warns_until_a_rate_is_known(tmp_path):
 def test_each_week_has_the_cost_of_its_first_day_until_that_is_undone(any_shop):
     any_shop.load(SALES)
     before = any_shop.contents()
-    rows = "A,,5,2024-03-05,\nA,s,7,2024-03-18,\nA,,6,2024-03-25,\nB,,3,2024-03-04,2024-03-11\n"
+    rows = "A,,5,2024-03-05,9999-12-31\nA,s,7,2024-03-18,\n"
+    rows += "A,,6,2024-03-25,\nB,,3,2024-03-04,2024-03-11\n"
     any_shop.load("sku,location,cost,effective_date,until\n" + rows, kind="costs")
     any_shop.load("sku,cost,from\nA,5.5,2024-03-05\n", kind="costs")
     series = any_shop.series(rule=[{"tax": "25%"}])
@@ -108,6 +109,23 @@ def test_the_sku_file_refuses_a_cost_whose_date_has_not_come(shop):
         shop.load(file, kind="skus")
     shop.load(file, kind="skus", columns={"from": ""})
     assert shop.series().cost.tolist() == [5, 5, 6]
+    report = shop.load(file.replace("effective_", "change "), kind="skus")
+    assert "costs hold at once" in report.warnings[0]
+
+
+def test_a_row_of_totals_does_not_hide_the_rates(shop):
+    rows = every(7, "2024-01-01", 3, "A,10,5,0.2")
+    shop.load(f"week,sku,price,units,tax\n{rows}Total,,30,15,0.6\n")
+    assert shop.series().tax.tolist() == [0.2]
+
+
+def test_sizes_in_two_columns_and_brands_spelt_in_two_ways_are_noticed(shop):
+    shop.load(SALES)
+    file = "sku,size,UOM,brand\nA,500,g,Acme\nB,1,kg,ACME\n"
+    sizes, brands = shop.load(file, kind="skus").warnings
+    assert "size=size+UOM" in sizes and "look alike" in brands
+    shop.load(file, kind="skus", columns={"size": "size+UOM"})
+    assert shop.series().size.tolist() == [500, 500, 1000]
 
 
 def test_each_competitor_keeps_its_latest_price_and_a_sound_one_behind_a_wild_one(any_shop):

@@ -142,3 +142,21 @@ def test_the_command(cli):
     for names, message in {"A": "pairs", "BA": "one already", "XY": "No sku", "": "Give"}.items():
         assert message in cli("import", "merge", *names, expect=2).err
     assert cli("import", "list", "--json").json[0]["files"] == ["A = B"]
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "other", "factor", "warning"),
+    [
+        ("Typ", "Faktura", "Korekta", 1, "no sale"),
+        ("Valid", "1", "0", 1, "no sale"),
+        ("Posted", "Yes", "No", 1, "no sale"),
+        ("Pack Qty", "1", "6", 5, "explains the prices"),
+        ("Size", "S", "L", 1.3, "explains the prices"),
+    ],
+)
+def test_kinds_flags_and_packs_that_were_not_read(shop, header, usual, other, factor, warning):
+    every_nth = 7 if header in ("Valid", "Posted") else 3
+    labels = [(usual, 5) if week % every_nth else (other, 5 * factor) for week in range(42)]
+    sales = pd.DataFrame(labels, columns=[header, "price"]).assign(sku="A", units=10)
+    report = shop.load(sales.assign(week=pd.date_range("2024-01-01", periods=42, freq="7D")))
+    assert [each for each in report.warnings if header in each and warning in each]

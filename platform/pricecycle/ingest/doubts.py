@@ -47,6 +47,18 @@ def doubts(table: Table) -> Iterator[str]:
         )
 
 
+def dated_cost_doubts(table: Table) -> Iterator[str]:
+    """For the SKU file, whose costs hold at once."""
+    others = _unused(table, "end|until|expir|creat|updat|modif|launch|last|added")
+    dated = [at for at in _unused(table, "date|datum|from|start|week") if at not in others]
+    for at in dated if "cost" in table.places and "from" not in table.options.columns else ():
+        if table.sample.holds(at, ValueType.DATE):
+            yield (
+                f"{quoted(table.header.cells[at])} was not read, so the costs hold at once. If "
+                "they hold from those dates, undo the import and use `pricecycle import costs`."
+            )
+
+
 def sales_doubts(table: Table) -> Iterator[str]:
     """Columns that were not read, but bear on the margin or on why customers bought."""
     flags = [at for at in _unused(table, PROMOTIONS) if _is_flag(table.sample.filled(at))]

@@ -21,6 +21,7 @@ from pricecycle.ingest.comparisons import (
     warn_of_unknown_likes,
     warn_of_wild_prices,
 )
+from pricecycle.ingest.doubts import dated_cost_doubts
 from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.job import Job, Sources
 from pricecycle.ingest.lookalikes import warn_of_lookalike_labels, warn_of_lookalikes
@@ -47,6 +48,9 @@ def import_skus(
     """A column that the file lacks keeps its stored value, and a blank cell clears it."""
     job = Job(engine, ImportKind.SKUS, sources, layouts.SKUS, options)
     rows = _already_in_force(engine, job, _read(job, _check_amounts))
+    job.report.warnings += [
+        f"{t.name}: {note}" for t in job.tables for note in dated_cost_doubts(t)
+    ]
     rows = _one_for_each(job, _with_sizes(job, rows), KEY)
     stated = [name for name in _SKU_FACTS if name in rows]
     with job.transaction(engine) as connection:

@@ -1,5 +1,6 @@
 """Finds the header row, and shows what the first rows hold under each header."""
 
+import copy
 import re
 import shlex
 from dataclasses import dataclass
@@ -80,6 +81,12 @@ class Sample:
 
     def values(self, at: int) -> list[str]:
         return [row[at].strip()[:200] if at < len(row) else "" for row in self._rows]
+
+    def without(self, at: int, pattern: str) -> "Sample":
+        """Only the rows whose value in that column has no match."""
+        fewer, rows = copy.copy(self), zip(self._rows, self.values(at), strict=True)
+        fewer._rows = [row for row, value in rows if not re.search(pattern, value)]
+        return fewer
 
     def filled(self, at: int) -> list[str]:
         return [value for value in self.values(at) if value.lower() not in BLANKS]

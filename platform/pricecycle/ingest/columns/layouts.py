@@ -28,6 +28,8 @@ class Column:
     """Where several headers fit, read them all as one. It suits a column that is only searched."""
     spare: bool = False
     """It is read only if one header fits, and no required column needs that header."""
+    blank: str | None = None
+    """A pattern of further texts that stand for no value."""
 
 
 @dataclass(frozen=True)
@@ -145,7 +147,8 @@ COSTS = Layout(
         Column(
             "from", ValueType.DATE, True, (EFFECTIVE_DATES, *SYNONYMS["from"], "date week datum")
         ),
-        Column("until", ValueType.DATE),
+        # Business software writes a cost with no end as valid until the year 9999.
+        Column("until", ValueType.DATE, blank=r"\b(9999|2999|4712)\b"),
     )
 )
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pricecycle.ingest.columns.headers import Sample
-from pricecycle.ingest.columns.vocabulary import TAXES, fold
+from pricecycle.ingest.columns.vocabulary import TAXES, TOTAL, fold
 from pricecycle.ingest.values.rates import parse_rate
 from qcasm.arrays import Floats
 
@@ -46,6 +46,8 @@ def why_no_rate(sample: Sample, at: int, places: Mapping[str, tuple[int, ...]]) 
     money = places.get("price") or places.get("revenue") or ()
     if any(is_without_tax(sample.headers[place]) for place in money):
         return "the prices are without tax"
+    for sku in places.get("sku", ())[:1]:
+        sample = sample.without(sku, f"{TOTAL}|^$")
     texts = sample.filled(at)
     rates = {rate for rate in map(parse_rate, texts) if rate > 0}
     if 2 * np.isnan(list(map(parse_rate, texts))).sum() > len(texts) or (
@@ -54,8 +56,7 @@ def why_no_rate(sample: Sample, at: int, places: Mapping[str, tuple[int, ...]]) 
         return "it does not seem to hold rates"
     if sample.keys[at] not in TAXES.split() or "%" in sample.headers[at] + "".join(texts):
         return None
-    # One value may be the sum in a row of totals.
-    if len(rates) > _MOST_RATES or sum(rate > _HIGHEST_RATE for rate in rates) > (len(rates) > 1):
+    if len(rates) > _MOST_RATES or max(rates, default=0) > _HIGHEST_RATE:
         return "it seems to hold amounts, not rates"
     columns = {
         n: _numbers(sample, places[n][0]) for n in ("price", "revenue", "units") if places.get(n)

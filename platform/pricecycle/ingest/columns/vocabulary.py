@@ -122,7 +122,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     ),
     "active": ("isactive enabled aktiv actif activo",),
     "from": ("start startdate fromdate datefrom validfrom begin starts von",),
-    "until": ("to end enddate todate dateto validto validuntil ends bis",),
+    "until": ("to end enddate todate dateto validto validuntil ends bis gultigbis effectiveto",),
 }
 RECEIPT_DATES = (_ARRIVALS, *SYNONYMS["week"])
 

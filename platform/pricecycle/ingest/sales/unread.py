@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,8 @@ _STATUS = (
     r"stat(us|ut|o)|estado|^belegart|(doc|document|trans|transaction|txn|trx|entry|order|line|sale"
     r"|record|move|movement|invoice|beleg|row)(state|type?|kind)|^t[iy]poc?(de)?doc"
 )
+_KIND = "^(typ|type|tipo|tyyppi|kind|art|rodzaj|druh|soort|doc|document|beleg|тип|вид)$"
+_PACKS = "size|pack|case|weight|gewicht|content|uom|measure|^unit$"
 _HARMLESS = f"{PLACES}|{_GOODS}|pay|cash|tender|card|customer|staff|employee|currency|colou?r|unit"
 # Words that are too weak to act on, since they have other senses.
 _HINTS = r"\b(draft|credit(ed)?|cr|cn|crn|crm|rtn|ret|rma|test|exchange|transfer|write ?off)\b"
@@ -42,6 +44,7 @@ _HINTS = r"\b(draft|credit(ed)?|cr|cn|crn|crm|rtn|ret|rma|test|exchange|transfer
 # Days, and a factor. Prices that differ within a week are telling, and over a quarter only if
 # they differ by more than a price change would.
 _COMPARISONS = ((7, 1.08), (91, 1.5))
+_PACK_COMPARISONS = ((7, 1.08), (91, 1.15))
 _EXPLAINED = 0.8
 
 
@@ -84,7 +87,7 @@ class Unread:
                 if marks := self._marks(at):
                     yield self._about_marks(at, marks)
         columns = [at for at in self._kept if isinstance(at, int) and not self._is_occasion(at)]
-        found = ((at, _differing(self._kept, at)) for at in columns)
+        found = ((at, _differing(self._kept, at, self._comparisons(at))) for at in columns)
         at, gaps = max(found, key=lambda pair: len(pair[1]), default=(0, pd.Series()))
         if len(gaps):
             yield self._about_goods(at, gaps, names)
@@ -95,10 +98,14 @@ class Unread:
         if _says_undone(sample.headers[at]):
             return True
         values = sample.filled(at)
-        is_amount = re.search(_AMOUNTS, key) and _are_numbers(values)
+        is_pack = re.search(_PACKS, key) and not re.search("price|cost|total", key)
+        is_amount = re.search(_AMOUNTS, key) and _are_numbers(values) and not is_pack
         if is_amount or re.search(f"{_CALENDAR}|{_BUYERS}", key):
             return False
         return len(set(values)) <= max(len(values) / 2, _FEW_VALUES) or bool(re.search(_GOODS, key))
+
+    def _comparisons(self, at: int) -> Sequence[tuple[int, float]]:
+        return _PACK_COMPARISONS if re.search(_PACKS, self._table.sample.keys[at]) else _COMPARISONS
 
     def _is_occasion(self, at: int) -> bool:
         return bool(re.search(_OCCASIONS, self._table.sample.keys[at]))
@@ -116,18 +123,24 @@ class Unread:
         is_status = re.search(_STATUS, key)
         if not is_status and re.search(_HARMLESS, key):
             return []
+        noes = [value for value in counts if value.lower() in NO | {"0"}]
+        # As under `Valid` or `Posted`: yes is usual, so no is what needs a look.
+        if noes and len(counts) == 2 and counts.most_common(1)[0][0].lower() in YES | {"1"}:
+            return self._rare(at, noes)
         unknown = [value for value in values if usual_meaning(value) is not Meaning.SALE]
         if is_status and len(counts) > 1:
             return unknown
-        return [v for v in unknown if re.search(_HINTS, words_of(v))] or self._rare(at, unknown)
+        hinting = [value for value in unknown if re.search(_HINTS, words_of(value))]
+        return hinting or ([] if _are_numbers(unknown) else self._rare(at, unknown))
 
     def _rare(self, at: int, values: list[str]) -> list[str]:
         """In any language, a status has one usual value, and a few others in the same series."""
         counts = self._counts[at]
-        if not values or len(counts) > 6 or _are_numbers(values) or not len(self._kept):
+        if not values or len(counts) > 6 or not len(self._kept):
             return []
         ((usual, rows),) = counts.most_common(1)
-        if rows < max(0.8 * counts.total(), 8):
+        is_kind = re.search(_KIND, self._table.sample.keys[at])
+        if rows < max((0.5 if is_kind else 0.8) * counts.total(), 8):
             return []
         is_usual = self._kept[at].str.strip() == usual
         shared = self._kept["series"][~is_usual].isin(self._kept["series"][is_usual])
@@ -184,10 +197,10 @@ def _are_numbers(values: list[str]) -> bool:
     return bool(values) and all(re.fullmatch(r"\W*[\d.,' ]+\W*", value) for value in values)
 
 
-def _differing(rows: pd.DataFrame, at: int) -> pd.Series:
+def _differing(rows: pd.DataFrame, at: int, comparisons: Sequence[tuple[int, float]]) -> pd.Series:
     """By series, the gap between its labels' prices, if the labels tell goods apart."""
     rows = rows[rows.groupby("series")[at].transform("nunique") > 1]
-    for days, factor in _COMPARISONS if len(rows) else ():
+    for days, factor in comparisons if len(rows) else ():
         fits = _label_effects(rows, at, days)
         apart = fits["gap"][(fits["explained"] >= _EXPLAINED) & (fits["gap"] >= np.log(factor))]
         # Among thousands of series, chance alone explains a few.

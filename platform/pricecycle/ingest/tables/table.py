@@ -19,7 +19,7 @@ from pricecycle.ingest.columns.vocabulary import (
     WEEK_WORDS,
     header_key,
 )
-from pricecycle.ingest.formats.grid import Cells, quoted
+from pricecycle.ingest.formats.grid import Cells, matching, quoted
 from pricecycle.ingest.options import Period, ReadOptions
 from pricecycle.ingest.tables.joins import (
     ORDER_FACTS,
@@ -197,6 +197,8 @@ class Table:
             values[name] = distinct[cells.codes]
             failed = np.isnan(distinct)
             failed[failed] = ~is_blank(cells.texts.filter(failed))
+            if pattern := self._columns[name].blank:
+                failed &= ~matching(cells.texts, pattern)
             unreadable[name] = failed[cells.codes]
         chunk = Chunk(rows, texts, values)
         keep = np.ones(len(rows), dtype=bool)
