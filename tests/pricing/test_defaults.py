@@ -5,9 +5,8 @@ import gc
 import numpy as np
 import pytest
 
-from pricecycle.pricing.markets import Markets
-from pricecycle.pricing.problems import searches
 from pricecycle.records.fits import Hold
+from pricecycle.rules.compiler import Compiler
 from tests.support.small_shops import Product, plan, rule
 
 
@@ -139,29 +138,22 @@ def test_lead_weeks_take_approved_prices_or_else_todays():
 
 
 def test_one_bundles_failure_leaves_the_others_priced(monkeypatch):
-    plan_shelf = searches.shelf.plan_shelf
+    compile_bundle = Compiler.compile
 
-    def fragile(problem):
-        if problem.items[0].series[0].today == 7_000_000:
+    def fragile(compiler, bundle, **others):
+        if bundle.members[0].today == 7_000_000:
             raise ArithmeticError("overflow")
-        return plan_shelf(problem)
+        return compile_bundle(compiler, bundle, **others)
 
-    monkeypatch.setattr(searches.shelf, "plan_shelf", fragile)
+    monkeypatch.setattr(Compiler, "compile", fragile)
     result = plan("", Product(price=7), Product("B"))
     assert (result.prices(), result.exceptions()) == ([7] * 4, [("failed", None, None)])
     assert result.prices(1)[-1] == 12
 
 
-def test_a_curve_that_cannot_be_read_leaves_the_others_priced(monkeypatch):
-    for_solver = Markets.for_solver
-
-    def fragile(markets, row, member, stock):
-        if member.today == 7_000_000:
-            raise ValueError("a curve's prices and units must be finite")
-        return for_solver(markets, row, member, stock)
-
-    monkeypatch.setattr(Markets, "for_solver", fragile)
-    result = plan("", Product(price=7), Product("B"))
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_curve_that_cannot_be_read_leaves_the_others_priced():
+    result = plan("", Product(price=7, size=float("inf")), Product("B"))
     assert (result.prices(), result.exceptions()) == ([7] * 4, [("failed", None, None)])
     assert result.prices(1)[-1] == 12
 

@@ -39,7 +39,7 @@ def sell(
     ordered, nothing = np.full(demand.shape, np.nan), np.zeros(len(demand))
     if not any(stocks):
         value = (markets.margins(amounts) * demand).sum(axis=1)
-        return Outcomes(demand, ordered, value, nothing, nothing)
+        return Outcomes(demand, ordered, _known(markets, value), nothing, nothing)
     for row, stock in enumerate(stocks):
         if stock and stock.ordering and not markets.failed[row]:
             ordered[row] = orders_for(demand[row], stock)
@@ -65,11 +65,15 @@ def sell(
             )
             excess[row] = max((left[row, week] - most for week, most in stock.targets), default=0)
     lost = (demand - units).sum(axis=1)
-    # A series with no cost has no profit that could be counted.
-    value *= markets.objective.weight.any(axis=1)
+    value = _known(markets, value)
     return Outcomes(
         units, ordered, value, lost * (lost > noise), np.where(excess > noise, excess, 0.0)
     )
+
+
+def _known(markets: Markets, value: Floats) -> Floats:
+    """A series with no cost, or a broken fit, has no profit that could be counted."""
+    return np.where(markets.objective.weight.any(axis=1) & np.isfinite(value), value, 0.0)
 
 
 def _ordering_cost(stock: shelf.Stock, orders: Floats, left: Floats) -> float:

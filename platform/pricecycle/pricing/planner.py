@@ -124,7 +124,7 @@ class Planner:
         """The problem of the regular prices. If it `clears`, they do not wait for a markdown."""
         compiled = self.compiler.compile(bundle, overrides=overrides)
         scope, series = compiled.scope, self._series(bundle)
-        limits = self._without_idle_defaults(bundle, scope, compiled.limits)
+        limits = self.limits_of(bundle, compiled)
         limits = [limit for limit in limits if not _awaits_markdown(limit)] if clears else limits
         for draft in compiled.drafts:
             if draft.deals or draft.steps or draft.member.charged.lead != draft.member.lead:
@@ -270,14 +270,13 @@ class Planner:
         found = met[1] if met else search_settled(regular.scope, settled, None)
         return (found or regular.found).prices
 
-    def _without_idle_defaults(
-        self, bundle: Bundle, scope: Scope, limits: list[Limit]
-    ) -> list[Limit]:
+    def limits_of(self, bundle: Bundle, compiled: Compiled) -> list[Limit]:
         """A series that holds moves only as far as it must, and so does one that joins its zone.
 
         One that follows others has no range, or a new store's one price would freeze its zone.
         """
-        held = self.markets.hold[list(bundle.rows)].astype(bool).tolist()
+        scope, limits = compiled.scope, compiled.limits
+        held = [bool(self.markets.hold.item(row)) for row in bundle.rows]
         if not bundle.ties and not held[0]:
             return limits
         joining = bool(unmet_ties(scope, limits))

@@ -1,6 +1,7 @@
 """The plans of all bundles of a solve, and their answers to other charges."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,15 +9,20 @@ import numpy as np
 
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.markets import Markets
-from pricecycle.pricing.planner import Held, Overrides, Planned, Planner, Priced, or_held
+from pricecycle.pricing.plain import Lone, PlainBundles, only_limits_sales, sort_into_kinds
+from pricecycle.pricing.planner import Held, Overrides, Planned, Planner, Priced, Task, or_held
 from pricecycle.pricing.problems.problem import Built, build
 from pricecycle.pricing.problems.reach import own_item
 from pricecycle.pricing.problems.searches import BundlePlan, search_settled
 from pricecycle.rules.bundles import Bundle, held_prices
+from pricecycle.rules.compiler import Compiled
 from pricecycle.rules.limits import Limit
 from qcasm import shelf
 from qcasm.arrays import Bools, Floats, Ints
 from qcasm.shelf.paths.many import PlainItems, Shape
+
+Results = dict[int, Planned | Held]
+"""By the bundle's position. A lone series whose prices are only a row of an array has none."""
 
 
 class Answers(NamedTuple):
@@ -24,82 +30,54 @@ class Answers(NamedTuple):
 
     regular: Ints
     """(n, H). It is zero but for the free weeks of the plain bundles that have no deals."""
-    others: dict[int, Planned]
-    """By the bundle's position."""
-
-
-class PlainBundles:
-    """Those of some bundles that the compiled search can plan, as long as their stock lasts."""
-
-    def __init__(self, size: int, weeks: int, problems: dict[int, tuple[Bundle, Built]]) -> None:
-        self.season, self.supply = np.zeros((size, weeks)), np.full((size, weeks), np.inf)
-        self.lead = np.zeros((size, weeks), np.int64)
-        by_shape: dict[Shape, list[tuple[shelf.Item, list[int]]]] = defaultdict(list)
-        for bundle, built in problems.values():
-            item, (members, *others) = built.problem.items[0], built.items
-            is_plain = built.exact and not others and all(map(_only_limits_sales, item.series))
-            if shape := Shape.of(item, weeks) if is_plain else None:
-                by_shape[shape].append((item, [bundle.rows[member] for member in members]))
-        self.sets = [
-            PlainItems.of(shape, [item for item, _ in some], [rows for _, rows in some], SCALE)
-            for shape, some in by_shape.items()
-        ]
-        for item, rows in (each for some in by_shape.values() for each in some):
-            for row, own in zip(rows, item.series, strict=True):
-                self.season[row] = own.season
-                if own.stock:
-                    self.lead[row, : len(own.lead)] = own.lead
-                    supply = own.stock.units + np.cumsum(own.stock.receipts)
-                    self.supply[row, : own.stock.weeks] = supply[: own.stock.weeks]
-
-    def best(self, markets: Markets, wanted: Bools, *, nearest: bool = False) -> Ints:
-        """(n, H): the prices of the free weeks. Zero for a series that needs the full search."""
-        earners, prices = markets.earners(self.season, nearest), np.zeros(self.season.shape, int)
-        for items in self.sets:
-            paths = items.best(earners, wanted[items.rows[items.first[:-1]]])
-            prices[items.rows] = np.repeat(paths, np.diff(items.first), axis=0)
-        if not nearest and np.isfinite(self.supply).any():
-            short = markets.runs_short(prices + self.lead, self.season, self.supply)
-            for items in self.sets:
-                any_short = np.logical_or.reduceat(short[items.rows], items.first[:-1])
-                prices[items.rows[np.repeat(any_short, np.diff(items.first))]] = 0
-        return prices
+    others: Results
 
 
 class Shelves:
     def __init__(self, planner: Planner, bundles: list[Bundle], overrides: list[Overrides]) -> None:
-        """Plans each bundle by itself. Only a refused override raises."""
+        """Plans each bundle by itself, into `first`. Only a refused override raises."""
         self.planner, self.bundles, self.overrides = planner, bundles, overrides
-        self.held = held_prices(planner.markets.series, planner.compiler.rules)
-        self.shape = planner.markets.fits.season.shape
+        markets, rules = planner.markets, planner.compiler.rules
+        self.held = held_prices(markets.series, rules)
+        self.labels = np.zeros(len(markets.series), np.int64)
+        rows = [row for bundle in bundles for row in bundle.rows]
+        self.labels[rows] = np.repeat(range(len(bundles)), [len(each.rows) for each in bundles])
+        self._first_rows = np.array([bundle.rows[0] for bundle in bundles], np.int64)
+        waits = (rule.min_weeks_between_changes or 1 for rule in rules.rule)
+        self.kinds = sort_into_kinds(self._lone(), max(waits, default=1))
+        self._of_kinds = PlainBundles.of(self.kinds, markets, planner.stocks, self.held.regular)
+        self._in_kinds = {at for kind in self.kinds for at in self.labels[kind.rows].tolist()}
+        self._ready: dict[int, tuple[Compiled, Task]] = {}
+        self.results: Results = {}
         # One step for all bundles runs faster than all steps for one: its code stays in the cache.
-        pairs = zip(bundles, overrides, strict=True)
-        self.ready = [or_held(bundle, planner.prepare, bundle, own) for bundle, own in pairs]
-        self._built = {
-            at: (bundles[at], each[1].built)
-            for at, each in enumerate(self.ready)
-            if not isinstance(each, Held) and not each[1].overrides
-        }
-        self._plain = PlainBundles(*self.shape, self._built)
-        found = self._plain.best(planner.markets, np.ones(self.shape[0], dtype=bool))
-        self.results = [
-            each if isinstance(each, Held) else or_held(bundles[at], self._first, at, found)
-            for at, each in enumerate(self.ready)
+        others = [
+            at for at in range(len(bundles)) if at not in self._in_kinds and self._prepare(at)
         ]
+        unpinned = (at for at in others if not self._ready[at][1].overrides)
+        self._problems = {at: (bundles[at], self._ready[at][1].built) for at in unpinned}
+        self._plain = self._of_kinds.with_problems(self._problems.values())
+        found = self._plain.best(markets, np.ones(len(self.labels), dtype=bool))
+        unfound = np.flatnonzero(found[self._first_rows, -1] == 0).tolist()
+        for at in sorted({*others, *unfound}):
+            self._plan(at, found)
+            found[list(bundles[at].rows)] = 0
+        self.first = Answers(found, dict(self.results))
         self._is_settled = False
 
     def answer(self, markets: Markets, wanted: Bools, *, nearest: bool = False) -> Answers:
         """The best prices under these markets' charges, or those `nearest` to today's."""
         self._take_settled_limits()
         found, others = self._plain.best(markets, wanted, nearest=nearest), {}
-        planner, is_found = replace(self.planner, markets=markets), found[:, -1].tolist()
+        planner, is_found = replace(self.planner, markets=markets), found[self._first_rows, -1] > 0
+        self.spell_out(wanted & ~is_found[self.labels])
         for at, result in self.planned(wanted):
-            if result.charged or not is_found[result.bundle.rows[0]]:
+            if result.charged or not is_found[at]:
                 others[at] = self._again(planner, at, result, found, nearest)
                 found[list(result.bundle.rows)] = 0
-        return Answers(found, others)
+        return Answers(found, dict(others))
 
     def take(self, at: int, answers: Answers) -> Planned | Held:
+        """The answer of a bundle that has a result."""
         result = self.results[at]
         if at in answers.others or isinstance(result, Held):
             return answers.others.get(at, result)
@@ -108,32 +86,27 @@ class Shelves:
         found = _found(result.regular.bundle, answers.regular)
         return replace(result, regular=replace(result.regular, found=found))
 
+    def spell_out(self, rows: Bools) -> None:
+        """Give the lone series among these rows results of their own."""
+        for at in np.unique(self.labels[rows]).tolist():
+            self._plan(at, self.first.regular)
+
     def within(self, at: int, markets: Markets, limits: list[Limit]) -> Planned | Held:
         """The bundle planned afresh, under further limits on its regular prices."""
-        ready = self.ready[at]
-        assert not isinstance(ready, Held)
-        compiled, task = ready
+        compiled, task = self._ready[at]
         series, limits = markets.charged(task.bundle.rows, task.series), task.limits + limits
         task = task._replace(limits=limits, series=series, built=build(task.scope, limits, series))
         planner = replace(self.planner, markets=markets)
         return or_held(task.bundle, planner.plan, compiled, task, self.overrides[at])
 
-    def bundle_labels(self) -> Ints:
-        labels = np.zeros(self.shape[0], np.int64)
-        sizes = [len(bundle.rows) for bundle in self.bundles]
-        labels[[row for each in self.bundles for row in each.rows]] = np.repeat(
-            range(len(sizes)), sizes
-        )
-        return labels
-
     def planned(self, wanted: Bools) -> list[tuple[int, Planned]]:
-        rows, results = wanted.tolist(), enumerate(self.results)
-        return [(at, r) for at, r in results if isinstance(r, Planned) and rows[r.bundle.rows[0]]]
+        asked = wanted[self._first_rows].tolist()
+        return [(at, r) for at, r in self.results.items() if asked[at] and isinstance(r, Planned)]
 
     def ranges(self, wanted: Bools) -> Floats:
         """(2, n, H): amounts that hold every allowed regular price. NaN for rows with no plan."""
         self._take_settled_limits()
-        ends, sets = np.full((2, *self.shape), np.nan), list(self._plain.sets)
+        ends, sets = np.full((2, *self.held.price.shape), np.nan), list(self._plain.sets)
         covered = {row for items in sets for row in items.rows.tolist()}
         for _, result in self.planned(wanted):
             scope, own = result.regular.scope, defaultdict(list)
@@ -148,47 +121,65 @@ class Shelves:
             ends[:, items.rows] = np.repeat(items.ranges(), np.diff(items.first), axis=1)
         return ends
 
-    def _first(self, at: int, found: Ints) -> Planned | Held:
-        ready = self.ready[at]
-        assert not isinstance(ready, Held)
-        (compiled, task), overrides = ready, self.overrides[at]
-        if not found[task.bundle.rows[0], -1]:
-            return self.planner.plan(compiled, task, overrides)
-        regular = Priced(*task[:4], _found(task.bundle, found))
-        return self.planner.finish(compiled, regular, overrides)
+    def _lone(self) -> Iterator[Lone]:
+        planner, fits = self.planner, self.planner.markets.fits
+        # A broken fit takes the long way, which says what is wrong with it.
+        is_sound = np.isfinite(fits.own(fits.reference[:, None]).sum(axis=1)).tolist()
+        for bundle, overrides in zip(self.bundles, self.overrides, strict=True):
+            member, stock = bundle.members[0], planner.stocks[bundle.rows[0]]
+            has_deals = member.planned or member.charged.lead != member.lead
+            is_simple = is_sound[bundle.rows[0]] and only_limits_sales(stock)
+            if is_simple and not (bundle.ties or overrides or has_deals):
+                compiled = or_held(bundle, planner.compiler.compile, bundle)
+                if not (isinstance(compiled, Held) or compiled.drafts):
+                    yield bundle, compiled.scope, planner.limits_of(bundle, compiled)
+
+    def _prepare(self, at: int) -> bool:
+        if at not in self._ready and at not in self.results:
+            bundle = self.bundles[at]
+            ready = or_held(bundle, self.planner.prepare, bundle, self.overrides[at])
+            if isinstance(ready, Held):
+                self.results[at] = ready
+            else:
+                self._ready[at] = ready
+        return at in self._ready
+
+    def _plan(self, at: int, found: Ints) -> None:
+        if at in self.results or not self._prepare(at):
+            return
+        (compiled, task), overrides, bundle = self._ready[at], self.overrides[at], self.bundles[at]
+        if found[bundle.rows[0], -1]:
+            regular = Priced(bundle, task.scope, task.limits, task.series, _found(bundle, found))
+            self.results[at] = or_held(bundle, self.planner.finish, compiled, regular, overrides)
+        else:
+            self.results[at] = or_held(bundle, self.planner.plan, compiled, task, overrides)
 
     def _take_settled_limits(self) -> None:
         """Later answers keep what gave way in the first, and the overrides' pins."""
         if self._is_settled:
             return
-        self._is_settled, problems = True, {}
-        for at, result in self.planned(np.ones(self.shape[0], dtype=bool)):
-            priced, ready = result.regular, self.ready[at]
-            if not isinstance(ready, Held) and priced.limits is ready[1].limits:
-                problems[at] = self._built[at]
-            else:
+        self._is_settled = True
+        problems: dict[int, tuple[Bundle, Built]] = {}
+        for at, result in self.planned(np.ones(len(self.labels), dtype=bool)):
+            priced = result.regular
+            if priced.limits is self._ready[at][1].limits and at in self._problems:
+                problems[at] = self._problems[at]
+            elif at not in self._in_kinds:
                 problems[at] = priced.bundle, build(priced.scope, priced.limits, priced.series)
-        if any(problems.get(at) is not self._built.get(at) for at in range(len(self.bundles))):
-            self._plain = PlainBundles(*self.shape, problems)
+        self._plain = self._of_kinds.with_problems(problems.values())
 
     def _again(
         self, planner: Planner, at: int, result: Planned, found: Ints, nearest: bool
     ) -> Planned:
-        priced, ready = result.regular, self.ready[at]
-        assert not isinstance(ready, Held)
+        priced = result.regular
         if found[priced.bundle.rows[0], -1]:
             plan: BundlePlan | None = _found(priced.bundle, found)
         else:
             series = planner.markets.charged(priced.bundle.rows, priced.series)
             plan = search_settled(priced.scope, priced.limits, None if nearest else series)
         regular = replace(priced, found=plan or priced.found)
-        again = planner.finish(ready[0], regular, self.overrides[at], result.least)
+        again = planner.finish(self._ready[at][0], regular, self.overrides[at], result.least)
         return result if isinstance(again, Held) else again
-
-
-def _only_limits_sales(series: shelf.Series) -> bool:
-    stock = series.stock
-    return not (stock and (stock.targets or stock.salvage or stock.ordering))
 
 
 def _found(bundle: Bundle, prices: Ints) -> BundlePlan:
@@ -196,5 +187,4 @@ def _found(bundle: Bundle, prices: Ints) -> BundlePlan:
         [*member.lead, *prices[row, len(member.lead) :].tolist()]
         for row, member in zip(bundle.rows, bundle.members, strict=True)
     ]
-    nothing = np.zeros(prices.shape[1])
-    return BundlePlan(paths, [shelf.SeriesPlan(nothing, nothing, 0, 0, 0, nothing)] * len(paths), 0)
+    return BundlePlan.without_stock(paths)

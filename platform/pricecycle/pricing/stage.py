@@ -11,6 +11,7 @@ from pricecycle.pricing.experiments import outcome, with_steps
 from pricecycle.pricing.groups.planner import Together, plan_together
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.outcomes import Outcomes, expect
+from pricecycle.pricing.plain import Kind
 from pricecycle.pricing.planner import Held, Planned, Planner
 from pricecycle.pricing.priorities.overrides import overrides_by_row, with_lead_overrides
 from pricecycle.pricing.reasons.causes import Reasons, find_reasons
@@ -72,8 +73,14 @@ def solve(
     shelves = Shelves(planner, bundles, [_overrides_of(bundle, by_row) for bundle in bundles])
     holding = _baseline(series, shelves.held, rules)
     together = plan_together(shelves, _alone(shelves, by_row), holding, overrides)
-    plans = _plans(replace(planner, markets=together.markets), together, holding, by_row)
-    exceptions = [one for result in together.results for one in _exceptions(planner, result)]
+    plans = _plans(
+        replace(planner, markets=together.markets), shelves.kinds, together, holding, by_row
+    )
+    exceptions = [
+        one
+        for _, result in sorted(together.results.items())
+        for one in _exceptions(planner, result)
+    ]
     exceptions += together.exceptions
     exceptions += [
         PlanException(one.series_id, ExceptionKind.FORCED, _FORCED_LEAD, week=one.week)
@@ -101,17 +108,22 @@ def _overrides_of(bundle: Bundle, by_row: _Numbered) -> list[tuple[int, Override
     return [(member, override) for _, member, override in sorted(found)]
 
 
-def _plans(planner: Planner, together: Together, holding: Prices, by_row: _Numbered) -> Plans:
-    markets, results, prices, least, gap, _ = vars(together).values()
+def _plans(
+    planner: Planner, kinds: list[Kind], together: Together, holding: Prices, by_row: _Numbered
+) -> Plans:
+    markets, prices, least = together.markets, together.prices, together.least
+    results = list(together.results.values())
     done = [result for result in results if isinstance(result, Planned)]
-    own_gap = np.full(len(gap), UNKNOWN_GAP)
-    for result in done:
-        own_gap[list(result.bundle.rows)] = (result.charged or result.regular).found.gap
-    gap = np.where(np.isnan(gap), own_gap, gap)
+    own_gap = np.full(len(together.gap), np.nan)
+    for result in results:
+        last = (result.charged or result.regular) if isinstance(result, Planned) else None
+        own_gap[list(result.bundle.rows)] = last.found.gap if last else UNKNOWN_GAP
+    gap = np.where(np.isnan(together.gap), np.nan_to_num(own_gap), together.gap)
+    kinds = [kind.without(~np.isnan(own_gap)) for kind in kinds]
     planned, baseline = (expect(markets, planner.stocks, each) for each in (prices, holding))
     is_moved = (least.price != holding.price).any()
     by_rules = expect(markets, planner.stocks, least) if is_moved else baseline
-    reasons = find_reasons(markets, planner.compiler, done, prices)
+    reasons = find_reasons(markets, planner.compiler, done, [k for k in kinds if k.members], prices)
     sold_out = (planned.units == 0) & (planned.lost > 0)[:, None]
     reasons.mark(sold_out & np.isin(reasons.code, _MOOT_WITHOUT_STOCK), Reason.STOCK)
     _mark_prices_not_planned(reasons, planner, results, by_row)
@@ -144,14 +156,20 @@ def _alone(shelves: Shelves, by_row: _Numbered) -> Together:
             plan.regular[cell] = plan.regular[cell] if plan.kind[cell] else price
     plan.kind[plan.price == plan.regular] = PriceType.REGULAR
     failed = np.zeros(len(plan.price), bool)
-    for result in shelves.results:
+    lone = shelves.first.regular > 0
+    plan.price[lone] = plan.regular[lone] = shelves.first.regular[lone]
+    plan.kind[lone] = least.kind[lone] = PriceType.REGULAR
+    for items in (kind.items for kind in shelves.kinds):
+        free = np.s_[items.rows, items.shape.start :]
+        least.price[free] = least.regular[free] = items.kept[:, None]
+    for result in shelves.results.values():
         if isinstance(result, Planned):
             result.write(plan)
             result.write(least, result.least)
         else:
             failed[list(result.bundle.rows)] = result.kind is ExceptionKind.FAILED
     markets = shelves.planner.markets.without(failed)
-    return Together(markets, shelves.results, plan, least, np.full(len(failed), np.nan))
+    return Together(markets, shelves.first.others, plan, least, np.full(len(failed), np.nan))
 
 
 def _baseline(series: Series, held: Prices, rules: Rules) -> Prices:

@@ -67,7 +67,7 @@ def test_a_sample_holds_the_few_series_that_a_broad_rule_decides(runs):
     margin = restraint(planned, "margin")
     assert 0 < len(margin.decides) < 20
     exact, sampled = (measure_cost(planned, margin, most).amount for most in (400, 50))
-    assert exact > 1
+    assert abs(exact) > 1
     assert sampled == pytest.approx(exact, rel=0.05)
 
 

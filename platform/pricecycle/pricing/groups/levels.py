@@ -35,11 +35,8 @@ def enforce(
         return total.add_up(total.use.tilt * to_amount(prices)) - total.limit
 
     broken = total.of_series(excess(regular) > 0) > 0
-    bundles = [
-        (at, result.regular)
-        for at, result in shelves.planned(np.ones(len(regular), dtype=bool))
-        if broken[list(result.bundle.rows)].any()
-    ]
+    touched = np.isin(shelves.labels, shelves.labels[broken.any(axis=1)])
+    bundles = [(at, result.regular) for at, result in shelves.planned(touched)]
     edge, limits = regular.astype(np.float64), added.copy()
     for stands in _what_stands(rules, rules.rule[asked.rule].priority):
         if not ((over := np.maximum(excess(edge), 0)) > 0).any():

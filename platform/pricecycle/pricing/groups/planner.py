@@ -13,7 +13,7 @@ from pricecycle.pricing.groups.totals import Asked, Totals
 from pricecycle.pricing.markets import Binding, Markets
 from pricecycle.pricing.outcomes import expect, sell
 from pricecycle.pricing.planner import Held, Planned
-from pricecycle.pricing.shelves import Answers, Shelves
+from pricecycle.pricing.shelves import Answers, Results, Shelves
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, ExceptionKind, Override, PlanException
 from pricecycle.rules.bundles import Prices
 from pricecycle.rules.limits import Limit
@@ -30,7 +30,7 @@ from qcasm.shelf.settings import EXCESS_WEIGHT
 class Together:
     markets: Markets
     """With the charges that the plans answer to."""
-    results: list[Planned | Held]
+    results: Results
     prices: Prices
     least: Prices
     """The least change that obeys the rules."""
@@ -61,10 +61,11 @@ class _GroupPlanner:
     ) -> None:
         self.shelves, self.alone, self.markets = shelves, alone, alone.markets
         self.compiler, self.stocks = shelves.planner.compiler, shelves.planner.stocks
-        series, self.bundle = self.markets.series, shelves.bundle_labels()
+        series, self.bundle = self.markets.series, shelves.labels
         part = neighbourhoods(series, self.compiler.rules, self.bundle, self.markets.fits.competes)
         self.part, self.coupled = ranks(part), np.isin(part, part[coupled])
-        self.today, self.answers = self.markets.today[:, None], []
+        self.today = self.markets.today[:, None]
+        self.answers: list[tuple[Answers, Prices]] = []
         self.overrides: dict[int, list[Override]] = defaultdict(list)
         part_of = (
             dict(zip(series.id.tolist(), self.part.tolist(), strict=True)) if overrides else {}
@@ -72,12 +73,10 @@ class _GroupPlanner:
         for one in overrides:
             self.overrides[part_of.get(one.series_id, -1)].append(one)
 
-    answers: list[tuple[Answers, Prices]]
-
     def plan(self, holding: Prices) -> Together:
         markets, shelves = self.markets, self.shelves
         nearest = self._trial(shelves.answer(markets, self.coupled, nearest=True))
-        trials = [nearest, self._trial(Answers(0 * holding.price, {}))]
+        trials = [nearest, self._trial(shelves.first)]
         sold = expect(markets, self.stocks, holding).units
         totals = Totals(markets, self.compiler, ~markets.failed, holding, sold)
         asked = totals.asked(self.answers[0][1].regular)
@@ -94,16 +93,21 @@ class _GroupPlanner:
         final = self._final_markets(groups, chosen, asked)
         choice = np.where(self.coupled, chosen.trial, 1)
         prices = self._combined(choice)
-        results = [
-            shelves.take(at, self.answers[choice[b.rows[0]]][0])
-            for at, b in enumerate(shelves.bundles)
+        missed = zip(asked, chosen.standing.excess, strict=True)
+        broken = [
+            each.total.of_series(excess).any(axis=1)
+            for each, excess in missed
+            if each.rule != NO_RULE
         ]
+        if broken:
+            shelves.spell_out(np.isin(self.part, self.part[np.any(broken, axis=0)]))
+        results = {
+            at: shelves.take(at, self.answers[choice[result.bundle.rows[0]]][0])
+            for at, result in shelves.results.items()
+        }
         gap = self._gaps(groups, chosen, results)
         together = Together(final, results, prices, self._least(groups, asked, trials), gap)
-        missed = zip(asked, chosen.standing.excess, strict=True)
-        if any(each.rule != NO_RULE and excess.any() for each, excess in missed):
-            return self._with_shortfalls(groups, asked, together)
-        return together
+        return self._with_shortfalls(groups, asked, together) if np.any(broken) else together
 
     def respond(self, charges: Charges, level: Floats, won: Floats, wanted: Bools) -> Trial:
         markets = replace(self.markets, charges=charges, level=level, won=won)
@@ -125,7 +129,7 @@ class _GroupPlanner:
         prices = Prices(*(column.copy() for column in self.alone.prices))
         shadow, plain = np.zeros(prices.price.shape), answers.regular > 0
         prices.price[plain] = prices.regular[plain] = answers.regular[plain]
-        for result in answers.others.values():
+        for result in (each for each in answers.others.values() if isinstance(each, Planned)):
             result.write(prices)
             shadow[list(result.bundle.rows)] = [own.shadow for own in result.regular.found.series]
         self.answers.append((answers, prices))
@@ -161,10 +165,10 @@ class _GroupPlanner:
         won = chosen.standing.won
         return replace(self.markets, charges=charges, level=level, won=won, binding=binding)
 
-    def _gaps(self, groups: Groups, chosen: Chosen, results: list[Planned | Held]) -> Floats:
+    def _gaps(self, groups: Groups, chosen: Chosen, results: Results) -> Floats:
         """Where deals or stock beyond a plain limit play a part, the bound does not hold."""
         standing, unknown = chosen.standing, np.zeros(len(self.part), dtype=bool)
-        for result in results:
+        for result in results.values():
             if isinstance(result, Held) or result.charged:
                 unknown[result.bundle.rows[0]] = True
         unknown |= [bool(s and (s.targets or s.salvage or s.ordering)) for s in self.stocks]

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.problems.problem import Built, build
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP
@@ -21,6 +23,12 @@ class BundlePlan:
     prices: list[list[int]]
     series: list[shelf.SeriesPlan]
     gap: float
+
+    @classmethod
+    def without_stock(cls, prices: list[list[int]]) -> "BundlePlan":
+        """Proven prices on which stock has no bearing. Their sales are left to `expect`."""
+        nothing = np.zeros(len(prices[0]))
+        return cls(prices, [shelf.SeriesPlan(nothing, nothing, 0, 0, 0, nothing)] * len(prices), 0)
 
 
 def search(

@@ -1,11 +1,12 @@
 """Which limits stand between a price and a better one."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pricecycle.rules.limits import Limit, LimitKind, Scope, money_of
 
-_ON_STEPS = (LimitKind.MAX_CHANGE, LimitKind.MIN_CHANGE, LimitKind.NEVER_UP)
+ON_STEPS = (LimitKind.MAX_CHANGE, LimitKind.MIN_CHANGE, LimitKind.NEVER_UP)
+_FULL_STEP = 0.95
 
 
 class Move(NamedTuple):
@@ -33,7 +34,7 @@ class Paths:
 
     def blocked_in(self, limit: Limit, move: Move) -> int | None:
         """The first week in which the move would break the limit."""
-        if limit.kind in _ON_STEPS:
+        if limit.kind in ON_STEPS:
             return self._blocks_a_step(limit, move)
         if limit.kind in (LimitKind.MAX_CHANGES, LimitKind.SPACING):
             return move.first if self._is_one_too_many(limit, move) else None
@@ -65,11 +66,11 @@ class Paths:
 
     def _blocks_a_step(self, limit: Limit, move: Move) -> int | None:
         member, later = limit.members[0], move.last + 1
-        if move.first in limit.weeks and _is_refused(
+        if move.first in limit.weeks and is_refused(
             limit, self.before(member, move.first), move.price
         ):
             return move.first
-        if later in limit.weeks and _is_refused(limit, move.price, self.prices[member][later]):
+        if later in limit.weeks and is_refused(limit, move.price, self.prices[member][later]):
             return later
         return None
 
@@ -87,9 +88,15 @@ class Paths:
         return any(0 < abs(week - other) < limit.value for week in added for other in others)
 
 
-def _is_refused(limit: Limit, before: int, after: int) -> bool:
+def is_refused(limit: Limit, before: Any, after: Any) -> Any:
+    """Whether a limit on steps forbids this one. The prices may be arrays."""
     if limit.kind is LimitKind.NEVER_UP:
         return after > before
     if limit.kind is LimitKind.MAX_CHANGE:
         return abs(after - before) > money_of(limit.value, before)
-    return 0 < abs(after - before) < money_of(limit.value, before)
+    return (after != before) & (abs(after - before) < money_of(limit.value, before))
+
+
+def is_short_of(largest: Limit, before: Any, after: Any) -> Any:
+    """A move this far below the largest change is put down to a ladder instead."""
+    return abs(after - before) < _FULL_STEP * money_of(largest.value, before)

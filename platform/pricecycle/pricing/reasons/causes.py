@@ -4,18 +4,22 @@ A limit is named where a move that would earn more breaks it. The move tried is 
 that week for as long as the price stands. Limits on the week itself come first.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pricecycle.common.money import to_coins, to_scaled
 from pricecycle.pricing.markets import Binding, Markets
+from pricecycle.pricing.plain import Kind
 from pricecycle.pricing.planner import Planned, Priced
 from pricecycle.pricing.problems.ladders import common_ladder, rung_from
 from pricecycle.pricing.problems.problem import sharing
-from pricecycle.pricing.reasons.blocks import Move, Paths
+from pricecycle.pricing.problems.searches import BundlePlan
+from pricecycle.pricing.reasons.blocks import Move, Paths, is_short_of
+from pricecycle.pricing.reasons.patterns import explain_by_pattern
 from pricecycle.pricing.reasons.pulls import Position, Pulls, measure_pulls
 from pricecycle.records.columns import Texts
 from pricecycle.records.inputs import PriceType
@@ -35,7 +39,6 @@ from pricecycle.rules.limits import (
     TRIED,
     Limit,
     LimitKind,
-    money_of,
 )
 from pricecycle.rules.schema import KEYS
 from qcasm.arrays import Bools, Ints
@@ -48,9 +51,9 @@ _WALLS = (*LEVELS, *TRIED, LimitKind.NEVER_UP, LimitKind.MAX_CHANGE)
 """Each of these stops a move by itself, so all that do are named."""
 _UNHINDERED = (Reason.DEMAND, Reason.CAUTION, Reason.DEFAULT_MIN_CHANGE)
 _DEAL_WORDS = {PriceType.PROMOTION: "on promotion", PriceType.MARKDOWN: "marked down"}
-# A move that is this share of the largest change is put down to it, and a smaller one to a ladder.
-_FULL_STEP = 0.95
 
+_Bound = list[tuple[list[int], list[Limit]]]
+"""Rows, with the limits that they have in common."""
 _Block = tuple[Limit, int]
 """A limit, and the week in which it is in the way."""
 
@@ -82,10 +85,10 @@ class _Shared:
 
 
 def find_reasons(
-    markets: Markets, compiler: Compiler, done: list[Planned], prices: Prices
+    markets: Markets, compiler: Compiler, done: list[Planned], kinds: list[Kind], prices: Prices
 ) -> Reasons:
-    """Reasons for the free weeks of these bundles. Other rows and weeks are left to the caller."""
-    reasons = _of_layer(markets, compiler, [one.regular for one in done], prices.regular)
+    """For the free weeks of these bundles and lone series. The rest is left to the caller."""
+    reasons = _of_layer(markets, compiler, [one.regular for one in done], prices.regular, kinds)
     if layers := [one.charged for one in done if one.charged]:
         of_deals = _of_layer(
             replace(markets, level=0 * markets.level), compiler, layers, prices.price
@@ -96,25 +99,40 @@ def find_reasons(
         reasons.stock_raised[on_deal.all(axis=1)] = False
     before = np.column_stack([markets.series.price_type, prices.kind[:, :-1]])
     steady = np.diff(prices.regular, prepend=0) == 0
-    for one in done:
-        for row, member in zip(one.bundle.rows, one.bundle.members, strict=True):
-            steady[row, 0] = member.charged.today != prices.regular[row, 0] == member.today
+    charged, today = (
+        to_coins(markets.series.price, compiler.rules.currency_decimals),
+        to_scaled(markets.today),
+    )
+    steady[:, 0] = (charged != today) & (prices.regular[:, 0] == today)
     reasons.mark((before > 0) & (prices.kind == 0) & steady, Reason.RETURN)
     for row in np.flatnonzero(markets.fits.assumed & (markets.hold == 0)).tolist():
         reasons.detail[row] = [_joined(own, ASSUMED) for own in reasons.detail[row]]
     return reasons
 
 
-def _of_layer(markets: Markets, compiler: Compiler, bundles: list[Priced], price: Ints) -> Reasons:
+def _of_layer(
+    markets: Markets,
+    compiler: Compiler,
+    bundles: list[Priced],
+    price: Ints,
+    kinds: Sequence[Kind] = (),
+) -> Reasons:
     sets = [shared for priced in bundles for shared in _sets_of(priced)]
-    today, season, shadow = price[:, 0].copy(), markets.fits.season.copy(), np.zeros(price.shape)
+    today, season, shadow = (
+        to_scaled(markets.today),
+        markets.fits.season.copy(),
+        np.zeros(price.shape),
+    )
     for priced in bundles:
         for row, own, plan in zip(
             priced.bundle.rows, priced.series, priced.found.series, strict=True
         ):
             today[row], season[row], shadow[row] = own.today, own.season, plan.shadow
-    rungs, order = _rungs(sets, price, compiler.coin), _arrangement(sets, len(price))
-    at = Position(price, today, shadow, season, _smallest_changes(sets, price), *rungs, *order)
+    bound = [(shared.rows, shared.limits) for shared in sets] + [
+        (k.rows.tolist(), k.limits) for k in kinds
+    ]
+    rungs, order = _rungs(bound, price, compiler.coin), _arrangement(sets, len(price))
+    at = Position(price, today, shadow, season, _smallest_changes(bound, price), *rungs, *order)
     pulls = measure_pulls(markets, at, compiler.coin)
 
     by_stock = (shadow != 0) & (pulls.without_stock != 0) & (pulls.without_stock != pulls.rung)
@@ -127,9 +145,28 @@ def _of_layer(markets: Markets, compiler: Compiler, bundles: list[Priced], price
     for shared in sets:
         for member, row in zip(shared.members, shared.rows, strict=True):
             _Explainer(compiler, shared, member, row, reasons).explain(markets, at, pulls)
+    for kind in kinds:
+        _explain_kind(markets, compiler, kind, at, pulls, reasons)
     if markets.binding and (markets.binding.which >= 0).any():
         _name_totals(markets, markets.binding, at, compiler.coin, reasons)
     return reasons
+
+
+def _explain_kind(
+    markets: Markets, compiler: Compiler, kind: Kind, at: Position, pulls: Pulls, reasons: Reasons
+) -> None:
+    def explain(place: int) -> None:
+        (bundle, scope, limits), row = kind.members[place], kind.rows.item(place)
+        found = BundlePlan.without_stock([at.price[row].tolist()])
+        (shared,) = _sets_of(Priced(bundle, scope, limits, [], found))
+        _Explainer(compiler, shared, 0, row, reasons).explain(markets, at, pulls)
+
+    series, price = markets.series, at.price[kind.rows]
+    low, high = (to_scaled(end[kind.rows, None]) for end in (series.tried_low, series.tried_high))
+    unusual = (markets.hold[kind.rows, None] > 0) | (price < low) | (price > high)
+    unusual = unusual.any(axis=1) & (price != at.today[kind.rows, None]).any(axis=1)
+    grids = (reasons.code, reasons.rule, reasons.detail)
+    explain_by_pattern(kind, compiler, at, pulls, grids, unusual, explain)
 
 
 def _name_totals(
@@ -214,7 +251,7 @@ class _Explainer:
             return blocks
         (limit, when), before = blocks[0], self.paths.before(self.member, week)
         if limit.kind is LimitKind.MAX_CHANGE and when == week:
-            if abs(self.prices[week] - before) < _FULL_STEP * money_of(limit.value, before):
+            if is_short_of(limit, before, self.prices[week]):
                 return self._first(LimitKind.LADDER, week) + blocks
         elif limit.kind not in _WALLS:
             return sorted(
@@ -359,13 +396,12 @@ def _default(limit: Limit, is_later: bool) -> Reason:
     return REASONS[limit.key]
 
 
-def _smallest_changes(sets: list[_Shared], price: Ints) -> Ints:
+def _smallest_changes(bound: _Bound, price: Ints) -> Ints:
     least = np.zeros_like(price)
-    for shared in sets:
-        sizes = {x.value for x in shared.limits if x.kind is LimitKind.MIN_CHANGE}
-        for size in sizes:
-            money = size if isinstance(size, int) else float(size) * price[shared.rows]
-            least[shared.rows] = np.maximum(least[shared.rows], money)
+    for rows, limits in bound:
+        for size in {x.value for x in limits if x.kind is LimitKind.MIN_CHANGE}:
+            money = size if isinstance(size, int) else float(size) * price[rows]
+            least[rows] = np.maximum(least[rows], money)
     return least
 
 
@@ -382,18 +418,18 @@ def _sets_of(priced: Priced) -> Iterator[_Shared]:
     yield from sets
 
 
-def _rungs(sets: list[_Shared], price: Ints, coin: int) -> tuple[Ints, Ints]:
+def _rungs(bound: _Bound, price: Ints, coin: int) -> tuple[Ints, Ints]:
     """The ladder's next price below and above each planned one, or the next coin."""
     below, above = price - coin, price + coin
-    for shared in sets:
-        ladders = {(x.value, x.weeks): None for x in shared.limits if x.kind is LimitKind.LADDER}
+    for rows, limits in bound:
+        ladders = {(x.value, x.weeks): None for x in limits if x.kind is LimitKind.LADDER}
         if not ladders:
             continue
         weekly = [
             common_ladder(tuple(one for one, weeks in ladders if week in weeks), coin)
             for week in range(price.shape[1])
         ]
-        for row in shared.rows:
+        for row in rows:
             planned = list(zip(weekly, price[row].tolist(), strict=True))
             below[row] = [rung_from(ladder, own - 1, -1) or own for ladder, own in planned]
             above[row] = [rung_from(ladder, own + 1, 1) or own for ladder, own in planned]
