@@ -87,11 +87,10 @@ class Markets:
     def margins(self, price: Floats) -> Floats:
         return self.objective.weight * price - self.objective.cost
 
-    def weeks(self) -> Weeks:
+    def weeks(self, season: Floats | None = None) -> Weeks:
         curves = np.stack([self.fits.knot_prices, self.fits.knot_units], axis=1)
-        none = np.zeros(self.level.shape)
-        caution = self.fits.caution + none
-        return Weeks(curves, self.fits.season + none, caution, self.today[:, None] + none)
+        none, season = np.zeros(self.level.shape), self.fits.season if season is None else season
+        return Weeks(curves, season + none, self.fits.caution + none, self.today[:, None] + none)
 
     def switching(self) -> Switching:
         fits = self.fits
@@ -110,11 +109,6 @@ class Markets:
     def regular_tilt(self, season: Floats, rows: Any = slice(None)) -> Floats:
         """In a deal's week the regular price sells nothing, and wins nothing either."""
         return np.asarray(self.charges.tilt[rows] * (season > 0) + self.level[rows])
-
-    def runs_short(self, prices: Ints, season: Floats, supply: Floats) -> Bools:
-        """Whether demand at these prices passes the running `supply`."""
-        demand = self.fits.replace(season=season).own(to_amount(prices)) + self.won
-        return np.asarray((np.cumsum(demand, axis=1) > supply).any(axis=1) & (self.hold == 0))
 
     def charged(self, rows: Sequence[int], series: Sequence[shelf.Series]) -> list[shelf.Series]:
         """The same series of regular prices, under these charges."""

@@ -7,10 +7,11 @@ handled as arrays, a *kind* at a time, and never become problems of their own.
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from pricecycle.common.money import SCALE
+from pricecycle.common.money import SCALE, to_amount
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.problems.items import fold_item
 from pricecycle.pricing.problems.problem import Built, without_demand
@@ -18,14 +19,28 @@ from pricecycle.rules.bundles import Bundle
 from pricecycle.rules.limits import Limit, LimitKind, Scope, money_of
 from qcasm import shelf
 from qcasm.arrays import Bools, Floats, Ints
-from qcasm.shelf.paths.many import PlainItems, Shape
+from qcasm.shelf.paths.many import Earners, PlainItems, Shape
+from qcasm.shelf.settings import STOCK_NOISE, WIDE_GAP
 
 WINDOWS = (LimitKind.FLOOR, LimitKind.CEILING, LimitKind.TRIED_LOW, LimitKind.TRIED_HIGH)
 """In the order of `PlainItems.windows`."""
 # Up to here, a share of a price can be taken in 64 bits.
 _DEAREST = 10**10
 
+# Stock is rationed here only where a rung is at most this share of the price.
+_FINE = 0.01
+_HALVINGS, _CLOSE = 16, 1e-5
+# In today's prices: the highest shadow price that is halved, and a factor that outweighs all else.
+_HIGHEST_SHADOW, _ENDLESS = 2.0, 1e4
+
 Lone = tuple[Bundle, Scope, list[Limit]]
+
+
+class Found(NamedTuple):
+    prices: Ints
+    """(n, H): those of the free weeks. Zero for a series that needs the full search."""
+    shadow: Floats
+    gap: Floats
 
 
 @dataclass(frozen=True)
@@ -140,22 +155,90 @@ class PlainBundles:
         ]
         return replace(self, sets=self.sets + more, season=season, supply=supply)
 
-    def best(self, markets: Markets, wanted: Bools, *, nearest: bool = False) -> Ints:
-        """(n, H): the prices of the free weeks. Zero for a series that needs the full search."""
-        earners, prices = markets.earners(self.season, nearest), np.zeros_like(self.held)
+    def best(self, markets: Markets, wanted: Bools, *, nearest: bool = False) -> Found:
+        earners = markets.earners(self.season, nearest)
+        prices = self._paths(earners, wanted)
+        found = Found(prices, np.zeros(prices.shape), np.zeros(len(prices)))
+        if nearest or not np.isfinite(self.supply).any():
+            return found
+        over = self._demand(markets, prices) - self.supply
+        short = (over > 0).any(axis=1) & (prices[:, -1] > 0) & (markets.hold == 0)
         for items in self.sets:
-            paths = items.best(earners, wanted[items.rows[items.first[:-1]]])
-            prices[items.rows] = np.repeat(paths, np.diff(items.first), axis=0)
-        if not nearest and np.isfinite(self.supply).any():
-            short = markets.runs_short(
-                np.where(prices, prices, self.held), self.season, self.supply
+            sizes = np.diff(items.first)
+            any_short = np.repeat(
+                np.logical_or.reduceat(short[items.rows], items.first[:-1]), sizes
             )
-            for items in self.sets:
-                any_short = np.logical_or.reduceat(short[items.rows], items.first[:-1])
-                prices[items.rows[np.repeat(any_short, np.diff(items.first))]] = 0
+            prices[items.rows[any_short]] = 0
+            is_fine = (items.shape.ladder.tick or np.inf) <= _FINE * items.kept
+            short[items.rows] &= np.repeat(is_fine & (sizes == 1), sizes)
+        if short.any():
+            self._ration(markets, earners, short, over, found)
+        return found
+
+    def _paths(self, earners: Earners, wanted: Bools) -> Ints:
+        prices = np.zeros_like(self.held)
+        for items in self.sets:
+            if (asked := wanted[items.rows[items.first[:-1]]]).any():
+                prices[items.rows] = np.repeat(items.best(earners, asked), np.diff(items.first), 0)
         return prices
+
+    def _demand(self, markets: Markets, prices: Ints) -> Floats:
+        """The running sum, with what is won from neighbours."""
+        own = markets.weeks(self.season).own(to_amount(np.where(prices, prices, self.held)))
+        return np.cumsum(own + markets.won, axis=1)
+
+    def _ration(
+        self, markets: Markets, earners: Earners, short: Bools, over: Floats, found: Found
+    ) -> None:
+        """One shadow price, up to the week that is shortest of stock, is found by halving.
+
+        The stock that its path leaves over, at that price, is the most that any other could gain.
+        Where that is much, or the path runs short later, the series is left to the full search.
+        """
+        rows, weeks = np.arange(len(short)), np.arange(over.shape[1])
+        worst = (np.maximum(over, 0) / np.maximum(self.supply, 1e-9)).argmax(axis=1)
+        charged, top = (
+            weeks <= worst[:, None],
+            _HIGHEST_SHADOW * markets.today * earners.weight[:, 0],
+        )
+        low, high, gap = np.zeros(len(short)), np.ones(len(short)), np.full(len(short), np.inf)
+        trying = short.copy()
+        for turn in range(_HALVINGS):
+            middle = (low + high) / 2 if turn else high
+            # The first try asks whether any price makes stock last.
+            shadow = (top * (middle**2 if turn else _ENDLESS))[:, None] * charged
+            prices = self._paths(earners._replace(cost=earners.cost + shadow), trying)
+            sold = self._demand(markets, prices)
+            left = self.supply - sold
+            lasts = trying & (np.where(charged, left, 0) >= 0).all(axis=1) & (prices[:, -1] > 0)
+            if turn:
+                margins = (
+                    markets.margins(to_amount(prices)) * np.diff(sold, prepend=0) * (prices > 0)
+                )
+                unused = shadow[:, 0] * np.where(lasts, left[rows, worst], 0)
+                own_gap = unused / np.maximum(np.abs(margins.sum(axis=1)), 1e-9)
+                taken = lasts & (left >= 0).all(axis=1)
+                gap[taken] = own_gap[taken]
+            else:
+                taken = trying & ~lasts & self._sells_out(worst, left)
+                gap[taken], shadow, trying = 0.0, top[:, None] * charged, lasts
+            found.prices[taken], found.shadow[taken] = prices[taken], shadow[taken]
+            low, high = np.where(lasts, low, middle), np.where(lasts, middle, high)
+            trying = trying & (gap > _CLOSE)
+            if not trying.any():
+                break
+        found.prices[short & (gap > WIDE_GAP)] = 0
+        found.gap[short] = np.minimum(gap[short], WIDE_GAP)
+
+    def _sells_out(self, worst: Ints, left: Floats) -> Bools:
+        """Stock that is all there at the start, and runs out even at the highest prices."""
+        is_one_lot = (np.isinf(self.supply) | (self.supply == self.supply[:, :1])).all(axis=1)
+        return np.asarray(
+            is_one_lot & (self.supply[:, 0] > 0) & (left[np.arange(len(left)), worst] < 0)
+        )
 
 
 def _add_supply(supply: Floats, stock: shelf.Stock | None) -> None:
     if stock and stock.receipts is not None:
-        supply[: stock.weeks] = (stock.units + np.cumsum(stock.receipts))[: stock.weeks]
+        running = (stock.units + np.cumsum(stock.receipts)) * (1 + STOCK_NOISE / 2)
+        supply[: stock.weeks] = running[: stock.weeks]

@@ -9,7 +9,7 @@ import numpy as np
 
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.markets import Markets
-from pricecycle.pricing.plain import Lone, PlainBundles, only_limits_sales, sort_into_kinds
+from pricecycle.pricing.plain import Found, Lone, PlainBundles, only_limits_sales, sort_into_kinds
 from pricecycle.pricing.planner import Held, Overrides, Planned, Planner, Priced, Task, or_held
 from pricecycle.pricing.problems.problem import Built, build
 from pricecycle.pricing.problems.reach import own_item
@@ -18,7 +18,7 @@ from pricecycle.rules.bundles import Bundle, held_prices
 from pricecycle.rules.compiler import Compiled
 from pricecycle.rules.limits import Limit
 from qcasm import shelf
-from qcasm.arrays import Bools, Floats, Ints
+from qcasm.arrays import Bools, Floats
 from qcasm.shelf.paths.many import PlainItems, Shape
 
 Results = dict[int, Planned | Held]
@@ -28,8 +28,8 @@ Results = dict[int, Planned | Held]
 class Answers(NamedTuple):
     """One response of the bundles that were asked."""
 
-    regular: Ints
-    """(n, H). It is zero but for the free weeks of the plain bundles that have no deals."""
+    plain: Found
+    """Its prices are zero but for the plain bundles that have no deals."""
     others: Results
 
 
@@ -57,10 +57,10 @@ class Shelves:
         self._problems = {at: (bundles[at], self._ready[at][1].built) for at in unpinned}
         self._plain = self._of_kinds.with_problems(self._problems.values())
         found = self._plain.best(markets, np.ones(len(self.labels), dtype=bool))
-        unfound = np.flatnonzero(found[self._first_rows, -1] == 0).tolist()
+        unfound = np.flatnonzero(found.prices[self._first_rows, -1] == 0).tolist()
         for at in sorted({*others, *unfound}):
             self._plan(at, found)
-            found[list(bundles[at].rows)] = 0
+            found.prices[list(bundles[at].rows)] = 0
         self.first = Answers(found, dict(self.results))
         self._is_settled = False
 
@@ -68,12 +68,15 @@ class Shelves:
         """The best prices under these markets' charges, or those `nearest` to today's."""
         self._take_settled_limits()
         found, others = self._plain.best(markets, wanted, nearest=nearest), {}
-        planner, is_found = replace(self.planner, markets=markets), found[self._first_rows, -1] > 0
+        planner, is_found = (
+            replace(self.planner, markets=markets),
+            found.prices[self._first_rows, -1] > 0,
+        )
         self.spell_out(wanted & ~is_found[self.labels])
         for at, result in self.planned(wanted):
             if result.charged or not is_found[at]:
                 others[at] = self._again(planner, at, result, found, nearest)
-                found[list(result.bundle.rows)] = 0
+                found.prices[list(result.bundle.rows)] = 0
         return Answers(found, dict(others))
 
     def take(self, at: int, answers: Answers) -> Planned | Held:
@@ -81,15 +84,15 @@ class Shelves:
         result = self.results[at]
         if at in answers.others or isinstance(result, Held):
             return answers.others.get(at, result)
-        if not answers.regular[result.bundle.rows[0], -1]:
+        if not answers.plain.prices[result.bundle.rows[0], -1]:
             return result
-        found = _found(result.regular.bundle, answers.regular)
+        found = _found(result.regular.bundle, answers.plain)
         return replace(result, regular=replace(result.regular, found=found))
 
     def spell_out(self, rows: Bools) -> None:
         """Give the lone series among these rows results of their own."""
         for at in np.unique(self.labels[rows]).tolist():
-            self._plan(at, self.first.regular)
+            self._plan(at, self.first.plain)
 
     def within(self, at: int, markets: Markets, limits: list[Limit]) -> Planned | Held:
         """The bundle planned afresh, under further limits on its regular prices."""
@@ -144,11 +147,11 @@ class Shelves:
                 self._ready[at] = ready
         return at in self._ready
 
-    def _plan(self, at: int, found: Ints) -> None:
+    def _plan(self, at: int, found: Found) -> None:
         if at in self.results or not self._prepare(at):
             return
         (compiled, task), overrides, bundle = self._ready[at], self.overrides[at], self.bundles[at]
-        if found[bundle.rows[0], -1]:
+        if found.prices[bundle.rows[0], -1]:
             regular = Priced(bundle, task.scope, task.limits, task.series, _found(bundle, found))
             self.results[at] = or_held(bundle, self.planner.finish, compiled, regular, overrides)
         else:
@@ -169,10 +172,10 @@ class Shelves:
         self._plain = self._of_kinds.with_problems(problems.values())
 
     def _again(
-        self, planner: Planner, at: int, result: Planned, found: Ints, nearest: bool
+        self, planner: Planner, at: int, result: Planned, found: Found, nearest: bool
     ) -> Planned:
         priced = result.regular
-        if found[priced.bundle.rows[0], -1]:
+        if found.prices[priced.bundle.rows[0], -1]:
             plan: BundlePlan | None = _found(priced.bundle, found)
         else:
             series = planner.markets.charged(priced.bundle.rows, priced.series)
@@ -182,9 +185,10 @@ class Shelves:
         return result if isinstance(again, Held) else again
 
 
-def _found(bundle: Bundle, prices: Ints) -> BundlePlan:
+def _found(bundle: Bundle, found: Found) -> BundlePlan:
+    rows = list(bundle.rows)
     paths = [
-        [*member.lead, *prices[row, len(member.lead) :].tolist()]
-        for row, member in zip(bundle.rows, bundle.members, strict=True)
+        [*member.lead, *path[len(member.lead) :]]
+        for member, path in zip(bundle.members, found.prices[rows].tolist(), strict=True)
     ]
-    return BundlePlan.without_stock(paths)
+    return BundlePlan.plain(paths, found.shadow[rows], found.gap.item(rows[0]))

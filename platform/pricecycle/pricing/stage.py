@@ -118,12 +118,14 @@ def _plans(
     for result in results:
         last = (result.charged or result.regular) if isinstance(result, Planned) else None
         own_gap[list(result.bundle.rows)] = last.found.gap if last else UNKNOWN_GAP
-    gap = np.where(np.isnan(together.gap), np.nan_to_num(own_gap), together.gap)
+    gap = np.where(np.isnan(together.gap), own_gap, together.gap)
     kinds = [kind.without(~np.isnan(own_gap)) for kind in kinds]
     planned, baseline = (expect(markets, planner.stocks, each) for each in (prices, holding))
     is_moved = (least.price != holding.price).any()
     by_rules = expect(markets, planner.stocks, least) if is_moved else baseline
-    reasons = find_reasons(markets, planner.compiler, done, [k for k in kinds if k.members], prices)
+    reasons = find_reasons(
+        markets, planner.compiler, done, [k for k in kinds if k.members], prices, together.shadow
+    )
     sold_out = (planned.units == 0) & (planned.lost > 0)[:, None]
     reasons.mark(sold_out & np.isin(reasons.code, _MOOT_WITHOUT_STOCK), Reason.STOCK)
     _mark_prices_not_planned(reasons, planner, results, by_row)
@@ -156,8 +158,8 @@ def _alone(shelves: Shelves, by_row: _Numbered) -> Together:
             plan.regular[cell] = plan.regular[cell] if plan.kind[cell] else price
     plan.kind[plan.price == plan.regular] = PriceType.REGULAR
     failed = np.zeros(len(plan.price), bool)
-    lone = shelves.first.regular > 0
-    plan.price[lone] = plan.regular[lone] = shelves.first.regular[lone]
+    lone = shelves.first.plain.prices > 0
+    plan.price[lone] = plan.regular[lone] = shelves.first.plain.prices[lone]
     plan.kind[lone] = least.kind[lone] = PriceType.REGULAR
     for items in (kind.items for kind in shelves.kinds):
         free = np.s_[items.rows, items.shape.start :]
@@ -169,7 +171,9 @@ def _alone(shelves: Shelves, by_row: _Numbered) -> Together:
         else:
             failed[list(result.bundle.rows)] = result.kind is ExceptionKind.FAILED
     markets = shelves.planner.markets.without(failed)
-    return Together(markets, shelves.first.others, plan, least, np.full(len(failed), np.nan))
+    found, gap = shelves.first.plain, np.where(lone[:, -1], shelves.first.plain.gap, np.nan)
+    gap[np.isin(shelves.labels, list(shelves.results))] = np.nan
+    return Together(markets, shelves.first.others, plan, least, found.shadow, gap)
 
 
 def _baseline(series: Series, held: Prices, rules: Rules) -> Prices:

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from pricecycle.records.columns import Texts
 from pricecycle.records.inputs import Names
@@ -17,11 +15,13 @@ from qcasm.arrays import Bools, Ints
 
 def ranks(*columns: Ints | Texts) -> Ints:
     """Numbers from 0 for the distinct rows of these columns, in their order."""
-    joint = np.zeros(len(columns[0]), np.int64)
+    joint = None
     for column in columns:
         codes, distinct = pd.factorize(column, sort=True)
-        joint = pd.factorize(joint * len(distinct) + codes, sort=True)[0]
-    return joint
+        joint = (
+            codes if joint is None else pd.factorize(joint * len(distinct) + codes, sort=True)[0]
+        )
+    return np.asarray(joint)
 
 
 def group_labels(names: Names) -> Ints:
@@ -56,12 +56,12 @@ def neighbourhoods(names: Names, rules: Rules, bundle: Ints, competes: Bools | N
 
 def connected(ties: list[Ints]) -> Ints:
     """Equal for rows that share a label in any of these, directly or not. -1 ties nothing."""
-    size, heads, tails = len(ties[0]), [], []
-    for label in ties:
-        rows = np.flatnonzero(label >= 0)
-        _, first, which = np.unique(label[rows], return_index=True, return_inverse=True)
-        heads.append(rows)
-        tails.append(rows[first][which])
-    ends = np.concatenate(heads), np.concatenate(tails)
-    graph = coo_array((np.ones(len(ends[0]), np.int8), ends), shape=(size, size))
-    return np.asarray(connected_components(graph.astype(bool), directed=False)[1], np.int64)
+    lowest, before = np.arange(len(ties[0])), None
+    while not np.array_equal(lowest, before):
+        before = lowest.copy()
+        for label in ties:
+            rows, least = np.flatnonzero(label >= 0), np.full(label.max(initial=0) + 1, len(lowest))
+            np.minimum.at(least, label[rows], lowest[rows])
+            np.minimum.at(lowest, lowest[rows], least[label[rows]])
+            lowest = lowest[lowest]
+    return lowest

@@ -23,6 +23,8 @@ from qcasm.groups.weekly import Weeks
 
 ROUNDS, MOST_ROUNDS = 4, 9
 """A part gets more than the usual only while it misses a total."""
+_SETTLED = 1e-4
+"""Of a part's objective. A round that gains less is its last."""
 _CONTINUOUS_ROUNDS, _TURNS, _BRACKET_ROUNDS = 3, 3, 8
 
 
@@ -114,20 +116,23 @@ def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen
         won = groups.switching.won(point.own)
         charges, level = on_own_demand(groups, point, multipliers)
         trials.append(shelves.respond(charges, level, won, live[groups.part]))
-        offsets = _offsets(groups, shelves, point, multipliers, trials[-1])
         tried = _choose(groups, shelves, trials, point, multipliers)
         found = stand(groups, shelves, combined(trials, tried))
-        better = live & (found.merit > best.merit)
+        gained = found.merit - best.merit
+        better = live & (gained > 0)
         choice = np.where(better[groups.part], tried, choice)
-        best = stand(groups, shelves, combined(trials, choice))
+        best = (
+            found if (choice == tried).all() else stand(groups, shelves, combined(trials, choice))
+        )
         kept = [
             np.where(_sets_in(total, live[groups.part]), new, old)
             for total, new, old in zip(groups.totals, multipliers, kept, strict=True)
         ]
-        live &= (done < ROUNDS) | ((best.fine > 0) & (done < MOST_ROUNDS))
+        moving = (done < ROUNDS) & ((done == 1) | (np.abs(gained) > _SETTLED * np.abs(best.value)))
+        live &= moving | ((best.fine > 0) & (done < MOST_ROUNDS))
         if not live.any():
             break
-        point = found.trial
+        offsets, point = _offsets(groups, shelves, point, multipliers, trials[-1]), found.trial
         multipliers = _multipliers(groups, point, multipliers, offsets)
     return Chosen(choice, best, kept)
 

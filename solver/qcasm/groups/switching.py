@@ -18,29 +18,43 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from qcasm.arrays import Floats, Ints
 
 
+class Sums:
+    """Adds up the rows of an array by their `labels`, which are below `count`. -1 is left out."""
+
+    def __init__(self, labels: Ints, count: int) -> None:
+        self._order = np.argsort(labels, kind="stable")[(labels < 0).sum() :]
+        self._labels, self._starts = np.unique(labels[self._order], return_index=True)
+        self._count = count
+
+    def __call__(self, amounts: Floats) -> Floats:
+        sums = np.zeros((self._count, amounts.shape[1]))
+        sums[self._labels] = np.add.reduceat(amounts.take(self._order, axis=0), self._starts)
+        return sums
+
+
 class Nests:
-    """One entry for each series in each of its nests, which `labels` name."""
+    """One entry for each series in each of its nests, which `labels` number from 0."""
 
     def __init__(self, size: int, rows: Ints, labels: Ints, gives: Floats, takes: Floats) -> None:
-        names, nest = np.unique(labels, return_inverse=True)
-        self._gives, self._takes = (
-            csr_array((shares, (nest, rows)), shape=(len(names), size)) for shares in (gives, takes)
-        )
-        self._to_givers, self._to_takers = self._gives.T.tocsr(), self._takes.T.tocsr()
-        self._itself = np.bincount(rows, gives * takes, size)[:, None]
+        self._rows, self._labels, self._gives, self._takes = rows, labels, gives, takes
+        self._by_nest, self._by_series = Sums(labels, labels.max(initial=0) + 1), Sums(rows, size)
 
     def won(self, lost: Floats) -> Floats:
         """The units that each series wins when each loses those of `lost`."""
-        return np.asarray(self._to_takers @ (self._gives @ lost) - self._itself * lost)
+        return self._passed(lost, self._gives, self._takes)
 
     def recaptured(self, margin: Floats) -> Floats:
         """What the neighbours earn on each unit that a series loses."""
-        return np.asarray(self._to_givers @ (self._takes @ margin) - self._itself * margin)
+        return self._passed(margin, self._takes, self._gives)
+
+    def _passed(self, amounts: Floats, out: Floats, into: Floats) -> Floats:
+        given = out[:, None] * amounts.take(self._rows, axis=0)
+        others = self._by_nest(given).take(self._labels, axis=0) - given
+        return self._by_series(into[:, None] * others)
 
 
 class Charges(NamedTuple):

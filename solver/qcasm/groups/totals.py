@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from qcasm.arrays import Floats, Ints
-from qcasm.groups.switching import Charges
+from qcasm.groups.switching import Charges, Sums
 
 _HALVINGS = 11
 
@@ -37,10 +36,8 @@ class Total:
         return bool(self.use.weight.any() or self.use.cost.any())
 
     @cached_property
-    def _sums(self) -> csr_array:
-        rows = np.flatnonzero(self.member >= 0)
-        shape = (len(self.limit), len(self.member))
-        return csr_array((np.ones(len(rows)), (self.member[rows], rows)), shape=shape)
+    def _sums(self) -> Sums:
+        return Sums(self.member, len(self.limit))
 
     def used(self, price: Floats, regular: Floats, sold: Floats) -> Floats:
         """By series and week."""
@@ -48,11 +45,11 @@ class Total:
         return level + (self.use.weight * price - self.use.cost) * sold if self.on_sales else level
 
     def add_up(self, used: Floats) -> Floats:
-        sums = self._sums @ used
+        sums = self._sums(used)
         return np.asarray(sums if self.limit.shape == sums.shape else sums.sum(1, keepdims=True))
 
     def of_series(self, by_set: Floats) -> Floats:
-        return np.where(self.member[:, None] >= 0, by_set[self.member], 0.0)
+        return np.concatenate([by_set, np.zeros_like(by_set[:1])]).take(self.member, axis=0)
 
     def charged(self, charges: Charges, multiplier: Floats) -> Charges:
         each = self.of_series(multiplier)

@@ -4,6 +4,7 @@ from qcasm.planning import tolerances
 from qcasm.planning.components import plan_component, split
 from qcasm.planning.plan import Plan, join
 from qcasm.planning.problem import PricingProblem
+from qcasm.planning.turns import plan_in_turns
 from qcasm.status import Status
 
 
@@ -33,8 +34,6 @@ def plan_prices(
         raise ValueError(f"max_nodes must be 1 or more, not {max_nodes}")
     plans, components = [], split(problem)
     if nested := {name for nest in problem.nests for name in (*nest.gives, *nest.takes)}:
-        from qcasm.planning.turns import plan_in_turns  # only nests need scipy
-
         group = [each for each in components if any(item.id in nested for item in each.items)]
         components = [each for each in components if all(i.id not in nested for i in each.items)]
         plans.append(plan_in_turns(group, problem.nests, gap, max_nodes))

@@ -34,6 +34,7 @@ class Together:
     prices: Prices
     least: Prices
     """The least change that obeys the rules."""
+    shadow: Floats
     gap: Floats
     """NaN where a bundle's own gap holds."""
     exceptions: list[PlanException] = field(default_factory=list)
@@ -105,8 +106,16 @@ class _GroupPlanner:
             at: shelves.take(at, self.answers[choice[result.bundle.rows[0]]][0])
             for at, result in shelves.results.items()
         }
+        shadows = np.array([answers.plain.shadow for answers, _ in self.answers])
         gap = self._gaps(groups, chosen, results)
-        together = Together(final, results, prices, self._least(groups, asked, trials), gap)
+        together = Together(
+            final,
+            results,
+            prices,
+            self._least(groups, asked, trials),
+            shadows[choice, np.arange(len(choice))],
+            gap,
+        )
         return self._with_shortfalls(groups, asked, together) if np.any(broken) else together
 
     def respond(self, charges: Charges, level: Floats, won: Floats, wanted: Bools) -> Trial:
@@ -127,8 +136,8 @@ class _GroupPlanner:
 
     def _trial(self, answers: Answers) -> Trial:
         prices = Prices(*(column.copy() for column in self.alone.prices))
-        shadow, plain = np.zeros(prices.price.shape), answers.regular > 0
-        prices.price[plain] = prices.regular[plain] = answers.regular[plain]
+        shadow, plain = answers.plain.shadow.copy(), answers.plain.prices > 0
+        prices.price[plain] = prices.regular[plain] = answers.plain.prices[plain]
         for result in (each for each in answers.others.values() if isinstance(each, Planned)):
             result.write(prices)
             shadow[list(result.bundle.rows)] = [own.shadow for own in result.regular.found.series]
@@ -177,7 +186,7 @@ class _GroupPlanner:
         size = np.maximum(np.maximum(np.abs(bound), np.abs(standing.value)), 1e-300)
         gap = np.clip((bound - standing.value) / size, 0, UNKNOWN_GAP)
         gap[groups.sum_by_part(unknown) + standing.missed + standing.fine > 0] = UNKNOWN_GAP
-        return np.where(self.coupled, gap[self.part], np.nan)
+        return np.where(self.coupled, gap[self.part], self.alone.gap)
 
     def _least(self, groups: Groups, asked: list[Asked], trials: list[Trial]) -> Prices:
         """Where today's prices miss a stated total: the nearest of those tried that meet it."""

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-import numpy as np
-
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.problems.problem import Built, build
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP
@@ -25,10 +23,11 @@ class BundlePlan:
     gap: float
 
     @classmethod
-    def without_stock(cls, prices: list[list[int]]) -> "BundlePlan":
-        """Proven prices on which stock has no bearing. Their sales are left to `expect`."""
-        nothing = np.zeros(len(prices[0]))
-        return cls(prices, [shelf.SeriesPlan(nothing, nothing, 0, 0, 0, nothing)] * len(prices), 0)
+    def plain(cls, prices: list[list[int]], shadows: Floats, gap: float) -> "BundlePlan":
+        """Prices that meet no stock target. Their sales are left to `expect`."""
+        return cls(
+            prices, [shelf.SeriesPlan(0 * own, 0 * own, 0, 0, 0, own) for own in shadows], gap
+        )
 
 
 def search(

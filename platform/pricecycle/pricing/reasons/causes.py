@@ -41,7 +41,7 @@ from pricecycle.rules.limits import (
     LimitKind,
 )
 from pricecycle.rules.schema import KEYS
-from qcasm.arrays import Bools, Ints
+from qcasm.arrays import Bools, Floats, Ints
 
 ASSUMED = "assumed elasticity"
 
@@ -85,13 +85,20 @@ class _Shared:
 
 
 def find_reasons(
-    markets: Markets, compiler: Compiler, done: list[Planned], kinds: list[Kind], prices: Prices
+    markets: Markets,
+    compiler: Compiler,
+    done: list[Planned],
+    kinds: list[Kind],
+    prices: Prices,
+    shadow: Floats,
 ) -> Reasons:
     """For the free weeks of these bundles and lone series. The rest is left to the caller."""
-    reasons = _of_layer(markets, compiler, [one.regular for one in done], prices.regular, kinds)
+    reasons = _of_layer(
+        markets, compiler, [one.regular for one in done], prices.regular, shadow, kinds
+    )
     if layers := [one.charged for one in done if one.charged]:
         of_deals = _of_layer(
-            replace(markets, level=0 * markets.level), compiler, layers, prices.price
+            replace(markets, level=0 * markets.level), compiler, layers, prices.price, 0 * shadow
         )
         on_deal = prices.kind != PriceType.REGULAR
         for name in ("code", "rule", "detail"):
@@ -115,14 +122,11 @@ def _of_layer(
     compiler: Compiler,
     bundles: list[Priced],
     price: Ints,
+    shadow: Floats,
     kinds: Sequence[Kind] = (),
 ) -> Reasons:
     sets = [shared for priced in bundles for shared in _sets_of(priced)]
-    today, season, shadow = (
-        to_scaled(markets.today),
-        markets.fits.season.copy(),
-        np.zeros(price.shape),
-    )
+    today, season, shadow = to_scaled(markets.today), markets.fits.season.copy(), shadow.copy()
     for priced in bundles:
         for row, own, plan in zip(
             priced.bundle.rows, priced.series, priced.found.series, strict=True
@@ -157,7 +161,7 @@ def _explain_kind(
 ) -> None:
     def explain(place: int) -> None:
         (bundle, scope, limits), row = kind.members[place], kind.rows.item(place)
-        found = BundlePlan.without_stock([at.price[row].tolist()])
+        found = BundlePlan.plain([at.price[row].tolist()], at.shadow[[row]], 0)
         (shared,) = _sets_of(Priced(bundle, scope, limits, [], found))
         _Explainer(compiler, shared, 0, row, reasons).explain(markets, at, pulls)
 

@@ -71,6 +71,7 @@ def _marks(kind: Kind, coin: int, at: Position, pulls: Pulls) -> Iterator[Any]:
     next_rung = np.where(rung > 0, at.rung_above[rows], at.rung_below[rows])
     wanted = np.where(rung != 0, next_rung, price + by_coin.astype(np.int64) * coin)
     yield from (weeks, last, rung, by_coin, pulls.far[rows], price == today, price == before)
+    yield at.shadow[rows] > 0
     for limit, value in zip(kind.limits, kind.values.T[:, :, None], strict=True):
         if limit.kind in WINDOWS:
             yield wanted > value if WINDOWS.index(limit.kind) % 2 else wanted < value
