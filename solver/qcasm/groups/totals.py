@@ -10,6 +10,8 @@ from qcasm.arrays import Floats, Ints
 from qcasm.groups.switching import Charges, Sums
 
 _HALVINGS = 11
+_HIGHEST = 1e3
+"""In scales. A higher multiplier would outweigh stock all at once, and overshoot."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Total:
     scale: Floats
     """(set, 1): a multiplier at which the total matters as much as the objective."""
     firmness: float
-    """The largest multiplier, in scales. Where totals cannot all hold, the firmest wins."""
+    """The fine for passing the limit, in scales. Where totals cannot all hold, the firmest wins."""
     margin: Floats
     """(set, 1): how far inside the limit to aim, where use is only known roughly."""
 
@@ -64,7 +66,7 @@ class Total:
         if not binds.any():
             return low
         # Halving u, where the multiplier is (u / (1 - u))², is finest among the usual sizes.
-        high = binds * (1 - 1 / (1 + np.sqrt(self.firmness)))
+        high = binds * (1 - 1 / (1 + np.sqrt(min(self.firmness, _HIGHEST))))
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             over = excess(self.scale * (middle / (1 - middle)) ** 2) > 0
