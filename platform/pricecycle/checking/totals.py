@@ -1,6 +1,6 @@
 """Limits on sums: price levels, the default one, and targets for margin, revenue and units."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -9,7 +9,9 @@ import numpy as np
 from pricecycle.checking.sheet import TOO_HIGH, TOO_LOW, Selected, Sheet
 from pricecycle.common.money import LARGEST_AMOUNT, SCALE, to_amount
 from pricecycle.records.fits import Fits
-from pricecycle.rules.schema import DEFAULT_LEVEL
+from pricecycle.records.inputs import Frame, Series
+from pricecycle.records.plans import Solved
+from pricecycle.rules.schema import DEFAULT_LEVEL, Rules
 from qcasm.arrays import Bools, Floats, Ints
 
 LEVELS = {"max_price_level": TOO_HIGH, "min_price_level": TOO_LOW}
@@ -95,6 +97,41 @@ def check_targets(
         if len(rows) and weeks and reached < least - _TOLERANCE * (base + 1):
             text = f"its category reaches {reached:,.2f}, where `{who.key}` asks for {least:,.2f}"
             sheet.report(who.rows[0], None, text, who)
+
+
+class WeeklyChanges:
+    """`max_changes_per_week` reaches across solves, so their counts are added up."""
+
+    def __init__(self, frame: Frame, rules: Rules) -> None:
+        self.frame, self.rules = frame, rules
+        self.counts: Counter[tuple[int, str, int]] = Counter()
+
+    def add(self, series: Series, solved: Solved) -> None:
+        """A change for which the rule has an exception is not counted."""
+        if all(rule.max_changes_per_week is None for rule in self.rules.rule):
+            return
+        sheet = Sheet(series, solved.plans.price, self.frame, self.rules, ())
+        changed = sheet.view(solved.plans.regular, sheet.regular_today).changed
+        excused = {(one.series_id, one.rule, one.week) for one in solved.exceptions}
+        for who in sheet.having("max_changes_per_week"):
+            for place, week in np.argwhere(changed[who.rows] & who.weeks).tolist():
+                row = who.rows[place]
+                is_counted = (series.id[row], who.index, week) not in excused
+                self.counts[who.index, series.location[row], week] += is_counted
+
+    def faults(self) -> Iterator[tuple[int, int, str]]:
+        """Each with its rule and week."""
+        for (index, location, week), count in sorted(self.counts.items()):
+            rule, place = self.rules.rule[index], f" at {location}" if location else ""
+            if count > (rule.max_changes_per_week or 0):
+                yield (
+                    index,
+                    week,
+                    (
+                        f"{count:,} prices change{place} in the week of {self.frame.week(week)}, "
+                        f"where {rule.max_changes_per_week:,} may ({rule.name})"
+                    ),
+                )
 
 
 def _level(sheet: Sheet, price: Ints, rows: Ints) -> Floats:

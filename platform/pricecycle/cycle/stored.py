@@ -12,8 +12,10 @@ from pricecycle.cycle.inputs import demand_settings
 from pricecycle.cycle.layout import Bundles, Lot
 from pricecycle.demand.stages import Pool, Summary, Survey
 from pricecycle.experiments.enrolment import Enrolled
+from pricecycle.pricing.rations import KEY, Bars, Spare
 from pricecycle.records.fits import KNOTS, Fits
 from pricecycle.records.inputs import History, Series
+from pricecycle.records.plans import Override
 from pricecycle.rules.neighbourhoods import neighbourhoods, ranks
 from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, Rows, has_block, load_block, load_parts, stream_blocks
@@ -72,6 +74,24 @@ class Stored:
 
     def series(self, batch: int, rows: Ints | None = None) -> Series:
         return self._rows(Block.SERIES, Series, batch, rows)
+
+    def rationed(self, batch: int, rows: Ints, overrides: Sequence[Override]) -> Series:
+        """The series, with the weeks barred that `max_changes_per_week` did not grant them."""
+        series = self.series(batch, rows)
+        if not any(KEY in rule.stated() for rule in self.rules.rule):
+            return series
+        barred, row_of = ~series.barred, {key: row for row, key in enumerate(series.id.tolist())}
+        if has_block(self.connection, self._base, Block.BARS, batch):
+            bars = load_block(self.connection, self._base, Block.BARS, Bars, batch)
+            bars = bars.take(np.isin(bars.id, series.id))
+            barred[[row_of[key] for key in bars.id.tolist()]] = bars.barred
+            spare = (
+                load_block(self.connection, self._base, Block.SPARE, Spare) if overrides else None
+            )
+            for key, week in spare.granted(overrides) if spare else ():
+                if key in row_of:
+                    barred[row_of[key], week] = False
+        return series.replace(barred=barred)
 
     def history(self, batch: int, rows: Ints | None = None) -> History:
         return self._rows(Block.HISTORY, History, batch, rows)

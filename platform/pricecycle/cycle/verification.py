@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from pricecycle.checking.plans import check_plans
 from pricecycle.checking.sheet import Breach
+from pricecycle.checking.totals import WeeklyChanges
 from pricecycle.common.money import to_coins, to_scaled
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import Series
@@ -40,6 +41,7 @@ def verify_run(connection: Connection, run: Run) -> Verdict:
     """Check all that a run stored against its own snapshot, fits, rules and overrides."""
     stored, verdict, sums = Stored(connection, run), Verdict(), np.zeros(4)
     overrides = for_planning(overrides_of(connection, run.id))
+    changes = WeeklyChanges(run.frame, stored.rules)
     for batch, ids in planned_batches(connection, run.id).items():
         snapshot = stored.series(batch)
         rows = np.flatnonzero(np.isin(snapshot.id, ids))
@@ -49,6 +51,10 @@ def verify_run(connection: Connection, run: Run) -> Verdict:
         breaches += check_stored(stored, batch, rows, series, solved, overrides)
         _add(verdict, series, breaches, solved.exceptions)
         sums += _sums(solved.plans)
+        changes.add(series, solved)
+    verdict.breaches += [
+        Breach(_WHOLE_RUN, week, rule, text) for rule, week, text in changes.faults()
+    ]
     verdict.missing_series = run.series - verdict.series
     # A run of release 0.1.0 did not split its gain.
     totals = {"gain_from_rules": 0.0} | (run.totals or {})

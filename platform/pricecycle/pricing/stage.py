@@ -88,7 +88,7 @@ def solve(
         for _, one in own
         if one.week < rules.lead_weeks
     ]
-    return Solved(outcome(series, fits, plans), tuple(exceptions))
+    return Solved(outcome(series, fits, plans), tuple(exceptions), together.least.regular)
 
 
 def _planner(markets: Markets, bundles: list[Bundle], compiler: Compiler) -> Planner:

@@ -140,6 +140,8 @@ class Series(Names):
     """(n, H): its `PriceType`."""
     tax: Floats = added()
     """The rate that the files state, such as 0.2. Prices include it, and costs do not."""
+    barred: Bools = added()
+    """(n, H): `max_changes_per_week` spends that week's changes on other series."""
     net: Floats = added()
     """(n, H): the share of a price that the shop keeps, `1 / (1 + rate)`, by files and rules."""
     costs: Floats = added()
@@ -174,6 +176,7 @@ class Series(Names):
             "approved_regular": self.approved_price,
             "approved_type": np.zeros(self.approved_price.shape, np.int8),
             "tax": np.full(count, np.nan),
+            "barred": np.zeros(self.promo.shape, bool),
             "net": np.ones(self.promo.shape),
             "costs": self.cost[:, None] * np.ones(self.promo.shape),
             "usual_cost": self.cost,

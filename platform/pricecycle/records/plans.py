@@ -225,3 +225,5 @@ class Solved:
 
     plans: Plans
     exceptions: tuple[PlanException, ...] = ()
+    least: Ints | None = None
+    """(n, H): the regular prices of the least change that obeys the rules. They are not stored."""

@@ -180,6 +180,8 @@ class Member:
     competitor_days: int
     asked: dict[int, tuple[int, int]]
     """By week: the price that an experiment asks for, and that price without its step."""
+    barred: Container[int] = ()
+    """The weeks in which `max_changes_per_week` has no room for it."""
 
     @property
     def start(self) -> int:

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any, TypeVar
 
 import numpy as np
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, delete, func, insert, select
 
 from pricecycle.records.columns import Columns
 from pricecycle.records.packing import Record, pack, unpack
@@ -31,6 +31,9 @@ class Block(StrEnum):
     SUMMARY = "summary"
     POOL = "pool"
     FITS = "fits"
+    BIDS = "bids"
+    BARS = "bars"
+    SPARE = "spare"
     PRICES = "prices"
 
 
@@ -63,6 +66,15 @@ def count_blocks(connection: Connection, run_id: int, kind: Block) -> int:
 def has_block(connection: Connection, run_id: int, kind: Block, batch: int) -> bool:
     query = select(BlockRow.part).filter_by(run_id=run_id, kind=kind, batch=batch)
     return connection.scalar(query) is not None
+
+
+def drop_blocks(connection: Connection, run_id: int, *kinds: Block) -> None:
+    connection.execute(delete(BlockRow).filter_by(run_id=run_id).where(BlockRow.kind.in_(kinds)))
+
+
+def batches_with(connection: Connection, run_id: int, kind: Block) -> list[int]:
+    query = select(BlockRow.batch).filter_by(run_id=run_id, kind=kind).distinct()
+    return sorted(connection.scalars(query))
 
 
 def stream_blocks(

@@ -49,7 +49,7 @@ class Planned:
 def plan(stored: Stored, batch: int, rows: Ints, overrides: Sequence[Override] = ()) -> Planned:
     """Solve whole bundles, check their plans, and work out how sure the gain is."""
     frame, rules = stored.run.frame, stored.rules
-    series, fits = stored.series(batch, rows), stored.fits(batch, rows)[1]
+    series, fits = stored.rationed(batch, rows, overrides), stored.fits(batch, rows)[1]
     solved = with_unchecked(solve(series, fits, frame, rules, overrides), overrides)
     if breaches := check_plans(series, fits, solved, frame, rules, overrides):
         raise PricecycleError(f"its plan failed the final check: {breaches[0]}")

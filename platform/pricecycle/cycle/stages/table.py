@@ -32,12 +32,15 @@ class Stage:
     queue: Queue = Queue.FITS
     doing: str = ""
     """Names an indispensable unit, with its `first` and `last` SKU, if it fails the run."""
+    only_with: str = ""
+    """A key without which a run skips it."""
 
     @property
     def indispensable(self) -> bool:
         return self.scope in (Scope.RUN, Scope.BATCH)
 
 
+_RATIONED = "max_changes_per_week"
 STAGES = [
     Stage(
         SNAPSHOT_CODE,
@@ -50,6 +53,8 @@ STAGES = [
     Stage(2, "summarise", Scope.SKUS, blocks=(Block.SUMMARY,)),
     Stage(3, "pool", Scope.RUN, blocks=(Block.POOL,), doing="Pooling"),
     Stage(4, "fit", Scope.SKUS, blocks=(Block.FITS,), tables=("fits",), priced_only=True),
+    Stage(7, "bid", Scope.BUNDLES, blocks=(Block.BIDS,), queue=Queue.SOLVES, only_with=_RATIONED),
+    Stage(8, "ration", Scope.RUN, doing="Sharing out the changes", only_with=_RATIONED),
     Stage(5, "solve", Scope.BUNDLES, tables=("plans", "prices", "exceptions"), queue=Queue.SOLVES),
 ]
 

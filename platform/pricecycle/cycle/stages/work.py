@@ -10,17 +10,26 @@ from sqlalchemy import Connection
 
 from pricecycle.cycle.inputs import demand_settings
 from pricecycle.cycle.stages.plans import hold, plan
-from pricecycle.cycle.stages.table import position
+from pricecycle.cycle.stages.table import Scope, position, stage_of
 from pricecycle.cycle.stored import Stored
 from pricecycle.demand import stages as demand
 from pricecycle.demand.groups.survey import Survey, gathered
 from pricecycle.errors import PricecycleError
+from pricecycle.pricing import rations
 from pricecycle.records.runs import UnitState
-from pricecycle.store.blocks import Block, count_blocks, load_block, save_block
+from pricecycle.store.blocks import (
+    Block,
+    batches_with,
+    count_blocks,
+    drop_blocks,
+    load_block,
+    save_block,
+    stream_blocks,
+)
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.results import save_fits
 from pricecycle.store.units import list_units
-from qcasm.arrays import Ints
+from qcasm.arrays import Bools, Ints
 
 Save = Callable[[Connection], None]
 
@@ -85,9 +94,45 @@ def _fit(stored: Stored, batch: int, rows: Ints) -> Save:
     return save
 
 
+def _bid(stored: Stored, batch: int, rows: Ints) -> Save:
+    sound = rows[~_spoiled(stored, batch, rows, _earlier_faults(stored, batch))]
+    if not len(sound):
+        return lambda _: None
+    series, fits = stored.series(batch, sound), stored.fits(batch, sound)[1]
+    bids = rations.bid(
+        series, fits, stored.bundles(batch).label[sound], stored.run.frame, stored.rules
+    )
+    return lambda store: save_block(store, stored.run.id, Block.BIDS, bids, batch, rows)
+
+
+def _ration(stored: Stored, _batch: int, _rows: Ints) -> Save:
+    run, connection = stored.run, stored.connection
+    if not (batches := batches_with(connection, run.id, Block.BIDS)):
+        return lambda _: None
+    bids = stream_blocks(connection, run.id, Block.BIDS, rations.Bids)
+    bars, spare = rations.ration(bids, run.frame, stored.rules)
+    order = np.argsort(bars.id)
+    places = (np.searchsorted(bars.id, stored.listed(batch).id, sorter=order) for batch in batches)
+    parts = [bars.take(order[np.unique(place) % len(order)]) for place in places]
+
+    def save(store: Connection) -> None:
+        drop_blocks(store, run.id, Block.BARS, Block.SPARE)
+        save_block(store, run.id, Block.SPARE, spare)
+        for batch, part in zip(batches, parts, strict=True):
+            save_block(store, run.id, Block.BARS, part, batch)
+
+    return save
+
+
+def _spoiled(stored: Stored, batch: int, rows: Ints, faults: dict[int, str]) -> Bools:
+    """The rows whose bundle has a series with no fit."""
+    bundle = stored.bundles(batch).label[rows]
+    return np.isin(bundle, bundle[np.isin(rows, list(faults))])
+
+
 def _solve(stored: Stored, batch: int, rows: Ints) -> Save:
-    bundle, faults = stored.bundles(batch).label[rows], _earlier_faults(stored, batch)
-    spoiled = np.isin(bundle, bundle[np.isin(rows, list(faults))])
+    faults = _earlier_faults(stored, batch)
+    spoiled = _spoiled(stored, batch, rows, faults)
     parts = [] if spoiled.all() else [plan(stored, batch, rows[~spoiled])]
     if spoiled.any():
         linked = "the demand of a series linked to it could not be fitted"
@@ -109,7 +154,7 @@ def _earlier_faults(stored: Stored, batch: int) -> dict[int, str]:
     faults = {
         (unit.batch, row): f"its demand could not be fitted: {unit.error}"
         for unit in sorted(failed, key=lambda unit: position(unit.stage))
-        if unit.stage != run.stage
+        if stage_of(unit.stage).scope != Scope.BUNDLES
         for row in unit.rows
     }
     if lot := stored.sources(batch) if faults else None:
@@ -124,5 +169,7 @@ WORK: dict[str, Callable[[Stored, int, Ints], Save]] = {
     "summarise": _summarise,
     "pool": _pool,
     "fit": _fit,
+    "bid": _bid,
+    "ration": _ration,
     "solve": _solve,
 }

@@ -83,7 +83,7 @@ def _give_up(connection: Connection, claim: Unit, error: str) -> UnitState | Non
     if stage.indispensable:
         step = stage.doing.format(first=listed.sku[0], last=listed.sku[-1])
         end_run(connection, claim.run_id, RunStatus.FAILED, error=f"{step} failed: {error}")
-    elif stage.scope == Scope.BUNDLES and not halves:
+    elif "plans" in stage.tables and not halves:
         held = hold(stored, claim.batch, rows, [error] * len(rows))
         held.save(connection, claim.run_id, stored.rules)
     return state

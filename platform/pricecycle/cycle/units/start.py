@@ -70,7 +70,7 @@ def start_run(connection: Connection, request: RunRequest, show: ShowProgress = 
     )
     save_block(connection, run_id, Block.MOMENT, inputs.moment)
     save_block(connection, run_id, Block.COVERAGE, inputs.coverage)
-    planned = _lay_out(inputs, run_id, request, show)
+    planned = _lay_out(inputs, run_id, rules, request, show)
     if not planned:
         raise InputError("No series has a price on record. Import sales or SKUs with prices.")
     warnings = [*_warnings(inputs, rules), *rule_warnings(inputs.catalogue, rules, inputs.frame)]
@@ -85,9 +85,13 @@ def check_categories(asked: tuple[str, ...], known: set[str]) -> None:
             raise NotFoundError(f'No series is in the category "{name}".{hint}')
 
 
-def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgress) -> int:
+def _lay_out(
+    inputs: Inputs, run_id: int, rules: Rules, request: RunRequest, show: ShowProgress
+) -> int:
     """Returns how many series the run prices."""
     connection, catalogue, size = inputs.connection, inputs.catalogue, request.batch_size
+    stated = {"", *(key for rule in rules.rule for key in rule.stated())}
+    stages = [stage for stage in STAGES if stage.only_with in stated]
     together = inputs.bundles.neighbourhood
     asked = np.isin(catalogue.category, request.categories) if request.categories else inputs.priced
     wanted = np.isin(together, together[asked]) & inputs.priced
@@ -110,7 +114,7 @@ def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgres
         listed, solved = save(number, members), np.flatnonzero(wanted[members] & ~in_lots[members])
         if inputs.enrolment:
             save_block(connection, run_id, Block.ENROLLED, inputs.enrolment.of(members), number)
-        for stage in STAGES:
+        for stage in stages:
             if stage.scope == Scope.BUNDLES:
                 for part in cut_solves(listed.take(solved), together[members[solved]], size):
                     add(stage, number, listed, solved[part])
@@ -124,10 +128,10 @@ def _lay_out(inputs: Inputs, run_id: int, request: RunRequest, show: ShowProgres
     for number, part in enumerate(lots, len(batches)):
         listed = save(number, spanning[part])
         save_block(connection, run_id, Block.LOT, home.take(spanning[part]), number)
-        for stage in STAGES:
+        for stage in stages:
             if stage.scope == Scope.BUNDLES:
                 add(stage, number, listed, np.arange(len(part)))
-    for stage in STAGES:
+    for stage in stages:
         if stage.scope == Scope.RUN:
             add_unit(connection, run_id, stage.code, 0, [], "all categories")
     return int(wanted.sum())

@@ -132,7 +132,8 @@ class Planned:
 
 def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planned:
     """`batches` holds the ids of the series that have a plan, as `planned_batches` gives them."""
-    parts = [_load_batch(stored, batch, ids) for batch, ids in batches.items()]
+    overrides = for_planning(overrides_of(stored.connection, stored.run.id))
+    parts = [_load_batch(stored, batch, ids, overrides) for batch, ids in batches.items()]
     batch, place, labels, series, fits, plans, spread, exceptions = zip(*parts, strict=True)
     everyone = Series.concatenate(series)
     names = list(zip(everyone.sku.tolist(), everyone.location.tolist(), strict=True))
@@ -154,10 +155,10 @@ def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planne
 
 
 def _load_batch(
-    stored: Stored, batch: int, ids: Sequence[int]
+    stored: Stored, batch: int, ids: Sequence[int], overrides: list[Override]
 ) -> tuple[Ints, Ints, Ints, Series, Fits, Plans, GainSpread, Sequence[PlanException]]:
     rows = np.flatnonzero(np.isin(stored.listed(batch).id, ids))
-    series = stored.series(batch, rows)
+    series = stored.rationed(batch, rows, overrides)
     solved = load_plans(stored.connection, stored.run, series.id)
     _, fits = stored.fits(batch, rows)
     spread = GainSpread(*load_spreads(stored.connection, stored.run.id, series.id))

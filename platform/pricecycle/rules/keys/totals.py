@@ -5,8 +5,9 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from pricecycle.rules.amounts import Amount, Change, Level, Size
-from pricecycle.rules.keys.key import Key
+from pricecycle.rules.amounts import Amount, Change, Count, Level, Size
+from pricecycle.rules.keys.key import Dated, Draft, Key
+from pricecycle.rules.limits import LimitKind
 from pricecycle.rules.selection import Selection
 
 HIGHEST_LEVEL = Amount(Decimal("0.05"), relative=True)
@@ -16,6 +17,15 @@ LEVEL_KEYS = ("max_price_level", "min_price_level")
 TARGET_KEYS = ("min_total_margin", "min_total_revenue", "min_total_units")
 TOTAL_KEYS = LEVEL_KEYS + TARGET_KEYS
 
+
+def _rationed(draft: Draft, dated: Dated) -> None:
+    weeks = (week for week in dated.weeks if week in draft.member.barred)
+    draft.of_regular += draft.limit(
+        LimitKind.MAX_CHANGE, 0, weeks, dated.index, "max_changes_per_week"
+    )
+
+
+_CHANGES = Key("at most {} change{s} a week at each location", limits=_rationed)
 _MARGIN = Key("a total margin of at least {}", column="cost")
 
 
@@ -25,6 +35,7 @@ class TotalKeys(Selection):
     min_total_margin: Annotated[Size | None, _MARGIN] = None
     min_total_revenue: Annotated[Change | None, Key("total revenue of at least {}")] = None
     min_total_units: Annotated[Change | None, Key("total units of at least {units}")] = None
+    max_changes_per_week: Annotated[Count | None, _CHANGES] = None
 
     @model_validator(mode="after")
     def _check_totals(self) -> Self:
