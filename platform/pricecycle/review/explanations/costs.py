@@ -34,6 +34,7 @@ MOST_RULES = 30
 SERIES_REPLANNED = 6000
 """For all restraints together."""
 SERIES_FOR_ONE = 1000
+LARGEST_GROUP = 5000
 
 
 @dataclass(frozen=True)
@@ -53,20 +54,20 @@ class Cost:
 
 def measure_cost(planned: Planned, restraint: Restraint, most_series: int) -> Cost:
     """Replans about `most_series` series at most, and no bundle that is larger than that."""
-    size = np.bincount(planned.bundle, minlength=len(planned))
-    concerned = np.unique(planned.bundle[restraint.rows])
+    size = np.bincount(planned.together, minlength=len(planned))
+    concerned = np.unique(planned.together[restraint.rows])
     usable = (size <= most_series) & ~_has_failed(planned)
     bundles, count = concerned[usable[concerned]], int(size[concerned].sum())
     if not len(bundles):
         return Cost(restraint, None, count, left_out=count)
 
     chance = np.zeros(len(planned))
-    of_bundle = np.asarray(np.bincount(planned.bundle, _weights(planned, restraint)), np.float64)
+    of_bundle = np.asarray(np.bincount(planned.together, _weights(planned, restraint)), np.float64)
     chance[bundles] = _chances(of_bundle[bundles], size[bundles], most_series)
-    rows = np.flatnonzero(_drawn(chance)[planned.bundle])
+    rows = np.flatnonzero(_drawn(chance)[planned.together])
     gains = _gains_without(planned, restraint, rows)
     failed = np.isnan(gains)
-    drawn, which = np.unique(planned.bundle[rows], return_inverse=True)
+    drawn, which = np.unique(planned.together[rows], return_inverse=True)
     stands_for = np.bincount(which, np.nan_to_num(gains)) / chance[drawn]
     return Cost(
         restraint,
@@ -81,7 +82,7 @@ def measure_cost(planned: Planned, restraint: Restraint, most_series: int) -> Co
 
 def _has_failed(planned: Planned) -> Bools:
     failed = (planned.plans.reason == Reason.FAILED).any(axis=1) | ~planned.has_forecast
-    return np.bincount(planned.bundle, failed, len(planned)) > 0
+    return np.bincount(planned.together, failed, len(planned)) > 0
 
 
 def _weights(planned: Planned, restraint: Restraint) -> Floats:
@@ -156,10 +157,13 @@ def cost_rules(planned: Planned) -> RuleCosts:
     rules.sort(key=lambda rule: -planned.revenue[rule.decides].sum())
     chosen = rules[:MOST_RULES] + [each for each in found if each.kind is not RestraintKind.RULE]
     costs, left = [], SERIES_REPLANNED
+    # A group that competes can only be replanned whole.
+    sizes = np.bincount(planned.together)[planned.together[planned.fits.competes]]
+    largest = int(sizes[sizes <= LARGEST_GROUP].max(initial=0))
     # The narrow ones go first, and leave to the others what they do not need of their share.
     for done, restraint in enumerate(sorted(chosen, key=lambda each: len(each.rows))):
         share = min(left // (len(chosen) - done), SERIES_FOR_ONE)
-        costs.append(measure_cost(planned, restraint, share))
+        costs.append(measure_cost(planned, restraint, max(share, largest)))
         left -= min(costs[-1].replanned, share)
     costs.sort(
         key=lambda cost: (cost.restraint.kind is not RestraintKind.RULE, -(cost.amount or 0))
@@ -195,8 +199,8 @@ class WhatIf:
 
 def what_if(planned: Planned, row: int, price: int, week: int) -> WhatIf:
     """`price` is scaled."""
-    bundle = np.flatnonzero(planned.bundle == planned.bundle[row])
-    if not planned.has_forecast[bundle].all():
+    bundle = np.flatnonzero((planned.together == planned.together[row]) & planned.has_forecast)
+    if not planned.has_forecast[row]:
         raise InputError("This series could not be priced, so no other price can be judged.")
     member, key = int(np.searchsorted(bundle, row)), int(planned.series.id[row])
     stored, before = planned.stored, planned.plans.take(bundle)

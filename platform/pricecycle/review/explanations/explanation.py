@@ -50,6 +50,7 @@ def explanation(
     ((_, history),) = planned.histories(np.array([row]))
     costs = _costs(planned, row)
     words = Wording(planned, row, history).paragraphs()
+    linked = planned.stored.bundles(int(planned.batch[row])).label[planned.place]
     neighbours = Neighbours.of(planned, row)
     words["neighbours"] = " ".join(neighbours.sentences()) if neighbours else ""
     words["cost"] = " ".join(_cost_sentences(planned, costs))
@@ -83,7 +84,7 @@ def explanation(
         "gain_low": known(gain - planned.gain_margin[row], 2),
         "gain_high": known(gain + planned.gain_margin[row], 2),
         "evidence": _evidence(planned, row, history),
-        "linked_series": len(planned) - 1,
+        "linked_series": int((linked == linked[row]).sum()) - 1,
         "neighbours": neighbours and neighbours.to_json(),
         "rule_costs": [_cost_document(cost, row) for cost in costs],
         "exceptions": list({each.message: None for each in planned.exceptions.get(row, ())}),
@@ -175,7 +176,8 @@ def _cost_sentences(planned: Planned, costs: list[Cost]) -> Iterator[str]:
 
 
 def _with_linked(planned: Planned) -> str:
-    return f" and with the {len(planned) - 1:,} series linked to this one" * (len(planned) > 1)
+    how = "planned with" if planned.fits.competes.any() else "linked to"
+    return f" and with the {len(planned) - 1:,} series {how} this one" * (len(planned) > 1)
 
 
 def _what_if_document(planned: Planned, other: WhatIf) -> dict[str, Any]:
@@ -209,7 +211,8 @@ def _what_if_sentences(planned: Planned, row: int, other: WhatIf) -> Iterator[st
         f"{figures.day(run.frame.week(other.week))}, it would sell {figures.units(other.units)} "
         f"units, against the plan's {figures.units(planned.plans.units[row, other.week])}."
     )
-    around = "weeks and its linked series" if len(planned) > 1 else "weeks"
+    around = "weeks" if len(planned) == 1 else "weeks and its linked series"
+    around = "weeks and its neighbours" if planned.fits.competes[row] else around
     yield f"With the other {around} planned around that, it would {earns(other.once)}."
     if other.kept.weeks > 1:
         yield f"Kept for {other.kept.weeks} weeks, it would {earns(other.kept)}."

@@ -23,14 +23,14 @@ from qcasm.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Planned:
-    """Whole bundles, by SKU and location. Usable while the transaction of `stored` lasts."""
+    """Whole neighbourhoods, by SKU and location. Usable while the transaction of `stored` lasts."""
 
     stored: Stored
     batch: Ints
     place: Ints
     """Each series' row in its batch."""
-    bundle: Ints
-    """The first row of each series' bundle."""
+    together: Ints
+    """The first row of each series' neighbourhood."""
     series: Series
     fits: Fits
     """NaN for a series that could not be fitted, as are its planned units."""
