@@ -23,7 +23,7 @@ from pricecycle.records.experiments import OWN_ARMS, PLAN, Cells, Design, Terms
 from pricecycle.simulation.categories import CHAINS
 from pricecycle.simulation.chain import Chain
 
-CUT = 0.145
+CUT = 0.125
 """Of every price, which loses about a tenth. A cut is the hard case: at first it looks good."""
 LOSS_WITHIN = 10
 CHAIN = replace(CHAINS["near-best"], stores=12, weeks=40)
