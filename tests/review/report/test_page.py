@@ -87,7 +87,9 @@ def test_earlier_plans_count_only_where_their_price_was_charged(cli):
     first = week("2025-12-29", A=(11, 100), B=(11, 70), C=(10, 100))
     second = week("2026-01-05", A=(11, 90), B=(None, 0), C=(10, 100))
     run_on(cli, pd.concat([first, second]))
-    (outcome,) = report(cli).table("record")
+    page = report(cli)
+    (outcome,) = page.table("record")
+    assert "a profit of 4,860" in page.text("record") and "brought 3,940" in page.text("record")
     assert list(outcome.values()) == [
         *("Run 1, from 29 Dec 2025 approved by Ann", "2", "4 of 6"),
         *("360", "260", "-27.8%", "46%"),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.demand.history.weeks import WOBBLE_SHARE
+from pricecycle.demand.uncertainty.gain import unit_costs
 from pricecycle.review.explanations.planned import Planned
 from pricecycle.store.approved import Approved, load_approved
 from pricecycle.store.decisions import Approval, standing_approvals
@@ -28,6 +29,9 @@ class Tally:
     """With `actual` and `error`: units, added up over the prices that were charged."""
     actual: float
     error: float
+    planned: float
+    """With `earned`: the objective, over all of its prices, at today's costs."""
+    earned: float
 
 
 @dataclass(frozen=True)
@@ -56,10 +60,13 @@ def track_record(planned: Planned) -> TrackRecord:
         price[rows], sold[rows] = history.price[:, -weeks:], history.units[:, -weeks:]
     known = ~np.isnan(approved.units) & ~np.isnan(sold)
     charged = known & _was_charged(approved.price, price)
+    net, cost = planned.series.net[:, :1], unit_costs(planned.series, frame)[:, :1]
+    amounts = (net * approved.price - cost) * approved.units, (net * price - cost) * sold
 
     def outcome(approval: Approval | None, cells: Bools) -> Tally:
         forecast, actual = approved.units[cells & charged], sold[cells & charged]
-        figures = (float(x.sum()) for x in (forecast, actual, np.abs(forecast - actual)))
+        sums = forecast, actual, np.abs(forecast - actual), *(each[cells] for each in amounts)
+        figures = (float(np.nansum(each)) for each in sums)
         return Tally(approval, int(cells.any(axis=0).sum()), cells.sum(), len(actual), *figures)
 
     found = (outcome(each, known & (approved.run_id == each.run_id)) for each in approvals)
