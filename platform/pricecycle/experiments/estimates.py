@@ -11,7 +11,6 @@ neither a drift nor a shock that lasts can make it too small.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from pricecycle.records.columns import Columns
 from pricecycle.rules.neighbourhoods import ranks
@@ -47,7 +46,14 @@ class Effect:
 
     def margin(self, level: float) -> float:
         """Chance alone errs by more than this, either way, with that probability."""
-        return float(stdtrit(self.freedom, 1 - level / 2)) * self.error
+        return self.quantile(1 - level / 2)
+
+    def quantile(self, share: float) -> float:
+        """Of the estimate's error."""
+        # A run without an experiment should not pay for this import.
+        from scipy.special import stdtrit
+
+        return float(stdtrit(self.freedom, share)) * self.error
 
 
 def compare(plots: Plots) -> Effect | None:

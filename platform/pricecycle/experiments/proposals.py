@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from scipy.special import stdtrit
 from sqlalchemy import Connection
 
 from pricecycle.common.money import to_amount
@@ -183,7 +182,7 @@ def detectable(terms: Terms, cells: Cells, ledger: Ledger) -> float | None:
     effect = analysis.over(analysis.used).effect(PLAN, Measure[terms.objective.upper()])
     if effect is None or effect.base <= 0:
         return None
-    reach = effect.margin(LEVEL / 2) + float(stdtrit(effect.freedom, POWER)) * effect.error
+    reach = effect.margin(LEVEL / 2) + effect.quantile(POWER)
     return round(reach / effect.base, 4)
 
 
