@@ -23,7 +23,7 @@ def simulated():
 
 def real():
     sales = pd.read_csv(reference("data/orange-juice/sales.csv.gz"))
-    return sales[sales["location"] == 2].drop(columns="location"), "Tropicana 64", "2.39"
+    return sales[sales["location"] == 2].drop(columns="location"), "Tropicana 64", "2.79"
 
 
 @pytest.mark.parametrize("shop", [simulated, real])
@@ -47,3 +47,5 @@ def test_three_weekly_cycles(cli, monkeypatch, shop):
     for changes in (first, second):
         assert ((changes["price"] * 100).round() % 10 == 9).all()
     assert "shelf prices" in cli("rules", "show").out
+    assert set(third["arm"]) == {"control", "plan"}
+    assert "too early" in cli("experiment", "result", "first").out
