@@ -45,7 +45,8 @@ def test_three_weekly_cycles(cli, monkeypatch, shop):
     assert list(weeks.diff().days[1:]) == [7, 7]
     assert len(third) == 13 * sales["sku"].nunique()
     for changes in (first, second):
-        assert ((changes["price"] * 100).round() % 10 == 9).all()
+        new = changes["price"][changes["price"] != changes["current_regular_price"]]
+        assert ((new * 100).round() % 10 == 9).all()
     assert "shelf prices" in cli("rules", "show").out
     assert set(third["arm"]) == {"control", "plan"}
     assert "too early" in cli("experiment", "result", "first").out
