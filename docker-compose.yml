@@ -11,7 +11,7 @@ x-pricecycle: &pricecycle
   logging: *logging
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  environment:
+  environment: &environment
     PRICECYCLE_DB: postgresql://pricecycle:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/pricecycle
     PRICECYCLE_BROKER: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
     PRICECYCLE_WEBHOOK: ${PRICECYCLE_WEBHOOK:-}
@@ -98,6 +98,30 @@ services:
     healthcheck:
       <<: *probe
       test: [CMD, pricecycle, health, --check, scheduler, --this-host]
+
+  # It refuses to start until there is a user: see docs/web.md.
+  web:
+    <<: *pricecycle
+    command: [pricecycle, serve, --address, 0.0.0.0, --port, "8000"]
+    environment:
+      <<: *environment
+      PRICECYCLE_URL: ${PRICECYCLE_URL:-}
+      PRICECYCLE_UPLOAD_MB: ${PRICECYCLE_UPLOAD_MB:-}
+      PRICECYCLE_SESSION_HOURS: ${PRICECYCLE_SESSION_HOURS:-}
+      PRICECYCLE_OIDC_ISSUER: ${PRICECYCLE_OIDC_ISSUER:-}
+      PRICECYCLE_OIDC_CLIENT_ID: ${PRICECYCLE_OIDC_CLIENT_ID:-}
+      PRICECYCLE_OIDC_CLIENT_SECRET: ${PRICECYCLE_OIDC_CLIENT_SECRET:-}
+      PRICECYCLE_OIDC_CLAIM: ${PRICECYCLE_OIDC_CLAIM:-}
+      FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-}
+    ports: ["127.0.0.1:${WEB_PORT:-8000}:8000"]
+    stop_grace_period: 2m
+    healthcheck:
+      <<: *probe
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as web; web.urlopen("http://127.0.0.1:8000/healthz")
 
   flower:
     <<: *pricecycle

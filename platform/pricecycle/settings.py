@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from pydantic import Field, PositiveInt, ValidationError
+from pydantic import Field, PositiveInt, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from pricecycle.errors import InputError
@@ -44,6 +44,8 @@ class Settings(BaseSettings):
     """Processes of the embedded runner, and of a worker."""
     lease_seconds: float = Field(default=30, ge=1, le=86_400)
     """How long a worker may be silent before it counts as dead, and loses its units."""
+    broker: SecretStr | None = None
+    """With one, the runs that the app starts go to the workers."""
     session_hours: float = Field(default=12, gt=0, le=8760)
     """How long a sign-in to the app lasts."""
 

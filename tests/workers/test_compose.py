@@ -12,6 +12,7 @@ import urllib.request
 from pathlib import Path
 from unittest.mock import patch
 
+import httpx2
 import psutil
 import pytest
 import yaml
@@ -69,7 +70,7 @@ class Localised:
     """The file's services, with its variables filled in, and loopback in place of its network."""
 
     def __init__(self, cluster, **variables):
-        self.flower_port = free_port()
+        self.flower_port, self.web_port = free_port(), free_port()
         passwords = {"POSTGRES_PASSWORD": cluster.postgres.password}
         self._variables = PASSWORDS | passwords | {"REDIS_PASSWORD": cluster.redis.password}
         self._variables |= QUICK | {"PRICECYCLE_LEASE_SECONDS": ""} | variables
@@ -77,6 +78,7 @@ class Localised:
             "postgres:5432/pricecycle": cluster.url.rpartition("@")[2],
             "redis:6379": f"127.0.0.1:{cluster.redis.port}",
             "0.0.0.0": "127.0.0.1",
+            "8000": str(self.web_port),
             "5555": str(self.flower_port),
         }
 
@@ -147,6 +149,24 @@ def test_the_services_own_command_lines_carry_out_a_scheduled_run(cluster):
     seen += map(cluster.log_of, started)
     for password in (cluster.postgres.password, cluster.redis.password, "secretFLOWER"):
         assert password not in " ".join(seen)
+
+
+def test_the_app_hands_its_runs_to_the_workers(cluster):
+    stack = Localised(cluster, PRICECYCLE_PROCESSES="1")
+    cluster.cli("user", "add", "ann", "--role", "analyst")
+    headers = {"Authorization": f"Bearer {cluster.cli('user', 'token', 'ann').out.strip()}"}
+    web, worker = (cluster.spawn(stack.command(n), stack.environment(n)) for n in ("web", "worker"))
+    cluster.ready(worker)
+    cluster.ready(web, "The app is at")
+    assert stack.probe("web") == 0
+    with httpx2.Client(
+        base_url=f"http://127.0.0.1:{stack.web_port}/api/v1", headers=headers
+    ) as api:
+        run_id = api.post("runs", timeout=120).json()["run_id"]
+        until(lambda: api.get(f"runs/{run_id}", timeout=120).json()["status"] == "succeeded")
+        assert api.get("health", timeout=120).json()["ok"]
+    assert f"run_id={run_id}" in cluster.log_of(worker)
+    cluster.assert_undisturbed(run_id)
 
 
 def test_redis_gets_its_password_out_of_sight(cluster):

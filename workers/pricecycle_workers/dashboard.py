@@ -1,12 +1,11 @@
 """Flower, started with its login and the broker's URL kept off the command line."""
 
-import ipaddress
-
 from flower import command
 from flower.app import Flower
 from flower.urls import settings as page_settings
 from tornado.options import options
 
+from pricecycle.common.addresses import is_loopback
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle_workers.broker import celery_app
 from pricecycle_workers.chores import until_stopped
@@ -27,7 +26,7 @@ def run_flower(settings: ClusterSettings, address: str, port: int) -> None:
         if not all(login.partition(":")):
             raise InputError("PRICECYCLE_FLOWER_LOGIN must have the form user:password.")
         options.basic_auth = [login]
-    if not (options.basic_auth or options.auth or _is_loopback(address)):
+    if not (options.basic_auth or options.auth or is_loopback(address)):
         raise InputError(
             f'Flower can stop workers, so it listens on "{address}" only with a login. '
             "Set PRICECYCLE_FLOWER_LOGIN to user:password."
@@ -43,10 +42,3 @@ def run_flower(settings: ClusterSettings, address: str, port: int) -> None:
         log.info("Flower is ready on %s, port %d.", address, port)
         flower.start()
     flower.stop()
-
-
-def _is_loopback(address: str) -> bool:
-    try:
-        return ipaddress.ip_address(address).is_loopback
-    except ValueError:
-        return address == "localhost"

@@ -2,8 +2,9 @@
 
 import socket
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlalchemy import Connection
 
@@ -29,6 +30,7 @@ from pricecycle_workers.broker import broker_fault, celery_app, describe_broker
 from pricecycle_workers.settings import ClusterSettings
 
 _ANSWER_SECONDS = 10
+LATE_AFTER = timedelta(hours=3)
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,15 @@ def check_store(desk: Desk, checks: Collection[str], late: timedelta, here: bool
     except (*OUTAGES, PricecycleError) as error:
         return [Finding("store", False, explain_error(error))]
     return findings
+
+
+def findings_for_app(settings: ClusterSettings, desk: Desk) -> list[dict[str, Any]]:
+    """Only of the parts that are in use: a laptop has no broker, and needs no scheduler."""
+    with reading(desk.engine) as connection:
+        checks = {"scheduler", "schedules"} if list_schedules(connection) else set()
+    findings = [check_broker(settings)] if settings.broker else []
+    checks |= {"runs", "experiments", *(["workers"] if settings.broker else [])}
+    return [asdict(one) for one in (*findings, *check_store(desk, checks, LATE_AFTER, False))]
 
 
 def _check_services(connection: Connection, check: str, role: Role, here: bool) -> Finding:

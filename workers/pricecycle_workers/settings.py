@@ -18,7 +18,6 @@ _TLS_OPTIONS = (
 
 
 class ClusterSettings(Settings):
-    broker: SecretStr | None = None
     webhook: SecretStr | None = None
     flower_login: SecretStr | None = None
     poll_seconds: float = Field(default=2, ge=0.05, le=3600)

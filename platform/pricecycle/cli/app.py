@@ -26,7 +26,7 @@ PLUGIN_GROUP = "pricecycle.commands"
 # `--help` lists the commands in the order of a week's work, and then all others.
 _PANELS = {
     "Price": ("demo", "import", "rules", "run", "forecast", "backtest"),
-    "Review": ("runs", "report", "explain", "verify"),
+    "Review": ("serve", "runs", "report", "explain", "verify"),
     "Decide": ("override", "approve", "export", "audit"),
     "Measure": ("experiment",),
 }

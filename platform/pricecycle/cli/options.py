@@ -33,7 +33,17 @@ def _hide_password(db: str) -> str:
     if typed and os.name == "posix" and re.search(r"(?i)://[^/]*:.*@|password=", db):
         arguments = [each for each in sys.orig_argv[1:] if each not in given]
         os.execve(sys.executable, [sys.executable, *arguments], os.environ | {"PRICECYCLE_DB": db})
-    return db
+    return _with_password(db)
+
+
+def _with_password(db: str) -> str:
+    """The report's commands name the store without one. PRICECYCLE_DB may have it."""
+    known = os.environ.get("PRICECYCLE_DB", db)
+    if known == db or not (db.startswith("postgres") and known.startswith("postgres")):
+        return db
+    from pricecycle.store.addresses import parse_url, public_address
+
+    return known if public_address(parse_url(known)) == db else db
 
 
 Db = Annotated[

@@ -33,6 +33,12 @@ def moment(when: datetime) -> str:
     return f"{when.astimezone():%Y-%m-%d %H:%M %Z}"
 
 
+def natural_key(text: str) -> list[tuple[str, int]]:
+    """Sorts as people count: 2, 12, 100."""
+    parts = re.findall(r"([^0-9]*)([0-9]{0,100})", text.casefold())
+    return [(words, int(digits or -1)) for words, digits in parts]
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence to append, if a known name is near. One that differs only in case is nearest."""
     known = sorted(known)

@@ -77,6 +77,12 @@ def recent_experiments(connection: Connection) -> list[Experiment]:
     return [one for one in found if one.lasts and coming < one.end + REMEMBERED]
 
 
+def latest_result(connection: Connection) -> Figures | None:
+    """Of the newest recent experiment that has figures, or else of the newest."""
+    found = [result_of(connection, one) for one in reversed(recent_experiments(connection))]
+    return max(found, key=lambda result: result["weeks_used"] > 0, default=None)
+
+
 def clear_losses(connection: Connection, keep: bool = False) -> Iterator[Loss]:
     for experiment in recent_experiments(connection):
         result = result_of(connection, experiment, keep)

@@ -3,7 +3,9 @@
 import dataclasses
 import json
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -29,6 +31,11 @@ def load_mapping(path: Path) -> ImportOptions:
         raise InputError(
             f"{path}: not a mapping: {error}. {option('save_mapping')} writes one."
         ) from None
+    return parse_mapping(document, str(path))
+
+
+def parse_mapping(document: Mapping[str, Any], path: str) -> ImportOptions:
+    """None of its keys can name a file."""
     if unknown := sorted(document.keys() - set(_KEYS)):
         raise InputError(f"{path}: unknown key {unknown[0]!r}. The keys are {', '.join(_KEYS)}.")
     try:
@@ -36,6 +43,10 @@ def load_mapping(path: Path) -> ImportOptions:
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{path}, key {first['loc'][0]}: {first['msg']}.") from None
+
+
+def mapping_of(options: ImportOptions) -> dict[str, Any]:
+    return {key: value for key in _KEYS if (value := getattr(options, key))}
 
 
 def save_mapping(path: Path, options: ImportOptions) -> None:

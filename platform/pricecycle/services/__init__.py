@@ -15,6 +15,8 @@ if TYPE_CHECKING:
         exports,
         forecasts,
         imports,
+        lines,
+        overview,
         reviews,
         rules,
         runs,

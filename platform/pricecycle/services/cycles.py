@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from pricecycle.common.release import release
 from pricecycle.common.text import counted
-from pricecycle.cycle.runners.embedded import finish_run, run_cycle
+from pricecycle.cycle.runners.embedded import finish_apart, finish_run, run_cycle
 from pricecycle.cycle.runners.owner import fail_abandoned_runs, this_process
 from pricecycle.cycle.stages.table import stage_of
 from pricecycle.cycle.units.progress import stage_progress, stall_of
@@ -14,12 +15,13 @@ from pricecycle.errors import PricecycleError
 from pricecycle.records.runs import LIVE, RunStatus
 from pricecycle.review.summary import run_document
 from pricecycle.rules.schema import Rules
-from pricecycle.services.access import ANALYST, VIEWER, check_within, needs
+from pricecycle.services.access import ADMIN, ANALYST, VIEWER, check_within, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store.approved import approvals_in_force
 from pricecycle.store.decisions import lock_decisions
 from pricecycle.store.engine import OUTAGES, reading, recurs, writing
 from pricecycle.store.heartbeats import lack_of_workers
+from pricecycle.store.inputs.catalogue import load_catalogue
 from pricecycle.store.runs import find_run
 
 Obstacle = Callable[[], str | None]
@@ -58,6 +60,38 @@ def submit_run(desk: Desk, categories: tuple[str, ...] = ()) -> int:
     return run_id
 
 
+@needs(ANALYST, by_category=True, logs="Started run {run_id}")
+def launch_run(desk: Desk, categories: tuple[str, ...] = ()) -> int:
+    """Returns at once. The workers do the run if there is a broker, and else local processes."""
+    categories = categories or _own_categories(desk)
+    check_within(desk.actor, categories or None)
+    return _launch(desk, RunRequest(desk.settings.batch_size, categories=categories))
+
+
+@needs(ADMIN, logs="Started run {run_id}, to try other rules")
+def try_rules(desk: Desk, rules: Rules) -> int:
+    """`launch_run`, with rules for this run alone."""
+    return _launch(desk, RunRequest(desk.settings.batch_size, rules))
+
+
+def _own_categories(desk: Desk) -> tuple[str, ...]:
+    if not (own := desk.actor.categories):
+        return ()
+    with reading(desk.engine) as connection:
+        return tuple(sorted(own.intersection(load_catalogue(connection).category) or own))
+
+
+def _launch(desk: Desk, request: RunRequest) -> int:
+    owner = None if desk.settings.broker else this_process()
+    with writing(desk.engine, frozen=True) as connection:
+        run_id = start_run(connection, replace(request, owner=owner), desk.show)
+    if owner:
+        finish_apart(desk.engine, run_id, desk.settings.processes)
+    else:
+        _warn_of_missing_workers(desk)
+    return run_id
+
+
 @needs(ANALYST, by_category=True, logs="Retried run {run} as run {run_id}")
 def retry_run(desk: Desk, run: str | int) -> int:
     """Returns the new run's id. A submitted run goes back to the workers; any other ends here."""
@@ -67,7 +101,9 @@ def retry_run(desk: Desk, run: str | int) -> int:
         old = find_run(connection, run)
         check_within(desk.actor, old.categories)
         run_id = start_retry(connection, old, this_process() if old.owner else None)
-    if old.owner:
+    if old.owner and desk.actor.remote:
+        finish_apart(desk.engine, run_id, desk.settings.processes)
+    elif old.owner:
         finish_run(desk.engine, run_id, desk.settings.processes, desk.show)
     else:
         _warn_of_missing_workers(desk)

@@ -13,6 +13,7 @@ from pricecycle.records.users import RemarkKind
 from pricecycle.review.decisions import handovers
 from pricecycle.review.decisions.approvals import deciding, exceptions_in, fault_of
 from pricecycle.review.decisions.overrides import draft_child, store_child
+from pricecycle.review.decisions.previews import draft_anyhow, effects
 from pricecycle.review.decisions.requests import Lookup, Requests, resolve
 from pricecycle.review.summary import approval_document, run_document
 from pricecycle.rules.files.faults import listed
@@ -78,6 +79,18 @@ def override(
         "other_prices_changed": draft.other_prices,
         "broken": draft.broken,
     }
+
+
+@needs(ANALYST, by_category=True)
+def preview(desk: Desk, run: str | int, requests: Requests) -> Document:
+    """What `override` would do. `refusal` says why it would take force, if it would."""
+    with browsing(desk.engine) as connection:
+        named = find_priced_run(connection, run)
+        wishes = resolve(connection, named, rules_of(connection, named.rules_version), requests)
+        check_within(desk.actor, {wish.series.category for wish in wishes})
+        draft, refusal = draft_anyhow(connection, named, wishes, desk.actor.signature)
+        check_within(desk.actor, draft.categories)
+        return {"run_id": draft.parent.id, "refusal": refusal} | effects(connection, draft)
 
 
 @needs(ANALYST, by_category=True, logs="Left a note on run {run_id}")

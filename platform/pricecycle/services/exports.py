@@ -80,7 +80,7 @@ def report(desk: Desk, run: str | int, out: Path) -> Document:
     desk.show("report", 0, None)
     with reading(desk.engine) as connection:
         found = find_priced_run(connection, run)
-        written = write_page(connection, found, out)
+        written = write_page(connection, found, out, commands=not desk.actor.remote)
     if written.series_with_charts < found.series:
         desk.note(
             f"To stay small, the report has charts for the {written.series_with_charts:,} series "

@@ -4,29 +4,31 @@ from collections import Counter, defaultdict
 from dataclasses import asdict
 
 from pricecycle.cycle.inputs import open_inputs
-from pricecycle.errors import InputError
+from pricecycle.errors import ConflictError, InputError
 from pricecycle.pricing.findings import check_rules as check_series
 from pricecycle.records.plans import ExceptionKind, Mark
+from pricecycle.review.comparison import rule_changes
 from pricecycle.rules.keys import competitors
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
 from pricecycle.services.access import ADMIN, VIEWER, needs
 from pricecycle.services.desk import Desk, Document
-from pricecycle.store.engine import reading, writing
-from pricecycle.store.rules import current_version, rules_of, save_rules
+from pricecycle.store.engine import lock, reading, writing
+from pricecycle.store.rules import adopted_versions, current_version, rules_of, save_rules
 
 _BATCH_SIZE = 5000
 
 
 @needs(ADMIN, logs="Set version {version} of the rules")
-def set_rules(desk: Desk, rules: Rules) -> Document:
+def set_rules(desk: Desk, rules: Rules, based_on: int | None = None) -> Document:
+    """`based_on` is the version that was edited, or 0 for none. A newer one is not overwritten."""
     # An empty file is more often a failed copy than a wish to price without limits.
     if not rules.model_fields_set:
         raise InputError(
             "The rules file is empty, and would remove every rule. If you mean that, "
             "use `pricecycle rules clear`."
         )
-    return _save(desk, rules)
+    return _save(desk, rules, based_on)
 
 
 @needs(ADMIN, logs="Cleared the rules, as version {version}")
@@ -34,8 +36,14 @@ def clear_rules(desk: Desk) -> Document:
     return _save(desk, Rules())
 
 
-def _save(desk: Desk, rules: Rules) -> Document:
+def _save(desk: Desk, rules: Rules, based_on: int | None = None) -> Document:
     with writing(desk.engine) as connection:
+        lock(connection, "rules")
+        if based_on not in (None, current := current_version(connection) or 0):
+            raise ConflictError(
+                f"Someone has set version {current} of the rules since you began. "
+                "Look at theirs, and save again to replace it."
+            )
         return {"version": save_rules(connection, rules, adopt=True), "rules": len(rules.rule)}
 
 
@@ -45,6 +53,18 @@ def show_rules(desk: Desk, version: int | None = None) -> tuple[int | None, Rule
     with reading(desk.engine) as connection:
         version = version or current_version(connection)
         return version, rules_of(connection, version)
+
+
+@needs(VIEWER, by_category=True)
+def list_versions(desk: Desk, limit: int, offset: int = 0) -> list[Document]:
+    """Newest first, each with how it differs from the one before."""
+    with reading(desk.engine) as connection:
+        found = adopted_versions(connection, limit + 1, offset)
+        rules = [*(rules_of(connection, version) for version, _ in found), Rules()]
+    return [
+        {"version": version, "created_at": made, "changes": list(rule_changes(before, after))}
+        for (version, made), after, before in zip(found[:limit], rules, rules[1:], strict=False)
+    ]
 
 
 @needs(VIEWER)

@@ -14,10 +14,12 @@ from pricecycle.store.engine import reading, writing
 
 
 @needs(VIEWER, by_category=True)
-def list_runs(desk: Desk, limit: int, offset: int = 0) -> list[Document]:
+def list_runs(desk: Desk, limit: int, offset: int = 0, *, replaced: bool = True) -> list[Document]:
+    """Without `replaced`, a chain of overrides is listed by its newest run."""
     fail_abandoned_runs(desk.engine)
+    where = [] if replaced else [runs.newest_of_chains()]
     with reading(desk.engine) as connection:
-        found = runs.list_runs(connection, limit=limit + offset)[offset:]
+        found = runs.list_runs(connection, *where, limit=limit + offset)[offset:]
         return [run_outline(connection, run) for run in found]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from urllib.parse import quote
 
 from sqlalchemy import URL, Engine, make_url
 from sqlalchemy.exc import ArgumentError
@@ -60,3 +61,12 @@ def describe(engine: Engine) -> str:
     if url.get_backend_name() == "sqlite":
         return str(url.database)
     return str(URL.create("postgresql", url.username, None, url.host, url.port, url.database))
+
+
+def public_address(url: URL) -> str:
+    """For a command that others may see: with no password, and nothing that a shell expands."""
+    if url.get_backend_name() == "sqlite":
+        return f"sqlite:///{quote(Path(url.database or '').absolute().as_posix(), safe='/:')}"
+    query = {key: url.query[key] for key in ("host", "port", "sslmode") if key in url.query}
+    place = (url.host, url.port, url.database)
+    return str(URL.create("postgresql", url.username, None, *place, query))

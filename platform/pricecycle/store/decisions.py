@@ -13,6 +13,7 @@ from pricecycle.store.engine import lock
 from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.models.base import columns_of, now
 from pricecycle.store.models.decisions import ApprovalRow, ChildRow, OverrideRow, ReferralRow
+from pricecycle.store.models.results import PlanRow
 from pricecycle.store.models.runs import RunRow
 
 STANDS = ApprovalRow.withdrawn_at.is_(None)
@@ -103,6 +104,18 @@ def override_log(connection: Connection, run_id: int) -> list[MadeOverride]:
 def overrides_of(connection: Connection, run_id: int) -> list[MadeOverride]:
     """The overrides that hold in a run, oldest first."""
     return [one for one in override_log(connection, run_id) if one.price is not None]
+
+
+def batches_overridden(connection: Connection, older: int, newer: int) -> list[int]:
+    """Those in which two runs of one chain can differ."""
+    base = base_of(connection, newer)
+    query = (
+        select(PlanRow.batch)
+        .join_from(OverrideRow, ChildRow)
+        .join(PlanRow, (PlanRow.run_id == base) & (PlanRow.series_id == OverrideRow.series_id))
+        .where(ChildRow.base_id == base, ChildRow.run_id > older, ChildRow.run_id <= newer)
+    )
+    return list(connection.scalars(query.distinct()))
 
 
 def for_planning(made: Iterable[MadeOverride]) -> list[Override]:

@@ -59,6 +59,13 @@ def categories_of_series(connection: Connection, run_id: int, ids: list[int]) ->
     return dict(connection.execute(query).all())
 
 
+def zones_of(connection: Connection, run_id: int, ids: Ints) -> list[str]:
+    query = select(PlanRow.series_id, PlanRow.zone).filter_by(run_id=base_of(connection, run_id))
+    zoned = query.where(PlanRow.zone.is_not(None), among(PlanRow.series_id, ids))
+    zones = dict(connection.execute(zoned).all())
+    return [zones.get(series_id) or "" for series_id in ids.tolist()]
+
+
 def name_of(connection: Connection, series_id: int) -> tuple[str, str]:
     row = connection.execute(select(SeriesRow).filter_by(id=series_id)).one()
     return row.sku, row.location
@@ -67,8 +74,8 @@ def name_of(connection: Connection, series_id: int) -> tuple[str, str]:
 def product_names(connection: Connection, series: Names) -> list[str]:
     """From the SKU file as it stands now, since a run does not keep them. Empty if unknown."""
     query = in_force(SkuRow, "sku", "location", "name").where(SkuRow.name.is_not(None))
-    if len(series) == 1:
-        query = query.where(SkuRow.sku == series.sku[0])
+    if len(skus := set(series.sku)) <= _SKUS_AT_ONCE:
+        query = query.where(SkuRow.sku.in_(skus))
     named = {(sku, location): name for sku, location, name in connection.execute(query)}
     return [
         named.get((sku, location)) or named.get((sku, ""), "")

@@ -123,10 +123,13 @@ def _save_prices(connection: Connection, run_id: int, series: Series, plans: Pla
     insert_columns(connection, PriceRow.__table__, columns)
 
 
-def planned_batches(connection: Connection, run_id: int) -> dict[int, list[int]]:
+def planned_batches(
+    connection: Connection, run_id: int, only: list[int] | None = None
+) -> dict[int, list[int]]:
     """The ids of the series that have a plan, by batch."""
     batches: dict[int, list[int]] = {}
     query = select(PlanRow.batch, PlanRow.series_id).filter_by(run_id=base_of(connection, run_id))
+    query = query if only is None else query.where(PlanRow.batch.in_(only))
     for batch, series_id in connection.execute(query.order_by(PlanRow.batch)):
         batches.setdefault(batch, []).append(series_id)
     return batches

@@ -1,5 +1,6 @@
 """Versions of the rules."""
 
+from datetime import datetime
 from functools import lru_cache
 
 from sqlalchemy import Connection, insert, select
@@ -18,6 +19,13 @@ def current_version(connection: Connection) -> int | None:
     """The version that runs follow unless told otherwise, or None if no rules were ever set."""
     newest = select(RulesRow.version).where(RulesRow.adopted).order_by(RulesRow.version.desc())
     return connection.scalar(newest.limit(1))
+
+
+def adopted_versions(connection: Connection, limit: int, offset: int) -> list[tuple[int, datetime]]:
+    """Newest first, each with its time."""
+    query = select(RulesRow.version, RulesRow.created_at).where(RulesRow.adopted)
+    newest = query.order_by(RulesRow.version.desc()).limit(limit).offset(offset)
+    return [(version, made) for version, made in connection.execute(newest)]
 
 
 def rules_of(connection: Connection, version: int | None) -> Rules:

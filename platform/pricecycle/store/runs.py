@@ -12,6 +12,7 @@ from pricecycle.records.inputs import Frame, Objective
 from pricecycle.records.runs import LIVE, LOST, PRICED, RunStatus
 from pricecycle.store.models.base import columns_of, now
 from pricecycle.store.models.cluster import NoticeRow
+from pricecycle.store.models.decisions import ApprovalRow, ChildRow
 from pricecycle.store.models.runs import RunRow
 
 _LARGEST_ID = 2**31 - 1
@@ -74,6 +75,12 @@ def live_runs(connection: Connection, **equal: Any) -> list[Run]:
 def for_these_workers() -> ColumnElement[bool]:
     """Runs that were submitted, and by this release, since one run must not mix two models."""
     return RunRow.owner.is_(None) & (RunRow.version == release())
+
+
+def newest_of_chains() -> ColumnElement[bool]:
+    """Leaves out a run that overrides have replaced, unless it was approved."""
+    replaced = select(ChildRow.run_id).where(ChildRow.parent_id == RunRow.id).exists()
+    return ~replaced | select(ApprovalRow.id).where(ApprovalRow.run_id == RunRow.id).exists()
 
 
 def find_run(connection: Connection, name: str | int) -> Run:

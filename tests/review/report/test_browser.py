@@ -36,6 +36,7 @@ def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     odd = [straight_sales(sku, cost=9.0, location=MARKUP, category=MARKUP) for sku in HOSTILE]
     odd = [sales.assign(units=100 * sales["units"]) for sales in odd]
+    odd[1].loc[odd[1]["price"].eq(8).idxmax(), "units"] *= 50
     sales = pd.concat([simulate_shop(30, 40, seed=1, locations=2), *odd])
     sales.to_csv(folder / "sales.csv", index=False)
     pd.DataFrame({"sku": ["=1+1"], "name": MARKUP}).to_csv(folder / "skus.csv", index=False)
@@ -121,17 +122,17 @@ def test_the_table_is_searched_filtered_sorted_and_paged(page, report):
     page.select_option("#show", "down")
     page.select_option("#location", label="Store 1")
     page.click("#series [data-sort=price] button")
-    assert numbers(column(page, 3)) == sorted(map(float, cuts["price"]), reverse=True) != []
+    assert numbers(column(page, 4)) == sorted(map(float, cuts["price"]), reverse=True) != []
     page.click("#series [data-sort=price] button")
-    assert numbers(column(page, 3)) == sorted(map(float, cuts["price"]))
+    assert numbers(column(page, 4)) == sorted(map(float, cuts["price"]))
     page.click("#series [data-sort=stake] button")
 
 
 def test_a_concern_leads_to_all_its_series(page):
     chip = page.locator(".chips a", has_text="Held")
     chip.click()
-    assert len(column(page, 5)) == int(chip.locator("b").inner_text())
-    assert all("Held" in cell for cell in column(page, 5))
+    assert len(column(page, 8)) == int(chip.locator("b").inner_text())
+    assert all("Held" in cell for cell in column(page, 8))
 
 
 def test_the_script_writes_a_row_as_the_template_does(page):
@@ -174,7 +175,7 @@ def test_a_series_without_charts_says_where_to_look(page):
     page.click("#next")
     page.click("#next")
     page.locator(f"#series [data-series='{SERIES - 1}']").click()
-    expect(page.locator("#series .details")).to_contain_text("pricecycle explain 1 SKU")
+    expect(page.locator("#series .details")).to_contain_text("pricecycle explain")
 
 
 def test_names_stay_text(page):
@@ -198,7 +199,7 @@ def test_it_works_by_keyboard(page):
     assert focused() == "Series"
     page.keyboard.press("Enter")
     assert column(page, 1) == sorted(column(page, 1))
-    for _ in range(8):
+    for _ in range(10):
         page.keyboard.press("Tab")
     assert focused().startswith("GARDEN")
     assert page.evaluate("getComputedStyle(document.activeElement).outlineStyle") == "solid"
@@ -215,6 +216,34 @@ def test_direction_does_not_depend_on_colour(page):
         cell = page.locator(f"#series .{way}").first
         assert cell.inner_text().startswith(sign)
         assert arrow in cell.evaluate("cell => getComputedStyle(cell, '::before').content")
+
+
+def test_a_search_may_name_a_series_and_next_starts_at_the_first_row(page):
+    page.click("#next")
+    assert 0 <= page.locator("#series [data-series]").first.bounding_box()["y"] < 200
+    sku = next(cell for cell in column(page, 1) if "Store" in cell).split()[0]
+    for location in ("Store 1", "Store 2"):
+        page.fill("#search", f"{sku} at {location}")
+        assert f"{sku} at {location}" in " ".join(column(page, 1)[0].split())
+
+
+def test_a_spike_does_not_flatten_the_plan(page):
+    for chart in open_series(page, HOSTILE[1]).locator(".chart").all():
+        data, layout = chart.evaluate("({data, layout}) => [data, layout]")
+        (spikes,) = (trace for trace in data if trace["name"] == "Above the scale")
+        assert "600,000 sold" in spikes["text"][0]
+        assert layout.get("yaxis2", layout["yaxis"])["range"][1] < 40_000
+
+
+@pytest.mark.parametrize("width", [390, 768])
+def test_it_fits_a_phone_and_a_tablet(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    try:
+        beyond = """all => new Promise((drawn) => setTimeout(drawn, 500)).then(() =>
+            all.filter((each) => each.getBoundingClientRect().right > innerWidth).length)"""
+        assert page.locator("td, th, .chart, .main-svg, dd").evaluate_all(beyond) == 0
+    finally:
+        page.set_viewport_size(LAPTOP)
 
 
 def test_it_fits_a_sheet_of_a4(page):

@@ -1,5 +1,9 @@
 """What the report says. test_browser.py tries what its script does."""
 
+import os
+import re
+import subprocess
+from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -58,13 +62,13 @@ def test_a_child_run_reads_alike_from_each_database(cli, store_url):
     assert "1 series could not be priced" in decision
     assert "A rule is not met in 1 series" in decision
 
-    review = {row["Series"].split()[0]: row for row in page.table("review")}
+    review = {row["Product"].split()[0]: row for row in page.table("review")}
     assert set(review) == {"BIG", "TORN", "CHEAP"}
     assert review["BIG"]["Decided by"] == "demand curve Large move"
     assert review["TORN"]["Decided by"] == "held: rules conflict Not priced"
     assert review["CHEAP"]["Decided by"] == "override Exception Override Large move"
-    stakes = [float(row["At stake"].replace(",", "")) for row in review.values()]
-    assert stakes == sorted(stakes, reverse=True)
+    assert list(review) == ["BIG", "CHEAP", "TORN"]
+    assert (review["BIG"]["Cost"], review["BIG"]["Margin"]) == ("2.00", "82%")
     assert review["TORN"]["At stake"] == "3,900"
 
     tea = page.table("categories")[0]
@@ -73,6 +77,32 @@ def test_a_child_run_reads_alike_from_each_database(cli, store_url):
     costs = {row["Rule or limit"]: row["Cost"] for row in page.table("rules")}
     assert costs["ceiling at most 10.50"] in ("32", "33")
     assert "Run 2 holds them" in report(cli, 1, *db).text("decision")
+
+
+def test_a_zone_is_one_line_and_the_commands_act_on_this_run(cli, store_url, monkeypatch):
+    """From another folder, through a real shell."""
+    store_url = store_url.replace("store.db", "my $tore.db")
+    sales = [straight_sales("Ann's tea", cost=2.0, location=f"No {n}") for n in (100, 12, 2)]
+    rules = PAPER + 'horizon_weeks = 2\n[[rule]]\nzone = "All"'
+    run_on(cli, pd.concat(sales), rules, "--db", store_url)
+    page = report(cli, 1, "--db", store_url)
+    assert [row["Product"] for row in page.table("review")] == ["Ann's tea zone All, 3 locations"]
+    assert page.data("table")["location"]["words"] == ["No 2", "No 12", "No 100"]
+    commands = re.findall(r"<dd><code>pricecycle (.*?)</code>", Path("r.html").read_text())
+    if "postgres" in store_url:
+        assert store_url.split(":")[2].split("@")[0] not in " ".join(commands)
+        monkeypatch.setenv("PRICECYCLE_DB", store_url)
+    Path("elsewhere").mkdir()
+    os.chdir("elsewhere")
+    _, explain, override, approve, export = (
+        subprocess.check_output(
+            f"printf '%s\\n' {unescape(each)}", shell=True, text=True
+        ).splitlines()
+        for each in commands
+    )
+    for words in (explain, approve, export, override):
+        cli(*words)
+    assert len(pd.read_csv("prices.csv")) == 6
 
 
 def test_earlier_plans_count_only_where_their_price_was_charged(cli):
@@ -113,7 +143,7 @@ def test_a_series_that_could_not_be_fitted_is_listed_and_explained(cli, monkeypa
     run_on(cli, sales, '[[rule]]\nname = "floor"\nmin_price = 1', expect=3)
     page = report(cli)
     listed = page.table("review")[0]
-    assert (listed["Series"], listed["Evidence"]) == ("BROKEN", "none")
+    assert (listed["Product"], listed["Evidence"]) == ("BROKEN", "none")
     assert float(listed["At stake"].replace(",", "")) == pytest.approx(1300, rel=0.02)
     assert "1 of its 2 series 1 left out" in page.table("rules")[0]["Measured by replanning"]
     assert page.data("details-0")[0]["curve"] == []

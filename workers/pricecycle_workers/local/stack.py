@@ -35,12 +35,18 @@ from pricecycle_workers.logs import log, start_logging
 from pricecycle_workers.settings import ClusterSettings
 
 _STOP_SECONDS = 60
+_WEB_PORT, _GREETING = 8000, "The app is at "
 _US = (sys.executable, "-m", "pricecycle")
 
 
 class Stack:
     def __init__(
-        self, folder: Path, workers: int, flower_port: int, settings: ClusterSettings
+        self,
+        folder: Path,
+        workers: int,
+        flower_port: int,
+        web_port: int | None,
+        settings: ClusterSettings,
     ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.env_file, self._settings = folder.absolute() / "env", settings
@@ -49,7 +55,9 @@ class Stack:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise ConflictError(f"A stack is already running in {folder}.") from None
-        self._noted, self._flower_port = folder / "processes", flower_port
+        self._noted = folder / "processes"
+        web_port = web_port or (free_port() if is_listening(_WEB_PORT) else _WEB_PORT)
+        self._ports = (flower_port, web_port)
         environment = _environment(self.env_file)
         store, broker = (urlsplit(environment[f"PRICECYCLE_{name}"]) for name in ("DB", "BROKER"))
         self._postgres = Postgres(folder / "postgres", store.port or 0, store.password or "")
@@ -57,6 +65,7 @@ class Stack:
         worker = ["worker", "--concurrency", str(max(settings.processes // workers, 1))]
         commands = {f"worker-{number + 1}": worker for number in range(workers)}
         commands |= {"scheduler": ["scheduler"], "flower": ["flower", "--port", str(flower_port)]}
+        commands["web"] = ["serve", "--port", str(web_port)]
         self._services = {
             name: Program(folder / f"{name}.log", [*_US, *arguments], env=os.environ | environment)
             for name, arguments in commands.items()
@@ -66,7 +75,8 @@ class Stack:
         """Returns once every service is ready."""
         start_logging(self._settings, self._postgres.password)
         end_leftovers(self._noted, _STOP_SECONDS)
-        check_port(self._flower_port)
+        for port in self._ports:
+            check_port(port)
         self._start(self._postgres)
         self._start(self._redis)
         engine = connect(self._postgres.ensure_database("pricecycle"))
@@ -74,13 +84,21 @@ class Stack:
         before = _heartbeats(engine)  # those of a killed stack last for a lease
         for service in self._services.values():
             self._start(service)
-        beating = len(self._services) - 1  # Flower has no heartbeat
-        while len(_heartbeats(engine) - before) < beating or not is_listening(self._flower_port):
+        beating = len(self._services) - len(self._ports)  # Flower and the app have no heartbeat
+        while len(_heartbeats(engine) - before) < beating or not self._answers():
             time.sleep(0.2)
             for name, service in self._services.items():
                 if not service.running:
                     raise PricecycleError(f"The {name} did not start. See {service.log}.")
         engine.dispose()
+
+    def web_greeting(self) -> str:
+        """What the app said as it started, with its one-time link if there are no users."""
+        log = self._services["web"].log.read_text(errors="replace")
+        return _GREETING + log.rpartition(_GREETING)[2].partition("\n")[0]
+
+    def _answers(self) -> bool:
+        return all(map(is_listening, self._ports))
 
     def keep_running(self) -> None:
         parts = {"PostgreSQL": self._postgres, "Redis": self._redis, **self._services}

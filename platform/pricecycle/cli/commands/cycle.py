@@ -1,6 +1,7 @@
 """`pricecycle run` and `demo`: from a sales file to stored prices, on this machine."""
 
 import shlex
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -104,6 +105,11 @@ def demo(
         say(f"\nSimulated sales: {sales}\nPlanned prices:  {prices}\nReport:          {report}")
         address = "URL" if db else shlex.quote(f"sqlite:///{file}")
         say(f"Stored run:      pricecycle runs show {run['run_id']} --db {address}")
+        # As it was called, since `make demo` runs it from a folder that is not on PATH.
+        program = (
+            shlex.quote(sys.argv[0]) if Path(sys.argv[0]).stem == "pricecycle" else "pricecycle"
+        )
+        say(f"\nOpen it in the app:\n{program} serve --db {address}")
     raise typer.Exit(status_of(run))
 
 

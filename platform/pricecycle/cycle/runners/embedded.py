@@ -2,11 +2,12 @@
 
 import contextlib
 import dataclasses
+import multiprocessing
 from collections.abc import Callable
 from functools import partial
 from itertools import count
 
-from sqlalchemy import Engine
+from sqlalchemy import URL, Engine
 
 from pricecycle.common.text import ShowProgress, unheard
 from pricecycle.cycle.runners.owner import fail_abandoned_runs, this_process
@@ -15,10 +16,10 @@ from pricecycle.cycle.stages.table import stage_of
 from pricecycle.cycle.units.claims import execute_unit
 from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.cycle.units.transitions import advance
-from pricecycle.errors import explain_error
+from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, RunStatus
-from pricecycle.store.engine import OUTAGES, reading, writing
-from pricecycle.store.runs import Run, end_run, find_run
+from pricecycle.store.engine import OUTAGES, connect, reading, writing
+from pricecycle.store.runs import Run, change_run, end_run, find_run
 from pricecycle.store.units import claim_unit, list_units, ready_units
 
 Execute = Callable[[list[int], Callable[[], None]], None]
@@ -50,6 +51,21 @@ def finish_run(engine: Engine, run_id: int, processes: int, show: ShowProgress =
     except Exception as error:
         _abandon(engine, run_id, RunStatus.FAILED, explain_error(error))
         raise
+
+
+def finish_apart(engine: Engine, run_id: int, processes: int) -> None:
+    """Hand a run that this process owns to a new one, and return at once."""
+    context = multiprocessing.get_context("spawn")
+    child = context.Process(target=_finish_alone, args=(engine.url, run_id, processes))
+    child.start()
+    with writing(engine) as connection:
+        change_run(connection, run_id, owner=this_process(child.pid))
+
+
+def _finish_alone(url: URL, run_id: int, processes: int) -> None:
+    # `finish_run` has stored either as the run's end.
+    with contextlib.suppress(KeyboardInterrupt, PricecycleError):
+        finish_run(connect(url), run_id, processes)
 
 
 def _drive(engine: Engine, run_id: int, execute: Execute, show: ShowProgress) -> Run:

@@ -14,8 +14,8 @@ from pricecycle.store.runs import end_run, live_runs
 _CLOCK_SLACK_SECONDS = 60
 
 
-def this_process() -> dict[str, Any]:
-    process = psutil.Process()
+def this_process(child: int | None = None) -> dict[str, Any]:
+    process = psutil.Process(child)
     return {"host": socket.gethostname(), "pid": process.pid, "started": process.create_time()}
 
 

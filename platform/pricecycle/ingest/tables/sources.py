@@ -30,7 +30,7 @@ _UNSUPPORTED = {
 
 def open_source(source: Source, layout: Layout, options: ReadOptions) -> tuple[Grid, Header]:
     """The sheet or separator under which the source shows most of the layout, and its header."""
-    name = "the DataFrame" if isinstance(source, pd.DataFrame) else os.fspath(source)
+    name = "the DataFrame" if isinstance(source, pd.DataFrame) else str(source)
     try:
         grids = _grids(source, name, options)
         found = [(grid, find_header(grid, layout, options)) for grid in grids]

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,6 +18,7 @@ from pricecycle.common.text import counted, did_you_mean, label
 from pricecycle.errors import InputError, NotFoundError
 from pricecycle.ingest.columns.layouts import Column, Layout, ValueType
 from pricecycle.ingest.options import ReadOptions
+from pricecycle.ingest.tables.sources import Source
 from pricecycle.ingest.tables.table import Table
 from pricecycle.records.plans import Reason
 from pricecycle.rules.schema import Rules
@@ -127,7 +127,7 @@ def parse_week(text: str | None) -> date | None:
         raise InputError(f"{wrong} Write one such as 2027-03-01.") from None
 
 
-def read_requests(path: Path, options: ReadOptions, *, all_locations: bool = False) -> Requests:
+def read_requests(path: Source, options: ReadOptions, *, all_locations: bool = False) -> Requests:
     table, items = Table(path, _LAYOUT, options), []
     for chunk in table.chunks():
         for name in ("sku", "price"):

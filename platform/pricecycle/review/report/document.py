@@ -10,28 +10,32 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 from sqlalchemy import Connection
 
+from pricecycle.common.money import to_amount
 from pricecycle.common.text import counted, moment, printable
 from pricecycle.cycle.stored import Stored
+from pricecycle.experiments.results import latest_result
+from pricecycle.pricing.groups.frontier import frontiers
+from pricecycle.review.concerns import SHARE_AT_STAKE, Concern, find_concerns
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.costs import cost_rules
 from pricecycle.review.explanations.planned import Planned, load_planned
 from pricecycle.review.files.destinations import replacing
+from pricecycle.review.lines import join_zones, review_list, series_table
 from pricecycle.review.report import series_data, track_record
-from pricecycle.review.report.concerns import SHARE_AT_STAKE, Concern, find_concerns
+from pricecycle.review.report.commands import command_parts
 from pricecycle.review.summary import standing_of
-from pricecycle.store.plans import product_names
 from pricecycle.store.results import planned_batches
 from pricecycle.store.runs import Run
 from qcasm.arrays import Ints
 
 _PACKAGE, _FOLDER = "pricecycle.review.report", "page"
-_SCRIPTS = ("data.js", "charts.js", "details.js", "table.js")
-_ROWS_ON_PAGE = 25
+SHARED_SCRIPTS = ("figures.js", "charts.js", "details.js")
+_ROWS_ON_PAGE, _EXAMPLES = 25, 200
 MOST_CATEGORIES = 500
 
 
@@ -43,48 +47,76 @@ class Written:
     series_with_charts: int
 
 
-def write_page(connection: Connection, run: Run, path: Path) -> Written:
+def write_page(connection: Connection, run: Run, path: Path, *, commands: bool = True) -> Written:
+    """`commands` name the store, which a reader who came through the app has no need to know."""
     planned = load_planned(Stored(connection, run), planned_batches(connection, run.id))
-    parts = _decision(planned) | _series(planned) | _code()
+    record = track_record.track_record(planned)
+    standing = standing_of(connection, run.id)
+    parts = analysis(planned, record) | _series(planned, record) | _code()
+    parts["standing"], parts["measured"] = standing, latest_result(connection)
+    parts["commands"] = commands and command_parts(connection.engine.url, parts["examples"])
     page = _templates().get_template("report.html").render(parts).encode()
     with replacing(path) as draft:
         draft.write_bytes(page)
     return Written(len(page), len(parts["review"]), parts["in_table"], parts["with_charts"])
 
 
-def _decision(planned: Planned) -> dict[str, Any]:
-    connection, run, rules = planned.stored.connection, planned.stored.run, planned.stored.rules
+def analysis(planned: Planned, record: track_record.TrackRecord | None = None) -> dict[str, Any]:
+    """For the sections that the app shows too."""
+    run, rules = planned.stored.run, planned.stored.rules
     return {
         "run": run,
         "totals": run.totals,
         "new_week": run.frame.week(planned.week),
         "decimals": rules.currency_decimals,
-        "standing": standing_of(connection, run.id),
         "whole": total_of(planned, "All", np.arange(len(planned))),
         "categories": category_totals(planned),
+        "levels": _levels(planned),
         "rule_costs": cost_rules(planned),
+        "outcomes": (record or track_record.track_record(planned)).outcomes,
+        "record_weeks": track_record.WEEKS,
     }
 
 
-def _series(planned: Planned) -> dict[str, Any]:
+def _levels(planned: Planned) -> list[dict[str, Any]]:
+    """Each category's gain against its price level, the one with the most to gain first."""
+    rows, stored = np.flatnonzero(planned.has_value & planned.has_regular), planned.stored
+    if not len(rows):
+        return []
+    series = planned.series.take(rows)
+    found = frontiers(series, planned.fits.take(rows), stored.run.frame, stored.rules)
+    amounts = {"plan": to_amount(planned.plans.regular[rows, -1]), "base": series.base_price}
+    sums = pd.DataFrame(amounts).mul(series.weight, axis=0).groupby(series.category).sum()
+    return [
+        {"category": one.category, "level": one.level.tolist(), "today": round(one.today, 4)}
+        | {"gain": one.gain.round(2).tolist()}
+        | {"plan": round(sums["plan"][one.category] / sums["base"][one.category] - 1, 4)}
+        for one in sorted(found, key=lambda one: -one.gain.max())[:MOST_CATEGORIES]
+        if np.isfinite(one.gain).all() and sums["base"][one.category] > 0
+    ]
+
+
+def _series(planned: Planned, record: track_record.TrackRecord) -> dict[str, Any]:
     """The page numbers series in their order of importance, so that any cut drops the last."""
-    concerns, record = find_concerns(planned), track_record.track_record(planned)
-    review = concerns.review_list(planned.series.sku)
-    rows = np.concatenate([review, concerns.ranked[~np.isin(concerns.ranked, review)]])
-    names = product_names(planned.stored.connection, planned.series)
-    table = series_data.series_table(planned, concerns, names).take(rows).reset_index(drop=True)
-    packed, in_table = series_data.pack_table(table)
+    concerns, run = find_concerns(planned), planned.stored.run
+    series = series_table(planned, concerns)
+    lines = join_zones(series)
+    review = review_list(lines)
+    ranked = series.sort_values("stake", ascending=False, kind="stable").index
+    rows = np.concatenate([review.index, ranked[~ranked.isin(review.index)]])
+    table = series.take(rows).reset_index(drop=True)
+    packed, in_table = series_data.pack_table(table.drop(columns=["kept"]))
     room = series_data.DATA_BYTES - len(packed)
     chunks = series_data.pack_details(planned, rows[:in_table], record.forecast, room)
-    run = planned.stored.run
+    first_page = table.nlargest(_ROWS_ON_PAGE, "stake").assign(zone="")
     return {
-        "review": list(table[: len(review)].itertuples()),
-        "first_page": list(table.nlargest(_ROWS_ON_PAGE, "stake").itertuples()),
+        "review": _shown(review.reset_index(drop=True)),
+        "first_page": _shown(join_zones(first_page).loc[first_page.index]),
+        "examples": table[:_EXAMPLES].itertuples(),
         "concerns": {kind: int(rows.sum()) for kind, rows in concerns.of.items()},
-        "flagged": int(concerns.flagged.sum()),
+        "flagged": int((lines["concerns"] > 0).sum()),
+        "zoned": bool(series["zone"].any()),
         "share_at_stake": SHARE_AT_STAKE,
-        "outcomes": record.outcomes,
-        "record_weeks": track_record.WEEKS,
         "table": packed,
         "chunks": chunks,
         "in_table": in_table,
@@ -101,15 +133,23 @@ def _series(planned: Planned) -> dict[str, Any]:
     }
 
 
+def _shown(lines: pd.DataFrame) -> list[dict[Any, Any]]:
+    labelled = lines.assign(concerns=lines["concerns"].map(Concern.labels), row=lines.index)
+    return labelled.astype(object).where(labelled.notna(), None).to_dict("records")
+
+
+def page_file(name: str) -> str:
+    return (files(_PACKAGE) / _FOLDER / name).read_text(encoding="utf-8")
+
+
 @cache
 def _code() -> dict[str, Any]:
     """The page's policy lets only these two scripts run, and lets nothing be fetched."""
-    folder = files(_PACKAGE) / _FOLDER
-    script = "\n".join((folder / name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    script = "\n".join(map(page_file, (*SHARED_SCRIPTS, "data.js", "table.js")))
     plotly = get_plotlyjs()
     digests = (hashlib.sha256(code.encode()).digest() for code in (script, plotly))
     return {
-        "style": Markup((folder / "style.css").read_text(encoding="utf-8")),
+        "style": Markup(page_file("style.css") + page_file("report.css")),
         "script": Markup(script),
         "plotly": series_data.pack(plotly),
         "hashes": [base64.b64encode(digest).decode() for digest in digests],
@@ -118,8 +158,13 @@ def _code() -> dict[str, Any]:
 
 @cache
 def _templates() -> Environment:
+    return environment()
+
+
+def environment(*loaders: BaseLoader) -> Environment:
+    """The report's templates and filters, which the app extends."""
     templates = Environment(
-        loader=PackageLoader(_PACKAGE, _FOLDER),
+        loader=ChoiceLoader([*loaders, PackageLoader(_PACKAGE, _FOLDER)]),
         autoescape=True,
         undefined=StrictUndefined,
         finalize=lambda value: printable(value) if type(value) is str else value,
@@ -129,7 +174,14 @@ def _templates() -> Environment:
     shown = ("price", "money", "signed", "roughly", "units", "change", "day")
     templates.filters |= {name: getattr(figures, name) for name in shown}
     templates.filters |= {"counted": counted, "number": "{:,}".format, "moment": moment}
+    templates.filters["words"] = _with_code
     return templates
+
+
+def _with_code(message: str) -> Markup:
+    """A message, with what stands between backticks as code."""
+    pieces = enumerate(printable(message).split("`"))
+    return Markup().join(Markup("<code>{}</code>").format(p) if at % 2 else p for at, p in pieces)
 
 
 @dataclass(frozen=True)

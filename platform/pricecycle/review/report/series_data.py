@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.common.days import to_day
-from pricecycle.common.text import printable
+from pricecycle.common.text import natural_key, printable
 from pricecycle.demand.history.weeks import WEEKS_USED
 from pricecycle.records.inputs import History
 from pricecycle.review.explanations.planned import Planned
-from pricecycle.review.explanations.wording import Wording, strength
-from pricecycle.review.report.concerns import Concerns
-from pricecycle.review.tables import reason_texts
+from pricecycle.review.explanations.wording import Wording
+from pricecycle.review.report.track_record import track_record
 from pricecycle.store.inputs.sales import load_sales
 from qcasm.arrays import Floats, Ints
 
@@ -26,32 +25,6 @@ TABLE_BYTES = 12_000_000
 MOST_DETAILS = 10_000
 DETAILS_IN_CHUNK = 100
 _CURVE_REACH = 0.04
-
-
-def series_table(planned: Planned, concerns: Concerns, names: list[str]) -> pd.DataFrame:
-    """A row for each series. `concerns` has a bit for each, in the order of `Concern`."""
-    series, week = planned.series, planned.week
-    first_week = planned.plans.replace(
-        reason=planned.plans.reason[:, week],
-        rule=planned.plans.rule[:, week],
-        detail=planned.plans.detail[:, week],
-    )
-    return pd.DataFrame(
-        {
-            "sku": series.sku,
-            "name": names,
-            "location": series.location,
-            "category": series.category,
-            "today": planned.today,
-            "price": planned.price[:, week],
-            "furthest": planned.price[np.arange(len(planned)), planned.furthest_week],
-            "reason": reason_texts(first_week, planned.stored.rules),
-            "evidence": list(map(strength, planned.fits.evidence.tolist())),
-            "gain": planned.gain.round(2),
-            "stake": concerns.stake.round(2),
-            "concerns": sum(rows << bit for bit, rows in enumerate(concerns.of.values())),
-        }
-    )
 
 
 def pack_table(table: pd.DataFrame) -> tuple[str, int]:
@@ -100,9 +73,17 @@ def _dumps(document: Any) -> str:
 def _column(values: pd.Series) -> Any:
     """Text comes as its distinct words in order and a code for each row, which sorts alike."""
     if pd.api.types.is_numeric_dtype(values):
-        return values.tolist()
-    codes, words = pd.factorize(values, sort=True)
-    return {"words": list(map(printable, words.tolist())), "codes": codes.tolist()}
+        return [None if value != value else value for value in values.tolist()]
+    words = sorted(values.unique(), key=natural_key)
+    codes = pd.Index(words).get_indexer(pd.Index(values))
+    return {"words": list(map(printable, words)), "codes": codes.tolist()}
+
+
+def details_of(planned: Planned, row: int) -> dict[str, Any]:
+    """Of one series alone."""
+    ((rows, history),) = planned.histories(np.array([row]))
+    forecast = track_record(planned).forecast[row]
+    return _details(planned, row, history, past_stock(planned, rows)[0], forecast)
 
 
 def _details(
@@ -114,6 +95,8 @@ def _details(
     decimals = planned.stored.rules.currency_decimals
     return {
         "words": {topic: printable(words) for topic, words in wording.paragraphs().items()},
+        "today": planned.today[row],
+        "furthest": planned.price[row, planned.furthest_week[row]],
         "pastPrice": _numbers(history.price[0, start:], max(decimals, 2)),
         "pastUnits": _numbers(history.units[0, start:], 2),
         "pastStock": [] if np.isnan(stock).all() else _numbers(stock[start:], 1),

@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
@@ -24,17 +24,38 @@ _KEY = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _DOTTED_KEY = re.compile(rf"^[ \t\[]*+(?:{_KEY}\.){{3}}|(?:\.{_KEY}){{32}}", re.MULTILINE)
 
 Model = TypeVar("Model", bound=BaseModel)
+_FindTable = Callable[[str], Path]
 
 
 def load_rules(path: Path | str) -> Rules:
     """Read a TOML file. The rows of its tables become rules, so the result stands alone."""
     path = Path(path)
-    return _parse(_read_toml(path), str(path), path.parent)
+    return _parse(_read_toml(path), str(path), path.parent.joinpath)
 
 
 def parse_rules(data: dict[str, Any]) -> Rules:
     """Check plain data that has the shape of a rules file."""
-    return _parse(data, "rules", Path())
+    return _parse(data, "rules", Path)
+
+
+def rules_from_text(text: str, tables: Mapping[str, Path]) -> Rules:
+    """Rules that came over the network. A `table` names one of `tables`, and never a path."""
+    if len(text) > MAX_FILE_BYTES:
+        raise InputError(f"Rules may be at most {MAX_FILE_BYTES >> 20} MB.")
+
+    def sent(name: str) -> Path:
+        if name not in tables:
+            raise InputError(f"rules: table = {quote(name)}: attach a file of that name.")
+        return tables[name]
+
+    plain = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
+    try:
+        return _parse(_parse_toml(plain, Path("rules")), "rules", sent)
+    except InputError as error:
+        message = str(error)
+        for name, path in tables.items():
+            message = message.replace(str(path), name)
+        raise InputError(message) from None
 
 
 def rules_to_json(rules: Rules) -> str:
@@ -110,13 +131,13 @@ def _parse_toml(text: str, path: Path) -> dict[str, Any]:
         ) from None
 
 
-def _parse(data: dict[str, Any], source: str, folder: Path) -> Rules:
+def _parse(data: dict[str, Any], source: str, find: _FindTable) -> Rules:
     blocks = data.get("rule", [])
     if not isinstance(blocks, list | tuple) or not all(isinstance(b, dict) for b in blocks):
         raise InputError(f"{source}: start each rule with [[rule]], in double brackets.")
     settings = {key: value for key, value in data.items() if key != "rule"}
     _validate(Rules, settings, source)
-    rules = list(islice(_rules_of(blocks, source, folder), MAX_RULES + 1))
+    rules = list(islice(_rules_of(blocks, source, find), MAX_RULES + 1))
     _check_count(len(rules), source)
     return _validate(Rules, {**settings, "rule": rules} if rules else settings, source)
 
@@ -129,7 +150,7 @@ def _check_count(count: int, source: str) -> None:
         )
 
 
-def _rules_of(blocks: Iterable[dict[str, Any]], source: str, folder: Path) -> Iterator[Rule]:
+def _rules_of(blocks: Iterable[dict[str, Any]], source: str, find: _FindTable) -> Iterator[Rule]:
     for number, block in enumerate(blocks, 1):
         place = f"{source}: rule {quote(block['name']) if block.get('name') else number}"
         if "table" not in block:
@@ -140,7 +161,7 @@ def _rules_of(blocks: Iterable[dict[str, Any]], source: str, folder: Path) -> It
             raise InputError(f'{place}: `table` must name a file, as in table = "floors.csv".')
         if unknown := shared.keys() - known_keys(Rule):
             raise InputError(f"{place}: {unknown_key(min(unknown), in_rule=True)}")
-        table = folder / block["table"]
+        table = find(block["table"])
         for row, keys in table_rows(table, shared):
             yield _validate(Rule, keys, f"{place}: {table}, row {row}")
 

@@ -1,8 +1,4 @@
-// The page's data, and how it is written. The scripts are joined into one module, this one first.
-// Users' text reaches the page only as text nodes, and never reaches the charts.
-
-const byId = (id) => document.getElementById(id);
-const settings = JSON.parse(byId("settings").textContent);
+// The report's data, which is packed into the page.
 
 async function unpack(id) {
   const raw = atob(byId(id).textContent);
@@ -26,24 +22,14 @@ async function detailsOf(row) {
   return (await chunks.get(id))[row % settings.chunk];
 }
 
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  if (className) made.className = className;
-  made.append(...children);
-  return made;
+const fetchPlotly = () => unpack("plotly").then((code) => document.head.append(element("script", "", code)));
+
+async function fillDetails(cell, line) {
+  const details = await detailsOf(Number(line.dataset.series));
+  if (details) await showDetails(cell, details);
+  else cell.append("Its charts are left out, to keep this file small. The app and ", element("code", "", "pricecycle explain"), " cover any series.");
 }
 
-// These match figures.py.
-const fixed = (value, digits, signDisplay = "negative") =>
-  value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay });
-const asPrice = (value) => fixed(value, settings.decimals);
-const asMoney = (value, sign) => fixed(value, value && Math.abs(value) < 9.995 ? 2 : 0, sign);
-const asChange = (share) => (Math.abs(share) < 0.0005 ? "0%" : `${fixed(100 * share, 1, "always")}%`);
-
-/** The first day of a week of the plan. Negative weeks reach into history. */
-const dayOf = (week) => new Date(Date.parse(settings.firstWeek) + week * 7 * 86400e3);
-
-function asDay(week) {
-  const [, day, month, year] = dayOf(week).toUTCString().split(" ");
-  return `${Number(day)} ${month} ${year}`;
-}
+const firstToReview = document.querySelector("#review [data-series]");
+if (firstToReview) toggleDetails(firstToReview);
+drawFigures();

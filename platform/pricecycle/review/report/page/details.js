@@ -1,6 +1,6 @@
 // The row that opens under a series: its reasons in words, its plan and its charts.
 
-const LEFT_TOPICS = ["price", "why", "plan"];
+const LEFT_TOPICS = ["price", "why", "plan", "exceptions", "margin", "per_unit", "rivals"];
 const MOST_STEPS = 6;
 
 function stepsOf({ steps, price }) {
@@ -16,7 +16,7 @@ function wordsOf(details) {
   if (details.steps.length > 1) topics.push(["plan", stepsOf(details)]);
   const list = (left) => {
     const chosen = topics.filter(([topic]) => LEFT_TOPICS.includes(topic) === left);
-    const title = (topic) => topic[0].toUpperCase() + topic.slice(1);
+    const title = (topic) => topic[0].toUpperCase() + topic.slice(1).replace("_", " ");
     return element("dl", "terms", ...chosen.flatMap(([topic, words]) => [element("dt", "", title(topic)), element("dd", "", words)]));
   };
   return element("div", "why", list(true), list(false));
@@ -29,17 +29,11 @@ function figureOf(title, note) {
   return element("figure", "", element("figcaption", "", title, element("small", "", note)), chart);
 }
 
-async function fillDetails(cell, row) {
-  const details = await detailsOf(row);
-  if (!details) {
-    const command = element("code", "", `pricecycle explain ${settings.run} SKU`);
-    cell.append("Its charts are left out, to keep this file small. ", command, " gives its reasons and its plan.");
-    return;
-  }
+async function showDetails(place, details) {
   const demand = figureOf("Sales against price", "The curve is for an ordinary week now. Past weeks include their season.");
   const time = figureOf("History and plan", "The shaded weeks are the plan.");
-  cell.append(wordsOf(details), element("div", "charts", demand, time));
-  await draw(demand.lastChild, demandChart(details, table.today[row], table.furthest[row]));
+  place.append(wordsOf(details), element("div", "charts", demand, time));
+  await draw(demand.lastChild, demandChart(details));
   await draw(time.lastChild, timeChart(details));
 }
 
@@ -55,15 +49,13 @@ async function toggleDetails(line) {
   cell.colSpan = line.cells.length;
   cell.ariaBusy = "true";
   line.after(element("tr", "details", cell));
-  await fillDetails(cell, Number(line.dataset.series));
+  await fillDetails(cell, line);
   cell.ariaBusy = null;
 }
 
 document.addEventListener("click", ({ target }) => {
   const line = target.closest("[data-series]");
+  if (target.closest("a, input, label")) return;
   // A drag that selects a name to copy is not a click on its row.
   if (line && (target.closest("button") || getSelection().isCollapsed)) toggleDetails(line);
 });
-
-const firstToReview = document.querySelector("#review [data-series]");
-if (firstToReview) toggleDetails(firstToReview);

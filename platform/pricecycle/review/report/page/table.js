@@ -1,17 +1,18 @@
 // The table of all series. Only one page of rows is ever in the document.
 
 const CHOICES = ["category", "location", "reason"];
-const SEARCHED = ["sku", "name", "location", "category"];
+const SEARCHED = ["sku", "name", "location", "zone", "category"];
 const EVIDENCE = ["none", "weak", "fair", "strong"];
+const FIGURES = ["cost", "regular", "today", "price", "furthest", "change", "margin"];
 const MOST_OPTIONS = 2000;
 
 const everyRow = [...table.today.keys()];
 const heads = [...document.querySelectorAll("#series [data-sort]")];
-const view = { sorted: everyRow, rows: everyRow, page: 0 };
+const view = { sorted: everyRow, ranked: true, rows: everyRow, page: 0 };
 
-/** The same row as `series_row` in parts.html. */
+/** The same row as `line_cells` in parts.html. */
 function lineOf(row) {
-  const [today, price, furthest, change] = ["today", "price", "furthest", "change"].map((column) => table[column][row]);
+  const [cost, regular, today, price, furthest, change, margin] = FIGURES.map((column) => table[column][row]);
   const button = element("button", "", word("sku", row));
   button.type = "button";
   button.ariaExpanded = "false";
@@ -21,15 +22,23 @@ function lineOf(row) {
   head.scope = "row";
   const way = change > 0 ? "up" : change < 0 ? "down" : "quiet";
   const later = furthest === price ? "" : `later ${asChange(furthest / today - 1)}`;
+  const rival = word("competitor", row);
+  const [unit, unitPrice] = [word("unit", row), table.unit_price[row]];
+  const perUnit = unit && `${fixed(unitPrice, settings.decimals + (unitPrice < 1))} per ${unit}`;
+  const kind = word("price_type", row);
+  const deal = kind === "regular" ? "" : `${kind} from ${asPrice(table.new_regular[row])}`;
   const tags = settings.concerns.filter((_, bit) => table.concerns[row] & (1 << bit));
   const line = element(
     "tr",
     "",
     head,
-    element("td", "number", asPrice(today)),
-    element("td", "number new", asPrice(price)),
+    element("td", "number quiet", cost === null ? "" : asPrice(cost)),
+    element("td", "number", asPrice(today), element("small", "", regular === today ? "" : `regular ${asPrice(regular)}`)),
+    element("td", "number new", asPrice(price), element("small", "", deal), element("small", "", perUnit)),
     element("td", "number", element("span", way, change ? asChange(change) : "stays"), element("small", "", later)),
-    element("td", "", word("reason", row), element("small", "", ...tags.map((tag) => element("span", "tag", tag)))),
+    element("td", "number", margin === null ? "" : `${fixed(Math.round(100 * margin), 0)}%`),
+    element("td", "number rival", ...(rival ? [asPrice(table.competitor_price[row]), element("small", "", rival), element("small", "", `index ${table.competitor_index[row]}`)] : [])),
+    element("td", "wide", word("reason", row), element("small", "", ...tags.map((tag) => element("span", "tag", tag)))),
     element("td", "", element("span", `evidence ${word("evidence", row)}`, word("evidence", row))),
     element("td", "number", asMoney(table.gain[row], "exceptZero")),
     element("td", "number", asMoney(table.stake[row])),
@@ -57,18 +66,37 @@ function showPage(page) {
   byId("previous").hidden = byId("next").hidden = count <= settings.page;
 }
 
-/** Each word of a search may be found in any of the columns. */
-function matcherOf(text) {
-  const columns = SEARCHED.map((name) => {
+/** The "at" of "SKU at location" is no part of either. */
+function searchWords(text) {
+  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+  return words.some((each) => each !== "at") ? words.filter((each) => each !== "at") : words;
+}
+
+/** Whether a row has the text in any of these columns. A space on each side asks for whole words. */
+function matcherOf(text, names = SEARCHED) {
+  const columns = names.map((name) => {
     const column = table[name];
-    column.lowered ??= column.words.map((each) => each.toLowerCase());
-    return { codes: column.codes, found: column.lowered.map((each) => each.includes(text)) };
+    column.spaced ??= column.words.map((each) => ` ${searchWords(each).join(" ")} `);
+    return { codes: column.codes, found: column.spaced.map((each) => each.includes(text)) };
   });
   return (row) => columns.some(({ codes, found }) => found[codes[row]]);
 }
 
+/** As sheets.py: whole words count, and so does a product's name followed by a place's. */
+function bestFirst(rows, words) {
+  const tests = words.map((each) => matcherOf(` ${each} `));
+  for (let cut = 1; cut < words.length; cut++) {
+    const product = matcherOf(` ${words.slice(0, cut).join(" ")} `, SEARCHED.slice(0, 2));
+    const place = matcherOf(` ${words.slice(cut).join(" ")} `, SEARCHED.slice(2, 4));
+    tests.push((row) => product(row) && place(row));
+  }
+  const scores = new Map(rows.map((row) => [row, tests.filter((test) => test(row)).length]));
+  return rows.sort((one, other) => scores.get(other) - scores.get(one));
+}
+
 function filter() {
-  const tests = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean).map(matcherOf);
+  const words = searchWords(byId("search").value);
+  const tests = words.map((each) => matcherOf(each));
   for (const column of CHOICES) {
     const { value } = byId(column);
     if (value) tests.push((row) => table[column].codes[row] === Number(value));
@@ -78,6 +106,7 @@ function filter() {
   if (sign !== undefined) tests.push((row) => Math.sign(table.change[row]) === sign);
   else if (show) tests.push((row) => table.concerns[row] & (1 << Number(show)));
   view.rows = view.sorted.filter((row) => tests.every((test) => test(row)));
+  if (view.ranked && words.length) view.rows = bestFirst(view.rows, words);
   showPage(0);
 }
 
@@ -93,6 +122,7 @@ function sortBy(head) {
   for (const other of heads) other.ariaSort = other === head ? way : null;
   const [keys, sign] = [sortKeys(head.dataset.sort), way === "ascending" ? 1 : -1];
   view.sorted = [...everyRow].sort((one, other) => sign * (keys[one] - keys[other]));
+  view.ranked = head === heads.at(-1) && way === firstWay;
   filter();
 }
 
@@ -111,7 +141,10 @@ for (const column of CHOICES) {
 
 for (const [id, step] of [["previous", -1], ["next", 1]]) {
   byId(id).addEventListener("click", () => {
-    if (byId(id).ariaDisabled !== "true") showPage(view.page + step);
+    if (byId(id).ariaDisabled === "true") return;
+    showPage(view.page + step);
+    document.querySelector("#series tbody button").focus({ preventScroll: true });
+    document.querySelector("#series table").scrollIntoView();
   });
 }
 

@@ -4,19 +4,16 @@ from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
-import pandas as pd
 
 from pricecycle.demand.history.weeks import mean_of
-from pricecycle.records.columns import Texts
 from pricecycle.records.fits import WEAK_EVIDENCE
 from pricecycle.records.plans import Reason
 from pricecycle.review.explanations.planned import Planned
-from qcasm.arrays import Bools, Floats, Ints
+from qcasm.arrays import Bools, Floats
 
 LARGE_AT_ONCE, LARGE_IN_ALL = 0.10, 0.25
 SHARE_AT_STAKE = 0.1
 """Of its revenue, for a series whose gain says nothing about its trouble."""
-_LISTED, _LISTED_OF_EACH, _LOCATIONS = 15, 3, 3
 _RECENT_WEEKS = 13
 _HELD = [reason for reason in Reason if reason.text().startswith("held")]
 
@@ -36,29 +33,19 @@ class Concern(Enum):
     def __init__(self, label: str, meaning: str) -> None:
         self.label, self.meaning = label, meaning
 
+    @property
+    def bit(self) -> int:
+        return 1 << list(Concern).index(self)
+
+    @classmethod
+    def labels(cls, bits: int) -> list[str]:
+        return [kind.label for at, kind in enumerate(cls) if bits >> at & 1]
+
 
 @dataclass(frozen=True)
 class Concerns:
     of: dict[Concern, Bools]
     stake: Floats
-    ranked: Ints
-    """Every row, the largest stake first."""
-
-    @property
-    def flagged(self) -> Bools:
-        return np.any(list(self.of.values()), axis=0)
-
-    def review_list(self, skus: Texts) -> Ints:
-        """The largest stakes, and the largest of each concern, so that none is crowded out."""
-        # In a catalogue whose prices seldom moved, most series are held.
-        acted = np.any([rows for kind, rows in self.of.items() if kind is not Concern.HELD], axis=0)
-        listed = np.zeros(len(self.stake), dtype=bool)
-        for chosen, most in ((acted, _LISTED), *((r, _LISTED_OF_EACH) for r in self.of.values())):
-            rows = self.ranked[chosen[self.ranked]]
-            # A SKU's locations mostly tell one story, so other SKUs come before its further ones.
-            repeats = pd.Series(rows).groupby(skus[rows]).cumcount().to_numpy() >= _LOCATIONS
-            listed[rows[np.argsort(repeats, kind="stable")][:most]] = True
-        return self.ranked[listed[self.ranked]]
 
 
 def find_concerns(planned: Planned) -> Concerns:
@@ -82,7 +69,7 @@ def find_concerns(planned: Planned) -> Concerns:
     stake = np.maximum(
         np.abs(planned.gain) + planned.gain_margin, SHARE_AT_STAKE * _revenue(planned) * troubled
     )
-    return Concerns(of, stake, np.argsort(-stake, kind="stable"))
+    return Concerns(of, stake)
 
 
 def _revenue(planned: Planned) -> Floats:

@@ -1,0 +1,130 @@
+"""The review's lines, and what pages do without a browser."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+import pytest
+
+from pricecycle import services
+from pricecycle.errors import InputError
+from pricecycle.review import sheets
+from pricecycle.review.sheets import Query
+from pricecycle.rules.files.forms import rules_from_text
+from pricecycle.web.pages import visits
+from pricecycle.web.pages.rules import line_of
+from tests.support.shops import straight_sales
+from tests.support.web import App, shop_sales
+
+V1 = "/api/v1"
+ZONE = {"name": "city", "location": ["2", "12"], "zone": "City"}
+
+
+def lines(app, run=1, **query):
+    return services.lines.list_lines(app.root, run, Query(**query), 50)["lines"]
+
+
+def names(found):
+    return [(line["sku"], line["zone"] or line["location"]) for line in found]
+
+
+def test_lines_are_by_sku_and_zone_with_this_weeks_changes_first(app):
+    held = straight_sales("HUGE", cost=2, location="2", category="Drinks").assign(price=900.0)
+    app.price(pd.concat([shop_sales(), held]), rule=[ZONE])
+    found = lines(app)
+    assert names(found) == [
+        *(("CUP", "City"), ("TEA", "City"), ("CUP", "100"), ("TEA", "100"), ("HUGE", "City"))
+    ]
+    assert found[-1]["stake"] > found[0]["stake"]
+    figures = {"series": 2, "cost": 2, "regular": 10, "price": 11, "change": 0.1, "gain": 40}
+    assert {key: found[0][key] for key in figures} == pytest.approx(figures)
+    assert found[0]["margin"] == pytest.approx(9 / 11, abs=1e-4)
+    assert names(lines(app, search="tea at 12")) == [("TEA", "City")]
+    assert names(lines(app, category="Drinks", show="stays")) == [("HUGE", "City")]
+
+    tess = app.client("tess", "analyst", "Drinks")
+    seen = tess.get(f"{V1}/runs/1/lines").json()["lines"]
+    assert {line["sku"] for line in seen} == {"TEA", "HUGE"}
+    assert "CUP" not in tess.get("/runs/1/prices").text
+    assert tess.get("/runs/1/line?sku=CUP&location=2").status_code == 403
+    tess.post("/runs/1/override?show=up", data={"do": "keep", "matching": "true"})
+    assert names(lines(app, 2, show="override")) == [("TEA", "City"), ("TEA", "100")]
+    assert names(lines(app, 2, show="up")) == [("CUP", "City"), ("CUP", "100")]
+
+
+def test_a_search_finds_the_named_series_first_and_locations_sort_as_people_count(app):
+    places = ("128", "112", "12", "2")
+    sales = [
+        straight_sales(sku, cost=2, location=place).assign(units=lambda s, k=k: s.units * (9 - k))
+        for sku in ("Juice 12", "Juice 128")
+        for k, place in enumerate(places)
+    ]
+    app.price(pd.concat(sales))
+    assert names(lines(app, search="Juice 128 12"))[0] == ("Juice 128", "12")
+    assert names(lines(app, search="juice 12 at 128"))[0] == ("Juice 12", "128")
+    assert [place for _, place in names(lines(app, sort="sku"))[:4]] == ["2", "12", "112", "128"]
+
+
+def test_people_at_once_lose_nothing_and_are_told(engine, monkeypatch):
+    monkeypatch.setenv("PRICECYCLE_BATCH_SIZE", "3")
+    app = App(engine).price()
+    asked = [{"sku": sku, "location": "2", "price": 10.5} for sku in ("TEA", "CUP")]
+    people = [app.client(name, "analyst") for name in ("ann", "bo")]
+
+    def override(client, price):
+        return client.post(f"{V1}/runs/1/override", json={"prices": [price]})
+
+    lines(app)
+    with ThreadPoolExecutor() as threads:
+        answers = list(threads.map(override, people, asked))
+    assert (
+        sum("overridden before" in a.headers.get("Pricecycle-Warnings", "") for a in answers) == 1
+    )
+    assert "Open run 3" in people[0].get("/runs/1/prices").text
+    late = override(people[0], asked[1] | {"price": 10.4})
+    assert (late.status_code, "bo overrode" in late.text) == (409, True)
+    patched = [lines(app, run) for run in (3, 2)]
+    assert sum(line["price"] == 10.5 for line in patched[0]) == 2
+    for run, expected in zip((3, 2), patched, strict=True):
+        sheets._sheets.clear()
+        assert lines(app, run) == expected
+
+
+def test_a_preview_is_what_saving_then_does(app):
+    app.price(rule=[{"name": "ladder", "above": "TEA", "below": "CUP"}, {"max_price": 11.2}])
+    ann, price = app.client("ann", "analyst"), {"sku": "TEA", "location": "2", "price": 10.5}
+    shown = ann.post(f"{V1}/runs/1/preview", json={"prices": [price]}).json()
+    (own,), (neighbour,) = shown["skus"], shown["neighbours"]
+    assert (own["units_before"], own["units"]) == pytest.approx((90, 95))
+    assert (neighbour["sku"], neighbour["price"], shown["refusal"]) == ("CUP", 10.5, None)
+    assert shown["gain_change"] == 2 * (8.5 * 95 - 9 * 90)
+    broken = ann.post(f"{V1}/runs/1/preview", json={"prices": [price | {"price": 11.4}]}).json()
+    assert "rule 2" in broken["refusal"]
+    saved = ann.post(f"{V1}/runs/1/override", json={"prices": [price]}).json()
+    assert (saved["run_id"], saved["gain_change"]) == (2, shown["gain_change"])
+
+
+def test_long_work_blocks_no_page_and_outlasts_a_reload(app, monkeypatch):
+    ann, bo = app.price().client("ann", "approver"), app.client("bo", "approver")
+    gate, check = threading.Event(), services.decisions.fault_of
+    monkeypatch.setattr(services.decisions, "fault_of", lambda *run: gate.wait() and check(*run))
+    monkeypatch.setattr(visits, "PATIENCE_SECONDS", 0)
+    try:
+        job = ann.post("/runs/1/approve").headers["location"]
+        assert ["data-live" in ann.get(job).text for _ in range(2)] == [True, True]
+        assert job in ann.get("/").text
+        assert bo.get(job).status_code == 404
+    finally:
+        gate.set()
+    (running,) = app.site.jobs._jobs.values()
+    running.outcome.result()
+    assert ann.get(job).headers["location"] == "/runs/1/publish"
+
+
+@pytest.mark.parametrize("wrong", ["max_chnge = 1", 'min_margin = "a"', "min_price = ", "by = 1"])
+def test_an_error_in_the_rules_is_placed_on_its_line(wrong):
+    for name in ("name = 'second'", ""):
+        text = f"[[rule]]\nmin_margin = '5%'\n\n[[rule]]\n{name}\n{wrong}\npriority = 1\n"
+        with pytest.raises(InputError) as raised:
+            rules_from_text(text, {})
+        assert line_of(str(raised.value).removeprefix("rules: "), text) == 6
