@@ -97,7 +97,7 @@ class Season:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lines", type=int, default=100)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     parser.add_argument("--elasticities", type=float, nargs="+", default=[-2.5, -1.7])
     arguments = parser.parse_args()
     print("| true elasticity | seed | no markdown | one calendar | pricecycle | gap won | left |")
