@@ -82,8 +82,9 @@ class Season:
         return calendars[np.where(calendars[:, 0] >= step[:, None], values, -1).argmax(axis=1), 0]
 
     def planned(self, sales: list[pd.DataFrame], _: np.ndarray, step: np.ndarray) -> np.ndarray:
-        """A whole cycle on the sales so far. It is told no regular price, and no true demand."""
+        """A whole cycle on the sales so far. It is told the regular prices, but no true demand."""
         skus = pd.DataFrame({"sku": sales[0]["sku"], "category": "Summer", "cost": self.price / 2})
+        skus["regular_price"] = self.price
         rules = {"objective": "revenue", "horizon_weeks": OPENING + WEEKS - len(sales)}
         rule = RULE | {"salvage": f"{2 * SALVAGE:.0%}"}
         found = reprice(pd.concat(sales), rules | {"rule": [rule]}, skus=skus)
