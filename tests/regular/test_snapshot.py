@@ -57,6 +57,12 @@ def test_deals_markdowns_and_lasting_changes_are_told_apart(engine):
     assert series.weight.tolist() == [150] * 5
 
 
+def test_a_long_markdown_stays_one_under_a_rule_that_marks_it_down(engine):
+    import_sales(engine, [weeks("dress", [40] * 8 + [32] * 30)])
+    assert snapshot(engine)[0].regular_price.tolist() == [32]
+    assert snapshot(engine, rule=[{"markdown_steps": "20%"}])[0].regular_price.tolist() == [40]
+
+
 def test_no_week_is_inferred_from_later_ones():
     rng = np.random.default_rng(0)
     price = rng.choice([10, 10, 10, 9.5, 8, 12, np.nan], (50, 40)).repeat(2, axis=1)

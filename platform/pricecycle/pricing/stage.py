@@ -200,7 +200,7 @@ def _marks(
         Mark.DEAL_ENDS: (series.price_type > 0) & (prices.kind[:, rules.lead_weeks] == 0),
         Mark.OPEN_PRICE: series.open_price,
         Mark.AT_DRIFT_LIMIT: (reasons.code == Reason.DEFAULT_DRIFT).any(axis=1)
-        | [DEFAULT_DRIFT in "".join(row) for row in reasons.detail.tolist()],
+        | (~clearing & [DEFAULT_DRIFT in "".join(row) for row in reasons.detail.tolist()]),
         Mark.FOLLOWS_DEAL: follows,
         Mark.NOT_CLEARED: np.isin(planner.markets.hold, _NO_KNOWN_RESPONSE)
         & ((clearing & is_left) | (planned.excess > 0)),

@@ -42,6 +42,8 @@ class Evidence(NamedTuple):
     """That statement holds for later weeks too, until a higher price or another statement."""
     listed: Bools
     """The price list has this price, so a cut to it is no deal unless one was already on."""
+    clearing: Bools
+    """A rule marks the series down, so no dip becomes regular just by lasting."""
 
 
 class Inferred(NamedTuple):
@@ -65,7 +67,8 @@ def infer_regular(evidence: Evidence) -> Inferred:
 def from_prices(price: Floats, flagged: Bools) -> Floats:
     """The regular prices where nothing is stated."""
     never = np.zeros(price.shape, bool)
-    return infer_regular(Evidence(price, flagged, np.full(price.shape, np.nan), never, never))[0]
+    unstated = np.full(price.shape, np.nan)
+    return infer_regular(Evidence(price, flagged, unstated, never, never, never)).regular
 
 
 @kernel
@@ -109,7 +112,10 @@ def _infer(evidence: Evidence, found: Inferred) -> None:
                     (first and evidence.listed[row, week])
                     or (at_anchor < TRIAL_WEEKS and price > before_rise * (1 - SAME))
                     or kept + 1 < RESTLESS * pairs
-                    or _has_lasted(prices, flags, dip, week, depth)
+                    or (
+                        not evidence.clearing[row, week]
+                        and _has_lasted(prices, flags, dip, week, depth)
+                    )
                 ):
                     anchor = regular = price
                     dip, at_anchor, before_rise, declared = -1, TRIAL_WEEKS, np.nan, 0.0

@@ -45,7 +45,8 @@ class Regular:
     """An approved plan made today's price a promotion."""
 
 
-def find_regular(said: Statements) -> Regular:
+def find_regular(said: Statements, clearing: Bools) -> Regular:
+    """`clearing` marks the weeks in which a rule marks a series down."""
     followed = np.abs(said.price / said.planned_price - 1) <= FOLLOWED
     planned_type = np.where(followed, said.planned_type, PriceType.REGULAR)
     stated, source = _stated(said, followed)
@@ -54,7 +55,7 @@ def find_regular(said: Statements) -> Regular:
     listed[:, -1] = said.listed
     flagged = said.flagged | (planned_type != PriceType.REGULAR)
     standing = source == RegularSource.SKU_FILE
-    found = infer_regular(Evidence(said.price, flagged, stated, standing, listed))
+    found = infer_regular(Evidence(said.price, flagged, stated, standing, listed, clearing))
 
     marked_down = found.stepping_down & ~flagged[:, -1]
     marked_down |= planned_type[:, -1] == PriceType.MARKDOWN

@@ -333,7 +333,7 @@ class _Explainer:
                 weeks = ((x, self.paths.blocked_in(x, move)) for x in shared.limits)
                 if found := [(limit, when) for limit, when in weeks if when is not None]:
                     break
-            found.sort(key=lambda one: (one[0].kind not in _WALLS, one[1]))
+            found.sort(key=lambda one: (one[0].kind not in _WALLS, not _rests(one[0]), one[1]))
             shared.answers[week, wanted] = found
         return list(shared.answers[week, wanted])
 
@@ -385,6 +385,11 @@ class _Explainer:
         return [f"{self.scope.members[m].label} {_DEAL_WORDS[kind]}" for m, kind in kinds if kind][
             :1
         ]
+
+
+def _rests(limit: Limit) -> bool:
+    """It keeps a regular price as it is for a markdown, whatever other limit stands behind it."""
+    return limit.soft and limit.kind is LimitKind.MAX_CHANGE and limit.rule != NO_RULE
 
 
 def _joined(*parts: str) -> str:

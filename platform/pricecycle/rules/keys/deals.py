@@ -6,15 +6,17 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from pricecycle.records.inputs import Names, PriceType
+from pricecycle.records.inputs import Frame, Names, PriceType
 from pricecycle.records.plans import NO_RULE
 from pricecycle.rules.amounts import Amount, Count, Discount, Elasticity, NameList, Steps, size_of
 from pricecycle.rules.keys.key import Dated, Draft, Key
 from pricecycle.rules.limits import PLANNED, UNDER_WAY, Limit, LimitKind, down, money_of, up
 from pricecycle.rules.selection import Catalogue, Selection, Tie
-from qcasm.arrays import Floats
+from qcasm.arrays import Bools, Floats
 
 _NEAR_A_STEP = 1.01
+_LONGEST_SEASON = 52
+"""The weeks for which a markdown rule with no `from` is taken to have held."""
 
 
 def window_off(regular: int, off: tuple[Amount, Amount], coin: int) -> tuple[int, int]:
@@ -140,6 +142,19 @@ def add_deal_under_way(draft: Draft, is_tied: bool) -> None:
     draft.stays |= (clears or not is_tied) and all(x.value <= charged.start for x in floors)
     if draft.stays:
         draft.deals = dict.fromkeys(draft.free, PriceType.MARKDOWN) | draft.deals
+
+
+def clearing_weeks(names: Names, rules: Any, frame: Frame) -> Bools:
+    """For the weeks of history and then today: has a rule for markdowns begun on the series?"""
+    weeks = range(-frame.history_weeks, 1)
+    clearing = np.zeros((len(names), len(weeks)), dtype=bool)
+    marking = [rule for rule in rules.rule if rule.markdown or rule.markdown_steps]
+    catalogue = Catalogue(names) if marking else None
+    for rule in marking:
+        since = rule.start or frame.week(-_LONGEST_SEASON)
+        begun = np.array([frame.week(week) >= since for week in weeks])
+        clearing[catalogue.select(rule) if catalogue else []] |= begun
+    return clearing
 
 
 def assumed_elasticities(names: Names, rules: Any) -> Floats:

@@ -13,6 +13,7 @@ from pricecycle.records.inputs import BASE_WEEKS, Frame, History, Names, Series
 from pricecycle.regular.levels import base_prices, recent_changes, usual_margins
 from pricecycle.regular.open_prices import find_open_prices
 from pricecycle.regular.statements import FOLLOWED, Statements, find_regular
+from pricecycle.rules.keys.deals import clearing_weeks
 from pricecycle.rules.keys.margins import net_shares
 from pricecycle.rules.schema import Rules
 from pricecycle.store.approved import Approved, load_approved
@@ -58,7 +59,7 @@ def load_batch(
     price, charged = loader.price(adopted), charged_by_week(recorded.price, approved)
     weekly = recorded.replace(price=charged)
     said = loader.statements(weekly, price, promo[:, past], approved, adopted)
-    regular = find_regular(said)
+    regular = find_regular(said, clearing_weeks(listed, rules, frame))
     before, today = regular.weekly[:, :past], regular.weekly[:, past].copy()
     history = coverage.applied(recorded.replace(regular=before.copy()), listed.location)
     on_sale = np.where(recorded.sold_out & (recorded.units == 0), np.nan, recorded.price)
