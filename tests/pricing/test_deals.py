@@ -28,6 +28,11 @@ def test_a_deal_under_way_ends_at_once_and_no_gain_is_claimed():
     assert plan(rules, ON_DEAL, overrides=[override(2.69)]).prices()[0] == 2.69
 
 
+def test_a_deal_that_was_only_inferred_may_end_at_a_new_regular_price():
+    result = plan("", Product(price=8, best=9, regular=10, kind=PriceType.PROMOTION))
+    assert (result.prices(), result.types()) == ([9] * 4, "RRRR")
+
+
 def test_an_override_can_keep_a_deal_on():
     result = plan("", ON_DEAL, overrides=[override(1.99)])
     assert (result.prices()[:2], result.regular(), result.types()) == (
@@ -39,7 +44,7 @@ def test_an_override_can_keep_a_deal_on():
 
 @pytest.mark.parametrize("keys", [{"frozen": True}, {"never_raise": True}])
 def test_a_rule_against_rises_keeps_a_deal_that_was_not_announced(keys):
-    unplanned = Product(price=8, regular=10, kind=PriceType.PROMOTION)
+    unplanned = Product(price=8, best=10, regular=10, kind=PriceType.PROMOTION)
     assert plan(rule(**keys), unplanned).prices() == [8] * 4
     assert plan(rule(**keys, regular_only=True), unplanned).prices() == [10] * 4
     assert plan(rule(**keys), Product(price=8, regular=10)).prices() == [10] * 4

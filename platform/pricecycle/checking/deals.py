@@ -16,7 +16,7 @@ from pricecycle.checking.levels import LADDERS, check_levels
 from pricecycle.checking.links import SHARED, check_links
 from pricecycle.checking.promotions import check_promotion_weeks, check_promotions, window_ends
 from pricecycle.checking.sheet import TOO_HIGH, TOO_LOW, Selected, Sheet
-from pricecycle.records.inputs import PriceType
+from pricecycle.records.inputs import PriceType, RegularSource
 from pricecycle.records.plans import Plans
 from pricecycle.rules.schema import Rule
 from qcasm.arrays import Bools, Ints
@@ -188,7 +188,9 @@ class TwoPrices:
     def _check_regular_stays(self, is_pushed: Bools, chosen: Bools) -> None:
         """A price that others share goes on with them."""
         own = self._fixed | chosen | (self.deal & ~self._may_follow)
-        resting = own | _after(own) | (self.first & self.starts_on_deal[:, None])
+        series = self.sheet.series
+        certain = series.flagged | (series.regular_source != RegularSource.INFERRED)
+        resting = own | _after(own) | (self.first & (self.starts_on_deal & certain)[:, None])
         resting[is_pushed] = False
         for tie in self.ties:
             resting[tie.rows] &= tie.key not in SHARED

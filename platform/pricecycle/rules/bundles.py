@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricecycle.common.money import SCALE, to_coins, to_scaled
-from pricecycle.records.inputs import Names, PriceType, Series
+from pricecycle.records.inputs import Names, PriceType, RegularSource, Series
 from pricecycle.records.plans import lasting_prices
 from pricecycle.records.quotes import quotes_in
 from pricecycle.rules.limits import Charged, Costs, Member
@@ -197,7 +197,9 @@ def _members(series: Series, rules: Rules) -> list[Member]:
     announced = series.announced | (
         set_by_plan.any(axis=1) & (np.array(kinds) == PriceType.PROMOTION)
     )
-    marks = np.column_stack([series.flagged | announced, announced]).tolist()
+    flagged = series.flagged | announced
+    certain = flagged | (series.regular_source != RegularSource.INFERRED)
+    marks = np.column_stack([flagged, announced, certain]).tolist()
     amounts = (
         series.base_price,
         series.regular_price,

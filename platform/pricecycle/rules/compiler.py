@@ -157,15 +157,15 @@ def _uncovered(limit: Limit, covered: Container[int], first: int) -> list[Limit]
     return [limit._replace(weeks=weeks, deferred=deferred)] if weeks else []
 
 
-def _deal_weeks(draft: Draft) -> set[int]:
+def _deal_weeks(draft: Draft, from_deal: bool) -> set[int]:
     """The weeks of its deals, and those in which it returns from one."""
     returns = {week + 1 for week in draft.deals}
-    return {*draft.deals, *returns, *draft.free[: bool(draft.member.charged.kind)]}
+    return {*draft.deals, *returns, *draft.free[: from_deal and bool(draft.member.charged.kind)]}
 
 
 def _wait_after_deals(draft: Draft, spacing: Limit) -> list[Limit]:
     """A deal's start and end are changes too, which the next must not follow too soon."""
-    events, last = _deal_weeks(draft), draft.member.charged.last_change
+    events, last = _deal_weeks(draft, True), draft.member.charged.last_change
     past = [] if last is None or last == draft.member.last_change else [last]
     weeks = (
         week
@@ -176,11 +176,12 @@ def _wait_after_deals(draft: Draft, spacing: Limit) -> list[Limit]:
 
 
 def _rests(drafts: list[Draft], ties: list[Limit]) -> list[Limit]:
-    """A regular price stays as it is under a deal, and in the week of the return.
+    """A regular price stays as it is under a deal, and in the week of the return, unless that is
+    from a deal which was only inferred.
 
     A shared one does so only if all its series rest: some store of a zone is always on a deal.
     """
-    weeks = [_deal_weeks(draft) for draft in drafts]
+    weeks = [_deal_weeks(draft, draft.member.charged.certain) for draft in drafts]
     if not any(weeks):
         return []
     shared = (tie.members for tie in ties if tie.kind is LimitKind.SAME)

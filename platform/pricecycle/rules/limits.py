@@ -138,6 +138,8 @@ class Charged(NamedTuple):
     """Of the starting price."""
     flagged: bool
     announced: bool
+    certain: bool
+    """A flag, a file or a plan says that it is a deal. Otherwise it may be a lasting cut."""
 
     @property
     def start(self) -> int:
