@@ -17,4 +17,5 @@ COPY --from=build /opt/pricecycle /opt/pricecycle
 ENV PATH=/opt/pricecycle/bin:$PATH NUMBA_CACHE_DIR=/var/cache/pricecycle PYTHONUNBUFFERED=1
 USER 10001
 WORKDIR /home/pricecycle
+RUN python -m pricecycle.rehearsal
 CMD ["pricecycle", "--help"]

@@ -1,8 +1,10 @@
 """A store that takes files as text, and shows what a run would see."""
 
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
-from sqlalchemy import select
+from sqlalchemy import select, text
 
 from pricecycle.ingest import lists
 from pricecycle.ingest.options import ImportOptions
@@ -14,6 +16,7 @@ from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import load_calendar, load_coverage
 from pricecycle.store.inputs.catalogue import load_catalogue
 from pricecycle.store.inputs.moment import Moment
+from pricecycle.store.inputs.packs import Versions
 from pricecycle.store.models import inputs
 
 IMPORTS = {
@@ -26,6 +29,7 @@ IMPORTS = {
     "competitors": lists.import_competitors,
 }
 HEADER = "date,sku,price,units\n"
+SALES = text(f"SELECT {', '.join(field.name for field in fields(Versions))} FROM sales")
 
 
 def every(step, first, count, row="A,2,10"):
@@ -54,10 +58,12 @@ class Shop:
 
     def contents(self):
         """Every imported row, in force or not."""
+        models = (inputs.PackRow, *inputs.Imported.__subclasses__())
+        queries = {model.__tablename__: select(model) for model in models} | {"sales": SALES}
         with reading(self.engine) as connection:
             return {
-                model.__tablename__: sorted(map(tuple, connection.execute(select(model))), key=str)
-                for model in (inputs.PackRow, *inputs.Imported.__subclasses__())
+                name: sorted(map(tuple, connection.execute(query)), key=str)
+                for name, query in queries.items()
             }
 
     def batch(self, **rules):

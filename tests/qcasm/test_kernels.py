@@ -25,7 +25,7 @@ SCRIPT = """
 import sys, qcasm
 qcasm.__path__.append(sys.argv[1])
 from qcasm.caller import outer
-print(outer(), "cached" if outer.stats.cache_hits else "compiled")
+print(outer(), "cached" if outer.dispatcher.stats.cache_hits else "compiled")
 """
 
 
@@ -52,6 +52,11 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
 def test_a_curve_loads_neither_numba_nor_scipy():
     code = "import sys, qcasm; qcasm.Curve; print({'numba', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_only_calling_a_kernel_loads_numba():
+    code = "import sys, qcasm.shelf, qcasm.fitting.fits; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 
 def test_every_public_name_can_be_imported():

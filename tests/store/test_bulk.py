@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sqlalchemy import select
 
-from pricecycle.store.bulk import insert_columns, read_numbers
+from pricecycle.store.bulk import insert_columns, read_numbers, read_unordered
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models.inputs import SeriesRow, SkuRow
 from pricecycle.store.schema import open_store
@@ -29,12 +29,16 @@ def test_rows_arrive_exactly(engine):
         numbers = read_numbers(
             connection, select(SkuRow.import_id, SkuRow.cost).order_by("import_id")
         )
+        query = select(SkuRow.import_id, SkuRow.cost, SkuRow.cost.is_(None).label("blank"))
+        unordered, none = (read_unordered(connection, q) for q in (query, query.limit(0)))
     assert [row.sku for row in rows] == skus
     assert [(row.category, repr(row.cost)) for row in rows[1:3]] == [
         (None, "None"),
         (None, "2000000000000"),
     ]
     np.testing.assert_array_equal(numbers, [ids, costs])
+    np.testing.assert_array_equal(unordered[:, unordered[0].argsort()], [ids, costs, ids % 2])
+    assert none.shape == (3, 0)
 
 
 def test_a_failed_transaction_leaves_nothing(engine):

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from pricecycle.checking.exact import at_least, at_most
 from pricecycle.checking.sheet import Selected, Sheet
@@ -35,10 +33,14 @@ def find_ties(sheet: Sheet) -> list[Selected]:
 
 def label_bundles(size: int, ties: list[Selected]) -> Ints:
     """For each series, a number that it shares with all that are tied to it."""
-    edges = [(tie.rows[0], row) for tie in ties for row in tie.rows]
-    ends = np.array(edges, np.int64).reshape(-1, 2).T
-    graph = coo_array((np.ones(len(edges)), tuple(ends)), shape=(size, size))
-    return connected_components(graph, directed=False)[1]
+    label, before = np.arange(size), None
+    while not np.array_equal(label, before):
+        before = label.copy()
+        for tie in ties:
+            heads = label[tie.rows]
+            np.minimum.at(label, np.append(heads, tie.rows), heads.min(initial=size))
+        label = label[label]
+    return label
 
 
 def check_links(sheet: Sheet, ties: list[Selected], promoted: Bools) -> None:

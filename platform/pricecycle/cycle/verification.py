@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from pricecycle.checking.plans import check_plans
 from pricecycle.checking.sheet import Breach
 from pricecycle.checking.totals import WeeklyChanges
+from pricecycle.common.memory import keep_freed_memory
 from pricecycle.common.money import to_coins, to_scaled
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import Series
@@ -39,6 +40,7 @@ class Verdict:
 
 def verify_run(connection: Connection, run: Run) -> Verdict:
     """Check all that a run stored against its own snapshot, fits, rules and overrides."""
+    keep_freed_memory()
     stored, verdict, sums = Stored(connection, run), Verdict(), np.zeros(4)
     overrides = for_planning(overrides_of(connection, run.id))
     changes = WeeklyChanges(run.frame, stored.rules)

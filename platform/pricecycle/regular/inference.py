@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcasm.arrays import Bools, Floats
-from qcasm.kernels import kernel
+from qcasm.kernels import inner, kernel
 
 SAME = 0.03
 """Prices this close are one level. A week's average wobbles with coupons and mixed days."""
@@ -130,12 +130,12 @@ def _infer(evidence: Evidence, found: Inferred) -> None:
         found.stepping_down[row] = dip >= 0 and _steps_down(prices, dip, longest_deal)
 
 
-@kernel
+@inner
 def _same(price: float, other: float) -> bool:
     return abs(price - other) <= SAME * max(price, other)
 
 
-@kernel
+@inner
 def _lowest(prices: Floats, start: int, stop: int) -> float:
     lowest = np.inf
     for week in range(start, stop):
@@ -143,7 +143,7 @@ def _lowest(prices: Floats, start: int, stop: int) -> float:
     return lowest
 
 
-@kernel
+@inner
 def _has_lasted(prices: Floats, flags: Bools, dip: int, now: int, depth: float) -> bool:
     """Whether this week's price has been charged, unflagged, for too much of the dip."""
     start = max(dip, now - 2 * MOST_WEEKS)
@@ -155,7 +155,7 @@ def _has_lasted(prices: Floats, flags: Bools, dip: int, now: int, depth: float) 
     return weeks > min(max(WEEKS_PER_DEPTH * depth, FEWEST_WEEKS), MOST_WEEKS)
 
 
-@kernel
+@inner
 def _steps_down(prices: Floats, dip: int, longest_deal: int) -> bool:
     level, steps = prices[dip], 1
     for week in range(dip, len(prices)):

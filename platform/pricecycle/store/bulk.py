@@ -11,10 +11,14 @@ from numpy.typing import NDArray
 from sqlalchemy import (
     ColumnElement,
     Connection,
+    Double,
+    Integer,
     LargeBinary,
     Select,
     Table,
+    func,
     literal_column,
+    select,
 )
 from sqlalchemy.exc import DBAPIError
 
@@ -44,6 +48,20 @@ def read_numbers(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDA
         while rows := result.cursor.fetchmany(_ROWS_PER_PASS):
             parts.append(np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1))
     return np.concatenate(parts).T
+
+
+def read_unordered(connection: Connection, query: Select[*tuple[Any, ...]]) -> NDArray[np.float64]:
+    """`read_numbers` in any order of rows, which lets PostgreSQL send each column as one value."""
+    if connection.dialect.name != "postgresql":
+        return read_numbers(connection, query)
+    packed = read_columns(connection, select(*map(_packed, query.subquery().c)))
+    return np.array([np.frombuffer(column or b"", ">f8") for (column,) in packed], dtype=np.float64)
+
+
+def _packed(column: ColumnElement[Any]) -> ColumnElement[bytes]:
+    number = column.cast(Integer) if column.type.python_type is bool else column
+    known = func.coalesce(number.cast(Double), literal_column("'NaN'"))
+    return func.string_agg(func.float8send(known), literal_column("''"), type_=LargeBinary)
 
 
 def read_columns(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[tuple[Any, ...]]:
@@ -116,14 +134,15 @@ def _execute_many(
         # Binding is half the cost of a row, so a number that all rows share goes into the text.
         if size > _ROWS_PER_STATEMENT and values.dtype.kind in "bi" and (values == values[0]).all():
             marks.append(str(int(values[0])))
+        elif size > _ROWS_PER_STATEMENT and values.dtype.kind == "f" and np.isnan(values).all():
+            marks.append("NULL")
         else:
             marks.append("?")
-            # The driver binds a bool far more slowly than an int.
-            bound.append(values.astype(np.int8) if values.dtype == bool else values)
+            bound.append(_quick_to_bind(values))
     width = len(bound)
     flat: list[Any] = [None] * (size * width)
     for index, values in enumerate(bound):
-        flat[index::width] = values.tolist()
+        flat[index::width] = values
     whole = size - size % _ROWS_PER_STATEMENT
     for rows in (range(0, whole, _ROWS_PER_STATEMENT), range(whole, size)):
         if rows:
@@ -131,3 +150,11 @@ def _execute_many(
             statement = f"INSERT INTO {_target(connection, table, columns)} VALUES {values_sql}"
             parameters = [tuple(flat[row * width : (row + rows.step) * width]) for row in rows]
             connection.exec_driver_sql(statement, parameters)
+
+
+def _quick_to_bind(values: NDArray[Any]) -> list[Any]:
+    """The driver looks for an adapter for each bool, None and bytes, at several times the cost."""
+    listed: list[Any] = (values.astype(np.int8) if values.dtype == bool else values).tolist()
+    if values.dtype != object:
+        return listed
+    return [np.nan if v is None else bytearray(v) if type(v) is bytes else v for v in listed]

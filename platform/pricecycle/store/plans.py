@@ -13,7 +13,7 @@ from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind
 from pricecycle.store.archive import any_packed
 from pricecycle.store.bulk import among
 from pricecycle.store.children import base_of, of_run
-from pricecycle.store.inputs.queries import in_force
+from pricecycle.store.inputs.queries import by_series, in_force
 from pricecycle.store.models.inputs import SeriesRow, SkuRow
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
 from pricecycle.store.results import read_rows
@@ -87,7 +87,9 @@ def planned_series(connection: Connection, run_id: int) -> pd.DataFrame:
     """A row for each series, in order. Prices and costs are scaled."""
     names = ("series_id", "category", "current_price", "cost", "value", "baseline")
     query = _NAMED.add_columns(*PlanRow.__table__.c[*names, "current_regular_price", "zone"])
-    return _in_order(pd.read_sql(query.where(of_run(connection, PlanRow, run_id)), connection))
+    pages = by_series(connection, query.where(of_run(connection, PlanRow, run_id)))
+    parts = [pd.read_sql(page, connection) for page in pages]
+    return _in_order(pd.concat([part for part in parts if len(part)] or parts))
 
 
 def fitted_series(connection: Connection, run_id: int) -> pd.DataFrame:

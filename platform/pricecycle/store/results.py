@@ -1,9 +1,9 @@
 """Fits, plans and prices, into the store and out again."""
 
-import json
 from collections.abc import Mapping
 
 import numpy as np
+from pydantic_core import to_json
 from sqlalchemy import Connection, insert, select
 
 from pricecycle.common.money import SCALE, to_coins
@@ -23,7 +23,7 @@ from pricecycle.records.plans import (
 from pricecycle.rules.bundles import todays_regular, zones_of
 from pricecycle.rules.schema import Rules
 from pricecycle.store.archive import packed_prices
-from pricecycle.store.bulk import among, insert_columns, read_numbers
+from pricecycle.store.bulk import among, insert_columns, read_unordered
 from pricecycle.store.children import base_of, holders, of_run
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
 from pricecycle.store.runs import Run
@@ -34,14 +34,16 @@ _OF_EXPERIMENT = ("arm", "asked_price", "control_price", "control_units")
 
 
 def save_fits(connection: Connection, run_id: int, series: Series, fits: Fits) -> None:
-    points = np.stack([fits.knot_prices, fits.knot_units], axis=2)
-    curves = [json.dumps(knots[~np.isnan(knots[:, 0])].tolist()) for knots in points]
+    points = np.stack([fits.knot_prices, fits.knot_units], axis=2).tolist()
+    counts = (~np.isnan(fits.knot_prices)).sum(axis=1).tolist()
+    # It spells numbers ten times as fast as `json`.
+    curves = [to_json(knots[:count]).decode() for knots, count in zip(points, counts, strict=True)]
     columns = {
         "run_id": run_id,
         "series_id": series.id,
         "family": fits.family,
         "curve": curves,
-        "season": list(map(json.dumps, fits.season.tolist())),
+        "season": [to_json(season).decode() for season in fits.season.tolist()],
         "evidence": fits.evidence,
         "borrowed": fits.borrowed,
     }
@@ -222,7 +224,7 @@ def read_rows(
         query = query.where(PriceRow.week.between(weeks.start, weeks.stop - 1))
     parts = []
     for holder, its in holders(connection, run_id, ids):
-        found = read_numbers(
+        found = read_unordered(
             connection, query.where(model.run_id == holder, among(model.series_id, its))
         )
         # In this order, the rows are found even if they are being packed just now.

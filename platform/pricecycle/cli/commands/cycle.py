@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -56,13 +57,13 @@ def run(
     if report:
         check_destination(report, REPORT_SUFFIXES)
     read = None
-    if sales:
+    with _compiling_ahead():
+        if sales:
+            with desk_at(db) as desk:
+                read = services.imports.import_files(desk, "sales", sales, options, own_rules)
+            (show_warnings if as_json else show_report)(read)
         with desk_at(db) as desk:
-            assert desk.settings  # a wrong one stops the command before the import
-            read = services.imports.import_files(desk, "sales", sales, options, own_rules)
-        (show_warnings if as_json else show_report)(read)
-    with desk_at(db) as desk:
-        done = services.cycles.run_here(desk, own_rules)
+            done = services.cycles.run_here(desk, own_rules)
     if read and read.sales and (others := done["series"] - read.sales.series) > 0:
         note(f"The store holds {others:,} other series too. All are priced.")
     answer(done | {"import": read and read.to_json()}, as_json, show_summary)
@@ -90,10 +91,10 @@ def demo(
     endings = ("-sales.csv", "-prices.csv", "-report.html", ".db")
     sales, prices, report, file = (folder / f"simulated{ending}" for ending in endings)
     say(f"A simulated shop of {SKUS} SKUs with {WEEKS} weeks of sales. None of it is real.")
-    say("The first run on a machine compiles the solver, which takes about a minute.\n")
+    say("The first run on a machine compiles the solver, which takes about half a minute.\n")
     folder.mkdir(parents=True, exist_ok=True)
     simulate_shop(SKUS, WEEKS, SEED).to_csv(sales, index=False)
-    with desk_at(db or sqlite_url(file)) as desk:
+    with _compiling_ahead(), desk_at(db or sqlite_url(file)) as desk:
         services.imports.import_files(desk, "sales", [sales], ImportOptions())
         run = services.cycles.run_here(desk)
         if priced := has_prices(run):
@@ -111,6 +112,13 @@ def demo(
         )
         say(f"\nOpen it in the app:\n{program} serve --db {address}")
     raise typer.Exit(status_of(run))
+
+
+def _compiling_ahead() -> AbstractContextManager[None]:
+    from pricecycle.rehearsal import compiling_ahead
+    from pricecycle.settings import Settings, from_environment
+
+    return compiling_ahead(from_environment(Settings).processes)
 
 
 def _show_largest_moves(prices: "pd.DataFrame") -> None:

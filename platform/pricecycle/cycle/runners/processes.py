@@ -10,6 +10,7 @@ from multiprocessing.connection import wait
 
 from sqlalchemy import URL, Engine
 
+from pricecycle.common.memory import rare_collections
 from pricecycle.cycle.units.claims import execute_unit, note_death
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.store.engine import connect
@@ -81,6 +82,7 @@ def _interrupts_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
+@rare_collections()
 def _serve(url: URL, pipe: Pipe) -> None:
     engine = connect(url)
     with contextlib.suppress(EOFError, OSError):  # the parent is gone

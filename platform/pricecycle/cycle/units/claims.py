@@ -3,6 +3,7 @@
 import numpy as np
 from sqlalchemy import Connection, Engine
 
+from pricecycle.common.memory import keep_freed_memory
 from pricecycle.cycle.layout import halve, label_of
 from pricecycle.cycle.stages.plans import hold
 from pricecycle.cycle.stages.table import Scope, stage_of
@@ -28,6 +29,7 @@ def execute_unit(engine: Engine, claim: Unit) -> UnitState | None:
 
     A failure of the store is raised, and is not the fault of the unit's series.
     """
+    keep_freed_memory()
     work = WORK[stage_of(claim.stage).name]
     try:
         with browsing(engine) as connection:

@@ -1,5 +1,6 @@
 """A text file as blocks of whole lines: unpacked, decoded, and within the limits."""
 
+import codecs
 import gzip
 import io
 import re
@@ -8,8 +9,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-
-import chardet
 
 from pricecycle.common.options import option
 from pricecycle.errors import InputError
@@ -27,21 +26,34 @@ _SAMPLE_BYTES = 2**16
 
 def detect_encoding(path: Path, name: str) -> str:
     with _unpacked(path, name) as (stream, _):
-        found = chardet.detect(stream.read(_SAMPLE_BYTES), include_encodings=_ENCODINGS)
+        sample = stream.read(_SAMPLE_BYTES)
+    # Loading chardet's models takes longer than reading most files.
+    if sample.isascii() and b"\0" not in sample:
+        return "utf-8"
+    import chardet
+
+    found = chardet.detect(sample, include_encodings=_ENCODINGS)
     return (found["encoding"] or "utf-8").lower()
 
 
 def text_blocks(path: Path, name: str, encoding: str | None) -> Iterator[bytes]:
     """In UTF-8. Without an encoding, bytes that are not UTF-8 pass through unchanged."""
-    errors = "strict" if encoding else "surrogateescape"
     with _unpacked(path, name) as (stream, file):
         try:
-            text, mark = io.TextIOWrapper(stream, encoding or "utf-8", errors, newline=""), "\ufeff"
-            while block := text.read(BLOCK_BYTES) + text.readline(2 * limits.ROW_BYTES):
+            text = io.TextIOWrapper(stream, encoding, newline="") if encoding else None
+            mark, rest = codecs.BOM_UTF8, b""
+            while True:
+                read = text.read(BLOCK_BYTES).encode() if text else stream.read(BLOCK_BYTES)
                 limits.check_unpacked(name, stream.tell(), file.tell(), limits.UNPACKED_BYTES)
-                # DOS programs end a file with Ctrl-Z.
-                yield block.removeprefix(mark).rstrip("\x1a").encode(errors=errors)
-                mark = ""
+                if len(read) < BLOCK_BYTES:
+                    break
+                # A carriage return at the very end may be half of a line's end.
+                end = read.rfind(b"\n") + 1 or read.rfind(b"\r", 0, -1) + 1 or len(read)
+                yield (rest + memoryview(read)[:end]).removeprefix(mark)
+                mark, rest = b"", read[end:]
+            # DOS programs end a file with Ctrl-Z.
+            if last := (rest + read).removeprefix(mark).rstrip(b"\x1a"):
+                yield last
         except UnicodeError:
             raise InputError(
                 f"{name}: the text is not valid {encoding}. Name another with {option('encoding')}."

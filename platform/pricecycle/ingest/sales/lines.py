@@ -187,17 +187,21 @@ class LineMaker:
 
     def __init__(self) -> None:
         self._skus, self._locations, self.categories = Numbering(), Numbering(), Numbering()
-        self._series = np.array([], dtype=np.int64)
+        self._series = pd.Index([], dtype=np.int64)
 
     def lines(self, chunk: Chunk, file: int) -> Lines:
         size = len(chunk.rows)
         pairs = self._skus.of(chunk.texts["sku"], size) << 32
         pairs |= self._locations.of(chunk.texts.get("location"), size)
-        series, self._series = pd.factorize(np.concatenate([self._series, pairs]))
+        series = self._series.get_indexer(pd.Index(pairs))
+        if (new := series < 0).any():
+            codes, distinct = pd.factorize(pairs[new])
+            series[new] = len(self._series) + codes
+            self._series = self._series.append(pd.Index(distinct))
         price = np.rint(chunk.values["price"] * SCALE)
         regular = np.rint(np.abs(chunk.get("regular_price")) * SCALE)
         return Lines(
-            series=series[len(series) - size :].astype(np.int32),
+            series=series.astype(np.int32),
             day=chunk.values["week"].astype(np.int32),
             file=np.full(size, file, dtype=np.int32),
             count=np.ones(size, dtype=np.int32),
@@ -213,13 +217,23 @@ class LineMaker:
         )
 
     def locations_of(self, series: Codes) -> Texts:
-        return np.asarray(self._locations.texts()[np.unique(self._series[series] & 0xFFFFFFFF)])
+        return np.asarray(
+            self._locations.texts()[np.unique(self._series.to_numpy()[series] & 0xFFFFFFFF)]
+        )
 
     def names(self) -> pd.DataFrame:
         """The SKU and location of each series, by its number."""
-        sku = self._skus.texts()[self._series >> 32]
-        location = self._locations.texts()[self._series & 0xFFFFFFFF]
+        sku = self._skus.texts()[self._series.to_numpy() >> 32]
+        location = self._locations.texts()[self._series.to_numpy() & 0xFFFFFFFF]
         return pd.DataFrame({"sku": sku, "location": location}, dtype=object)
+
+
+def is_uniform(column: NDArray[Any]) -> bool:
+    """Most files lack most columns, and work on those can be spared."""
+    first = column[0]
+    if np.isnan(first):
+        return bool(np.isnan(column[-1]) and np.isnan(column).all())
+    return bool(column[-1] == first and (column == first).all())
 
 
 def starts_of(*sorted_keys: NDArray[Any]) -> Ints:

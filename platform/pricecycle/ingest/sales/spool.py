@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pricecycle.ingest.sales.lines import Lines
+from pricecycle.ingest.sales.lines import Lines, is_uniform
 from qcasm.arrays import Ints
 
 PART_LINES = 300_000
@@ -37,7 +36,7 @@ class Spool:
         self._types = {name: column.dtype for name, column in lines.columns().items()}
         if not len(lines):
             return
-        constants = {n: c[0] for n, c in lines.columns().items() if n != "series" and _uniform(c)}
+        constants = {n: c[0] for n, c in lines.columns().items() if n != "series" and is_uniform(c)}
         self._pieces.append(_Piece(self._file.tell(), len(lines), constants))
         self._write(self._pieces[-1], lines, slice(None))
         counts = np.bincount(lines.series, minlength=len(self._counts))
@@ -89,7 +88,3 @@ class Spool:
             columns[name] = np.frombuffer(self._file.read((stop - start) * kind.itemsize), kind)
             offset += piece.size * kind.itemsize
         return Lines(**columns)
-
-
-def _uniform(column: NDArray[Any]) -> bool:
-    return bool((column == column[0]).all() or (np.isnan(column[0]) and np.isnan(column).all()))

@@ -9,6 +9,7 @@ import pandas as pd
 from sqlalchemy import Connection, Engine
 
 from pricecycle.common.days import to_date, to_day, week_of, weekday
+from pricecycle.common.memory import keep_freed_memory
 from pricecycle.common.options import option
 from pricecycle.common.text import counted
 from pricecycle.ingest.columns import layouts
@@ -45,6 +46,7 @@ def import_sales(
         Job(engine, ImportKind.SALES, sources, layout, options),
         to_day(datetime.now(UTC).date()),
     )
+    keep_freed_memory()
     with tempfile.TemporaryFile() as file:
         intake = Intake(job, Spool(file), today)
         with job.transaction(engine) as connection:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pricecycle.ingest.sales.lines import NO_CATEGORY, UNIT, Lines, runs_of, starts_of
+from pricecycle.ingest.sales.lines import NO_CATEGORY, UNIT, Lines, is_uniform, runs_of, starts_of
 from pricecycle.records.columns import Texts
 from pricecycle.store.inputs.packs import Sales
 from qcasm.arrays import Bools, Floats, Ints
@@ -20,7 +20,8 @@ def in_order(lines: Lines) -> Lines:
     prices, distinct = pd.factorize(lines.price, sort=True, use_na_sentinel=False)
     # One sort of a single number is several times faster than a sort by three.
     series, day = pd.factorize(lines.series, sort=True)[0], lines.day - lines.day.min()
-    return lines.take(np.argsort((series * (day.max() + 1) + day) * len(distinct) + prices))
+    order = np.argsort((series * (day.max() + 1) + day) * len(distinct) + prices)
+    return Lines(**{n: c if is_uniform(c) else c[order] for n, c in lines.columns().items()})
 
 
 def add_up(lines: Lines, days: int, moved: pd.Series) -> Sales:
@@ -52,7 +53,9 @@ def add_up(lines: Lines, days: int, moved: pd.Series) -> Sales:
 
 def _each(combine: np.ufunc, values: NDArray[Any], starts: Ints) -> NDArray[Any]:
     """One value for each run. Weekly files have runs of one, for which numpy is slow."""
-    return values if len(starts) == len(values) else combine.reduceat(values, starts)
+    if len(starts) == len(values) or (combine is not np.add and is_uniform(values)):
+        return values[: len(starts)]
+    return combine.reduceat(values, starts)
 
 
 def _weighted(values: Floats, weights: Floats, starts: Ints) -> Floats:
@@ -115,7 +118,7 @@ def net_units(lines: Lines, starts: Ints, moved: pd.Series) -> Floats:
         orders = lines.take(rows)
         alike = _combined(_combined(orders.series, orders.price), np.abs(orders.units))
         units[rows] = _offset(units[rows], orders.day, alike)
-    units = np.add.reduceat(units, starts)
+    units = _each(np.add, units, starts)
     if len(owed := moved[moved < 0]):
         units[np.searchsorted(lines.series[starts], owed.index, side="right") - 1] += (
             owed.to_numpy()

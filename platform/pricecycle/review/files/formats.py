@@ -1,6 +1,8 @@
 """The pieces of a table as CSV, xlsx or Parquet. In each, text stays text."""
 
+import codecs
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -9,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from pricecycle.common.outputs import defused
+from pricecycle.review.files.dialects import Dialect
 
 SHEET_ROWS = 1_048_576
 _MONEY: tuple[str, ...] = ("current_price", "price", "other_price", "revenue", "profit")
@@ -28,43 +30,25 @@ class Written:
 def write_csv(
     tables: Iterable[pd.DataFrame], path: Path, raw: bool, separator: str, decimal: str, bom: bool
 ) -> Written:
-    written = Written()
-    with path.open("w", encoding="utf-8-sig" if bom else "utf-8", newline="") as file:
-        for number, table in enumerate(tables):
-            table = table.copy()
-            if not raw:
-                written.escaped_cells += _defuse(table)
-            for name in table.select_dtypes(float).columns.intersection(list(_MONEY)):
-                table[name] = _with_cents(table[name], decimal)
-            table.to_csv(
-                file,
-                index=False,
-                header=number == 0,
-                sep=separator,
-                decimal=decimal,
-                lineterminator="\r\n",
-            )
+    written, dialect = Written(), Dialect(separator, decimal, raw)
+    # One piece is spelled out while the next is read, since Arrow works without the GIL.
+    with path.open("wb") as file, ThreadPoolExecutor(1) as pool:
+
+        def write(table: pd.DataFrame) -> None:
+            lines, escaped = dialect.lines(table, _MONEY)
+            file.write(lines)
             written.rows += len(table)
+            written.escaped_cells += escaped
+
+        pieces = iter(tables)
+        first = next(pieces)
+        file.write(codecs.BOM_UTF8 * bom + dialect.header(first))
+        writing = pool.submit(write, first)
+        for table in pieces:
+            writing.result()
+            writing = pool.submit(write, table)
+        writing.result()
     return written
-
-
-def _defuse(table: pd.DataFrame) -> int:
-    escaped = 0
-    for name in table.select_dtypes(["str", "object", "category"]).columns:
-        texts = (cell for cell in table[name].unique() if isinstance(cell, str))
-        if safe := {text: defused(text) for text in texts if defused(text) != text}:
-            escaped += int(table[name].isin(safe).sum())
-            table[name] = table[name].astype(object).map(lambda cell, to=safe: to.get(cell, cell))
-    table.columns = pd.Index([defused(str(name)) for name in table.columns])
-    return escaped
-
-
-def _with_cents(amounts: pd.Series, decimal: str) -> list[str | None]:
-    codes, distinct = pd.factorize(amounts)
-    texts = (f"{amount:.6f}".replace(".", decimal) for amount in distinct.tolist())
-    # A missing amount has the code -1, which picks the last entry.
-    words = [*(text[:-4] + text[-4:].rstrip("0") for text in texts), None]
-    return [words[code] for code in codes.tolist()]
 
 
 def write_parquet(tables: Iterable[pd.DataFrame], path: Path) -> Written:

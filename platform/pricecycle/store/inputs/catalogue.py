@@ -1,17 +1,20 @@
 """Which series there are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select
 from sqlalchemy.orm import aliased
 
 from pricecycle.common.money import to_amount
-from pricecycle.records.columns import added
+from pricecycle.records.columns import Texts, added
 from pricecycle.records.inputs import Names
-from pricecycle.store.inputs.queries import in_force
+from pricecycle.store.bulk import read_columns
+from pricecycle.store.inputs.queries import by_series, in_force
 from pricecycle.store.models.inputs import AliasRow, CostRow, SeriesFactsRow, SeriesRow, SkuRow
 from qcasm.arrays import Floats, Ints
 
@@ -71,30 +74,39 @@ def load_catalogue(connection: Connection) -> Catalogue:
         .where(func.coalesce(here.active, anywhere.active, True))
         .where(or_(facts.series_id.is_not(None), is_new))
     )
-    rows = np.array(list(map(tuple, connection.execute(query).all())), dtype=object)
-    columns = rows.reshape(-1, len(query.selected_columns)).T
-    ids, sku, location, category, cost, price, regular, stated, changed, size, *rest = columns
-    tax, group, brand, dimension, like = rest
     merged = dict(
         connection.execute(in_force(AliasRow, "alias", "name").filter_by(field="sku")).all()
     )
+    pages = (read_columns(connection, page) for page in by_series(connection, query))
+    return Catalogue.concatenate([_catalogue(columns, merged) for columns in pages])
+
+
+def _catalogue(columns: list[tuple[Any, ...]], merged: dict[str, str]) -> Catalogue:
+    ids, sku, location, category, cost, price, regular, stated, changed, size, tax, *rest = columns
+    group, brand, dimension, like = rest
     return Catalogue(
-        id=ids.astype(np.int64),
-        sku=sku,
-        location=location,
-        category=category,
-        group=np.asarray(np.where(group == "", category, group)),
-        brand=brand,
-        size=size.astype(np.float64),
-        dimension=dimension,
-        like=np.array([merged.get(name, name) for name in like], dtype=object),
+        id=np.array(ids, np.int64),
+        sku=_shared(sku),
+        location=_shared(location),
+        category=_shared(category),
+        group=_shared([own or its for own, its in zip(group, category, strict=True)]),
+        brand=_shared(brand),
+        size=np.array(size, np.float64),
+        dimension=_shared(dimension),
+        like=_shared([merged.get(name, name) for name in like]),
         cost=to_amount(cost),
         listed_price=to_amount(price),
         listed_regular_price=to_amount(regular),
-        price_import=stated.astype(np.int64),
-        regular_import=changed.astype(np.int64),
-        tax=tax.astype(np.float64),
+        price_import=np.array(stated, np.int64),
+        regular_import=np.array(changed, np.int64),
+        tax=np.array(tax, np.float64),
     )
+
+
+def _shared(texts: Sequence[str]) -> Texts:
+    """Equal texts become one object."""
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    return np.asarray(distinct[codes])
 
 
 def _first_dated_cost() -> ColumnElement[Any]:

@@ -3,11 +3,13 @@
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Select, select, text
+from sqlalchemy import Connection, Select, func, select, text
 
 from pricecycle.store.bulk import among, insert_columns
 from pricecycle.store.models.inputs import Imported, PackRow, SeriesRow
 from qcasm.arrays import Ints
+
+_SERIES_AT_ONCE = 2**17
 
 
 def in_force(model: Any, *names: str, after: int | None = None) -> Select[*tuple[Any, ...]]:
@@ -26,6 +28,16 @@ def read_table(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.Da
         frame = pd.DataFrame(result.cursor.fetchall(), columns=list(result.keys()), dtype=object)
     numeric = [c.name for c in query.selected_columns if c.type.python_type is not str]
     return frame.astype(dict.fromkeys(numeric, float))
+
+
+def by_series(
+    connection: Connection, query: Select[*tuple[Any, ...]]
+) -> list[Select[*tuple[Any, ...]]]:
+    """The query for one range of series after another. A driver holds all of a result, at a few
+    times the size that it has as arrays."""
+    last = connection.scalar(select(func.max(SeriesRow.id))) or 0
+    firsts = range(0, last + 1, _SERIES_AT_ONCE)
+    return [query.where(SeriesRow.id.between(at, at + _SERIES_AT_ONCE - 1)) for at in firsts]
 
 
 def insert_frame(connection: Connection, model: Any, rows: pd.DataFrame) -> None:
