@@ -17,7 +17,7 @@ def check_tax(sheet: Sheet) -> None:
     shape, weeks = sheet.price.shape, range(len(sheet.free))
     standing, dated = np.zeros(shape), np.full(shape, np.nan)
     for who in sheet.having("tax"):
-        cells = np.ix_(who.rows, [sheet.dated(who.rule, week) for week in weeks])
+        cells = np.ix_(who.rows, np.array([sheet.dated(who.rule, week) for week in weeks]))
         (dated if who.rule.start or who.rule.until else standing)[cells] = float(who.value.value)
     of_files = sheet.series.tax[:, None] + np.zeros(shape)
     rate = np.select([dated >= 0, of_files >= 0], [dated, of_files], standing)
@@ -52,7 +52,7 @@ def _check_least_margin(sheet: Sheet, who: Selected) -> None:
 
 def _with_tax(money: Ints, rate: Ints) -> Ints:
     whole, rest = np.divmod(money, SCALE)
-    return money + whole * rate + rest * rate // SCALE
+    return np.asarray(money + whole * rate + rest * rate // SCALE)
 
 
 def _check_change(sheet: Sheet, who: Selected) -> None:
@@ -62,12 +62,10 @@ def _check_change(sheet: Sheet, who: Selected) -> None:
         np.rint(each[rows, None] * SCALE) for each in (series.usual_cost, series.usual_price)
     )
     change, earned = costs - was, price * net[:, :1]
-    if who.key == "pass_on":
-        share, sides = float(who.value.value), (TOO_LOW, TOO_HIGH)
-    else:
-        share, sides = earned / np.where(was > 0, was, np.inf), (TOO_LOW,)
+    passes = who.key == "pass_on"
+    share = float(who.value.value) if passes else earned / np.where(was > 0, was, np.inf)
     due = np.nan_to_num((earned + share * change) / net)
-    for side in sides:
+    for side in (TOO_LOW, TOO_HIGH) if passes else (TOO_LOW,):
         bound = -side * change > SAME_COST * was
         edge = np.maximum(due, sheet.coin)
         wrong = bound & (side * (sheet.price[rows] - edge) > _ROUNDING * edge)

@@ -40,7 +40,8 @@ class Likes(NamedTuple):
 
 def learn_likes(series: Series, history: History, prior: Prior, coin: float) -> Likes:
     level, price = np.full((2, len(series)), np.nan)
-    rows = ((history.like_units > 0) & (history.like_price > 0))[:, -WEEKS_USED:].any(axis=1)
+    sold = (history.like_units > 0) & (history.like_price > 0)
+    rows = np.asarray(sold[:, -WEEKS_USED:].any(axis=1))
     if not rows.any():
         return Likes(prior, level, price)
     lender = _lender(series.take(rows), history.take(rows), prior.take(rows), coin)

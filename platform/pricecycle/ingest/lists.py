@@ -180,8 +180,10 @@ def _under_merged_names(job: Job, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _already_in_force(engine: Engine, job: Job, rows: pd.DataFrame) -> pd.DataFrame:
     """The SKU file holds at once, so a date in it must not lie after the sales."""
-    dated = rows["from"][rows[[*{*_MONEY} & {*rows}]].notna().any(axis=1)] if "from" in rows else []
-    if len(dated) and dated.notna().any():
+    if "from" not in rows:
+        return rows
+    dated = rows["from"][rows[[*{*_MONEY} & {*rows}]].notna().any(axis=1)].dropna()
+    if len(dated):
         with reading(engine) as connection:
             log = load_log(connection)
         last = log.last_day + 1 if log.sales else to_day(datetime.now(UTC).date())
@@ -193,7 +195,7 @@ def _already_in_force(engine: Engine, job: Job, rows: pd.DataFrame) -> pd.DataFr
             problem = f"{to_date(dated[file, row])} has not come yet. {advice}"
             raise job.tables[file].error(row, "from", problem)
         job.report.warnings.append(f"{job.name}: its dates were not kept. {advice}")
-    return rows.drop(columns="from", errors="ignore")
+    return rows.drop(columns="from")
 
 
 def _with_sizes(job: Job, rows: pd.DataFrame) -> pd.DataFrame:

@@ -23,10 +23,9 @@ _MOST_NAMED = 8
 
 def market_of(series: Series, row: int, price: float, rules: Rules) -> dict[str, Any]:
     """An index is our price as a percentage of theirs. The series' own is against their mean."""
-    usable, ignored = [], []
-    if quotes := quotes_in(series.quotes[row]):
-        days = _days(series, row, rules)
-        usable, ignored = sort_quotes(quotes, days)
+    quotes = quotes_in(series.quotes[row])
+    days = _days(series, row, rules) if quotes else 0
+    usable, ignored = sort_quotes(quotes, days)
     competitors = [
         {
             "name": quote.competitor,
