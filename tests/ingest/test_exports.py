@@ -141,7 +141,7 @@ DOUBTS = {
     "If they are returns": rows("date,sku,price,qty", "A,2,3", "A,-2,1"),
     "promo=FEATURE+DISPLAY may": rows("date,sku,price,qty,FEATURE,DISPLAY", "A,2,1,0,1"),
     "use --column price=Total": rows("date,sku,Total,qty", "A,2,1", "A,2,5", "A,1.9,9"),
-    "not read from 'list_price'": rows("date,sku,total_price,base_price,qty", "A,2,3,1"),
+    "not read from 'sold_price'": rows("date,sku,total_price,sold_price,qty", "A,2,3,1"),
     "written in $ and €": rows("date,sku,price,qty", "A,$2,1", "A,€2,1"),
     "written in EUR and GBP": rows("date,sku,price,qty,Currency", "A,2,1,EUR", "A,2,1,GBP"),
     "--column cost='Bottle Cost' may": rows("date,sku,price,qty,Bottle Cost", "A,2,1,1"),

@@ -170,7 +170,9 @@ def test_odd_series_have_a_report_too(cli):
     assert len(page.table("series")) == 4
     assert "0 up 0 down 4 stay" in page.text("decision")
     for sku in ("UNSOLD", "NEW", "FREE", "FIXED"):
-        assert "holds" in cli("explain", 1, sku, "--price", "5", "--json").json["words"]["why"]
+        words = cli("explain", 1, sku, "--price", "5", "--json").json["words"]
+        is_new = sku in ("UNSOLD", "NEW")
+        assert ("It is new" in words["evidence"], "holds" in words["why"]) == (is_new, not is_new)
 
 
 def test_new_prices_are_those_after_the_lead_weeks(cli):

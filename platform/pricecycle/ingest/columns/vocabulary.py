@@ -140,8 +140,8 @@ PARTS = {
 }
 # Unless it also has one of these, which make it another thing.
 OTHER_PARTS = {
-    "price": "cost|purchas|buy|einkauf|achat|total|ext|sum|comp|prev|old|lag|freight|ship|change"
-    "|diff|index|type|list|rrp|id$",
+    "price": "cost|purchas|buy|einkauf|achat|total|ext|sum|comp|prev|(?<!s)old|lag|freight|ship"
+    "|change|diff|index|type|list|rrp|id$",
     "units": "stock|hand|invent|avail|bestand|return|refund|photo|price|cost|pack|case|per|min|max"
     "|forecast|plan|amount|value|volume|dollar|revenue",
     "cost": "old|prev|current|last|total|chang|diff|increas|ship|freight|case|cent(er|re)",
