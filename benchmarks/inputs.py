@@ -28,6 +28,8 @@ def plain_inputs(history: History, cost: Floats, horizon: int = 1) -> tuple[Seri
     count, weeks = history.price.shape
     last = weeks - 1 - np.argmax(history.price[:, ::-1] > 0, axis=1)
     price = history.price[np.arange(count), last]
+    regular = history.regular[:, -BASE_WEEKS:].copy()
+    regular[:, -1] = np.fmax(regular[:, -1], price)
     unplanned = np.full((count, horizon), np.nan)
     series = Series(
         id=np.arange(count),
@@ -36,7 +38,10 @@ def plain_inputs(history: History, cost: Floats, horizon: int = 1) -> tuple[Seri
         category=np.full(count, "", dtype=object),
         cost=cost,
         price=price,
-        regular_price=np.fmax(history.regular[:, -1], price),
+        regular_price=regular[:, -1],
+        price_type=np.int8(PriceType.PROMOTION) * (price < regular[:, -1]),
+        base_price=np.nanmedian(regular, axis=1),
+        weight=np.nansum(history.units[:, -BASE_WEEKS:], axis=1),
         tried_low=np.nanmin(history.price, axis=1),
         tried_high=np.nanmax(history.price, axis=1),
         weeks_since_change=np.full(count, np.inf),
@@ -84,10 +89,6 @@ def chain_inputs(
         group=texts["category"],
         size=names["size"].str.removesuffix(" oz").to_numpy(float) * GRAMS_IN_OUNCE,
         dimension=np.full(len(series), "mass", dtype=object),
-        regular_price=regular[:, -1],
-        price_type=np.int8(PriceType.PROMOTION) * (series.price < regular[:, -1]),
-        base_price=np.median(regular[:, -BASE_WEEKS:], axis=1),
-        weight=past.units[:, -BASE_WEEKS:].sum(axis=1),
         weeks_since_change=_weeks_since(_changes(past.price)),
         weeks_since_regular_change=_weeks_since(changed),
         regular_changes=changes,

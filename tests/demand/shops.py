@@ -45,7 +45,8 @@ def history_of(price, units, promo=False, sold_out=False):
 def shop_of(price, units, promo=False, sold_out=False, horizon=1, settings=DEFAULT, **fields):
     """Each row of the arrays is a series. Its cost is half of its first price."""
     history = history_of(price, units, promo, sold_out)
-    series, frame = plain_inputs(history, np.nanmax(history.price, axis=1) / 2, horizon)
+    cost = fields.pop("cost", np.nanmax(history.price, axis=1) / 2)
+    series, frame = plain_inputs(history, cost, horizon)
     return Shop(series.replace(**fields), history, frame, settings)
 
 

@@ -31,10 +31,8 @@ def test_weak_evidence_moves_a_price_little(cost):
     assert first_price(shop) == pytest.approx(10, rel=0.051)
 
 
-def test_weak_evidence_keeps_no_loss_and_no_promotion():
+def test_weak_evidence_keeps_no_loss():
     assert first_price(shop_of(PRICE, ERRATIC, cost=np.array([10.5]))) == 12
-    promoted = shop_of(PRICE, ERRATIC, promo=np.arange(10) == 9, cost=np.array([8.5]))
-    assert first_price(promoted) == 12
 
 
 def test_without_caution_weak_evidence_moves_a_price_far():

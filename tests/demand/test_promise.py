@@ -1,12 +1,16 @@
 """A large expected gain says where it comes from."""
 
+import re
+
 import numpy as np
 
 from tests.support.shops import straight_sales
 
 
-def run_on(cli, price, **columns):
-    sales = straight_sales(weeks=len(price), price=price, units=1e5 / price**3, **columns)
+def run_on(cli, price, power=3, **columns):
+    sales = straight_sales(
+        weeks=len(price), price=price, units=100 * (10 / price) ** power, **columns
+    )
     sales.to_csv("sales.csv", index=False)
     return cli("run", "sales.csv", "--json").json
 
@@ -15,15 +19,15 @@ def test_revenue_from_holding_a_rare_deal_price_is_doubted(cli):
     run = run_on(cli, np.resize([10, 10.5, 5, 10, 9.5, 10, 11, 10, 10, 10], 40))
     warnings = " ".join(run["warnings"])
     assert "100% of this gain needs prices that stay over 20% from the regular" in warnings
-    # Half the price sells 8 times the units for 4 times the revenue, which pays up to 3/7.
-    assert "If they cost over 44% of today's prices, it earns less profit" in warnings
-    assert run["gain_low"] < 0.5 * run["expected_gain"]
+    # The default drift ends at 7.50, which sells 137% more for 78% more revenue.
+    assert re.search("If they cost over 5[6-9]% of today's prices, it earns less profit", warnings)
+    assert run["gain_low"] < 0.9 * run["expected_gain"]
 
 
 def test_leaving_an_unusual_price_is_named_as_the_source(cli):
-    run = run_on(cli, np.r_[np.resize([10, 10.5, 9.5, 11], 39), 7.5], cost=6.8)
-    (warning,) = run["warnings"]
-    assert "100% of it comes from series whose price today is over 10% from" in warning
+    price = np.r_[np.resize([10, 10.5, 9.5, 11], 39), 8.8]
+    warnings = " ".join(run_on(cli, price, power=6, cost=8.3, regular_price=price)["warnings"])
+    assert "100% of it comes from series whose regular price is over 10% from" in warnings
 
 
 def test_a_modest_gain_needs_no_warning(cli):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.inputs import plain_inputs
+from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History
 from tests.demand.shops import Shop, history_of, shop_of, simulated
@@ -131,3 +132,43 @@ def test_weak_evidence_moves_no_price():
 def test_units_may_be_of_any_size(size):
     forecast = shop_of(PRICES, LINE * size).forecast([8, 12])
     assert forecast.units / size == pytest.approx([120, 80], rel=0.05)
+
+
+@pytest.mark.parametrize("before", [0, 55])
+@pytest.mark.parametrize("prices", [[5.0] * 5, [5, 9, 10, 10, 12]])
+def test_a_series_that_collapsed_is_not_forecast_to_grow(before, prices):
+    shop = shop_of([5.0] * before + prices, [0] * before + [128050, 4200, 0, 0, 0], horizon=13)
+    units = shop.fits.demand(shop.series.price[:, None])[0]
+    assert units.max() < min(1.02 * units[0], 50)
+
+
+def test_a_christmas_cake_sells_only_at_christmas():
+    shop = shop_of(np.full(90, 24.0), np.r_[np.zeros(50), 18, 3, np.zeros(38)])
+    october, christmas = shop.forecast([24, 24], week=np.array([1, 12])).units_mean
+    assert october == 0 < christmas
+
+
+@pytest.mark.parametrize(
+    ("prices", "coin", "hold"),
+    [
+        ([0.5, 0.504], 0.01, Hold.ONE_PRICE),
+        ([0.5, 0.504], 0.001, Hold.NONE),
+        ([0.002, 0.003], 0.01, Hold.NONE),
+        ([99, 101], 1.0, Hold.ONE_PRICE),
+    ],
+)
+def test_a_wobble_is_measured_in_the_currencys_coins(prices, coin, hold):
+    shop = shop_of(
+        np.resize(prices, 20), np.resize([12, 10], 20), settings=DemandSettings(coin=coin)
+    )
+    assert shop.fits.hold == hold
+
+
+def test_an_assumed_elasticity_counts_until_sales_say_otherwise():
+    random = np.random.default_rng(0)
+    logs = random.normal(0, 0.15, (3, 15)).repeat(6, axis=1) * [[0], [0], [1]]
+    settings = DemandSettings(assumed=lambda _: np.array([np.nan, -3.0, -3.0]))
+    shop = shop_of(10 * np.exp(logs), random.poisson(80 * np.exp(-logs)), settings=settings)
+    assert shop.fits.hold.tolist() == [Hold.ONE_PRICE, Hold.NONE, Hold.NONE]
+    assert shop.fits.assumed.tolist() == [False, True, False]
+    assert shop.elasticity()[1:] == pytest.approx([-3, -1], abs=0.35)

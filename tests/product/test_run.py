@@ -147,10 +147,11 @@ def test_a_bad_argument_is_refused_before_anything_is_stored(cli, options, compl
 
 def test_the_demo_is_labelled_and_ends_with_the_largest_moves_and_the_files(cli):
     shown = cli("demo", "--db", "sqlite:///pricecycle.db").out
-    assert cli("runs", "show", "latest", "--json").json["series"] == 40
+    series = 3 * len(read("pricecycle-demo/simulated-skus.csv"))
+    assert cli("runs", "show", "latest", "--json").json["series"] == series
     assert "simulated" in shown.splitlines()[0]
     assert shown.index("The largest price moves") < shown.index("simulated-prices.csv")
-    assert len(read("pricecycle-demo/simulated-prices.csv")) == 40 * 13
+    assert len(read("pricecycle-demo/simulated-prices.csv")) == series * 13
 
 
 def test_a_bundle_in_conflict_is_counted_apart_from_the_worst_gap(cli):

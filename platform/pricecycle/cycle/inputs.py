@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from sqlalchemy import Connection
@@ -13,6 +13,7 @@ from pricecycle.errors import InputError
 from pricecycle.experiments.enrolment import Enrolment, enrol
 from pricecycle.records.inputs import Frame, History, Objective, Series
 from pricecycle.rules.bundles import link_bundles
+from pricecycle.rules.keys.deals import assumed_elasticities
 from pricecycle.rules.neighbourhoods import neighbourhoods
 from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
@@ -96,6 +97,5 @@ def open_inputs(connection: Connection, rules: Rules) -> Inputs:
 
 
 def demand_settings(rules: Rules) -> DemandSettings:
-    return DemandSettings(
-        rules.demand, rules.caution, rules.substitution, 0.1**rules.currency_decimals
-    )
+    coin, assumed = 0.1**rules.currency_decimals, partial(assumed_elasticities, rules=rules)
+    return DemandSettings(rules.demand, rules.caution, rules.substitution, coin, assumed)

@@ -3,9 +3,11 @@
 A batch holds every location of its SKUs, in order of SKU. No result depends on what else it holds.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
+
+import numpy as np
 
 from pricecycle.common.memory import keep_freed_memory
 from pricecycle.demand.curves.adjusted import Adjusted
@@ -20,7 +22,8 @@ from pricecycle.demand.pooling.summary import Summary, add_up, summarise_learner
 from pricecycle.demand.regression.learner import Learner
 from pricecycle.demand.regression.prior import Prior, default_prior
 from pricecycle.records.fits import DIP_WEEKS, Fits
-from pricecycle.records.inputs import Frame, History, Series
+from pricecycle.records.inputs import Frame, History, Names, Series
+from qcasm.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class DemandSettings:
     """0 follows the estimate wherever it leads, and 2 is twice as cautious as the default."""
     substitution: bool = True
     coin: float = CENT
+    assumed: Callable[[Names], Floats] = lambda names: np.full(len(names), np.nan)
+    """Each series' `assumed_elasticity`, or NaN."""
 
     @property
     def has_groups(self) -> bool:
@@ -78,7 +83,8 @@ def learn(
     series: Series, history: History, pool: Pool, settings: DemandSettings, totals: Survey | None
 ) -> Learner:
     likes = learn_likes(series, history, pool.prior_of(series), settings.coin)
-    learner = _learner(series, history, likes.prior, settings, totals)
+    prior = likes.prior.assuming(settings.assumed(series))
+    learner = _learner(series, history, prior, settings, totals)
     if pool.peers is not None:
         lend_levels(learner, series, history, pool.peers, likes)
     return learner

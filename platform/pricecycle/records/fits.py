@@ -90,6 +90,8 @@ class Fits(Columns):
     """(n, NESTS), never negative. It is zero throughout a group whose SKUs do not compete."""
     takes: Floats = added()
     """(n, NESTS), never negative."""
+    diverted: Floats = added()
+    """The share of what the series loses that its neighbours win. It is only shown."""
     lift: Floats = added()
     """(n, H): the factor for promoting in that week. It is 1 where `season` holds it already."""
     deal: Floats = added()
@@ -110,6 +112,7 @@ class Fits(Columns):
             "gives": np.zeros((count, NESTS)),
             "takes": np.zeros((count, NESTS)),
             "lift": np.ones_like(self.season),
+            "diverted": np.zeros(count),
             "deal": np.zeros(count),
             "dip": np.zeros((count, DIP_WEEKS)),
             "lent": np.zeros(count),

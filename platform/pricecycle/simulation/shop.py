@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pricecycle.simulation.categories import BRANDS, OUNCES
+from pricecycle.simulation.categories import BRANDS, OUNCES, ChainSettings
 from pricecycle.simulation.chain import Chain
 from pricecycle.simulation.market import Market, MarketSettings, simulate_market
 from qcasm.arrays import Ints
@@ -11,6 +11,7 @@ from qcasm.arrays import Ints
 LAST_WEEK = "2025-12-22"
 CATEGORIES = ("Audio", "Coffee", "Garden", "Kitchen", "Lighting", "Pets", "Stationery", "Toys")
 GROCERIES = ("Cereal", "Coffee", "Crackers", "Detergent", "Juice", "Pasta", "Shampoo", "Soup")
+DEMO = ChainSettings(categories=4, skus=(6, 8), stores=3, margin=0.45, volume=80.0)
 SKUS_IN_CATEGORY = 500
 """A large shop gets more categories, of about this size."""
 

@@ -13,6 +13,8 @@ import numpy as np
 from pricecycle.simulation.responses import Responses
 from qcasm.arrays import Floats
 
+FEWEST_LEFT = 0.25
+"""No deal takes its neighbours below this share of their sales."""
 MEMORY = 0.25
 """The weight of the latest week in the price that shoppers are used to."""
 KEPT = 0.8
@@ -42,10 +44,17 @@ class Diversion:
     def use(self, level: Floats, prices: Floats, pull: Floats) -> Floats:
         by_sku = prices.reshape(-1, prices.shape[-1]).T
         own = self.responses.factor(by_sku).T.reshape(prices.shape) * pull
-        leaving = self.diverted * level * (1 - own) / (level @ self.likeness)
-        arriving = leaving @ self.likeness
-        # A deal cannot draw more shoppers from a neighbour than it has.
-        return level * own * np.where(arriving > 0, 1 + arriving, 1 / (1 + np.abs(arriving)))
+        nearby = level[..., None, :] * (self.likeness > 0)
+        before = nearby.sum(axis=-1)
+        after = np.maximum(before + self.diverted * level * (1 - own), FEWEST_LEFT * before)
+        # Each SKU scales a neighbour by exp(push * likeness). Newton's method finds the push that
+        # moves the diverted share of its loss, and no neighbour can lose more than it has.
+        push = np.zeros(own.shape)
+        for _ in range(4 if self.diverted else 0):
+            moved = nearby * np.exp(push[..., None] * self.likeness)
+            total = moved.sum(axis=-1)
+            push += np.log(after / total) * total / (moved * self.likeness).sum(axis=-1)
+        return level * own * np.exp(push @ self.likeness)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,6 @@ from pricecycle.ingest.options import ImportOptions
 if TYPE_CHECKING:
     import pandas as pd
 
-SKUS, WEEKS, SEED = 40, 104, 1
 _MOVES_SHOWN = 8
 
 
@@ -84,18 +83,27 @@ def demo(
         str | None, typer.Option(metavar="URL", help="The store. By default, one in the folder.")
     ] = None,
 ) -> None:
-    """Price a small simulated shop, and show the largest moves."""
-    from pricecycle.simulation.shop import simulate_shop
+    """Price a small simulated chain, and show the largest moves."""
+    from pricecycle.simulation.chain import Chain
+    from pricecycle.simulation.shop import DEMO, chain_sales, chain_skus
     from pricecycle.store.addresses import sqlite_url
 
-    endings = ("-sales.csv", "-prices.csv", "-report.html", ".db")
-    sales, prices, report, file = (folder / f"simulated{ending}" for ending in endings)
-    say(f"A simulated shop of {SKUS} SKUs with {WEEKS} weeks of sales. None of it is real.")
+    endings = ("-sales.csv", "-skus.csv", "-prices.csv", "-report.html", ".db")
+    sales, skus, prices, report, file = (folder / f"simulated{ending}" for ending in endings)
+    chain = Chain(DEMO, seed=1)
+    catalogue = chain_skus(chain)
+    say(
+        f"A simulated chain of {DEMO.stores} stores and {len(catalogue)} SKUs, with {DEMO.weeks} "
+        "weeks of sales. None of it is real."
+    )
+    say("Its shoppers switch between SKUs, and stock up on deals.")
     say("The first run on a machine compiles the solver, which takes about half a minute.\n")
     folder.mkdir(parents=True, exist_ok=True)
-    simulate_shop(SKUS, WEEKS, SEED).to_csv(sales, index=False)
+    chain_sales(chain).to_csv(sales, index=False)
+    catalogue.to_csv(skus, index=False)
     with _compiling_ahead(), desk_at(db or sqlite_url(file)) as desk:
         services.imports.import_files(desk, "sales", [sales], ImportOptions())
+        services.imports.import_files(desk, "skus", [skus], ImportOptions())
         run = services.cycles.run_here(desk)
         if priced := has_prices(run):
             services.exports.export(desk, run["run_id"], prices, draft=True)
@@ -122,14 +130,14 @@ def _compiling_ahead() -> AbstractContextManager[None]:
 
 
 def _show_largest_moves(prices: "pd.DataFrame") -> None:
-    prices = prices.assign(move=prices["price"] / prices["current_price"] - 1)
+    prices = prices.assign(move=prices["price"] / prices["current_regular_price"] - 1)
     by_size = prices.sort_values("move", key=abs, ascending=False, kind="stable")
     largest = by_size.drop_duplicates("sku").head(_MOVES_SHOWN).to_dict("records")
     say("\nThe largest price moves:\n")
     rows = [
         (
             row["sku"],
-            amount(row["current_price"]),
+            amount(row["current_regular_price"]),
             amount(row["price"]),
             f"{row['move']:+.1%}",
             f"{row['week']:%Y-%m-%d}",

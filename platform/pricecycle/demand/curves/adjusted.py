@@ -33,18 +33,18 @@ class Adjusted:
 
     def fits(self, series: Series, frame: Frame, caution: float) -> Fits:
         learner, model, plain = self.learner, self.model, self.plain
-        promoted = (series.price_type == PriceType.PROMOTION) | learner.weeks.promo[:, -1]
         # Moves start from the regular price, once a deal that is under way has ended.
         marked_down = series.price_type == PriceType.MARKDOWN
         series = series.replace(price=np.where(marked_down, series.price, series.regular_price))
         hold = learner.weeks.hold.copy()
+        hold[learner.prior.assumed & np.isin(hold, (Hold.ONE_WEEK, Hold.ONE_PRICE))] = Hold.NONE
         hold[(hold == Hold.NONE) & rises(learner.belief)] = Hold.RISING
         season = model.season(np.arange(frame.horizon_weeks)[None], series.promo.astype(np.float64))
 
         prior, neighbours = learner.prior, learner.neighbours
         level = np.maximum(model.response(series.regular_price[:, None]), 1e-300)
         gives, takes = flows(
-            neighbours, prior.cross, prior.mean[:, SLOPE], level[:, 0] * season[:, 0]
+            neighbours, prior.cross, prior.group_elasticity, level[:, 0] * season[:, 0]
         )
         stays = diverted(neighbours, gives)
         leaves, bent = 1 - stays, stays * ~plain.wins
@@ -72,9 +72,12 @@ class Adjusted:
         error = np.sqrt(variance)
 
         borrowed = (1 - np.clip(learner.own_share[:, SLOPE], 0.0, 1.0)) * ~plain.wins
-        shared = np.minimum(prior.shared_variance, variance.min(axis=1))
-        # A SKU's locations err together, which in a sum counts as if each erred that much more.
         skus = learner.skus
+        unmoved = learner.sku_belief.variance[:, SLOPE] > learner.sku_variance[:, SLOPE] / 2
+        assumed = prior.assumed & unmoved[skus.of] & ~plain.wins
+        # One guess stands for all series of its rule, so their errors do not average out.
+        shared = np.minimum(np.where(assumed, np.inf, prior.shared_variance), variance.min(axis=1))
+        # A SKU's locations err together, which in a sum counts as if each erred that much more.
         in_common = np.minimum(_variance(moves, learner.sku_belief.covariance[skus.of]), variance)
         others = (skus.locations[skus.of, None] - 1) * np.maximum(in_common - shared[:, None], 0.0)
         fits = Fits(
@@ -84,21 +87,25 @@ class Adjusted:
             knot_units=np.where(plain.wins[:, None], plain.knot_units, knot_units),
             season=season,
             caution=np.zeros_like(season),
-            evidence=(hold == Hold.NONE) * evidence_from(error[way], elasticity[way]),
+            evidence=(hold == Hold.NONE) * ~assumed * evidence_from(error[way], elasticity[way]),
             borrowed=borrowed,
             error=error,
             own_error=np.sqrt(variance - shared[:, None] + others),
-            shared_error=np.sqrt(np.where(leaves < 1, prior.shared_variance, shared)),
+            shared_error=np.sqrt(
+                np.where(leaves < 1, np.maximum(prior.shared_variance, shared), shared)
+            ),
             reference=series.regular_price,
             nest=neighbours.nest[:, :NESTS],
             gives=gives,
             takes=takes * ~plain.wins[:, None],
+            diverted=stays,
             lift=np.where(series.promo, 1.0, model.lift[:, None]),
             deal=model.deal + unbent / USUAL_DEAL,
             dip=model.dip,
+            assumed=assumed,
             lent=learner.lent,
         )
-        penalty = charge(series, fits, cost, error[way] * leaves, promoted)
+        penalty = charge(series, fits, cost, error[way] * leaves)
         return fits.replace(caution=season * caution * penalty[:, None] * series.net)
 
 

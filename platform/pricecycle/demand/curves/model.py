@@ -4,8 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.demand.groups.survey import STEADY
 from pricecycle.demand.history.deals import DIP, SOONER
-from pricecycle.demand.history.weeks import DELISTED_AFTER, Weeks, fading_sums
+from pricecycle.demand.history.weeks import (
+    DELISTED_AFTER,
+    SHORTEST_GAP,
+    Weeks,
+    fading_sums,
+    mean_of,
+)
 from pricecycle.demand.regression import terms as term
 from pricecycle.demand.regression.echo import yearly_echo
 from pricecycle.demand.regression.evidence import times
@@ -19,6 +26,13 @@ LARGEST_FACTOR = 4.0
 LARGEST_RESPONSE = 12.0
 """The same for price."""
 LARGEST_LEVEL_VARIANCE = 0.25
+SEASON_CONFIRMED = 78
+"""In weeks of history."""
+TRUST_IN_UNSEEN = np.array([0.3, 0.0])
+"""How far the slow and the fast season are followed into weeks of the year that no sales show.
+Less than a year cannot tell a season from the life of a range."""
+LINGERING, LINGERING_WEEKS = 0.15, 4.0
+"""The share of the last week's shock that the next week still has, and how fast it fades."""
 MEMORY_WEEKS = 20.0
 """A swing is measured from the mean level of about this many weeks."""
 FADING_WEEKS = 5.0
@@ -41,11 +55,15 @@ class Model(Columns):
     typical_price: Floats
     coefficients: Floats
     category_season: Floats
+    unseen: Bools
+    """(n, YEAR): nothing shows that the season of that week applies to the series."""
+    latest_season: Floats
+    """(n, 2): the terms `CATEGORY_SEASON` of the latest weeks."""
     echo: Floats
     unflagged: Bools
     """A promotion gets the lift of DEAL, since the sales do not show that of PROMO."""
     carried: Floats
-    """(n, any): what past deals and the neighbours' planned adverts add to the coming weeks."""
+    """(n, any): what past deals and shocks, and the neighbours' planned adverts, add."""
     on_offer: Bools
     """(n, YEAR): it will be sold in that week of the coming year."""
     launch: Floats
@@ -59,18 +77,23 @@ class Model(Columns):
         mean_ratio[plain] = 1.0
         coefficients = learner.coefficients.copy()
         coefficients[plain, term.PROMO + 1 :] = 0.0
+        moving = ~plain & ~_stalled(weeks)
+        coefficients[~moving, term.LIFE] = coefficients[~moving, term.TREND] = 0.0
+        carried = times(learner.carried, coefficients[:, term.CARRIED])
         return cls(
             level=np.exp(learner.level.mean[:, -1]) * mean_ratio * (weeks.hold != Hold.NO_SALES),
             mean_ratio=mean_ratio,
             typical_price=weeks.typical_price,
             coefficients=coefficients,
             category_season=learner.prior.season,
+            unseen=_unseen(weeks),
+            latest_season=learner.recent_terms[:, term.CATEGORY_SEASON],
             echo=yearly_echo(learner.peaks),
             unflagged=learner.prior.unflagged & ~weeks.promo.any(axis=1),
-            carried=times(learner.carried, coefficients[:, term.CARRIED]),
+            carried=carried + _lingering(learner) * moving[:, None],
             on_offer=_on_offer(weeks),
             launch=learner.launch,
-            swing=_passing_swing(learner) * ~plain,
+            swing=_passing_swing(learner) * moving,
         )
 
     def response(self, prices: Floats) -> Floats:
@@ -108,6 +131,9 @@ class Model(Columns):
     def terms(self, weeks: Ints, promo: Floats) -> Floats:
         """The terms in `weeks`, at the typical price."""
         terms = term.calendar_terms(weeks, self.launch, self.category_season)
+        unseen = np.take_along_axis(self.unseen, weeks % term.YEAR, axis=1) & (weeks >= 0)
+        change = terms[..., term.CATEGORY_SEASON] - self.latest_season[:, None]
+        terms[..., term.CATEGORY_SEASON] -= unseen[..., None] * change * (1 - TRUST_IN_UNSEEN)
         terms[..., term.DEAL] = promo * self.unflagged[:, None]
         terms[..., term.PROMO] = promo - terms[..., term.DEAL]
         terms[..., term.ECHO] = np.take_along_axis(self.echo, weeks % term.YEAR, axis=1)
@@ -116,15 +142,41 @@ class Model(Columns):
 
 def _on_offer(weeks: Weeks) -> Bools:
     """A series that has stopped selling, and was away for longer than it sold, is like a Christmas
-    cake: it comes back only around the weeks in which it sold."""
+    cake: it comes back only around the weeks in which it sold. One whose start the history hides
+    may have a longer season than it shows."""
     sold = weeks.units > 0
     away = ((sold.cumsum(axis=1) > 0) & weeks.known & ~weeks.listed).sum(axis=1)
     gone = ~weeks.listed[:, -DELISTED_AFTER:].any(axis=1) & (away > weeks.listed.sum(axis=1))
+    gone &= ~sold[:, :DELISTED_AFTER].any(axis=1) | (sold.shape[1] >= SEASON_CONFIRMED)
     years = np.pad(sold, ((0, 0), (-sold.shape[1] % term.YEAR, 0))).reshape(
         len(sold), -1, term.YEAR
     )
     ever = years.any(axis=1)
     return np.asarray(~gone[:, None] | ever | np.roll(ever, 1, axis=1) | np.roll(ever, -1, axis=1))
+
+
+def _stalled(weeks: Weeks) -> Bools:
+    """It sold well, and now sells nothing. Nothing says that it will recover."""
+    units, counted = weeks.units[:, -DELISTED_AFTER:], weeks.counted[:, -DELISTED_AFTER:]
+    idle = (counted & (units == 0))[:, -SHORTEST_GAP:].all(axis=1)
+    return np.asarray(idle & (mean_of(units, counted) > STEADY))
+
+
+def _unseen(weeks: Weeks) -> Bools:
+    """Until a season has come twice, it counts only for the series that lived through it."""
+    width = weeks.listed.shape[1]
+    lived = np.pad(weeks.listed[:, -term.YEAR :], ((0, 0), (max(term.YEAR - width, 0), 0)))
+    return ~lived & (width < SEASON_CONFIRMED)
+
+
+def _lingering(learner: Learner) -> Floats:
+    """An outlier's weight is small, so a bulk order leaves nothing."""
+    regression = learner.regression
+    shock = regression.target[:, -1] - learner.level.fitted[:, -1]
+    shock *= np.minimum(regression.weight[:, -1] * learner.noise.spread, 1.0)
+    return (
+        LINGERING * shock[:, None] * np.exp(-np.arange(learner.carried.shape[1]) / LINGERING_WEEKS)
+    )
 
 
 def _level_ratio(learner: Learner) -> Floats:

@@ -4,9 +4,9 @@ The mean comes from the same curve and season as the figures of a plan.
 """
 
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from pricecycle.demand.curves.adjusted import Adjusted
 from pricecycle.demand.curves.model import LARGEST_FACTOR
@@ -128,8 +128,10 @@ class Predictor:
         soon = np.clip(asked.week, 0, self.series.promo.shape[1] - 1)
         planned = self.series.promo[row, soon] & (soon == asked.week)
         flagged = np.where(np.isnan(asked.promo), planned, asked.promo > 0)
-        known = np.column_stack([learner.weeks.price[:, -LONGEST_DEAL:], fits.reference])
-        usual = usual_in_scenario(rows, asked.price, flagged, known)
+        latest, restless = learner.weeks.price[:, -LONGEST_DEAL:], learner.weeks.restless
+        middle = np.where(restless, np.median(latest, axis=1), fits.reference)
+        usual = usual_in_scenario(rows, asked.price, flagged, np.column_stack([latest, middle]))
+        usual = np.where(restless[row], np.minimum(usual, middle[row]).clip(asked.price), usual)
         usual = np.where(self.model.unflagged[row] & (asked.promo == 0), asked.price, usual)
         usual = np.where(asked.regular > 0, np.maximum(asked.regular, asked.price), usual)
         deal, depth, usual = deal_depth(asked.price, usual, flagged)
@@ -147,7 +149,7 @@ class Predictor:
             series=self.series.id[row],
             week=asked.week,
             nest=neighbours.nest[row],
-            share=((1 - neighbours.others) * (neighbours.weight > 0) * (neighbours.total > 0))[row],
+            share=neighbours.share[row],
             others=neighbours.others[row],
             given=fits.gives[row] * (today - lasting)[:, None],
             takes=fits.takes[row],
@@ -183,7 +185,7 @@ def _distribution(mean: Floats, mean_ratio: Floats, noise: Noise, whole: Bools) 
     deviation = WIDENING * np.sqrt(noise.variance(centre))
 
     def quantile(share: float) -> Floats:
-        normal = ndtri(share)
+        normal = NormalDist().inv_cdf(share)
         # Counts lean to the right, by this much (Cornish and Fisher).
         lean = (normal**2 - 1) / 6 * np.minimum(noise.counting[:, None], 6 * centre)
         return np.maximum(noise.units_at(normal * deviation, centre) + lean, 0.0)[:, 0]

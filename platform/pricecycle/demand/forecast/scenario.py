@@ -13,13 +13,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from pricecycle.demand.groups.neighbours import combined, passing_terms
 from pricecycle.demand.groups.nests import GROUP, mixed
-from pricecycle.demand.history.deals import DIP, LONGEST_DEAL
+from pricecycle.demand.history.deals import BRIEF, DIP, LONGEST_DEAL
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import DIP_WEEKS, NESTS
 from qcasm.arrays import Bools, Floats, Ints
-
-LONGEST_UNFLAGGED = 4
-"""An unflagged cut that a scenario keeps for more weeks is a lasting one from its start."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ class Rows:
 
 def usual_in_scenario(rows: Rows, price: Floats, flagged: Bools, known: Floats) -> Floats:
     """Each row's usual price. `known` is each series' price in the last weeks of the history, and
-    then its regular one."""
+    then its regular one. An unflagged cut that is more than brief is a lasting one."""
     around = np.zeros((len(price), 2 * LONGEST_DEAL + 1))
     for weeks in (*range(-LONGEST_DEAL, 0), *range(1, LONGEST_DEAL + 1)):
         week = np.clip(rows.week + weeks + known.shape[1] - 1, 0, known.shape[1] - 1)
@@ -68,7 +65,7 @@ def usual_in_scenario(rows: Rows, price: Floats, flagged: Bools, known: Floats) 
         near = around[:, LONGEST_DEAL - longest : LONGEST_DEAL + longest + 1]
         return np.asarray(sliding_window_view(near, longest + 1, axis=1).max(axis=2).min(axis=1))
 
-    return np.maximum(np.where(flagged, lasting(LONGEST_DEAL), lasting(LONGEST_UNFLAGGED)), price)
+    return np.maximum(np.where(flagged, lasting(LONGEST_DEAL), lasting(BRIEF)), price)
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,11 @@ class Neighbours(Columns):
         terms = (np.zeros((count, size, weeks)) for size in (WEIGHINGS, CROSS_TERMS))
         return cls(*terms, np.zeros((count, WEIGHINGS), np.int64), *np.zeros((3, count, WEIGHINGS)))
 
+    @property
+    def share(self) -> Floats:
+        """The series' own share of each nest's total weight."""
+        return (1 - self.others) * (self.weight > 0) * (self.total > 0)
+
     def effects(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """On log demand, each (n, weeks): the lasting one and the passing one."""
         return combined(self.lasting, coefficients), combined(self.passing, coefficients)

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from pricecycle.demand.groups.neighbours import RIVALS, Neighbours
+from pricecycle.demand.groups.neighbours import DEALS, RIVALS, Neighbours
 from pricecycle.demand.groups.nests import GROUP, LARGE, SPEND
 from pricecycle.records.fits import NESTS
 from qcasm.arrays import Floats
 
 MOST_DIVERTED = 0.95
 """Some of what a SKU loses always leaves its group."""
+MOST_SPENT = 1.5
+"""Those who switch spend at most this multiple of what the SKU lost."""
 LEAST_CLOUT = 0.2
 """No SKU moves its neighbours less than this, as a share of what the usual one does."""
 LEAST_ELASTICITY = 0.3
@@ -25,16 +27,22 @@ def flows(
 
     A rise of 1% loses a SKU `elasticity` percent of its units, and wins each neighbour `clout`
     times that SKU's share of the group. The ratio of the two is what stays in the group.
+    How that differs among SKUs is measured poorly, so it is taken halfway to the usual one.
     """
-    share = 1 - neighbours.others
-    heavier = share[:, [SPEND, LARGE]] / np.maximum(share[:, [GROUP]], 1e-9) - 1
-    heavier *= neighbours.weight[:, [GROUP]] > 0
-    clout = cross[:, RIVALS] + (cross[:, [SPEND, LARGE]] * heavier).sum(axis=1)
-    clout = np.maximum(clout, LEAST_CLOUT * cross[:, RIVALS])
-    others = neighbours.others[:, :NESTS]
+    # Who is alike shows mostly in deals, which move more shoppers than lasting prices do.
+    lasting = cross[:, [RIVALS]] / np.maximum(cross[:, [RIVALS]] + cross[:, [DEALS]].clip(0), 1e-9)
+    cross = np.column_stack([cross[:, RIVALS], lasting * cross[:, 1:]])
+    share, total, others = neighbours.share, neighbours.total, neighbours.others[:, :NESTS]
+    heavier = share[:, [SPEND, LARGE]] / np.maximum(share[:, [GROUP]], 1e-9)
+    heavier[share[:, GROUP] == 0] = 1.0
+    clout = cross[:, RIVALS] + (cross[:, [SPEND, LARGE]] * (heavier - 1)).sum(axis=1)
+    clout = np.maximum(clout, LEAST_CLOUT * cross[:, RIVALS]) * others[:, GROUP]
+    concentration = total[:, LARGE] / np.maximum(total[:, GROUP] ** 2, 1e-9)
+    usual = cross[:, RIVALS] * np.maximum(1 - concentration, 0.0)
     won = np.maximum(cross[:, :NESTS], 0.0) * others
-    won[:, GROUP] = np.maximum(clout * others[:, GROUP] - won[:, GROUP + 1 :].sum(axis=1), 0.0)
-    lost = np.maximum(np.maximum(-elasticity, LEAST_ELASTICITY), won.sum(axis=1) / MOST_DIVERTED)
+    won[:, GROUP] = np.maximum(np.sqrt(clout * usual) - won[:, GROUP + 1 :].sum(axis=1), 0.0)
+    most = np.clip(MOST_SPENT * heavier[:, 0], 1e-9, MOST_DIVERTED)
+    lost = np.maximum(np.maximum(-elasticity, LEAST_ELASTICITY), won.sum(axis=1) / most)
     gives = won / lost[:, None] / np.maximum(others * neighbours.total[:, :NESTS], 1e-9)
     volume = np.minimum(neighbours.weight[:, GROUP], MOST_TAKEN * level)
     return gives, (volume * (cross[:, RIVALS] > 0))[:, None] * (neighbours.total[:, :NESTS] > 0)

@@ -1,11 +1,12 @@
 """Deals as shoppers meet them: how deep each was, and what is left of it in the weeks after."""
 
 import numpy as np
-from scipy.ndimage import correlate1d, maximum_filter1d, minimum_filter1d
 
 from pricecycle.records.fits import DEEPEST_DEAL, DIP_WEEKS
 from qcasm.arrays import Bools, Floats
 
+BRIEF = 4
+"""A cut of no more weeks is never a lasting one."""
 LONGEST_DEAL = 8
 """Shoppers take a price that stays for more weeks as the usual one, whatever it is called."""
 USUAL_DEAL = 0.25
@@ -24,11 +25,20 @@ DIP, SOONER = _fading(0.55), _fading(0.2) - _fading(0.8)
 
 
 def usual_prices(price: Floats, regular: Floats, today: Floats) -> Floats:
-    """The regular prices with hindsight: a cut that proved to last was no deal from its start."""
-    span = LONGEST_DEAL + 1
-    padded = np.hstack([price, np.repeat(today[:, None], span, axis=1)])
-    around = minimum_filter1d(maximum_filter1d(padded, span, axis=1), span, axis=1)
-    return np.fmax(np.minimum(regular, around[:, :-span]), price)
+    """The regular prices with hindsight: a cut that proved to last was no deal from its start,
+    and one that was soon taken back did not last, whatever it was called."""
+    brief, long = (_filled(price, today, longest) for longest in (BRIEF, LONGEST_DEAL))
+    return np.asarray(np.fmax(np.minimum(regular, long), brief))
+
+
+def _filled(price: Floats, today: Floats, longest: int) -> Floats:
+    """The prices without their dips of up to that many weeks."""
+    before, after = (np.repeat(end, longest, axis=1) for end in (price[:, :1], today[:, None]))
+    filled = np.hstack([before, price, after])
+    for pick in (np.maximum, np.minimum):
+        for _ in range(longest):
+            filled = pick(filled[:, 1:], filled[:, :-1])
+    return filled
 
 
 def deal_depth(price: Floats, usual: Floats, flagged: Bools) -> tuple[Floats, Floats, Floats]:
@@ -43,5 +53,7 @@ def deal_depth(price: Floats, usual: Floats, flagged: Bools) -> tuple[Floats, Fl
 
 def lagged(values: Floats, weights: Floats) -> Floats:
     """Each week's weighted sum of the weeks before it. The first weight is the latest week's."""
-    window = np.concatenate([weights[::-1], np.zeros(len(weights) + 1)])
-    return np.asarray(correlate1d(values, window, axis=1, mode="constant"))
+    sums = np.zeros(values.shape)
+    for lag, weight in enumerate(weights, 1):
+        sums[:, lag:] += weight * values[:, :-lag]
+    return sums

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.demand.history.deals import deal_depth, usual_prices
+from pricecycle.demand.history.deals import LONGEST_DEAL, deal_depth, usual_prices
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History, PriceType, Series
@@ -27,6 +27,7 @@ DELISTED_AFTER = 8
 """A series whose latest gap has lasted this many weeks keeps its price."""
 FEWEST_WEEKS_IN_STOCK = 3
 """With fewer, a sold-out week is all there is to go on, and counts as it stands."""
+RESTLESS = 0.75
 THINNEST_MARGIN = 0.2
 
 
@@ -52,8 +53,12 @@ class Weeks(Columns):
     """The shelf ran empty."""
     usual: Floats
     """The price that shoppers were used to, or were going to be."""
+    steady: Floats
+    """The same without slight, brief cuts."""
     deal: Floats
     depth: Floats
+    restless: Bools
+    """Its price is new in most weeks, like a mean over customers, so shoppers remember none."""
 
 
 def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
@@ -66,19 +71,23 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     counted = on_sale & ~recent.sold_out
     counted |= on_sale & (units > 0) & (counted.sum(axis=1) < FEWEST_WEEKS_IN_STOCK)[:, None]
     hold = holds(price, units, counted, coin)
-    regular = counted & ~recent.promo
-    regular = np.where(_any(regular), regular, counted)
-    typical = np.where(regular.any(axis=1), np.exp(mean_of(np.log(price), regular)), series.price)
+    today = np.where(series.price_type == PriceType.MARKDOWN, series.price, series.regular_price)
+    usual = np.where(known, price, np.fmax(price, recent.regular))
+    steady = usual_prices(usual, recent.regular, today)
+    priced = (recent.price[:, 1:] > 0) & (recent.price[:, :-1] > 0) & ~recent.promo[:, 1:]
+    restless = (
+        mean_of(differ(price[:, 1:], price[:, :-1], coin).astype(np.float64), priced) > RESTLESS
+    )
+    if restless.any():
+        middle = np.maximum(running_median(usual[restless], LONGEST_DEAL + 1), usual[restless])
+        steady[restless] = np.minimum(steady[restless], middle)
+    deal, depth, usual = deal_depth(np.where(known, price, steady), steady, recent.promo)
+    typical = np.where(counted.any(axis=1), np.exp(mean_of(np.log(usual), counted)), series.price)
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED
     sold_out = on_sale & ~counted & (units > 0)
     margin = np.clip(1 - series.cost / series.net[:, 0] / typical, THINNEST_MARGIN, 1.0)
-    today = np.where(series.price_type == PriceType.MARKDOWN, series.price, series.regular_price)
-    usual = usual_prices(
-        np.where(known, price, np.fmax(price, recent.regular)), recent.regular, today
-    )
-    deal, depth, usual = deal_depth(np.where(known, price, usual), usual, recent.promo)
-    shelf = known, listed | recent.sold_out, recent.sold_out, usual, deal, depth
+    shelf = known, listed | recent.sold_out, recent.sold_out, usual, steady, deal, depth, restless
     return Weeks(price, units, recent.promo, counted, sold_out, typical, margin, hold, *shelf)
 
 

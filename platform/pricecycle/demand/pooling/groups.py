@@ -8,13 +8,14 @@ vary around its category's, or its SKUs are unrelated and all of those are zero.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
 
-from pricecycle.demand.groups.neighbours import CROSS_TERMS, DEALS, DIPS, GAPS, RIVALS
+from pricecycle.demand.groups.neighbours import ADVERTS, CROSS_TERMS, DEALS, DIPS, GAPS, RIVALS
+from pricecycle.demand.groups.nests import BRAND, GROUP, LARGE, SIZE, SPEND
 from pricecycle.demand.pooling.hierarchy import Hierarchy
+from pricecycle.demand.pooling.managers import gap_errors
 from pricecycle.demand.regression import prior
 from pricecycle.demand.regression import terms as term
-from pricecycle.demand.regression.evidence import Belief, Evidence, diagonal, times
+from pricecycle.demand.regression.evidence import Belief, Evidence, chance, diagonal, times
 from pricecycle.demand.regression.learner import Learner
 from pricecycle.demand.regression.level import gather, surprises_of
 from pricecycle.records.columns import Columns, Texts
@@ -35,7 +36,14 @@ USUAL_DIVERSION, DIVERSION_ERROR = 0.4, 0.25
 LEAST_DIVERSION = 0.1
 COMPETING, UNRELATED = 0.5, 1.0
 """The groups of each kind that count as seen before those of the catalogue."""
+SUSPICION = 0.5
+"""The same doubt, as the log odds against switching for each time that a shock is counted over."""
+CLEARLY = 1.0
+"""A group competes from these log odds."""
 ROUNDS = 30
+ONE_HISTORY = 0.4
+"""Evidence that is worth less is little more than the history of the group's total. There a season
+that moves both prices and sales passes for switching, so it is discounted once more."""
 SPELL_WEEKS = 6
 """Shocks that hit a whole group are taken to last no longer."""
 
@@ -53,6 +61,10 @@ class GroupSums(Columns):
     with their deals."""
     squares: Ints
     """(2,): the same for each SKU by itself, squared."""
+    shelves: Ints
+    """(3, any): sums by the series' shares of their shelves' units, of the revenue where the cost
+    is known, and by the latter times their margins. The columns are 1, the neighbours' share of the
+    units, and the pull on the SKU's slope as a linear form in (θ, -1)."""
 
 
 @dataclass(frozen=True)
@@ -62,8 +74,10 @@ class Groups(Columns):
     label: Ints
     mean: Floats
     """The coefficients `OWN` and `CROSS`."""
+    elasticity: Floats
+    """The mean of its SKUs' slopes, weighed by their units."""
     variance: Floats
-    """That of the lasting response to a move of all its prices, if the catalogue's were known."""
+    """That of the lasting response to a move of all its prices."""
 
 
 def group_evidence(learner: Learner, sku_variance: Floats) -> Evidence:
@@ -98,6 +112,16 @@ def group_scores(learner: Learner) -> Floats:
     return learner.skus.total(scores.reshape(count, -1)).reshape(-1, *scores.shape[1:])
 
 
+def group_shelves(learner: Learner, evidence: Evidence) -> Floats:
+    """Each SKU's part of `GroupSums.shelves`, given its `group_evidence`."""
+    neighbours, margin, skus = learner.neighbours, learner.weeks.margin, learner.skus
+    revenue = neighbours.share[:, SPEND] * ~np.isnan(margin)
+    shares = np.column_stack([neighbours.share[:, GROUP], revenue, revenue * np.nan_to_num(margin)])
+    pull = np.column_stack([evidence.precision[:, term.SLOPE], evidence.shift[:, term.SLOPE]])
+    totals, others = skus.total(shares), skus.total(shares * neighbours.others[:, [GROUP]])
+    return np.dstack([totals, others, totals[..., None] * pull[:, None]])
+
+
 def learn_groups(
     sums: GroupSums, unit: float, category: Ints, alone: Floats
 ) -> tuple[Groups, Belief, float]:
@@ -105,8 +129,9 @@ def learn_groups(
 
     `category` is each group's row in `alone`, the own coefficients that SKUs have by themselves.
     """
-    evidence = _with_common_shocks(sums, unit)
-    competes = _competing(evidence, alone[category])
+    worth = _worth(sums, unit)
+    evidence = _discounted(Evidence(sums.precision / unit, sums.shift / unit), worth)
+    competes = _competing(evidence, alone[category], worth.min(axis=1))
     for _ in range(2):
         kept = np.where(np.arange(CROSS.stop) < CROSS.start, True, competes[:, None])
         tree = _tree(evidence.only(kept), category, len(alone))
@@ -115,12 +140,32 @@ def learn_groups(
             max=-1
         )
     catalogue, categories, _ = tree
-    mean = belief.mean.copy()
-    mean[~competes, CROSS] = 0.0
-    whole = np.zeros(mean.shape)
-    whole[:, term.SLOPE], whole[:, _RIVALS] = 1.0, competes
+    shelves = sums.shelves / unit
+    (units, revenue, profit), others = shelves[..., 0].T, shelves[:, 0, 1]
+    # The lasting response to a move of all of a group's prices.
+    whole = np.zeros(belief.mean.shape)
+    whole[:, term.SLOPE], whole[:, _RIVALS] = 1.0, competes * others / np.maximum(units, 1e-9)
     shared = float(catalogue.variance_of(whole.mean(axis=0, keepdims=True))[0])
-    return Groups(sums.label, mean, belief.variance_of(whole)), categories, shared
+    # The SKUs that sell or earn the most may be more or less elastic than the usual one.
+    pulls = shelves[..., -1] - times(shelves[..., 2:-1], belief.mean)
+    steeper = prior.SKU_VARIANCE[term.SLOPE] * pulls / np.maximum(shelves[..., 0], 1e-9)
+    mean, priced = belief.mean.copy(), competes & (profit > 0)
+    if priced.any():
+        margin = profit[priced] / revenue[priced]
+        gap = 1 + margin * ((whole * mean).sum(axis=1) + steeper[:, 2])[priced]
+        mean[priced] = _with_margins(belief.take(priced), whole[priced], gap, margin, shared)
+    mean[~competes, CROSS] = 0.0
+    elasticity = mean[:, term.SLOPE] + steeper[:, 0]
+    return Groups(sums.label, mean, elasticity, belief.variance_of(whole)), categories, shared
+
+
+def _with_margins(
+    belief: Belief, whole: Floats, gap: Floats, margin: Floats, shared: float
+) -> Floats:
+    variance = belief.variance_of(whole)
+    own = np.maximum(variance - shared, variance / 4)
+    error = gap_errors(gap, own * margin**2, shared * margin.mean() ** 2) / margin
+    return belief.mean - times(belief.covariance, whole) * (error / variance)[:, None]
 
 
 def _tree(evidence: Evidence, category: Ints, count: int) -> tuple[Belief, Belief, Belief]:
@@ -138,37 +183,45 @@ def _tree(evidence: Evidence, category: Ints, count: int) -> tuple[Belief, Belie
     return catalogue, categories, categories.take(category).member(widened, variance)
 
 
-def _with_common_shocks(sums: GroupSums, unit: float) -> Evidence:
+def _worth(sums: GroupSums, unit: float) -> Floats:
     """All SKUs of a group see nearly the same neighbours, so a shock that they share does not
     average out. Their evidence is worth less by as much as their scores move together."""
     scores = sums.scores / unit
     together = ((scores - scores.mean(axis=1, keepdims=True)) ** 2).sum(axis=1)
-    slow, fast = np.minimum((sums.squares / unit + 1e-3) / (together + 1e-3), 1.0).T
-    evidence = Evidence(sums.precision / unit, sums.shift / unit)
+    return np.asarray(np.minimum((sums.squares / unit + 1e-3) / (together + 1e-3), 1.0))
+
+
+def _discounted(evidence: Evidence, worth: Floats) -> Evidence:
+    slow, fast = (worth * np.minimum(worth / ONE_HISTORY, 1.0)).T
     axes = np.eye(CROSS.stop)[CROSS]
     evidence = evidence.discounted(axes[RIVALS] - axes[DEALS], slow)
-    for each in (DEALS, DIPS, *range(DIPS + 1, GAPS + 1)):
+    for each in (DEALS, DIPS, ADVERTS, GAPS):
         evidence = evidence.discounted(axes[each], fast)
+    for each in (SPEND, LARGE):
+        evidence = evidence.discounted(axes[each], np.minimum(slow, fast))
     return evidence
 
 
-def _competing(evidence: Evidence, alone: Floats) -> Bools:
+def _competing(evidence: Evidence, alone: Floats, worth: Floats) -> Bools:
     """Whether the sales make switching likelier than none, given how many groups have it."""
     centre = np.pad(alone[:, OWN], ((0, 0), (0, CROSS_TERMS)))
-    room = np.concatenate([prior.CATALOGUE_VARIANCE[OWN] / 4, np.zeros(CROSS_TERMS)])
+    # Terms that only shape switching cannot show that there is any, so they are free either way.
+    telling = np.isin(np.arange(CROSS_TERMS), (RIVALS, BRAND, SIZE, DEALS))
+    room = np.concatenate([prior.CATALOGUE_VARIANCE[OWN], CATALOGUE_VARIANCE * ~telling]) / 4
     cross = evidence.replace(shift=evidence.pull(centre)).widened(room).part(CROSS)
     elasticity = np.maximum(-alone[:, [term.SLOPE]], 1.0)
-    mean = USUAL_DIVERSION * elasticity * CATALOGUE_MEAN
-    variance = CATALOGUE_VARIANCE / 4 + np.zeros(mean.shape)
+    mean = USUAL_DIVERSION * elasticity * CATALOGUE_MEAN * telling
+    variance = CATALOGUE_VARIANCE * telling / 4 + np.zeros(mean.shape)
     variance[:, [RIVALS]] = (DIVERSION_ERROR * elasticity) ** 2
     pull, usual = cross.pull(mean), Belief(mean, diagonal(variance))
     blur = np.eye(CROSS_TERMS) + variance[:, :, None] * cross.precision
     odds = (mean * (cross.shift + pull) + pull * times(usual.updated(cross).covariance, pull)) / 2
     odds = odds.sum(axis=1) - np.linalg.slogdet(blur)[1] / 2
+    odds -= SUSPICION * (1 / worth - 1)
     # A group with no neighbours to see says nothing of the others.
     seen = cross.precision[:, RIVALS, RIVALS] > 0
-    share = COMPETING / (COMPETING + UNRELATED)
+    before = np.log(COMPETING / UNRELATED)
     for _ in range(ROUNDS):
-        found = expit(odds[seen] + logit(share)).sum()
-        share = (found + COMPETING) / (seen.sum() + COMPETING + UNRELATED)
-    return np.asarray(seen & (odds + logit(share) > 0))
+        found = chance(odds[seen] + before).sum()
+        before = np.log((found + COMPETING) / (seen.sum() - found + UNRELATED))
+    return np.asarray(seen & (odds + before > CLEARLY))

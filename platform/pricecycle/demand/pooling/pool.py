@@ -76,6 +76,7 @@ class Pool(Prior):
             groups = self.groups.take(rows[known])
             found.mean[known, OWN], found.cross[known] = groups.mean[:, OWN], groups.mean[:, CROSS]
             found.shared_variance[known] = groups.variance
+            found.group_elasticity[known] = groups.elasticity
         found.mean[:, NEIGHBOURS], found.sku_variance[:, NEIGHBOURS] = 1.0, prior.AS_LEARNED
         return found
 
@@ -185,8 +186,8 @@ def pool_warnings(pool: Pool) -> Iterator[str]:
     if counts[ONE_PRICE] > MOST * counts[SERIES]:
         yield (
             f"{counts[ONE_PRICE]:,} of {counts[SERIES]:,} series have only one price on record, "
-            "so their sales cannot show how demand responds to price, and they keep that price. "
-            "Try other prices for a few weeks."
+            "so their sales cannot show how demand responds to price. Without an "
+            "`assumed_elasticity` they keep that price. Try other prices for a few weeks."
         )
     if counts[SHORT] > MOST * counts[SERIES]:
         yield (

@@ -12,7 +12,7 @@ import numpy as np
 
 from pricecycle.demand.groups.nests import group_labels
 from pricecycle.demand.history.weeks import mean_of
-from pricecycle.demand.pooling.groups import GroupSums, group_evidence, group_scores
+from pricecycle.demand.pooling.groups import GroupSums, group_evidence, group_scores, group_shelves
 from pricecycle.demand.pooling.hierarchy import pull_products
 from pricecycle.demand.pooling.margins import margin_sums
 from pricecycle.demand.pooling.peers import Peers
@@ -86,10 +86,12 @@ def summarise_learner(learner: Learner, series: Series, *, groups: bool) -> Summ
         return Summary(categories, peers)
     joint, scores = group_evidence(learner, variance).scaled(trust), group_scores(learner)
     scores *= trust[:, None, None]
-    sums = map(_whole, (joint.precision, joint.shift, scores, (scores**2).sum(axis=1)))
-    return Summary(
-        categories, peers, _summed(GroupSums(group_labels(names), names.category, *sums))
+    squares = (scores**2).sum(axis=1)
+    sums = map(
+        _whole, (joint.precision, joint.shift, scores, squares, group_shelves(learner, joint))
     )
+    of_groups = GroupSums(group_labels(names), names.category, *sums)
+    return Summary(categories, peers, _summed(of_groups))
 
 
 def add_up(summaries: Iterable[Summary]) -> Summary:

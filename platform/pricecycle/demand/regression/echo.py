@@ -1,15 +1,14 @@
 """Peaks that a SKU repeats in the same week of each year, and that its category may not have."""
 
 import numpy as np
-from scipy.ndimage import convolve1d
 
 from pricecycle.demand.history.skus import Skus
 from pricecycle.demand.history.weeks import running_median
 from pricecycle.demand.regression.terms import YEAR
 from qcasm.arrays import Bools, Floats
 
-SURROUNDINGS = np.bartlett(27)
-"""A peak is measured against the half year around it."""
+SURROUNDINGS = 13
+"""A peak is measured against this many weeks on each side, of which the nearest count most."""
 LARGEST_PEAK = 2.0
 
 
@@ -19,13 +18,21 @@ def find_peaks(excess: Floats, counted: Bools, skus: Skus) -> Floats:
     The result is (n, years, 52), padded in front, with NaN for a week that was not seen.
     """
     seen = counted.astype(np.float64)
-    around = convolve1d(excess * seen, SURROUNDINGS, axis=1, mode="constant")
-    around /= np.maximum(convolve1d(seen, SURROUNDINGS, axis=1, mode="constant"), 1e-9)
+    around = _around(excess * seen) / np.maximum(_around(seen), 1e-9)
     around = running_median(np.where(counted, excess, around), 21)
     peaks = skus.mean(np.clip(excess - around, -LARGEST_PEAK, LARGEST_PEAK), seen)
     peaks[skus.total(seen) == 0] = np.nan
     padded = np.pad(peaks, ((0, 0), (-peaks.shape[1] % YEAR, 0)), constant_values=np.nan)
     return padded.reshape(len(peaks), -1, YEAR)[skus.of]
+
+
+def _around(values: Floats) -> Floats:
+    sums = np.pad(values, ((0, 0), (SURROUNDINGS, SURROUNDINGS - 1)))
+    for _ in range(2):
+        sums = sums.cumsum(axis=1)
+        sums = sums[:, SURROUNDINGS:] - sums[:, :-SURROUNDINGS]
+        sums = np.pad(sums, ((0, 0), (1, 0)))
+    return sums[:, 1:]
 
 
 def past_echo(peaks: Floats, weeks: int) -> Floats:

@@ -92,6 +92,10 @@ class Belief(Columns):
         return np.maximum((terms * times(self.covariance, terms)).sum(axis=1), 0.0)
 
 
+def chance(log_odds: Floats | float) -> Floats:
+    return np.asarray(1 + np.tanh(log_odds / 2)) / 2
+
+
 def diagonal(variance: Floats) -> Floats:
     return variance[..., None] * np.eye(variance.shape[-1])
 

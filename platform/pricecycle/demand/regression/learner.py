@@ -61,7 +61,7 @@ class Learner:
         self.terms[..., term.PROMO] = weeks.promo
         self.terms[..., term.DEAL] = weeks.deal * ~weeks.promo
         self.terms[..., term.DEPTH] = weeks.depth
-        stock = term.stock_terms(weeks.depth, weeks.usual, neighbours.lasting.shape[2] - width)
+        stock = term.stock_terms(weeks, neighbours.lasting.shape[2] - width)
         carried = np.dstack([stock, *neighbours.effects(prior.cross)])
         self.terms[..., term.CARRIED], self.carried = carried[:, :width], carried[:, width:]
         self.sku_variance = np.full((len(skus.first), term.TERMS), FIRST_WAVE_VARIANCE)

@@ -4,10 +4,10 @@ The variance of log sales is `counting / centre + spread`: chance in the number 
 rules a slow seller, and shocks that scale all of demand, which rule a fast one.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from pricecycle.demand.history.weeks import Weeks, mean_of
 from pricecycle.records.columns import Columns
@@ -22,6 +22,8 @@ LEAST_SPREAD = 0.1
 LEAST_VARIANCE = 0.01**2
 TRUST_IN_USUAL = 3.0
 """The usual spread counts as this many weeks."""
+LARGEST_RATIO = 4.0
+"""Of the mean to the centre. More comes only from a few weeks that were of another kind."""
 BULK_ORDER = 4.0
 """In standard deviations."""
 
@@ -84,11 +86,12 @@ class Noise(Columns):
         """Mean sales as a multiple of their centre, which the large weeks lift above 1."""
         units = np.minimum(weeks.units, self.most_units(centre))
         ratio = mean_of(units / centre, weeks.counted / self.variance(centre))
-        return np.where(ratio > 0, ratio, 1.0)
+        return np.where(ratio > 0, np.minimum(ratio, LARGEST_RATIO), 1.0)
 
 
 def _at_least(bound: Floats) -> tuple[Floats, Floats]:
     """Newton's step and weight for a standard normal value known only to exceed `bound`."""
     bound = np.clip(bound, -6.0, OUTLIER)
-    hazard = np.exp(-(bound**2) / 2 - log_ndtr(-bound)) / np.sqrt(2 * np.pi)
+    tail = np.fromiter(map(math.erfc, (bound / math.sqrt(2)).tolist()), np.float64) / 2
+    hazard = np.exp(-(bound**2) / 2) / math.sqrt(2 * math.pi) / tail
     return 1 / (hazard - bound), hazard * (hazard - bound)

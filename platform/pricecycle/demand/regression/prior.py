@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pricecycle.demand.groups.neighbours import CROSS_TERMS
+from pricecycle.demand.regression.terms import BEND, PRICE, SLOPE
 from pricecycle.records.columns import Columns, added
 from qcasm.arrays import Bools, Floats
 
@@ -24,7 +25,7 @@ _DEFAULTS = np.array(
         [0.0, 0.3, 0.2, 0.4, 0.15],  # AGE
         [0.0, 1.0, 0.35, 0.25, 0.1],  # STOCK
         [0.0, 0.5, 0.15, 0.15, 0.05],  # TIMING
-        [0.0, 0.7, 0.2, 0.1, 0.05],  # SETTLING
+        [0.0, 0.4, 0.15, 0.1, 0.05],  # SETTLING
         [0.0, 1.0, 0.5, 0.5, 0.01],  # LASTING
         [0.0, 1.0, 0.5, 0.5, 0.1],  # PASSING
     ]
@@ -34,6 +35,8 @@ CATALOGUE_VARIANCE, CATEGORY_VARIANCE, SKU_VARIANCE, LOCATION_VARIANCE = _DEFAUL
 AS_LEARNED = np.array([1e-5, 0.35]) ** 2
 """How LASTING and PASSING vary among SKUs, around 1, once they hold their group's effects."""
 ANY_SKU_VARIANCE = CATALOGUE_VARIANCE + CATEGORY_VARIANCE + SKU_VARIANCE
+ASSUMED_ERROR = 0.35
+"""The standard error of an assumed elasticity, as a share of it."""
 SPREAD = 0.3**2
 DRIFT = 0.03**2
 WAVE_VARIANCE = 0.015**2
@@ -65,12 +68,36 @@ class Prior(Columns):
     """Few series of the catalogue flag their promotions."""
     cross: Floats = added()
     """The coefficients of the neighbours' terms."""
+    assumed: Bools = added()
+    """The mean slope is a rule's `assumed_elasticity`."""
+    group_elasticity: Floats = added()
     shared_variance: Floats = added()
     """Of the lasting response to price, as far as it does not average out over a run."""
 
     def _defaults(self) -> dict[str, Any]:
-        cross, none = np.zeros((len(self), CROSS_TERMS)), np.zeros(len(self))
-        return {"unflagged": self.deals, "cross": cross, "shared_variance": none}
+        zeros = {name: np.zeros(len(self)) for name in ("group_elasticity", "shared_variance")}
+        flags = {"unflagged": self.deals, "assumed": np.zeros(len(self), bool)}
+        return zeros | flags | {"cross": np.zeros((len(self), CROSS_TERMS))}
+
+    def assuming(self, elasticity: Floats) -> "Prior":
+        """Where one is stated, it takes the place of all that other SKUs say about price."""
+        rows = ~np.isnan(elasticity)
+        mean, covariance, variance = (
+            self.mean.copy(),
+            self.covariance.copy(),
+            self.sku_variance.copy(),
+        )
+        mean[rows, SLOPE], mean[rows, BEND] = elasticity[rows], 0.0
+        covariance[rows, PRICE], covariance[rows, :, PRICE] = 0.0, 0.0
+        doubt = np.maximum((ASSUMED_ERROR * elasticity[rows]) ** 2, SKU_VARIANCE[SLOPE])
+        variance[rows, SLOPE] = doubt
+        return self.replace(
+            mean=mean,
+            covariance=covariance,
+            sku_variance=variance,
+            margin_effect=self.margin_effect * ~rows,
+            assumed=rows,
+        )
 
 
 def default_prior(count: int) -> Prior:

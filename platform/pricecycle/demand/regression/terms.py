@@ -6,7 +6,7 @@ Weeks are numbered from the plan's first week, so those of the history are negat
 import numpy as np
 
 from pricecycle.demand.history.deals import DIP, SOONER, lagged
-from pricecycle.demand.history.weeks import fading_sums
+from pricecycle.demand.history.weeks import Weeks, fading_sums
 from pricecycle.demand.regression.evidence import times
 from pricecycle.records.fits import DEEPEST_DEAL
 from qcasm.arrays import Floats, Ints
@@ -42,6 +42,8 @@ BEND_WIDTH = 0.1
 BOUGHT_AHEAD = 0.7
 """What a deal usually gains, in logs, for each unit that the weeks after it lose. It is below 1
 because the gain comes on top of sales that the price has lifted already."""
+SMALL_CUT = 0.55
+"""So a lasting cut, which lifts sales less, borrows this share of what a deal does."""
 SETTLING_WEEKS = 3.5
 LAUNCH_WEEKS, AGEING_WEEKS = 1.0, 26.0
 """How fast the effects of launch and of age wear off."""
@@ -65,15 +67,15 @@ def falling_range(coefficients: Floats) -> tuple[Floats, Floats]:
     return np.exp(-np.where(bend < 0, turn, 50.0)), np.exp(np.where(bend > 0, turn, 50.0))
 
 
-def stock_terms(depth: Floats, usual_price: Floats, ahead: int) -> Floats:
-    """STOCK, TIMING and SETTLING, on a last axis, for the history and for weeks with no cut."""
-    logs, ones = np.log(usual_price), np.ones((1, depth.shape[1]))
+def stock_terms(weeks: Weeks, ahead: int) -> Floats:
+    """STOCK, TIMING and SETTLING, on a last axis, for the history and for weeks with no new cut."""
+    logs = np.log(np.pad(weeks.steady, ((0, 0), (0, ahead)), mode="edge"))
+    ones = np.ones((1, logs.shape[1]))
     remembered = fading_sums(logs, SETTLING_WEEKS) / fading_sums(ones, SETTLING_WEEKS)
     fresh = np.clip(remembered[:, :-1] - logs[:, 1:], 0.0, DEEPEST_DEAL)
-    fresh = np.pad(fresh, ((0, 0), (1, ahead)))
-    cut = fresh + np.pad(depth, ((0, 0), (0, ahead)))
-    borrowed = [BOUGHT_AHEAD * each - lagged(each, DIP) for each in (cut, fresh)]
-    return np.stack([borrowed[0], -lagged(cut, SOONER), borrowed[1]], axis=-1)
+    fresh = np.pad(fresh, ((0, 0), (1, 0))) * ~weeks.restless[:, None]
+    cut = SMALL_CUT * fresh + np.pad(weeks.depth, ((0, 0), (0, ahead)))
+    return np.stack([BOUGHT_AHEAD * cut - lagged(cut, DIP), -lagged(cut, SOONER), fresh], axis=-1)
 
 
 def trend_term(weeks: Ints) -> Floats:

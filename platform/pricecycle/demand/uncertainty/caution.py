@@ -4,7 +4,7 @@ import numpy as np
 
 from pricecycle.records.fits import WEAK_EVIDENCE, Fits
 from pricecycle.records.inputs import Series
-from qcasm.arrays import Bools, Floats
+from qcasm.arrays import Floats
 
 UNKNOWN = 0.75
 """An elasticity is weakly known if its standard error exceeds both this and half of its size."""
@@ -23,15 +23,15 @@ def evidence_from(error: Floats, elasticity: Floats | float = 0.0) -> Floats:
     return 1 / (1 + (error / np.maximum(UNKNOWN, np.abs(elasticity) / 2)) ** 2)
 
 
-def charge(series: Series, fits: Fits, cost: Floats, error: Floats, promoted: Bools) -> Floats:
+def charge(series: Series, fits: Fits, cost: Floats, error: Floats) -> Floats:
     """The default penalty for each 1.00 away from today's price, in a week whose season is 1.
 
-    Weak evidence keeps no series at a loss, nor at the price of a promotion that has run.
+    Weak evidence keeps no series at a loss.
     """
     margin = 1 - cost / series.price
     at_stake = fits.alone().demand(series.price[:, None])[:, 0] * np.maximum(margin, LEAST_MARGIN)
     penalty = DEVIATIONS * error * at_stake
-    weak = (fits.evidence > 0) & (fits.evidence < WEAK_EVIDENCE) & (margin > 0) & ~promoted
+    weak = (fits.evidence > 0) & (fits.evidence < WEAK_EVIDENCE) & (margin > 0)
     steepest = _steepest_gain(series.take(weak), fits.take(weak), cost[weak])
     penalty[weak] = np.maximum(penalty[weak], steepest)
     return penalty

@@ -9,12 +9,16 @@ import numpy as np
 from pricecycle.common.money import to_amount
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Fits
-from pricecycle.records.inputs import Frame, Objective, Series
+from pricecycle.records.inputs import Frame, Objective, PriceType, Series
 from pricecycle.records.plans import Plans
+from pricecycle.rules.bundles import todays_regular
 from qcasm.arrays import Floats
 
 MODEL_ERROR = 0.1
 """The standard error, as a share of demand, that stands for all that the model leaves out."""
+SHAPE_ERROR = 0.25
+"""Two shapes with one slope part by about this share of the squared change in log demand. In a
+group that is most of the doubt, since what its SKUs gain and lose nearly cancels."""
 FAR = 0.2
 """A price this far from the regular one has mostly been tried as a deal, for a week or two."""
 FAR_ERROR = 0.5
@@ -22,7 +26,7 @@ FAR_ERROR = 0.5
 LARGE = 0.15
 """A gain above this share of the baseline gets a warning."""
 UNUSUAL = 0.1
-"""Today's price is unusual this far from the regular one."""
+"""Today's regular price is unusual this far from the base price."""
 WORTH_NAMING = 0.2
 """A source is named if it brings this share of the gain."""
 
@@ -69,17 +73,24 @@ class Stakes:
 
     def _shared(self) -> Floats:
         """(2, n), with signs: from the response to price, and from what the model leaves out."""
-        demand, held = self._demand, self.fits.demand(self._held)
+        demand, held = (
+            self._demand,
+            self.fits.demand(self._held, self._regular),
+        )
         gain, low, high = (
             self._value(self._prices, scale * demand) - self._value(self._held, scale * held)
             for scale in (1.0, 1 - MODEL_ERROR, 1 + MODEL_ERROR)
         )
         near = np.clip(self._prices, *near_range(self.series))
         near = np.where(self._prices == self._held, self._held, near)
-        beyond = self._value(self._prices, demand) - self._value(near, self.fits.demand(near))
+        beyond = self._value(self._prices, demand) - self._value(near, self._demand_at(near))
         beyond = np.where(self.fits.competes, beyond, np.maximum(beyond, 0.0))
         left_out = _larger(high - gain, gain - low)
         left_out = np.where(self.fits.competes, left_out, np.abs(left_out)) + FAR_ERROR * beyond
+        today, moved = self.fits.own(self._held), self.fits.own(self._prices)
+        bend = 1 + SHAPE_ERROR * np.minimum(np.log((moved + 1e-300) / (today + 1e-300)) ** 2, 1.0)
+        shape = np.abs(self._value(self._prices, demand * bend) - self._value(self._prices, demand))
+        left_out += shape * self.fits.competes
         return np.stack([self._from_elasticity(self.fits.shared_error[:, None], 0.0), left_out])
 
     def _from_elasticity(self, error: Floats, recaptured: Floats | float) -> Floats:
@@ -108,9 +119,13 @@ class Stakes:
         return supply
 
     @cached_property
+    def _regular(self) -> Floats:
+        return todays_regular(self.series)[:, None]
+
+    @cached_property
     def _held(self) -> Floats:
         stated = self.series.promo_price
-        return np.where(np.isnan(stated), self.series.regular_price[:, None], stated)
+        return np.where(np.isnan(stated), self._regular, stated)
 
     @cached_property
     def _prices(self) -> Floats:
@@ -120,7 +135,11 @@ class Stakes:
 
     @cached_property
     def _demand(self) -> Floats:
-        return self.fits.demand(self._prices)
+        return self._demand_at(self._prices)
+
+    def _demand_at(self, prices: Floats) -> Floats:
+        on_deal = self.plans.price_type == PriceType.PROMOTION
+        return self.fits.demand(prices, np.where(on_deal, self.plans.lasting, prices))
 
 
 def _larger(one: Floats, other: Floats) -> Floats:
@@ -150,8 +169,8 @@ def gain_sources(series: Series, plans: Plans) -> dict[str, Floats]:
     prices, gain = to_amount(plans.price), plans.value - plans.baseline
     low, high = near_range(series)
     far = ((prices < low - 0.005) | (prices > high + 0.005)).mean(axis=1) > 0.5
-    unusual = np.abs(series.price / series.regular_price - 1) > UNUSUAL
-    volume = np.nansum(plans.units * series.net, axis=1) * series.price
+    unusual = np.abs(series.regular_price / series.base_price - 1) > UNUSUAL
+    volume = np.nansum(plans.units * series.net, axis=1) * series.regular_price
     # With no cost, only a plan for revenue has a baseline.
     for_revenue = np.isnan(series.cost) & (plans.baseline > 0)
     return {
@@ -198,7 +217,7 @@ def _about_size(gain: float, baseline: float, sources: Sources) -> Iterator[str]
         )
     if (share := min(sources.gain_from_unusual_today / gain, 1)) >= WORTH_NAMING:
         yield (
-            f"{share:.0%} of it comes from series whose price today is over {UNUSUAL:.0%} from "
-            "their regular price, which you would probably not have held."
+            f"{share:.0%} of it comes from series whose regular price is over {UNUSUAL:.0%} from "
+            "their base price, which you would probably not have held."
         )
-    yield "Try the plan on a few SKUs first."
+    yield "Try the plan in a few stores first."

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
+from pricecycle.cycle.stored import Stored
 from pricecycle.records.plans import Reason
 from pricecycle.review.tables import SERIES_AT_ONCE, Piece, fit_table, price_tables
 from pricecycle.store.approved import has_series
 from pricecycle.store.decisions import approvals_for_week
-from pricecycle.store.results import load_plans
+from pricecycle.store.results import load_plans, planned_batches
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, find_run
 from qcasm.arrays import Bools
@@ -61,8 +63,9 @@ def _approved_for_same_week(connection: Connection, run: Run) -> Iterator[Run]:
 
 
 def coefficient_tables(connection: Connection, run: Run) -> Iterator[pd.DataFrame]:
-    """On a piece, the demand in week `t` of the plan is `season_t * max(0, a - b * price)`."""
-    fits = fit_table(connection, run)
+    """On a piece, the demand in week `t` of the plan is `season_t * max(0, a - b * price)`,
+    before the effects of neighbours and deals."""
+    fits, effects = fit_table(connection, run), _effects(Stored(connection, run))
     weeks = [f"season_{week + 1}" for week in range(run.horizon_weeks)]
     for start in range(0, max(len(fits), 1), SERIES_AT_ONCE):
         some = fits.iloc[start : start + SERIES_AT_ONCE]
@@ -72,7 +75,29 @@ def coefficient_tables(connection: Connection, run: Run) -> Iterator[pd.DataFram
         )
         season = pd.DataFrame(some["season"].tolist(), some.index, weeks)
         names = some[["sku", "location", "category", "family"]]
-        yield names.join(pieces).join(some[["evidence", "borrowed"]]).join(season)
+        table = names.join(pieces).join(some[["evidence", "borrowed"]]).join(season)
+        yield table.join(effects, on=["sku", "location"])
+
+
+def _effects(stored: Stored) -> pd.DataFrame:
+    """The fields of `Fits` for neighbours and deals, by SKU and location."""
+    parts = []
+    for batch in planned_batches(stored.connection, stored.run.id):
+        series = stored.series(batch)
+        fits = stored.fits(batch, np.arange(len(series)))[1]
+        known = np.where(np.isnan(series.base_price), series.price, fits.reference)
+        columns: dict[str, Any] = {"sku": series.sku, "location": series.location}
+        columns["reference_price"] = known
+        for k, name in enumerate(("group", "brand", "size")):
+            used = (fits.gives[:, k] > 0) | (fits.takes[:, k] > 0)
+            columns[f"{name}_nest"] = np.where(used, np.char.mod("n%x", abs(fits.nest[:, k])), "")
+            columns[f"{name}_gives"], columns[f"{name}_takes"] = fits.gives[:, k], fits.takes[:, k]
+        # The lift is 1 in the weeks whose season holds it already.
+        lift = fits.lift[np.arange(len(fits)), series.promo.argmin(axis=1)]
+        columns |= {"diverted": fits.diverted, "lift": lift, "deal": fits.deal}
+        columns |= {f"dip_{week}": dip for week, dip in enumerate(fits.dip.T, 1)}
+        parts.append(pd.DataFrame(columns | {"assumed": fits.assumed}))
+    return pd.concat(parts).drop_duplicates(["sku", "location"]).set_index(["sku", "location"])
 
 
 def _lines(knots: list[list[float]]) -> list[_Line]:
