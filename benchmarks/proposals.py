@@ -14,6 +14,7 @@ from pricecycle.cycle.inputs import demand_settings
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand import stages
 from pricecycle.demand.uncertainty.gain import Stakes
+from pricecycle.experiments.enrolment import Enrolled
 from pricecycle.notebook import reprice
 from pricecycle.pricing.stage import solve
 from pricecycle.rules.files.forms import parse_rules
@@ -52,11 +53,16 @@ class Score:
 
 
 def propose(
-    chain: Chain, rules: Mapping[str, Any] | None = None, approved_from: int | None = None
+    chain: Chain,
+    rules: Mapping[str, Any] | None = None,
+    approved_from: int | None = None,
+    enrolled: Enrolled | None = None,
 ) -> Proposal:
     """A run's stages, with no store between them."""
     parsed = parse_rules(dict(rules or {}))
     series, history, frame = chain_inputs(chain, parsed.horizon_weeks, approved_from)
+    if enrolled is not None:
+        series, history = enrolled.applied(series, history, parsed)
     order = np.lexsort((series.location, series.sku))
     series, history, settings = series.take(order), history.take(order), demand_settings(parsed)
     pool = stages.pool([stages.summarise(series, history, frame, settings)], frame, settings)

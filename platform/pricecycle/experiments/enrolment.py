@@ -72,7 +72,7 @@ class Enrolled(Columns):
 
 
 @dataclass(frozen=True)
-class _Part:
+class Part:
     """One experiment, with the cell and the row among its members of each series."""
 
     experiment: Experiment
@@ -85,7 +85,7 @@ class _Part:
 class Enrolment:
     """The experiments that a run must obey, or can learn from. False if there are none."""
 
-    parts: list[_Part]
+    parts: list[Part]
     frame: Frame
     lead: int
     tied: Ints
@@ -129,7 +129,7 @@ class Enrolment:
     def _weeks(self, experiment: Experiment) -> Ints:
         return experiment.index(self.frame.first_week) + np.arange(self.frame.horizon_weeks)
 
-    def _mark_chance(self, enrolled: Enrolled, own: Ints, part: _Part, rows: Ints) -> None:
+    def _mark_chance(self, enrolled: Enrolled, own: Ints, part: Part, rows: Ints) -> None:
         experiment, past = part.experiment, self.frame.history_weeks
         week, end = self._weeks(experiment)[0] + np.arange(-past, 0), experiment.lasts
         marked = (week >= 0) & (week < end + CHANGE_WEEKS)
@@ -139,7 +139,7 @@ class Enrolment:
         treated = (part.allocation.cells.arm[part.cell[rows]] != CONTROL).any(axis=1)
         enrolled.chance[own[treated]] |= marked
 
-    def _ask(self, enrolled: Enrolled, own: Ints, part: _Part, rows: Ints) -> None:
+    def _ask(self, enrolled: Enrolled, own: Ints, part: Part, rows: Ints) -> None:
         experiment, members, place = part.experiment, part.allocation.members, part.place[rows]
         weeks = self._weeks(experiment)
         if weeks[self.lead] >= experiment.lasts + RETURN_WEEKS:
@@ -181,5 +181,5 @@ def enrol(
     for experiment in found:
         members = (allocation := load_allocation(connection, experiment)).members
         cell, place = cells_now(members, names, ties), place_of(members, names.id)
-        parts.append(_Part(experiment, allocation, cell, place))
+        parts.append(Part(experiment, allocation, cell, place))
     return Enrolment(parts, frame, rules.lead_weeks, ties[-1])

@@ -51,7 +51,7 @@ def _of_arm(analysis: Analysis, window: Window | None, dealings: Dealings, arm: 
 
     def measures(within: Window | None, parts: Any) -> Figures:
         return {
-            measure.name.lower(): _shown(within and within.effect(arm, measure))
+            measure.name.lower(): _shown(within.effect(arm, measure) if within else None)
             | _promise(promised[parts, measure].sum(), otherwise[parts, measure].sum())
             for measure in Measure
         }

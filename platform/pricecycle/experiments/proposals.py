@@ -36,7 +36,7 @@ ELASTICITIES = (1.5, 4.0)
 """A margin stands for an elasticity of one over it, within these."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Candidates(Names):
     price: Floats
     cost: Floats
@@ -58,7 +58,7 @@ def propose(
     connection: Connection, terms: Terms, batches: Iterable[Series], frame: Frame, rules: Rules
 ) -> Proposal:
     """The design, and the seed if there is none, are settled here."""
-    series, bundle, cell = _in_cells(_candidates(batches, frame, rules), rules, terms.categories)
+    series, bundle, cell = in_cells(candidates(batches, frame, rules), rules, terms.categories)
     gain, baseline, evidence = _prospects(connection, series.id)
     # From the name, so that a dry run shows the very draw that a start will make.
     seed = zlib.crc32(f"{terms.name} {terms.first_week}".encode()) >> 1
@@ -77,7 +77,8 @@ def allocate(
     terms: Terms, series: Candidates, bundle: Ints, cell: Ints, evidence: Floats
 ) -> Allocation:
     random, stratum = np.random.default_rng(terms.seed), find_strata(series, cell)
-    cells = _draw_arms(terms, stratum, np.bincount(cell, series.revenue), random)
+    size = np.bincount(cell, series.revenue).astype(np.float64)
+    cells = _draw_arms(terms, stratum, size, random)
     sign = np.zeros((len(series), terms.weeks), np.int8)
     if terms.explore:
         planned, sku = cells.arm[cell] == PLAN, ranks(series.sku)
@@ -89,7 +90,7 @@ def allocate(
     return Allocation(cells, Members(series.id, cell, *facts, sign))
 
 
-def _candidates(batches: Iterable[Series], frame: Frame, rules: Rules) -> Candidates:
+def candidates(batches: Iterable[Series], frame: Frame, rules: Rules) -> Candidates:
     def of(series: Series) -> Candidates:
         price = to_amount(starting_prices(series, rules))
         return Candidates(
@@ -108,7 +109,7 @@ def _candidates(batches: Iterable[Series], frame: Frame, rules: Rules) -> Candid
     return whole.take(np.argsort(ranks(whole.sku, whole.location)))
 
 
-def _in_cells(
+def in_cells(
     series: Candidates, rules: Rules, categories: list[str] | None
 ) -> tuple[Candidates, Ints, Ints]:
     """The series of the cells that reach into the categories, with their bundles and cells."""

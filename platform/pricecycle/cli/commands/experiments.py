@@ -1,7 +1,7 @@
 """`pricecycle experiment`: control groups and price tests."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -41,7 +41,7 @@ def start(
     ] = False,
 ) -> Answer:
     """Let chance give each cell an arm. Every run until the end obeys it."""
-    asked = {"control": control, "explore": explore, "weeks": weeks, "seed": seed}
+    asked: dict[str, Any] = {"control": control, "explore": explore, "weeks": weeks, "seed": seed}
     outlook = services.experiments.start_experiment(
         desk, name, categories=categories or (), dry_run=dry_run, **asked
     )

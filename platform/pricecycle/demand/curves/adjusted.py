@@ -28,7 +28,8 @@ of one."""
 
 class Adjusted:
     def __init__(self, learner: Learner) -> None:
-        self.learner, self.plain = learner, try_plain_fits(learner.weeks, learner.centre)
+        plain = try_plain_fits(learner.weeks, learner.centre)
+        self.learner, self.plain = learner, plain.replace(wins=plain.wins & ~learner.prior.misled)
         self.model = Model.of(learner, self.plain.wins)
 
     def fits(self, series: Series, frame: Frame, caution: float) -> Fits:

@@ -59,6 +59,8 @@ class Weeks(Columns):
     depth: Floats
     restless: Bools
     """Its price is new in most weeks, like a mean over customers, so shoppers remember none."""
+    chance: Bools
+    """An experiment decided whether the usual price changed."""
 
 
 def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
@@ -88,7 +90,8 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     sold_out = on_sale & ~counted & (units > 0)
     margin = np.clip(1 - series.cost / series.net[:, 0] / typical, THINNEST_MARGIN, 1.0)
     shelf = known, listed | recent.sold_out, recent.sold_out, usual, steady, deal, depth, restless
-    return Weeks(price, units, recent.promo, counted, sold_out, typical, margin, hold, *shelf)
+    own = price, units, recent.promo, counted, sold_out, typical, margin, hold
+    return Weeks(*own, *shelf, recent.chance)
 
 
 def holds(price: Floats, units: Floats, counted: Bools, coin: float) -> NDArray[np.int8]:

@@ -123,7 +123,7 @@ def group_shelves(learner: Learner, evidence: Evidence) -> Floats:
 
 
 def learn_groups(
-    sums: GroupSums, unit: float, category: Ints, alone: Floats
+    sums: GroupSums, unit: float, category: Ints, alone: Floats, own: Hierarchy
 ) -> tuple[Groups, Belief, float]:
     """The groups, each category's belief, and the variance of the catalogue's lasting response.
 
@@ -131,10 +131,10 @@ def learn_groups(
     """
     worth = _worth(sums, unit)
     evidence = _discounted(Evidence(sums.precision / unit, sums.shift / unit), worth)
-    competes = _competing(evidence, alone[category], worth.min(axis=1))
+    competes = _competing(evidence, alone[category], worth.min(axis=1), own)
     for _ in range(2):
         kept = np.where(np.arange(CROSS.stop) < CROSS.start, True, competes[:, None])
-        tree = _tree(evidence.only(kept), category, len(alone))
+        tree = _tree(evidence.only(kept), category, len(alone), own)
         belief = tree[2]
         competes &= belief.mean[:, _RIVALS] > -LEAST_DIVERSION * belief.mean[:, term.SLOPE].clip(
             max=-1
@@ -168,7 +168,9 @@ def _with_margins(
     return belief.mean - times(belief.covariance, whole) * (error / variance)[:, None]
 
 
-def _tree(evidence: Evidence, category: Ints, count: int) -> tuple[Belief, Belief, Belief]:
+def _tree(
+    evidence: Evidence, category: Ints, count: int, own: Hierarchy
+) -> tuple[Belief, Belief, Belief]:
     """The beliefs about the catalogue, each category and each group."""
     variance = np.concatenate([np.zeros(CROSS.start), GROUP_VARIANCE])
     widened = evidence.widened(variance)
@@ -176,9 +178,9 @@ def _tree(evidence: Evidence, category: Ints, count: int) -> tuple[Belief, Belie
     np.add.at(summed.precision, category, widened.precision)
     np.add.at(summed.shift, category, widened.shift)
     catalogue, categories = Hierarchy(
-        np.concatenate([prior.CATALOGUE_MEAN[OWN], CATALOGUE_MEAN]),
-        np.concatenate([prior.CATALOGUE_VARIANCE[OWN], CATALOGUE_VARIANCE]),
-        np.concatenate([prior.CATEGORY_VARIANCE[OWN], CATEGORY_VARIANCE]),
+        np.concatenate([own.mean[OWN], CATALOGUE_MEAN]),
+        np.concatenate([own.catalogue_variance[OWN], CATALOGUE_VARIANCE]),
+        np.concatenate([own.category_variance[OWN], CATEGORY_VARIANCE]),
     ).beliefs(summed)
     return catalogue, categories, categories.take(category).member(widened, variance)
 
@@ -202,12 +204,12 @@ def _discounted(evidence: Evidence, worth: Floats) -> Evidence:
     return evidence
 
 
-def _competing(evidence: Evidence, alone: Floats, worth: Floats) -> Bools:
+def _competing(evidence: Evidence, alone: Floats, worth: Floats, own: Hierarchy) -> Bools:
     """Whether the sales make switching likelier than none, given how many groups have it."""
     centre = np.pad(alone[:, OWN], ((0, 0), (0, CROSS_TERMS)))
     # Terms that only shape switching cannot show that there is any, so they are free either way.
     telling = np.isin(np.arange(CROSS_TERMS), (RIVALS, BRAND, SIZE, DEALS))
-    room = np.concatenate([prior.CATALOGUE_VARIANCE[OWN], CATALOGUE_VARIANCE * ~telling]) / 4
+    room = np.concatenate([own.catalogue_variance[OWN], CATALOGUE_VARIANCE * ~telling]) / 4
     cross = evidence.replace(shift=evidence.pull(centre)).widened(room).part(CROSS)
     elasticity = np.maximum(-alone[:, [term.SLOPE]], 1.0)
     mean = USUAL_DIVERSION * elasticity * CATALOGUE_MEAN * telling

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pricecycle.demand.groups.nests import group_labels
 from pricecycle.demand.history.deals import USUAL_DEAL
+from pricecycle.demand.pooling.experiments import default_variances
 from pricecycle.demand.pooling.groups import CROSS, Groups, GroupSums, learn_groups
 from pricecycle.demand.pooling.hierarchy import (
     TRUST_IN_DEFAULT,
@@ -89,11 +90,14 @@ def _rows(known: NDArray[Any], wanted: NDArray[Any]) -> Ints:
 
 
 def pool_summary(summary: Summary) -> Pool:
-    pool = replace(_pool_categories(summary.categories), peers=summary.peers)
-    return pool if summary.groups is None else _with_groups(pool, summary.groups)
+    sums = summary.categories
+    variances = default_variances(Evidence(sums.precision / UNIT, sums.shift / UNIT))
+    hierarchy = Hierarchy(prior.CATALOGUE_MEAN, *variances)
+    pool = replace(_pool_categories(sums, hierarchy), peers=summary.peers)
+    return pool if summary.groups is None else _with_groups(pool, summary.groups, hierarchy)
 
 
-def _pool_categories(summary: CategorySums) -> Pool:
+def _pool_categories(summary: CategorySums, hierarchy: Hierarchy) -> Pool:
     """A category without sales learns all from the catalogue, so one is added as the last row."""
     blank = CategorySums(
         *(np.zeros((1, *c.shape[1:]), c.dtype) for c in summary.columns().values())
@@ -103,7 +107,6 @@ def _pool_categories(summary: CategorySums) -> Pool:
     counts = summary.counts / UNIT
     counts[-1] = counts.sum(axis=0)
     unflagged = counts[-1, PROMOTED] < FEW_FLAGS * counts[-1, SERIES]
-    hierarchy = Hierarchy(prior.CATALOGUE_MEAN, prior.CATALOGUE_VARIANCE, prior.CATEGORY_VARIANCE)
     whole, belief = hierarchy.beliefs(evidence)
     belief.mean[:, PROMO] *= counts[-1, PROMOTED] > 0
     excess, information = moments(summary.pulls / UNIT, evidence.precision, belief)
@@ -144,10 +147,10 @@ def _lifts_cuts(belief: Belief) -> bool:
     return bool((lift / variance).sum() > CLEAR * np.sqrt((1 / variance).sum()))
 
 
-def _with_groups(pool: Pool, sums: GroupSums) -> Pool:
+def _with_groups(pool: Pool, sums: GroupSums, hierarchy: Hierarchy) -> Pool:
     """Each category's coefficients once its neighbours' are learned with them."""
     rows = np.searchsorted(pool.category[:-1], sums.category)
-    groups, categories, shared = learn_groups(sums, UNIT, rows, pool.mean)
+    groups, categories, shared = learn_groups(sums, UNIT, rows, pool.mean, hierarchy)
     groups.mean[:, PROMO] *= pool.counts[-1, PROMOTED] > 0
     mean, covariance = pool.mean.copy(), np.zeros(pool.covariance.shape)
     mean[:, OWN] = categories.mean[:, OWN]
@@ -187,7 +190,7 @@ def pool_warnings(pool: Pool) -> Iterator[str]:
         yield (
             f"{counts[ONE_PRICE]:,} of {counts[SERIES]:,} series have only one price on record, "
             "so their sales cannot show how demand responds to price. Without an "
-            "`assumed_elasticity` they keep that price. Try other prices for a few weeks."
+            "`assumed_elasticity` they keep that price. Try others: `experiment start --explore`."
         )
     if counts[SHORT] > MOST * counts[SERIES]:
         yield (
@@ -196,6 +199,12 @@ def pool_warnings(pool: Pool) -> Iterator[str]:
         )
     if counts[PRICED]:
         yield from _about_response(pool, counts[RISING], counts[PRICED])
+    if pool.misled[-1]:
+        yield (
+            "Sales responded to the prices that an experiment drew otherwise than to the shop's "
+            "own changes, so the plan follows the experiment. Something that the file does not "
+            "show, such as adverts, probably came with those changes."
+        )
     if pool.deals[-1]:
         yield (
             "Brief price cuts sold more than their prices explain, and the sales flag few or no "
@@ -216,7 +225,7 @@ def _about_response(pool: Pool, rising: int, priced: int) -> Iterator[str]:
     elif slope > INELASTIC:
         yield (
             "Sales hardly fall, or even rise, with price. If prices were raised when demand was "
-            "high, that hides the true response. Test any price rise on a few SKUs first."
+            "high, that hides the true response. Test prices first: `experiment start --explore`."
         )
     elif error > UNKNOWN:
         yield "The sales say little about the response to price, so treat the plan as a guess."

@@ -61,6 +61,7 @@ class Learner:
         self.terms[..., term.PROMO] = weeks.promo
         self.terms[..., term.DEAL] = weeks.deal * ~weeks.promo
         self.terms[..., term.DEPTH] = weeks.depth
+        self.terms[..., term.BIAS] = term.bias_term(weeks)
         stock = term.stock_terms(weeks, neighbours.lasting.shape[2] - width)
         carried = np.dstack([stock, *neighbours.effects(prior.cross)])
         self.terms[..., term.CARRIED], self.carried = carried[:, :width], carried[:, width:]

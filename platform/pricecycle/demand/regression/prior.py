@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pricecycle.demand.groups.neighbours import CROSS_TERMS
-from pricecycle.demand.regression.terms import BEND, PRICE, SLOPE
+from pricecycle.demand.regression.terms import BEND, BIAS, PRICE, SLOPE
 from pricecycle.records.columns import Columns, added
 from qcasm.arrays import Bools, Floats
 
@@ -23,6 +23,7 @@ _DEFAULTS = np.array(
         [0.3, 0.8, 0.25, 0.3, 0.1],  # DEPTH
         [0.0, 0.4, 0.2, 0.5, 0.25],  # LAUNCH
         [0.0, 0.3, 0.2, 0.4, 0.15],  # AGE
+        [0.0, 1e-6, 1e-6, 1e-6, 1e-6],  # BIAS, until an experiment shows one
         [0.0, 1.0, 0.35, 0.25, 0.1],  # STOCK
         [0.0, 0.5, 0.15, 0.15, 0.05],  # TIMING
         [0.0, 0.4, 0.15, 0.1, 0.05],  # SETTLING
@@ -78,6 +79,11 @@ class Prior(Columns):
         zeros = {name: np.zeros(len(self)) for name in ("group_elasticity", "shared_variance")}
         flags = {"unflagged": self.deals, "assumed": np.zeros(len(self), bool)}
         return zeros | flags | {"cross": np.zeros((len(self), CROSS_TERMS))}
+
+    @property
+    def misled(self) -> Bools:
+        """An experiment has contradicted the rest of the history."""
+        return self.covariance[:, BIAS, BIAS] > 100 * ANY_SKU_VARIANCE[BIAS]
 
     def assuming(self, elasticity: Floats) -> "Prior":
         """Where one is stated, it takes the place of all that other SKUs say about price."""

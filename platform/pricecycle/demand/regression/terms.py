@@ -14,27 +14,28 @@ from qcasm.arrays import Floats, Ints
 WEEKS_IN_YEAR = 365.25 / 7
 YEAR = 52
 
-SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH, AGE, STOCK, TIMING, SETTLING = range(10)
-LASTING, PASSING, SEASON, PEAKS, ECHO, TREND = range(10, 16)
+SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH, AGE, BIAS, STOCK, TIMING, SETTLING = range(11)
+LASTING, PASSING, SEASON, PEAKS, ECHO, TREND = range(11, 17)
 """SLOPE and BEND are the response that lasts. DEAL is a brief cut that is not flagged.
 STOCK is what a cut borrows from the weeks after it, and TIMING how soon those miss it.
 DEPTH is what a deal sells beyond those, and SETTLING the same for a lasting cut while it is new.
 LASTING and PASSING are the neighbours' usual prices, and their deals, adverts and empty shelves.
 LAUNCH is a new series' first weeks, and AGE the slower change that follows them.
+BIAS is what else came with the lasting price changes that no experiment drew.
 SEASON and PEAKS are the slow and the fast part of the category's season, and ECHO is what
 the SKU did in the same week of other years."""
 OWN_WAVES = 3
-WAVES = slice(16, 16 + 2 * OWN_WAVES)
+WAVES = slice(17, 17 + 2 * OWN_WAVES)
 """The SKU's own smooth season, on top of the category's."""
 TERMS = WAVES.stop
 PRICE = slice(0, 2)
-CATEGORY_SEASON = slice(12, 14)
-NEIGHBOURS = slice(10, 12)
+CATEGORY_SEASON = slice(13, 15)
+NEIGHBOURS = slice(11, 13)
 LIFE = slice(5, 7)
-CARRIED = slice(7, 12)
+CARRIED = slice(8, 13)
 """The terms that follow from earlier weeks and from the neighbours."""
-OWN = slice(0, 10)
-POOLED = slice(0, 12)
+OWN = slice(0, 11)
+POOLED = slice(0, 13)
 """The terms whose coefficients are learned across SKUs."""
 
 BEND_WIDTH = 0.1
@@ -76,6 +77,13 @@ def stock_terms(weeks: Weeks, ahead: int) -> Floats:
     fresh = np.pad(fresh, ((0, 0), (1, 0))) * ~weeks.restless[:, None]
     cut = SMALL_CUT * fresh + np.pad(weeks.depth, ((0, 0), (0, ahead)))
     return np.stack([BOUGHT_AHEAD * cut - lagged(cut, DIP), -lagged(cut, SOONER), fresh], axis=-1)
+
+
+def bias_term(weeks: Weeks) -> Floats:
+    """The log usual price without the moves that chance made. It ends at 0, and stays there."""
+    logs = np.log(weeks.usual)
+    chosen = np.cumsum(np.diff(logs, prepend=logs[:, :1]) * ~weeks.chance, axis=1)
+    return chosen - chosen[:, -1:]
 
 
 def trend_term(weeks: Ints) -> Floats:
