@@ -16,7 +16,7 @@ from qcasm.shelf.problem import (
     Window,
 )
 from qcasm.shelf.result import ItemPlan, SeriesPlan, ShelfPlan
-from qcasm.shelf.solve import feasibility, nearest_prices, plan_shelf
+from qcasm.shelf.solve import feasibility, nearest_prices, plan_shelf, price_ranges
 
 __all__ = [
     "NO_CEILING",
@@ -38,4 +38,5 @@ __all__ = [
     "feasibility",
     "nearest_prices",
     "plan_shelf",
+    "price_ranges",
 ]

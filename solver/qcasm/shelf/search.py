@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from qcasm.arrays import Floats, Ints
 from qcasm.shelf import settings
-from qcasm.shelf.links.branches import any_plan
+from qcasm.shelf.links.branches import any_plan, tighten
 from qcasm.shelf.links.link_search import Guide, LinkSearch, Searched
 from qcasm.shelf.model.outcome import Path
 from qcasm.shelf.model.ranges import Box, Narrower
@@ -58,6 +58,13 @@ class LadderSearch:
             return Status.ITERATION_LIMIT
         grids = [rungs.whole() for rungs in self.rungs]
         return any_plan(self.narrower, self.box, self._items(blind, grids))
+
+    def tighten(self) -> bool:
+        """Cut the box to what paths take, where whole ladders are cheap. False proves it empty."""
+        if any(self.fine):
+            return True
+        grids = [rungs.whole() for rungs in self.rungs]
+        return tighten(self.narrower, self.box, self._items(self.terms, grids))
 
     def whole_bound(self, shadows: list[Floats]) -> Bound | None:
         """A bound from one path for each item on its whole ladder, without the links."""

@@ -20,7 +20,7 @@ from qcasm.shelf.model.outcome import Outcome, Path, appraise, item_plan
 from qcasm.shelf.model.ranges import Box, Narrower
 from qcasm.shelf.model.terms import CheckedProblem, ItemTerms, check, distinct
 from qcasm.shelf.paths.grid import Rungs
-from qcasm.shelf.problem import ShelfProblem
+from qcasm.shelf.problem import ShelfProblem, Window
 from qcasm.shelf.result import ItemPlan, ShelfPlan, gap_between
 from qcasm.shelf.search import LadderSearch, without_demand
 from qcasm.shelf.stock.clearance import best_clearance
@@ -131,6 +131,19 @@ def feasibility(problem: ShelfProblem) -> Status:
         return Status.FEASIBLE
     found = LadderSearch(narrower, box).any()
     return found if isinstance(found, Status) else Status.FEASIBLE
+
+
+def price_ranges(problem: ShelfProblem) -> list[Window] | None:
+    """For each item, a range for each week that no plan leaves. None proves that there is no plan.
+
+    The ends are often reached by some plan, but need not be.
+    """
+    checked = check(problem)
+    narrower = Narrower(_blind(checked, [True] * len(checked.items)))
+    box = narrower.widest()
+    if box is None or not LadderSearch(narrower, box).tighten():
+        return None
+    return [Window(*box.of(at)) for at in range(len(checked.items))]
 
 
 def _held(problem: CheckedProblem) -> list[Path] | None:

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from operator import ge
 
-from pricecycle.pricing.problems.problem import feasibility, sharing
+from pricecycle.pricing.priorities.twins import DIRECTION, Twins, strictness
 from pricecycle.pricing.problems.reach import furthest, own_item
 from pricecycle.rules.limits import QUOTAS, TRIED, Limit, LimitKind, Scope, money_of
-from qcasm.status import Status
 
 # No limit has this many steps in it, so with this slack it is gone.
 _DROPPED = 2**40
@@ -26,55 +26,43 @@ class Accepted:
     loosened: list[Limit] = field(default_factory=list)
     """As they were asked for, but only for the weeks in which they were loosened."""
 
-    _slack_of: dict[object, Slack] = field(default_factory=dict)
+    _known: Twins | None = None
+
+    @property
+    def _twins(self) -> Twins:
+        # Limits are only ever added.
+        if self._known is None or len(self._known.limits) != len(self.limits):
+            self._known = Twins(self.scope, self.limits)
+        return self._known
 
     def admits(self, more: list[Limit]) -> bool:
-        return feasibility(self.scope, self.limits + more) is Status.FEASIBLE
+        return self._twins.admit(more)
 
     def add(self, wanted: list[Limit]) -> None:
         """Add limits, the most important first. Halving finds the few that do not fit."""
-        wanted = self._without_twins(wanted) if self._slack_of else wanted
         if not wanted or self.admits(wanted):
             self.limits += wanted
-        elif len(wanted) > 1:
-            self.add(wanted[: len(wanted) // 2])
-            self.add(wanted[len(wanted) // 2 :])
         else:
-            slack = self._least_slack(wanted[0])
-            self._loosen(wanted[0], slack)
-            if len(self.scope.members) > 1:
-                self._slack_of[self._likenesses(wanted)[0]] = slack
+            self._add_unfit(self._twins.grouped(wanted))
 
-    def _without_twins(self, wanted: list[Limit]) -> list[Limit]:
-        """Give each limit the slack that its twin needed, and return those that have no twin."""
-        others = []
-        for limit, likeness in zip(wanted, self._likenesses(wanted), strict=True):
-            if likeness in self._slack_of:
-                self._loosen(limit, self._slack_of[likeness])
-            else:
-                others.append(limit)
-        return others
-
-    def _likenesses(self, limits: list[Limit]) -> list[object]:
-        """Equal for twins: limits that ask the same of one shared price, from the same start."""
-        members, free = self.scope.members, self.scope.weeks - self.scope.first_free
-        ties = [x for x in self.limits if x.kind is LimitKind.SAME and not x.value]
-        sets = sharing(len(members), [tie for tie in ties if len(tie.weeks) == free])
-        like = {
-            member: (at, members[member].start, members[member].exact_today, *tops.items())
-            for at, own in enumerate(sets)
-            for member in own
-            for tops in [self.scope.promotions[member].tops]
-        }
-        return [
-            (x.kind, type(x.value), x.value, x.weeks, x.soft, *map(like.get, x.members))
-            for x in limits
-        ]
+    def _add_unfit(self, groups: list[list[Limit]]) -> None:
+        if len(groups) > 1:
+            for half in (groups[: len(groups) // 2], groups[len(groups) // 2 :]):
+                if self.admits([group[0] for group in half]):
+                    self.limits += [limit for group in half for limit in group]
+                else:
+                    self._add_unfit(half)
+            return
+        strictest = groups[0][0]
+        slack = self._least_slack(strictest)
+        for limit in groups[0]:
+            spare = (strictness(strictest) - strictness(limit)) // self.scope.coin
+            self._loosen(limit, [s if s == _DROPPED else max(s - spare, 0) for s in slack])
 
     def _loosen(self, limit: Limit, slack: Slack) -> None:
         self.limits += self._eased(limit, slack)
-        weeks = tuple(week for week, eased in zip(limit.weeks, slack, strict=True) if eased)
-        self.loosened.append(limit._replace(weeks=weeks))
+        if weeks := tuple(week for week, eased in zip(limit.weeks, slack, strict=True) if eased):
+            self.loosened.append(limit._replace(weeks=weeks))
 
     def add_whole(self, wishes: Sequence[list[Limit]]) -> None:
         """Add each list of limits that fits as it is, the most important first."""
@@ -100,19 +88,21 @@ class Accepted:
         """Least in its worst week, then over soonest, then least in each week from the first."""
 
         def fits(slack: Slack) -> bool:
-            return self.admits(self._eased(limit, slack))
+            return all(map(ge, slack, least)) and self.admits(self._eased(limit, slack))
 
         guess = self._out_of_reach(limit)
-        if guess and any(guess) and fits(guess):
+        if guess and any(guess) and self.admits(self._eased(limit, guess)):
             return guess
-        weeks = len(limit.weeks)
+        weeks, least = len(limit.weeks), self._out_of_range(limit)
+        if any(least) and least != guess and fits(least):
+            return least
         worst = _least_unbounded(lambda eased: fits([eased] * weeks))
         if limit.kind in QUOTAS:
             return [worst] * weeks
         over = _least(lambda first: fits([worst] * first + [0] * (weeks - first)), 0, weeks)
         slack = [worst] * over + [0] * (weeks - over)
         for at in range(over):
-            slack[at] = _least_in_week(fits, slack, at)
+            slack[at] = _least_in_week(fits, slack, at, least[at])
         return slack
 
     def _out_of_reach(self, limit: Limit) -> Slack | None:
@@ -127,13 +117,29 @@ class Accepted:
             above, below = self._furthest(member, 1), self._furthest(limit.members[1], -1)
             ratio, by = limit.value
             short = [by - money_of(ratio, -below[week]) - above[week] for week in limit.weeks]
-        elif direction := _DIRECTION.get(limit.kind):
+        elif direction := DIRECTION.get(limit.kind):
             if limit.kind in TRIED and self._may_keep_outside(limit, direction):
                 return None
             reached = self._furthest(member, direction)
             short = [direction * (limit.value - reached[week]) for week in limit.weeks]
         else:
             return None
+        return [max(-(-money // self.scope.coin), 0) for money in short]
+
+    def _out_of_range(self, limit: Limit) -> Slack:
+        """As `_out_of_reach`, but with what links let the series get to. It costs a search."""
+        short, promotions = [0] * len(limit.weeks), self.scope.promotions
+        known = limit.kind in (*DIRECTION, LimitKind.LINK) and len(promotions) > 1
+        if not known or any(own.tops for own in promotions) or not (ranges := self._twins.ranges):
+            return short
+        own, start = ranges[limit.members[0]], self.scope.members[limit.members[0]].start
+        for at, week in enumerate(limit.weeks):
+            low, high = int(own.low[week]), int(own.high[week])
+            if limit.kind is LimitKind.LINK:
+                ratio, by = limit.value
+                short[at] = by - money_of(ratio, -int(ranges[limit.members[1]].low[week])) - high
+            elif not (limit.kind in TRIED and low <= start <= high):
+                short[at] = limit.value - high if DIRECTION[limit.kind] > 0 else low - limit.value
         return [max(-(-money // self.scope.coin), 0) for money in short]
 
     def _furthest(self, member: int, direction: int) -> dict[int, int]:
@@ -153,14 +159,6 @@ class Accepted:
         return bool(may_keep and direction * (tried.value - start) > 0)
 
 
-_DIRECTION = {
-    LimitKind.FLOOR: 1,
-    LimitKind.TRIED_LOW: 1,
-    LimitKind.CEILING: -1,
-    LimitKind.TRIED_HIGH: -1,
-}
-
-
 def _least(fits: Callable[[int], bool], too_little: int, enough: int) -> int:
     while enough - too_little > 1:
         middle = (too_little + enough) // 2
@@ -175,16 +173,16 @@ def _least_unbounded(fits: Callable[[int], bool]) -> int:
     return _least(fits, too_little, enough) if enough < _DROPPED else _DROPPED
 
 
-def _least_in_week(fits: Callable[[Slack], bool], slack: Slack, at: int) -> int:
+def _least_in_week(fits: Callable[[Slack], bool], slack: Slack, at: int, least: int) -> int:
     def fits_with(eased: int) -> bool:
         return fits([*slack[:at], eased, *slack[at + 1 :]])
 
     # Most weeks need all of the slack or none, and each of those takes one question.
     if not fits_with(slack[at] - 1):
         return slack[at]
-    if fits_with(0):
-        return 0
-    too_little, enough = 0, slack[at] - 1
+    if fits_with(least):
+        return least
+    too_little, enough = least, slack[at] - 1
     # Most others need just what the week before did, since prices are held.
     for guess in (slack[at - 1], slack[at - 1] - 1) if at else ():
         if too_little < guess < enough:

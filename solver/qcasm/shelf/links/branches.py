@@ -53,6 +53,19 @@ def any_plan(narrower: Narrower, box: Box, items: list[ItemSearch]) -> list[Path
     return Status.INFEASIBLE
 
 
+def tighten(narrower: Narrower, box: Box, items: list[ItemSearch]) -> bool:
+    """Cut the box in place as the first node of `any_plan` does. False proves it empty."""
+    node = _Node(box, frozenset(), [[] for _ in items], [])
+    unfit = set(range(len(items)))
+    for _ in range(BRANCH_PATHS_AN_ITEM):
+        fitted, unfit = sorted(unfit), set()
+        if not all(_fit(node, at, items[at]) for at in fitted):
+            return False
+        if not narrower.narrow(box, fitted, unfit):
+            return False
+    return True
+
+
 def _fit(node: _Node, at: int, item: ItemSearch) -> bool:
     """Find the item's highest path, and cut its range to what its paths take. False if none."""
     allowed = item.within(*node.box.of(at))
