@@ -16,7 +16,7 @@ from pricecycle.store.blocks import Block
 from pricecycle.store.bulk import among
 from pricecycle.store.models.results import PlanRow, PriceRow
 from pricecycle.store.models.runs import BlockRow
-from qcasm.arrays import Ints
+from qcasm.arrays import Floats, Ints
 
 _PARTS = 10_000
 _TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_(), str: pa.string()}
@@ -41,16 +41,32 @@ def pack_prices(connection: Connection, run_id: int) -> None:
 
 
 def packed_prices(
-    connection: Connection, run_id: int, names: Sequence[str], ids: Ints
+    connection: Connection,
+    run_id: int,
+    names: Sequence[str],
+    ids: Ints,
+    weeks: range | None = None,
+    batches: list[int] | None = None,
 ) -> pa.Table | None:
-    """Those columns for these series, or None if the run has no such prices packed."""
-    batches = select(PlanRow.batch).where(PlanRow.run_id == run_id, among(PlanRow.series_id, ids))
+    """`series_id` and those columns, or None if the run has no such prices packed.
+
+    Whoever knows the series' `batches` spares a search for them.
+    """
+    ours = select(PlanRow.batch).where(PlanRow.run_id == run_id, among(PlanRow.series_id, ids))
     query = select(BlockRow.data).filter_by(run_id=run_id, kind=Block.PRICES)
-    blocks = connection.scalars(query.where(BlockRow.batch.in_(batches))).all()
+    blocks = connection.scalars(query.where(BlockRow.batch.in_(batches or ours))).all()
     if not blocks:
         return None
-    table = pa.concat_tables(_unpacked(block, ["series_id", *names]) for block in blocks)
-    return table.filter(pc.is_in(table["series_id"], pa.array(ids, pa.int64())))
+    table = pa.concat_tables(_unpacked(block, ["series_id", "week", *names]) for block in blocks)
+    if weeks is not None:
+        week = table["week"].to_numpy()
+        table = table.filter((week >= weeks.start) & (week < weeks.stop))
+    return table.filter(np.isin(table["series_id"].to_numpy(), ids)).select(["series_id", *names])
+
+
+def as_numbers(table: pa.Table) -> Floats:
+    """As `read_numbers` gives them."""
+    return np.array([column.to_numpy() for column in table.columns], np.float64)
 
 
 def any_packed(connection: Connection, run_ids: set[int], name: str) -> bool:
@@ -78,7 +94,7 @@ def _packed(rows: Sequence[Sequence[object]]) -> bytes:
 
 def _unpacked(block: bytes, names: list[str]) -> pa.Table:
     file = pq.ParquetFile(pa.BufferReader(block))
-    table = file.read([name for name in names if name in file.schema.names], use_threads=False)
+    table = file.read(sorted({*names} & {*file.schema.names}), use_threads=False)
     columns = {}
     for name in names:
         kind = _TYPES[PriceRow.__table__.c[name].type.python_type]

@@ -78,6 +78,12 @@ def among(column: Any, ids: NDArray[np.int64]) -> ColumnElement[bool]:
     )
 
 
+def places_in(ids: NDArray[np.int64], found: NDArray[Any]) -> NDArray[np.int64]:
+    """For each id that a query found, its place in `ids`."""
+    order = np.argsort(ids)
+    return order[np.searchsorted(ids[order], found)]
+
+
 def _array(values: Any) -> NDArray[Any]:
     # numpy's own text type would pad every row to the longest, and drop trailing NULs.
     return np.asarray(values, dtype=object if isinstance(values, list | str) else None)

@@ -33,6 +33,11 @@ def base_of(connection: Connection, run_id: int) -> int:
     return connection.scalar(select(ChildRow.base_id).filter_by(run_id=run_id)) or run_id
 
 
+def bases_of(connection: Connection, run_ids: list[int]) -> dict[int, int]:
+    children = select(ChildRow.run_id, ChildRow.base_id).where(ChildRow.run_id.in_(run_ids))
+    return {key: key for key in run_ids} | {row[0]: row[1] for row in connection.execute(children)}
+
+
 def parent_of(connection: Connection, run_id: int) -> int | None:
     return connection.scalar(select(ChildRow.parent_id).filter_by(run_id=run_id))
 

@@ -22,8 +22,8 @@ from pricecycle.records.plans import (
 )
 from pricecycle.rules.bundles import todays_regular, zones_of
 from pricecycle.rules.schema import Rules
-from pricecycle.store.archive import packed_prices
-from pricecycle.store.bulk import among, insert_columns, read_unordered
+from pricecycle.store.archive import as_numbers, packed_prices
+from pricecycle.store.bulk import among, insert_columns, places_in, read_unordered
 from pricecycle.store.children import base_of, holders, of_run
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
 from pricecycle.store.runs import Run
@@ -215,10 +215,7 @@ def read_rows(
     ids: Ints,
     weeks: range | None = None,
 ) -> tuple[Ints, Floats]:
-    """The named columns, and for each stored row the place of its series in `ids`.
-
-    With `weeks`, the first of the `names` must be `week`.
-    """
+    """The named columns, and for each stored row the place of its series in `ids`."""
     query = select(*model.__table__.c["series_id", *names])
     if weeks is not None:
         query = query.where(PriceRow.week.between(weeks.start, weeks.stop - 1))
@@ -229,12 +226,11 @@ def read_rows(
         )
         # In this order, the rows are found even if they are being packed just now.
         is_packed = model is PriceRow and len(its) and not found.size
-        if is_packed and (table := packed_prices(connection, holder, names, its)):
-            found = np.array([column.to_numpy() for column in table.columns], np.float64)
-            found = found if weeks is None else found[:, np.isin(found[1], weeks)]
+        if is_packed and (table := packed_prices(connection, holder, names, its, weeks)):
+            found = as_numbers(table)
         parts.append(found)
-    numbers, order = np.hstack(parts), np.argsort(ids)
-    return order[np.searchsorted(ids[order], numbers[0])], numbers[1:]
+    numbers = np.hstack(parts)
+    return places_in(ids, numbers[0]), numbers[1:]
 
 
 def _load_details(connection: Connection, run: Run, ids: Ints) -> Texts:

@@ -6,16 +6,17 @@ the ids of the imports and approvals in force are enough. Only undoing such an i
 
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, exists
+from sqlalchemy import Connection, exists, select
 
 from pricecycle.errors import ConflictError
+from pricecycle.records.packing import unpack
 from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, UNFINISHED
 from pricecycle.store.blocks import Block, load_block
-from pricecycle.store.children import base_of
+from pricecycle.store.children import base_of, bases_of
 from pricecycle.store.decisions import Approval, list_approvals, standing_approvals
 from pricecycle.store.inputs.calendar import ImportLog, load_log
 from pricecycle.store.models.decisions import ApprovalRow
-from pricecycle.store.models.runs import RunRow, UnitRow
+from pricecycle.store.models.runs import BlockRow, RunRow, UnitRow
 from pricecycle.store.runs import list_runs
 
 
@@ -33,6 +34,14 @@ class Moment:
     def of_run(cls, connection: Connection, run_id: int) -> "Moment":
         """A child or a retry has that of its first run."""
         return load_block(connection, base_of(connection, run_id), Block.MOMENT, cls)
+
+    @classmethod
+    def of_runs(cls, connection: Connection, run_ids: list[int]) -> dict[int, "Moment"]:
+        bases = bases_of(connection, run_ids)
+        query = select(BlockRow.run_id, BlockRow.data).filter_by(kind=Block.MOMENT)
+        rows = connection.execute(query.where(BlockRow.run_id.in_(set(bases.values()))))
+        moments = {base: unpack(cls, data) for base, data in rows}
+        return {run_id: moments[base] for run_id, base in bases.items()}
 
     def log(self, connection: Connection) -> ImportLog:
         left = {row.id: row for row in load_log(connection).imports}

@@ -64,9 +64,12 @@ def latest_adopted(
     runs, which = np.unique(approved.run_id, return_inverse=True)
     seen, last_import = np.zeros((2, len(runs)), np.int64)
     imported = {approval.run_id: approval.last_import for approval in approvals}
+    moments = Moment.of_runs(connection, runs[runs > 0].tolist()) if runs.any() else {}
+    last_days = {row.id: row.last_day for row in log.sales}
     for place in np.flatnonzero(runs):
-        known_then = set(Moment.of_run(connection, int(runs[place])).imports)
-        seen[place] = max((row.last_day for row in log.sales if row.id in known_then), default=0)
+        seen[place] = max(
+            (last_days.get(key, 0) for key in moments[runs[place]].imports), default=0
+        )
         last_import[place] = imported[runs[place]]
     # It holds from a morning: of its week's first day, or of the day after the sales that it saw.
     day = np.maximum(start + 7 * np.arange(which.shape[1]) - 1, seen[which]) + 0.5

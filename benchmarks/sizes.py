@@ -1,0 +1,150 @@
+"""Every command on PostgreSQL, on a chain with every kind of input and on a tenth of it.
+
+Commands run in this process, after a small chain has warmed it, so that no start-up time flatters
+the ratio. One SKU in fifty is in a zone, with endings, spacing and links that its prices break.
+"""
+
+import argparse
+import contextlib
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.scale.cycles import servers
+from benchmarks.timing import verdict
+from pricecycle.simulation.shop import simulate_shop
+from tests.support.cli import call
+
+TARGET = 12
+LADDER = 5
+"""SKUs that links chain together."""
+ZONED_SHARE = 0.02
+TOO_QUICK_SECONDS = 1
+"""Below this, at the larger size, a ratio is mostly noise."""
+WEEK = pd.Timedelta(weeks=1)
+
+
+def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str]:
+    """Write the files into the current folder. Returns a zoned SKU, and one of its stores."""
+    everything = simulate_shop(series // stores, weeks + 1, seed=1, locations=stores)
+    first = everything["week"].max()
+    sales, later = everything[everything["week"] < first], everything[everything["week"] == first]
+    today = sales[sales["week"] == first - WEEK]
+    skus = today.groupby("sku", sort=False)[["price", "cost"]].median().round(2).reset_index()
+    usual = sales.groupby(["sku", "location"])["units"].mean().reset_index()
+    some = skus[5::10]
+    tables = {
+        "sales": sales,
+        "later": later,
+        "skus": skus[["sku", "price"]].assign(brand=np.resize(["A", "B", "C"], len(skus))),
+        "stock": usual[::4].assign(stock=(11 * usual["units"]).round()).drop(columns="units"),
+        "receipts": usual[::8].assign(week=first + 4 * WEEK, units=usual["units"].round()),
+        "promotions": some[["sku"]].assign(
+            **{"from": first + 2 * WEEK, "until": first + 3 * WEEK},
+            price=(0.8 * some["price"]).round(2),
+        ),
+        "costs": skus[["sku"]].assign(
+            cost=(1.02 * skus["cost"]).round(2), **{"from": first + 6 * WEEK}
+        ),
+        "competitors": skus[["sku", "price"]].assign(competitor="Rival", week=first - WEEK),
+        "corrected": skus[["sku"]].assign(cost=(0.99 * skus["cost"]).round(2)),
+        "future": today[["sku", "location", "price"]].assign(week=first),
+    }
+    for name, table in tables.items():
+        table.to_parquet(f"{name}.parquet", index=False)
+    # Neighbours in price, so that the links can be met within the plan.
+    by_price = skus.sort_values("price")["sku"].tolist()[len(skus) // 2 :]
+    zoned = by_price[: LADDER * max(round(ZONED_SHARE * len(skus) / LADDER), 1)]
+    Path("rules.toml").write_text(zone_rules(zoned))
+    return zoned[0], today["location"].iloc[0]
+
+
+def zone_rules(skus: list[str]) -> str:
+    """The cheaper of two neighbours must become the dearer."""
+    zone = "zone = 'all'\nendings = [0.49, 0.99]\nmin_weeks_between_changes = 2"
+    links = (
+        f"above = '{skus[at]}'\nbelow = '{skus[at + 1]}'\nby = '5%'"
+        for at in range(len(skus))
+        if (at + 1) % LADDER
+    )
+    return "".join(f"[[rule]]\n{rule}\n" for rule in (f"sku = {skus}\n{zone}", *links))
+
+
+def commands(sku: str, store: str) -> Iterator[tuple[str, list[object]]]:
+    for kind in ("sales", "skus", "stock", "receipts", "promotions", "costs", "competitors"):
+        yield f"import {kind}", [f"{kind}.parquet"]
+    yield "rules set", ["rules.toml"]
+    yield "rules check", []
+    yield "run", []
+    yield "runs show", [1]
+    yield "verify", [1]
+    yield "explain", [1, sku, "--location", store]
+    yield "report", [1, "--out", "report.html"]
+    yield "override", [1, sku, "9.99", "--location", store, "--force"]
+    yield "runs diff", [1, 2]
+    yield "import skus, a correction", ["corrected.parquet"]
+    yield "approve", [2, "--force"]
+    yield "export", [2, "--out", "prices.parquet"]
+    yield "export, changes", [2, "--changes", "--out", "changes.csv"]
+    yield "import undo", []
+    yield "import sales, a week", ["later.parquet"]
+    yield "run, the next", []
+    yield "approve, the next", [3, "--force"]
+    yield "runs list", []
+    yield "runs prune", ["--keep", 1, "--compact"]
+    yield "export, compacted", [2, "--out", "prices.parquet"]
+    yield "forecast", ["future.parquet", "--out", "forecast.parquet"]
+    yield "backtest", ["--weeks", 4]
+    yield "db backup", ["backup"]
+    yield "db restore", ["backup", "--force"]
+
+
+def measure(url: str, series: int, asked: argparse.Namespace) -> dict[str, float]:
+    seconds = {}
+    settings = {"PRICECYCLE_DB": url, "PRICECYCLE_PROCESSES": str(asked.processes)}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.chdir(folder),
+        patch.dict(os.environ, settings),
+    ):
+        for name, arguments in commands(*write_chain(series, asked.stores, asked.weeks)):
+            if name not in asked.skip:
+                began = time.perf_counter()
+                call(*name.partition(",")[0].split(), *arguments)
+                seconds[name] = time.perf_counter() - began
+                print(f"{series:,} series, {name}: {seconds[name]:.2f} s", flush=True)
+    return seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--series", type=int, default=300_000)
+    parser.add_argument("--stores", type=int, default=10)
+    parser.add_argument("--weeks", type=int, default=52, help="of sales")
+    parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("--skip", nargs="*", default=[], metavar="COMMAND", help="such as backtest")
+    asked = parser.parse_args()
+    sizes = (2 * LADDER * asked.stores, asked.series // 10, asked.series)
+    with tempfile.TemporaryDirectory(prefix="pricecycle-sizes-") as name:
+        Path(name).chmod(0o711)  # under root, PostgreSQL runs as another user
+        with servers(Path(name)) as (postgres, _):
+            _, small, large = (
+                measure(postgres.ensure_database(f"chain{at}"), series, asked)
+                for at, series in enumerate(sizes)
+            )
+    print(f"\n| command | {sizes[1]:,} | {sizes[2]:,} | ratio | at most {TARGET} |")
+    print("|---|---:|---:|---:|---|")
+    for name, seconds in large.items():
+        ratio = seconds / small[name]
+        met = verdict(ratio <= TARGET) if seconds >= TOO_QUICK_SECONDS else "under a second"
+        print(f"| `{name}` | {small[name]:,.2f} s | {seconds:,.2f} s | {ratio:.1f} | {met} |")
+
+
+if __name__ == "__main__":
+    main()
