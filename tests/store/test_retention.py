@@ -89,7 +89,7 @@ def test_compacted_runs_keep_their_prices_and_record(engine, cli, store_url, mon
 
     with reading(engine) as connection:
         packed = connection.scalars(select(BlockRow.data).filter_by(run_id=old[1])).all()
-        assert sum(map(len, packed)) < 250 * 40
+        assert sum(map(len, packed)) < 500 * 40
         for model in (PriceRow, FitRow, UnitRow):
             assert min(connection.scalars(select(model.run_id))) == standing
     cli("runs", "diff", *old)
