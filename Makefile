@@ -35,7 +35,7 @@ stack: .venv/installed tools-servers
 
 bench: bench-fits bench-plans
 
-bench-scale bench-recovery bench-sizes bench-soak: | tools-servers
+bench-scale bench-speed bench-recovery bench-sizes bench-soak: | tools-servers
 
 bench-%: .venv/installed-bench
 	$(BIN)/python -m benchmarks.$*

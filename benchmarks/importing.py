@@ -39,8 +39,8 @@ class Usage:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.importing", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="only a million lines")
-    lines = 1_040_000 if parser.parse_args().quick else 10_400_000
+    parser.add_argument("--lines", type=int, default=10_400_000)
+    lines = parser.parse_args().lines
     print(
         "| file | store | lines | rows stored | seconds | read_csv seconds "
         f"| ratio (target {TARGET_RATIO}) | CPU ratio | peak MB (target {TARGET_MB:,}) "
@@ -66,9 +66,12 @@ def compare(
     stores: dict[str, str],
 ) -> None:
     units = write(path, make(lines))
-    peer_wall, peer_cpu = map(float, measure("-c", _PEER, str(path)).output.split())
+    peers, imports = [read_by_pandas(path)], {}
     for store, url in stores.items():
-        ours = measure("-m", "pricecycle", "import", "sales", str(path), "--db", url, "--json")
+        imports[store] = measure("-m", "pricecycle", "import", "sales", path, "--db", url, "--json")
+        peers.append(read_by_pandas(path))
+    peer_wall, peer_cpu = np.median(peers, axis=0)
+    for store, ours in imports.items():
         report = json.loads(ours.output)
         if report["units"] != units:
             raise SystemExit(f"{name}: {report['units']} units were stored, of {units}")
@@ -81,6 +84,10 @@ def compare(
             f"| {ours.wall / report['series'] * 1e3:.2f} |",
             flush=True,
         )
+
+
+def read_by_pandas(path: Path) -> list[float]:
+    return list(map(float, measure("-c", _PEER, path).output.split()))
 
 
 def till_lines(lines: int) -> Iterator[pa.Table]:
@@ -143,14 +150,14 @@ def write(path: Path, tables: Iterator[pa.Table]) -> int:
     return units
 
 
-def measure(*arguments: str) -> Usage:
+def measure(*arguments: str | Path) -> Usage:
     start = time.perf_counter()
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as child:
         assert child.stdout
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
     if status:
-        raise SystemExit(f"failed: {' '.join(arguments)}")
+        raise SystemExit(f"failed: {' '.join(map(str, arguments))}")
     megabytes = usage.ru_maxrss / 1e6 * (1 if sys.platform == "darwin" else 1024)
     return Usage(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes, output)
 

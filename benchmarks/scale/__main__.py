@@ -66,7 +66,7 @@ def by_workers(place: Place, count: int) -> Measured:
 
 
 def stored_bytes(place: Place, series: int) -> str:
-    size = "SELECT pg_total_relation_size('sales'), pg_database_size(current_database())"
+    size = "SELECT pg_total_relation_size('packed_sales'), pg_database_size(current_database())"
     with psycopg.connect(place.db) as store:
         sales, everything = store.execute(size).fetchone()
     return f"{sales // series:,} bytes of sales and {(everything - sales) // series:,} of the rest"

@@ -1,7 +1,9 @@
 """Checking a finished run again, from what the store holds now."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from sqlalchemy import Connection
@@ -11,14 +13,17 @@ from pricecycle.checking.sheet import Breach
 from pricecycle.checking.totals import WeeklyChanges
 from pricecycle.common.memory import keep_freed_memory
 from pricecycle.common.money import to_coins, to_scaled
+from pricecycle.cycle.runners.readers import spread
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import Series
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, Override, PlanException, Plans, Solved
 from pricecycle.store.decisions import for_planning, overrides_of
 from pricecycle.store.results import load_plans, load_today, load_weekly_costs, planned_batches
 from pricecycle.store.runs import Run
-from qcasm.arrays import Ints
+from qcasm.arrays import Floats, Ints
 
+# Starting a process takes about as long as checking half of these.
+_SERIES_FOR_A_PROCESS = 15_000
 _WHOLE_RUN = 0
 """In place of a series' id, which is never zero."""
 
@@ -38,22 +43,21 @@ class Verdict:
         return not self.breaches and not self.missing_series
 
 
-def verify_run(connection: Connection, run: Run) -> Verdict:
+def verify_run(connection: Connection, run: Run, processes: int = 1) -> Verdict:
     """Check all that a run stored against its own snapshot, fits, rules and overrides."""
-    keep_freed_memory()
-    stored, verdict, sums = Stored(connection, run), Verdict(), np.zeros(4)
-    overrides = for_planning(overrides_of(connection, run.id))
-    changes = WeeklyChanges(run.frame, stored.rules)
-    for batch, ids in planned_batches(connection, run.id).items():
-        snapshot = stored.series(batch)
-        rows = np.flatnonzero(np.isin(snapshot.id, ids))
-        series = snapshot.take(rows)
-        solved = load_plans(connection, run, series.id)
-        breaches = _check_today(stored, series)
-        breaches += check_stored(stored, batch, rows, series, solved, overrides)
-        _add(verdict, series, breaches, solved.exceptions)
-        sums += _sums(solved.plans)
-        changes.add(series, solved)
+    verdict, sums = Verdict(), np.zeros(4)
+    changes = WeeklyChanges(run.frame, Stored(connection, run).rules)
+    batches = list(planned_batches(connection, run.id).items())
+    processes = max(min(processes, run.series // _SERIES_FOR_A_PROCESS), 1)
+    for part, its_sums, counts in spread(
+        partial(_verify_batches, run), connection, batches, processes
+    ):
+        verdict.series += part.series
+        verdict.breaches += part.breaches
+        verdict.exceptions += part.exceptions
+        verdict.names |= part.names
+        sums += its_sums
+        changes.counts.update(counts)
     verdict.breaches += [
         Breach(_WHOLE_RUN, week, rule, text) for rule, week, text in changes.faults()
     ]
@@ -68,6 +72,26 @@ def verify_run(connection: Connection, run: Run) -> Verdict:
             text = f"the run's {name} is {totals.get(name)}, but its plans give {right:.2f}"
             verdict.breaches.append(Breach(_WHOLE_RUN, None, NO_RULE, text))
     return verdict
+
+
+def _verify_batches(
+    run: Run, connection: Connection, batches: list[tuple[int, list[int]]]
+) -> tuple[Verdict, Floats, Counter[tuple[int, str, int]]]:
+    keep_freed_memory()
+    stored, verdict, sums = Stored(connection, run), Verdict(), np.zeros(4)
+    overrides = for_planning(overrides_of(connection, run.id))
+    changes = WeeklyChanges(run.frame, stored.rules)
+    for batch, ids in batches:
+        snapshot = stored.series(batch)
+        rows = np.flatnonzero(np.isin(snapshot.id, ids))
+        series = snapshot.take(rows)
+        solved = load_plans(connection, run, series.id)
+        breaches = _check_today(stored, series)
+        breaches += check_stored(stored, batch, rows, series, solved, overrides)
+        _add(verdict, series, breaches, solved.exceptions)
+        sums += _sums(solved.plans)
+        changes.add(series, solved)
+    return verdict, sums, changes.counts
 
 
 def check_stored(

@@ -199,7 +199,7 @@ def _approve(desk: Desk, run: int, known: set[str], force: bool, note: str | Non
     by, note = desk.actor.signature, one_line(note, "note")
     with reading(desk.engine) as connection:
         found = find_priced_run(connection, run)
-        if fault := fault_of(connection, found):
+        if fault := fault_of(connection, found, desk.settings.processes):
             raise FailedCheckError(f"{fault} It cannot be approved.")
     with deciding(desk.engine, found, by) as (connection, doubts):
         standing = decisions.approval_of(connection, found.id)

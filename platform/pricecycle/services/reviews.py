@@ -57,7 +57,8 @@ def compare_runs(
 def verify(desk: Desk, run: str | int) -> Document:
     with reading(desk.engine) as connection:
         found = find_priced_run(connection, run)
-        verdict, rules = verify_run(connection, found), rules_of(connection, found.rules_version)
+        verdict = verify_run(connection, found, desk.settings.processes)
+        rules = rules_of(connection, found.rules_version)
 
     def entry(each: Any) -> Document:
         sku, location = verdict.names[each.series_id]

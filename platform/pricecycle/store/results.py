@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from pydantic_core import to_json
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import ColumnElement, Connection, insert, select
 
 from pricecycle.common.money import SCALE, to_coins
 from pricecycle.records.columns import Texts
@@ -199,9 +199,9 @@ def load_today(connection: Connection, run_id: int, ids: Ints) -> Floats:
 
 def load_weekly_costs(connection: Connection, run: Run, ids: Ints, first: Floats) -> Floats:
     """(2, n, H): each week's cost and rate of tax, both scaled. `first` has the plans' costs."""
-    row, (week, *values) = read_rows(
-        connection, PriceRow, ("week", "cost", "tax"), run.id, ids, range(run.horizon_weeks)
-    )
+    names, weeks = ("week", "cost", "tax"), range(run.horizon_weeks)
+    stated = PriceRow.cost.is_not(None) | PriceRow.tax.is_not(None)
+    row, (week, *values) = read_rows(connection, PriceRow, names, run.id, ids, weeks, stated)
     cost, tax = grids = np.full((2, len(ids), run.horizon_weeks), np.nan)
     grids[:, row, week.astype(np.int64)] = values
     return np.stack([np.where(np.isnan(cost), first[:, None], cost), np.nan_to_num(tax)])
@@ -214,9 +214,13 @@ def read_rows(
     run_id: int,
     ids: Ints,
     weeks: range | None = None,
+    *useful: ColumnElement[bool],
 ) -> tuple[Ints, Floats]:
-    """The named columns, and for each stored row the place of its series in `ids`."""
-    query = select(*model.__table__.c["series_id", *names])
+    """The named columns, and for each stored row the place of its series in `ids`.
+
+    Rows that are not `useful` may be left out.
+    """
+    query = select(*model.__table__.c["series_id", *names]).where(*useful)
     if weeks is not None:
         query = query.where(PriceRow.week.between(weeks.start, weeks.stop - 1))
     parts = []

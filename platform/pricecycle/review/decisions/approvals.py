@@ -64,9 +64,9 @@ class Doubt:
     of_inputs: bool = False
 
 
-def fault_of(connection: Connection, run: Run) -> str | None:
+def fault_of(connection: Connection, run: Run, processes: int = 1) -> str | None:
     """Why the run fails `verify`, if it does."""
-    verdict = verify_run(connection, run)
+    verdict = verify_run(connection, run, processes)
     if verdict.verified:
         return None
     first = verdict.breaches[0] if verdict.breaches else "some of its plans are missing"
