@@ -109,7 +109,8 @@ def test_each_form_stores_what_the_clean_file_does(shop, kind):
         rows = shop.contents()[kind]
         assert {row[-2] for row in rows} == {number}
         undo_import(shop.engine)
-        return [row[:-2] for row in rows]
+        # A SKU's row also names the import that changed its regular price.
+        return [row[:8] + row[9:-2] if kind == "skus" else row[:-2] for row in rows]
 
     clean = stored(text(TABLES[kind]))
     assert len(clean) == len(TABLES[kind]) - 1

@@ -64,7 +64,7 @@ class SalesWriter:
             later = facts[day].notna() & ~(facts[day] < stored[day])
             changed |= later & ((facts[fact] != stored[fact]) | (facts[day] != stored[day]))
             for name in (fact, day):
-                merged[name] = facts[name].astype(object).where(later, stored[name])
+                merged[name] = facts[name].where(later, stored[name])
         merged = merged[changed].reset_index(names="series_id")
         add_facts(self._connection, ImportKind.SALES, self._id, merged)
         return stored

@@ -1,20 +1,18 @@
 """Which series there are."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select
 from sqlalchemy.orm import aliased
 
 from pricecycle.common.money import to_amount
-from pricecycle.records.columns import Texts, added
+from pricecycle.records.columns import added
 from pricecycle.records.inputs import Names
 from pricecycle.store.bulk import read_columns
-from pricecycle.store.inputs.queries import by_series, in_force
+from pricecycle.store.inputs.queries import by_series, in_force, shared
 from pricecycle.store.models.inputs import AliasRow, CostRow, SeriesFactsRow, SeriesRow, SkuRow
 from qcasm.arrays import Floats, Ints
 
@@ -86,14 +84,14 @@ def _catalogue(columns: list[tuple[Any, ...]], merged: dict[str, str]) -> Catalo
     group, brand, dimension, like = rest
     return Catalogue(
         id=np.array(ids, np.int64),
-        sku=_shared(sku),
-        location=_shared(location),
-        category=_shared(category),
-        group=_shared([own or its for own, its in zip(group, category, strict=True)]),
-        brand=_shared(brand),
+        sku=shared(sku),
+        location=shared(location),
+        category=shared(category),
+        group=shared([own or its for own, its in zip(group, category, strict=True)]),
+        brand=shared(brand),
         size=np.array(size, np.float64),
-        dimension=_shared(dimension),
-        like=_shared([merged.get(name, name) for name in like]),
+        dimension=shared(dimension),
+        like=shared([merged.get(name, name) for name in like]),
         cost=to_amount(cost),
         listed_price=to_amount(price),
         listed_regular_price=to_amount(regular),
@@ -101,12 +99,6 @@ def _catalogue(columns: list[tuple[Any, ...]], merged: dict[str, str]) -> Catalo
         regular_import=np.array(changed, np.int64),
         tax=np.array(tax, np.float64),
     )
-
-
-def _shared(texts: Sequence[str]) -> Texts:
-    """Equal texts become one object."""
-    codes, distinct = pd.factorize(np.array(texts, dtype=object))
-    return np.asarray(distinct[codes])
 
 
 def _first_dated_cost() -> ColumnElement[Any]:

@@ -1,15 +1,20 @@
 """Pieces that the queries on the imported tables share."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sqlalchemy import Connection, Select, func, select, text
 
+from pricecycle.records.columns import Texts
 from pricecycle.store.bulk import among, insert_columns
 from pricecycle.store.models.inputs import Imported, PackRow, SeriesRow
 from qcasm.arrays import Ints
 
 _SERIES_AT_ONCE = 2**17
+_ROWS_AT_ONCE = 50_000
 
 
 def in_force(model: Any, *names: str, after: int | None = None) -> Select[*tuple[Any, ...]]:
@@ -24,10 +29,21 @@ def in_force(model: Any, *names: str, after: int | None = None) -> Select[*tuple
 
 def read_table(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.DataFrame:
     """A query's rows. Text stays Python objects, and all else is float with NaN for NULL."""
+    texts = [column.type.python_type is str for column in query.selected_columns]
+    parts = [[np.empty(0, object if is_text else float) for is_text in texts]]
     with connection.execute(query) as result:
-        frame = pd.DataFrame(result.cursor.fetchall(), columns=list(result.keys()), dtype=object)
-    numeric = [c.name for c in query.selected_columns if c.type.python_type is not str]
-    return frame.astype(dict.fromkeys(numeric, float))
+        names = list(result.keys())
+        while rows := result.cursor.fetchmany(_ROWS_AT_ONCE):
+            columns = zip(zip(*rows, strict=True), texts, strict=True)
+            parts.append([shared(c) if is_text else np.array(c, float) for c, is_text in columns])
+    whole = map(np.concatenate, zip(*parts, strict=True))
+    return pd.DataFrame({n: pd.Series(c, dtype=c.dtype) for n, c in zip(names, whole, strict=True)})
+
+
+def shared(texts: Sequence[str | None]) -> Texts:
+    """Equal texts become one object."""
+    known: dict[str | None, str | None] = {}
+    return np.fromiter(map(known.setdefault, texts, texts), object, len(texts))
 
 
 def by_series(
@@ -41,8 +57,12 @@ def by_series(
 
 
 def insert_frame(connection: Connection, model: Any, rows: pd.DataFrame) -> None:
-    cells = rows.astype(object).where(rows.notna(), None)
-    insert_columns(connection, model.__table__, {str(n): v.to_numpy() for n, v in cells.items()})
+    def cells(column: pd.Series) -> NDArray[Any]:
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "bif":
+            return column.to_numpy()
+        return column.astype(object).where(column.notna(), None).to_numpy()
+
+    insert_columns(connection, model.__table__, {str(n): cells(v) for n, v in rows.items()})
 
 
 def for_series(model: Any, ids: Ints, *names: str, after: int) -> Select[*tuple[Any, ...]]:
