@@ -21,6 +21,11 @@ class Evidence(Columns):
     precision: Floats
     shift: Floats
 
+    @property
+    def certainty(self) -> Floats:
+        """The precision of each coefficient, if the others were known."""
+        return np.diagonal(self.precision, axis1=1, axis2=2)
+
     def widened(self, variance: Floats) -> "Evidence":
         """What this says about a group's mean, around which members vary by `variance`."""
         widened = Evidence(self.precision.copy(), self.shift.copy())

@@ -20,7 +20,9 @@ from pricecycle.demand.regression.noise import OUTLIER, Noise
 from pricecycle.demand.regression.prior import Prior
 from qcasm.arrays import Floats
 
-ROUNDS = 6
+REFITS = (True, False, True, False, True, True)
+"""For each round, whether it fits the coefficients again. The level and the noise, which cost far
+less, need the most rounds."""
 ECHO_ROUND = 2
 """The round before which the echo is measured, from what the other terms leave unexplained."""
 FIRST_DRIFT = 0.06**2
@@ -79,10 +81,15 @@ class Learner:
         """What a location's evidence is worth, given that it shares shocks with the others."""
         self.lent = np.zeros(count)
         """The share of the latest level that a new series took from others."""
-        for number in range(ROUNDS):
+        for number, refits in enumerate(REFITS):
             if number == ECHO_ROUND:
                 self._measure_echo()
-            self._regress()
+            residual, weight = self.noise.weigh(weeks, self.centre, self.leverage)
+            self.regression = Regression(self.terms, self.log_centre + residual, weight, self.drift)
+            if number == len(REFITS) - 1:
+                self._regress()
+            elif refits:
+                self._sketch()
             self._reestimate()
 
     @property
@@ -112,49 +119,69 @@ class Learner:
         covariance[:, term.POOLED, term.POOLED] = prior.covariance
         return Belief(mean, covariance)
 
-    def _regress(self) -> None:
-        residual, weight = self.noise.weigh(self.weeks, self.centre, self.leverage)
-        self.regression = Regression(self.terms, self.log_centre + residual, weight, self.drift)
-        evidence, self.recent_terms = gather(self.regression)
+    def _sketch(self) -> None:
+        """The likeliest coefficients without their covariances, which only the last round needs."""
+        evidence, skus = gather(self.regression)[0], self.skus
+        local, variance = self.location_variance, self.sku_variance
+        mean = self._category_belief.mean
+        if skus.alone:
+            both = evidence.widened(variance + local)
+            self.coefficients = mean + (variance + local) * both.pull(mean)
+            self.freedom_used = ((variance + local) * both.certainty).sum(axis=1)
+        else:
+            own = evidence.widened(local)
+            both = self._by_sku(own).widened(variance)
+            mean = (mean + variance * both.pull(mean))[skus.of]
+            self.coefficients = mean + local * own.pull(mean)
+            shared = (variance * both.certainty).sum(axis=1) / skus.locations
+            self.freedom_used = (local * own.certainty).sum(axis=1) + shared[skus.of]
+        self._rescale(variance * both.certainty)
 
+    def _by_sku(self, evidence: Evidence) -> Evidence:
         skus = self.skus
+        together = Evidence(skus.total(evidence.precision), skus.total(evidence.shift))
+        return together if skus.alone else together.scaled(self.independence)
+
+    def _regress(self) -> None:
+        evidence, self.recent_terms = gather(self.regression)
         self.evidence = evidence.widened(self.location_variance)
-        together = Evidence(skus.total(self.evidence.precision), skus.total(self.evidence.shift))
-        self.sku_evidence = together if skus.alone else together.scaled(self.independence)
+        self.sku_evidence = self._by_sku(self.evidence)
         self.sku_belief, self.belief = self.beliefs(self.sku_variance)
         self.coefficients = plausible(self.belief)
         self.own_share = np.einsum("nij,nij->ni", self.belief.covariance, evidence.precision)
-
-        self.level = smooth(self.regression, self.coefficients)
-        step = np.clip(self.level.fitted - self.log_centre, -LARGEST_STEP, LARGEST_STEP)
-        self.log_centre = self.log_centre + step * (weight > 0).any(axis=1, keepdims=True)
+        self.freedom_used = self.own_share.sum(axis=1)
+        self._rescale(1 - self.sku_belief.variance / self.sku_variance)
 
     def _reestimate(self) -> None:
         counted, weight = self.weeks.counted, self.regression.weight
+        self.level = smooth(self.regression, self.coefficients)
+        step = np.clip(self.level.fitted - self.log_centre, -LARGEST_STEP, LARGEST_STEP)
+        self.log_centre = self.log_centre + step * (weight > 0).any(axis=1, keepdims=True)
         self.leverage = np.minimum(weight * self.level.variance, 0.9)
         standard = (self.regression.target - self.level.fitted) * np.sqrt(weight) * counted
-        freedom = ((1 - self.leverage) * counted).sum(axis=1) - self.own_share.sum(axis=1)
+        freedom = ((1 - self.leverage) * counted).sum(axis=1) - self.freedom_used
         typical = np.exp(mean_of(self.log_centre, counted))
         misfit = np.minimum(standard**2, OUTLIER**2).sum(axis=1)
         self.noise = self.noise.refitted(misfit, np.maximum(freedom, 0), typical, self.prior.spread)
         self.drift = drift_from(self.level, weight, self.prior.drift, TRUST_IN_DRIFT)
         self.independence = _independence(standard, self.skus)
-        self._rescale(term.WAVES, self.prior.wave_variance[self.skus.first])
-        self._forbid_short_seasons()
-        self._rescale(slice(term.ECHO, term.ECHO + 1), ECHO_VARIANCE)
-        self._rescale(slice(term.TREND, term.TREND + 1), TREND_VARIANCE)
 
     def _forbid_short_seasons(self) -> None:
         self.sku_variance[~self.own_season[self.skus.first], term.WAVES] = NO_VARIANCE
 
-    def _rescale(self, terms: slice, usual: Floats | float) -> None:
-        """MacKay's update of the variance of some coefficients whose prior mean is zero."""
-        seen = 1 - self.sku_belief.variance[:, terms] / self.sku_variance[:, terms]
-        means = self.skus.total(self.coefficients[:, terms]) / self.skus.locations[:, None]
-        squares = (means**2).sum(axis=1)
-        self.sku_variance[:, terms] = (
-            (squares + TRUST_IN_USUAL * usual) / (seen.sum(axis=1) + TRUST_IN_USUAL)
-        )[:, None]
+    def _rescale(self, seen: Floats) -> None:
+        """MacKay's update of the variances of the coefficients whose prior mean is zero. `seen` is
+        how far each SKU's sales have settled each coefficient, from 0 to 1."""
+        means = self.skus.total(self.coefficients) / self.skus.locations[:, None]
+        for terms, usual in (
+            (term.WAVES, self.prior.wave_variance[self.skus.first]),
+            (slice(term.ECHO, term.ECHO + 1), ECHO_VARIANCE),
+            (slice(term.TREND, term.TREND + 1), TREND_VARIANCE),
+        ):
+            squares = (means[:, terms] ** 2).sum(axis=1) + TRUST_IN_USUAL * usual
+            variance = squares / (seen[:, terms].sum(axis=1) + TRUST_IN_USUAL)
+            self.sku_variance[:, terms] = variance[:, None]
+        self._forbid_short_seasons()
 
     def _measure_echo(self) -> None:
         others = self.coefficients.copy()
