@@ -28,16 +28,16 @@ LARGEST_RESPONSE = 12.0
 LARGEST_LEVEL_VARIANCE = 0.25
 SEASON_CONFIRMED = 78
 """In weeks of history."""
-TRUST_IN_UNSEEN = np.array([0.3, 0.0])
+TRUST_IN_UNSEEN = np.array([0.6, 0.0])
 """How far the slow and the fast season are followed into weeks of the year that no sales show.
 Less than a year cannot tell a season from the life of a range."""
-LINGERING, LINGERING_WEEKS = 0.15, 4.0
+LINGERING, LINGERING_WEEKS = 0.2, 4.0
 """The share of the last week's shock that the next week still has, and how fast it fades."""
 MEMORY_WEEKS = 20.0
 """A swing is measured from the mean level of about this many weeks."""
 FADING_WEEKS = 5.0
 WEEKS_AFTER = (2, 4, 6)
-USUAL_SHARE, SHARE_VARIANCE = 0.3, 0.4**2
+USUAL_SHARE, SHARE_VARIANCE = 0.2, 0.4**2
 """How much of a swing is given back, before the SKU's own past is seen."""
 
 

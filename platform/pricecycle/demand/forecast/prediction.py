@@ -128,10 +128,8 @@ class Predictor:
         soon = np.clip(asked.week, 0, self.series.promo.shape[1] - 1)
         planned = self.series.promo[row, soon] & (soon == asked.week)
         flagged = np.where(np.isnan(asked.promo), planned, asked.promo > 0)
-        latest, restless = learner.weeks.price[:, -LONGEST_DEAL:], learner.weeks.restless
-        middle = np.where(restless, np.median(latest, axis=1), fits.reference)
-        usual = usual_in_scenario(rows, asked.price, flagged, np.column_stack([latest, middle]))
-        usual = np.where(restless[row], np.minimum(usual, middle[row]).clip(asked.price), usual)
+        known = np.column_stack([learner.weeks.price[:, -LONGEST_DEAL:], fits.reference])
+        usual = usual_in_scenario(rows, asked.price, flagged, known)
         usual = np.where(self.model.unflagged[row] & (asked.promo == 0), asked.price, usual)
         usual = np.where(asked.regular > 0, np.maximum(asked.regular, asked.price), usual)
         deal, depth, usual = deal_depth(asked.price, usual, flagged)

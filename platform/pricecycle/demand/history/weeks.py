@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.demand.history.deals import LONGEST_DEAL, deal_depth, usual_prices
+from pricecycle.demand.history.deals import deal_depth, usual_prices
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History, PriceType, Series
@@ -27,7 +27,7 @@ DELISTED_AFTER = 8
 """A series whose latest gap has lasted this many weeks keeps its price."""
 FEWEST_WEEKS_IN_STOCK = 3
 """With fewer, a sold-out week is all there is to go on, and counts as it stands."""
-RESTLESS = 0.75
+RESTLESS = 0.6
 THINNEST_MARGIN = 0.2
 
 
@@ -80,9 +80,6 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     restless = (
         mean_of(differ(price[:, 1:], price[:, :-1], coin).astype(np.float64), priced) > RESTLESS
     )
-    if restless.any():
-        middle = np.maximum(running_median(usual[restless], LONGEST_DEAL + 1), usual[restless])
-        steady[restless] = np.minimum(steady[restless], middle)
     deal, depth, usual = deal_depth(np.where(known, price, steady), steady, recent.promo)
     typical = np.where(counted.any(axis=1), np.exp(mean_of(np.log(usual), counted)), series.price)
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
