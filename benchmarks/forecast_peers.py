@@ -34,7 +34,8 @@ def log_log(series: Series, history: History, fold: Fold) -> Floats:
 
 
 def pooled_lightgbm(series: Series, history: History, fold: Fold) -> Floats:
-    """One untuned model of log sales for all series, with recent sales and last year's."""
+    """One untuned model of log sales for all series, with recent sales and last year's, past
+    deals, and the prices and promotions of the neighbours."""
     ahead = fold.stop - fold.start
     units = np.where(history.sold_out, np.nan, history.units)[:, : fold.stop]
     units[:, fold.start :] = np.nan
@@ -49,7 +50,19 @@ def pooled_lightgbm(series: Series, history: History, fold: Fold) -> Floats:
 
     means = {size: logs.rolling(size, min_periods=1).mean() for size in (1, 4, 8, 26)}
     level = before(means[8])
+    cut = price - price.rolling(13, min_periods=1).median()
+    promo = pd.DataFrame(history.promo[:, : fold.stop].T.astype(float))
+    shelf = pd.factorize(series.category + "/" + series.group + "/" + series.location)[0]
+    volume = np.nan_to_num(np.expm1(logs.mean().to_numpy())) + 1e-6
+
+    def of_others(table: pd.DataFrame, weight: Floats) -> pd.DataFrame:
+        total = (table * weight).T.groupby(shelf).transform("sum").T - table * weight
+        return total / np.maximum(np.bincount(shelf, weight)[shelf] - weight, 1e-9)
+
     features = [
+        *(cut, cut.shift(1), cut.shift(2), promo.shift(1), cut.T.groupby(shelf).transform("min").T),
+        *(of_others(cut, volume), of_others(promo, volume), of_others(cut, np.ones(len(series)))),
+        price - of_others(price, volume),
         *(before(mean) - level for size, mean in means.items() if size != 8),
         *(level, price, price - before(price.rolling(8, min_periods=1).mean()), price.diff()),
         *(history.promo[:, : fold.stop].T, logs.shift(52) - before(means[8].shift(52))),

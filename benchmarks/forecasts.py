@@ -22,8 +22,8 @@ Sales = tuple[Series, History, Frame]
 
 HELD_OUT, AHEAD = 16, 4
 COVERAGE = (0.72, 0.88)
-STATED = {"tech-gadget": 0.498, "orange-juice": 0.503}
-"""Earlier results of a log-log model, which count as one more peer."""
+STATED = {"tech-gadget": 0.498, "orange-juice": 0.443}
+"""Earlier results of other models, which count as one more peer."""
 SMOOTH = {"volume": 5000.0, "noise": 0.04, "drift": 0.008, "season": 0.6, "sold_out": 0.0}
 MARKETS = {
     "simulated: base": MarketSettings(),

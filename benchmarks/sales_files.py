@@ -21,6 +21,7 @@ FILES = {
         {"units": "weekly_sales", "promo": "feat_main_page", "category": "functionality"},
     ),
     "orange-juice": ("orange-juice/sales.csv.gz", {}),
+    "frat": ("frat/sales.csv.gz", {}),
     "bakery": ("bakery/bakery_sales.csv.gz", {}),
     "online-retail": ("online-retail/online_retail.csv.gz", {"location": ""}),
     "pizza": (
