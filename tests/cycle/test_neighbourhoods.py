@@ -55,10 +55,10 @@ def test_explain_says_where_a_change_lands(cli, sales):
     )
 
 
-def rationed_shop(cli, rules):
+def rationed_shop(cli, rules, cost=2.0):
     """Each gains by going from 10 to 11, and the later by name the more."""
     parts = [
-        straight_sales(sku, cost=2.0, category=sku).eval(f"units = units * {size}")
+        straight_sales(sku, cost=cost, category=sku).eval(f"units = units * {size}")
         for size, sku in enumerate("ABCD", 1)
     ]
     pd.concat(parts).to_csv("sales.csv", index=False)
@@ -82,6 +82,36 @@ def test_changes_go_where_they_earn_most_and_overrides_take_what_is_left(cli):
 
 def test_a_change_that_a_rule_forces_comes_first(cli):
     assert rationed_shop(cli, ONE_A_WEEK + '[[rule]]\nsku = "A"\nmin_price = 10.5') == [0, 3, 2, 1]
+
+
+def test_changes_that_a_later_floor_forces_are_spread_over_the_weeks_before(cli):
+    floor = "[[rule]]\nmin_price = 10.5\nfrom = 2026-01-19\n"
+    assert sorted(rationed_shop(cli, ONE_A_WEEK + floor, cost=0.001)) == [0, 1, 2, 3]
+
+
+def test_a_week_with_room_is_not_put_down_to_the_limit_on_changes(cli):
+    rationed_shop(cli, ONE_A_WEEK.replace("1", "3") + 'max_price_level = "4%"')
+    reasons = pd.read_csv("prices.csv").groupby("week")["reason"].agg(set).tolist()
+    assert "rule: labels (max_changes_per_week)" in reasons[0]
+    assert reasons[2:] == [{"rule: labels (max_price_level)"}] * 4
+
+
+@pytest.mark.parametrize(
+    ("level", "section", "words"),
+    [
+        ('max_price_level = "2%"', "conflicts", "cannot be met in 13 weeks"),
+        ('max_price_level = "2%"\npriority = 1', "exceptions", "reach 10.00%"),
+        ('min_price_level = "20%"', "exceptions", "would still be broken in 1 week"),
+        ('max_price_level = "10%"', None, None),
+    ],
+)
+def test_rules_check_foresees_a_level_that_cannot_be_met(cli, level, section, words):
+    straight_sales(regular_price=lambda table: table.price).to_csv("sales.csv", index=False)
+    Path("rules.toml").write_text(f"[[rule]]\nmin_price = 11\n[[rule]]\n{level}")
+    cli("import", "sales", "sales.csv")
+    report = cli("rules", "check", "rules.toml", "--json", expect=section == "conflicts").json
+    found = [(name, one["message"]) for name in ("conflicts", "exceptions") for one in report[name]]
+    assert [(name, words in text) for name, text in found] == [(section, True)] * bool(section)
 
 
 def test_verify_counts_changes_across_categories(cli, monkeypatch):

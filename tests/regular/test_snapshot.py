@@ -103,8 +103,11 @@ def test_a_change_is_measured_in_the_currencys_own_coins(engine):
 def test_a_till_key_with_an_open_price_is_told_from_one_with_discounts(engine):
     typed = [4.9, 1, 3, 14, 9.1, 4.9, 1.5, 1.5]
     shop = {"open": typed, "tiers": [2.5, 1.25, 1.06, 1.25] * 2, "tried": np.linspace(8, 12, 9)}
+    shop["channels"] = [8.25, 15.79, 7.08, 8.25, 12.02, 14.13, 8.25, 16.21] * 2
+    shop["Misc drinks"] = shop["cola"] = [2, 2, 2, 1, 2, 2, 2.5, 2, 2, 1.5, 3]
     import_sales(engine, [pd.concat(weeks(sku, p, step="D") for sku, p in shop.items())])
-    assert snapshot(engine)[0].open_price.tolist() == [True, False, False]
+    series, _ = snapshot(engine)
+    assert set(series.sku[series.open_price]) == {"open", "Misc drinks"}
 
 
 def test_a_lone_regular_price_column_is_still_the_price(engine):

@@ -81,17 +81,19 @@ class Stored:
         if not any(KEY in rule.stated() for rule in self.rules.rule):
             return series
         barred, row_of = ~series.barred, {key: row for row, key in enumerate(series.id.tolist())}
+        no_room = barred.copy()
         if has_block(self.connection, self._base, Block.BARS, batch):
             bars = load_block(self.connection, self._base, Block.BARS, Bars, batch)
             bars = bars.take(np.isin(bars.id, series.id))
-            barred[[row_of[key] for key in bars.id.tolist()]] = bars.barred
+            own = [row_of[key] for key in bars.id.tolist()]
+            barred[own], no_room[own] = bars.barred, bars.no_room
             spare = (
                 load_block(self.connection, self._base, Block.SPARE, Spare) if overrides else None
             )
             for key, week in spare.granted(overrides) if spare else ():
                 if key in row_of:
                     barred[row_of[key], week] = False
-        return series.replace(barred=barred)
+        return series.replace(barred=barred, no_room=no_room)
 
     def history(self, batch: int, rows: Ints | None = None) -> History:
         return self._rows(Block.HISTORY, History, batch, rows)

@@ -53,14 +53,14 @@ def check_rules(series: Series, frame: Frame, rules: Rules) -> list[Finding]:
 
 def _check_bundle(compiler: Compiler, bundle: Bundle) -> Iterator[Finding]:
     compiled = compiler.compile(bundle)
-    regular = _settle(compiler, compiled.scope, compiled.limits)
+    regular = settle_stated(compiler, compiled.scope, compiled.limits)
     if regular is None:
         yield from _conflict(compiler, bundle, find_conflict(compiler, bundle))
         return
     layers = [(compiled.scope, regular)]
     if compiled.drafts and (nearest := search_settled(compiled.scope, regular.limits, None)):
         layer = charged_layer(compiler, compiled, nearest.prices, choosing=False)
-        charged = _settle(compiler, layer.scope, layer.limits)
+        charged = settle_stated(compiler, layer.scope, layer.limits)
         if charged is None:
             yield from _conflict(compiler, bundle, deal_conflict(compiler, bundle, nearest.prices))
             return
@@ -70,7 +70,7 @@ def _check_bundle(compiler: Compiler, bundle: Bundle) -> Iterator[Finding]:
         yield from (_departure(wording, one) for one in settled.departures if one.limit.weeks)
 
 
-def _settle(compiler: Compiler, scope: Scope, limits: list[Limit]) -> Settled | None:
+def settle_stated(compiler: Compiler, scope: Scope, limits: list[Limit]) -> Settled | None:
     limits = [limit for limit in limits if not limit.yields]
     if feasibility(replace(scope, merged_only=True), limits) is Status.FEASIBLE:
         return Settled(limits, [])

@@ -2,7 +2,8 @@
 
 Every bundle first bids with the changes that it would make without the limit. Week by week, those
 that a rule forces come first, and then those that earn most for each price changed. A change that
-finds no room waits for the next week. The real solve then bars every week that was not granted.
+finds no room waits for the next week, or comes earlier if it has a date to meet. The real solve
+then bars every week that was not granted.
 """
 
 from collections.abc import Iterable, Sequence
@@ -44,6 +45,8 @@ class Bids(Columns):
 class Bars(Columns):
     id: Ints
     barred: Bools
+    no_room: Bools
+    """(n, H): it asked in vain, or all of that week's changes are spent."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,9 @@ def ration(parts: Iterable[Bids], frame: Frame, rules: Rules) -> tuple[Bars, Spa
             getattr(stated, KEY)
         )
     room[room >= np.bincount(pot)[:, None]] = np.inf
-    barred, queue = np.zeros(bids.worth.shape, dtype=bool), _Queue(bids, bundle)
+    barred, no_room = np.zeros((2, *bids.worth.shape), dtype=bool)
+    forced = _brought_forward(bids.forced, bundle, rows, pot, room, rules.lead_weeks)
+    queue = _Queue(bids.replace(forced=forced), bundle)
     for week in range(rules.lead_weeks, frame.horizon_weeks):
         changing, order = queue.waiting(week)
         asking = changing[rows]
@@ -121,7 +126,23 @@ def ration(parts: Iterable[Bids], frame: Frame, rules: Rules) -> tuple[Bars, Spa
         queue.advance(granted)
         limited = np.bincount(rows, np.isfinite(room[pot, week]), len(bids)) > 0
         barred[:, week] = limited & ~(changing & granted[bundle])
-    return Bars(bids.id, barred), Spare(room, bids.id[rows], bundle[rows], pot, barred[rows])
+        no_room[:, week] = changing | (np.bincount(rows, room[pot, week] < 1, len(bids)) > 0)
+    spare = Spare(room, bids.id[rows], bundle[rows], pot, barred[rows])
+    return Bars(bids.id, barred, no_room), spare
+
+
+def _brought_forward(
+    forced: Bools, bundle: Ints, rows: Ints, pot: Ints, room: Floats, first: int
+) -> Bools:
+    """Where rules force more changes than a later week has room for, some come a week earlier."""
+    forced = forced.copy()
+    for week in range(forced.shape[1] - 1, first, -1):
+        asking, may_move = forced[rows, week], np.bincount(bundle, forced[:, first]) == 0
+        order = np.argsort(may_move, kind="stable")
+        granted = _fill(order, bundle[rows[asking]], pot[asking], room[:, week].copy())
+        moves = (may_move & ~granted)[bundle]
+        forced[moves, : week + 1] = np.roll(forced[moves, : week + 1], -1, axis=1)
+    return forced
 
 
 class _Queue:

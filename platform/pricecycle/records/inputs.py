@@ -142,6 +142,8 @@ class Series(Names):
     """The rate that the files state, such as 0.2. Prices include it, and costs do not."""
     barred: Bools = added()
     """(n, H): `max_changes_per_week` spends that week's changes on other series."""
+    no_room: Bools = added()
+    """(n, H): it has none left for this one."""
     net: Floats = added()
     """(n, H): the share of a price that the shop keeps, `1 / (1 + rate)`, by files and rules."""
     costs: Floats = added()
@@ -177,6 +179,7 @@ class Series(Names):
             "approved_type": np.zeros(self.approved_price.shape, np.int8),
             "tax": np.full(count, np.nan),
             "barred": np.zeros(self.promo.shape, bool),
+            "no_room": np.zeros(self.promo.shape, bool),
             "net": np.ones(self.promo.shape),
             "costs": self.cost[:, None] * np.ones(self.promo.shape),
             "usual_cost": self.cost,

@@ -179,9 +179,9 @@ def _members(series: Series, rules: Rules) -> list[Member]:
     planned = defaultdict(set)
     for row, week in np.argwhere(series.promo | ~np.isnan(series.promo_price)).tolist():
         planned[row].add(week)
-    barred = defaultdict(set)
+    barred: dict[int, dict[int, bool]] = defaultdict(dict)
     for row, week in np.argwhere(series.barred).tolist():
-        barred[row].add(week)
+        barred[row][week] = bool(series.no_room[row, week])
     changes = defaultdict(list)
     counted = any(rule.per_weeks for rule in rules.rule)
     for row, ago in np.argwhere(series.regular_changes).tolist() if counted else ():
@@ -234,7 +234,7 @@ def _members(series: Series, rules: Rules) -> list[Member]:
                 changes=(*changes.get(row, ()), *(t for t in range(weeks) if path[t] != lead[t])),
                 quotes=quotes_in(series.quotes[row]),
                 competitor_days=rules.competitor_days,
-                barred=barred.get(row, ()),
+                barred=barred.get(row, {}),
             )
         )
     return members

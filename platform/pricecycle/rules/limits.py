@@ -4,7 +4,7 @@ A limit is the unit that can be loosened, named in a conflict, or given as the r
 """
 
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -89,6 +89,8 @@ class Limit(NamedTuple):
     deferred: bool = False
     """A plan may return to it as if it bound the first free week. Either its rule selects that
     week, but a deal covers the regular price until later; or a change in cost brings it about."""
+    silent: bool = False
+    """It is never given as a reason."""
 
     @property
     def yields(self) -> bool:
@@ -182,8 +184,8 @@ class Member:
     competitor_days: int
     asked: dict[int, tuple[int, int]]
     """By week: the price that an experiment asks for, and that price without its step."""
-    barred: Container[int] = ()
-    """The weeks in which `max_changes_per_week` has no room for it."""
+    barred: dict[int, bool] = field(default_factory=dict)
+    """The weeks that `max_changes_per_week` did not grant it, and whether each had no room."""
 
     @property
     def start(self) -> int:

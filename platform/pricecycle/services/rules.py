@@ -5,7 +5,9 @@ from dataclasses import asdict
 
 from pricecycle.cycle.inputs import open_inputs
 from pricecycle.errors import ConflictError, InputError
+from pricecycle.pricing.findings import Finding
 from pricecycle.pricing.findings import check_rules as check_series
+from pricecycle.pricing.groups.outlook import LevelOutlook
 from pricecycle.records.plans import ExceptionKind, Mark
 from pricecycle.review.comparison import rule_changes
 from pricecycle.rules.keys import competitors
@@ -78,18 +80,22 @@ def check_rules(desk: Desk, rules: Rules | None = None) -> Document:
             inputs = open_inputs(connection, rules)
         except InputError as error:
             return report | {"warnings": [f"Only the keys and values could be checked. {error}"]}
+        findings: list[Finding] = []
+        levels = LevelOutlook(inputs.frame, rules)
         for batch in inputs.batches(_BATCH_SIZE):
-            for finding in check_series(batch.series, inputs.frame, rules):
-                section = "conflicts" if finding.kind is ExceptionKind.CONFLICT else "exceptions"
-                found = asdict(finding) | {"week": inputs.frame.week(finding.week)}
-                for name in finding.rules:
-                    excepted[name].update(finding.series)
-                del found["series"]
-                report[section].append(found)
+            findings += check_series(batch.series, inputs.frame, rules)
+            levels.add(batch.series)
             marks = competitors.competitor_marks(batch.series, rules)
             marked.update({mark: int((marks & mark > 0).sum()) for mark in competitors.WARNINGS})
             report["series"] += len(batch.series)
             desk.show("check", report["series"], len(inputs.catalogue))
+    for finding in (*findings, *levels.findings()):
+        section = "conflicts" if finding.kind is ExceptionKind.CONFLICT else "exceptions"
+        found = asdict(finding) | {"week": inputs.frame.week(finding.week)}
+        for name in finding.rules:
+            excepted[name].update(finding.series)
+        del found["series"]
+        report[section].append(found)
     report["series_with_exceptions"] = len(set().union(*excepted.values()))
     report["exceptions_by_rule"] = {name: len(own) for name, own in excepted.items() if own}
     warnings = [competitors.WARNINGS[mark].format(count) for mark, count in (+marked).items()]

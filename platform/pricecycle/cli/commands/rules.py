@@ -75,7 +75,7 @@ def _show(report: Document) -> None:
         warn(warning)
     headings = {
         "exceptions": "Exceptions that a run would record",
-        "conflicts": "Conflicts, each of which would hold its group at today's prices",
+        "conflicts": "Conflicts, each of which would hold its series at today's prices",
     }
     for section, heading in headings.items():
         if findings := report[section]:

@@ -17,7 +17,7 @@ from pricecycle.pricing.priorities.settlement import priority_of
 from pricecycle.pricing.problems.problem import without_demand
 from pricecycle.pricing.problems.searches import search_settled
 from pricecycle.pricing.shelves import Shelves
-from pricecycle.rules.limits import Limit, LimitKind
+from pricecycle.rules.limits import Limit, LimitKind, Scope
 from pricecycle.rules.schema import Rules
 from qcasm.arrays import Bools, Ints
 from qcasm.curve import Curve
@@ -41,11 +41,13 @@ def enforce(
     for stands in _what_stands(rules, rules.rule[asked.rule].priority):
         if not ((over := np.maximum(excess(edge), 0)) > 0).any():
             break
-        furthest = regular.copy()
+        far = regular.copy()
         for at, priced in bundles:
             kept = [*filter(stands, priced.limits), *limits.get(at, ())]
-            furthest[list(priced.bundle.rows)] = _furthest(priced, kept, side)
-        room = side * np.maximum(side * (edge - furthest), 0)
+            far[list(priced.bundle.rows)] = (
+                furthest(priced.scope, kept, side) or priced.found.prices
+            )
+        room = side * np.maximum(side * (edge - far), 0)
         gained = total.add_up(total.use.tilt * to_amount(room))
         edge -= total.of_series(np.minimum(over / np.maximum(gained, 1e-300), 1)) * room
         coin = shelves.planner.compiler.coin
@@ -58,21 +60,22 @@ def enforce(
 
 
 def _what_stands(rules: Rules, priority: int | None) -> list[Callable[[Limit], bool]]:
-    def outranks(limit: Limit) -> bool:
-        own = priority_of(limit, rules)
-        return not limit.yields and (own is None or (priority is not None and own >= priority))
-
-    return [lambda _: True, lambda limit: not limit.yields, outranks]
+    return [lambda _: True, lambda x: not x.yields, lambda x: outranks(x, rules, priority)]
 
 
-def _furthest(priced: Priced, limits: list[Limit], side: int) -> list[list[int]]:
+def outranks(limit: Limit, rules: Rules, priority: int | None) -> bool:
+    own = priority_of(limit, rules)
+    return not limit.yields and (own is None or (priority is not None and own >= priority))
+
+
+def furthest(scope: Scope, limits: list[Limit], side: int) -> list[list[int]] | None:
     """The lowest prices that the limits allow, or for a `side` of -1 the highest."""
-    scope = priced.scope
     series = [
         replace(without_demand(member, scope.weeks), curve=_ANY_SLOPE, tilt=-float(side))
         for member in scope.members
     ]
-    return (search_settled(scope, limits, series) or priced.found).prices
+    found = search_settled(scope, limits, series)
+    return found.prices if found else None
 
 
 def _limits(priced: Priced, asked: Asked, edge: Ints, broken: Bools) -> Iterator[Limit]:

@@ -48,7 +48,7 @@ def shortfalls(
                 PlanException(key, ExceptionKind.SHORTFALL, f"{place}: {asks} {short}", asked.rule),
             )
             continue
-        kind = _kind(bool(at_start[label].any()), overrides[first], rule.priority)
+        kind = kind_of_miss(bool(at_start[label].any()), overrides[first], rule.priority)
         for week in np.flatnonzero(excess[label]).tolist():
             level = asked.side * (total.limit[label, week] + excess[label, week]) - 1
             when = f"{place}, week of {compiler.frame.week(week)}"
@@ -61,7 +61,9 @@ def shortfalls(
             yield rows, PlanException(key, kind, message, asked.rule, week)
 
 
-def _kind(at_start: bool, overrides: Sequence[Override], priority: int | None) -> ExceptionKind:
+def kind_of_miss(
+    at_start: bool, overrides: Sequence[Override], priority: int | None
+) -> ExceptionKind:
     if at_start:
         return ExceptionKind.RETURNING
     if overrides:

@@ -11,7 +11,7 @@ from pricecycle.records.plans import NO_RULE
 from pricecycle.rules.amounts import Amount
 from pricecycle.rules.bundles import Prices
 from pricecycle.rules.compiler import Compiler
-from pricecycle.rules.keys.totals import HIGHEST_LEVEL, LEVEL_KEYS, TOTAL_KEYS
+from pricecycle.rules.keys.totals import HIGHEST_LEVEL, LEVEL_KEYS, SIDES, TOTAL_KEYS
 from pricecycle.rules.neighbourhoods import group_labels, total_sets
 from qcasm.arrays import Bools, Floats, Ints
 from qcasm.groups.switching import Charges
@@ -35,7 +35,7 @@ class Asked:
     @property
     def side(self) -> int:
         """1 if it holds prices down, -1 if it holds them up, and 0 if it may do either."""
-        return {"max_price_level": 1, "min_price_level": -1}.get(self.key, 0)
+        return SIDES.get(self.key, 0)
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Totals:
             if (amount := getattr(rule, key)) is None or member.max() < 0:
                 continue
             if key in LEVEL_KEYS:
-                total = self._level(member, amount, 1 if key == "max_price_level" else -1, _STATED)
+                total = self._level(member, amount, SIDES[key], _STATED)
                 total.limit[:, ~weeks] = np.inf
             else:
                 total = self._target(member, key, amount, weeks)

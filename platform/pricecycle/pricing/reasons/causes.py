@@ -415,7 +415,8 @@ def _smallest_changes(bound: _Bound, price: Ints) -> Ints:
 
 
 def _sets_of(priced: Priced) -> Iterator[_Shared]:
-    limits = sorted(priced.limits, key=lambda limit: (limit.kind, limit.rule == NO_RULE))
+    named = (limit for limit in priced.limits if not limit.silent)
+    limits = sorted(named, key=lambda limit: (limit.kind, limit.rule == NO_RULE))
     if len(priced.bundle.rows) == 1:
         yield _Shared(priced, [0], limits)
         return

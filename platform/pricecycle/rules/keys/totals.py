@@ -13,16 +13,18 @@ from pricecycle.rules.selection import Selection
 HIGHEST_LEVEL = Amount(Decimal("0.05"), relative=True)
 """For a group whose SKUs compete, where no rule states another."""
 
-LEVEL_KEYS = ("max_price_level", "min_price_level")
+SIDES = {"max_price_level": 1, "min_price_level": -1}
+LEVEL_KEYS = tuple(SIDES)
 TARGET_KEYS = ("min_total_margin", "min_total_revenue", "min_total_units")
 TOTAL_KEYS = LEVEL_KEYS + TARGET_KEYS
 
 
 def _rationed(draft: Draft, dated: Dated) -> None:
-    weeks = (week for week in dated.weeks if week in draft.member.barred)
-    draft.of_regular += draft.limit(
-        LimitKind.MAX_CHANGE, 0, weeks, dated.index, "max_changes_per_week"
-    )
+    """A week that still has room is barred only because the series did not ask for it."""
+    for is_full in (True, False):
+        weeks = (week for week in dated.weeks if draft.member.barred.get(week) is is_full)
+        limits = draft.limit(LimitKind.MAX_CHANGE, 0, weeks, dated.index, "max_changes_per_week")
+        draft.of_regular += [limit._replace(silent=not is_full) for limit in limits]
 
 
 _CHANGES = Key("at most {} change{s} a week at each location", limits=_rationed)

@@ -195,7 +195,7 @@ class _Loader:
         row, price, units = self._sale_rows[plain], sales.price[plain], sales.units[plain]
         daily = sales.days[plain] == 1
         unlisted = np.isnan(listed.listed_price) & np.isnan(listed.listed_regular_price)
-        return find_open_prices(row, price, units, daily, len(listed)) & unlisted
+        return find_open_prices(row, price, units, daily, listed.sku) & unlisted
 
     def stock(self) -> tuple[Floats, Floats]:
         """The latest count, less sales and plus receipts since, and the receipts to come."""
