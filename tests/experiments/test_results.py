@@ -52,6 +52,9 @@ def test_a_loss_is_measured_and_raises_every_alarm_until_it_is_stopped(engine, s
         return ["clear loss" in str(each) for each in (told["warnings"], told["text"], waits)]
 
     assert alarms() == [True, True, True]
+    cli("report", "latest", "--out", "report.html", "--db", store_url)
+    page = Path("report.html").read_text(encoding="utf-8")
+    assert page.index("Measured gain in profit") < page.index("Expected gain in profit")
     assert "clear loss" in cli("health", "--check", "experiments", "--db", store_url, expect=1).out
     cli("experiment", "stop", "test", "--db", store_url)
     assert alarms() == [True, False, False]

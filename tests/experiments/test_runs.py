@@ -93,3 +93,14 @@ def test_cells_that_take_turns_return_to_the_prices_of_before(engine):
     assert (prices["current_price"] > 10).any()
     coming = prices[prices["week"] == "2026-01-26"].set_index("arm")["price"]
     assert ((coming == 10) == (coming.index == "control")).all()
+
+
+@on_sqlite
+def test_steps_wait_for_their_share_of_a_weeks_changes(engine):
+    rules = {"horizon_weeks": 3, "rule": [{"max_changes_per_week": 1}]}
+    shop = Shop(engine, rules, categories=1, stores=2, moving=False)
+    shop.start(explore="5%", weeks=8)
+    run, prices = shop.run()
+    assert (run["status"], run["failed"]) == ("succeeded", 0)
+    assert services.reviews.verify(shop.desk, run["run_id"])["verified"]
+    assert list((prices["price"] != 10).groupby(prices["week"]).sum()) == [2, 4, 4]

@@ -47,6 +47,7 @@ def obstructed(
     # A regular price rests under a deal, and stays above one that is to come.
     has_deal = regular.on_deal | plans.price_type.any(axis=1) | regular.stated.any(axis=1)
     blocked = exact.changed & has_deal[:, None]
+    blocked[:, 0] |= (exact.changed & regular.series.barred).any(axis=1)
     for breach in exact.breaches:
         # Only a limit on one change cannot reach back to the weeks before it.
         since = breach.week if breach.key in (STEP, "max_change") else 0

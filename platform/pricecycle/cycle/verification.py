@@ -104,6 +104,8 @@ def check_stored(
 ) -> Iterator[Breach]:
     """The plans of these rows of a batch, on the facts in `series`."""
     fitted, fits = stored.fits(batch, rows)
+    if solved.plans.asked.any():
+        series = series.replace(barred=stored.rationed(batch, rows, overrides).barred)
     for part, its_fits in ((fitted, fits.take(fitted)), (~fitted, None)):
         if part.any():
             its_plans = Solved(solved.plans.take(part), solved.exceptions)

@@ -65,7 +65,7 @@ def _before_steps(series: Series, rows: Bools) -> Series:
         **dict.fromkeys(("price", "regular_price"), series.control_price),
         **dict.fromkeys(("approved_price", "approved_regular"), np.nan),
         **dict.fromkeys(("weeks_since_change", "weeks_since_regular_change"), np.inf),
-        **dict.fromkeys(("price_type", "flagged", "announced", "regular_changes"), 0),
+        **dict.fromkeys(("price_type", "flagged", "announced", "regular_changes", "barred"), 0),
     }
     columns = {name: unless(then, getattr(series, name)) for name, then in afresh.items()}
     nothing = np.full(series.asked_step.shape, np.nan)
