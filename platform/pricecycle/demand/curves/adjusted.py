@@ -106,7 +106,9 @@ class Adjusted:
             assumed=assumed,
             lent=learner.lent,
         )
-        penalty = charge(series, fits, cost, error[way] * leaves)
+        # Neighbours win back part of a series' own error, but none of their group's.
+        doubt = np.hypot(error[way] * leaves, fits.shared_error * (leaves < 1))
+        penalty = charge(series, fits, cost, doubt)
         return fits.replace(caution=season * caution * penalty[:, None] * series.net)
 
 

@@ -132,8 +132,8 @@ class Predictor:
         usual = usual_in_scenario(rows, asked.price, flagged, known)
         usual = np.where(self.model.unflagged[row] & (asked.promo == 0), asked.price, usual)
         usual = np.where(asked.regular > 0, np.maximum(asked.regular, asked.price), usual)
-        deal, depth, usual = deal_depth(asked.price, usual, flagged)
-        logs = coefficients[:, DEAL] * deal * ~flagged + self.model.deal[row] * depth
+        deal, depth, usual = deal_depth(asked.price, usual, flagged, learner.weeks.restless[row])
+        logs = coefficients[:, DEAL] * deal + self.model.deal[row] * depth
         logs -= (fits.dip[row] * rows.earlier(depth)).sum(axis=1)
 
         seasons = [self._season(asked.take(part), flagged[part], learner) for part in _parts(row)]
@@ -153,7 +153,8 @@ class Predictor:
             takes=fits.takes[row],
             cut=np.maximum(np.log(asked.price / usual), -LARGEST_STEP),
             advert=flagged.astype(np.float64) - planned,
-            cross=learner.prior.cross[row] * coefficients[:, [PASSING]],
+            cross=(learner.prior.cross * neighbours.scale[:, None])[row]
+            * coefficients[:, [PASSING]],
             own=own,
             factor=np.exp(logs),
             mean_ratio=self.model.mean_ratio[row],

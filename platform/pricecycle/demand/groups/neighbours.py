@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.demand.groups.nests import BRAND, GROUP, SIZE, WEIGHINGS
+from pricecycle.demand.groups.nests import BRAND, GROUP, LARGE, SIZE, WEIGHINGS
 from pricecycle.demand.groups.survey import (
     ADVERT,
     DEAL,
@@ -30,6 +30,7 @@ from qcasm.arrays import Floats, Ints
 RIVALS = GROUP
 DEALS, DIPS, ADVERTS, GAPS = range(WEIGHINGS, WEIGHINGS + 4)
 CROSS_TERMS = GAPS + 1
+FEWEST_OTHERS = 0.15
 ADVERT_AS_PRICE, GAP_AS_PRICE = -0.1, 0.3
 """The change in log price that usually moves as many shoppers."""
 
@@ -58,7 +59,8 @@ class Neighbours(Columns):
         deal, advert, gap = (shares[:, :, signal] for signal in (DEAL, ADVERT, GAP))
         passing = passing_terms(deal, lagged(deal[:, GROUP], DIP), advert, gap, others)
         today = signals.weight[..., -1], total, others[..., -1].copy()
-        return cls(lasting - lasting[..., -1:], passing, signals.label, *today)
+        scale = _scale(total)[:, None, None]
+        return cls(scale * (lasting - lasting[..., -1:]), scale * passing, signals.label, *today)
 
     @classmethod
     def none(cls, count: int, weeks: int) -> "Neighbours":
@@ -69,6 +71,10 @@ class Neighbours(Columns):
     def share(self) -> Floats:
         """The series' own share of each nest's total weight."""
         return (1 - self.others) * (self.weight > 0) * (self.total > 0)
+
+    @property
+    def scale(self) -> Floats:
+        return _scale(self.total)
 
     def effects(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """On log demand, each (n, weeks): the lasting one and the passing one."""
@@ -87,6 +93,13 @@ def combined(terms: Floats, coefficients: Floats) -> Floats:
     for term in range(terms.shape[1]):
         total += coefficients[:, term, None] * terms[:, term]
     return total
+
+
+def _scale(total: Floats) -> Floats:
+    """One over the share of a group that is usually a SKU's neighbours. With it, a coefficient
+    means the same in a pair as in a crowd."""
+    concentration = total[:, LARGE] / np.maximum(total[:, GROUP] ** 2, 1e-9)
+    return 1 / np.maximum(1 - concentration, FEWEST_OTHERS)
 
 
 def _contrasts(shares: Floats, others: Floats) -> Floats:

@@ -31,14 +31,13 @@ def flows(
     """
     # Who is alike shows mostly in deals, which move more shoppers than lasting prices do.
     lasting = cross[:, [RIVALS]] / np.maximum(cross[:, [RIVALS]] + cross[:, [DEALS]].clip(0), 1e-9)
-    cross = np.column_stack([cross[:, RIVALS], lasting * cross[:, 1:]])
-    share, total, others = neighbours.share, neighbours.total, neighbours.others[:, :NESTS]
+    usual = cross[:, RIVALS]
+    cross = np.column_stack([usual, lasting * cross[:, 1:]]) * neighbours.scale[:, None]
+    share, others = neighbours.share, neighbours.others[:, :NESTS]
     heavier = share[:, [SPEND, LARGE]] / np.maximum(share[:, [GROUP]], 1e-9)
     heavier[share[:, GROUP] == 0] = 1.0
     clout = cross[:, RIVALS] + (cross[:, [SPEND, LARGE]] * (heavier - 1)).sum(axis=1)
     clout = np.maximum(clout, LEAST_CLOUT * cross[:, RIVALS]) * others[:, GROUP]
-    concentration = total[:, LARGE] / np.maximum(total[:, GROUP] ** 2, 1e-9)
-    usual = cross[:, RIVALS] * np.maximum(1 - concentration, 0.0)
     won = np.maximum(cross[:, :NESTS], 0.0) * others
     won[:, GROUP] = np.maximum(np.sqrt(clout * usual) - won[:, GROUP + 1 :].sum(axis=1), 0.0)
     most = np.clip(MOST_SPENT * heavier[:, 0], 1e-9, MOST_DIVERTED)

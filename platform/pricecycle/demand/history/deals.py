@@ -41,14 +41,17 @@ def _filled(price: Floats, today: Floats, longest: int) -> Floats:
     return filled
 
 
-def deal_depth(price: Floats, usual: Floats, flagged: Bools) -> tuple[Floats, Floats, Floats]:
-    """How far each week counts as a deal, from 0 to 1; its depth in log price; and the usual
-    price, which a slight cut takes down with it."""
+def deal_depth(
+    price: Floats, usual: Floats, flagged: Bools, restless: Bools
+) -> tuple[Floats, Floats, Floats]:
+    """How far each week counts as an unflagged deal, from 0 to 1; its depth in log price; and the
+    usual price. Where prices are restless, a slight cut is no deal, and takes that down with it."""
     least, full = UNFLAGGED
-    deal = np.clip((1 - price / usual - least) / (full - least), 0.0, 1.0)
-    deal = np.where(flagged, price < usual, deal)
-    depth = deal * np.log(usual / price)
-    return deal, np.minimum(depth, DEEPEST_DEAL), np.where(deal < 1, price * np.exp(depth), usual)
+    deal = np.clip((1 - price / usual - least) / (full - least), 0.0, 1.0) * ~flagged
+    counted = np.where(flagged | ~restless, 1.0, deal)
+    depth = counted * np.log(usual / price)
+    usual = np.where(counted < 1, price * np.exp(depth), usual)
+    return deal, np.minimum(depth, DEEPEST_DEAL), usual
 
 
 def lagged(values: Floats, weights: Floats) -> Floats:

@@ -80,7 +80,9 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     restless = (
         mean_of(differ(price[:, 1:], price[:, :-1], coin).astype(np.float64), priced) > RESTLESS
     )
-    deal, depth, usual = deal_depth(np.where(known, price, steady), steady, recent.promo)
+    deal, depth, usual = deal_depth(
+        np.where(known, price, steady), steady, recent.promo, restless[:, None]
+    )
     typical = np.where(counted.any(axis=1), np.exp(mean_of(np.log(usual), counted)), series.price)
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
     hold[delisted & (hold == Hold.NONE)] = Hold.DELISTED

@@ -118,7 +118,10 @@ def group_shelves(learner: Learner, evidence: Evidence) -> Floats:
     revenue = neighbours.share[:, SPEND] * ~np.isnan(margin)
     shares = np.column_stack([neighbours.share[:, GROUP], revenue, revenue * np.nan_to_num(margin)])
     pull = np.column_stack([evidence.precision[:, term.SLOPE], evidence.shift[:, term.SLOPE]])
-    totals, others = skus.total(shares), skus.total(shares * neighbours.others[:, [GROUP]])
+    totals, others = (
+        skus.total(shares),
+        skus.total(shares * (neighbours.others[:, GROUP] * neighbours.scale)[:, None]),
+    )
     return np.dstack([totals, others, totals[..., None] * pull[:, None]])
 
 

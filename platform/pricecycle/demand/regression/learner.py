@@ -61,7 +61,7 @@ class Learner:
         self.terms = term.calendar_terms(np.arange(-width, 0)[None], self.launch, prior.season)
         self.terms[..., term.PRICE] = term.price_terms(weeks.price, weeks.typical_price)
         self.terms[..., term.PROMO] = weeks.promo
-        self.terms[..., term.DEAL] = weeks.deal * ~weeks.promo
+        self.terms[..., term.DEAL] = weeks.deal
         self.terms[..., term.DEPTH] = weeks.depth
         self.terms[..., term.BIAS] = term.bias_term(weeks)
         stock = term.stock_terms(weeks, neighbours.lasting.shape[2] - width)
