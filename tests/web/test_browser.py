@@ -14,7 +14,7 @@ from tests.support.web import PASSWORD, serving, shop_sales
 MARKUP = "</td></script><u id=injected>\"'&"
 RULES = 'demand = "paper"\nhorizon_weeks = 2\n\n[[rule]]\nname = "ceiling"\nmax_prize = 11.2\n'
 PHONE = {"width": 390, "height": 800}
-PATIENCE_MS = 120_000
+PATIENCE_MS = int(os.environ.get("PMS", 120_000))
 BROWSERS = [
     pytest.param(chromium, marks=pytest.mark.skipif(not CHROMIUM, reason="needs chromium")),
     pytest.param(
@@ -148,6 +148,8 @@ def decide(ann):
         box.press("Space")
     ann.presses("Keep today's prices", "Saved 2 prices, as run 4")
     ann.presses("Hand over", "approvers' home page")
+    assert page.input_value(".opener[open] select") == "=Crockery"
+    page.select_option(".opener[open] select", label="The whole plan")
     ann.presses("Hand over", "Handed the plan over")
 
 
