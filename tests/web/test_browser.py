@@ -14,7 +14,7 @@ from tests.support.web import PASSWORD, serving, shop_sales
 MARKUP = "</td></script><u id=injected>\"'&"
 RULES = 'demand = "paper"\nhorizon_weeks = 2\n\n[[rule]]\nname = "ceiling"\nmax_prize = 11.2\n'
 PHONE = {"width": 390, "height": 800}
-PATIENCE_MS = int(os.environ.get("PMS", 120_000))
+PATIENCE_MS = 120_000
 BROWSERS = [
     pytest.param(chromium, marks=pytest.mark.skipif(not CHROMIUM, reason="needs chromium")),
     pytest.param(

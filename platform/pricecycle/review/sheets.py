@@ -23,7 +23,7 @@ from pricecycle.common.text import ShowProgress, label, natural_key, unheard
 from pricecycle.cycle.stored import Stored
 from pricecycle.errors import NotFoundError
 from pricecycle.review.concerns import Concern, find_concerns
-from pricecycle.review.explanations.planned import load_planned
+from pricecycle.review.explanations.planned import in_parts
 from pricecycle.review.lines import (
     LINE_KEY,
     in_review_order,
@@ -37,7 +37,7 @@ from pricecycle.store.results import planned_batches
 from pricecycle.store.runs import Run, find_run
 from qcasm.arrays import Bools, Ints
 
-_KEPT, _BATCHES_AT_ONCE, _MOST_WORDS = 6, 20, 12
+_KEPT, _MOST_WORDS = 6, 12
 _EVIDENCE = ["none", "weak", "fair", "strong"]
 _INTERNAL = ("batch", "alone", "locations", "furthest", "kept", "moves")
 _MOVES = ("changes", "up", "down", "stays")
@@ -250,13 +250,12 @@ def _nearest(chain: _Key, run_id: int) -> tuple[int, Sheet] | None:
 def _work_out(stored: Stored, near: tuple[int, Sheet] | None, show: ShowProgress) -> Sheet:
     connection, run = stored.connection, stored.run
     stale = batches_overridden(connection, *sorted((near[0], run.id))) if near else None
-    batches = list(planned_batches(connection, run.id, stale).items())
+    batches = planned_batches(connection, run.id, stale)
     series, lines = [], []
     if near and stale is not None:
         series, lines = ([t[~t["batch"].isin(stale)]] for t in (near[1].series, near[1].lines))
-    for start in range(0, len(batches), _BATCHES_AT_ONCE):
-        show("Preparing the review", start, len(batches))
-        planned = load_planned(stored, dict(batches[start : start + _BATCHES_AT_ONCE]))
+    for planned in in_parts(stored, batches):
+        show("Preparing the review", sum(map(len, series)), run.series)
         series.append(series_table(planned, find_concerns(planned)).assign(batch=planned.batch))
         lines.append(join_zones(series[-1]))
     # Lines with equal stakes keep one order, whichever sheet this one was made from.

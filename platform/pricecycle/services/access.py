@@ -5,7 +5,7 @@ states no role is refused there, rather than open to all.
 """
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -21,7 +21,7 @@ ANYONE = None
 """For signing in, where nobody has a role yet."""
 
 Service = TypeVar("Service", bound=Callable[..., Any])
-Summary = str | Callable[[Mapping[str, Any]], str | None]
+Summary = str | Callable[[dict[str, Any]], str | None]
 
 
 @dataclass(frozen=True)

@@ -15,15 +15,14 @@ from pricecycle.review import sheets
 from pricecycle.review.decisions.handovers import states_of
 from pricecycle.review.decisions.requests import Request, Requests, parse_price, parse_week
 from pricecycle.review.explanations.explanation import load_series
-from pricecycle.review.explanations.planned import load_planned
 from pricecycle.review.report import document, series_data
+from pricecycle.review.report.survey import survey
 from pricecycle.review.sheets import Query, Sheet
 from pricecycle.review.summary import run_outline
 from pricecycle.services.access import ANALYST, VIEWER, check_within, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store.engine import reading
 from pricecycle.store.remarks import remarks_of
-from pricecycle.store.results import planned_batches
 from pricecycle.store.rules import current_version, rules_of
 from pricecycle.store.runs import Run, find_priced_run, find_run, refuse_compacted
 
@@ -110,8 +109,7 @@ def analyse(desk: Desk, run: str | int) -> dict[str, Any]:
     desk.show("Measuring what each rule costs", 0, None)
     with reading(desk.engine) as connection:
         found = find_priced_run(connection, run)
-        planned = load_planned(Stored(connection, found), planned_batches(connection, found.id))
-        return document.analysis(planned)
+        return document.analysis(survey(Stored(connection, found)))
 
 
 @needs(ANALYST, by_category=True)

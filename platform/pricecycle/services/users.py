@@ -104,7 +104,7 @@ def make_token(desk: Desk, name: str, label: str | None = None) -> Document:
     label = one_line(label, "label")
     with writing(desk.engine) as connection:
         user = users.user_named(connection, name)
-        _check_own(desk, user and user.id)
+        _check_own(desk, user.id if user else None)
         user = user or users.find_user(connection, name)
         token_id, secret = users.issue_token(connection, TokenKind.API, user.id, label)
     return {"token": secret, "token_id": token_id, "name": user.name}

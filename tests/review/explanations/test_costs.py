@@ -1,6 +1,5 @@
 """The cost of rules over a whole run, against a second run made without them."""
 
-import numpy as np
 import pytest
 
 from pricecycle.cycle.stored import Stored
@@ -8,6 +7,7 @@ from pricecycle.review.explanations import costs as rule_costs
 from pricecycle.review.explanations.costs import measure_cost
 from pricecycle.review.explanations.planned import load_planned
 from pricecycle.review.explanations.restraints import find_restraints
+from pricecycle.review.report.survey import survey
 from pricecycle.rules.schema import Rules
 from pricecycle.simulation.shop import simulate_shop
 from pricecycle.store.addresses import sqlite_url
@@ -93,6 +93,6 @@ def test_a_report_shares_its_replanning_and_counts_the_rules_left_out(runs, monk
 def test_the_series_add_up_to_the_runs_gain_and_interval(runs):
     planned, _ = runs
     totals = planned.stored.run.totals
-    gain, margin = planned.gain.sum(), planned.margin_of(np.arange(len(planned)))
+    gain, margin = planned.gain.sum(), survey(planned.stored).whole().margin
     expected = totals["expected_gain"], totals["gain_low"], totals["gain_high"]
     assert (gain, gain - margin, gain + margin) == pytest.approx(expected, abs=0.05)

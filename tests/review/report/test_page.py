@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from pricecycle.demand import stages as demand
-from pricecycle.review.explanations import costs
-from pricecycle.review.report import document, series_data
+from pricecycle.review.explanations import costs, planned
+from pricecycle.review.report import series_data, survey
 from pricecycle.simulation.shop import simulate_shop
 from tests.support.pages import Page
 from tests.support.shops import straight_sales
@@ -161,6 +161,19 @@ def test_a_series_has_its_stock_in_past_and_planned_weeks(cli):
     assert "Resupply is assumed" in details["words"]["stock"]
 
 
+def test_a_very_large_run_keeps_its_totals_and_lists_a_part(cli, monkeypatch):
+    monkeypatch.setenv("PRICECYCLE_BATCH_SIZE", "2")
+    sales = [scaled(f"S{n}", n, cost=2.0, category=f"C{n // 4}") for n in range(1, 7)]
+    run_on(cli, pd.concat(sales), PAPER + "horizon_weeks = 2")
+    whole = report(cli)
+    monkeypatch.setattr(survey, "MOST_SERIES", 3)
+    monkeypatch.setattr(planned, "_SERIES_IN_PART", 2)
+    part = report(cli)
+    assert part.table("categories") == whole.table("categories")
+    assert part.data("table")["sku"]["words"] == ["S5", "S6"]
+    assert "The totals are of all 6 series" in part.text("decision")
+
+
 def test_odd_series_have_a_report_too(cli):
     Path("skus.csv").write_text("sku,price\nUNSOLD,4.00\n")
     cli("import", "skus", "skus.csv")
@@ -193,7 +206,7 @@ def test_a_report_that_must_be_cut_keeps_the_largest_stakes_and_says_so(cli, mon
     monkeypatch.setattr(series_data, "DATA_BYTES", 12_000)
     monkeypatch.setattr(series_data, "DETAILS_IN_CHUNK", 10)
     monkeypatch.setattr(costs, "SERIES_FOR_ONE", 20)
-    monkeypatch.setattr(document, "MOST_CATEGORIES", 3)
+    monkeypatch.setattr(survey, "MOST_CATEGORIES", 3)
     written = cli("report", "latest", "--out", "r.html", "--json").json
     page, in_table, charted = (
         Page(Path("r.html")),

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from pricecycle.store.decisions import MadeOverride, for_planning, overrides_of
 from pricecycle.store.plans import load_spreads
 from pricecycle.store.results import load_plans
 from qcasm.arrays import Bools, Floats, Ints
+
+_SERIES_IN_PART = 10_000
 
 
 @dataclass(frozen=True)
@@ -104,11 +107,6 @@ class Planned:
         stakes = Stakes(self.series, self.fits, self.plans, frame, stock_weeks)
         return DEVIATIONS_FOR_80_PERCENT * np.nan_to_num(stakes.deviation())
 
-    def margin_of(self, rows: Ints) -> float:
-        """The same for the total gain of these series."""
-        own, shared = np.linalg.norm(self.spread.own[rows]), self.spread.shared[rows].sum()
-        return DEVIATIONS_FOR_80_PERCENT * float(np.hypot(own, shared))
-
     @cached_property
     def stock_left(self) -> Floats:
         """(n, H): at each week's end. NaN with no stock figure, and once resupply is assumed."""
@@ -152,6 +150,13 @@ def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planne
         GainSpread.concatenate(spread).take(order),
         _by_row(exceptions, everyone.id[order]),
     )
+
+
+def in_parts(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Iterator[Planned]:
+    """The same, in whole batches of about `_SERIES_IN_PART` series at a time."""
+    part_of = np.cumsum([len(ids) for ids in batches.values()]) // _SERIES_IN_PART
+    for part in np.unique(part_of):
+        yield load_planned(stored, dict(compress(batches.items(), part_of == part)))
 
 
 def _load_batch(

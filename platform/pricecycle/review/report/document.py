@@ -23,20 +23,18 @@ from pricecycle.pricing.groups.frontier import frontiers
 from pricecycle.review.concerns import SHARE_AT_STAKE, Concern, find_concerns
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.costs import cost_rules
-from pricecycle.review.explanations.planned import Planned, load_planned
+from pricecycle.review.explanations.planned import Planned
 from pricecycle.review.files.destinations import replacing
 from pricecycle.review.lines import join_zones, review_list, series_table
 from pricecycle.review.report import series_data, track_record
 from pricecycle.review.report.commands import command_parts
+from pricecycle.review.report.survey import MOST_CATEGORIES, Survey, survey
 from pricecycle.review.summary import standing_of
-from pricecycle.store.results import planned_batches
 from pricecycle.store.runs import Run
-from qcasm.arrays import Ints
 
 _PACKAGE, _FOLDER = "pricecycle.review.report", "page"
 SHARED_SCRIPTS = ("figures.js", "charts.js", "details.js")
 _ROWS_ON_PAGE, _EXAMPLES = 25, 200
-MOST_CATEGORIES = 500
 
 
 @dataclass(frozen=True)
@@ -49,10 +47,10 @@ class Written:
 
 def write_page(connection: Connection, run: Run, path: Path, *, commands: bool = True) -> Written:
     """`commands` name the store, which a reader who came through the app has no need to know."""
-    planned = load_planned(Stored(connection, run), planned_batches(connection, run.id))
-    record = track_record.track_record(planned)
+    found = survey(Stored(connection, run))
+    record = track_record.track_record(found.planned)
     standing = standing_of(connection, run.id)
-    parts = analysis(planned, record) | _series(planned, record) | _code()
+    parts = analysis(found, record) | _series(found.planned, record) | _code()
     parts["standing"], parts["measured"] = standing, latest_result(connection)
     parts["commands"] = commands and command_parts(connection.engine.url, parts["examples"])
     page = _templates().get_template("report.html").render(parts).encode()
@@ -61,26 +59,29 @@ def write_page(connection: Connection, run: Run, path: Path, *, commands: bool =
     return Written(len(page), len(parts["review"]), parts["in_table"], parts["with_charts"])
 
 
-def analysis(planned: Planned, record: track_record.TrackRecord | None = None) -> dict[str, Any]:
+def analysis(found: Survey, record: track_record.TrackRecord | None = None) -> dict[str, Any]:
     """For the sections that the app shows too."""
+    planned = found.planned
     run, rules = planned.stored.run, planned.stored.rules
     return {
         "run": run,
         "totals": run.totals,
         "new_week": run.frame.week(planned.week),
         "decimals": rules.currency_decimals,
-        "whole": total_of(planned, "All", np.arange(len(planned))),
-        "categories": category_totals(planned),
-        "levels": _levels(planned),
+        "whole": found.whole(),
+        "categories": found.categories(),
+        "surveyed": len(planned),
+        "levels": _levels(planned, found.complete_categories()),
         "rule_costs": cost_rules(planned),
         "outcomes": (record or track_record.track_record(planned)).outcomes,
         "record_weeks": track_record.WEEKS,
     }
 
 
-def _levels(planned: Planned) -> list[dict[str, Any]]:
+def _levels(planned: Planned, categories: list[str]) -> list[dict[str, Any]]:
     """Each category's gain against its price level, the one with the most to gain first."""
-    rows, stored = np.flatnonzero(planned.has_value & planned.has_regular), planned.stored
+    whole = pd.Index(planned.series.category).isin(categories)
+    rows, stored = np.flatnonzero(whole & planned.has_value & planned.has_regular), planned.stored
     if not len(rows):
         return []
     series = planned.series.take(rows)
@@ -182,41 +183,3 @@ def _with_code(message: str) -> Markup:
     """A message, with what stands between backticks as code."""
     pieces = enumerate(printable(message).split("`"))
     return Markup().join(Markup("<code>{}</code>").format(p) if at % 2 else p for at, p in pieces)
-
-
-@dataclass(frozen=True)
-class Total:
-    name: str
-    series: int
-    up: int
-    down: int
-    revenue: float
-    baseline: float
-    gain: float
-    margin: float
-    """Half the width of the gain's 80% interval."""
-
-
-def category_totals(planned: Planned) -> list[Total]:
-    """The largest gain or loss first. Beyond `MOST_CATEGORIES`, the rest make one total."""
-    rows_of = pd.Series(planned.gain).groupby(planned.series.category).indices
-    parts = [(str(name) or "No category", np.asarray(rows)) for name, rows in rows_of.items()]
-    parts.sort(key=lambda part: -abs(planned.gain[part[1]].sum()))
-    if len(parts) > MOST_CATEGORIES:
-        rest = [rows for _, rows in parts[MOST_CATEGORIES - 1 :]]
-        parts[MOST_CATEGORIES - 1 :] = [(f"{len(rest):,} other categories", np.concatenate(rest))]
-    return [total_of(planned, name, rows) for name, rows in parts]
-
-
-def total_of(planned: Planned, name: str, rows: Ints) -> Total:
-    move = planned.price[rows, planned.week] - planned.today[rows]
-    return Total(
-        name,
-        series=len(rows),
-        up=int((move > 0).sum()),
-        down=int((move < 0).sum()),
-        revenue=float(planned.revenue[rows].sum()),
-        baseline=float(planned.plans.baseline[rows].sum()),
-        gain=float(planned.gain[rows].sum()),
-        margin=planned.margin_of(rows),
-    )

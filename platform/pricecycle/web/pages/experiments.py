@@ -65,7 +65,11 @@ def import_arms(
 def result(visit: Visiting, name: Text = "") -> Response:
     require(visit.desk, services.experiments.experiment_result)
     # A result that nobody waited for must not be shown after the next import.
-    imports = [one["import_id"] for one in services.imports.list_imports(visit.desk) if not one["undone_at"]]
+    imports = [
+        one["import_id"]
+        for one in services.imports.list_imports(visit.desk)
+        if not one["undone_at"]
+    ]
     job = visit.shared(
         "Measuring the result",
         ("experiment", name, *imports),
