@@ -59,6 +59,12 @@ def test_an_override_of_a_lead_week_is_told_with_its_date(shop):
     assert words["why"].startswith("An override decides it")
 
 
+def test_a_young_line_with_one_price_is_cleared_on_an_assumed_elasticity(shop):
+    rules = '[[rule]]\nmarkdown_steps = "20%"\nmax_left = 0\nassumed_elasticity = -2.5'
+    shop.open(rules, [straight_sales("B", cost=2), ending_with([40] * 12, stock=9000)])
+    assert shop.prices()["A"] == [32] * 4
+
+
 @pytest.mark.parametrize(
     ("rules", "prices", "key"),
     [

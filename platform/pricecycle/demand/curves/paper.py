@@ -123,6 +123,9 @@ def try_plain_fits(weeks: Weeks, centre: Floats) -> Plain:
     sales = mean_of(weeks.units, counted)
     close = error < CLOSE * sales
     tried = close & (weeks.hold == Hold.NONE) & (counted.sum(axis=1) >= FEWEST_WEEKS)
+    # A new item is not held for having one price, yet no curve can be fitted to one.
+    lowest = weeks.price.min(axis=1, where=weeks.counted, initial=np.inf)
+    tried &= lowest < weeks.price.max(axis=1, where=weeks.counted, initial=0.0)
     errors = _unseen_errors(weeks.price[tried], weeks.units[tried], counted[tried])
     least = errors.min(axis=0)
     simplest = np.argmax(SIMPLER * errors <= least + 1e-6 * error[tried], axis=0)

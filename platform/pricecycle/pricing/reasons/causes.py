@@ -320,7 +320,10 @@ class _Explainer:
         widened = [
             (x, week) for x in self.shared.limits if x.key == "extrapolate" and week in x.weeks
         ]
-        return (levels or widened or self._first(LimitKind.SAME, week) or blocks)[:1]
+        ranges = (self.scope.members[member].tried for member in self.shared.members)
+        suits_another = any(low <= self.prices[week] <= high for low, high in ranges)
+        shared = self._first(LimitKind.SAME, week)
+        return (levels or widened or (shared + blocks if suits_another else blocks + shared))[:1]
 
     def _blocks(self, week: int, wanted: int) -> list[_Block]:
         shared, last = self.shared, week
