@@ -117,6 +117,13 @@ def test_a_margin_over_the_plan_holds_and_is_the_reason():
     assert result.plans.gain_from_rules.sum() < 0
 
 
+def test_a_margin_is_used_up_where_markdowns_decide_it():
+    rules = 'objective = "profit"' + rule(markdown_steps=["10%", "20%", "50%"], salvage=0)
+    left = Product(best=5.5, cost=4.0, stock=9000.0)
+    # Unbound, it would go to 5. A margin of 45% allows 8, which sells thrice as much as 10.
+    assert plan(rules + rule(min_total_margin="45%"), left).prices() == [8] * 4
+
+
 def test_a_total_out_of_reach_is_approached_and_reported():
     result = plan(rule("volume", min_total_units="50%"), *rivals(gives=0.0, tried=(9.0, 12.0)))
     assert result.prices() == [9] * 4

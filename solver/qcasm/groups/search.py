@@ -18,11 +18,11 @@ import numpy as np
 from qcasm.arrays import Bools, Floats, Ints
 from qcasm.groups.choice import choose
 from qcasm.groups.switching import Charges, Response, Switching, bracket
-from qcasm.groups.totals import Total, lagrangian
+from qcasm.groups.totals import Bracket, Total, lagrangian
 from qcasm.groups.weekly import Weeks
 
 ROUNDS, MOST_ROUNDS = 4, 9
-"""A part gets more than the usual only while it misses a total."""
+"""A part gets more than the usual only while it misses a total, or halves a `Bracket`."""
 _SETTLED = 1e-4
 """Of a part's objective. A round that gains less is its last."""
 _CONTINUOUS_ROUNDS, _TURNS, _BRACKET_ROUNDS = 3, 3, 8
@@ -112,6 +112,7 @@ def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen
     best = stand(groups, shelves, trials[0])
     point, multipliers = _continuous_plan(groups, trials[0])
     kept, live = multipliers, np.ones(len(best.value), dtype=bool)
+    brackets = {at: Bracket(total) for at, total in enumerate(groups.totals) if total.on_sales}
     for done in range(1, MOST_ROUNDS + 1):
         won = groups.switching.won(point.own)
         charges, level = on_own_demand(groups, point, multipliers)
@@ -129,11 +130,19 @@ def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen
             for total, new, old in zip(groups.totals, multipliers, kept, strict=True)
         ]
         moving = (done < ROUNDS) & ((done == 1) | (np.abs(gained) > _SETTLED * np.abs(best.value)))
-        live &= moving | ((best.fine > 0) & (done < MOST_ROUNDS))
-        if not live.any():
+        moving |= best.fine > 0
+        if done == MOST_ROUNDS or not (brackets or (live & moving).any()):
             break
         offsets, point = _offsets(groups, shelves, point, multipliers, trials[-1]), found.trial
-        multipliers = _multipliers(groups, point, multipliers, offsets)
+        before, multipliers = multipliers, _multipliers(groups, point, multipliers, offsets)
+        excess = stand(groups, shelves, trials[-1]).excess if brackets else []
+        for at, known in brackets.items():
+            known.narrow(before[at], excess[at] > 0)
+            offered, multipliers[at] = multipliers[at], known.inside(multipliers[at])
+            moving |= groups.by_part(groups.totals[at], 1.0 * (offered != multipliers[at])) > 0
+        live &= moving
+        if not live.any():
+            break
     return Chosen(choice, best, kept)
 
 

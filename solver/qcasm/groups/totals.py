@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from qcasm.arrays import Floats, Ints
+from qcasm.arrays import Bools, Floats, Ints
 from qcasm.groups.switching import Charges, Sums
 
 _HALVINGS = 11
 _HIGHEST = 1e3
 """In scales. A higher multiplier would outweigh stock all at once, and overshoot."""
+_NARROW = 1.2
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,29 @@ class Total:
             over = excess(self.scale * (middle / (1 - middle)) ** 2) > 0
             low, high = np.where(over, middle, low), np.where(over, high, middle)
         return self.scale * (high / (1 - high)) ** 2
+
+
+class Bracket:
+    """The multipliers between which shelf prices came to meet a total.
+
+    Continuous prices know no markdown and no stock. Where those decide, they only offer a
+    multiplier that is known to be too low or too high, so the bracket is halved instead.
+    """
+
+    def __init__(self, total: Total) -> None:
+        self.scale = total.scale
+        self.low, self.high = (np.full(total.limit.shape, end) for end in (-np.inf, np.inf))
+
+    def narrow(self, tried: Floats, is_over: Bools) -> None:
+        self.low = np.where(is_over, np.maximum(self.low, tried), self.low)
+        self.high = np.where(is_over, self.high, np.minimum(self.high, tried))
+
+    def inside(self, offered: Floats) -> Floats:
+        is_wide = (self.low >= 0) & (self.high > _NARROW * self.low) & np.isfinite(self.high)
+        roots = np.sqrt(np.where(is_wide, [self.low, self.high], 0.0) / self.scale)
+        middle = (roots / (1 + roots)).mean(axis=0)
+        strays = is_wide & ((offered <= self.low) | (offered >= self.high))
+        return np.where(strays, self.scale * (middle / (1 - middle)) ** 2, offered)
 
 
 def lagrangian(charges: Charges, totals: Sequence[Total], multipliers: Sequence[Floats]) -> Charges:

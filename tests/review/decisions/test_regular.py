@@ -59,9 +59,39 @@ def test_an_override_of_a_lead_week_is_told_with_its_date(shop):
     assert words["why"].startswith("An override decides it")
 
 
+@pytest.mark.parametrize(
+    ("rules", "prices", "expected"),
+    [
+        ('[[rule]]\nmarkdown = "30%"', [40] * 8 + [28] * 3, [28] * 4),
+        (
+            f'[[rule]]\npromotion = "20%"\nfrom = {WEEKS[1]}\nuntil = {WEEKS[1]}',
+            [40] * 8,
+            [32] + [40] * 3,
+        ),
+    ],
+)
+def test_a_deal_that_an_earlier_release_approved_leaves_the_regular_price(
+    shop, engine, rules, prices, expected
+):
+    shop.open(f"lead_weeks = 1\n{rules}", [ending_with(prices)])("approve", 1)
+    with engine.begin() as connection:
+        connection.exec_driver_sql("UPDATE prices SET regular_price = NULL, price_type = NULL")
+    shop.sell(WEEKS[0], A=prices[-1])
+    shop("run")
+    assert (shop.prices()["A"], set(shop.table()["regular_price"])) == (expected, {40})
+
+
+def test_a_series_with_no_rate_among_taxed_ones_is_warned_of(shop):
+    shop.open("", [straight_sales("A", cost=2, tax="20%"), straight_sales("B", cost=2)])
+    assert "1 have none, such as 'B'" in " ".join(shop.shown(1)["warnings"])
+    ruled = shop("run", "--rules", write("tax.toml", '[[rule]]\ntax = "0%"'), "--json").json
+    assert "have none" not in " ".join(ruled["warnings"])
+
+
 def test_a_young_line_with_one_price_is_cleared_on_an_assumed_elasticity(shop):
     rules = '[[rule]]\nmarkdown_steps = "20%"\nmax_left = 0\nassumed_elasticity = -2.5'
-    shop.open(rules, [straight_sales("B", cost=2), ending_with([40] * 12, stock=9000)])
+    shop.open("", [straight_sales("B", cost=2), ending_with([40] * 12, stock=9000)])
+    shop("run", "--rules", write("adjusted.toml", f"horizon_weeks = 4\n{rules}"))
     assert shop.prices()["A"] == [32] * 4
 
 

@@ -27,6 +27,7 @@ from pricecycle.records.inputs import Names, Objective
 from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, RunStatus, UnitState
 from pricecycle.rules.lint import rule_warnings
 from pricecycle.rules.schema import Rules
+from pricecycle.rules.selection import Catalogue
 from pricecycle.store.blocks import Block, save_block
 from pricecycle.store.children import copy_work, drop_work, parent_of
 from pricecycle.store.rules import current_version, rules_of, save_rules
@@ -158,8 +159,23 @@ def _warnings(inputs: Inputs, rules: Rules) -> Iterator[str]:
             f"{no_cost:,} series in the store have no cost, so a plan for profit holds their "
             "prices. Add their costs with `pricecycle import skus`."
         )
+    if not np.isnan(rates := inputs.catalogue.tax).all():
+        yield from _untaxed(inputs.catalogue, np.isnan(rates), rules)
     if left_out := (~inputs.priced).sum():
         yield f"{left_out:,} series have no price on record, and are left out."
+
+
+def _untaxed(names: Names, unknown: Bools, rules: Rules) -> Iterator[str]:
+    stating = [rule for rule in rules.rule if rule.tax is not None] if unknown.any() else []
+    if stating:
+        catalogue = Catalogue(names)
+        unknown[[row for rule in stating for row in catalogue.select(rule)]] = False
+    if unknown.any():
+        yield (
+            f"Other series have a rate of tax, but {unknown.sum():,} have none, such as "
+            f"{names.sku[unknown][0]!r}. Their margins are taken as if their prices included no "
+            "tax. State `tax` in the SKU file or a rule, or 0 where there is none."
+        )
 
 
 def start_retry(connection: Connection, run: Run, owner: dict[str, Any] | None) -> int:

@@ -29,6 +29,7 @@ from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.limits import (
     AT_REGULAR,
     DEFAULT_DRIFT,
+    DEFAULT_MIN_CHANGE,
     DEFAULT_STEP,
     FOLLOWING,
     LEVELS,
@@ -178,7 +179,9 @@ def _name_totals(
 ) -> None:
     """Where no limit of its own is in the way, and the price would move but for a total."""
     free = replace(markets, charges=binding.free, level=0 * markets.level)
-    pull = measure_pulls(free, at, coin).far * np.isin(reasons.code, _UNHINDERED)
+    unhindered, later = np.isin(reasons.code, _UNHINDERED), reasons.code == Reason.LATER_WEEK
+    unhindered[later] = [text.startswith(DEFAULT_MIN_CHANGE) for text in reasons.detail[later]]
+    pull = measure_pulls(free, at, coin).far * unhindered
     for place, (rule, key, side) in enumerate(binding.totals):
         cells = (binding.which == place) & (pull * side > 0 if side else pull != 0)
         reasons.mark(cells, Reason.DEFAULT_LEVEL if rule == NO_RULE else Reason.RULE)

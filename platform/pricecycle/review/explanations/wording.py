@@ -156,6 +156,8 @@ class Wording:
         if not planned.has_regular[row] or planned.series.open_price[row]:
             return
         source = _SOURCES[RegularSource(planned.series.regular_source[row])]
+        if planned.series.regular_source[row] == 0 and not (self.history.price > 0).any():
+            source = "since that is its only price on record"
         yield f"Its regular price is {self._money(planned.regular_today[row])}, {source}."
         if planned.today[row] != planned.regular_today[row]:
             yield f"Today's price is a {PriceType(planned.series.price_type[row]).name.lower()}."

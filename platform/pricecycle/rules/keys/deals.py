@@ -12,7 +12,7 @@ from pricecycle.rules.amounts import Amount, Count, Discount, Elasticity, NameLi
 from pricecycle.rules.keys.key import Dated, Draft, Key
 from pricecycle.rules.limits import PLANNED, UNDER_WAY, Limit, LimitKind, down, money_of, up
 from pricecycle.rules.selection import Catalogue, Selection, Tie
-from qcasm.arrays import Bools, Floats
+from qcasm.arrays import Bools, Floats, Ints
 
 _NEAR_A_STEP = 1.01
 _LONGEST_SEASON = 52
@@ -155,6 +155,18 @@ def clearing_weeks(names: Names, rules: Any, frame: Frame) -> Bools:
         begun = np.array([frame.week(week) >= since for week in weeks])
         clearing[catalogue.select(rule) if catalogue else []] |= begun
     return clearing
+
+
+def deals_by_rule(names: Names, rules: Any, frame: Frame, price: Floats, regular: Floats) -> Ints:
+    """By week of the plan: the `PriceType` of a window that the price is low enough for, or 0."""
+    kinds, catalogue = np.zeros(price.shape, np.int64), Catalogue(names)
+    for rule in (rule for rule in rules.rule if rule.promotion or rule.markdown):
+        rows, least = catalogue.select(rule), (rule.promotion or rule.markdown)[0]
+        top = regular[rows] - float(least.value) * (regular[rows] if least.relative else 1)
+        inside = (price[rows] <= top[:, None] * _NEAR_A_STEP) & list(map(rule.covers, frame.weeks))
+        kind = PriceType.PROMOTION if rule.promotion else PriceType.MARKDOWN
+        kinds[rows] = np.where(inside, kind, kinds[rows])
+    return kinds
 
 
 def assumed_elasticities(names: Names, rules: Any) -> Floats:

@@ -13,7 +13,7 @@ from pricecycle.records.inputs import BASE_WEEKS, Frame, History, Names, Series
 from pricecycle.regular.levels import base_prices, recent_changes, usual_margins
 from pricecycle.regular.open_prices import find_open_prices
 from pricecycle.regular.statements import FOLLOWED, Statements, find_regular
-from pricecycle.rules.keys.deals import clearing_weeks
+from pricecycle.rules.keys.deals import clearing_weeks, deals_by_rule
 from pricecycle.rules.keys.margins import net_shares
 from pricecycle.rules.schema import Rules
 from pricecycle.store.approved import Approved, load_approved
@@ -99,7 +99,23 @@ def load_batch(
         approved_regular=approved.regular[:, past:].copy(),
         approved_type=approved.price_type[:, past:].copy(),
     )
-    return series, loader.with_likes(history, coverage)
+    return _with_old_deals(series, rules, frame), loader.with_likes(history, coverage)
+
+
+def _with_old_deals(series: Series, rules: Rules, frame: Frame) -> Series:
+    """A plan of release 0.1.0 has one price. Below the regular one, that is a deal if it follows
+    one that is under way, or if a rule asks for it."""
+    price, regular = series.approved_price, series.regular_price
+    lower = (price < regular[:, None]) & np.isnan(series.approved_regular)
+    if not lower.any():
+        return series
+    under_way = np.logical_and.accumulate(lower, axis=1) * series.price_type[:, None]
+    by_rule = deals_by_rule(series, rules, frame, price, regular)
+    kind = lower * np.where(by_rule > 0, by_rule, under_way)
+    return series.replace(
+        approved_regular=np.where(kind > 0, regular[:, None], series.approved_regular),
+        approved_type=np.where(kind > 0, kind, series.approved_type).astype(np.int8),
+    )
 
 
 class _Loader:
