@@ -6,7 +6,7 @@ import os
 
 # Imports and rows make many objects and few cycles. At Python's 700, searching for those takes a
 # fifth of a command's time.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def main() -> None:
