@@ -5,7 +5,7 @@ import gc
 import os
 
 # Imports and rows make many objects and few cycles. At Python's 700, searching for those takes a
-# fifth of a command's time.
+# good part of a command's time.
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 

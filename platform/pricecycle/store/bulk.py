@@ -147,8 +147,8 @@ def _execute_many(
             bound.append(_quick_to_bind(values))
     width = len(bound)
     flat: list[Any] = [None] * (size * width)
-    for index, values in enumerate(bound):
-        flat[index::width] = values
+    for index, listed in enumerate(bound):
+        flat[index::width] = listed
     whole = size - size % _ROWS_PER_STATEMENT
     for rows in (range(0, whole, _ROWS_PER_STATEMENT), range(whole, size)):
         if rows:

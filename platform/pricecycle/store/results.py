@@ -36,7 +36,7 @@ _OF_EXPERIMENT = ("arm", "asked_price", "control_price", "control_units")
 def save_fits(connection: Connection, run_id: int, series: Series, fits: Fits) -> None:
     points = np.stack([fits.knot_prices, fits.knot_units], axis=2).tolist()
     counts = (~np.isnan(fits.knot_prices)).sum(axis=1).tolist()
-    # It spells numbers ten times as fast as `json`.
+    # `json` spells numbers far more slowly.
     curves = [to_json(knots[:count]).decode() for knots, count in zip(points, counts, strict=True)]
     columns = {
         "run_id": run_id,

@@ -14,7 +14,8 @@ from sqlalchemy import URL, Connection
 from pricecycle.common.memory import rare_collections
 from pricecycle.store.engine import connect, reading
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _AT_ONCE = 8
 _engine = cache(connect)

@@ -1,7 +1,7 @@
 """A table as lines of CSV, spelled as pandas would, but a column at a time.
 
 Arrow's own writer quotes all text or none, drops the point of a whole number, and knows no
-decimal comma. pandas takes ten times as long as all else in an export.
+decimal comma. pandas' writer took half of an export's time.
 """
 
 from collections.abc import Collection
@@ -33,7 +33,8 @@ class Dialect:
 
     def lines(self, table: pd.DataFrame, money: Collection[str]) -> tuple[pa.Buffer, int]:
         """With the count of cells that were defused. The columns of `money` show their cents."""
-        columns, escaped = [], 0
+        columns: list[pa.Array] = []
+        escaped = 0
         for name, column in table.items():
             codes, distinct = pd.factorize(column)
             if column.dtype.kind == "f":
