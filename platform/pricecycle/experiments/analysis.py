@@ -6,7 +6,7 @@ from enum import IntEnum, StrEnum
 import numpy as np
 
 from pricecycle.experiments.cells import least
-from pricecycle.experiments.estimates import NOWHERE, Effect, Plots, compare
+from pricecycle.experiments.estimates import NOWHERE, Effect, Plots, compare, sums
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.experiments import BLOCK_WEEKS, CONTROL, Cells, Design, Terms
 from pricecycle.rules.neighbourhoods import ranks
@@ -93,7 +93,9 @@ class Analysis:
             sold = self._levels(self._later[..., own], np.ones(len(own)))
             parts.append(
                 Window(
-                    *(len(own) * each for each in (sold, self._expected, self._size)),
+                    sold=len(own) * sold,
+                    expected=len(own) * self._expected,
+                    size=len(own) * self._size,
                     arm=self.cells.arm[cell, own[0]].astype(np.int64),
                     plot=cell + number * len(self.cells),
                     stratum=self.cells.stratum[cell] + number // 2 * len(self.cells),
@@ -158,7 +160,9 @@ class Window(Columns):
         store, (sold, expected, size) = self.store[kept], amounts[:, kept]
         at_one = least(store, plot) == -least(-store, plot)
         plots = Plots(
-            *(np.bincount(plot, each) for each in (sold, expected, size)),
+            sold=sums(plot, sold),
+            expected=sums(plot, expected),
+            size=sums(plot, size),
             treated=self.arm[kept][first] == arm,
             stratum=self.stratum[kept][first],
             store=np.where(at_one, store[first], NOWHERE),

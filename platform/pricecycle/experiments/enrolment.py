@@ -100,7 +100,8 @@ class Enrolment:
         enrolled = Enrolled(
             np.full(shape, NO_ARM, np.int8),
             np.full(shape, np.nan),
-            *np.full((2, len(rows)), np.nan),
+            np.full(len(rows), np.nan),
+            np.full(len(rows), np.nan),
             np.zeros(len(rows), bool),
             np.zeros((len(rows), self.frame.history_weeks), bool),
         )
@@ -162,7 +163,7 @@ def steps_of(sign: NDArray[np.int8], size: float) -> tuple[Floats, Floats]:
     of 0, back to the plan's own price."""
     week = np.arange(sign.shape[1])
     began = np.maximum.accumulate(np.where(np.diff(sign, prepend=0) != 0, week, -np.inf), axis=1)
-    age = week - began
+    age = np.asarray(week - began, np.float64)
     return np.where(np.isfinite(age), sign * size, np.nan), age
 
 

@@ -67,11 +67,11 @@ def compare(plots: Plots) -> Effect | None:
     departure = (plots.sold - plots.expected) / plots.size
     departure -= _of_stores(plots, side, departure)
 
-    weight = np.bincount(side, plots.size)
-    mean = np.bincount(side, plots.size * departure) / weight
+    weight = sums(side, plots.size)
+    mean = sums(side, plots.size * departure) / weight
     stake, difference = weight[1::2], mean[1::2] - mean[::2]
     share = plots.size / weight[side]
-    leverage = stake**2 * np.bincount(side // 2, share**2)
+    leverage = stake**2 * sums(side // 2, share**2)
     variance, freedom = _scatter(departure, plots.size, side, side // 2)
     if not (parts := _variances(leverage, variance, freedom, difference, stake)):
         return None
@@ -84,6 +84,10 @@ def compare(plots: Plots) -> Effect | None:
         # Satterthwaite's, by the design alone: a few plots say little of their own variance.
         freedom=float(max(leverage.sum() ** 2 / (leverage**2 / freedom).sum(), 1.0)),
     )
+
+
+def sums(labels: Ints, values: Floats | Bools) -> Floats:
+    return np.asarray(np.bincount(labels, values), np.float64)
 
 
 def _variances(
@@ -115,7 +119,7 @@ def _scatter(values: Floats, size: Floats, side: Ints, stratum: Ints) -> tuple[F
     free, tiny = 1 - 1 / count, np.finfo(float).tiny
 
     def total(each: Floats) -> Floats:
-        return np.bincount(stratum, free * each)
+        return sums(stratum, free * each)
 
     squares = total(size * _centred(values, size, side) ** 2 / shown)
     weight = total(size)
@@ -132,8 +136,7 @@ def _of_stores(plots: Plots, side: Ints, departure: Floats) -> Floats | float:
     residual, known = _centred(departure, plots.size, side), plots.store != NOWHERE
     store, own = ranks(plots.store), ranks(plots.store, plots.stratum)
     others, count = (
-        np.bincount(store, each)[store] - np.bincount(own, each)[own]
-        for each in (residual * known, known)
+        sums(store, each)[store] - sums(own, each)[own] for each in (residual * known, known)
     )
     others = np.where(count > 0, others / np.maximum(count, 1), 0.0)
     centred = _centred(others, plots.size, side)

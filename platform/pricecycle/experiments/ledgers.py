@@ -120,4 +120,4 @@ def _dealings(
     both = ~np.isnan(promised + otherwise)
     counts = selling, selling & (approved.run_id > 0), selling & charged, reason == Reason.OVERRIDE
     amounts = (np.where(both, each, 0.0) for each in (promised, otherwise))
-    return [*(each * 1.0 for each in counts), *amounts]
+    return [*(np.asarray(each, np.float64) for each in counts), *amounts]

@@ -32,7 +32,7 @@ def with_steps(series: Series, rules: Rules, plan: Callable[[Series], Plans]) ->
     due = ~np.isnan(step) & np.isnan(series.asked_price)
     if not due.any():
         return series
-    regular = plan(_before_steps(series, ~np.isnan(step).all(axis=1))).regular
+    regular = plan(_before_steps(series, np.asarray(~np.isnan(step).all(axis=1)))).regular
     weeks = np.arange(step.shape[1])
     ends = np.where(np.diff(step, append=np.nan) != 0, weeks, weeks[-1])
     ends = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
@@ -61,7 +61,7 @@ def _before_steps(series: Series, rows: Bools) -> Series:
     def unless(then: Floats | float, now: np.ndarray) -> np.ndarray:
         return np.where(rows.reshape(-1, *[1] * (now.ndim - 1)), then, now).astype(now.dtype)
 
-    afresh = {
+    afresh: dict[str, Floats | float] = {
         **dict.fromkeys(("price", "regular_price"), series.control_price),
         **dict.fromkeys(("approved_price", "approved_regular"), np.nan),
         **dict.fromkeys(("weeks_since_change", "weeks_since_regular_change"), np.inf),
