@@ -73,6 +73,14 @@ def random_group(seed):
     ]
 
 
+def test_the_default_level_is_not_passed_by_a_hair():
+    # The only other price earns more, and would put the level at 5.0001%.
+    first, second = rivals(best=20.0, base=11 / 1.050001)
+    second = replace(second, base=10 / 1.050001)
+    result = plan(rule(allowed_prices=[10, 11]) + rule(sku="B", frozen=True), first, second)
+    assert result.prices() == [10] * 4
+
+
 TOTALS = [
     {"max_price_level": "100%"},
     {"max_price_level": "4%"},

@@ -119,7 +119,7 @@ def check_plans(
         is_asked = departures.must_move | departures.overridden
         is_asked[[row for who in totals for row in who.rows]] = True
         _check_summaries(sheet, plans, is_asked, part)
-        check_default_level(regular, groups, np.isin(part, part[is_asked]))
+        check_default_level(regular, groups, np.isin(part, part[is_asked | departures.clears]))
     _check_failures(sheet, plans, failed, has_fits=bool(fits))
     if fits:
         holds = np.logical_or.reduce(list(causes.values()))

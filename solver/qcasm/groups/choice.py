@@ -29,7 +29,7 @@ def choose(
 
     Bundles are numbered from 0 without gaps. Of equally good plans, the first is taken.
     """
-    place, rows = np.empty(used.shape[1:], np.int64), [np.empty((4, 0))]
+    place, rows = np.empty(used.shape[1:], np.int64), [np.empty((5, 0))]
     for at, (total, multiplier) in enumerate(zip(totals, multipliers, strict=True)):
         first = sum(each.shape[1] for each in rows)
         numbers = first + np.arange(total.limit.size).reshape(total.limit.shape)
@@ -39,8 +39,9 @@ def choose(
             multiplier,
             total.scale,
             total.scale * total.firmness,
+            total.cliff,
         )
-        rows.append(np.array(np.broadcast_arrays(*figures)).reshape(4, -1))
+        rows.append(np.array(np.broadcast_arrays(*figures)).reshape(5, -1))
     limits = np.ascontiguousarray(np.hstack(rows))
     order = np.argsort(bundle, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(bundle)))
@@ -58,7 +59,7 @@ def choose(
 
 
 # The rows of `limits`.
-_EXCESS, _MULTIPLIER, _SCALE, _HIGHEST = range(4)
+_EXCESS, _MULTIPLIER, _SCALE, _HIGHEST, _CLIFF = range(5)
 
 
 @kernel
@@ -119,6 +120,8 @@ def _cost(
                 excess = limits[_EXCESS, at]
                 rate = min(fine * limits[_SCALE, at], limits[_HIGHEST, at])
                 fined += rate * (max(excess + change[at], 0.0) - max(excess, 0.0))
+                if rate == limits[_HIGHEST, at] and (excess > 0.0) != (excess + change[at] > 0.0):
+                    fined += rate * limits[_CLIFF, at] * np.sign(change[at])
                 charged += limits[_MULTIPLIER, at] * change[at]
                 change[at] = 0.0
     return charged, fined

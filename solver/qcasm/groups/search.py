@@ -158,7 +158,8 @@ def stand(groups: Groups, shelves: Shelves, trial: Trial) -> Standing:
     for total in groups.totals:
         used = total.add_up(total.used(trial.price, trial.regular, sold))
         excess.append(np.maximum(used - total.limit, 0.0))
-        fine = fine + groups.by_part(total, total.firmness * total.scale * excess[-1])
+        fined = excess[-1] + total.cliff * (excess[-1] > 0)
+        fine = fine + groups.by_part(total, total.firmness * total.scale * fined)
     return Standing(trial, won, groups.sum_by_part(value), groups.sum_by_part(missed), fine, excess)
 
 

@@ -33,6 +33,8 @@ class Total:
     """The fine for passing the limit, in scales. Where totals cannot all hold, the firmest wins."""
     margin: Floats
     """(set, 1): how far inside the limit to aim, where use is only known roughly."""
+    cliff: Floats | float = 0.0
+    """(set, 1): it is added to any excess, since the fine for a hair's breadth would be none."""
 
     @cached_property
     def on_sales(self) -> bool:

@@ -1,7 +1,7 @@
 """The rules' totals and the default price level, as the solver's limits on sums."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from qcasm.groups.totals import Total
 
 # The default gives way to a target, and a target to a stated level.
 _DEFAULT, _TARGET, _STATED = 1e2, 1e3, 1e5
-_ROUNDING = 1e-12
+_CLIFF, _ROUNDING = 0.1, 1e-12
 # Of a set's sales. Neighbours' answers to each other are known no better until they are tried.
 _AIM_INSIDE = 1e-4
 
@@ -82,6 +82,11 @@ class Totals:
         for other in (each.total for each in stated if each.side == 1):
             replaced |= other.of_series(np.isfinite(other.limit)) > 0
         total.limit[total.add_up(1.0 - replaced) == 0] = np.inf
+        # It gives way to stated totals alone, and otherwise holds exactly.
+        stating = np.zeros((len(least), 1))
+        for other in stated:
+            stating[other.total.member >= 0] = 1.0
+        total = replace(total, cliff=_CLIFF * (total.add_up(stating) == 0))
         yield Asked(total, NO_RULE, "max_price_level")
 
     def _level(self, member: Ints, level: Amount, side: int, firmness: float) -> Total:
