@@ -16,7 +16,7 @@ const resizes = new ResizeObserver((entries) => {
     if (!target.isConnected) {
       resizes.unobserve(target);
       Plotly.purge(chart);
-    } else if (!matchMedia("print").matches && target.clientWidth !== chart.layout.width) {
+    } else if (!matchMedia("print").matches && target.clientWidth && target.clientWidth !== chart.layout.width) {
       Plotly.relayout(chart, { width: fit(chart) });
     }
   }
