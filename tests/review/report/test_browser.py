@@ -86,7 +86,7 @@ def column(page, number, section="series"):
 
 
 def numbers(texts):
-    return [float(text.replace(",", "")) for text in texts]
+    return [float(text.split()[0].replace(",", "")) for text in texts]
 
 
 def open_series(page, search):
@@ -196,7 +196,7 @@ def test_it_works_by_keyboard(page):
     page.keyboard.type("garden")
     for _ in range(5):
         page.keyboard.press("Tab")
-    assert focused() == "Series"
+    assert focused() == "Product"
     page.keyboard.press("Enter")
     assert column(page, 1) == sorted(column(page, 1))
     for _ in range(10):

@@ -15,7 +15,8 @@ function element(tag, className, ...children) {
 const fixed = (value, digits, signDisplay = "negative") =>
   value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay });
 const asPrice = (value) => fixed(value, settings.decimals);
-const asMoney = (value, sign) => fixed(value, value && Math.abs(value) < 9.995 ? 2 : 0, sign);
+const toEven = (value) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : value);
+const asMoney = (value, sign) => (value && Math.abs(value) < 9.995 ? fixed(value, 2, sign) : fixed(toEven(value), 0, sign));
 const asChange = (share) => (Math.abs(share) < 0.0005 ? "0%" : `${fixed(100 * share, 1, "always")}%`);
 
 /** The first day of a week of the plan. Negative weeks reach into history. */
