@@ -40,6 +40,8 @@ SUSPICION = 0.5
 """The same doubt, as the log odds against switching for each time that a shock is counted over."""
 CLEARLY = 1.0
 """A group competes from these log odds."""
+MISFIT = 2.0
+"""The variance of a group's gap, as a multiple of that which the model's own form allows for."""
 ROUNDS = 30
 ONE_HISTORY = 0.4
 """Evidence that is worth less is little more than the history of the group's total. There a season
@@ -167,7 +169,7 @@ def _with_margins(
 ) -> Floats:
     variance = belief.variance_of(whole)
     own = np.maximum(variance - shared, variance / 4)
-    error = gap_errors(gap, own * margin**2, shared * margin.mean() ** 2) / margin
+    error = gap_errors(gap, MISFIT * own * margin**2, shared * margin.mean() ** 2) / margin
     return belief.mean - times(belief.covariance, whole) * (error / variance)[:, None]
 
 
