@@ -1,6 +1,8 @@
 """Overriding prices, handing a plan over, and approving it."""
 
 from collections.abc import Collection
+from contextlib import nullcontext
+from threading import Lock
 
 from sqlalchemy import Connection
 
@@ -28,6 +30,9 @@ from pricecycle.store.remarks import add_remark
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import find_priced_run, find_run, refuse_compacted
 
+# A server's overrides take turns. Side by side, each that ends would make all others replan.
+_turn = Lock()
+
 
 def _overridden(facts: Document) -> str:
     first, *others = facts["changes"]
@@ -48,17 +53,18 @@ def override(
         named = find_priced_run(connection, run)
         wishes = resolve(connection, named, rules_of(connection, named.rules_version), requests)
     check_within(desk.actor, {wish.series.category for wish in wishes})
-    while True:
-        with browsing(desk.engine) as connection:
-            draft = draft_child(connection, named, wishes, by, force)
-        check_within(desk.actor, draft.categories)
-        with writing(desk.engine) as connection:
-            decisions.lock_decisions(connection)
-            parent = find_run(connection, draft.parent.id)
-            refuse_compacted(parent)
-            if end_of_chain(connection, parent.id) == parent.id:
-                child = run_document(store_child(connection, draft, by, force, note))
-                break
+    with _turn if desk.actor.remote else nullcontext():
+        while True:
+            with browsing(desk.engine) as connection:
+                draft = draft_child(connection, named, wishes, by, force)
+            check_within(desk.actor, draft.categories)
+            with writing(desk.engine) as connection:
+                decisions.lock_decisions(connection)
+                parent = find_run(connection, draft.parent.id)
+                refuse_compacted(parent)
+                if end_of_chain(connection, parent.id) == parent.id:
+                    child = run_document(store_child(connection, draft, by, force, note))
+                    break
     for warning in draft.warnings:
         desk.warn(warning)
     if named.id != draft.parent.id:

@@ -28,6 +28,8 @@ from pricecycle.store.models.base import UtcTime, now
 
 # SQLite has one writer at a time, and a large import keeps the lock for a minute or more.
 SQLITE_BUSY_SECONDS = 300
+# Opened only on demand. With the pool's five, there is one for each of the app's 48 threads.
+_MORE_CONNECTIONS = 45
 # Without these, a server that vanishes would leave its clients waiting for hours.
 _POSTGRES_TIMEOUTS = {
     "connect_timeout": 10,
@@ -74,6 +76,7 @@ def connect(url: str | URL | Engine) -> Engine:
         limits = {key: value for key, value in _POSTGRES_TIMEOUTS.items() if key not in url.query}
         engine = create_engine(
             url,
+            max_overflow=_MORE_CONNECTIONS,
             pool_pre_ping=True,
             hide_parameters=True,
             isolation_level="READ COMMITTED",
@@ -87,7 +90,12 @@ def connect(url: str | URL | Engine) -> Engine:
             f"This Python has SQLite {sqlite3.sqlite_version}, and pricecycle needs "
             f"{'.'.join(map(str, _SQLITE_NEEDED))} or later. Use a newer Python, or PostgreSQL."
         )
-    engine = create_engine(url, hide_parameters=True, connect_args={"timeout": SQLITE_BUSY_SECONDS})
+    engine = create_engine(
+        url,
+        max_overflow=_MORE_CONNECTIONS,
+        hide_parameters=True,
+        connect_args={"timeout": SQLITE_BUSY_SECONDS},
+    )
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_sqlite)
     return engine
