@@ -56,7 +56,9 @@ def rehearse_solve() -> None:
         location=blank,
         category=blank,
         cost=5 * ones,
-        **dict.fromkeys(("price", "regular_price", "base_price"), 10 * ones),
+        price=10 * ones,
+        regular_price=10 * ones,
+        base_price=10 * ones,
         tried_low=8 * ones,
         tried_high=14 * ones,
         weeks_since_change=np.inf * ones,
@@ -70,7 +72,9 @@ def rehearse_solve() -> None:
     knots = np.full((2, 2, KNOTS), np.nan)
     knots[:, :, :2] = [[[8, 14]], [[120, 60]]]
     codes, errors = np.zeros((2, 2), np.int8), np.zeros((2, 2, 2))
-    fits = Fits(*codes, *knots, weekly, 0 * weekly, ones, 0 * ones, *errors, 0 * ones)
+    none = 0 * ones
+    columns: list[np.ndarray] = [*codes, *knots, weekly, 0 * weekly, ones, none, *errors, none]
+    fits = Fits(*columns)
     gives, takes = np.zeros((2, *fits.gives.shape))
     gives[:, 0], takes[:, 0] = 0.3, 1
     fits = fits.replace(reference=series.price, nest=0 * fits.nest, gives=gives, takes=takes)

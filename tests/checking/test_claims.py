@@ -121,6 +121,10 @@ ALTERED = {
     "detail": (lambda detail: np.full_like(detail, "endings"), "reason that is not true"),
     "gain_from_rules": (lambda gain: gain + 1, "gain from rules that ask for no change"),
     "marks": (lambda marks: marks | Mark.OPEN_PRICE, "the summary counts it"),
+    "arm": (lambda arm: arm + 1, "is not in the arm that chance gave it"),
+    "asked": (lambda asked: asked + SCALE, "planned for another experiment"),
+    "control_price": (lambda price: price + SCALE, "a control is said to charge 1, not 0"),
+    "control_units": (lambda units: np.ones_like(units), "a control is said to sell 1, not 0"),
 }
 
 

@@ -39,7 +39,7 @@ def test_stages_run_in_the_tables_order_and_not_by_number(engine, store_url, cli
             failed = run_here(engine, batch_size=8)
             assert failed.error == "The last step failed: OSError: once"
             assert worked == sorted(worked, key=names.index)
-            assert set(worked) == set(names)
+            assert set(worked) == set(names) - {"bid", "ration"}
             worked.clear()
             retry = cli("runs", "retry", failed.id, "--db", store_url, "--json").json
     finally:

@@ -1,6 +1,7 @@
 """Claims, leases and retries, step by step on both databases wherever their SQL matters."""
 
 import re
+from collections import Counter
 from datetime import timedelta
 from itertools import cycle
 from unittest.mock import patch
@@ -172,9 +173,18 @@ def test_a_run_that_its_release_has_left_behind_fails(shop):
     assert "No worker of its release, 0.0.1" in run_now(shop, left).error
 
 
+REDONE = {
+    "snapshot": {"snapshot": 24, "summarise": 24, "fit": 24, "solve": 24},
+    "summarise": {"summarise": 2, "fit": 24, "solve": 24},
+    "pool": {"fit": 24, "solve": 24},
+    "fit": {"fit": 2, "solve": 8},
+    "solve": {"solve": 1},
+}
+
+
 @pytest.mark.parametrize(
     ("stage", "store_url"),
-    list(zip((name for name in WORK if name != "gather"), cycle(["sqlite", "postgresql"]))),
+    list(zip(REDONE, cycle(["sqlite", "postgresql"]))),
     indirect=["store_url"],
 )
 def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
@@ -195,17 +205,10 @@ def test_a_retry_redoes_only_what_a_failure_touched(shop, cli, stage):
     second = run_now(shop, cli("runs", "retry", first.id, "--json").json["run_id"])
     assert second.retry_of == first.id
     assert_same_results(shop, second, run_here(shop))
-    redone = [0] * len(STAGES)
+    redone = Counter()
     for unit in units_of(shop, second.id):
-        redone[position(unit.stage)] += len(unit.rows) if unit.started_at else 0
-    expected = {
-        "snapshot": [24, 0, 24, 0, 24, 24],
-        "summarise": [0, 0, 2, 0, 24, 24],
-        "pool": [0, 0, 0, 0, 24, 24],
-        "fit": [0, 0, 0, 0, 2, 8],
-        "solve": [0, 0, 0, 0, 0, 1],
-    }
-    assert redone == expected[stage]
+        redone[STAGES[position(unit.stage)].name] += len(unit.rows) if unit.started_at else 0
+    assert +redone == REDONE[stage]
     assert run_now(shop, first.id) == first
     assert before is None or before.equals(prices_of(shop, first))
 

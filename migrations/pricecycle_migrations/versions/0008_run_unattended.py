@@ -12,7 +12,7 @@ def upgrade() -> None:
         ("alarmed", "told of as stalled"),
         ("compacted", "its prices are packed"),
     ):
-        flag = sa.Column(
+        flag: sa.Column[bool] = sa.Column(
             name, sa.Boolean(), nullable=False, server_default=sa.false(), comment=comment
         )
         op.add_column("runs", flag)

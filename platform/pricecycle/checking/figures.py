@@ -7,7 +7,8 @@ import numpy as np
 from pricecycle.checking.levels import held_prices
 from pricecycle.checking.sheet import Sheet
 from pricecycle.checking.totals import TARGETS, check_targets, sets_of
-from pricecycle.common.money import to_amount
+from pricecycle.common.money import SCALE, to_amount
+from pricecycle.records.experiments import NO_ARM
 from pricecycle.records.fits import DEEPEST_DEAL, Fits
 from pricecycle.records.inputs import Objective, PriceType
 from pricecycle.records.plans import Mark, Plans
@@ -147,6 +148,21 @@ def _planned_promotions(sheet: Sheet, plans: Plans) -> Bools:
     return going | (sheet.stated > 0) | (~sheet.free & (plans.price_type == PriceType.PROMOTION))
 
 
+def _under_control(sheet: Sheet, plans: Plans, fits: Fits) -> tuple[Floats, Floats]:
+    """What an experiment's cells would charge and sell with their regular prices of before."""
+    series, price, regular = sheet.series, to_amount(sheet.price), to_amount(plans.regular)
+    tested, promoted = series.arm != NO_ARM, plans.price_type == PriceType.PROMOTION
+    if not tested.any():
+        return np.zeros(price.shape), np.zeros(price.shape)
+    before = np.where(tested, series.control_price[:, None], regular)
+    charged = np.where(np.isnan(series.promo_price), before * price / regular, price)
+    books = Books(sheet, fits, np.zeros(len(series), dtype=bool))
+    wanted = books.demand(price, np.where(promoted, regular, price))
+    units = books.demand(charged, np.where(promoted, before, charged))
+    units *= np.divide(plans.units, wanted, out=np.ones(price.shape), where=wanted > 0)
+    return charged * tested, np.nan_to_num(units) * tested
+
+
 def check_figures(sheet: Sheet, plans: Plans, fits: Fits, held: Bools, failed: Bools) -> Floats:
     """Returns, (2, n), the plan's objective less caution, and the least that holding earns.
 
@@ -189,6 +205,12 @@ def check_figures(sheet: Sheet, plans: Plans, fits: Fits, held: Bools, failed: B
         ),
     ):
         compare(stated, right, slack, text + " give {:.6g}")
+    charged, sold = _under_control(sheet, plans, fits)
+    for stated, right, slack, text in (
+        (to_amount(plans.control_price), charged, np.full(len(price), 1 / SCALE), "charge"),
+        (np.nan_to_num(plans.control_units), sold, units + TOLERANCE * sold.sum(axis=1), "sell"),
+    ):
+        compare(stated, right, slack, f"a control is said to {text} {{:.6g}}, not {{:.6g}}")
     check_targets(
         sheet, list(sets_of(sheet, TARGETS, ~failed)), planned.units, baseline, holding.units
     )

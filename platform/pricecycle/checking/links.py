@@ -33,7 +33,7 @@ def find_ties(sheet: Sheet) -> list[Selected]:
 
 def label_bundles(size: int, ties: list[Selected]) -> Ints:
     """For each series, a number that it shares with all that are tied to it."""
-    label, before = np.arange(size), None
+    label, before = np.arange(size), np.zeros(0, np.int64)
     while not np.array_equal(label, before):
         before = label.copy()
         for tie in ties:

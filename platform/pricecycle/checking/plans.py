@@ -33,7 +33,7 @@ from pricecycle.checking.totals import (
     sets_of,
 )
 from pricecycle.common.money import to_scaled
-from pricecycle.records.experiments import CONTROL
+from pricecycle.records.experiments import CONTROL, NO_ARM
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Frame, Objective, Series
 from pricecycle.records.plans import (
@@ -97,7 +97,8 @@ def check_plans(
         check_one_price(sheet, ties)
     departures = Departures([sheet, two.regular] if two else [sheet], kept, ties, bundle)
     departures.widen(by_levels, part)
-    if two and (plans.asked.any() or not np.isnan(series.control_price).all()):
+    claimed = plans.asked.any() or (plans.arm != NO_ARM).any()
+    if two and (claimed or not np.isnan(series.control_price).all()):
         check_asked(regular, plans, np.bincount(bundle)[bundle] == 1, failed)
         blocked = obstructed(regular, plans, bundle, partial(_check_regular_alone, ties=ties))
         departures.allow_for_experiment(stepped, blocked)
@@ -234,7 +235,7 @@ def _check_reasons(
         Reason.RETURN: (sheet.before != regular.before) & (sheet.price == regular.before),
         Reason.DEFAULT_LEVEL: np.isin(sheet.everyone.rows, competing)[:, None],
         Reason.CONTROL: (plans.arm == CONTROL) & (plans.asked > 0),
-        Reason.PRICE_TEST: in_bundle((plans.asked > 0).any(axis=1, keepdims=True)),
+        Reason.PRICE_TEST: in_bundle(plans.asked.max(axis=1, keepdims=True) > 0),
         Reason.DEFAULT_DRIFT: in_bundle(sheet.by_default("max_drift")),
         Reason.DEFAULT_MIN_CHANGE: in_bundle(sheet.by_default("min_change")),
     }

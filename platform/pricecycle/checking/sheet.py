@@ -142,7 +142,7 @@ class Sheet:
         self.call_for(who, side, limit)
         self.refuse(who, side * (self.price[who.rows] - limit) > 0, fault, limit, side)
 
-    def call_for(self, who: Selected, side: int, limit: Ints | Floats | int) -> None:
+    def call_for(self, who: Selected, side: int, limit: Ints | Floats | float) -> None:
         """Note a floor or a ceiling, which may push a price past other limits. NaN is none."""
         strictest = np.fmax if side == TOO_LOW else np.fmin
         called = self.called_for[side]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,8 @@ def forecast(
     inputs = replace(inputs, frame=replace(inputs.frame, horizon_weeks=horizon))
     ((pool, totals),) = learn_catalogue(inputs, settings, show, [lambda *as_now: as_now])
 
-    drafts, places = [], []
+    drafts: list[Any] = []
+    places = []
     untried, hold = np.zeros(len(asked), dtype=bool), np.full(len(asked), Hold.NO_SALES)
     for batch in each_batch(_narrowed(inputs, asked), "forecast", show):
         series = batch.series

@@ -209,7 +209,8 @@ def _with_sizes(job: Job, rows: pd.DataFrame) -> pd.DataFrame:
             "Write a pack's size as in 500 g, 64 oz or 6 x 330 ml."
         )
     sizes = [parsed.get(text) or (np.nan, None) for text in rows["size"]]
-    return rows.assign(size=[size for size, _ in sizes], dimension=[kind for _, kind in sizes])
+    dimensions = np.array([kind for _, kind in sizes], dtype=object)
+    return rows.assign(size=[size for size, _ in sizes], dimension=dimensions)
 
 
 def _regular_imports(connection: Connection, rows: pd.DataFrame, import_id: int) -> pd.Series:

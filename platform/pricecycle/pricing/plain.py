@@ -150,7 +150,7 @@ class PlainBundles:
                     season[row], supply[row] = own.season, np.inf
                     _add_supply(supply[row], own.stock)
         more = [
-            PlainItems.of(shape, *zip(*some, strict=True), SCALE)
+            PlainItems.of(shape, [item for item, _ in some], [rows for _, rows in some], SCALE)
             for shape, some in by_shape.items()
         ]
         return replace(self, sets=self.sets + more, season=season, supply=supply)

@@ -80,6 +80,7 @@ def bid(series: Series, fits: Fits, bundle: Ints, frame: Frame, rules: Rules) ->
     solved = solve(series, fits, frame, rules)
     markets = Markets.of(series, fits, frame.objective, rules.currency_decimals)
     today, price = markets.today[:, None], to_amount(solved.plans.regular)
+    assert solved.least is not None
     before, least = np.hstack([today, price[:, :-1]]), to_amount(solved.least)
     won, margin = markets.switching().won(fits.own(price)), markets.margins(price)
     toll = fits.recaptured(margin)

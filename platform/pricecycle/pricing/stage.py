@@ -151,7 +151,7 @@ def _plans(
 
 def _alone(shelves: Shelves, by_row: _Numbered) -> Together:
     """Each bundle's plan by itself. Those with no plan hold."""
-    plan, least = (Prices(*(column.copy() for column in shelves.held)) for _ in range(2))
+    plan, least = shelves.held.copy(), shelves.held.copy()
     for row, overrides in by_row.items():
         for cell, price in (((row, one.week), one.price) for _, one in overrides):
             plan.price[cell] = price

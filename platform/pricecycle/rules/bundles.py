@@ -89,6 +89,13 @@ class Prices(NamedTuple):
     def lasting(self) -> Floats:
         return lasting_prices(*self)
 
+    @property
+    def columns(self) -> list[np.ndarray]:
+        return [self.price, self.regular, self.kind]
+
+    def copy(self) -> "Prices":
+        return Prices(self.price.copy(), self.regular.copy(), self.kind.copy())
+
 
 def todays_regular(series: Series) -> Floats:
     """A snapshot of 0.1.0 has a regular price that is only a median, and no deal under way."""

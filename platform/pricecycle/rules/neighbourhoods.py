@@ -56,7 +56,7 @@ def neighbourhoods(names: Names, rules: Rules, bundle: Ints, competes: Bools | N
 
 def connected(ties: list[Ints]) -> Ints:
     """Equal for rows that share a label in any of these, directly or not. -1 ties nothing."""
-    lowest, before = np.arange(len(ties[0])), None
+    lowest, before = np.arange(len(ties[0])), np.zeros(0, np.int64)
     while not np.array_equal(lowest, before):
         before = lowest.copy()
         for label in ties:

@@ -85,7 +85,7 @@ class Category:
 
 
 def draw_category(settings: ChainSettings, random: Generator) -> Category:
-    count = random.integers(settings.skus[0], settings.skus[1] + 1)
+    count = int(random.integers(settings.skus[0], settings.skus[1] + 1))
     brands = max(len(BRANDS), -(-count // len(OUNCES)))
     brand, size = np.divmod(np.sort(random.permutation(brands * len(OUNCES))[:count]), len(OUNCES))
     price = random.uniform(2.5, 7) * random.lognormal(0, 0.15, brands)[brand]

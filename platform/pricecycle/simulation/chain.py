@@ -99,7 +99,8 @@ class Chain:
         self.level *= _noise(random, settings.drift / 2, shape)
         # Last, since it uses up more or fewer random numbers as the means differ.
         units = random.poisson(mean).astype(np.float64)
-        columns = (regular, prices, units, np.broadcast_to(flagged, shape), sold_out, mean)
+        flags = np.broadcast_to(flagged, shape)
+        columns: list[np.ndarray] = [regular, prices, units, flags, sold_out, mean]
         self.weeks.append(Week(*(column.T.ravel() for column in columns)))
         return self.weeks[-1]
 

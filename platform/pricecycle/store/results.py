@@ -184,7 +184,7 @@ def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
 def _load_experiment(connection: Connection, run: Run, ids: Ints, rows: Ints, plans: Plans) -> None:
     names, weeks = ("week", *_OF_EXPERIMENT), range(run.horizon_weeks)
     place, (week, *values) = read_rows(connection, PriceRow, names, run.id, ids[rows], weeks)
-    grids = plans.arm, plans.asked, plans.control_price, plans.control_units
+    grids: list[np.ndarray] = [plans.arm, plans.asked, plans.control_price, plans.control_units]
     for grid, own in zip(grids, values, strict=True):
         known = ~np.isnan(own)
         grid[rows[place[known]], week[known].astype(np.int64)] = own[known]

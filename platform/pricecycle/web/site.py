@@ -52,7 +52,7 @@ class Site:
 
 
 def site_of(request: Request) -> Site:
-    return request.app.state.site  # type: ignore[no-any-return]
+    return request.app.state.site
 
 
 def is_api(request: Request) -> bool:

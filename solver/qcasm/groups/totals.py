@@ -53,7 +53,7 @@ class Total:
         sums = self._sums(used)
         return np.asarray(sums if self.limit.shape == sums.shape else sums.sum(1, keepdims=True))
 
-    def of_series(self, by_set: Floats) -> Floats:
+    def of_series(self, by_set: np.ndarray) -> Floats:
         return np.concatenate([by_set, np.zeros_like(by_set[:1])]).take(self.member, axis=0)
 
     def charged(self, charges: Charges, multiplier: Floats) -> Charges:

@@ -207,7 +207,8 @@ def _turn(group: _Group, point: _Point, squeeze: _Squeeze, on_pieces: bool) -> _
     failed = np.isnan(out[0, :, 0])
     if failed.any():
         out[:, failed] = _nearest_miss(group, tables, point, failed)[:, failed]
-    found = _Point(*out, group.weeks.own(out[0]))
+    price, orders, shadow = out
+    found = _Point(price, orders, shadow, group.weeks.own(price))
     if failed.any() or squeeze.size.any():
         squeeze.adjust(failed, group.stock(found)[1])
     return found._replace(shadow=found.shadow + squeeze.size * squeeze.weeks)

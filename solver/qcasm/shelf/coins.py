@@ -8,6 +8,7 @@ few prices that break a step or a link.
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import accumulate, groupby
 from operator import gt, mul, sub
 
@@ -83,7 +84,7 @@ def allowed_paths(narrower: Narrower, prices: list[int]) -> list[Path] | None:
 
 def _is_too_small(step: Step, before: tuple[int, ...], price: int) -> bool:
     return not step.exempt and any(
-        0 < abs(price - old) < max(step.least, step.least_share * old) for old in before
+        0 < abs(price - old) < max(Fraction(step.least), step.least_share * old) for old in before
     )
 
 

@@ -64,8 +64,13 @@ class Neighbours(Columns):
 
     @classmethod
     def none(cls, count: int, weeks: int) -> "Neighbours":
-        terms = (np.zeros((count, size, weeks)) for size in (WEIGHINGS, CROSS_TERMS))
-        return cls(*terms, np.zeros((count, WEIGHINGS), np.int64), *np.zeros((3, count, WEIGHINGS)))
+        lasting, passing = (np.zeros((count, size, weeks)) for size in (WEIGHINGS, CROSS_TERMS))
+        return cls(
+            lasting,
+            passing,
+            np.zeros((count, WEIGHINGS), np.int64),
+            *np.zeros((3, count, WEIGHINGS)),
+        )
 
     @property
     def share(self) -> Floats:

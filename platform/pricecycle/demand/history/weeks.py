@@ -132,7 +132,7 @@ def _wobble(price: Floats, coin: float) -> Floats:
     return np.clip(WOBBLE_COINS * coin, WOBBLE_SHARE * price, MOST_WOBBLE * price)
 
 
-def fading_sums(values: Floats, memory: float) -> Floats:
+def fading_sums(values: np.ndarray, memory: float) -> Floats:
     """Running sums in which a week fades over about `memory` weeks."""
     sums = np.array(values, np.float64, order="C")
     _fade(sums, np.exp(-1 / memory))

@@ -56,7 +56,7 @@ MANY_RISING = 0.15
 INELASTIC = -0.25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Pool(Prior):
     """A row for each category in order of name, and a last row for any other category."""
 

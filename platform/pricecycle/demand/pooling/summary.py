@@ -96,7 +96,8 @@ def summarise_learner(learner: Learner, series: Series, *, groups: bool) -> Summ
 
 def add_up(summaries: Iterable[Summary]) -> Summary:
     """The summary of all of their series. There must be at least one."""
-    categories, peers, groups = [], [], []
+    categories: list[CategorySums] = []
+    peers, groups = [], []
     for summary in summaries:
         categories = [_summed(CategorySums.concatenate([*categories, summary.categories]))]
         peers.append(summary.peers)

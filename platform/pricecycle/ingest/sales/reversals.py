@@ -69,6 +69,6 @@ def _frame(chunk: Chunk) -> pd.DataFrame:
     names = {name: chunk.texts[name].objects() for name in _ALIKE[:2] if name in chunk.texts}
     values = chunk.values
     facts = {"day": values["week"], "units": values["units"], "price": values["price"].round(6)}
-    facts["cancelled"] = values["meaning"] == Meaning.CANCELLED
-    facts["marked"] = values["meaning"] > Meaning.UNKNOWN
-    return pd.DataFrame({"location": "", **names, **facts})
+    meaning = values["meaning"]
+    marks = {"cancelled": meaning == Meaning.CANCELLED, "marked": meaning > Meaning.UNKNOWN}
+    return pd.DataFrame({"location": "", **names, **facts, **marks})

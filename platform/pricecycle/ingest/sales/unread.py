@@ -156,7 +156,7 @@ class Unread:
         )
 
     def _about_goods(self, at: int, gaps: pd.Series, names: pd.DataFrame) -> str:
-        series = gaps.index[gaps.argmax()]
+        series = gaps.index[int(gaps.argmax())]
         rows = self._kept[self._kept["series"] == series]
         prices = rows.groupby(at)["price"].median().sort_values()
         is_place = re.search(PLACES, self._table.sample.keys[at])

@@ -31,7 +31,7 @@ def enforce(
     """New plans for the bundles of the sets that break the level. `added` collects their limits."""
     total, side, rules = asked.total, asked.side, shelves.planner.compiler.rules
 
-    def excess(prices: Ints) -> np.ndarray:
+    def excess(prices: np.ndarray) -> np.ndarray:
         return total.add_up(total.use.tilt * to_amount(prices)) - total.limit
 
     broken = total.of_series(excess(regular) > 0) > 0

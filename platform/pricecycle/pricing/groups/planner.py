@@ -135,7 +135,7 @@ class _GroupPlanner:
         )
 
     def _trial(self, answers: Answers) -> Trial:
-        prices = Prices(*(column.copy() for column in self.alone.prices))
+        prices = self.alone.prices.copy()
         shadow, plain = answers.plain.shadow.copy(), answers.plain.prices > 0
         prices.price[plain] = prices.regular[plain] = answers.plain.prices[plain]
         for result in (each for each in answers.others.values() if isinstance(each, Planned)):
@@ -206,9 +206,8 @@ class _GroupPlanner:
             choose(groups.bundle, value, np.array(used).swapaxes(1, 2), stated, none)
         )
         rows = misses[self.part, None]
-        return Prices(
-            *(np.where(rows, *pair) for pair in zip(nearest, self.alone.least, strict=True))
-        )
+        pairs = zip(nearest.columns, self.alone.least.columns, strict=True)
+        return Prices(*(np.where(rows, near, least) for near, least in pairs))
 
     def _with_shortfalls(self, groups: Groups, asked: list[Asked], found: Together) -> Together:
         results, prices, shelves = found.results, found.prices, self.shelves
@@ -248,6 +247,8 @@ class _GroupPlanner:
                     bundle, held = self.shelves.bundles[at], True
                     found.results[at] = Held(bundle, ExceptionKind.CONFLICT, one.message)
                     for prices in (found.prices, found.least):
-                        for column, today in zip(prices, self.shelves.held, strict=True):
+                        for column, today in zip(
+                            prices.columns, self.shelves.held.columns, strict=True
+                        ):
                             column[list(bundle.rows)] = today[list(bundle.rows)]
         return held

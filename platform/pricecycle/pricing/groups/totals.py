@@ -50,8 +50,8 @@ class Totals:
 
     def asked(self, least: Ints) -> list[Asked]:
         """`least` has the regular prices of the least change, which the default never forbids."""
-        rules, stated = self.compiler.rules, []
-        for index, member in total_sets(self.markets.series, rules):
+        stated: list[Asked] = []
+        for index, member in total_sets(self.markets.series, self.compiler.rules):
             stated += self._of_rule(index, np.where(self.counted, member, -1))
         return [
             *self._default(stated, to_amount(least)),
@@ -84,8 +84,8 @@ class Totals:
         total.limit[total.add_up(1.0 - replaced) == 0] = np.inf
         # It gives way to stated totals alone, and otherwise holds exactly.
         stating = np.zeros((len(least), 1))
-        for other in stated:
-            stating[other.total.member >= 0] = 1.0
+        for each in stated:
+            stating[each.total.member >= 0] = 1.0
         total = replace(total, cliff=_CLIFF * (total.add_up(stating) == 0))
         yield Asked(total, NO_RULE, "max_price_level")
 

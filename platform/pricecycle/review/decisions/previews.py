@@ -50,11 +50,11 @@ def effects(connection: Connection, draft: Draft) -> dict[str, Any]:
     means, sums = dict.fromkeys(("was", "price"), "mean"), dict.fromkeys(list(figures)[2:], "sum")
     skus = series[series["own"] | moved].groupby(["own", "sku"]).agg(means | sums).round(4)
     skus = skus.reset_index().sort_values("gain_change", key=abs, ascending=False, kind="stable")
-    own, others = (skus[skus["own"] == side].drop(columns="own") for side in (True, False))
+    asked, others = (skus[skus["own"] == side].drop(columns="own") for side in (True, False))
     return {
         "week": draft.parent.frame.week(week),
         "gain_change": round(float(series["gain_change"].sum()), 2) + 0.0,
-        "skus": own[:MOST_NEIGHBOURS].to_dict("records"),
+        "skus": asked[:MOST_NEIGHBOURS].to_dict("records"),
         "neighbours": others[:MOST_NEIGHBOURS].to_dict("records"),
         "more_neighbours": len(others[MOST_NEIGHBOURS:]),
         "other_prices_changed": draft.other_prices,

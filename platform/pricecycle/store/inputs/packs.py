@@ -201,8 +201,8 @@ def _packed(versions: Versions) -> dict[str, NDArray[Any]]:
         blank = np.isnan(values := getattr(versions, name))
         if not blank.all():
             # NaN has many spellings, and equal sales are to give equal packs.
-            columns[name] = cut(np.where(blank, np.nan, values) if blank.any() else values)
-            columns[name][np.logical_and.reduceat(blank, starts)] = None
+            packs = cut(np.where(blank, np.nan, values) if blank.any() else values)
+            columns[name] = np.where(np.logical_and.reduceat(blank, starts), np.array(None), packs)
     return columns
 
 

@@ -98,7 +98,7 @@ async def start_openid(visit: Visiting, back: Text = "/") -> Response:
     provider, request = _provider(visit.site.settings), visit.request
     request.session["back"], here = back, visit.site.address(request, "/openid/return")
     try:
-        return await provider.authorize_redirect(request, here)  # type: ignore[no-any-return]
+        return await provider.authorize_redirect(request, here)
     except httpx2.HTTPError as error:
         log.error("The OpenID provider cannot be reached: %s", explain_error(error))
         raise HTTPException(503, "The sign-on provider cannot be reached.") from None

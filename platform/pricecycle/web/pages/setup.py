@@ -1,6 +1,6 @@
 """Schedules, users, one's own account, and the audit log."""
 
-from typing import Annotated
+from typing import Annotated, Any
 from zoneinfo import available_timezones
 
 from fastapi import APIRouter, Form, Query, Response
@@ -159,6 +159,6 @@ def audit(
     area: Text = "",
     run_id: Annotated[int | None, Query(ge=1, le=10**9)] = None,
 ) -> Response:
-    wanted = {"by": by.strip(), "area": area, "run_id": run_id}
+    wanted: dict[str, Any] = {"by": by.strip(), "area": area, "run_id": run_id}
     found = paged(page, lambda *part: services.users.audit_log(visit.desk, *part, **wanted))
     return visit.page("audit.html", **found, **wanted)

@@ -83,7 +83,7 @@ class Visit:
         kept = {**self.request.query_params, "page": None, **changes}
         return with_query(local_path(self.request.url.path), **kept)
 
-    def page(self, template: str, status: int = 200, **context: Any) -> Response:
+    def page(self, template: str, status: int = 200, /, **context: Any) -> Response:
         return HTMLResponse(templates().get_template(template).render(context, visit=self), status)
 
     def flash(self, kind: str, text: str, file: str | None = None, secret: str = "") -> None:
@@ -122,7 +122,7 @@ class Visit:
 
     def finish(self, job: Job, done: Done) -> Response:
         if done.message:
-            self.flash("done", done.message, done.file and f"/jobs/{job.id}/file")
+            self.flash("done", done.message, f"/jobs/{job.id}/file" if done.file else None)
         self.tell(job)
         return self.go(done.location)
 

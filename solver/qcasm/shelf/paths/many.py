@@ -298,7 +298,9 @@ def _add_rewards(
 
 
 @allocating
-def _near_the_top(reward: Floats, allowed: Ints, tops: Floats, within: float, origin: int) -> Ints:
+def _near_the_top(
+    reward: Floats, allowed: np.ndarray, tops: Floats, within: float, origin: int
+) -> Ints:
     marked = np.zeros(reward.shape[1], np.int64)
     marked[origin] = 1
     for week in range(len(reward)):
@@ -322,7 +324,7 @@ def _search(
     some: Ints,
     origin: int,
     reward: Floats,
-    allowed: Ints,
+    allowed: np.ndarray,
     path: Ints,
 ) -> float:
     """The best path over some rungs, as prices, and its reward."""
