@@ -59,6 +59,8 @@ class Departures:
         self.claims: dict[tuple[int, int, int | None], set[ExceptionKind]] = defaultdict(set)
         self.held: set[int] = set()
         self.may_leave_experiment = np.zeros(sheet.price.shape, dtype=bool)
+        self.held_at = np.zeros(len(bundle), dtype=np.int64)
+        """The regular price that a series with no evidence returns to, by a step of any size."""
 
     def widen(self, by_levels: Bools, part: Ints) -> None:
         """Through a price level, what pushes one series of a neighbourhood pushes others."""
@@ -119,6 +121,8 @@ class Departures:
     def _is_claimed(self, breach: Breach, row: int) -> bool:
         if breach.key == ASKED:
             return bool(self.may_leave_experiment[row, breach.week])
+        if breach.key == SMALL and breach.price == self.held_at[row]:
+            return True
         if breach.key in (TRIED, SMALL, DRIFT):
             return self._is_pushed(row) or (breach.key != TRIED and bool(self.clears[row]))
         kinds = self.claims.get((breach.series_id, breach.rule, breach.week), set())

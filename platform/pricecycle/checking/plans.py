@@ -129,6 +129,7 @@ def check_plans(
             check_tried_range(prices, follows)
         if two:
             check_default_drift(two.regular, follows)
+            departures.held_at = sheet.in_coins(sheet.regular_today) * holds
         figures = check_figures(sheet, plans, fits, holds, failed)
         could_hold = ~(holds | failed | departures.must_move | departures.overridden)
         could_hold &= (held == sheet.today[:, None]).all(axis=1) & ~sheet.on_deal
