@@ -69,7 +69,7 @@ class Shop:
     @property
     def learned(self) -> Ints:
         """The rows that have a curve to price from."""
-        return np.flatnonzero(Markets.of(self.series, self.fits, self.frame.objective).hold == 0)
+        return np.flatnonzero(Markets.of(self.series, self.fits, self.frame.objective, 2).hold == 0)
 
     def problem(self, rows: Ints, rules: list[dict[str, Any]], **facts: Any) -> shelf.ShelfProblem:
         """The problem of rows that the rules make one bundle. `facts` replace their columns."""
@@ -77,7 +77,7 @@ class Shop:
         parsed = parse_rules({"rule": [self.source.shelf_rule, *rules]})
         (bundle,) = split_into_bundles(series, parsed)
         scope, limits, *_ = Compiler(parsed, self.frame).compile(bundle)
-        markets = Markets.of(series, self.fits.take(rows), self.frame.objective)
+        markets = Markets.of(series, self.fits.take(rows), self.frame.objective, 2)
         pairs = zip(bundle.rows, bundle.members, strict=True)
         return build(scope, limits, [markets.for_solver(*pair, None) for pair in pairs]).problem
 
@@ -144,7 +144,7 @@ def plan_zone(shop: Shop, rows: Ints) -> tuple[BundlePlan, shelf.ShelfProblem]:
     series, rules = shop.series.take(rows), [shop.source.shelf_rule, {"zone": "z"}]
     parsed = parse_rules({"rule": rules})
     (bundle,) = split_into_bundles(series, parsed)
-    markets = Markets.of(series, shop.fits.take(rows), shop.frame.objective)
+    markets = Markets.of(series, shop.fits.take(rows), shop.frame.objective, 2)
     planner = Planner(Compiler(parsed, shop.frame), markets, [None] * len(rows))
     priced = planner.plan([bundle], [[]])[0].regular
     pairs = zip(bundle.rows, bundle.members, strict=True)

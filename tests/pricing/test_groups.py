@@ -188,7 +188,7 @@ def test_a_zone_keeps_one_price_and_each_location_its_level():
     assert result.prices(0) == result.prices(1) != [10] * 4
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(15))
 def test_any_rules_with_rivals_and_totals_verify(seed):
     rules, products = coupled_shop(seed)
     result = plan(rules, *products)

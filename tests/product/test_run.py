@@ -25,12 +25,17 @@ def price(cli, sales, *options, name="shop"):
 
 
 def assert_default_rules(prices, sales):
-    """Whole cents, inside the tried range or today's, and within 15% of the week before."""
+    """Whole cents, inside the tried range or today's, and within 15% of the week before.
+
+    A promotion ends at once and a markdown stays, so the steps are those of the regular price.
+    """
     keys = [key for key in ("sku", "location") if key in sales]
     tried = sales.astype(dict.fromkeys(keys, str)).groupby(keys)["price"].agg(["min", "max"])
     prices = prices.join(tried, on=keys)
-    cents, today = (prices["price"] * 100).round(), prices["current_price"] * 100
-    assert np.allclose(cents, prices["price"] * 100, rtol=0, atol=1e-6)
+    cents, today = (prices["regular_price"] * 100).round(), prices["current_regular_price"] * 100
+    marked_down = prices["price_type"] == "markdown"
+    charged = cents.mask(marked_down, (prices["current_price"] * 100).round())
+    assert np.allclose(charged, prices["price"] * 100, rtol=0, atol=1e-6)
     inside = prices["price"].between(prices["min"] - 1e-9, prices["max"] + 1e-9)
     assert (inside | ((cents - today).abs() <= 0.5 + 1e-6)).all()
     before = cents.groupby([prices[key] for key in keys]).shift().fillna(today)
@@ -91,7 +96,9 @@ def test_series_with_nothing_to_learn_from_hold_and_stop_no_other(cli, demand):
     sales = pd.concat([straight_sales("good"), *odd]).assign(cost=3.0)
     summary, prices = price(cli, sales, "--rules", "rules.toml")
     held = prices[prices["sku"] != "good"]
-    assert (summary["status"], summary["held"], summary["series_changed"]) == ("succeeded", 3, 1)
+    assert (summary["status"], summary["series_changed"]) == ("succeeded", 1)
+    # A new item borrows a response from its group, which the paper's method does not know.
+    assert summary["held"] == {"adjusted": 2, "paper": 3}[demand]
     assert (len(held), set(held["price"])) == (3 * 13, {10.0})
     assert held["reason"].nunique() == 3
 

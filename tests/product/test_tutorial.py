@@ -9,26 +9,27 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from pricecycle.cli.commands import cycle as demo
-from pricecycle.simulation.shop import simulate_shop
+from pricecycle.simulation.chain import Chain
+from pricecycle.simulation.shop import DEMO, chain_sales
 from tests.support.reference import ROOT, reference
 
 PAGE = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-SKU, PRICE = "GARDEN-11", "23.99"
+TYPED = ("Crackers Damson 12 oz", "Store 1", "2.99")
 
 
 def simulated():
-    return simulate_shop(demo.SKUS, demo.WEEKS, demo.SEED), SKU, PRICE
+    return chain_sales(Chain(DEMO, seed=1)), TYPED
 
 
 def real():
     sales = pd.read_csv(reference("data/orange-juice/sales.csv.gz"))
-    return sales[sales["location"] == 2].drop(columns="location"), "Tropicana 64", "2.79"
+    return sales[sales["location"] == 2], ("Tropicana 64", "2", "2.79")
 
 
 @pytest.mark.parametrize("shop", [simulated, real])
 def test_three_weekly_cycles(cli, monkeypatch, shop):
-    sales, sku, price = shop()
+    sales, own = shop()
+    instead, (sku, location, price) = dict(zip(TYPED, own, strict=True)), own
     sales.to_csv("sales.csv", index=False)
     monkeypatch.setattr(sys, "argv", ["cut_weeks.py", "sales.csv"])
     runpy.run_path(ROOT / "examples" / "tutorial" / "cut_weeks.py")
@@ -36,17 +37,19 @@ def test_three_weekly_cycles(cli, monkeypatch, shop):
         Path(name).write_text(rules)
 
     for line in re.findall(r"^pricecycle (.*)", PAGE, re.MULTILINE):
-        cli(*({SKU: sku, PRICE: price}.get(word, word) for word in shlex.split(line)))
+        cli(*(instead.get(word, word) for word in shlex.split(line)))
 
-    first, second = (pd.read_csv(f"week{number}-changes.csv") for number in (1, 2))
+    first, second = (
+        pd.read_csv(f"week{number}-changes.csv", dtype={"location": str}) for number in (1, 2)
+    )
     third = pd.read_excel("week3.xlsx", engine="openpyxl")
-    assert first.set_index("sku").loc[sku, "price"] == float(price)
+    assert first.set_index(["sku", "location"])["price"][sku, location] == float(price)
     weeks = pd.to_datetime([first["week"][0], second["week"][0], str(third["week"][0].date())])
     assert list(weeks.diff().days[1:]) == [7, 7]
-    assert len(third) == 13 * sales["sku"].nunique()
+    assert len(third) == 13 * sales.groupby(["sku", "location"]).ngroups
     for changes in (first, second):
         new = changes["price"][changes["price"] != changes["current_regular_price"]]
         assert ((new * 100).round() % 10 == 9).all()
     assert "shelf prices" in cli("rules", "show").out
     assert set(third["arm"]) == {"control", "plan"}
-    assert "too early" in cli("experiment", "result", "first").out
+    assert re.search("too early|not enough", cli("experiment", "result", "first").out)
