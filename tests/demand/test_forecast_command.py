@@ -36,7 +36,7 @@ def test_a_dear_and_busy_december_gives_no_rising_curve(cli, others):
     december = sales.week.dt.month == 12
     sales = sales.assign(price=np.where(december, 12, 10), units=np.where(december, 40, 10))
     load(cli, pd.concat([sales, *others(104)]))
-    june = forecast(cli, week="2026-06-01", price=[10, 11, 12])
+    june = forecast(cli, week="2026-06-01", price=[10, 11, 12], regular_price=[10, 11, 12])
     assert june.units_mean.is_monotonic_decreasing
     assert june.units_mean[0] == pytest.approx(10, rel=0.25)
     assert forecast(cli, week="2026-12-14", price=[12]).units[0] == pytest.approx(40, rel=0.3)

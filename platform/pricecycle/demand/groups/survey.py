@@ -29,7 +29,8 @@ MEMORY_WEEKS = 20.0
 DEAL_WEEK = 0.05
 """What a week on deal counts for in a series' usual volume."""
 SETTLED_AFTER = 4
-"""With fewer weeks of sales a series weighs less, so a bulk order does not outweigh its group."""
+"""A series counts once it has sold in this many weeks, and its first ones weigh less, so that a
+bulk order does not outweigh its group."""
 STEADY = 5.0
 """A series that usually sells this many units was missing from the shelf if it sold none."""
 LARGEST_STEP = 1.0
@@ -61,7 +62,7 @@ def signals_of(series: Series, weeks: Weeks) -> Signals:
     logs = fading_sums(np.log1p(weeks.units) * ordinary, MEMORY_WEEKS)
     logs /= np.maximum(fading_sums(ordinary, MEMORY_WEEKS), 1e-300)
     settled = np.minimum((weeks.units > 0).cumsum(axis=1) / SETTLED_AFTER, 1.0)
-    volume = np.expm1(logs * settled) * weeks.listed
+    volume = np.expm1(logs * settled) * weeks.listed * (settled[:, -1:] == 1)
 
     weight = np.empty((count, WEIGHINGS, past + ahead))
     weight[:, :, :past], weight[:, :, past:] = volume[:, None], volume[:, None, -1:]

@@ -7,6 +7,8 @@ from qcasm.arrays import Bools, Floats
 
 BRIEF = 4
 """A cut of no more weeks is never a lasting one."""
+LONGEST_PEAK = 6
+"""The end of a rise of no more weeks, as for a holiday, is no bargain."""
 LONGEST_DEAL = 8
 """Shoppers take a price that stays for more weeks as the usual one, whatever it is called."""
 USUAL_DEAL = 0.25
@@ -29,6 +31,10 @@ def usual_prices(price: Floats, regular: Floats, today: Floats) -> Floats:
     and one that was soon taken back did not last, whatever it was called."""
     brief, long = (_filled(price, today, longest) for longest in (BRIEF, LONGEST_DEAL))
     return np.asarray(np.fmax(np.minimum(regular, long), brief))
+
+
+def without_peaks(price: Floats) -> Floats:
+    return -_filled(-price, -price[:, -1], LONGEST_PEAK)
 
 
 def _filled(price: Floats, today: Floats, longest: int) -> Floats:

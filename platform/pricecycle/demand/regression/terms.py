@@ -5,7 +5,7 @@ Weeks are numbered from the plan's first week, so those of the history are negat
 
 import numpy as np
 
-from pricecycle.demand.history.deals import DIP, SOONER, lagged
+from pricecycle.demand.history.deals import DIP, SOONER, lagged, without_peaks
 from pricecycle.demand.history.weeks import Weeks, fading_sums
 from pricecycle.demand.regression.evidence import times
 from pricecycle.records.fits import DEEPEST_DEAL
@@ -72,7 +72,9 @@ def stock_terms(weeks: Weeks, ahead: int) -> Floats:
     """STOCK, TIMING and SETTLING, on a last axis, for the history and for weeks with no new cut."""
     logs = np.log(np.pad(weeks.steady, ((0, 0), (0, ahead)), mode="edge"))
     ones = np.ones((1, logs.shape[1]))
-    remembered = fading_sums(logs, SETTLING_WEEKS) / fading_sums(ones, SETTLING_WEEKS)
+    remembered = fading_sums(without_peaks(logs), SETTLING_WEEKS) / fading_sums(
+        ones, SETTLING_WEEKS
+    )
     fresh = np.clip(remembered[:, :-1] - logs[:, 1:], 0.0, DEEPEST_DEAL)
     fresh = np.pad(fresh, ((0, 0), (1, 0))) * ~weeks.restless[:, None]
     cut = SMALL_CUT * fresh + np.pad(weeks.depth, ((0, 0), (0, ahead)))
