@@ -26,7 +26,7 @@ HOSTILE = [
 ]
 MARKUP = "</td></script><u id=injected>y"
 SERIES = 60 + len(HOSTILE)
-PATIENCE_MS = 120_000
+PATIENCE_MS = 30_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
