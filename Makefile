@@ -22,7 +22,7 @@ test-lowest: | tools
 
 # Compiled once beside the type check, rather than by both of pytest's processes.
 kernels: .venv/installed-test
-	$(BIN)/python -m tests.support.warm
+	$(BIN)/python -m pricecycle.rehearsal
 
 tools: | $(BIN)/python
 	$(BIN)/python scripts/install_tools.py

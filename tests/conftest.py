@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -9,6 +10,8 @@ from tests.support.servers import Postgres
 
 # Tests run in several processes, and OpenBLAS would take every core in each.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As the command line does. Searching all that numba and SQLAlchemy hold for cycles is slow.
+gc.set_threshold(200_000)
 
 settings.register_profile(
     "seeded",

@@ -3,6 +3,7 @@
 `python -m pricecycle.rehearsal` does so for a whole run, as the Docker image does when it is built.
 """
 
+import gc
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -94,4 +95,5 @@ def rehearse_run() -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # the compiler makes millions of objects, and this process is short
     rehearse_solve() if _SOLVE_ONLY in sys.argv else rehearse_run()

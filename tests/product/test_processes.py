@@ -38,7 +38,7 @@ def start_a_run(*options):
     process = start("run", *options, start_new_session=True, preexec_fn=heed_interrupts)
     while not ask("SELECT count(*) FROM units WHERE run_id = 2 AND state = 'done'"):
         assert process.poll() is None, process.communicate()
-        time.sleep(0.005)
+        time.sleep(0.02)
     return process, psutil.Process(process.pid).children()
 
 

@@ -10,6 +10,7 @@ from pricecycle.store.engine import connect
 from pricecycle.store.schema import open_store
 from tests.support.shops import run_here, stock_the_store
 
+gc.set_threshold(200_000)
 root_command()
 connect("postgresql://")  # only loads the driver
 with tempfile.TemporaryDirectory() as folder:

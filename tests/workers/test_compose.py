@@ -164,7 +164,8 @@ def test_the_app_hands_its_runs_to_the_workers(cluster):
     ) as api:
         run_id = api.post("runs", timeout=120).json()["run_id"]
         until(lambda: api.get(f"runs/{run_id}", timeout=120).json()["status"] == "succeeded")
-        assert api.get("health", timeout=120).json()["ok"]
+        checks = api.get("health", timeout=120).json()["checks"]
+        assert {"store", "broker", "workers"} <= {one["check"] for one in checks if one["ok"]}
     assert f"run_id={run_id}" in cluster.log_of(worker)
     cluster.assert_undisturbed(run_id)
 

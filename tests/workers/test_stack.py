@@ -84,7 +84,7 @@ def listening(processes, flower_port):
         for socket in psutil.net_connections()
         if socket.status == "LISTEN" and socket.pid in [each.pid for each in processes]
     }
-    assert len(places) == 3
+    assert len(places) == 4
     assert flower_port in [place.port for place in places]
     return {place.ip for place in places}
 

@@ -190,7 +190,7 @@ def pool_warnings(pool: Pool) -> Iterator[str]:
         yield (
             f"{counts[ONE_PRICE]:,} of {counts[SERIES]:,} series have only one price on record, "
             "so their sales cannot show how demand responds to price. Without an "
-            "`assumed_elasticity` they keep that price. Try others: `experiment start --explore`."
+            "`assumed_elasticity` they keep that price. An experiment can explore others."
         )
     if counts[SHORT] > MOST * counts[SERIES]:
         yield (
@@ -225,7 +225,7 @@ def _about_response(pool: Pool, rising: int, priced: int) -> Iterator[str]:
     elif slope > INELASTIC:
         yield (
             "Sales hardly fall, or even rise, with price. If prices were raised when demand was "
-            "high, that hides the true response. Test prices first: `experiment start --explore`."
+            "high, that hides the true response. Explore prices in an experiment first."
         )
     elif error > UNKNOWN:
         yield "The sales say little about the response to price, so treat the plan as a guess."

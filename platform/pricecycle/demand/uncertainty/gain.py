@@ -220,4 +220,4 @@ def _about_size(gain: float, baseline: float, sources: Sources) -> Iterator[str]
             f"{share:.0%} of it comes from series whose regular price is over {UNUSUAL:.0%} from "
             "their base price, which you would probably not have held."
         )
-    yield "Measure it with a control group: `experiment start --control`."
+    yield "Measure it with a control group: `experiment start`."
