@@ -75,7 +75,7 @@ def test_no_transaction_is_open_while_a_unit_works(engine):
 
     with patch.dict(WORK, {name: watched(work) for name, work in WORK.items()}):
         assert run_here(engine).status == "succeeded"
-    assert idle == [0] * len(WORK)
+    assert idle == [0] * (len(WORK) - 2)  # only a ration needs the other two
 
 
 def test_a_session_that_was_read_only_is_not_used_again(postgres):
