@@ -33,13 +33,13 @@ def test_stages_run_in_the_tables_order_and_not_by_number(engine, store_url, cli
 
     STAGES.insert(STAGES.index(stage_named("fit")), Stage(99, "early", Scope.SKUS))
     STAGES.append(Stage(98, "last", Scope.RUN, doing="The last step"))
-    names = [stage.name for stage in STAGES]
+    names = [stage.name for stage in STAGES if not stage.only_with]
     try:
         with patch.dict(WORK, {name: noting(name, WORK.get(name)) for name in names}):
             failed = run_here(engine, batch_size=8)
             assert failed.error == "The last step failed: OSError: once"
             assert worked == sorted(worked, key=names.index)
-            assert set(worked) == set(names) - {"bid", "ration"}
+            assert set(worked) == set(names)
             worked.clear()
             retry = cli("runs", "retry", failed.id, "--db", store_url, "--json").json
     finally:

@@ -177,7 +177,7 @@ REDONE = {
     "snapshot": {"snapshot": 24, "summarise": 24, "fit": 24, "solve": 24},
     "summarise": {"summarise": 2, "fit": 24, "solve": 24},
     "pool": {"fit": 24, "solve": 24},
-    "fit": {"fit": 2, "solve": 8},
+    "fit": {"fit": 2, "solve": 24},  # with its whole group, at both locations
     "solve": {"solve": 1},
 }
 

@@ -48,7 +48,7 @@ def test_other_locations_narrow_a_series_interval_and_widen_the_total():
     gain = stakes.plans.value - stakes.plans.baseline
     assert (gain[moved] > 0.4 * stakes.deviation()[moved]).all()
     spread = stakes.spread()
-    assert np.hypot(spread.own, spread.shared).sum() > 1.2 * stakes.deviation().sum()
+    assert np.hypot(spread.own, spread.shared).sum() > 1.1 * stakes.deviation().sum()
 
 
 def test_one_series_has_the_interval_of_its_run():

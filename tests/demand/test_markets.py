@@ -72,7 +72,11 @@ def test_a_holiday_and_a_trend_are_forecast_to_the_week():
 
 @pytest.mark.parametrize(
     ("price", "warning"),
-    [([5.0] * 20, "only one price"), ([4, 6] * 10, "rise with price"), ([4, 6, 5], "fewer than")],
+    [
+        ([5.0] * 20, "only one price"),
+        ([4, 6] * 10, "even rise, with price"),
+        ([4, 6, 5], "fewer than"),
+    ],
 )
 def test_sales_that_cannot_support_pricing_get_a_warning(price, warning):
     assert warning in shop_of(price, 20 * np.array(price)).warnings
