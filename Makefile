@@ -4,14 +4,15 @@ BIN := .venv/bin
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-lowest kernels tools tools-servers stack lint format bench paper
+.PHONY: demo test test-all test-lowest kernels tools tools-servers stack lint format bench paper
 
 demo: .venv/installed
 	$(BIN)/pricecycle demo
 
-test:
+test: CHOICE = --quick
+test test-all:
 	$(MAKE) --no-print-directory --jobs 3 lint tools kernels
-	PATH="$$PATH:$(CURDIR)/.venv/tools/bin" $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	PATH="$$PATH:$(CURDIR)/.venv/tools/bin" $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(CHOICE)
 
 # In an environment of its own. TESTS picks some of the tests.
 test-lowest: | tools
@@ -60,5 +61,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
 	touch $@ .venv/installed

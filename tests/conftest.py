@@ -1,5 +1,6 @@
 import gc
 import os
+import zlib
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -22,6 +23,29 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="no slow tests, and one database each")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        names = {item.nodeid for item in items}
+        left_out = {
+            item for item in items if item.get_closest_marker("slow") or _is_spare(item, names)
+        }
+        config.hook.pytest_deselected(items=list(left_out))
+        items[:] = [item for item in items if item not in left_out]
+
+
+def _is_spare(item, names):
+    """Of a test that runs on both databases, its name picks one. The store's tests keep both."""
+    test, _, case = item.nodeid.partition("[")
+    spare, kept = ("postgresql", "sqlite")[:: 1 if zlib.crc32(test.encode()) % 3 else -1]
+    if spare not in case or test.startswith(("tests/store/", "tests/product/test_releases")):
+        return False
+    return f"{test}[{case.replace(spare, kept)}" in names
 
 
 @pytest.fixture(scope="session")

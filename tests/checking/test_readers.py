@@ -1,3 +1,4 @@
+import pytest
 from sqlalchemy import update
 
 from pricecycle.cycle import verification
@@ -10,6 +11,7 @@ from pricecycle.store.schema import open_store
 from tests.support.shops import stock_the_store
 
 
+@pytest.mark.slow
 def test_several_processes_give_the_verdict_of_one(tmp_path, monkeypatch):
     engine = open_store(f"sqlite:///{tmp_path}/store.db")
     stock_the_store(engine)

@@ -81,6 +81,7 @@ print(json.dumps([call("import", "sales", f, "--dry-run", expect=2).err for f in
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the cap")
+@pytest.mark.slow
 def test_refusals_also_come_under_a_cap_on_memory(tmp_path, request):
     start = gzip.compress(HEADER.encode())
     files = {

@@ -75,6 +75,7 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_total_units(cli, name):
     options, total = FILES[name]
     path = reference(f"data/{name}")

@@ -52,7 +52,7 @@ def install(source, folder):
     assert run(python, "-c", "import qcasm; print(qcasm.__file__)").startswith(str(folder))
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
+@pytest.mark.parametrize("package", [wheel, pytest.param(git_url, marks=pytest.mark.slow)])
 def test_an_install_prices_a_shop_from_another_folder(package, tmp_path):
     built, home, shop = (tmp_path / name for name in ("built", "home", "shop"))
     shop.mkdir()

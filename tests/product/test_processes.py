@@ -56,6 +56,7 @@ def test_two_processes_give_the_same_prices_and_are_quiet_in_a_pipe(undisturbed)
     [(os.killpg, signal.SIGINT, "cancelled"), (os.kill, signal.SIGKILL, "failed")],
     ids=["Ctrl-C", "kill"],
 )
+@pytest.mark.slow
 def test_a_stopped_run_leaves_the_store_whole(cli, undisturbed, monkeypatch, send, number, status):
     process, _ = start_a_run("--out", "second.csv")
     send(process.pid, number)
@@ -72,6 +73,7 @@ def test_a_stopped_run_leaves_the_store_whole(cli, undisturbed, monkeypatch, sen
     assert Path("third.csv").read_bytes() == undisturbed
 
 
+@pytest.mark.slow
 def test_a_terminal_is_shown_progress(undisturbed, monkeypatch):
     monkeypatch.setenv("PRICECYCLE_PROCESSES", "1")
     monkeypatch.setenv("TERM", "xterm")
@@ -86,6 +88,7 @@ def test_a_terminal_is_shown_progress(undisturbed, monkeypatch):
     assert b"solve" in shown
 
 
+@pytest.mark.slow
 def test_a_reader_that_leaves_early_does_not_stop_the_work(undisturbed, monkeypatch):
     monkeypatch.setenv("PRICECYCLE_PROCESSES", "1")
     ours, theirs = os.pipe()

@@ -49,6 +49,7 @@ def assert_default_rules(prices, sales):
         ("orange-juice/sales.csv.gz", (), 913, "profit"),
     ],
 )
+@pytest.mark.slow
 def test_real_sales_in_any_order(cli, name, columns, series, objective):
     file = reference(f"data/{name}")
     options = [part for column in columns for part in ("--column", column)]

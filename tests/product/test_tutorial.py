@@ -26,7 +26,7 @@ def real():
     return sales[sales["location"] == 2], ("Tropicana 64", "2", "2.79")
 
 
-@pytest.mark.parametrize("shop", [simulated, real])
+@pytest.mark.parametrize("shop", [simulated, pytest.param(real, marks=pytest.mark.slow)])
 def test_three_weekly_cycles(cli, monkeypatch, shop):
     sales, own = shop()
     instead, (sku, location, price) = dict(zip(TYPED, own, strict=True)), own

@@ -65,6 +65,7 @@ def test_every_public_name_can_be_imported():
 
 
 @pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_again(tmp_path, files):
     call_outer(tmp_path, 1, tmp_path / "cache")
     for file in tmp_path.rglob(files):

@@ -24,6 +24,7 @@ def test_upgrading_twice_changes_nothing(cli, store_url):
     assert (first["before"], second["before"]) == (None, first["revision"])
 
 
+@pytest.mark.slow
 def test_processes_that_meet_at_an_empty_store_all_succeed(store_url):
     processes = [start("db", "upgrade", "--db", store_url) for _ in range(3)]
     assert [(p.communicate()[1], p.returncode) for p in processes] == [("", 0)] * 3

@@ -89,6 +89,7 @@ def test_an_upload_has_a_limit_and_a_token_can_be_revoked(app, tmp_path):
     assert ann.get(f"{V1}/runs").status_code == 401
 
 
+@pytest.mark.slow
 def test_the_example_script_on_a_real_server(app, tmp_path, monkeypatch):
     """The run is in a process of its own here."""
     shop_sales().to_csv(tmp_path / "sales.csv", index=False)
@@ -112,6 +113,7 @@ def schema(app):
     return found, {"Authorization": f"Bearer {app.token('root', 'admin')}"}
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_fault(schema):
     """PRICECYCLE_EXAMPLES sets how many requests each operation gets."""
     found, headers = schema

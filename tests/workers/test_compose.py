@@ -151,6 +151,7 @@ def test_the_services_own_command_lines_carry_out_a_scheduled_run(cluster):
         assert password not in " ".join(seen)
 
 
+@pytest.mark.slow
 def test_the_app_hands_its_runs_to_the_workers(cluster):
     stack = Localised(cluster, PRICECYCLE_PROCESSES="1")
     cluster.cli("user", "add", "ann", "--role", "analyst")

@@ -142,6 +142,7 @@ def test_waiting_says_that_redis_is_down_and_outlasts_it(cluster, worker):
     assert waiting.wait(PATIENCE_SECONDS) == 0
 
 
+@pytest.mark.slow
 def test_a_waiting_retry_says_that_nothing_moves(cluster, worker):
     with held(cluster, "pool work") as (run_id, _):
         cluster.cli("runs", "cancel", run_id)
@@ -153,6 +154,7 @@ def test_a_waiting_retry_says_that_nothing_moves(cluster, worker):
     assert waiting.wait(PATIENCE_SECONDS) == 0
 
 
+@pytest.mark.slow
 def test_redis_restarts_empty_again_and_again_under_load(cluster, worker):
     run_id = cluster.submit(PRICECYCLE_BATCH_SIZE="2")
     for goal in (4, 16, 28, 40):  # within the snapshot, the summaries, the fits and the solves
@@ -213,6 +215,7 @@ def test_an_import_and_new_rules_in_the_middle_reach_only_the_next_run(cluster, 
     assert_same_results(cluster.engine, cluster.ended(cluster.submit()), cluster.undisturbed)
 
 
+@pytest.mark.slow
 def test_a_unit_hangs_and_the_connection_to_redis_dies_without_a_word(cluster):
     for process in cluster.processes:
         cluster.kill(process)

@@ -76,6 +76,7 @@ def test_health_names_what_is_down(cluster):
     cluster.cli("health", "--check", "store", "--check", "broker")
 
 
+@pytest.mark.slow
 def test_workers_can_be_given_to_either_queue(cluster, tmp_path):
     assert "no queue" in cluster.cli("worker", "--queue", "all", expect=2).err
     options = ("worker", "--concurrency", 1, "--queue")

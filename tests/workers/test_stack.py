@@ -31,6 +31,7 @@ def folder():
     shutil.rmtree(made)
 
 
+@pytest.mark.slow
 def test_an_admins_week_on_the_local_stack(folder, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("PRICECYCLE_POLL_SECONDS", "0.5")

@@ -62,6 +62,7 @@ FULL = "RAISE disk_full USING MESSAGE = 'No space left on device'"
         ("PERFORM pg_terminate_backend(pg_backend_pid()), pg_sleep(5)", "terminating connection"),
     ],
 )
+@pytest.mark.slow
 def test_an_error_that_comes_again_ends_the_run(cluster, webhook, statement, why):
     cluster.postgres.configure(cluster.url, "SET statement_timeout = 400")
     with on_insert(cluster, "fits", statement):
@@ -88,6 +89,7 @@ def test_a_store_that_turns_read_only_is_seen_and_outlasted(cluster, webhook):
     cluster.assert_undisturbed(run_id)
 
 
+@pytest.mark.slow
 def test_a_run_that_stands_still_is_seen_everywhere(cluster, webhook):
     with patch("pricecycle_workers.broker.broker_fault", return_value=None):
         cluster.redis.stop()

@@ -101,6 +101,7 @@ def test_both_paths_prove_stock_limits_infeasible(fields):
     assert qcasm.minimize(qcasm.pricing_form(problem)).status == Status.INFEASIBLE
 
 
+@pytest.mark.slow
 def test_reference_plans_are_local_optima_and_bound_the_general_method():
     cases = json.loads(reference("cases/pricing.json").read_text())
     problems = [PricingProblem.from_dict(entry["case"]) for entry in cases]

@@ -35,6 +35,7 @@ def test_convex_problems_match_highs(make):
 
 @pytest.mark.parametrize("equations", [0, 1])
 @pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.slow
 def test_nonconvex_answers_have_no_better_neighbour(whole, equations):
     for seed in range(20):
         rng = np.random.default_rng(seed)

@@ -97,6 +97,7 @@ def test_an_approval_sees_an_override_or_comes_before_it(shop, engine, at_once):
         assert standing[0].approved_at < made["created_at"]
 
 
+@pytest.mark.slow
 def test_two_processes_both_keep_their_override(shop):
     shop.open()
     people = [start("override", 1, sku, "10.5", "--by", sku, "--db", shop.url) for sku in "AB"]

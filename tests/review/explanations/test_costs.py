@@ -44,6 +44,7 @@ def restraint(planned, name):
     return next(each for each in find_restraints(planned, join_tables=True) if each.name == name)
 
 
+@pytest.mark.slow
 def test_a_full_replan_agrees_with_a_run_without_the_rule(runs):
     planned, exact = runs
     cost = measure_cost(planned, restraint(planned, "steps"), 400)
