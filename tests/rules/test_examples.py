@@ -12,7 +12,7 @@ from pricecycle.rules.schema import Rule, Rules
 from tests.support.small_shops import Product, inputs, plan, rule
 
 ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
+MANUAL = "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("rules", "plans"))
 
 
 def priced_by(example, *products):
