@@ -97,7 +97,7 @@ def expose(folders: list[Path], libraries: list[Path]) -> None:
     path = shlex.quote(os.pathsep.join(map(str, libraries)))
     setting = f"export LD_LIBRARY_PATH={path}\n" if libraries else ""
     for folder in reversed(folders):
-        for name in (*KNOWN, "initdb", "pg_dump", "pg_restore", "redis-cli"):
+        for name in (*KNOWN, "initdb", "pg_dump", "pg_restore", "psql", "redis-cli"):
             if (folder / name).exists():
                 starter, program = TOOLS / "bin" / name, shlex.quote(str(folder / name))
                 starter.write_text(f'#!/bin/sh\n{setting}exec {program} "$@"\n')

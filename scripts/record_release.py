@@ -1,19 +1,23 @@
-"""Record this version's promises, and a store that it made: `python -m scripts.record_release`.
+"""Record this version's promises, and stores that it made: `python -m scripts.record_release`.
 
 `tests/product/test_releases.py` holds every later version to them.
 """
 
 import contextlib
+import re
 import sqlite3
+import subprocess
 import tempfile
 from datetime import timedelta
 from pathlib import Path
 
+from pricecycle.common.programs import find_program
 from pricecycle.common.release import release
 from pricecycle.simulation.shop import simulate_shop
 from tests.support.cli import call
 from tests.support.public import promises
 from tests.support.reference import ROOT
+from tests.support.servers import Postgres
 
 RULES = 'horizon_weeks = 4\n[[rule]]\nname = "shelf prices"\nendings = [0.49, 0.99]\n'
 
@@ -23,13 +27,37 @@ def main() -> None:
     record.mkdir()
     (record / "promises.txt").write_text("".join(f"{line}\n" for line in promises()))
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        fill_store(lambda *arguments: call(*arguments, "--db", "sqlite:///store.db"), record)
-        with contextlib.closing(sqlite3.connect("store.db")) as store:
-            store.execute("UPDATE runs SET owner = json_set(owner, '$.host', 'laptop')")
-            (record / "store.sql").write_text("".join(f"{line}\n" for line in store.iterdump()))
+        fill_store("sqlite:///store.db", record)
+        (record / "store.sql").write_text(sqlite_dump("store.db"), encoding="utf-8")
+        server = Postgres()
+        server.start()
+        try:
+            fill_store(url := server.new_database(), record)
+            (record / "postgresql.sql").write_text(postgres_dump(url), encoding="utf-8")
+        finally:
+            server.remove()
 
 
-def fill_store(pricecycle, record: Path) -> None:
+def sqlite_dump(file: str) -> str:
+    with contextlib.closing(sqlite3.connect(file)) as store:
+        return _anonymous("".join(f"{line}\n" for line in store.iterdump()))
+
+
+def postgres_dump(url: str) -> str:
+    dump = [find_program("pg_dump"), url, "--no-owner", "--encoding=UTF8"]
+    text = subprocess.run(dump, check=True, capture_output=True, encoding="utf-8").stdout
+    # An older psql does not know `\restrict`.
+    return _anonymous(re.sub(r"^(--.*|\\(un)?restrict .*|)\n", "", text, flags=re.MULTILINE))
+
+
+def _anonymous(dump: str) -> str:
+    return re.sub(r'"host": ?"[^"]*"', '"host":"laptop"', dump)
+
+
+def fill_store(url: str, record: Path) -> None:
+    def pricecycle(*arguments: object) -> None:
+        call(*arguments, "--db", url)
+
     sales = simulate_shop(3, 30, seed=1)
     week, sku, price = sales.iloc[-1][["week", "sku", "price"]]
     day = f"{week + timedelta(weeks=3):%Y-%m-%d}"

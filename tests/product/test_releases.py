@@ -1,11 +1,13 @@
 """What earlier releases offered still works, and what they stored still opens."""
 
 import sqlite3
+import subprocess
 from contextlib import closing
 
 import pandas as pd
 import pytest
 
+from pricecycle.common.programs import find_program
 from tests.support.public import promises
 from tests.support.reference import ROOT
 
@@ -14,15 +16,24 @@ each_release = pytest.mark.parametrize(
 )
 
 
+def load(record, url):
+    if url.startswith("sqlite"):
+        with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as store:
+            store.executescript((record / "store.sql").read_text(encoding="utf-8"))
+    else:
+        psql = [find_program("psql"), url, "--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1"]
+        subprocess.run([*psql, "--file", record / "postgresql.sql"], check=True)
+
+
 @each_release
 def test_nothing_public_is_changed_or_dropped(record):
     assert set((record / "promises.txt").read_text().splitlines()) - set(promises()) == set()
 
 
 @each_release
-def test_its_store_opens_whole(record, cli):
-    with closing(sqlite3.connect("pricecycle.db")) as store:
-        store.executescript((record / "store.sql").read_text(encoding="utf-8"))
+def test_its_store_opens_whole(record, cli, store_url, monkeypatch):
+    load(record, store_url)
+    monkeypatch.setenv("PRICECYCLE_DB", store_url)
     cli("db", "upgrade")
     cli("export", 2, "--out", "prices.csv")
     then = pd.read_csv(record / "prices.csv")

@@ -1,12 +1,16 @@
-"""What a release promises to keep: its commands, its Python names and its migrations."""
+"""What a release promises to keep: its commands, its Python names, its API and its migrations."""
 
 import hashlib
 import inspect
+import re
 from enum import Enum
+
+from fastapi import FastAPI
 
 import pricecycle
 import qcasm
 from pricecycle.cli.app import root_command
+from pricecycle.web import api
 from tests.support.reference import ROOT
 
 
@@ -29,8 +33,23 @@ def promises():
             yield from (
                 f"{package.__name__}.{name}{part}" for part in _parts(getattr(package, name))
             )
+    yield from _calls()
     for file in sorted(ROOT.glob("migrations/*/versions/*.py")):
         yield f"{file.name} {hashlib.sha256(file.read_text('utf-8').encode()).hexdigest()[:16]}"
+
+
+def _calls():
+    app = FastAPI()
+    app.include_router(api.router)
+    document = app.openapi()
+    for path, methods in document["paths"].items():
+        for method, call in methods.items():
+            yield (route := f"{method.upper()} {path}")
+            yield from (f"{route} {each['name']}" for each in call.get("parameters", []))
+            for body in call.get("requestBody", {}).get("content", {}).values():
+                for name in re.findall(r"#/components/schemas/(\w+)", str(body)):
+                    fields = document["components"]["schemas"][name].get("properties", {})
+                    yield from (f"{route} body.{field}" for field in fields)
 
 
 def _parts(thing):
