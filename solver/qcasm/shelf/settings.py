@@ -74,6 +74,9 @@ LONG_ITEMS = 40
 GUIDE_NODES = 4
 """Nodes for the continuous plan where it only guides a search."""
 
+GUIDE_SERIES = 24
+"""Of one item in that plan, whose cost grows with the square of their number."""
+
 BRANCH_PATHS = 2000
 BRANCH_PATHS_AN_ITEM = 10
 """Together, the shortest paths spent on whether linked items have any allowed prices."""

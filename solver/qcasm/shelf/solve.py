@@ -225,7 +225,7 @@ def _search(
     problem, search = narrower.problem, LadderSearch(narrower, box)
     hints: list[Path] = [[] for _ in problem.items]
     if (any(search.fine) or problem.links) and not _suits_rounding(problem):
-        relaxed = relax(problem, box, settings.GUIDE_NODES)
+        relaxed = _guide(problem, box)
     if relaxed:
         scaled = (prices * problem.items[0].scale for prices in relaxed.prices)
         hints = [_rungs_at(narrower, box, at, own.tolist()) for at, own in enumerate(scaled)]
@@ -241,6 +241,16 @@ def _search(
     bound = min([bound, *(level + rate * miss for level, rate in bounds)])
     shadows = list(map(_net_shadows, problem.items, result.shadows))
     return _plan(problem, outcomes, shadows, bound)
+
+
+def _guide(problem: CheckedProblem, box: Box) -> Relaxed | None:
+    """The continuous plan. A sample stands for a large item's series, and then proves no bound."""
+    strides = [math.ceil(len(terms.sellers) / settings.GUIDE_SERIES) for terms in problem.items]
+    items = (
+        replace(t, sellers=t.sellers[::n]) for t, n in zip(problem.items, strides, strict=True)
+    )
+    relaxed = relax(replace(problem, items=tuple(items)), box, settings.GUIDE_NODES)
+    return relaxed._replace(bound=math.inf) if relaxed and max(strides) > 1 else relaxed
 
 
 def _net_shadows(terms: ItemTerms, shadow: Floats) -> Floats:

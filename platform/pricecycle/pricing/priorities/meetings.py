@@ -88,6 +88,7 @@ class _Meeting:
         self.ties = unmet_ties(scope, limits)
         self.others = [x for x in limits if x.kind is not LimitKind.SAME or x not in self.ties]
         self.parts = split_into_parts(scope, self.others)
+        self.failed: set[int] = set()
         priorities = [priority_of(tie, rules) for tie in self.ties]
         self.priority = max((p for p in priorities if p is not None), default=None)
         self.own: list[list[Limit]] = [[] for _ in scope.members]
@@ -122,23 +123,18 @@ class _Meeting:
 
     def join(self, shared: BundlePlan, weeks: list[int]) -> tuple[Settled, BundlePlan] | None:
         """Plan each part so that it takes the shared prices from those weeks on."""
-        horizon = self.scope.weeks
         joins = {m: (one, t) for one, t in zip(self.sets, weeks, strict=True) for m in one.members}
         prices, plans = list(shared.prices), list(shared.series)
-        limits, departures = [], []
-        for part in self.parts:
-            fixed, wishes = [], []
-            for at, member in enumerate(part.members):
-                apart, first = joins.get(member, (None, horizon))
-                for week in range(first, horizon):
-                    fixed += pins(at, week, shared.prices[member][week], "")
-                for week, (low, high) in apart.reach.items() if apart else ():
-                    if week < first and low > high:
-                        wishes.append(_between(at, week, (low, high)))
-            solved = self._solve_part(part, fixed, wishes)
-            if solved is None:
+        limits, departures, solved = [], [], {}
+        # A part that could not join an earlier plan is the likeliest to fail again.
+        for at in sorted(range(len(self.parts)), key=lambda at: at not in self.failed):
+            part = self.parts[at]
+            if not (result := self._solve_part(part, *_way_of(part, shared, joins))):
+                self.failed.add(at)
                 return None
-            settled, found = solved
+            solved[at] = result
+        for at, part in enumerate(self.parts):
+            settled, found = solved[at]
             limits += [part.in_bundle(limit) for limit in settled.limits if limit.key]
             departures += [replace(d, limit=part.in_bundle(d.limit)) for d in settled.departures]
             for member, path, plan in zip(part.members, found.prices, found.series, strict=True):
@@ -228,6 +224,21 @@ class _Meeting:
         spacings = (x for x in self.own[quota.members[0]] if x.kind is LimitKind.SPACING)
         spacing = max((x.value for x in spacings if set(quota.weeks) <= set(x.weeks)), default=1)
         return -(-sum(counted <= week for counted in quota.weeks) // spacing)
+
+
+def _way_of(
+    part: "Part", shared: BundlePlan, joins: dict[int, tuple[_Apart, int]]
+) -> tuple[list[Limit], list[list[Limit]]]:
+    """The shared prices that its members must take, and the wishes that they close in before."""
+    fixed, wishes = [], []
+    for at, member in enumerate(part.members):
+        apart, first = joins.get(member, (None, part.scope.weeks))
+        for week in range(first, part.scope.weeks):
+            fixed += pins(at, week, shared.prices[member][week], "")
+        for week, (low, high) in apart.reach.items() if apart else ():
+            if week < first and low > high:
+                wishes.append(_between(at, week, (low, high)))
+    return fixed, wishes
 
 
 def _between(member: int, week: int, ends: Span) -> list[Limit]:

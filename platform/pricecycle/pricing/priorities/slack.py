@@ -45,19 +45,24 @@ class Accepted:
         else:
             self._add_unfit(self._twins.grouped(wanted))
 
-    def _add_unfit(self, groups: list[list[Limit]]) -> None:
-        if len(groups) > 1:
-            for half in (groups[: len(groups) // 2], groups[len(groups) // 2 :]):
-                if self.admits([group[0] for group in half]):
-                    self.limits += [limit for group in half for limit in group]
-                else:
-                    self._add_unfit(half)
-            return
-        strictest = groups[0][0]
-        slack = self._least_slack(strictest)
-        for limit in groups[0]:
-            spare = (strictness(strictest) - strictness(limit)) // self.scope.coin
-            self._loosen(limit, [s if s == _DROPPED else max(s - spare, 0) for s in slack])
+    def _add_unfit(self, groups: list[list[Limit]], refused: bool = True) -> None:
+        """Where each gets by with the slack that it would need alone, one question settles all.
+
+        If they were `refused`, they are known not to fit as they are.
+        """
+        slacks = [self._out_of_range(group[0]) for group in groups]
+        pairs = zip(groups, slacks, strict=True)
+        eased = [piece for group, slack in pairs for piece in self._eased(group[0], slack)]
+        if (refused and not any(map(any, slacks))) or not self.admits(eased):
+            if len(groups) > 1:
+                self._add_unfit(groups[: len(groups) // 2], refused=False)
+                self._add_unfit(groups[len(groups) // 2 :], refused=False)
+                return
+            slacks = [self._least_slack(groups[0][0], slacks[0])]
+        for group, slack in zip(groups, slacks, strict=True):
+            for limit in group:
+                spare = (strictness(group[0]) - strictness(limit)) // self.scope.coin
+                self._loosen(limit, [s if s == _DROPPED else max(s - spare, 0) for s in slack])
 
     def _loosen(self, limit: Limit, slack: Slack) -> None:
         self.limits += self._eased(limit, slack)
@@ -84,18 +89,19 @@ class Accepted:
         )
         return [piece for piece in pieces if piece]
 
-    def _least_slack(self, limit: Limit) -> Slack:
-        """Least in its worst week, then over soonest, then least in each week from the first."""
+    def _least_slack(self, limit: Limit, least: Slack) -> Slack:
+        """Least in its worst week, then over soonest, then least in each week from the first.
+
+        No week can do with less than `least`, which is not enough.
+        """
 
         def fits(slack: Slack) -> bool:
             return all(map(ge, slack, least)) and self.admits(self._eased(limit, slack))
 
         guess = self._out_of_reach(limit)
-        if guess and any(guess) and self.admits(self._eased(limit, guess)):
+        if guess and guess != least and fits(guess):
             return guess
-        weeks, least = len(limit.weeks), self._out_of_range(limit)
-        if any(least) and least != guess and fits(least):
-            return least
+        weeks = len(limit.weeks)
         worst = _least_unbounded(lambda eased: fits([eased] * weeks))
         if limit.kind in QUOTAS:
             return [worst] * weeks

@@ -12,7 +12,7 @@ _FULL_STEP = 0.95
 class Move(NamedTuple):
     """Another price for some members, in weeks that now share one price."""
 
-    members: list[int]
+    members: frozenset[int]
     first: int
     last: int
     price: int

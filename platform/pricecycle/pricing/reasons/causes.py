@@ -4,7 +4,7 @@ A limit is named where a move that would earn more breaks it. The move tried is 
 that week for as long as the price stands. Limits on the week itself come first.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -83,6 +83,17 @@ class _Shared:
     @property
     def rows(self) -> list[int]:
         return [self.priced.bundle.rows[member] for member in self.members]
+
+    def has_tried(self, price: int) -> bool:
+        if price not in self.answers:
+            ranges = (self.priced.scope.members[member].tried for member in self.members)
+            self.answers[price] = any(low <= price <= high for low, high in ranges)
+        return bool(self.answers[price])
+
+    def those(self, test: Callable[[Limit], bool]) -> list[Limit]:
+        if test not in self.answers:
+            self.answers[test] = list(filter(test, self.limits))
+        return list(self.answers[test])
 
 
 def find_reasons(
@@ -268,13 +279,11 @@ class _Explainer:
 
     def _explain_set_prices(self) -> None:
         """Prices that are what they are because a rule says so, whichever way demand pulls."""
-        for limit in self.shared.limits:
+        for limit in self.shared.those(_sets_a_price):
             if limit.kind is LimitKind.MAX_PROMOTIONS:
                 weeks = [t for t in limit.weeks if self.paths.is_promoted(limit.members[0], t)]
-            elif limit.kind is LimitKind.CEILING and limit.key in _SET_BY_A_RULE and not limit.soft:
-                weeks = [t for t in limit.weeks if self._is_set_by(limit, t)]
             else:
-                continue
+                weeks = [t for t in limit.weeks if self._is_set_by(limit, t)]
             for week in weeks:
                 self._name(week, [(limit, week)])
 
@@ -320,11 +329,8 @@ class _Explainer:
     def _cause_of_leaving(self, week: int, inward: int) -> list[_Block]:
         blocks = self._blocks(week, inward)
         levels = [one for one in blocks if one[0].kind in LEVELS and one[1] == week]
-        widened = [
-            (x, week) for x in self.shared.limits if x.key == "extrapolate" and week in x.weeks
-        ]
-        ranges = (self.scope.members[member].tried for member in self.shared.members)
-        suits_another = any(low <= self.prices[week] <= high for low, high in ranges)
+        widened = [(x, week) for x in self.shared.those(_widens) if week in x.weeks]
+        suits_another = self.shared.has_tried(self.prices[week])
         shared = self._first(LimitKind.SAME, week)
         return (levels or widened or (shared + blocks if suits_another else blocks + shared))[:1]
 
@@ -335,12 +341,12 @@ class _Explainer:
                 last += 1
             found: list[_Block] = []
             for end in dict.fromkeys((last, week)):
-                move = Move(shared.members, week, end, wanted)
+                move = Move(frozenset(shared.members), week, end, wanted)
                 weeks = ((x, self.paths.blocked_in(x, move)) for x in shared.limits)
                 if found := [(limit, when) for limit, when in weeks if when is not None]:
                     break
             found.sort(key=lambda one: (one[0].kind not in _WALLS, not _rests(one[0]), one[1]))
-            shared.answers[week, wanted] = found
+            shared.answers[week, wanted] = _one_of_each(found)
         return list(shared.answers[week, wanted])
 
     def _first(self, kind: LimitKind, week: int) -> list[_Block]:
@@ -393,6 +399,23 @@ class _Explainer:
         ]
 
 
+def _one_of_each(blocks: list[_Block]) -> list[_Block]:
+    """Of the stores whose own limits of one key are in the way, only the first is ever named."""
+    kept: dict[object, _Block] = {}
+    for x, week in blocks:
+        kept.setdefault(x if len(x.members) > 1 else (x.kind, x.rule, x.key, x.soft), (x, week))
+    return list(kept.values())
+
+
+def _sets_a_price(limit: Limit) -> bool:
+    is_set = limit.kind is LimitKind.CEILING and limit.key in _SET_BY_A_RULE and not limit.soft
+    return is_set or limit.kind is LimitKind.MAX_PROMOTIONS
+
+
+def _widens(limit: Limit) -> bool:
+    return limit.key == "extrapolate"
+
+
 def _rests(limit: Limit) -> bool:
     """It keeps a regular price as it is for a markdown, whatever other limit stands behind it."""
     return limit.soft and limit.kind is LimitKind.MAX_CHANGE and limit.rule != NO_RULE
@@ -428,10 +451,27 @@ def _sets_of(priced: Priced) -> Iterator[_Shared]:
         return
     sets = [_Shared(priced, members, []) for members in sharing(len(priced.bundle.rows), limits)]
     set_of = {member: index for index, shared in enumerate(sets) for member in shared.members}
-    for limit in limits:
+    for limit in limits if priced.weeks else _distinct(priced, limits, set_of):
         for index in {set_of[member] for member in limit.members}:
             sets[index].limits.append(limit)
     yield from sets
+
+
+def _distinct(priced: Priced, limits: list[Limit], set_of: dict[int, int]) -> list[Limit]:
+    """A zone repeats its limits for each store. Where those stand alike, the first says it all."""
+    scope, kinds = priced.scope, dict[object, int]()
+    standings = (
+        (set_of[at], one.sku, one.today, one.last_change, own.fixed, *own.tops.items(), *path)
+        for at, (one, own, path) in enumerate(
+            zip(scope.members, scope.promotions, priced.found.prices, strict=True)
+        )
+    )
+    kind = [kinds.setdefault(standing, len(kinds)) for standing in standings]
+    kept: dict[object, Limit] = {}
+    for limit in limits:
+        alike = limit._replace(members=tuple(kind[member] for member in limit.members))
+        kept.setdefault((alike, type(limit.value)), limit)
+    return list(kept.values())
 
 
 def _rungs(bound: _Bound, price: Ints, coin: int) -> tuple[Ints, Ints]:
