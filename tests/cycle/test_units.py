@@ -21,13 +21,14 @@ from pricecycle.store.engine import reading, service_engine, writing
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import SeriesRow
 from pricecycle.store.models.runs import BlockRow, RunRow
+from pricecycle.store.runs import change_run
 from pricecycle.store.units import Lease, claim_unit, expired_claims, put_back, renew_lease
 from pricecycle_workers import reconciler as reconciling
 from pricecycle_workers.reconciler import Reconciler
 from pricecycle_workers.settings import ClusterSettings
 from tests.support.cluster import assert_same_results, run_now, units_of, until
 from tests.support.marks import on_postgresql
-from tests.support.shops import prices_of, run_here, stock_the_store
+from tests.support.shops import prices_of, run_here, stock_the_store, straight_sales
 
 LONG, OVER = Lease("a", 600), Lease("a", -1)
 STEPS = {"snapshot": r"Copying the SKUs from \S+ to \S+", "pool": "Pooling"}
@@ -234,3 +235,18 @@ def test_what_cannot_be_retried_or_cancelled_is_refused(shop, cli, tmp_path):
     assert "already retrying" in cli("runs", "retry", stopped, expect=2).err
     retry = cli("runs", "list", "--json").json[0]["run_id"]
     assert_same_results(shop, finish_run(shop, retry, 1), run_now(shop, good))
+
+
+def test_a_run_whose_host_has_gone_is_seen_to_stand_still(engine, cli, store_url, monkeypatch):
+    monkeypatch.setenv("PRICECYCLE_DB", store_url)
+    stock_the_store(engine, straight_sales())
+    owner = {"host": "old-container", "pid": 7, "started": 0}
+    with writing(engine, frozen=True) as connection:
+        run_id = start_run(connection, RunRequest(8, owner=owner))
+    cli("health", "--check", "runs")
+    with writing(engine) as connection:
+        change_run(connection, run_id, created_at=now() - timedelta(minutes=11))
+    assert "process 7 on old-container" in cli("runs", "show", run_id, "--json").json["stalled"]
+    assert "cancel the run" in cli("health", "--check", "runs", expect=1).out
+    cli("runs", "cancel", run_id)
+    cli("health", "--check", "runs")

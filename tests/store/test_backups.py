@@ -164,3 +164,18 @@ def test_a_missing_store_or_the_store_itself_is_refused(cli, store_url):
     assert "no store" in cli("db", "backup", "weekly", expect=2).err
     cli("db", "upgrade")
     assert "another name" in cli("db", "backup", store_url.removeprefix("sqlite:///"), expect=2).err
+
+
+def test_a_restore_says_that_it_brings_back_users(engine, cli):
+    cli("db", "backup", "nobody")
+    cli("user", "add", "ann", "--role", "admin")
+    cli("db", "backup", "somebody")
+    assert "revoke" not in cli("db", "restore", "nobody", "--force").err
+    assert "revoke" in cli("db", "restore", "somebody", "--force").err
+
+
+@on_sqlite
+def test_a_backup_is_as_private_as_its_store(engine, cli):
+    Path(engine.url.database).chmod(0o600)
+    cli("db", "backup", "weekly")
+    assert Path("weekly").stat().st_mode & 0o777 == 0o600

@@ -95,7 +95,7 @@ class Alarms:
 
     def _tell_of_stalls(self) -> None:
         with reading(self._engine) as connection:
-            runs = live_runs(connection, owner=None)
+            runs = live_runs(connection)
             stalls = [(run, stall_of(connection, run, self._lease)) for run in runs]
         for run, why in stalls:
             if bool(why) != run.alarmed and self._mark(run.id, bool(why)) and why:

@@ -74,7 +74,7 @@ def corrections_since(connection: Connection, run: Run) -> Corrections:
         rows = np.flatnonzero(np.isin(snapshot.id, ids))
         before, solved = snapshot.take(rows), load_plans(connection, run, snapshot.id[rows])
         place = index.get_indexer(pd.Index(before.id))
-        found.changed["`active` in the SKU file"] += int((place < 0).sum())
+        found.changed["a merged name, or `active` in the SKU file"] += int((place < 0).sum())
         if not len(still := np.flatnonzero(place >= 0)):
             continue
         now, history = inputs.load(place[still])

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from pricecycle.common.options import option
 from pricecycle.cycle.corrections import Corrections, corrections_since, undone_since
 from pricecycle.errors import InputError, RefusedError
-from pricecycle.review.decisions.approvals import doubts_about_inputs, week_passed
+from pricecycle.review.decisions.changes import doubts_about_inputs, doubts_about_terms, week_passed
 from pricecycle.review.files.destinations import REPORT_SUFFIXES, check_destination, write_tables
 from pricecycle.review.files.extracts import change_tables, coefficient_tables
 from pricecycle.review.files.formats import Written
@@ -53,7 +53,7 @@ def export(
     dialect = _dialect(out, separator, decimal)
     with reading(desk.engine) as connection:
         found = find_priced_run(connection, run)
-        approved = _check_approved(desk, connection, found, draft)
+        approved = _check_approved(desk, connection, found, draft, current)
         if table != "coefficients":
             _check_still_right(desk, connection, found, current=current, force=force or draft)
         tables = _shown(desk, TABLES[table](connection, found), found)
@@ -121,7 +121,9 @@ def _dialect(out: Path, separator: str | None, decimal: str | None) -> dict[str,
     return {"separator": _SEPARATORS[separator or (";" if mark == "," else ",")], "decimal": mark}
 
 
-def _check_approved(desk: Desk, connection: Connection, run: Run, draft: bool) -> bool:
+def _check_approved(
+    desk: Desk, connection: Connection, run: Run, draft: bool, current: bool
+) -> bool:
     approved = approval_of(connection, run.id) is not None
     if not approved and not draft:
         other = next((f" Run {one.run_id} is." for one in approvals_in_force(connection, run)), "")
@@ -130,7 +132,10 @@ def _check_approved(desk: Desk, connection: Connection, run: Run, draft: bool) -
             f"or add {option('draft')} to export it anyway."
         )
     if approved and (later := overtaking(connection, run)):
-        desk.warn(f"Run {later[0].run_id} was approved later, and replaces prices of run {run.id}.")
+        replaced = f"Run {later[0].run_id} was approved later, and replaces prices of run {run.id}."
+        if current:
+            raise RefusedError(f"{replaced} Export that one.")
+        desk.warn(replaced)
     elif (end := end_of_chain(connection, run.id)) != run.id:
         desk.warn(f"Run {end} has later overrides, which run {run.id} lacks.")
     return approved
@@ -151,6 +156,8 @@ def _check_still_right(
     blocking = [doubt.text for doubt in doubts if doubt.blocks]
     if blocking and not (passed or force or _overruled(connection, run)):
         raise RefusedError(" ".join([*blocking, f"To export it anyway, add {option('force')}."]))
+    if not passed and approval_of(connection, run.id):
+        doubts += doubts_about_terms(connection, run)
     for doubt in doubts:
         desk.warn(doubt.text)
 

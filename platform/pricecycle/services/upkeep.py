@@ -60,6 +60,12 @@ def restore(desk: Desk, file: Path, *, force: bool = False) -> Document:
         kept = _make_way(desk, engine, file, force)
         desk.show("restore", 0, None)
         backups.restore_backup(engine, file)
+        with reading(engine) as connection:
+            if backups.has_users(connection):
+                desk.warn(
+                    "Users, passwords and tokens are as they were in the backup. Remove or revoke "
+                    "again any that were taken away since."
+                )
         about = {"store": describe(engine), "file": str(file), "revision": revision}
         return about | {
             "replaced": kept and str(kept),

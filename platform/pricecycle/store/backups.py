@@ -13,13 +13,14 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Engine, inspect, text
+from sqlalchemy import Connection, Engine, func, inspect, select, text
 
 from pricecycle.common.programs import find_program
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.store.engine import SQLITE_BUSY_SECONDS, clock, reading
 from pricecycle.store.models.cluster import ServiceRow
 from pricecycle.store.models.inputs import SALES_VIEW
+from pricecycle.store.models.users import UserRow
 from pricecycle.store.schema import VERSION_TABLE, own_tables
 
 _MARKS = {"sqlite": b"SQLite format 3\0", "postgresql": b"PGDMP"}
@@ -29,6 +30,8 @@ _KINDS = {"sqlite": "SQLite", "postgresql": "PostgreSQL"}
 def write_backup(engine: Engine, file: Path) -> None:
     if engine.dialect.name == "sqlite":
         with closing(_open(engine)) as store:
+            # It holds all that the store does, so no more people may read it.
+            file.touch(Path(str(engine.url.database)).stat().st_mode & 0o666)
             store.execute("VACUUM INTO ?", [str(file)])
         return
     with reading(engine) as connection:
@@ -89,6 +92,12 @@ def services_at_work(connection: Connection) -> list[str]:
         sessions = set(connection.scalars(text("SELECT application_name FROM pg_stat_activity")))
         return [name for name in names if name in sessions]
     return names
+
+
+def has_users(connection: Connection) -> bool:
+    """At any schema."""
+    is_known = inspect(connection).has_table(UserRow.__tablename__)
+    return is_known and connection.scalar(select(func.count()).select_from(UserRow)) != 0
 
 
 def _open(engine: Engine) -> sqlite3.Connection:

@@ -14,7 +14,7 @@ from pricecycle.records.runs import LIVE, UNFINISHED, RunStatus, UnitState
 from pricecycle.store.engine import clock, writing
 from pricecycle.store.models.base import columns_of, now
 from pricecycle.store.models.runs import RunRow, UnitRow
-from pricecycle.store.runs import for_these_workers
+from pricecycle.store.runs import Run, for_these_workers
 
 
 @dataclass(frozen=True)
@@ -133,10 +133,11 @@ def mark_sent(
     return list_units(connection, chosen)
 
 
-def last_progress(connection: Connection) -> datetime | None:
-    """When a unit of any live run last ended. Workers take the units of all runs in turn."""
+def last_progress(connection: Connection, run: Run) -> datetime | None:
+    """When a unit of this run last ended, or of any that its workers take in turn with it."""
+    ours = RunRow.id == run.id if run.owner else RunRow.owner.is_(None)
     ended = select(func.max(UnitRow.finished_at)).join_from(UnitRow, RunRow)
-    return connection.scalar(ended.where(RunRow.status.in_(LIVE), RunRow.owner.is_(None)))
+    return connection.scalar(ended.where(RunRow.status.in_(LIVE), ours))
 
 
 def last_lease(connection: Connection, run_id: int) -> datetime | None:

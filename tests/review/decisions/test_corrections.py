@@ -14,6 +14,7 @@ from pricecycle.store.engine import writing
 from pricecycle.store.models.runs import RunRow
 from tests.review.decisions.shop import WEEKS, on_both, write
 from tests.support.reference import ROOT
+from tests.support.shops import straight_sales
 
 MARGIN = '[[rule]]\nname = "margin"\nmin_margin = "30%"\n'
 ANY = ApprovalLimits(max_move="50%")
@@ -116,3 +117,41 @@ def test_a_week_also_passes_when_no_sales_arrive(shop, engine):
     with writing(engine) as connection:
         connection.execute(update(RunRow).values(created_at=datetime(2025, 12, 29, 3, tzinfo=UTC)))
     assert "has passed" in export(shop, 1, "--current", expect=2)
+
+
+def test_export_notices_rules_that_were_set_since(shop):
+    shop.open()("approve", 1)
+    shop("rules", "set", write("rules.toml", MARGIN))
+    assert "follows other rules" in export(shop, 1)
+
+
+def test_an_experiment_that_began_or_stopped_since_is_noticed(shop, engine):
+    sales = [straight_sales(f"S{at}", cost=2, category=f"c{at}") for at in range(12)]
+    shop.open(sales=sales)("approve", 1)
+    shop("experiment", "start", "trial", "--control", "50%")
+    assert "would spoil it" in export(shop, 1)
+    shop("run")
+    shop("experiment", "stop", "trial")
+    assert export(shop, 1) == ""
+    assert "still follows the experiment" in approve_within(engine, 2, ANY, "schedule")[0]
+    assert "still follows the experiment" in shop("approve", 2).err
+    assert "still follows the experiment" in export(shop, 2)
+    shop("run")
+    assert approve_within(engine, 3, ANY, "schedule") == []
+
+
+def test_a_run_that_started_from_a_withdrawn_approval_waits_for_a_person(shop, engine):
+    shop.open("lead_weeks = 1\n")("approve", 1)
+    shop.sell(WEEKS[0], A=10, B=10, C=10)
+    shop("run")
+    shop("approve", 1, "--withdraw", "--by", "Ann")
+    assert shop.prices(2)["A"][0] == shop.prices(1)["A"][1] != 10
+    assert "Ann has withdrawn" in approve_within(engine, 2, ANY, "schedule")[0]
+
+
+def test_prices_that_another_approval_replaced_are_not_current(shop):
+    shop.open()("run")
+    shop("approve", 2)
+    shop("approve", 1, "--force")
+    assert "Run 1 was approved later" in export(shop, "latest", "--current", expect=2)
+    assert not Path("out.csv").exists()

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from pricecycle.common.text import moment
 from pricecycle.cycle.stages.table import position, stage_of
 from pricecycle.records.runs import LIVE, Role, UnitState
+from pricecycle.store.engine import read_clock
 from pricecycle.store.heartbeats import lack_of_workers, live_services
 from pricecycle.store.runs import Run, live_runs
 from pricecycle.store.units import Unit, count_errors, count_units, last_progress, list_units
@@ -63,24 +64,33 @@ def stage_errors(connection: Connection, run: Run) -> list[StageError]:
 
 
 def stall_of(connection: Connection, run: Run, lease_seconds: float) -> str | None:
-    """What keeps a run that the workers have from moving, if it has stood still for a while."""
-    if run.status not in LIVE or run.owner:
+    """What keeps a run from moving, if it has stood still for a while."""
+    if run.status not in LIVE:
         return None
-    moved = max(run.created_at, last_progress(connection) or run.created_at)
-    leases = (datetime.now(UTC) - moved).total_seconds() / lease_seconds
-    if leases < LEASES_TO_STALL:
+    moved = max(run.created_at, last_progress(connection, run) or run.created_at)
+    leases = (read_clock(connection) - moved).total_seconds() / lease_seconds
+    if leases < (_LEASES_FOR_A_UNIT if run.owner else LEASES_TO_STALL):
         return None
-    why = lack_of_workers(connection, run.version)
+    if run.owner:
+        # Only its own host can tell that it is dead, and a container's name is not used again.
+        where = f"process {run.owner['pid']} on {run.owner['host']}"
+        why: str | None = f"It belongs to {where}. If that is gone, cancel the run."
+    else:
+        why = _why_workers_wait(connection, run, is_long=leases >= _LEASES_FOR_A_UNIT)
+    return why and f"Run {run.id} has not moved since {moment(moved)}. {why}"
+
+
+def _why_workers_wait(connection: Connection, run: Run, is_long: bool) -> str | None:
     failing = (each.trouble for role in Role for each in live_services(connection, role))
-    if not (why := why or next(filter(None, failing), None)):
-        running = list_units(connection, state=UnitState.RUNNING, run_id=run.id)
-        troubled = [unit for unit in running if unit.error]
-        others = (other for other in live_runs(connection, owner=None) if other.id != run.id)
-        behind = any(list_units(connection, state=UnitState.RUNNING, run_id=o.id) for o in others)
-        if (running or behind) and not troubled and leases < _LEASES_FOR_A_UNIT:
-            return None
-        why = _in_hand((troubled or running)[0]) if running else "No worker takes up its units."
-    return f"Run {run.id} has not moved since {moment(moved)}. {why}"
+    if why := lack_of_workers(connection, run.version) or next(filter(None, failing), None):
+        return why
+    running = list_units(connection, state=UnitState.RUNNING, run_id=run.id)
+    troubled = [unit for unit in running if unit.error]
+    others = (other for other in live_runs(connection, owner=None) if other.id != run.id)
+    behind = any(list_units(connection, state=UnitState.RUNNING, run_id=o.id) for o in others)
+    if (running or behind) and not troubled and not is_long:
+        return None
+    return _in_hand((troubled or running)[0]) if running else "No worker takes up its units."
 
 
 def _in_hand(unit: Unit) -> str:

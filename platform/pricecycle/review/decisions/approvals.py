@@ -7,7 +7,6 @@ have decided is checked under the lock, in the transaction that records the appr
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Self
 
@@ -16,15 +15,19 @@ from pydantic import BaseModel, ConfigDict, model_validator
 from sqlalchemy import Connection, Engine
 
 from pricecycle.checking.exact import at_most, written
-from pricecycle.common.days import to_date
 from pricecycle.common.text import counted, label, moment, tally
-from pricecycle.cycle.corrections import Corrections, corrections_since
+from pricecycle.cycle.corrections import corrections_since
 from pricecycle.cycle.verification import verify_run
-from pricecycle.experiments.enrolment import is_live
 from pricecycle.experiments.results import clear_losses
 from pricecycle.records.plans import Reason
 from pricecycle.records.runs import PRICED
 from pricecycle.records.users import RemarkKind
+from pricecycle.review.decisions.changes import (
+    Doubt,
+    doubts_about_inputs,
+    doubts_about_terms,
+    week_passed,
+)
 from pricecycle.review.decisions.handovers import states_of
 from pricecycle.review.tables import Piece, plan_pieces
 from pricecycle.rules.amounts import Amount, Count, Size
@@ -42,26 +45,14 @@ from pricecycle.store.decisions import (
     record_referral,
     referral_of,
 )
-from pricecycle.store.engine import read_clock, reading, writing
-from pricecycle.store.experiments import list_experiments
-from pricecycle.store.inputs.calendar import complete_weeks, load_log
+from pricecycle.store.engine import reading, writing
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.plans import exceptions_by_rule, name_of
 from pricecycle.store.remarks import remarks_of
 from pricecycle.store.results import load_plans
-from pricecycle.store.rules import current_version, rules_of
+from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, find_run, refuse_compacted
 from qcasm.arrays import Bools
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """Something that approving a run would undo or overlook."""
-
-    text: str
-    blocks: bool = False
-    """It takes force. Otherwise a person is warned, and a schedule waits for one."""
-    of_inputs: bool = False
 
 
 def fault_of(connection: Connection, run: Run, processes: int = 1) -> str | None:
@@ -95,58 +86,10 @@ def doubts_about(connection: Connection, run: Run, by: str) -> Iterator[Doubt]:
     else:
         yield from _lost_overrides(connection, run, covered, by)
     yield from _sent_back(connection, run, by)
-    stored = current_version(connection)
-    if stored and rules_of(connection, stored) != rules_of(connection, run.rules_version):
-        yield Doubt(f"Run {run.id} follows other rules than those that are stored now.")
     if passed := week_passed(connection, run):
         yield Doubt(passed)
-    yield from _against_experiments(connection, run, made_as=age[0])
-
-
-def _against_experiments(connection: Connection, run: Run, made_as: int) -> Iterator[Doubt]:
-    for one in list_experiments(connection):
-        apart = run.categories and one.categories and not set(run.categories) & set(one.categories)
-        if made_as <= one.after_run and is_live(one, run.frame, 0) and not apart:
-            text = f'Run {run.id} was made before the experiment "{one.name}", and would spoil it.'
-            yield Doubt(f"{text} Make a new run.", blocks=True)
+    yield from doubts_about_terms(connection, run)
     yield from (Doubt(loss.text) for loss in clear_losses(connection) if loss.open)
-
-
-def week_passed(connection: Connection, run: Run) -> str | None:
-    """By the store's sales, or else by the calendar. History that is being replayed has passed
-    before its run is made, and there only the sales count."""
-    weeks = complete_weeks(connection, load_log(connection))
-    if len(weeks) and to_date(weeks[-1]) >= run.first_week:
-        return (
-            f"Run {run.id} starts on {run.first_week}, and the store now has that week's sales. "
-            "That week has passed, and a new run would start from them."
-        )
-    if run.created_at.date() < run.frame.week(1) <= read_clock(connection).date():
-        return (
-            f"Run {run.id} starts on {run.first_week}, and that week has passed since it was made."
-        )
-    return None
-
-
-def doubts_about_inputs(run: Run, found: Corrections) -> Iterator[Doubt]:
-    if found.undone:
-        yield Doubt(
-            f"Run {run.id} was priced from import {found.undone[-1]}, which has been undone. "
-            "Make a new run.",
-            blocks=True,
-            of_inputs=True,
-        )
-    if found.broken:
-        count = len({breach.series_id for breach in found.broken})
-        yield Doubt(
-            f"On what has been imported since run {run.id}, a firm rule no longer holds for "
-            f"{count:,} series, such as {found.broken[0]}. Make a new run.",
-            blocks=True,
-            of_inputs=True,
-        )
-    if found.changed:
-        what = ", ".join(f"{words} ({count:,} series)" for words, count in found.changed.items())
-        yield Doubt(f"Imports have changed since run {run.id} was made: {what}.", of_inputs=True)
 
 
 @contextmanager
