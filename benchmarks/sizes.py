@@ -1,7 +1,7 @@
 """Every command on PostgreSQL, on a chain with every kind of input and on a tenth of it.
 
 Commands run in this process, after a small chain has warmed it, so that no start-up time flatters
-the ratio. One SKU in fifty is in a zone, with endings, spacing and links that its prices break.
+the ratio. One SKU in 200 is in a zone, with endings, spacing and links that its prices break.
 """
 
 import argparse
@@ -18,30 +18,32 @@ import pandas as pd
 
 from benchmarks.scale.cycles import servers
 from benchmarks.timing import verdict
-from pricecycle.simulation.shop import simulate_shop
+from pricecycle.simulation.shop import LAST_WEEK, simulate_shop
 from tests.support.cli import call
 
 TARGET = 12
 LADDER = 5
 """SKUs that links chain together."""
-ZONED_SHARE = 0.02
+ZONED_SHARE = 0.005
 TOO_QUICK_SECONDS = 1
 """Below this, at the larger size, a ratio is mostly noise."""
 WEEK = pd.Timedelta(weeks=1)
 
 
-def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str]:
-    """Write the files into the current folder. Returns a zoned SKU, and one of its stores."""
-    everything = simulate_shop(series // stores, weeks + 1, seed=1, locations=stores)
-    first = everything["week"].max()
-    sales, later = everything[everything["week"] < first], everything[everything["week"] == first]
+def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str, str]:
+    """Write the files into the current folder. Returns a zoned SKU, a store and another SKU."""
+    everything = simulate_shop(series // stores, weeks + 2, seed=1, locations=stores)
+    first = everything["week"].max() - WEEK
+    sales = everything[everything["week"] < first]
     today = sales[sales["week"] == first - WEEK]
     skus = today.groupby("sku", sort=False)[["price", "cost"]].median().round(2).reset_index()
     usual = sales.groupby(["sku", "location"])["units"].mean().reset_index()
-    some = skus[5::10]
+    some, places = skus[5::10], today["location"].unique()
     tables = {
         "sales": sales,
-        "later": later,
+        "later": everything[everything["week"] == first],
+        "last": everything[everything["week"] > first],
+        "arms": pd.DataFrame({"location": places, "arm": np.resize(["control", "test"], stores)}),
         "skus": skus[["sku", "price"]].assign(brand=np.resize(["A", "B", "C"], len(skus))),
         "stock": usual[::4].assign(stock=(11 * usual["units"]).round()).drop(columns="units"),
         "receipts": usual[::8].assign(week=first + 4 * WEEK, units=usual["units"].round()),
@@ -54,7 +56,7 @@ def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str]:
         ),
         "competitors": skus[["sku", "price"]].assign(competitor="Rival", week=first - WEEK),
         "corrected": skus[["sku"]].assign(cost=(0.99 * skus["cost"]).round(2)),
-        "future": today[["sku", "location", "price"]].assign(week=first),
+        "future": today[["sku", "location", "price"]].assign(week=first + 2 * WEEK),
     }
     for name, table in tables.items():
         table.to_parquet(f"{name}.parquet", index=False)
@@ -62,7 +64,7 @@ def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str]:
     by_price = skus.sort_values("price")["sku"].tolist()[len(skus) // 2 :]
     zoned = by_price[: LADDER * max(round(ZONED_SHARE * len(skus) / LADDER), 1)]
     Path("rules.toml").write_text(zone_rules(zoned))
-    return zoned[0], today["location"].iloc[0]
+    return zoned[0], places[0], by_price[-1]
 
 
 def zone_rules(skus: list[str]) -> str:
@@ -76,7 +78,7 @@ def zone_rules(skus: list[str]) -> str:
     return "".join(f"[[rule]]\n{rule}\n" for rule in (f"sku = {skus}\n{zone}", *links))
 
 
-def commands(sku: str, store: str) -> Iterator[tuple[str, list[object]]]:
+def commands(sku: str, store: str, other: str) -> Iterator[tuple[str, list[object]]]:
     for kind in ("sales", "skus", "stock", "receipts", "promotions", "costs", "competitors"):
         yield f"import {kind}", [f"{kind}.parquet"]
     yield "rules set", ["rules.toml"]
@@ -94,20 +96,35 @@ def commands(sku: str, store: str) -> Iterator[tuple[str, list[object]]]:
     yield "export, changes", [2, "--changes", "--out", "changes.csv"]
     yield "import undo", []
     yield "import sales, a week", ["later.parquet"]
+    yield "experiment start", ["trial", "--control", "20%", "--explore", "8%", "--seed", 1]
     yield "run, the next", []
     yield "approve, the next", [3, "--force"]
+    yield "import sales, another", ["last.parquet"]
+    yield "experiment result", ["trial"]
+    yield "experiment stop", ["trial"]
+    past = pd.Timestamp(LAST_WEEK) - 8 * WEEK, pd.Timestamp(LAST_WEEK) - 4 * WEEK
+    dates = "--from", past[0].date(), "--until", past[1].date()
+    yield "experiment import", ["past", "arms.parquet", *dates]
+    yield "health", ["--check", "runs", "--check", "experiments"]
+    yield "submit", []
+    yield "runs cancel", [4]
     yield "runs list", []
     yield "runs prune", ["--keep", 1, "--compact"]
     yield "export, compacted", [2, "--out", "prices.parquet"]
     yield "forecast", ["future.parquet", "--out", "forecast.parquet"]
     yield "backtest", ["--weeks", 4]
+    yield "import merge", [other, "Renamed"]
     yield "db backup", ["backup"]
     yield "db restore", ["backup", "--force"]
 
 
-def measure(url: str, series: int, asked: argparse.Namespace) -> dict[str, float]:
+def measure(url: str, broker: str, series: int, asked: argparse.Namespace) -> dict[str, float]:
     seconds = {}
-    settings = {"PRICECYCLE_DB": url, "PRICECYCLE_PROCESSES": str(asked.processes)}
+    settings = {
+        "PRICECYCLE_DB": url,
+        "PRICECYCLE_BROKER": broker,
+        "PRICECYCLE_PROCESSES": str(asked.processes),
+    }
     with (
         tempfile.TemporaryDirectory() as folder,
         contextlib.chdir(folder),
@@ -126,16 +143,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=300_000)
     parser.add_argument("--stores", type=int, default=10)
-    parser.add_argument("--weeks", type=int, default=52, help="of sales")
+    parser.add_argument("--weeks", type=int, default=30, help="of sales")
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--skip", nargs="*", default=[], metavar="COMMAND", help="such as backtest")
     asked = parser.parse_args()
-    sizes = (2 * LADDER * asked.stores, asked.series // 10, asked.series)
+    sizes = (4 * LADDER * asked.stores, asked.series // 10, asked.series)
     with tempfile.TemporaryDirectory(prefix="pricecycle-sizes-") as name:
         Path(name).chmod(0o711)  # under root, PostgreSQL runs as another user
-        with servers(Path(name)) as (postgres, _):
+        with servers(Path(name)) as (postgres, redis):
             _, small, large = (
-                measure(postgres.ensure_database(f"chain{at}"), series, asked)
+                measure(postgres.ensure_database(f"chain{at}"), redis.url, series, asked)
                 for at, series in enumerate(sizes)
             )
     print(f"\n| command | {sizes[1]:,} | {sizes[2]:,} | ratio | at most {TARGET} |")

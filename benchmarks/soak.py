@@ -23,7 +23,7 @@ from sqlalchemy import text
 from benchmarks.timing import verdict
 from pricecycle.simulation.shop import simulate_shop
 from pricecycle.store.engine import browsing, writing
-from pricecycle.store.models.inputs import Imported
+from pricecycle.store.models.inputs import Imported, PackRow, SeriesRow
 from pricecycle.store.schema import open_store
 from tests.support.cli import COMMAND
 from tests.support.cluster import Cluster, units_of, until
@@ -50,6 +50,8 @@ class Week:
     automatic: bool
     seconds: float
     """From the due time to the export."""
+    cpu_seconds: float
+    """Of the worker and the scheduler, in that time."""
     megabytes: float
     """Of the largest process of the worker and the scheduler."""
     run_bytes: int
@@ -94,7 +96,7 @@ class Soak:
     def week(self, number: int, fault: str | None) -> Week:
         cli = self.cluster.cli
         self.correct(number)
-        began = time.monotonic()
+        began, spent = time.monotonic(), self.cpu_seconds()
         run_id = self.fire()
         if fault:
             self.strike(fault, run_id)
@@ -103,7 +105,7 @@ class Soak:
         if word != {"approved"}:
             print(cli("approve", run_id, "--force").err)
         cli("export", run_id, "--current", "--out", "cluster.csv")
-        seconds = time.monotonic() - began
+        times = time.monotonic() - began, self.cpu_seconds() - spent
         twin = {"PRICECYCLE_DB": self.twin, "PRICECYCLE_PROCESSES": "1"}
         for command in (("run",), ("approve", "latest"), ("export", "latest", "--out", "twin.csv")):
             cli(*command, **twin)
@@ -111,7 +113,7 @@ class Soak:
         self.sell(self.coming[number])
         cli("runs", "prune", "--keep", KEPT_RUNS, "--compact")
         return Week(
-            fault, same, word == {"approved"}, seconds, self.megabytes(), *self.stored_bytes()
+            fault, same, word == {"approved"}, *times, self.megabytes(), *self.stored_bytes()
         )
 
     def correct(self, number: int) -> None:
@@ -167,18 +169,25 @@ class Soak:
         self.last.to_parquet("week.parquet")
         self.on_both("import", "sales", "week.parquet", "--period", "week-start")
 
-    def megabytes(self) -> float:
+    def family(self) -> list[psutil.Process]:
         parents = [psutil.Process(service.pid) for service in self.services.values()]
-        family = [*parents, *(child for parent in parents for child in parent.children())]
-        return max(process.memory_info().rss for process in family) / 1e6
+        return [*parents, *(child for parent in parents for child in parent.children())]
+
+    def cpu_seconds(self) -> float:
+        """A process that is killed takes its time along, so it holds only between faults."""
+        return sum(sum(process.cpu_times()[:2]) for process in self.family())
+
+    def megabytes(self) -> float:
+        return max(process.memory_info().rss for process in self.family()) / 1e6
 
     def stored_bytes(self) -> tuple[int, int]:
         """On disk, with indexes: all but the imported tables, and those."""
-        imported = [model.__tablename__ for model in Imported.__subclasses__()]
+        models = (SeriesRow, PackRow, *Imported.__subclasses__())
         query = text("SELECT relname, pg_total_relation_size(relid) FROM pg_stat_user_tables")
         with browsing(self.cluster.engine) as connection:
+            connection.exec_driver_sql("VACUUM")  # as the server would within a real week
             sizes = dict(connection.execute(query).all())
-        inputs = sum(sizes[name] for name in imported)
+        inputs = sum(sizes[model.__tablename__] for model in models)
         return sum(sizes.values()) - inputs, inputs
 
 
@@ -211,9 +220,10 @@ def show(weeks: list[Week], series: int) -> None:
     ):
         good = sum(getattr(week, name) for week in weeks)
         row(measure, f"{good} of {len(weeks)}", "all", good == len(weeks))
-    calm = [[week.seconds for week in part if not week.fault] for part in quarters]
-    if all(calm):
-        flat("due time to export, in weeks without a fault", *map(statistics.median, calm), "s")
+    for measure, name in (("due time to export", "seconds"), ("its CPU time", "cpu_seconds")):
+        calm = [[getattr(week, name) for week in part if not week.fault] for part in quarters]
+        if all(calm):
+            flat(f"{measure}, in weeks without a fault", *map(statistics.median, calm), "s")
     flat("largest process", *(max(week.megabytes for week in part) for part in quarters), "MB")
     flat("growth a series and week, of runs", *(growth(p, "run_bytes") for p in quarters), "bytes")
     runs, imports = growth(steady, "run_bytes"), growth(steady, "import_bytes")
