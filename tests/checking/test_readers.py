@@ -1,14 +1,12 @@
 import pytest
-from sqlalchemy import update
 
 from pricecycle.cycle import verification
 from pricecycle.cycle.runners import readers
 from pricecycle.cycle.runners.embedded import run_cycle
 from pricecycle.cycle.units.start import RunRequest
-from pricecycle.store.engine import reading, writing
-from pricecycle.store.models.results import PriceRow
+from pricecycle.store.engine import reading
 from pricecycle.store.schema import open_store
-from tests.support.shops import stock_the_store
+from tests.support.shops import stock_the_store, tamper
 
 
 @pytest.mark.slow
@@ -16,9 +14,7 @@ def test_several_processes_give_the_verdict_of_one(tmp_path, monkeypatch):
     engine = open_store(f"sqlite:///{tmp_path}/store.db")
     stock_the_store(engine)
     run = run_cycle(engine, RunRequest(8), 1)
-    with writing(engine) as connection:
-        tampered = update(PriceRow).where(PriceRow.series_id.in_([1, 24]), PriceRow.week == 2)
-        connection.execute(tampered.values(price=PriceRow.price + 1))
+    tamper(engine, "UPDATE prices SET price = price + 1 WHERE series_id IN (1, 24) AND week = 2")
     with reading(engine) as connection:
         alone = verification.verify_run(connection, run)
         monkeypatch.setattr(verification, "_SERIES_FOR_A_PROCESS", 1)

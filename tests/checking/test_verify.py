@@ -7,8 +7,12 @@ from contextlib import closing
 import pandas as pd
 import pytest
 
+from pricecycle.checking.sheet import Breach
+from pricecycle.cycle import verification
+from pricecycle.store import seals
+from pricecycle.store.engine import connect
 from tests.support.cli import call
-from tests.support.shops import straight_sales
+from tests.support.shops import straight_sales, tamper
 from tests.support.small_shops import rule
 
 RULES = (
@@ -40,8 +44,8 @@ def verify(cli, stored):
     def after(statement=None, *options, expect=0):
         shutil.copy(stored, "pricecycle.db")
         if statement:
-            with closing(sqlite3.connect("pricecycle.db")) as store, store:
-                assert store.execute(statement).rowcount
+            tamper(engine := connect("sqlite:///pricecycle.db"), statement)
+            engine.dispose()
         return cli("verify", "latest", *options, expect=expect)
 
     return after
@@ -86,10 +90,19 @@ def test_exceptions_are_listed_and_are_no_failure(verify):
         (f"DELETE FROM exceptions WHERE {of('C')}", "is below the floor 12.50"),
     ],
 )
-def test_a_corrupted_run_fails_and_says_where(verify, statement, words):
+def test_a_corrupted_run_fails_and_says_where(cli, verify, statement, words):
     shown = verify(statement, expect=1).out
     assert words in shown
     assert "FAILED" in shown
+    assert "fails its check" in cli("approve", 1, "--force", "--by", "Ann", expect=1).err
+
+
+def test_an_approval_checks_again_only_what_another_release_checked(cli, verify, monkeypatch):
+    verify()
+    monkeypatch.setattr(verification, "check_plans", lambda *_: [Breach(1, 0, -1, "was checked")])
+    cli("approve", 1, "--by", "Ann")
+    monkeypatch.setattr(seals, "release", lambda: "0.0.1")
+    assert "was checked" in cli("approve", 1, "--by", "Ann", expect=1).err
 
 
 def test_a_breach_names_its_series_week_and_rule(verify):

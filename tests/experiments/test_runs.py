@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sqlalchemy import update
 
 from pricecycle import services
 from pricecycle.review.decisions.requests import Request, Requests, parse_price
-from pricecycle.store.engine import writing
-from pricecycle.store.models.results import PriceRow
 from tests.experiments.shops import Shop, sales
 from tests.support.marks import on_postgresql, on_sqlite
+from tests.support.shops import tamper
 
 KEY = ["sku", "location"]
 
@@ -65,8 +63,7 @@ def test_a_new_sku_joins_its_cell_and_verify_sees_a_changed_arm(engine):
     assert prices.groupby(["category", "location"])["arm"].nunique().max() == 1
     assert set(prices.query("sku == 'C1-2'")["arm"]) == {"control", "plan"}
     assert services.reviews.verify(shop.desk, run["run_id"])["verified"]
-    with writing(engine) as connection:
-        connection.execute(update(PriceRow).values(arm=1))
+    tamper(engine, "UPDATE prices SET arm = 1")
     assert not services.reviews.verify(shop.desk, run["run_id"])["verified"]
     shop.set_rules({"demand": "paper", "rule": [{"zone": "all", "sku": "C0-0"}]})
     assert "blurs the result" in str(shop.run()[0]["warnings"])

@@ -74,7 +74,7 @@ class Shop:
             listed = listed.take(np.lexsort((listed.location, listed.sku)))
             coverage = load_coverage(connection, listed.location, frame)
             now, rules = Moment.now(connection), parse_rules(rules)
-            return frame, *load_batch(connection, listed, frame, now, coverage, rules)
+            return frame, *load_batch(connection, listed, frame, now, coverage, rules)[:2]
 
     def series(self, **rules):
         return self.batch(**rules)[1]

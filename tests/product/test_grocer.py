@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sqlalchemy import update
 
 import pricecycle
-from pricecycle.store.engine import connect, writing
-from pricecycle.store.models.results import PriceRow
+from pricecycle.store.engine import connect
 from tests.support.cli import call
 from tests.support.reference import ROOT
+from tests.support.shops import tamper
 
 EXAMPLES = ROOT / "examples/rules"
 LISTS = {kind: pd.read_csv(EXAMPLES / f"grocer-{kind}.csv") for kind in ("skus", "costs")}
@@ -70,7 +69,6 @@ def test_tax_costs_competitors_packs_and_a_new_item_reach_every_output(store_url
     if store_url.startswith("sqlite"):
         same = pricecycle.reprice(sales(), rules, **LISTS).prices
         assert same["price"].tolist() == prices["price"].tolist()
-    with writing(engine := connect(store_url)) as connection:
-        connection.execute(update(PriceRow).filter_by(week=3).values(tax=None))
+    tamper(engine := connect(store_url), "UPDATE prices SET tax = NULL WHERE week = 3")
     engine.dispose()
     shop("verify", 1, expect=1)

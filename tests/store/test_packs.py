@@ -6,6 +6,7 @@ import signal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from alembic import command
 from sqlalchemy import select, text
@@ -80,7 +81,8 @@ def test_an_old_store_migrates_whole_even_after_a_kill(store_url):
     unpacked = pd.DataFrame(versions.columns())[list(before)].astype(float)
     pd.testing.assert_frame_equal(unpacked, before, check_exact=True)
     for name, column in _packed(versions).items():
-        assert [getattr(row, name) for row in stored] == [v if v == v else None for v in column]
+        right = pa.array(column, from_pandas=True).to_pylist()
+        assert [getattr(row, name) for row in stored] == right
     engine.dispose()
 
 

@@ -7,6 +7,8 @@ import numpy as np
 import sqlalchemy as sa
 from alembic import context, op
 
+from pricecycle_migrations.doubles import double, places, whole
+
 revision = "0010"
 down_revision = "0009"
 
@@ -89,18 +91,6 @@ def _packed(rows: Any) -> list[dict[str, Any]]:
 
 
 def _view(postgres: bool) -> str:
-    """It uses only what both databases have built in, so that any client can read it."""
-    if postgres:
-        places = "generate_series(0, length(stamps) - 8, 8) AS place"
-    else:
-        places = (
-            "(SELECT X'" + bytes(range(256)).hex() + "' AS bytes), "
-            "json_each('[' || replace(hex(zeroblob(length(stamps) / 8 - 1)), '00', '0,') || '0]')"
-        )
-
-    def whole(name: str) -> str:
-        return f"CAST({_double(name, postgres)} AS bigint)"
-
     return f"""
         CREATE VIEW sales AS
         SELECT
@@ -120,35 +110,14 @@ def _view(postgres: bool) -> str:
         FROM (
             SELECT
                 series_id,
-                {whole("stamps")} AS stamp,
-                {whole("price")} AS price,
-                {_double("units", postgres)} AS units,
-                {_double("stock", postgres)} AS stock,
-                {_double("moved", postgres)} AS moved,
-                {whole("replaced_by")} AS replaced_by,
-                {whole("regular_price")} AS regular_price,
-                {whole("cost")} AS cost
-            FROM packed_sales, {places}
+                {whole("stamps", postgres)} AS stamp,
+                {whole("price", postgres)} AS price,
+                {double("units", postgres)} AS units,
+                {double("stock", postgres)} AS stock,
+                {double("moved", postgres)} AS moved,
+                {whole("replaced_by", postgres)} AS replaced_by,
+                {whole("regular_price", postgres)} AS regular_price,
+                {whole("cost", postgres)} AS cost
+            FROM packed_sales, {places("stamps", postgres)}
         ) AS unpacked
     """
-
-
-def _double(name: str, postgres: bool) -> str:
-    """A big-endian IEEE double from its bytes. It is exact from 2**-62 to 2**63."""
-    if postgres:
-        byte = [f"CAST(get_byte({name}, place + {at}) AS bigint)" for at in range(8)]
-    else:
-        byte = [f"(instr(bytes, substr({name}, 8 * key + {at + 1}, 1)) - 1)" for at in range(8)]
-    exponent = f"(({byte[0]} & 127) * 16 + ({byte[1]} >> 4) - 1023)"
-    digits = f"(16 + ({byte[1]} & 15))"
-    for each in byte[2:]:
-        digits = f"({digits} * 256 + {each})"
-    if postgres:
-        scale = f"power(CAST(2 AS double precision), {exponent} - 52)"
-    else:
-        up, down = (f"(1 << max(min({sign}{exponent}, 62), 0))" for sign in "+-")
-        scale = f"({up} / 4503599627370496.0 / {down})"
-    return (
-        f"CASE {exponent} WHEN 1024 THEN NULL WHEN -1023 THEN 0.0 "
-        f"ELSE (1 - 2 * ({byte[0]} >> 7)) * {digits} * {scale} END"
-    )

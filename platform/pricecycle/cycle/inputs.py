@@ -81,7 +81,7 @@ class Inputs:
         listed = self.catalogue.take(rows)
         return load_batch(
             self.connection, listed, self.frame, self.moment, self.coverage, self.rules
-        )
+        )[:2]
 
 
 def open_inputs(connection: Connection, rules: Rules) -> Inputs:

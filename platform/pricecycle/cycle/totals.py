@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from statistics import NormalDist
+from typing import Any
 
 from sqlalchemy import Connection
 
 from pricecycle.demand.uncertainty.gain import Sources, gain_warnings
 from pricecycle.records.plans import Mark
 from pricecycle.rules.keys import competitors
-from pricecycle.store.plans import sum_plans
+from pricecycle.store.plans import PARTS, sum_plans, worst_gap
+from pricecycle.store.runs import Run
+from qcasm.arrays import Ints
 
 DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
 
@@ -54,6 +57,8 @@ class Totals(Sources):
     stale_competitor: int = 0
     wild_competitor: int = 0
     no_competitor: int = 0
+    sums: dict[str, Any] = field(default_factory=dict)
+    """What the others were worked out from, for a child's totals. It is not shown."""
 
 
 _MARKS: dict[str, int] = {
@@ -85,8 +90,28 @@ _WARNINGS = {
 
 
 def add_up(connection: Connection, run_id: int) -> Totals:
-    columns = ["gain_from_rules", *(field.name for field in fields(Sources))]
-    figures = sum_plans(connection, run_id, columns, _MARKS)
+    return _totals(_sums(connection, run_id), worst_gap(connection, run_id))
+
+
+def add_up_child(connection: Connection, parent: Run, run_id: int, replanned: Ints) -> Totals:
+    """The same as `add_up`, from the parent's totals and the plans of these series alone."""
+    before = Totals(**(parent.totals or {}))
+    old, new = (_sums(connection, each, replanned) for each in (parent.id, run_id))
+    if before.sums.keys() != new.keys():  # an earlier release made the parent
+        return add_up(connection, run_id)
+    was, worst = (worst_gap(connection, each, replanned) for each in (parent.id, run_id))
+    is_gone = worst < was == before.worst_gap
+    worst = worst_gap(connection, run_id) if is_gone else max(worst, before.worst_gap)
+    return _totals({name: before.sums[name] - old[name] + new[name] for name in new}, worst)
+
+
+def _sums(connection: Connection, run_id: int, ids: Ints | None = None) -> dict[str, Any]:
+    columns = ["gain_from_rules", *(each.name for each in fields(Sources))]
+    return sum_plans(connection, run_id, columns, _MARKS, ids)
+
+
+def _totals(sums: dict[str, Any], worst: float) -> Totals:
+    figures = {name: n / PARTS if isinstance(n, float) else n for name, n in sums.items()}
     gain, by_rules = figures.pop("gain"), round(figures.pop("gain_from_rules"), 2) + 0.0
     deviation = math.sqrt(figures.pop("own_variance") + figures.pop("shared_spread") ** 2)
     return Totals(
@@ -95,6 +120,8 @@ def add_up(connection: Connection, run_id: int) -> Totals:
         gain_from_pricing=round(round(gain, 2) - by_rules, 2) + 0.0,
         gain_low=round(gain - DEVIATIONS_FOR_80_PERCENT * deviation, 2),
         gain_high=round(gain + DEVIATIONS_FOR_80_PERCENT * deviation, 2),
+        worst_gap=worst,
+        sums=sums,
         **figures,
     )
 

@@ -1,9 +1,10 @@
 """Checking a finished run again, from what the store holds now."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 from sqlalchemy import Connection
@@ -16,14 +17,22 @@ from pricecycle.common.money import to_coins, to_scaled
 from pricecycle.cycle.runners.readers import spread
 from pricecycle.cycle.stored import Stored
 from pricecycle.records.inputs import Series
-from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, Override, PlanException, Plans, Solved
-from pricecycle.store.decisions import for_planning, overrides_of
-from pricecycle.store.results import load_plans, load_today, load_weekly_costs, planned_batches
+from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, Override, PlanException, Solved
+from pricecycle.store.decisions import for_planning, override_log, overrides_of
+from pricecycle.store.results import (
+    in_groups,
+    load_plans,
+    load_sealed,
+    load_today,
+    load_weekly_costs,
+    planned_batches,
+)
 from pricecycle.store.runs import Run
 from qcasm.arrays import Floats, Ints
 
 # Starting a process takes about as long as checking half of these.
 _SERIES_FOR_A_PROCESS = 15_000
+_SERIES_AT_ONCE = 2500
 _WHOLE_RUN = 0
 """In place of a series' id, which is never zero."""
 
@@ -43,14 +52,25 @@ class Verdict:
         return not self.breaches and not self.missing_series
 
 
-def verify_run(connection: Connection, run: Run, processes: int = 1) -> Verdict:
-    """Check all that a run stored against its own snapshot, fits, rules and overrides."""
-    verdict, sums = Verdict(), np.zeros(4)
-    changes = WeeklyChanges(run.frame, Stored(connection, run).rules)
-    batches = list(planned_batches(connection, run.id).items())
-    processes = max(min(processes, run.series // _SERIES_FOR_A_PROCESS), 1)
+def verify_run(
+    connection: Connection, run: Run, processes: int = 1, *, trusting: bool = False
+) -> Verdict:
+    """Check all that a run stored against its own snapshot, fits, rules and overrides.
+
+    If `trusting`, batches whose seals hold are only added up, and their exceptions not listed.
+    """
+    verdict, sums, rules = Verdict(), np.zeros(4), Stored(connection, run).rules
+    changes = WeeklyChanges(run.frame, rules)
+    batches = planned_batches(connection, run.id)
+    # That limit reaches across solves, so none of them has checked it.
+    if trusting and all(rule.max_changes_per_week is None for rule in rules.rule):
+        for batch, its_sums in list(_sealed(connection, run, batches)):
+            verdict.series += len(batches.pop(batch))
+            sums += its_sums
+    left = sum(map(len, batches.values()))
+    processes = max(min(processes, left // _SERIES_FOR_A_PROCESS), 1)
     for part, its_sums, counts in spread(
-        partial(_verify_batches, run), connection, batches, processes
+        partial(_verify_batches, run), connection, list(batches.items()), processes
     ):
         verdict.series += part.series
         verdict.breaches += part.breaches
@@ -74,6 +94,22 @@ def verify_run(connection: Connection, run: Run, processes: int = 1) -> Verdict:
     return verdict
 
 
+def _sealed(
+    connection: Connection, run: Run, batches: dict[int, list[int]]
+) -> Iterator[tuple[int, list[float]]]:
+    """The batches that are as they passed their check and have no override, each with its sums."""
+    keep_freed_memory()
+    overridden = [one.series_id for one in override_log(connection, run.id)]
+    for some in in_groups(batches, _SERIES_AT_ONCE):
+        ids = np.concatenate(list(some.values()))
+        holds, figures = load_sealed(connection, run, ids)
+        holds &= ~np.isin(ids, overridden)
+        edges = pairwise(accumulate(map(len, some.values()), initial=0))
+        for batch, rows in zip(some, starmap(slice, edges), strict=True):
+            if holds[rows].all():
+                yield batch, _sums({name: column[rows] for name, column in figures.items()})
+
+
 def _verify_batches(
     run: Run, connection: Connection, batches: list[tuple[int, list[int]]]
 ) -> tuple[Verdict, Floats, Counter[tuple[int, str, int]]]:
@@ -89,7 +125,7 @@ def _verify_batches(
         breaches = _check_today(stored, series)
         breaches += check_stored(stored, batch, rows, series, solved, overrides)
         _add(verdict, series, breaches, solved.exceptions)
-        sums += _sums(solved.plans)
+        sums += _sums(solved.plans.columns())
         changes.add(series, solved)
     return verdict, sums, changes.counts
 
@@ -114,10 +150,9 @@ def check_stored(
             )
 
 
-def _sums(plans: Plans) -> list[float]:
-    gain = plans.value - plans.baseline
-    unknown = (plans.gap >= UNKNOWN_GAP).sum()
-    return [gain.sum(), plans.baseline.sum(), unknown, plans.gain_from_rules.sum()]
+def _sums(plans: Mapping[str, Floats]) -> list[float]:
+    gain, unknown = plans["value"] - plans["baseline"], plans["gap"] >= UNKNOWN_GAP
+    return [each.sum() for each in (gain, plans["baseline"], unknown, plans["gain_from_rules"])]
 
 
 def _check_today(stored: Stored, series: Series) -> list[Breach]:

@@ -162,6 +162,8 @@ class Series(Names):
     """(n, H): or else the share that it adds to the plan's regular price, or NaN."""
     control_price: Floats = added()
     """The regular price before that experiment, or NaN."""
+    home: Ints = added()
+    """Its batch in the run's snapshot. As with `id`, no result may depend on it."""
 
     def _defaults(self) -> dict[str, NDArray[Any]]:
         count = len(self.id)
@@ -189,6 +191,7 @@ class Series(Names):
             "asked_price": np.full(self.promo.shape, np.nan),
             "asked_step": np.full(self.promo.shape, np.nan),
             "control_price": np.full(count, np.nan),
+            "home": np.zeros(count, np.int64),
         }
 
 

@@ -27,7 +27,7 @@ def run_document(run: Run) -> dict[str, Any]:
         "schedule": run.schedule,
         "stale": run.stale,
         "retry_of": run.retry_of,
-        **{field.name: (run.totals or {}).get(field.name) for field in fields(Totals)},
+        **{f.name: (run.totals or {}).get(f.name) for f in fields(Totals) if f.name != "sums"},
         "warnings": run.warnings,
         "error": run.error,
         "created_at": run.created_at,

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from pricecycle.common.money import to_amount
@@ -15,7 +16,8 @@ from pricecycle.records.fits import Family
 from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import NO_RULE, Plans, Reason
 from pricecycle.rules.schema import Rules
-from pricecycle.store.plans import fitted_series, has_any, planned_series
+from pricecycle.store.plans import fitted_series, planned_series
+from pricecycle.store.prices import has_any
 from pricecycle.store.results import load_plans, load_weekly_costs
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, refuse_compacted
@@ -56,7 +58,7 @@ def price_tables(
     `keep` chooses among a piece's series and weeks.
     """
     rules = rules_of(connection, run.rules_version)
-    ordered, taxed, dated = (has_any(connection, run.id, n) for n in ("orders", "tax", "cost"))
+    ordered, taxed, dated = has_any(connection, run, "orders", "tax", "cost")
     for piece in plan_pieces(connection, run):
         ids, first = piece.series["series_id"].to_numpy(), piece.series["cost"].to_numpy(float)
         if taxed or dated:
@@ -84,32 +86,36 @@ def _price_table(
     series: pd.DataFrame, plans: Plans, run: Run, rules: Rules, kept: Floats, cost: Floats
 ) -> pd.DataFrame:
     """`kept` is each price without its tax."""
-    weekly = series.loc[series.index.repeat(run.horizon_weeks)].reset_index(drop=True)
+    rows, (reasons, which) = (
+        np.arange(len(series)).repeat(run.horizon_weeks),
+        _reasons(plans, rules),
+    )
     price, decimals = to_amount(plans.price).ravel(), max(rules.currency_decimals, 2)
     # Rounded down, so that the units of a series never add up to more than its stock.
     units = np.floor(plans.units.ravel() * _UNIT_PARTS + 1e-6) / _UNIT_PARTS
     return pd.DataFrame(
         {
             "week": np.tile(np.array(run.frame.weeks, dtype="datetime64[D]"), len(series)),
-            **{name: weekly[name] for name in ("sku", "location", "category")},
-            "current_price": to_amount(weekly["current_price"]),
+            **{name: series[name].array.take(rows) for name in ("sku", "location", "category")},
+            "current_price": to_amount(series["current_price"])[rows],
             "price": price,
             "units": units,
             "revenue": (kept * units).round(decimals),
             # Adding zero turns a negative zero into a plain one.
             "profit": ((kept - cost) * units).round(decimals) + 0.0,
-            "reason": reason_texts(plans, rules).ravel(),
-        }
+            "reason": _texts(reasons, which),
+        },
+        copy=False,
     )
 
 
 def _deal_columns(piece: Piece, run: Run, kept: Floats, cost: Floats) -> dict[str, Any]:
     """A plan of release 0.1.0 has no regular price, so it leaves those columns blank."""
     plans, weeks = piece.plans, run.horizon_weeks
-    weekly = piece.series.loc[piece.series.index.repeat(weeks)]
-    today = to_amount(weekly["current_regular_price"])
+    rows = np.arange(len(plans)).repeat(weeks)
+    today = to_amount(piece.series["current_regular_price"])[rows]
     known = ~np.isnan(today)
-    kinds = np.array([kind.name.lower() for kind in PriceType], dtype=object)[plans.price_type]
+    kinds = [*(kind.name.lower() for kind in PriceType), ""]
     promoted = plans.price_type == PriceType.PROMOTION
     ends = np.where(promoted, weeks, np.arange(weeks))
     ends = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
@@ -119,22 +125,32 @@ def _deal_columns(piece: Piece, run: Run, kept: Floats, cost: Floats) -> dict[st
     return {
         "current_regular_price": today,
         "regular_price": np.where(known, to_amount(plans.regular).ravel(), np.nan),
-        "price_type": pd.array(np.where(known, kinds.ravel(), ""), "str"),
+        "price_type": _texts(kinds, np.where(known, plans.price_type.ravel(), -1)),
         "cost": cost,
         "margin": (1 - cost / kept).round(4) + 0.0,
-        "zone": pd.array(weekly["zone"].fillna("").to_numpy(object), "str"),
-        "arm": pd.array(np.array([*OWN_ARMS, ""], dtype=object)[plans.arm].ravel(), "str"),
+        "zone": piece.series["zone"].fillna("").array.take(rows),
+        "arm": _texts([*OWN_ARMS, ""], plans.arm.ravel()),
         "promotion_until": np.where(returns, last_day, np.datetime64("NaT")).ravel(),
         "return_price": np.where(returns, to_amount(back), np.nan).ravel(),
     }
 
 
+def _texts(texts: list[str], which: NDArray[Any]) -> Any:
+    return pd.array(texts, "str").take(which.astype(np.int64) % max(len(texts), 1))
+
+
 def reason_texts(plans: Plans, rules: Rules) -> np.ndarray:
     """Each price's reason, in words."""
+    texts, which = _reasons(plans, rules)
+    return np.array(texts, dtype=object)[which].reshape(plans.reason.shape)
 
-    @cache
-    def text(reason: int, rule: int, detail: str) -> str:
-        return Reason(reason).text(None if rule == NO_RULE else rules.rule[rule].name, detail)
 
-    columns = (column.ravel().tolist() for column in (plans.reason, plans.rule, plans.detail))
-    return np.array(list(map(text, *columns)), dtype=object).reshape(plans.reason.shape)
+def _reasons(plans: Plans, rules: Rules) -> tuple[list[str], Ints]:
+    """The distinct reasons, and which of them each price has."""
+    detail, details = pd.factorize(plans.detail.ravel())
+    shape = (max(Reason) + 1, len(rules.rule) + 1, max(len(details), 1))
+    parts = (plans.reason.ravel(), plans.rule.ravel() - NO_RULE, detail)
+    which, distinct = pd.factorize(np.ravel_multi_index(parts, shape))
+    names = [None, *(rule.name for rule in rules.rule)]
+    found = zip(*np.unravel_index(distinct, shape), strict=True)
+    return [Reason(reason).text(names[rule], details[at]) for reason, rule, at in found], which

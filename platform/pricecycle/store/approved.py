@@ -5,6 +5,7 @@ first week on, and earlier ones decide the weeks before. So a run of some catego
 others' approved prices alone, and withdrawing an approval uncovers the one beneath.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -16,18 +17,23 @@ from sqlalchemy import ColumnElement, Connection, select
 
 from pricecycle.common.money import to_amount
 from pricecycle.records.columns import Columns
-from pricecycle.store.archive import as_numbers, packed_prices
+from pricecycle.records.inputs import Frame
+from pricecycle.store.blocks import Block, has_block, load_block
 from pricecycle.store.bulk import among, places_in, read_unordered
 from pricecycle.store.children import base_of, bases_of
 from pricecycle.store.decisions import Approval, standing_approvals
-from pricecycle.store.models.results import PlanRow, PriceRow
+from pricecycle.store.inputs.moment import Moment
+from pricecycle.store.models.results import PlanRow
 from pricecycle.store.models.runs import RunRow
-from pricecycle.store.results import read_rows
-from pricecycle.store.runs import Run
+from pricecycle.store.prices import load_prices
+from pricecycle.store.runs import Run, list_runs
 from qcasm.arrays import Bools, Floats, Ints
 
-_WEEKLY = ("week", "price", "units", "regular_price", "price_type")
-_APPROVALS_AT_ONCE = 56
+RECALLED_WEEKS = 52
+"""How far back a snapshot reads approved plans, for regular prices and weeks without sales."""
+
+_WEEKLY = ("price", "units", "regular_price", "price_type", "home")
+_APPROVALS_AT_ONCE = 64
 _FEW = 10_000
 
 
@@ -44,73 +50,141 @@ class Approved(Columns):
     price_type: NDArray[np.int8]
 
 
-def load_approved(
-    connection: Connection,
-    ids: Ints,
-    first_week: date,
-    weeks: int,
-    since: Ints | int = 0,
-    approvals: list[Approval] | None = None,
-) -> Approved:
-    """The weeks from `first_week`. With `since`, a series' plans are read only back to the one
-    that was the latest in that week, and the weeks before that plan stay empty. `approvals`, the
-    latest first, replace those that stand now."""
-    price, units, regular = np.full((3, len(ids), weeks), np.nan)
-    kind = np.zeros(price.shape, np.int8)
-    run_id = np.zeros(price.shape, np.int64)
-    until = np.full(len(ids), weeks)
-    left = standing_approvals(connection) if approvals is None else approvals
-    while left and (until > since).any():
-        some, left = left[:_APPROVALS_AT_ONCE], left[_APPROVALS_AT_ONCE:]
-        plans = _Plans(connection, [one.run_id for one in some], ids, until > since)
-        for approval in some:
-            start = (approval.first_week - first_week).days // 7
-            rows = plans.rows_of(approval.run_id, until > np.maximum(since, start))
-            if not len(rows):
-                continue
-            needed = range(-start, int(until[rows].max()) - start)
-            for place, read in plans.prices(approval.run_id, rows, needed):
-                row, week = rows[place], read[0].astype(np.int64) + start
-                shown = week < until[row]
-                cells = row[shown], week[shown]
-                price[cells], units[cells] = to_amount(read[1, shown]), read[2, shown]
-                regular[cells], kind[cells] = (
-                    to_amount(read[3, shown]),
-                    np.nan_to_num(read[4, shown]),
-                )
-                run_id[cells] = approval.run_id
-            until[rows] = start
-    return Approved(price, units, run_id, regular, kind)
+@dataclass(frozen=True)
+class Past:
+    """What a snapshot found approved in the last weeks of its history, without the units.
 
+    A later snapshot goes on from it, and so reads one approval, and not those of a year.
+    """
 
-class _Plans:
-    """Where some runs keep the `wanted` of these series. A year's snapshot asks of 52 runs."""
+    id: Ints
+    weeks: Approved
 
-    def __init__(self, connection: Connection, runs: list[int], ids: Ints, wanted: Bools) -> None:
-        self._connection, self._ids, self._bases = connection, ids, bases_of(connection, runs)
-        packed = select(RunRow.id).where(RunRow.id.in_(runs), RunRow.compacted)
-        self._packed = set(connection.scalars(packed))
-        query = select(PlanRow.run_id, PlanRow.series_id, PlanRow.batch).where(
-            PlanRow.run_id.in_(set(self._bases.values())), among(PlanRow.series_id, ids[wanted])
+    @classmethod
+    def of(cls, ids: Ints, approved: Approved, history_weeks: int) -> "Past | None":
+        if not len(some := np.flatnonzero(approved.run_id[:, :history_weeks].any(axis=0))):
+            return None
+        weeks = Approved(
+            *(grid[:, some[0] : history_weeks] for grid in approved.columns().values())
         )
-        self._base, series, self._batch = read_unordered(connection, query).astype(np.int64)
-        self._row = places_in(ids, series)
+        return cls(ids, weeks.replace(units=np.full(weeks.units.shape, np.nan)))
 
-    def rows_of(self, run_id: int, wanted: Bools) -> Ints:
-        rows = np.sort(self._row[self._base == self._bases[run_id]])
-        return rows[wanted[rows]]
 
-    def prices(self, run_id: int, rows: Ints, weeks: range) -> Iterator[tuple[Ints, Floats]]:
-        """As `read_rows`. What comes later replaces what came before."""
-        ids, base = self._ids[rows], self._bases[run_id]
-        if run_id not in self._packed:
-            yield read_rows(self._connection, PriceRow, _WEEKLY, run_id, ids, weeks)
+def load_approved(connection: Connection, ids: Ints, first_week: date, weeks: int) -> Approved:
+    """The weeks from `first_week`."""
+    layers = _Layers(connection, ids, first_week, weeks, since=0)
+    for run, rows in layers.beneath(standing_approvals(connection)):
+        layers.add(run, rows)
+    return layers.found
+
+
+def recall_approved(
+    connection: Connection, ids: Ints, frame: Frame, approvals: list[Approval]
+) -> Approved:
+    """The weeks of a snapshot's history and plan under these approvals, the latest first.
+
+    A series' plans count back to the one that was the latest `RECALLED_WEEKS` before the plan.
+    Units may be missing.
+    """
+    past, left = frame.history_weeks, [one.id for one in approvals]
+    since = max(past - RECALLED_WEEKS, 0)
+    layers = _Layers(connection, ids, frame.week(-past), past + frame.horizon_weeks, since)
+    seen: dict[tuple[int, ...], list[tuple[Run, Ints, Floats]]] = defaultdict(list)
+    for run, rows in layers.beneath(approvals):
+        read, homes = layers.add(run, rows)
+        if len(read) and not run.compacted:
+            seen[*Moment.of_run(connection, run.id).approvals].append((run, read, homes))
+        left = left[1:]
+        # These runs were made under just the approvals that are left.
+        for each in seen.pop(tuple(left), ()):
+            layers.recall(*each)
+    return layers.found
+
+
+class _Layers:
+    """Fills in the weeks of some series, from the latest approval down."""
+
+    def __init__(
+        self, connection: Connection, ids: Ints, first_week: date, weeks: int, since: int
+    ) -> None:
+        self._connection, self._ids, self._first, self._since = connection, ids, first_week, since
+        price, units, regular = np.full((3, len(ids), weeks), np.nan)
+        kind = np.zeros(price.shape, np.int8)
+        self.found = Approved(price, units, np.zeros(price.shape, np.int64), regular, kind)
+        self._until = np.full(len(ids), weeks)
+        """From this week on, a series is decided."""
+
+    def beneath(self, approvals: list[Approval]) -> Iterator[tuple[Run, Ints]]:
+        """Each approved run with the rows that it prices, for as long as some row is undecided."""
+        done = 0
+        while done < len(approvals) and self._open.any():
+            # The first is usually enough, but a new series is in none, and costs few queries.
+            some = [one.run_id for one in approvals[done:][: min(done + 1, _APPROVALS_AT_ONCE)]]
+            runs = {run.id: run for run in list_runs(self._connection, RunRow.id.in_(some))}
+            bases = bases_of(self._connection, some)
+            query = select(PlanRow.run_id, PlanRow.series_id).where(
+                PlanRow.run_id.in_(set(bases.values())),
+                among(PlanRow.series_id, self._ids[self._open]),
+            )
+            base, series = read_unordered(self._connection, query)
+            rows = places_in(self._ids, series)
+            yield from ((runs[run_id], rows[base == bases[run_id]]) for run_id in some)
+            done += len(some)
+
+    def add(self, run: Run, rows: Ints) -> tuple[Ints, Floats]:
+        """Returns those of the rows that it had a say in, and the batches of their snapshot."""
+        start = self._week_of(run.first_week)
+        rows = rows[self._until[rows] > max(self._since, start)]
+        if not len(rows):
+            return rows, np.empty(0)
+        price, units, regular, kind, homes = load_prices(
+            self._connection, run, self._ids[rows], _WEEKLY
+        ).values()
+        run_id, kind = run.id * ~np.isnan(price), np.nan_to_num(kind).astype(np.int8)
+        self._lay(rows, Approved(to_amount(price), units, run_id, to_amount(regular), kind), start)
+        self._until[rows] = start
+        return rows, homes
+
+    def recall(self, run: Run, rows: Ints, homes: Floats) -> None:
+        """Decide these rows' earlier weeks as that run's snapshot did, if it reached as far."""
+        start, base = run.frame.week(-run.history_weeks), base_of(self._connection, run.id)
+        # Both read back for the same time, so a run that began earlier has read enough.
+        is_earlier = self._week_of(run.first_week) <= self._since + RECALLED_WEEKS
+        if start > self._first or (start - self._first).days % 7 or not is_earlier:
             return
-        batches = np.unique(self._batch[self._base == base]).tolist()
-        for holder in sorted({base, run_id}):
-            if table := packed_prices(self._connection, holder, _WEEKLY, ids, weeks, batches):
-                found = as_numbers(table)
-                yield places_in(ids, found[0]), found[1:]
+        for home in np.unique(homes[self._open[rows] & (homes >= 0)]).astype(int).tolist():
+            if has_block(self._connection, base, Block.PAST, home):
+                past = load_block(self._connection, base, Block.PAST, Past, home)
+                its = rows[self._open[rows] & (homes == home)]
+                weeks = past.weeks.take(places_in(past.id, self._ids[its]))
+                first = self._week_of(run.first_week) - weeks.price.shape[1]
+                self._lay(its, _back_to(weeks, self._since - first), first)
+                self._until[its] = self._since
+
+    @property
+    def _open(self) -> Bools:
+        return self._until > self._since
+
+    def _week_of(self, day: date) -> int:
+        return (day - self._first).days // 7
+
+    def _lay(self, rows: Ints, layer: Approved, start: int) -> None:
+        weeks = np.arange(layer.price.shape[1]) + start
+        row, week = np.nonzero((weeks >= 0) & (weeks < self._until[rows, None]))
+        into, out_of = rows[row] * self.found.price.shape[1] + week + start, row * len(weeks) + week
+        for name, grid in self.found.columns().items():
+            grid.ravel()[into] = layer.columns()[name].ravel()[out_of]
+
+
+def _back_to(weeks: Approved, week: int) -> Approved:
+    """Without the plans before the one that was the latest in that week."""
+    if week > 0:
+        early = weeks.run_id[:, : week + 1]
+        last = np.where(early > 0, np.arange(early.shape[1]), 0).max(axis=1, keepdims=True)
+        older = np.nonzero(early != np.take_along_axis(early, last, axis=1))
+        for grid in weeks.columns().values():
+            grid[older] = np.nan if grid.dtype.kind == "f" else 0
+    return weeks
 
 
 def approvals_in_force(connection: Connection, run: Run) -> list[Approval]:

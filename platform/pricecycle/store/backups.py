@@ -19,9 +19,8 @@ from pricecycle.common.programs import find_program
 from pricecycle.errors import InputError, PricecycleError
 from pricecycle.store.engine import SQLITE_BUSY_SECONDS, clock, reading
 from pricecycle.store.models.cluster import ServiceRow
-from pricecycle.store.models.inputs import SALES_VIEW
 from pricecycle.store.models.users import UserRow
-from pricecycle.store.schema import VERSION_TABLE, own_tables
+from pricecycle.store.schema import VERSION_TABLE, VIEWS, own_tables
 
 _MARKS = {"sqlite": b"SQLite format 3\0", "postgresql": b"PGDMP"}
 _KINDS = {"sqlite": "SQLite", "postgresql": "PostgreSQL"}
@@ -35,7 +34,7 @@ def write_backup(engine: Engine, file: Path) -> None:
             store.execute("VACUUM INTO ?", [str(file)])
         return
     with reading(engine) as connection:
-        own = sorted({*own_tables(connection), SALES_VIEW})
+        own = sorted({*own_tables(connection), *VIEWS})
         tables = [f"--table={name}" for name in _qualified(connection, own)]
     address, environment = _login(engine)
     _call(

@@ -26,6 +26,7 @@ class Block(StrEnum):
     ENROLLED = "enrolled"
     SERIES = "series"
     HISTORY = "history"
+    PAST = "past"
     SURVEY = "survey"
     TOTALS = "totals"
     SUMMARY = "summary"

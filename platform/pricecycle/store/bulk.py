@@ -1,39 +1,55 @@
 """Moving many rows at once between numpy columns and the database."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 from sqlalchemy import (
     ColumnElement,
     Connection,
+    Dialect,
     Double,
     Integer,
     LargeBinary,
     Select,
     Table,
+    bindparam,
     func,
     literal_column,
     select,
 )
 from sqlalchemy.exc import DBAPIError
+from sqlalchemy.types import UserDefinedType
+
+from pricecycle.common.arrow import as_one
+from qcasm.arrays import Ints
 
 # SQLite runs one statement of many rows about twice as fast as a statement for each row.
 _ROWS_PER_STATEMENT = 200
 _ROWS_PER_PASS = 50_000
+_COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
+_NUMBERS = {
+    "BOOLEAN": np.uint8,
+    "SMALLINT": np.int16,
+    "INTEGER": np.int32,
+    "BIGINT": np.int64,
+    "DOUBLE PRECISION": np.float64,
+}
 
 
 def insert_columns(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
     """Insert equally long columns. A scalar serves every row, and NaN or None becomes NULL.
 
     Values go to the driver as they are, so a JSON column takes text. A float column may fill an
-    integer one, which is how whole numbers with gaps are given.
+    integer one, which is how whole numbers with gaps are given. Bytes come as an Arrow array.
     """
-    arrays = dict(zip(columns, np.broadcast_arrays(*map(_array, columns.values())), strict=True))
+    arrays = {name: _array(values) for name, values in columns.items()}
+    plain = {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
+    arrays |= zip(plain, np.broadcast_arrays(*plain.values()), strict=True)
     insert = _copy if connection.dialect.name == "postgresql" else _execute_many
     for start in range(0, len(next(iter(arrays.values()))), _ROWS_PER_PASS):
         rows = slice(start, start + _ROWS_PER_PASS)
@@ -71,11 +87,19 @@ def read_columns(connection: Connection, query: Select[*tuple[Any, ...]]) -> lis
     return list(zip(*rows, strict=True)) or [()] * len(query.selected_columns)
 
 
-def among(column: Any, ids: NDArray[np.int64]) -> ColumnElement[bool]:
+class _Numbers(UserDefinedType[Ints]):
+    """Written out as a statement runs, so that SQLAlchemy compiles it only once."""
+
+    cache_ok = True
+
+    def literal_processor(self, dialect: Dialect) -> Callable[[Any], str]:
+        return lambda ids: f"({', '.join(map(str, ids)) or 'NULL'})"
+
+
+def among(column: Any, ids: Ints) -> ColumnElement[bool]:
     """`column IN ids`. The ids are written out, since drivers limit the number of parameters."""
-    return column.op("IN", is_comparison=True)(
-        literal_column(f"({', '.join(map(str, ids.astype(np.int64).tolist())) or 'NULL'})")
-    )
+    listed = bindparam(None, ids.astype(np.int64).tolist(), _Numbers(), literal_execute=True)
+    return column.op("IN", is_comparison=True)(listed)
 
 
 def places_in(ids: NDArray[np.int64], found: NDArray[Any]) -> NDArray[np.int64]:
@@ -84,7 +108,9 @@ def places_in(ids: NDArray[np.int64], found: NDArray[Any]) -> NDArray[np.int64]:
     return order[np.searchsorted(ids[order], found)]
 
 
-def _array(values: Any) -> NDArray[Any]:
+def _array(values: Any) -> Any:
+    if isinstance(values, pa.Array):
+        return values
     # numpy's own text type would pad every row to the longest, and drop trailing NULs.
     return np.asarray(values, dtype=object if isinstance(values, list | str) else None)
 
@@ -94,26 +120,16 @@ def _target(connection: Connection, table: Table, columns: Mapping[str, Any]) ->
     return f"{quote(table.name)} ({', '.join(map(quote, columns))})"
 
 
-def _copy(connection: Connection, table: Table, columns: Mapping[str, NDArray[Any]]) -> None:
-    kinds = [table.c[name].type for name in columns]
-    # As text, bytes would take twice the room. Other rows travel faster as CSV, made in one call.
-    is_binary = any(isinstance(kind, LargeBinary) for kind in kinds)
-    arrays = {}
-    for (name, values), kind in zip(columns.items(), kinds, strict=True):
-        array = pa.array(values, from_pandas=True)
-        arrays[name] = array.cast(pa.int64()) if kind.python_type is int else array
-    form = "binary" if is_binary else "csv"
-    statement = f"COPY {_target(connection, table, columns)} FROM STDIN (FORMAT {form})"
+def _copy(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
+    kinds = (table.c[name].type.compile(connection.dialect) for name in columns)
+    rows = _as_rows(list(map(_as_bytes, columns.values(), kinds)))
+    statement = f"COPY {_target(connection, table, columns)} FROM STDIN (FORMAT binary)"
     cursor: Any = connection.connection.cursor()
     driver_error: type[Exception] = connection.dialect.loaded_dbapi.Error
     try:
         with cursor, cursor.copy(statement) as copy:
-            if is_binary:
-                copy.set_types([kind.compile(connection.dialect).lower() for kind in kinds])
-                for row in zip(*(array.to_pylist() for array in arrays.values()), strict=True):
-                    copy.write_row(row)
-            else:
-                copy.write(_as_csv(arrays))
+            for part in (_COPY_HEADER, rows, _COPY_TRAILER):
+                copy.write(part)
     except driver_error as error:
         # COPY bypasses SQLAlchemy, and callers tell an outage by SQLAlchemy's errors.
         lost = cursor.connection.broken
@@ -124,23 +140,40 @@ def _copy(connection: Connection, table: Table, columns: Mapping[str, NDArray[An
         ) from None
 
 
-def _as_csv(arrays: Mapping[str, pa.Array]) -> memoryview:
-    csv = pa.BufferOutputStream()
-    pyarrow.csv.write_csv(pa.table(arrays), csv, pyarrow.csv.WriteOptions(include_header=False))
-    return memoryview(csv.getvalue())
+def _as_bytes(values: Any, kind: str) -> pa.Array:
+    """A column's values as PostgreSQL holds that type."""
+    array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
+    if kind not in _NUMBERS:
+        return array.cast(pa.binary())
+    numbers = array.cast(pa.from_numpy_dtype(_NUMBERS[kind]))
+    return pc.if_else(numbers.is_valid(), _big_endian(numbers, 0), None)
 
 
-def _execute_many(
-    connection: Connection, table: Table, columns: Mapping[str, NDArray[Any]]
-) -> None:
+def _big_endian(numbers: pa.Array, blank: int) -> pa.Array:
+    values = numbers.fill_null(blank).to_numpy().byteswap()
+    buffers = [None, pa.py_buffer(values)]
+    return pa.Array.from_buffers(pa.binary(values.itemsize), len(values), buffers).cast(pa.binary())
+
+
+def _as_rows(columns: list[pa.Array]) -> memoryview:
+    """In COPY's binary format: the count of cells, and each after its length, or -1 for NULL."""
+    parts = [
+        part for cells in columns for part in (_big_endian(pc.binary_length(cells), -1), cells)
+    ]
+    count = len(columns).to_bytes(2, "big")
+    return as_one(pc.binary_join_element_wise(count, *parts, b"", null_handling="replace"))
+
+
+def _execute_many(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
     # SQLite stores NaN as NULL, and a whole float in an integer column as an integer.
     size = len(next(iter(columns.values())))
     marks, bound = [], []
     for values in columns.values():
         # Binding is half the cost of a row, so a number that all rows share goes into the text.
-        if size > _ROWS_PER_STATEMENT and values.dtype.kind in "bi" and (values == values[0]).all():
+        kind = values.dtype.kind if size > _ROWS_PER_STATEMENT and hasattr(values, "dtype") else "O"
+        if kind in "bi" and (values == values[0]).all():
             marks.append(str(int(values[0])))
-        elif size > _ROWS_PER_STATEMENT and values.dtype.kind == "f" and np.isnan(values).all():
+        elif kind == "f" and np.isnan(values).all():
             marks.append("NULL")
         else:
             marks.append("?")
@@ -158,9 +191,10 @@ def _execute_many(
             connection.exec_driver_sql(statement, parameters)
 
 
-def _quick_to_bind(values: NDArray[Any]) -> list[Any]:
+def _quick_to_bind(values: Any) -> list[Any]:
     """The driver looks for an adapter for each bool, None and bytes, at several times the cost."""
+    if isinstance(values, pa.Array):
+        cells = values.to_numpy(zero_copy_only=False).tolist()
+        return [bytearray(cell) if cell else np.nan for cell in cells]
     listed: list[Any] = (values.astype(np.int8) if values.dtype == bool else values).tolist()
-    if values.dtype != object:
-        return listed
-    return [np.nan if v is None else bytearray(v) if type(v) is bytes else v for v in listed]
+    return [np.nan if v is None else v for v in listed] if values.dtype == object else listed

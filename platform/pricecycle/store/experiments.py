@@ -17,9 +17,9 @@ from pricecycle.store.children import of_run
 from pricecycle.store.engine import lock
 from pricecycle.store.models.base import columns_of, now
 from pricecycle.store.models.experiments import ExperimentRow, MeasurementRow
-from pricecycle.store.models.results import FitRow, PlanRow, PriceRow
+from pricecycle.store.models.results import FitRow, PlanRow
 from pricecycle.store.models.runs import RunRow
-from pricecycle.store.results import read_rows
+from pricecycle.store.prices import load_prices
 from pricecycle.store.runs import find_run
 from qcasm.arrays import Floats, Ints
 
@@ -107,15 +107,14 @@ def load_promises(connection: Connection, approved: Approved, ids: Ints, first: 
     the plan expected in the control arm."""
     found = np.full((3, *approved.run_id.shape), np.nan)
     for run_id in np.unique(approved.run_id[approved.run_id > 0]).tolist():
-        shift = (find_run(connection, run_id).first_week - first).days // 7
-        holds = approved.run_id == run_id
-        weeks = np.flatnonzero(holds.any(axis=0))
-        needed = range(int(weeks[0]) - shift, int(weeks[-1]) - shift + 1)
-        names = ("week", "reason", "control_price", "control_units")
-        row, read = read_rows(connection, PriceRow, names, run_id, ids, needed)
-        week = read[0].astype(np.int64) + shift
-        shown = holds[row, week]
-        found[:, row[shown], week[shown]] = read[1:, shown]
+        run = find_run(connection, run_id)
+        row, week = np.nonzero(approved.run_id == run_id)
+        rows, place = np.unique(row, return_inverse=True)
+        grids = load_prices(
+            connection, run, ids[rows], ("reason", "control_price", "control_units")
+        )
+        cells = place, week - (run.first_week - first).days // 7
+        found[:, row, week] = [grid[cells] for grid in grids.values()]
     return found
 
 

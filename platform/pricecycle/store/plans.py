@@ -6,22 +6,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, distinct, func, select
+from sqlalchemy import ColumnElement, Connection, Select, distinct, func, select
 
 from pricecycle.records.inputs import Names
 from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind
-from pricecycle.store.archive import any_packed
-from pricecycle.store.bulk import among
+from pricecycle.store.bulk import among, read_columns
 from pricecycle.store.children import base_of, of_run
 from pricecycle.store.inputs.queries import by_series, in_force
 from pricecycle.store.models.inputs import SeriesRow, SkuRow
-from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
-from pricecycle.store.results import read_rows
+from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow
+from pricecycle.store.results import load_figures
 from qcasm.arrays import Floats, Ints
 
 _SKUS_AT_ONCE = 5000
 _NAMED = select(SeriesRow.sku, SeriesRow.location).join_from(PlanRow, SeriesRow)
-_PARTS = 1e4
+PARTS = 1e4
 
 
 @dataclass(frozen=True)
@@ -88,8 +87,17 @@ def planned_series(connection: Connection, run_id: int) -> pd.DataFrame:
     names = ("series_id", "category", "current_price", "cost", "value", "baseline")
     query = _NAMED.add_columns(*PlanRow.__table__.c[*names, "current_regular_price", "zone"])
     pages = by_series(connection, query.where(of_run(connection, PlanRow, run_id)))
-    parts = [pd.read_sql(page, connection) for page in pages]
-    return _in_order(pd.concat([part for part in parts if len(part)] or parts))
+    return _in_order(pd.concat([_planned(connection, page) for page in pages]))
+
+
+def _planned(connection: Connection, page: Select[*tuple[Any, ...]]) -> pd.DataFrame:
+    def array(column: Any, cells: tuple[Any, ...]) -> Any:
+        if column.type.python_type is str:
+            return pd.array(np.array(cells, object), "str")
+        return np.array(cells, np.float64 if column.nullable else column.type.python_type)
+
+    pairs = zip(page.selected_columns, read_columns(connection, page), strict=True)
+    return pd.DataFrame({column.name: array(column, cells) for column, cells in pairs})
 
 
 def fitted_series(connection: Connection, run_id: int) -> pd.DataFrame:
@@ -109,16 +117,7 @@ def _in_order(table: pd.DataFrame) -> pd.DataFrame:
 
 def load_spreads(connection: Connection, run_id: int, ids: Ints) -> Floats:
     """Two rows: each gain's own error, and that which all share."""
-    place, spreads = read_rows(connection, PlanRow, ("own_spread", "shared_spread"), run_id, ids)
-    return spreads[:, place.argsort()]
-
-
-def has_any(connection: Connection, run_id: int, name: str) -> bool:
-    """Whether some price of the run has a value in that column."""
-    filled = select(PriceRow.week).where(PriceRow.__table__.c[name].is_not(None))
-    first = filled.where(of_run(connection, PriceRow, run_id)).limit(1)
-    holders = {run_id, base_of(connection, run_id)}
-    return connection.scalar(first) is not None or any_packed(connection, holders, name)
+    return load_figures(connection, run_id, ids, ("own_spread", "shared_spread"))
 
 
 def count_proven(connection: Connection, run_id: int) -> int:
@@ -146,9 +145,19 @@ def failed_series(connection: Connection, run_id: int, most: int) -> list[dict[s
 
 
 def sum_plans(
-    connection: Connection, run_id: int, columns: list[str], marks: dict[str, int]
+    connection: Connection,
+    run_id: int,
+    columns: list[str],
+    marks: dict[str, int],
+    ids: Ints | None = None,
 ) -> dict[str, Any]:
-    """The usual figures, and the sums of those further columns, and the series with each mark."""
+    """The usual figures, the sums of those further columns, and the series with each mark: of all
+    series, or of these. Counts are integers, and amounts are floats that count whole `PARTS`."""
+
+    def ours(model: type[PlanRow | ExceptionRow]) -> ColumnElement[bool]:
+        whole = of_run(connection, model, run_id)
+        return whole if ids is None else whole & among(model.series_id, ids)
+
     plan, count = PlanRow, func.count()
     sums = select(
         _sum(plan.value - plan.baseline).label("gain"),
@@ -156,7 +165,6 @@ def sum_plans(
         _sum(plan.shared_spread).label("shared_spread"),
         _sum(plan.baseline).label("baseline"),
         *(_sum(getattr(plan, name)).label(name) for name in columns),
-        func.coalesce(func.max(plan.gap).filter(plan.gap < UNKNOWN_GAP), 0.0).label("worst_gap"),
         count.filter(plan.gap >= UNKNOWN_GAP).label("unknown_gaps"),
         count.filter(plan.first_move > 0).label("prices_up"),
         count.filter(plan.first_move < 0).label("prices_down"),
@@ -169,15 +177,22 @@ def sum_plans(
         _sum(plan.lost_units).label("lost_units"),
         _sum(plan.excess_units).label("excess_units"),
         count.filter(plan.raised_without_receipts).label("raised_without_receipts"),
-    ).where(of_run(connection, PlanRow, run_id))
+    ).where(ours(PlanRow))
     series, kind = func.count(distinct(ExceptionRow.series_id)), ExceptionRow.kind
     counts = select(
         series.filter(kind.in_([ExceptionKind.FAILED, ExceptionKind.CONFLICT])).label("unpriced"),
         series.filter(kind == ExceptionKind.FAILED).label("failed"),
         series.label("exceptions"),
         count.filter(kind == ExceptionKind.SHORTFALL).label("totals_missed"),
-    ).where(of_run(connection, ExceptionRow, run_id))
+    ).where(ours(ExceptionRow))
     return connection.execute(sums).one()._asdict() | connection.execute(counts).one()._asdict()
+
+
+def worst_gap(connection: Connection, run_id: int, ids: Ints | None = None) -> float:
+    """Among the plans that have a bound: of all series, or of these."""
+    query = select(func.max(PlanRow.gap)).where(of_run(connection, PlanRow, run_id))
+    query = query if ids is None else query.where(among(PlanRow.series_id, ids))
+    return connection.scalar(query.where(PlanRow.gap < UNKNOWN_GAP)) or 0.0
 
 
 def exceptions_by_rule(connection: Connection, run_id: int) -> dict[int | None, int]:
@@ -193,4 +208,4 @@ def an_exception(connection: Connection, run_id: int) -> str | None:
 
 def _sum(column: Any) -> ColumnElement[Any]:
     # Whole numbers add up exactly, so the sum does not depend on the order of the rows.
-    return func.sum(func.round(column * _PARTS), type_=column.type) / _PARTS
+    return func.sum(func.round(column * PARTS), type_=column.type)

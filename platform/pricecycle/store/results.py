@@ -1,13 +1,15 @@
 """Fits, plans and prices, into the store and out again."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic_core import to_json
-from sqlalchemy import ColumnElement, Connection, insert, select
+from sqlalchemy import Connection, insert, select
 
 from pricecycle.common.money import SCALE, to_coins
-from pricecycle.records.columns import Texts
 from pricecycle.records.experiments import NO_ARM
 from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Series
@@ -22,15 +24,22 @@ from pricecycle.records.plans import (
 )
 from pricecycle.rules.bundles import todays_regular, zones_of
 from pricecycle.rules.schema import Rules
-from pricecycle.store.archive import as_numbers, packed_prices
+from pricecycle.store.archive import Grids
 from pricecycle.store.bulk import among, insert_columns, places_in, read_unordered
 from pricecycle.store.children import base_of, holders, of_run
-from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
+from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow
+from pricecycle.store.prices import ALL, load_prices, save_prices
 from pricecycle.store.runs import Run
-from qcasm.arrays import Floats, Ints
+from pricecycle.store.seals import SEALED, seals_of
+from qcasm.arrays import Bools, Floats, Ints
 
 _HELD = [Reason.NO_COST, *(Reason[hold.name] for hold in Hold if hold != Hold.NONE)]
+_USUAL = ("price", "units", "orders", "reason", "rule", "regular_price", "price_type", "detail")
 _OF_EXPERIMENT = ("arm", "asked_price", "control_price", "control_units")
+_FIGURES = (
+    *("value", "baseline", "gap", "lost_units", "excess_units", "raised_without_receipts"),
+    *("gain_from_rules", "marks", "current_regular_price"),
+)
 
 
 def save_fits(connection: Connection, run_id: int, series: Series, fits: Fits) -> None:
@@ -86,7 +95,11 @@ def save_plans(
         "raised_without_receipts": plans.stock_raised & ~series.receipts.any(axis=1),
     }
     insert_columns(connection, PlanRow.__table__, columns)
-    _save_prices(connection, run_id, series, plans)
+    grids = _grids(series, plans)
+    seals = seals_of(series.id, columns, grids, solved.exceptions)
+    # A series that failed holds its price unchecked.
+    seals = np.where((plans.reason == Reason.FAILED).any(axis=1), np.nan, seals)
+    save_prices(connection, run_id, series.id, grids, home=series.home, seal=seals)
     if solved.exceptions:
         rows = [
             vars(exception) | {"rule": None if exception.rule == NO_RULE else exception.rule}
@@ -95,163 +108,112 @@ def save_plans(
         connection.execute(insert(ExceptionRow).values(run_id=run_id), rows)
 
 
-def _save_prices(connection: Connection, run_id: int, series: Series, plans: Plans) -> None:
-    count, weeks = plans.price.shape
-    columns = {
-        "run_id": run_id,
-        "series_id": np.repeat(series.id, weeks),
-        "week": np.tile(np.arange(weeks), count),
-        "reason": plans.reason.ravel(),
-        "rule": np.where(plans.rule == NO_RULE, np.nan, plans.rule).ravel(),
-        "price": plans.price.ravel(),
-        "regular_price": plans.regular.ravel(),
-        "price_type": plans.price_type.ravel(),
-        "detail": [detail or None for detail in plans.detail.ravel().tolist()],
-        "units": plans.units.ravel(),
-        "orders": plans.orders.ravel(),
+def _grids(series: Series, plans: Plans) -> Grids:
+    def stated(values: NDArray[Any], where: Bools) -> Floats:
+        return np.where(where, values, np.nan)
+
+    return {
+        "reason": plans.reason,
+        "rule": stated(plans.rule, plans.rule != NO_RULE),
+        "price": plans.price,
+        "units": plans.units,
+        "orders": plans.orders,
+        "regular_price": plans.regular,
+        "price_type": plans.price_type,
+        "cost": stated(np.rint(series.costs * SCALE), series.costs != series.cost[:, None]),
+        "tax": stated(np.rint((1 / series.net - 1) * SCALE), series.net < 1),
+        "arm": stated(plans.arm, plans.arm != NO_ARM),
+        "asked_price": stated(plans.asked, plans.asked > 0),
+        "control_price": stated(plans.control_price, plans.control_price > 0),
+        "control_units": plans.control_units,
+        "detail": plans.detail,
     }
-    cost = np.where(series.costs == series.cost[:, None], np.nan, series.costs)
-    for name, values in (
-        ("cost", cost),
-        ("tax", np.where(series.net < 1, 1 / series.net - 1, np.nan)),
-    ):
-        # Leaving out a column of NULLs makes the insert faster.
-        if not np.isnan(values).all():
-            columns[name] = np.rint(values.ravel() * SCALE)
-    if (plans.marks & Mark.IN_EXPERIMENT).any():
-        money = (np.where(each > 0, each, np.nan) for each in (plans.asked, plans.control_price))
-        tested = np.where(plans.arm == NO_ARM, np.nan, plans.arm), *money, plans.control_units
-        columns |= zip(_OF_EXPERIMENT, map(np.ravel, tested), strict=True)
-    insert_columns(connection, PriceRow.__table__, columns)
 
 
 def planned_batches(
     connection: Connection, run_id: int, only: list[int] | None = None
 ) -> dict[int, list[int]]:
     """The ids of the series that have a plan, by batch."""
-    batches: dict[int, list[int]] = {}
-    query = select(PlanRow.batch, PlanRow.series_id).filter_by(run_id=base_of(connection, run_id))
+    query = select(PlanRow.series_id, PlanRow.batch).filter_by(run_id=base_of(connection, run_id))
     query = query if only is None else query.where(PlanRow.batch.in_(only))
-    for batch, series_id in connection.execute(query.order_by(PlanRow.batch)):
-        batches.setdefault(batch, []).append(series_id)
-    return batches
+    found = read_unordered(connection, query).astype(np.int64)
+    ids, batch = found[:, np.lexsort(found)]
+    batches, starts = np.unique(batch, return_index=True)
+    return dict(
+        zip(batches.tolist(), map(np.ndarray.tolist, np.split(ids, starts)[1:]), strict=True)
+    )
+
+
+def in_groups(
+    batches: Mapping[int, Sequence[int]], size: int
+) -> Iterator[dict[int, Sequence[int]]]:
+    """What `planned_batches` gives, in whole batches of about that many series at a time."""
+    groups = np.cumsum([len(ids) for ids in batches.values()]) // size
+    for group in np.unique(groups):
+        yield dict(compress(batches.items(), groups == group))
 
 
 def load_plans(connection: Connection, run: Run, ids: Ints) -> Solved:
     """The stored plans of these series, in the same order. A price that is missing reads as 0."""
-    shape = (len(ids), run.horizon_weeks)
-    weekly = ("week", "price", "units", "orders", "reason", "rule", "regular_price", "price_type")
-    row, (week, *values) = read_rows(connection, PriceRow, weekly, run.id, ids)
-    planned = (week >= 0) & (week < run.horizon_weeks)
-    grids = np.full((len(values), *shape), np.nan)
-    grids[:, row[planned], week[planned].astype(np.int64)] = np.array(values)[:, planned]
-    price, units, orders, reason, rule, regular, kind = grids
-    whole: tuple[str, ...] = (
-        "value",
-        "baseline",
-        "gap",
-        "lost_units",
-        "excess_units",
-        "raised_without_receipts",
-    )
-    whole += ("gain_from_rules", "marks", "current_regular_price")
-    row, figures = read_rows(connection, PlanRow, whole, run.id, ids)
-    value, baseline, gap, lost, excess, raised, by_rules, marks, today = figures[:, np.argsort(row)]
-    one_price = np.isnan(today)
+    whole = dict(zip(_FIGURES, load_figures(connection, run.id, ids, _FIGURES), strict=True))
+    marks, one_price = whole["marks"].astype(np.int64), np.isnan(whole["current_regular_price"])
+    is_tested = (marks & Mark.IN_EXPERIMENT).any()
+    grids = load_prices(connection, run, ids, _USUAL + _OF_EXPERIMENT * int(is_tested))
+
+    def codes(name: str, kind: type = np.int64, blank: int = 0) -> NDArray[Any]:
+        return np.where(np.isnan(grids[name]), blank, grids[name]).astype(kind)
+
+    price = codes("price")
     plans = Plans(
-        price=np.nan_to_num(price).astype(np.int64),
-        units=units,
-        orders=orders,
-        reason=np.nan_to_num(reason, nan=Reason.FAILED).astype(np.int16),
-        rule=np.nan_to_num(rule, nan=NO_RULE).astype(np.int32),
-        value=value,
-        baseline=baseline,
-        gap=gap,
-        lost_units=lost,
-        excess_units=excess,
-        stock_raised=raised > 0,
-        regular=np.nan_to_num(np.where(one_price[:, None], price, regular)).astype(np.int64),
-        price_type=np.nan_to_num(kind).astype(np.int8),
-        detail=_load_details(connection, run, ids),
-        gain_from_rules=by_rules,
-        marks=marks.astype(np.int64) | one_price * int(Mark.ONE_PRICE),
+        price=price,
+        reason=codes("reason", np.int16, Reason.FAILED),
+        rule=codes("rule", np.int32, NO_RULE),
+        regular=np.where(one_price[:, None], price, codes("regular_price")),
+        price_type=codes("price_type", np.int8),
+        **{name: grids[name] for name in ("units", "orders", "detail")},
+        **{name: whole[name] for name in ("value", "baseline", "gap", "gain_from_rules")},
+        **{name: whole[name] for name in ("lost_units", "excess_units")},
+        stock_raised=whole["raised_without_receipts"] > 0,
+        marks=marks | one_price * int(Mark.ONE_PRICE),
     )
-    if len(tested := np.flatnonzero(plans.marks & Mark.IN_EXPERIMENT)):
-        _load_experiment(connection, run, ids, tested, plans)
+    if is_tested:
+        plans = plans.replace(
+            arm=codes("arm", np.int8, NO_ARM),
+            asked=codes("asked_price"),
+            control_price=codes("control_price"),
+            control_units=grids["control_units"],
+        )
     return Solved(plans, _load_exceptions(connection, run.id, ids))
 
 
-def _load_experiment(connection: Connection, run: Run, ids: Ints, rows: Ints, plans: Plans) -> None:
-    names, weeks = ("week", *_OF_EXPERIMENT), range(run.horizon_weeks)
-    place, (week, *values) = read_rows(connection, PriceRow, names, run.id, ids[rows], weeks)
-    grids: list[np.ndarray] = [plans.arm, plans.asked, plans.control_price, plans.control_units]
-    for grid, own in zip(grids, values, strict=True):
-        known = ~np.isnan(own)
-        grid[rows[place[known]], week[known].astype(np.int64)] = own[known]
+def load_sealed(connection: Connection, run: Run, ids: Ints) -> tuple[Bools, dict[str, Floats]]:
+    """Which of these plans are still as they passed their check, and their sealed figures."""
+    figures = dict(zip(SEALED, load_figures(connection, run.id, ids, SEALED), strict=True))
+    grids = load_prices(connection, run, ids, ("seal", *ALL))
+    exceptions = _load_exceptions(connection, run.id, ids)
+    return grids["seal"] == seals_of(ids, figures, grids, exceptions), figures
 
 
 def load_today(connection: Connection, run_id: int, ids: Ints) -> Floats:
     """(3, n): the price, regular price and cost that each plan started from, as scaled money."""
-    names = ("current_price", "current_regular_price", "cost")
-    row, figures = read_rows(connection, PlanRow, names, run_id, ids)
-    return figures[:, np.argsort(row)]
+    return load_figures(connection, run_id, ids, ("current_price", "current_regular_price", "cost"))
 
 
 def load_weekly_costs(connection: Connection, run: Run, ids: Ints, first: Floats) -> Floats:
     """(2, n, H): each week's cost and rate of tax, both scaled. `first` has the plans' costs."""
-    names, weeks = ("week", "cost", "tax"), range(run.horizon_weeks)
-    stated = PriceRow.cost.is_not(None) | PriceRow.tax.is_not(None)
-    row, (week, *values) = read_rows(connection, PriceRow, names, run.id, ids, weeks, stated)
-    cost, tax = grids = np.full((2, len(ids), run.horizon_weeks), np.nan)
-    grids[:, row, week.astype(np.int64)] = values
+    cost, tax = load_prices(connection, run, ids, ("cost", "tax")).values()
     return np.stack([np.where(np.isnan(cost), first[:, None], cost), np.nan_to_num(tax)])
 
 
-def read_rows(
-    connection: Connection,
-    model: type[PlanRow | PriceRow],
-    names: tuple[str, ...],
-    run_id: int,
-    ids: Ints,
-    weeks: range | None = None,
-    *useful: ColumnElement[bool],
-) -> tuple[Ints, Floats]:
-    """The named columns, and for each stored row the place of its series in `ids`.
-
-    Rows that are not `useful` may be left out.
-    """
-    query = select(*model.__table__.c["series_id", *names]).where(*useful)
-    if weeks is not None:
-        query = query.where(PriceRow.week.between(weeks.start, weeks.stop - 1))
-    parts = []
+def load_figures(connection: Connection, run_id: int, ids: Ints, names: Sequence[str]) -> Floats:
+    """A row for each of these columns of `plans`, with the series in the same order."""
+    query = select(*PlanRow.__table__.c["series_id", *names])
+    figures = np.full((len(names), len(ids)), np.nan)
     for holder, its in holders(connection, run_id, ids):
-        found = read_unordered(
-            connection, query.where(model.run_id == holder, among(model.series_id, its))
-        )
-        # In this order, the rows are found even if they are being packed just now.
-        is_packed = model is PriceRow and len(its) and not found.size
-        if is_packed and (table := packed_prices(connection, holder, names, its, weeks)):
-            found = as_numbers(table)
-        parts.append(found)
-    numbers = np.hstack(parts)
-    return places_in(ids, numbers[0]), numbers[1:]
-
-
-def _load_details(connection: Connection, run: Run, ids: Ints) -> Texts:
-    details = np.full((len(ids), run.horizon_weeks), "", dtype=object)
-    row_of = {series_id: row for row, series_id in enumerate(ids.tolist())}
-    query = select(PriceRow.series_id, PriceRow.week, PriceRow.detail).where(
-        PriceRow.detail.is_not(None), PriceRow.week.between(0, run.horizon_weeks - 1)
-    )
-    for holder, its in holders(connection, run.id, ids):
-        own = query.where(PriceRow.run_id == holder, among(PriceRow.series_id, its))
-        with connection.execute(own) as result:
-            rows = result.cursor.fetchall()
-        if not rows and (table := packed_prices(connection, holder, ("week", "detail"), its)):
-            rows = list(zip(*table.drop_null().to_pydict().values(), strict=True))
-        for series_id, week, detail in rows:
-            details[row_of[series_id], week] = detail
-    return details
+        own = query.where(PlanRow.run_id == holder, among(PlanRow.series_id, its))
+        found = read_unordered(connection, own)
+        figures[:, places_in(ids, found[0])] = found[1:]
+    return figures
 
 
 def _load_exceptions(connection: Connection, run_id: int, ids: Ints) -> tuple[PlanException, ...]:

@@ -8,7 +8,6 @@ from sqlalchemy import Connection, Engine, delete, func, select, update
 
 from pricecycle.records.plans import ExceptionKind
 from pricecycle.records.runs import LIVE, PRICED
-from pricecycle.store.archive import pack_prices
 from pricecycle.store.blocks import Block
 from pricecycle.store.children import parent_of
 from pricecycle.store.decisions import lock_decisions, standing_approvals
@@ -17,7 +16,8 @@ from pricecycle.store.models.cluster import FiringRow
 from pricecycle.store.models.decisions import ApprovalRow, ChildRow
 from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
 from pricecycle.store.models.runs import BlockRow, RunRow, UnitRow
-from pricecycle.store.runs import Run, list_runs
+from pricecycle.store.prices import archive_prices
+from pricecycle.store.runs import Run, find_run, list_runs
 
 _SHED: tuple[Any, ...] = (FitRow, UnitRow)
 _KEPT_BLOCKS = (Block.MOMENT, Block.PRICES)
@@ -63,7 +63,7 @@ def compact_runs(
 
 
 def _compact(connection: Connection, run_id: int) -> None:
-    pack_prices(connection, run_id)
+    archive_prices(connection, find_run(connection, run_id))
     for model in _SHED:
         connection.execute(delete(model).filter_by(run_id=run_id))
     for model, kinds in ((BlockRow, _KEPT_BLOCKS), (ExceptionRow, _KEPT_EXCEPTIONS)):

@@ -11,15 +11,15 @@ from pricecycle.errors import InputError, PricecycleError
 from pricecycle.store.addresses import describe
 from pricecycle.store.engine import connect, lock, reading, writing
 from pricecycle.store.models import Base
-from pricecycle.store.models.inputs import SALES_VIEW
 
 # Alembic is slow to import, and most commands do not need it.
 if TYPE_CHECKING:
     from alembic.config import Config
 
 VERSION_TABLE = "alembic_version"
-# In release 0.1.0 the view was a table.
-_OWN = {*Base.metadata.tables, SALES_VIEW}
+VIEWS = ("sales", "prices")
+# In release 0.1.0 the views were tables.
+_OWN = {*Base.metadata.tables, *VIEWS}
 
 
 def open_store(url: str | URL | Engine, show: ShowProgress = unheard) -> Engine:

@@ -7,10 +7,9 @@ from sqlalchemy import update
 from pricecycle.review.decisions.approvals import ApprovalLimits, approve_within
 from pricecycle.review.summary import standing_of
 from pricecycle.store.engine import reading, writing
-from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow
 from tests.review.decisions.shop import PLAIN, WEEKS, fail_to_price, on_both, write
-from tests.support.shops import run_here
+from tests.support.shops import run_here, tamper
 
 
 def standing(engine, run_id):
@@ -19,8 +18,7 @@ def standing(engine, run_id):
 
 
 def spoil(engine):
-    with writing(engine) as connection:
-        connection.execute(update(PriceRow).filter_by(week=2).values(price=99_000_000))
+    tamper(engine, "UPDATE prices SET price = 99000000 WHERE week = 2")
 
 
 @on_both

@@ -117,7 +117,7 @@ def test_the_layout_knows_which_series_have_a_price(shop, engine, approved):
 
     with reading(engine) as connection:
         inputs = open_inputs(connection, Rules())
-        series, _ = load_batch(
+        series, *_ = load_batch(
             connection, inputs.catalogue, inputs.frame, inputs.moment, inputs.coverage, Rules()
         )
         np.testing.assert_array_equal(inputs.priced, series.price > 0)

@@ -34,7 +34,7 @@ def test_a_child_replans_the_bundle_and_shares_the_rest(shop, engine):
     pd.testing.assert_frame_equal(shop.table(1), before)
     pd.testing.assert_frame_equal(shop.table(2, "--coefficients"), shop.table(1, "--coefficients"))
     with reading(engine) as connection:
-        assert connection.scalar(select(func.count()).where(PriceRow.run_id == 2)) == 8
+        assert connection.scalar(select(func.count()).where(PriceRow.run_id == 2)) == 2
 
 
 @on_both

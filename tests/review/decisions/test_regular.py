@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.review.decisions.shop import WEEKS, on_both, write
-from tests.support.shops import straight_sales
+from tests.support.shops import straight_sales, tamper
 
 
 def ending_with(prices, sku="A", **columns):
@@ -74,8 +74,7 @@ def test_a_deal_that_an_earlier_release_approved_leaves_the_regular_price(
     shop, engine, rules, prices, expected
 ):
     shop.open(f"lead_weeks = 1\n{rules}", [ending_with(prices)])("approve", 1)
-    with engine.begin() as connection:
-        connection.exec_driver_sql("UPDATE prices SET regular_price = NULL, price_type = NULL")
+    tamper(engine, "UPDATE prices SET regular_price = NULL, price_type = NULL")
     shop.sell(WEEKS[0], A=prices[-1])
     shop("run")
     assert (shop.prices()["A"], set(shop.table()["regular_price"])) == (expected, {40})

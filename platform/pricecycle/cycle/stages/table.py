@@ -41,12 +41,13 @@ class Stage:
 
 
 _RATIONED = "max_changes_per_week"
+_PLANS = ("plans", "packed_prices", "exceptions")
 STAGES = [
     Stage(
         SNAPSHOT_CODE,
         "snapshot",
         Scope.BATCH,
-        blocks=(Block.SERIES, Block.HISTORY, Block.SURVEY),
+        blocks=(Block.SERIES, Block.HISTORY, Block.PAST, Block.SURVEY),
         doing="Copying the SKUs from {first} to {last}",
     ),
     Stage(6, "gather", Scope.RUN, doing="Adding up the groups"),
@@ -55,7 +56,7 @@ STAGES = [
     Stage(4, "fit", Scope.SKUS, blocks=(Block.FITS,), tables=("fits",), priced_only=True),
     Stage(7, "bid", Scope.BUNDLES, blocks=(Block.BIDS,), queue=Queue.SOLVES, only_with=_RATIONED),
     Stage(8, "ration", Scope.RUN, doing="Sharing out the changes", only_with=_RATIONED),
-    Stage(5, "solve", Scope.BUNDLES, tables=("plans", "prices", "exceptions"), queue=Queue.SOLVES),
+    Stage(5, "solve", Scope.BUNDLES, tables=_PLANS, queue=Queue.SOLVES),
 ]
 
 

@@ -37,11 +37,16 @@ Save = Callable[[Connection], None]
 def _snapshot(stored: Stored, batch: int, _rows: Ints) -> Save:
     listed, moment, coverage = stored.listed(batch), stored.moment(), stored.coverage()
     frame, rules = stored.run.frame, stored.rules
-    series, history = load_batch(stored.connection, listed, frame, moment, coverage, rules)
+    series, history, past = load_batch(stored.connection, listed, frame, moment, coverage, rules)
     if (enrolled := stored.enrolled(batch)) is not None:
         series, history = enrolled.applied(series, history, rules)
     settings = demand_settings(rules)
-    blocks = {Block.SERIES: series, Block.HISTORY: history}
+    blocks = {
+        Block.SERIES: series.replace(home=np.full(len(series), batch)),
+        Block.HISTORY: history,
+    }
+    if past:
+        blocks[Block.PAST] = past
     if settings.has_groups:
         blocks[Block.SURVEY] = demand.survey(series, history, settings)
 

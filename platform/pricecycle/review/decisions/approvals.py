@@ -57,7 +57,7 @@ from qcasm.arrays import Bools
 
 def fault_of(connection: Connection, run: Run, processes: int = 1) -> str | None:
     """Why the run fails `verify`, if it does."""
-    verdict = verify_run(connection, run, processes)
+    verdict = verify_run(connection, run, processes, trusting=True)
     if verdict.verified:
         return None
     first = verdict.breaches[0] if verdict.breaches else "some of its plans are missing"

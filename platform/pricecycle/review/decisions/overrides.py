@@ -16,7 +16,7 @@ from pricecycle.common.release import release
 from pricecycle.common.text import counted, label, moment
 from pricecycle.cycle.stages.plans import Planned, plan, with_unchecked
 from pricecycle.cycle.stored import Stored
-from pricecycle.cycle.totals import Totals, add_up, plan_warnings
+from pricecycle.cycle.totals import Totals, add_up_child, plan_warnings
 from pricecycle.demand.uncertainty.gain import GainSpread
 from pricecycle.errors import ConflictError, NotFoundError, PricecycleError, RefusedError
 from pricecycle.records.experiments import CONTROL
@@ -181,7 +181,7 @@ def store_child(
     add_remark(connection, run_id, RemarkKind.CHANGED, by, draft.categories, note)
     for part in draft.parts:
         part.save(connection, run_id, rules)
-    totals = add_up(connection, run_id)
+    totals = add_up_child(connection, parent, run_id, replanned)
     outdated = set(plan_warnings(Totals(**(parent.totals or {}))))
     warnings = [*(text for text in parent.warnings if text not in outdated), *plan_warnings(totals)]
     warnings += [text for text in draft.warnings if text not in warnings]

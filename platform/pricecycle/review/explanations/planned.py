@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from pricecycle.records.plans import Mark, Override, PlanException, Plans
 from pricecycle.rules.bundles import todays_regular
 from pricecycle.store.decisions import MadeOverride, for_planning, overrides_of
 from pricecycle.store.plans import load_spreads
-from pricecycle.store.results import load_plans
+from pricecycle.store.results import in_groups, load_plans
 from qcasm.arrays import Bools, Floats, Ints
 
 _SERIES_IN_PART = 10_000
@@ -154,9 +153,7 @@ def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planne
 
 def in_parts(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Iterator[Planned]:
     """The same, in whole batches of about `_SERIES_IN_PART` series at a time."""
-    part_of = np.cumsum([len(ids) for ids in batches.values()]) // _SERIES_IN_PART
-    for part in np.unique(part_of):
-        yield load_planned(stored, dict(compress(batches.items(), part_of == part)))
+    return (load_planned(stored, some) for some in in_groups(batches, _SERIES_IN_PART))
 
 
 def _load_batch(

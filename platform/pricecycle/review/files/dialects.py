@@ -12,8 +12,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pricecycle.common.arrow import as_one
 from pricecycle.common.outputs import defused
-from qcasm.arrays import Floats
+from qcasm.arrays import Floats, Ints
 
 _END = "\r\n"
 # Between these, Arrow and Python both write a number's shortest digits, with no exponent.
@@ -31,27 +32,36 @@ class Dialect:
         names, _ = self._texts(list(map(str, table.columns)))
         return (self.separator.join(self._quoted(names).to_pylist()) + _END).encode()
 
-    def lines(self, table: pd.DataFrame, money: Collection[str]) -> tuple[pa.Buffer, int]:
+    def lines(self, table: pd.DataFrame, money: Collection[str]) -> tuple[memoryview, int]:
         """With the count of cells that were defused. The columns of `money` show their cents."""
-        columns: list[pa.Array] = []
+        if table.empty:
+            return memoryview(b""), 0
+        parts: list[tuple[pa.Array, Ints]] = []
         escaped = 0
-        for name, column in table.items():
+        for place, (name, column) in enumerate(table.items(), 1):
             codes, distinct = pd.factorize(column)
-            if column.dtype.kind == "f":
-                texts = _numbers(distinct.to_numpy(np.float64), is_money=name in money)
-                texts = pc.replace_substring(texts, ".", self.decimal)
-            elif column.dtype.kind == "O":
-                texts, changed = self._texts(distinct.tolist())
-                escaped += int(np.isin(codes, changed).sum())
-            else:
-                texts = pa.array(distinct.astype(str).tolist(), pa.string())
+            texts, changed = self._cells(distinct, is_money=name in money)
+            escaped += int(np.isin(codes, changed).sum()) if changed else 0
             # A missing value has the code -1.
-            cells = pa.concat_arrays([pa.array([""]), self._quoted(texts)])
-            is_last = len(columns) == table.shape[1] - 1
-            columns.append(_followed(cells, _END if is_last else self.separator).take(codes + 1))
-        lines = pc.binary_join_element_wise(*columns, "")
-        size = pc.sum(pc.binary_length(lines)).as_py()
-        return lines.buffers()[2][:size] if size else pa.py_buffer(b""), escaped
+            texts, codes = pa.concat_arrays([pa.array([""]), texts]), codes + 1
+            texts = _followed(texts, _END if place == table.shape[1] else self.separator)
+            if parts and (joined := _joined(*parts[-1], texts, codes)):
+                parts[-1] = joined
+            else:
+                parts.append((texts, codes))
+        columns = (texts.take(codes) for texts, codes in parts)
+        return as_one(pc.binary_join_element_wise(*columns, "")), escaped
+
+    def _cells(self, distinct: pd.Index, *, is_money: bool) -> tuple[pa.Array, list[int]]:
+        if distinct.dtype.kind == "O":
+            texts, changed = self._texts(distinct.tolist())
+            return self._quoted(texts), changed
+        if distinct.dtype.kind != "f":
+            return pa.array(distinct.astype(str).tolist(), pa.string()), []
+        texts = _numbers(distinct.to_numpy(np.float64), is_money=is_money)
+        if self.decimal != ".":
+            texts = pc.replace_substring(texts, ".", self.decimal)
+        return self._quoted(texts) if self.decimal == self.separator else texts, []
 
     def _texts(self, cells: list[object]) -> tuple[pa.Array, list[int]]:
         """With the places of those that were defused."""
@@ -65,6 +75,22 @@ class Dialect:
             return texts
         inside = pc.replace_substring(texts, '"', '""')
         return pc.if_else(needs, pc.binary_join_element_wise('"', inside, '"', ""), texts)
+
+
+def _joined(
+    texts: pa.Array, codes: Ints, others: pa.Array, other_codes: Ints
+) -> tuple[pa.Array, Ints] | None:
+    """Two neighbouring columns as one, if they have few pairs of texts. Time goes by cells."""
+    if (count := len(texts) * len(others)) > 4 * len(codes):
+        return None
+    pairs, occurs = codes * len(others) + other_codes, np.zeros(count, bool)
+    occurs[pairs] = True
+    if len(found := np.flatnonzero(occurs)) > len(codes) // 4:
+        return None
+    number = np.empty(count, np.int64)
+    number[found] = np.arange(len(found))
+    first, second = np.divmod(found, len(others))
+    return _followed(texts.take(first), others.take(second)), number[pairs]
 
 
 def _followed(texts: pa.Array, endings: pa.Array | str) -> pa.Array:

@@ -7,6 +7,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.common.days import to_day, weekday
+from pricecycle.common.memory import keep_freed_memory
 from pricecycle.common.money import to_amount
 from pricecycle.records.columns import Texts
 from pricecycle.records.inputs import BASE_WEEKS, Frame, History, Names, Series
@@ -16,7 +17,7 @@ from pricecycle.regular.statements import FOLLOWED, Statements, find_regular
 from pricecycle.rules.keys.deals import clearing_weeks, deals_by_rule
 from pricecycle.rules.keys.margins import net_shares
 from pricecycle.rules.schema import Rules
-from pricecycle.store.approved import Approved, load_approved
+from pricecycle.store.approved import Approved, Past, recall_approved
 from pricecycle.store.bulk import read_numbers
 from pricecycle.store.inputs.calendar import Coverage
 from pricecycle.store.inputs.catalogue import Catalogue
@@ -37,9 +38,6 @@ from pricecycle.store.inputs.sales import load_sales, mean_by_week, sum_by_week
 from pricecycle.store.models.inputs import PromotionRow, ReceiptRow, SeriesRow, StockRow
 from qcasm.arrays import Bools, Floats, Ints
 
-# How far back approved plans are read, for their regular prices and for weeks without sales.
-APPROVED_WEEKS = 52
-
 
 def load_batch(
     connection: Connection,
@@ -48,8 +46,9 @@ def load_batch(
     moment: Moment,
     coverage: Coverage,
     rules: Rules,
-) -> tuple[Series, History]:
+) -> tuple[Series, History, Past | None]:
     """The records of these series, in the same order. One with no price on record has NaN."""
+    keep_freed_memory()
     loader = _Loader(connection, listed, frame, moment)
     promo, promo_price = loader.promotions()
     past, coin = frame.history_weeks, 10.0**-rules.currency_decimals
@@ -99,7 +98,8 @@ def load_batch(
         approved_regular=approved.regular[:, past:].copy(),
         approved_type=approved.price_type[:, past:].copy(),
     )
-    return _with_old_deals(series, rules, frame), loader.with_likes(history, coverage)
+    series, history = _with_old_deals(series, rules, frame), loader.with_likes(history, coverage)
+    return series, history, Past.of(listed.id, approved, past)
 
 
 def _with_old_deals(series: Series, rules: Rules, frame: Frame) -> Series:
@@ -137,11 +137,7 @@ class _Loader:
 
     def approved(self) -> Approved:
         """For the weeks of history and then of the plan."""
-        past, frame = self._frame.history_weeks, self._frame
-        weeks, since = past + frame.horizon_weeks, max(past - APPROVED_WEEKS, 0)
-        return load_approved(
-            self._connection, self._listed.id, frame.week(-past), weeks, since, self._approvals
-        )
+        return recall_approved(self._connection, self._listed.id, self._frame, self._approvals)
 
     def adopted(self, approved: Approved) -> Adopted:
         past = self._frame.history_weeks

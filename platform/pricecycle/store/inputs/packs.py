@@ -6,16 +6,15 @@ that they replace, as in every other table. The view `sales` shows the versions 
 """
 
 from dataclasses import dataclass, fields
-from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from sqlalchemy import BigInteger, ColumnElement, Connection, delete, select
 
 from pricecycle.common.days import week_of
 from pricecycle.records.columns import Columns
 from pricecycle.store.bulk import among, insert_columns, read_columns, read_numbers
+from pricecycle.store.doubles import as_cells, from_cells, sizes_of
 from pricecycle.store.models.inputs import PackRow
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -24,7 +23,6 @@ DAY_BITS = 20
 # The view and every stored pack rest on these.
 _SPAN_DAYS = 182
 _IMPORT_BITS = 32
-_DOUBLE = np.dtype(">f8")
 _AMOUNTS = ("price", "units", "stock", "moved", "regular_price", "cost", "replaced_by")
 
 _SERIES_AT_ONCE = 2_000
@@ -177,17 +175,11 @@ def _rewrite(connection: Connection, old: Versions, new: Versions) -> None:
         insert_columns(connection, PackRow.__table__, _packed(new))
 
 
-def _packed(versions: Versions) -> dict[str, NDArray[Any]]:
+def _packed(versions: Versions) -> dict[str, Any]:
     # One date's versions keep the order of their imports.
     if (np.diff(keys := versions.keys) < 0).any():
         versions = versions.take(np.argsort(keys, kind="stable"))
     starts = np.flatnonzero(np.diff(_pack_keys(versions.series_id, versions.day), prepend=-1))
-    edges = list(pairwise((_DOUBLE.itemsize * np.append(starts, len(versions))).tolist()))
-
-    def cut(values: NDArray[Any]) -> NDArray[np.object_]:
-        raw = values.astype(_DOUBLE).tobytes()
-        return np.array([raw[start:stop] for start, stop in edges], dtype=object)
-
     flags = 4 * (versions.days == 7) + 2 * versions.out_of_stock + versions.promo
     touched = np.fmax(versions.import_id, versions.replaced_by)
     columns = {
@@ -195,14 +187,11 @@ def _packed(versions: Versions) -> dict[str, NDArray[Any]]:
         "span": versions.day[starts] // _SPAN_DAYS,
         "last_import": np.maximum.reduceat(touched, starts).astype(np.int64),
         **_selling(versions, starts),
-        "stamps": cut((8 * versions.day + flags << _IMPORT_BITS) + versions.import_id),
+        "stamps": as_cells((8 * versions.day + flags << _IMPORT_BITS) + versions.import_id, starts),
     }
     for name in _AMOUNTS:
-        blank = np.isnan(values := getattr(versions, name))
-        if not blank.all():
-            # NaN has many spellings, and equal sales are to give equal packs.
-            packs = cut(np.where(blank, np.nan, values) if blank.any() else values)
-            columns[name] = np.where(np.logical_and.reduceat(blank, starts), np.array(None), packs)
+        if (cells := as_cells(getattr(versions, name), starts)) is not None:
+            columns[name] = cells
     return columns
 
 
@@ -217,18 +206,8 @@ def _selling(versions: Versions, starts: Ints) -> dict[str, Floats]:
 
 
 def _unpacked(series_id: Any, stamps: Any, amounts: list[Any]) -> Versions:
-    sizes = np.fromiter(map(len, stamps), np.int64, len(stamps)) // _DOUBLE.itemsize
-
-    def joined(packs: Any) -> Floats:
-        known = np.frombuffer(b"".join(filter(None, packs)), _DOUBLE).astype(np.float64)
-        if len(known) == sizes.sum():
-            return known
-        values = np.full(sizes.sum(), np.nan)
-        if len(known):
-            values[np.repeat(list(map(bool, packs)), sizes)] = known
-        return values
-
-    stamp = joined(stamps).astype(np.int64)
+    sizes = sizes_of(stamps)
+    stamp = from_cells(stamps, sizes).astype(np.int64)
     dated = stamp >> _IMPORT_BITS
     return Versions(
         series_id=np.repeat(np.array(series_id, np.int64), sizes),
@@ -237,7 +216,7 @@ def _unpacked(series_id: Any, stamps: Any, amounts: list[Any]) -> Versions:
         promo=dated & 1 > 0,
         out_of_stock=dated & 2 > 0,
         import_id=stamp & 2**_IMPORT_BITS - 1,
-        **dict(zip(_AMOUNTS, map(joined, amounts), strict=True)),
+        **{name: from_cells(cells, sizes) for name, cells in zip(_AMOUNTS, amounts, strict=True)},
     )
 
 

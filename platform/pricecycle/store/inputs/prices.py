@@ -61,25 +61,27 @@ def latest_adopted(
     history_weeks: int,
 ) -> Adopted:
     """`approved` covers the weeks from the day `start`."""
-    runs, which = np.unique(approved.run_id, return_inverse=True)
-    seen, last_import = np.zeros((2, len(runs)), np.int64)
-    imported = {approval.run_id: approval.last_import for approval in approvals}
-    moments = Moment.of_runs(connection, runs[runs > 0].tolist()) if runs.any() else {}
+    reached, rows = max(log.last_day, start + 7 * history_weeks - 1), np.arange(len(approved))
+    eves = start + 7 * np.arange(approved.price.shape[1]) - 1
+    come = np.where(eves < reached, _beginnings(approved), np.nan)
     last_days = {row.id: row.last_day for row in log.sales}
-    for place in np.flatnonzero(runs):
-        seen[place] = max(
-            (last_days.get(key, 0) for key in moments[runs[place]].imports), default=0
-        )
-        last_import[place] = imported[runs[place]]
+    while True:
+        at = rows, come.shape[1] - 1 - np.isnan(come[:, ::-1]).argmin(axis=1)
+        known = ~np.isnan(come[at])
+        runs, which = np.unique(known * approved.run_id[at], return_inverse=True)
+        moments = Moment.of_runs(connection, runs[runs > 0].tolist()) if known.any() else {}
+        imports = (moments[run].imports if run else [] for run in runs.tolist())
+        seen = np.array([max((last_days.get(key, 0) for key in its), default=0) for its in imports])
+        # A run that saw all the sales has not begun, so the one beneath it may have.
+        if not len(waiting := runs[(runs > 0) & (seen >= reached)]):
+            break
+        come[np.isin(approved.run_id, waiting)] = np.nan
     # It holds from a morning: of its week's first day, or of the day after the sales that it saw.
-    day = np.maximum(start + 7 * np.arange(which.shape[1]) - 1, seen[which]) + 0.5
-    reached = max(log.last_day, start + 7 * history_weeks - 1)
-    come = np.where(day < reached, _beginnings(approved), np.nan)
-    at = np.arange(len(come)), _latest_known(come)[:, -1]
-    known = ~np.isnan(come[at])
+    day = np.maximum(eves[at[1]], seen[which]) + 0.5
+    imported = {0: 0} | {approval.run_id: approval.last_import for approval in approvals}
     return Adopted(
-        Dated(come[at], np.where(known, day[at], np.nan)),
-        known * last_import[which[at]],
+        Dated(come[at], np.where(known, day, np.nan)),
+        np.array([imported[run] for run in runs.tolist()], np.int64)[which],
         np.where(known, approved.regular[at], np.nan),
         known * approved.price_type[at],
     )
@@ -100,6 +102,8 @@ def todays_price(
 def charged_by_week(weekly: Floats, approved: Approved) -> Floats:
     """A week of history without sales has a price only under an approved plan."""
     past = weekly.shape[1]
+    if not (np.isnan(weekly) & (approved.run_id[:, :past] > 0)).any():
+        return weekly
     news = np.where(np.isnan(weekly), _beginnings(approved)[:, :past], weekly)
     return np.where(approved.run_id[:, :past] > 0, carried(news), weekly)
 
@@ -111,7 +115,12 @@ def weeks_since_change(weekly: Floats, today: Floats, coin: float) -> Floats:
 
 def carried(weekly: Floats) -> Floats:
     """Each week's figure, or else the latest before it."""
-    return np.take_along_axis(weekly, _latest_known(weekly), axis=1)
+    blank = np.isnan(weekly)
+    rows = np.flatnonzero((blank[:, 1:] > blank[:, :-1]).any(axis=1))
+    latest = np.maximum.accumulate(~blank[rows] * np.arange(weekly.shape[1]), axis=1)
+    filled = weekly.copy()
+    filled[rows] = np.take_along_axis(weekly[rows], latest, axis=1)
+    return filled
 
 
 def _shown_prices(sales: Sales) -> Floats:
@@ -131,8 +140,3 @@ def _beginnings(approved: Approved) -> Floats:
     price, run_id = approved.price, approved.run_id
     kept = (price[:, 1:] == price[:, :-1]) & (run_id[:, 1:] == run_id[:, :-1])
     return np.column_stack([price[:, 0], np.where(kept, np.nan, price[:, 1:])])
-
-
-def _latest_known(values: Floats) -> Ints:
-    """For each week, the latest up to it that is not NaN, or else 0."""
-    return np.maximum.accumulate(~np.isnan(values) * np.arange(values.shape[1]), axis=1)

@@ -13,8 +13,6 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from pricecycle.store.models.base import Base, Day, Money, one_of
 
-SALES_VIEW = "sales"
-
 
 class ImportKind(StrEnum):
     SALES = "sales"

@@ -55,36 +55,43 @@ class PlanRow(_OfSeries, Base):
 
 
 class PriceRow(Base):
-    __tablename__ = "prices"
-    __table_args__ = (
-        CheckConstraint("price > 0", name="price_above_zero"),
-        {"sqlite_with_rowid": False},
-    )
+    """The weeks of a series' plan. See `store.prices`, and for SQL the view `prices`.
 
-    # No foreign keys: checking them for each row would cost more than planning the price.
+    A column of bytes has a double for each week, or is NULL if it is blank in all. Money is scaled.
+    """
+
+    __tablename__ = "packed_prices"
+    __table_args__ = (CheckConstraint("length(reason) = length(price)", name="whole"),)
+
+    # No foreign keys: checking them for each row would cost more than storing it.
     run_id: Mapped[int] = mapped_column(primary_key=True)
     series_id: Mapped[int] = mapped_column(primary_key=True)
-    week: Mapped[int] = mapped_column(SmallInteger, primary_key=True, comment="0 is the first")
-    reason: Mapped[int] = mapped_column(SmallInteger, comment="a code of records.plans.Reason")
-    rule: Mapped[int | None] = mapped_column(comment="an index into the run's rules")
-    price: Mapped[Money]
-    units: Mapped[float | None] = mapped_column(comment="null if the series could not be priced")
-    orders: Mapped[float | None]
-    regular_price: Mapped[Money | None]
-    price_type: Mapped[int | None] = mapped_column(
-        SmallInteger, comment="a code of records.inputs.PriceType; null in a plan of 0.1.0"
+    home: Mapped[int | None] = mapped_column(comment="the batch of its snapshot")
+    seal: Mapped[int | None] = mapped_column(
+        BigInteger, comment="a checksum, if the plan passed its check"
     )
-    detail: Mapped[str | None] = mapped_column(comment="the key, SKU or week behind the reason")
-    cost: Mapped[int | None] = mapped_column(BigInteger, comment="null where it is the plan's")
-    tax: Mapped[int | None] = mapped_column(comment="the rate in millionths; null for none")
-    arm: Mapped[int | None] = mapped_column(SmallInteger, comment="0 for control, 1 for plan")
-    asked_price: Mapped[Money | None] = mapped_column(
-        comment="millionths; the regular price that an experiment asked for"
-    )
-    control_price: Mapped[Money | None] = mapped_column(
-        comment="millionths; what the till would ask in the control arm"
-    )
-    control_units: Mapped[float | None] = mapped_column(comment="expected at that price")
+    reason: Mapped[bytes]
+    rule: Mapped[bytes | None]
+    """An index into the run's rules."""
+    price: Mapped[bytes]
+    units: Mapped[bytes | None]
+    """Blank if the series could not be priced."""
+    orders: Mapped[bytes | None]
+    regular_price: Mapped[bytes | None]
+    price_type: Mapped[bytes | None]
+    """Blank in a plan of release 0.1.0, as is the regular price."""
+    cost: Mapped[bytes | None]
+    """Blank where it is the plan's."""
+    tax: Mapped[bytes | None]
+    """The rate, in millionths."""
+    arm: Mapped[bytes | None]
+    asked_price: Mapped[bytes | None]
+    control_price: Mapped[bytes | None]
+    control_units: Mapped[bytes | None]
+    detail: Mapped[str | None] = mapped_column(comment="a JSON list: what is behind each reason")
+
+
+WEEKLY = tuple(column.name for column in PriceRow.__table__.c if column.type.python_type is bytes)
 
 
 class ExceptionRow(Base):
