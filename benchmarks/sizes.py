@@ -38,7 +38,10 @@ def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str, str]:
     today = sales[sales["week"] == first - WEEK]
     skus = today.groupby("sku", sort=False)[["price", "cost"]].median().round(2).reset_index()
     usual = sales.groupby(["sku", "location"])["units"].mean().reset_index()
-    some, places = skus[5::10], today["location"].unique()
+    # Neighbours in price, so that the links can be met within the plan.
+    by_price = skus.sort_values("price")["sku"].tolist()[len(skus) // 2 :]
+    zoned = by_price[: LADDER * max(round(ZONED_SHARE * len(skus) / LADDER), 1)]
+    some, places = skus[~skus["sku"].isin(zoned)][5::10], today["location"].unique()
     tables = {
         "sales": sales,
         "later": everything[everything["week"] == first],
@@ -60,9 +63,6 @@ def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str, str]:
     }
     for name, table in tables.items():
         table.to_parquet(f"{name}.parquet", index=False)
-    # Neighbours in price, so that the links can be met within the plan.
-    by_price = skus.sort_values("price")["sku"].tolist()[len(skus) // 2 :]
-    zoned = by_price[: LADDER * max(round(ZONED_SHARE * len(skus) / LADDER), 1)]
     Path("rules.toml").write_text(zone_rules(zoned))
     return zoned[0], places[0], by_price[-1]
 

@@ -17,7 +17,12 @@ from pricecycle.pricing.deals.layer import Layer, Weeks, charged_layer, sets_dea
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.priorities.conflicts import Conflict, find_conflict
 from pricecycle.pricing.priorities.meetings import SMALL_BUNDLE, meet, unmet_ties
-from pricecycle.pricing.priorities.overrides import pin_overrides, refused, with_room_for
+from pricecycle.pricing.priorities.overrides import (
+    meet_around,
+    pin_overrides,
+    refused,
+    with_room_for,
+)
 from pricecycle.pricing.priorities.settlement import (
     Settled,
     conflicting,
@@ -389,13 +394,9 @@ def _settle(
     scope, rules = wording.scope, wording.rules
     yielding = [limit for limit in limits if limit.yields]
     ties = unmet_ties(scope, limits)
-    if ties and len(scope.members) > SMALL_BUNDLE and any(one.forced for _, one in overrides):
-        # In a large zone that has yet to meet, a forced price comes first, and the meeting waits.
-        apart = settle(scope, [limit for limit in limits if limit not in ties], rules)
-        assert apart is not None
-        pinned = pin_overrides(wording, apart, yielding, overrides)
-        if met := meet(scope, pinned.limits + ties, rules, series):
-            return Settled(met[0].limits, pinned.departures + met[0].departures), met[1]
+    is_large = len(scope.members) > SMALL_BUNDLE
+    if ties and is_large and overrides and (met := meet_around(wording, limits, series, overrides)):
+        return met
     met = meet(scope, limits, rules, series) if ties else None
     settled, found = met or (settle(scope, limits, rules), None)
     assert settled is not None

@@ -86,7 +86,7 @@ def _show(document: Document) -> None:
         f"({document['gain_change']:+,.2f})."
     )
     if document["unpriced"]:
-        say(f"As before, {document['unpriced']:,} series could not be priced.")
+        say(f"{document['unpriced']:,} series are not priced: see `pricecycle verify {run_id}`.")
     say(f"It is a draft until `pricecycle approve {run_id}`.")
 
 

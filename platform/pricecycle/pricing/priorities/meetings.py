@@ -125,7 +125,7 @@ class _Meeting:
         """Plan each part so that it takes the shared prices from those weeks on."""
         joins = {m: (one, t) for one, t in zip(self.sets, weeks, strict=True) for m in one.members}
         prices, plans = list(shared.prices), list(shared.series)
-        limits, departures, solved = [], [], {}
+        limits, departures, solved = [], list[Departure](), {}
         # A part that could not join an earlier plan is the likeliest to fail again.
         for at in sorted(range(len(self.parts)), key=lambda at: at not in self.failed):
             part = self.parts[at]
@@ -136,7 +136,7 @@ class _Meeting:
         for at, part in enumerate(self.parts):
             settled, found = solved[at]
             limits += [part.in_bundle(limit) for limit in settled.limits if limit.key]
-            departures += [replace(d, limit=part.in_bundle(d.limit)) for d in settled.departures]
+            departures += map(part.departure_in_bundle, settled.departures)
             for member, path, plan in zip(part.members, found.prices, found.series, strict=True):
                 # Prices that are set leave stock no say, so it is the shared plan that knows.
                 prices[member], plans[member] = path, plans[member] if member in joins else plan
@@ -255,6 +255,9 @@ class Part:
 
     def in_bundle(self, limit: Limit) -> Limit:
         return limit._replace(members=tuple(self.members[at] for at in limit.members))
+
+    def departure_in_bundle(self, departure: Departure) -> Departure:
+        return replace(departure, limit=self.in_bundle(departure.limit))
 
 
 def split_into_parts(scope: Scope, limits: list[Limit]) -> list[Part]:

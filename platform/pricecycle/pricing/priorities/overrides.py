@@ -7,9 +7,10 @@ from pricecycle.common.money import LARGEST_AMOUNT, SCALE
 from pricecycle.common.options import option
 from pricecycle.errors import InputError, RefusedError
 from pricecycle.pricing.priorities.conflicts import find_core
-from pricecycle.pricing.priorities.settlement import Settled, add_yielding, by_importance
+from pricecycle.pricing.priorities.meetings import meet, split_into_parts, unmet_ties
+from pricecycle.pricing.priorities.settlement import Settled, add_yielding, by_importance, settle
 from pricecycle.pricing.priorities.slack import Accepted
-from pricecycle.pricing.problems.searches import pins
+from pricecycle.pricing.problems.searches import BundlePlan, pins
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import ExceptionKind, Override
 from pricecycle.rules.bundles import coin_of, held_prices
@@ -20,11 +21,13 @@ from pricecycle.rules.limits import (
     OVERRIDE,
     TRIED,
     Limit,
+    LimitKind,
     Scope,
     lifted,
 )
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.wording import Departure, Wording
+from qcasm import shelf
 
 
 def refused(why: str) -> RefusedError:
@@ -118,6 +121,58 @@ def pin_overrides(
     accepted = Accepted(scope, pinned + rules)
     add_yielding(accepted, yielding)
     return Settled(accepted.limits, departures)
+
+
+def meet_around(
+    wording: Wording,
+    limits: list[Limit],
+    series: list[shelf.Series],
+    overrides: list[tuple[int, Override]],
+) -> tuple[Settled, BundlePlan] | None:
+    """`meet`, with each override pinned in its own store. None leaves it to the general search.
+
+    A forced price comes first, and the meeting waits for it. Any other must fit the limits as
+    they stood without it.
+    """
+    scope, rules, before = wording.scope, wording.rules, None
+    ties = unmet_ties(scope, limits)
+    if not any(override.forced for _, override in overrides):
+        if not (unpinned := meet(scope, limits, rules, series)):
+            return None
+        before = unpinned[0]
+        limits = [x for x in before.limits if not x.yields] + [x for x in limits if x.yields]
+    tied = {(tie.members, tie.rule) for tie in ties}
+    apart = [x for x in limits if x.kind is not LimitKind.SAME or (x.members, x.rule) not in tied]
+    pinned = _pin_in_parts(wording, apart, overrides)
+    if not (met := meet(scope, pinned.limits + ties, rules, series)):
+        return None
+    departures = pinned.departures + met[0].departures
+    if before and not _broken(departures) <= _broken(before.departures):
+        return None
+    return Settled(met[0].limits, before.departures if before else departures), met[1]
+
+
+def _pin_in_parts(
+    wording: Wording, limits: list[Limit], overrides: list[tuple[int, Override]]
+) -> Settled:
+    """A part with no override keeps its limits, whether or not they hold together."""
+    whole, overridden = Settled([], []), {member for member, _ in overrides}
+    for part in split_into_parts(wording.scope, limits):
+        settled = Settled(part.limits, [])
+        if not overridden.isdisjoint(part.members):
+            own = [(part.members.index(m), one) for m, one in overrides if m in part.members]
+            yielding = [limit for limit in part.limits if limit.yields]
+            held = settle(part.scope, [x for x in part.limits if not x.yields], wording.rules)
+            assert held is not None
+            settled = pin_overrides(replace(wording, scope=part.scope), held, yielding, own)
+        whole.limits.extend(map(part.in_bundle, settled.limits))
+        whole.departures.extend(map(part.departure_in_bundle, settled.departures))
+    return whole
+
+
+def _broken(departures: list[Departure]) -> set[object]:
+    limits = (departure.limit for departure in departures)
+    return {(x.kind, x.value, x.members, x.rule, week) for x in limits for week in x.weeks}
 
 
 def _refusal(wording: Wording, limits: list[Limit], member: int, override: Override) -> str:

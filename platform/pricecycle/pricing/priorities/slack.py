@@ -42,6 +42,12 @@ class Accepted:
         """Add limits, the most important first. Halving finds the few that do not fit."""
         if not wanted or self.admits(wanted):
             self.limits += wanted
+            return
+        # Once a zone's ties hold, its stores are twins, and what follows is asked once for all.
+        tied = max((at for at, x in enumerate(wanted, 1) if x.kind is LimitKind.SAME), default=0)
+        if 0 < tied < len(wanted):
+            self.add(wanted[:tied])
+            self.add(wanted[tied:])
         else:
             self._add_unfit(self._twins.grouped(wanted))
 
