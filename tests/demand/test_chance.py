@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.inputs import plain_inputs
+from pricecycle.demand.history.weeks import usable_weeks
 from tests.demand.shops import Shop, history_of
 
 SKUS, SPELL, OWN_SPELLS, DRAWN_SPELLS, ELASTICITY = 40, 10, 9, 2, -2.0
@@ -34,3 +35,13 @@ def test_a_history_that_it_confirms_counts_in_full():
     tested, plain = shop(advert=0.0), shop(advert=0.0, marked=False)
     assert tested.elasticity() == pytest.approx(plain.elasticity(), abs=0.01)
     assert "experiment" not in tested.warnings
+
+
+@pytest.mark.parametrize("drawn", [False, True])
+def test_a_brief_cut_is_a_deal_unless_chance_set_the_regular_price(drawn):
+    regular = np.repeat([[10.0, 9.0, 10.0]], [10, 4, 10], axis=1)
+    price = np.where(np.arange(24) == 18, 8.0, regular)
+    history = history_of(price, np.full(price.shape, 50.0))
+    history = history.replace(regular=regular, chance=np.full(price.shape, drawn))
+    weeks = usable_weeks(plain_inputs(history, np.array([5.0]))[0], history)
+    assert list(np.flatnonzero(weeks.depth > 0)) == [10, 11, 12, 13] * (not drawn) + [18]

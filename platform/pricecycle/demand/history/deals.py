@@ -26,11 +26,12 @@ DIP, SOONER = _fading(0.55), _fading(0.2) - _fading(0.8)
 """How a dip is usually spread over the weeks after a deal, and how a quicker one differs."""
 
 
-def usual_prices(price: Floats, regular: Floats, today: Floats) -> Floats:
+def usual_prices(price: Floats, regular: Floats, today: Floats, drawn: Bools) -> Floats:
     """The regular prices with hindsight: a cut that proved to last was no deal from its start,
-    and one that was soon taken back did not last, whatever it was called."""
+    and one that was soon taken back did not last, whatever it was called. Only a regular price
+    that an experiment has `drawn` is taken at its word."""
     brief, long = (_filled(price, today, longest) for longest in (BRIEF, LONGEST_DEAL))
-    return np.asarray(np.fmax(np.minimum(regular, long), brief))
+    return np.fmax(np.minimum(regular, long), np.where(drawn & (regular > 0), price, brief))
 
 
 def without_peaks(price: Floats) -> Floats:

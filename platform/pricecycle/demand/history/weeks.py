@@ -75,7 +75,7 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     hold = holds(price, units, counted, coin)
     today = np.where(series.price_type == PriceType.MARKDOWN, series.price, series.regular_price)
     usual = np.where(known, price, np.fmax(price, recent.regular))
-    steady = usual_prices(usual, recent.regular, today)
+    steady = usual_prices(usual, recent.regular, today, recent.chance)
     priced = (recent.price[:, 1:] > 0) & (recent.price[:, :-1] > 0) & ~recent.promo[:, 1:]
     restless = (
         mean_of(differ(price[:, 1:], price[:, :-1], coin).astype(np.float64), priced) > RESTLESS
