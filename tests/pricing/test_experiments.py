@@ -100,7 +100,17 @@ def test_the_checker_refuses_a_plan_that_ignores_its_experiment(text, step):
     assert "is not the experiment's price" in str(check_plans(series, fits, free, frame, rules))
 
 
-@pytest.mark.parametrize("seed", [*range(10), 44, 61, 78, 159, 169])
+@pytest.mark.parametrize(
+    "text", ["", rule(min_price=9, endings=[0.49, 0.99]), rule(family="f", sku=["A", "B"])]
+)
+def test_the_checker_refuses_a_step_that_is_too_large(text):
+    rules, products = rules_of(text), [Product(sku, best=10, tried=(9.8, 10.2)) for sku in "AB"]
+    series, fits, frame = enrolled(products, rules, [0.02, 0.02])
+    solved = solve(enrolled(products, rules, [0.1, 0.1])[0], fits, frame, rules)
+    assert "another experiment" in str(check_plans(series, fits, solved, frame, rules))
+
+
+@pytest.mark.parametrize("seed", [*range(10), 44, 61, 78, 159, 169, 205, 320])
 def test_random_shops_verify(seed):
     rules, products = random_shop(seed)
     draw, swing = random.Random(seed), [0.1] * 3 + [-0.1] * 3

@@ -5,20 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricecycle.checking.sheet import ASKED, STEP, TOO_HIGH, TOO_LOW, Sheet
-from pricecycle.common.money import to_scaled
+from pricecycle.checking.reach import Reach
+from pricecycle.checking.sheet import ASKED, STEP, TOO_HIGH, TOO_LOW, Selected, Sheet
+from pricecycle.common.money import SCALE
 from pricecycle.records.plans import Plans
 from qcasm.arrays import Bools, Ints
 
+_BOUNDED = {
+    *("min_price", "max_price", "fixed_price", "frozen", "min_margin", "tax", "regular_only"),
+    *("competitor", "competitor_gap", "competitor_days", "endings", "multiple_of"),
+    *("allowed_prices", "max_change", "min_change", "max_changes", "per_weeks", "never_raise"),
+    *("min_weeks_between_changes", "max_changes_per_week", "zone", "family"),
+    *("above", "below", "by", "size_ladder", "above_brand", "below_brand"),
+}
+"""The keys of which it is known, without a forecast, how far they can take a price."""
 
-def check_asked(regular: Sheet, plans: Plans, alone: Bools, failed: Bools) -> None:
-    """`alone` marks the series that no rule ties to another."""
+
+def check_asked(
+    regular: Sheet, plans: Plans, ties: list[Selected], bundle: Ints, failed: Bools
+) -> None:
     series, asked = regular.series, plans.asked
     regular.refuse(regular.always, plans.arm != series.arm, "is not in the arm that chance gave it")
     kept = regular.in_coins(series.asked_price)
     stepped = ~np.isnan(series.asked_step) & (kept == 0)
     wrong = np.where(stepped, asked <= 0, asked != kept) | (
-        stepped & _no_step(regular, asked, alone)
+        stepped & _no_step(regular, asked, ties, bundle)
     )
     regular.refuse(
         regular.always,
@@ -44,8 +55,9 @@ def obstructed(
     called_for = {side: limits.copy() for side, limits in regular.called_for.items()}
     exact = regular.view(price, regular.exact_today, breaches=[], called_for=called_for)
     check_rules(exact)
-    # A regular price rests under a deal, and stays above one that is to come.
+    # A regular price rests under a deal, and stays above one that is to come, or may.
     has_deal = regular.on_deal | plans.price_type.any(axis=1) | regular.stated.any(axis=1)
+    has_deal |= regular.cells_of("markdown_steps").any(axis=1)
     blocked = exact.changed & has_deal[:, None]
     blocked[:, 0] |= (exact.changed & regular.series.barred).any(axis=1)
     for breach in exact.breaches:
@@ -57,13 +69,22 @@ def obstructed(
     return np.logical_or.accumulate(found[bundle], axis=1)
 
 
-def _no_step(regular: Sheet, asked: Ints, alone: Bools) -> Bools:
-    """Only a solver can find the plan's own price. But under no rule, it has been tried."""
-    series, unruled = regular.series, alone.copy()
-    for who in regular.selected:
-        unruled[who.rows] = False
-    ends = np.nan_to_num([series.tried_low, series.tried_high, series.control_price])
-    ratio = 1 + series.asked_step
-    low, high = (to_scaled(end)[:, None] * ratio for end in (ends[::2].min(0), ends[1:].max(0)))
-    slack = 2 * regular.coin
-    return np.asarray(unruled[:, None] & ((asked < low - slack) | (asked > high + slack)))
+def _no_step(regular: Sheet, asked: Ints, ties: list[Selected], bundle: Ints) -> Bools:
+    """Only a solver can find the plan's own price. But it has been tried, or a rule pushes it."""
+    series, wrong = regular.series, np.zeros(asked.shape, bool)
+    unbounded = [
+        row for who in regular.selected if who.rule.stated() - _BOUNDED for row in who.rows
+    ]
+    stepped = ~np.isnan(series.asked_step).all(axis=1) & ~np.isin(bundle, bundle[unbounded])
+    if not len(rows := np.flatnonzero(stepped)):
+        return wrong
+    price = np.where(np.isnan(series.control_price), regular.exact_today, series.control_price)
+    held = np.broadcast_to(regular.in_coins(price)[:, None], asked.shape)
+    called_for = {side: limits.copy() for side, limits in regular.called_for.items()}
+    before = regular.view(held, price, called_for=called_for)
+    for side, tried in ((TOO_LOW, series.tried_low), (TOO_HIGH, series.tried_high)):
+        before.call_for(regular.everyone, -side, SCALE * tried[:, None])
+        reach = Reach([before], ties, side)
+        end = np.array([reach.at(row, 0) for row in rows.tolist()])[:, None]
+        wrong[rows] |= side * (asked[rows] - end * (1 + series.asked_step[rows])) > 2 * regular.coin
+    return wrong

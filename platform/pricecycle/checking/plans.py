@@ -99,7 +99,7 @@ def check_plans(
     departures.widen(by_levels, part)
     claimed = plans.asked.any() or (plans.arm != NO_ARM).any()
     if two and (claimed or not np.isnan(series.control_price).all()):
-        check_asked(regular, plans, np.bincount(bundle)[bundle] == 1, failed)
+        check_asked(regular, plans, ties, bundle, failed)
         blocked = obstructed(regular, plans, bundle, partial(_check_regular_alone, ties=ties))
         departures.allow_for_experiment(stepped, blocked)
     for claim in solved.exceptions:
