@@ -16,9 +16,10 @@ from scipy.sparse import csr_array
 
 from benchmarks.chains import seed_range
 from benchmarks.inputs import FIRST_WEEK
-from pricecycle.experiments import analysis, assignment
-from pricecycle.experiments.analysis import Analysis, Ledger, Measure, Verdict, verdict_of
+from pricecycle.experiments import assignment
+from pricecycle.experiments.analysis import Analysis, Ledger, Measure
 from pricecycle.experiments.proposals import detectable
+from pricecycle.experiments.verdicts import LEVEL, Verdict, verdicts
 from pricecycle.records.experiments import OWN_ARMS, PLAN, Cells, Design, Terms
 from pricecycle.simulation.categories import CHAINS
 from pricecycle.simulation.chain import Chain
@@ -26,7 +27,7 @@ from pricecycle.simulation.chain import Chain
 CUT = 0.125
 """Of every price, which loses about a tenth. A cut is the hard case: at first it looks good."""
 LOSS_WITHIN = 10
-CHAIN = replace(CHAINS["near-best"], stores=12, weeks=40)
+CHAIN = replace(CHAINS["near-best"], stores=12, weeks=92)
 DRAWS_OF_CHAIN = 10
 SHOPS = ((12, 12), (12, 4), (12, 1), (3, 1))
 """The first categories and stores of that chain."""
@@ -50,18 +51,25 @@ def main() -> None:
     parser.add_argument("--control", type=float, default=0.2)
     parser.add_argument("--weeks", type=int, default=12)
     arguments = parser.parse_args()
-    draws = {shop: [] for shop in SHOPS}
-    for seed in arguments.seeds:
-        worlds = Worlds.of(history(seed // DRAWS_OF_CHAIN), seed, arguments.weeks)
-        for shop, own in draws.items():
-            random = np.random.default_rng([seed, *shop])
-            own.append(draw(worlds.within(*shop), arguments.control, arguments.weeks, random))
+    show([draws_of(seed, arguments.control, arguments.weeks) for seed in arguments.seeds])
+
+
+def draws_of(seed: int, control: float, weeks: int) -> list[Draw]:
+    """One for each shop."""
+    worlds = Worlds.of(history(seed // DRAWS_OF_CHAIN), seed, weeks)
+    return [
+        draw(worlds.within(*shop), control, weeks, np.random.default_rng([seed, *shop]))
+        for shop in SHOPS
+    ]
+
+
+def show(draws: list[list[Draw]]) -> None:
     print(
         "| categories x stores | interval held: units | revenue | profit | false verdicts "
         f"| true effect | called a loss by week {LOSS_WITHIN} | median week | detectable |"
     )
     print("|---|" + "---:|" * 8)
-    for (categories, stores), own in draws.items():
+    for (categories, stores), own in zip(SHOPS, zip(*draws, strict=True), strict=True):
         held = np.mean([each.held for each in own], axis=0)
         called = np.array([each.called_in for each in own])
         print(
@@ -112,7 +120,7 @@ def draw(worlds: Worlds, control: float, weeks: int, random: Generator) -> Draw:
     losses = [week for week, verdict in weekly_verdicts(found).items() if verdict == Verdict.LOSS]
     return Draw(
         held=[
-            abs(each.amount - right * each.base) <= each.margin(analysis.LEVEL)
+            abs(each.amount - right * each.base) <= each.margin(LEVEL)
             for each, right in zip(effects, true, strict=True)
         ],
         true=true[Measure.PROFIT],
@@ -124,6 +132,7 @@ def draw(worlds: Worlds, control: float, weeks: int, random: Generator) -> Draw:
 
 def assigned(before: Ledger, control: float, weeks: int, random: Generator) -> tuple[Terms, Cells]:
     terms = Terms("test", Design.CELLS, OWN_ARMS, FIRST_WEEK, weeks, "profit", control)
+    terms = replace(terms, seed=int(random.integers(2**31)))
     if len(before) < assignment.FEWEST_CELLS:
         blocks = assignment.draw_blocks(len(before), weeks, random)
         return replace(terms, design=Design.BLOCKS), blocks
@@ -141,11 +150,7 @@ def ledger_of(chain: Chain, units: str) -> Ledger:
 
 
 def weekly_verdicts(found: Analysis) -> dict[int, Verdict]:
-    looks = list(found.looks(PLAN).items())
-    return {
-        week: verdict_of(found.terms, dict(looks[: count + 1]))[0]
-        for count, (week, _) in enumerate(looks)
-    }
+    return verdicts(found, PLAN, found.looks(PLAN))
 
 
 if __name__ == "__main__":

@@ -55,12 +55,14 @@ class Shop:
         return services.experiments.experiment_result(self.desk, name)
 
     def arms(self, name="test"):
-        """The members, with their arm in the first week."""
+        """The members, with their arm and step in the first week."""
         with reading(self.desk.engine) as connection:
             found = load_allocation(connection, find_experiment(connection, name))
             names = series_names(connection).set_index("id").loc[found.members.id]
-        arm = found.cells.arm[found.members.cell, 0]
-        return names.assign(category=found.members.category, arm=arm).reset_index(drop=True)
+        members, cells = found.members, found.cells.take(found.members.cell)
+        drawn = {"arm": cells.arm[:, 0], "stratum": cells.stratum}
+        drawn["sign"] = members.sign[:, :1].sum(axis=1)
+        return names.assign(category=members.category, **drawn).reset_index(drop=True)
 
     def trade(self, weeks, effect):
         """The plan arm sells `effect` times as much, at unchanged prices."""

@@ -1,22 +1,18 @@
 """The estimator and the verdict, on arrays."""
 
+from dataclasses import replace
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from pricecycle.experiments import assignment
-from pricecycle.experiments.analysis import (
-    Analysis,
-    Ledger,
-    Measure,
-    Verdict,
-    level_of_look,
-    verdict_of,
-)
-from pricecycle.experiments.estimates import NOWHERE, Effect, Plots, compare
-from pricecycle.records.experiments import CONTROL, OWN_ARMS, PLAN, Design, Terms
+from pricecycle.experiments import assignment, verdicts
+from pricecycle.experiments.analysis import Analysis, Ledger, Measure
+from pricecycle.experiments.estimates import NOWHERE, Effect, Plots, compare, p_values
+from pricecycle.experiments.verdicts import Verdict, level_of_look
+from pricecycle.records.experiments import CONTROL, OWN_ARMS, PLAN, Cells, Design, Terms
 
 
 def terms(weeks=12, design=Design.CELLS):
@@ -25,7 +21,7 @@ def terms(weeks=12, design=Design.CELLS):
 
 def plots(sold, treated, stratum):
     ones = np.ones(len(sold))
-    return Plots(sold, 10 * ones, ones, treated, stratum, np.full(len(sold), NOWHERE))
+    return Plots(sold, 10 * ones, ones, 0 * ones, treated, stratum, np.full(len(sold), NOWHERE))
 
 
 def test_equal_cells_give_students_interval():
@@ -36,6 +32,33 @@ def test_equal_cells_give_students_interval():
         9 * np.array(ends)
     )
     assert found.base == pytest.approx(9 * sold[~treated].mean())
+    draws = np.array([treated, np.roll(treated, 3)])
+    assert p_values(plots(sold, treated, np.zeros(14, int)), draws) == pytest.approx(
+        [stats.ttest_ind(sold[each], sold[~each]).pvalue for each in draws]
+    )
+
+
+def test_a_lone_control_that_is_odd_widens_the_interval():
+    sold = np.random.default_rng(0).normal(10, 0.1, 16)
+    sold[0] = 5
+    found = compare(plots(sold, np.arange(16) % 4 > 0, np.arange(16) // 4))
+    assert abs(found.amount) < found.margin(0.05)
+
+
+def test_the_year_before_takes_each_category_its_own_season_off():
+    random, week = np.random.default_rng(6), np.arange(91)
+    season = 0.3 * np.sin(2 * np.pi * (week / 52 + random.random((12, 1))))
+    sold = 1000 * np.exp(season + random.normal(0, 0.02, season.shape))
+    cells = assignment.draw_cells(np.zeros(12, int), np.ones(12), 0.3, 12, random)
+    sold[:, 79:] *= np.where(cells.arm == PLAN, 0.9, 1)
+    margins = []
+    for first in (52, 0):
+        sales = np.stack([sold[:, first:]] * 3, axis=1)
+        ledger = Ledger(np.arange(12), np.arange(12), np.zeros(12, int), sales)
+        found = Analysis(terms(), cells, ledger, 79 - first).looks(PLAN)[11]
+        assert abs(found.amount + 0.1 * found.base) < found.margin(0.05)
+        margins.append(found.margin(0.05) / found.base)
+    assert margins[1] < 0.06 < 0.2 < margins[0]
 
 
 def test_pairs_give_the_paired_interval():
@@ -80,15 +103,55 @@ def test_all_looks_together_risk_at_most_five_percent(design, weeks):
     )
 
 
-def test_a_verdict_needs_more_than_the_interval_and_then_stands():
+def test_arms_share_the_five_percent():
+    three = replace(terms(), arms=["control", "down", "up"])
+    assert sum(level_of_look(three, week) for week in range(12)) == pytest.approx(0.025)
+
+
+def test_a_verdict_needs_more_than_the_interval_and_then_stands(monkeypatch):
+    monkeypatch.setattr(verdicts, "MANY_CELLS", 0)
+    one = np.zeros(1, int)
+    cells, ledger = Cells(one, np.ones((1, 12))), Ledger(one, one, one, np.ones((1, 3, 20)))
+
     def after(*errors_away):
         looks = {2 + at: Effect(z, 100, 1, 1000) for at, z in enumerate(errors_away)}
-        return verdict_of(terms(), looks)
+        found = verdicts.verdicts(Analysis(terms(), cells, ledger, 8), PLAN, looks)
+        return "".join(each[0] for each in found.values())
 
-    assert after(-9) == after(-9, -2.5) == (Verdict.UNDECIDED, None)
-    assert after(-9, -3.5) == after(-9, -3.5, -2.5) == (Verdict.LOSS, 3)
-    assert after(-9, -3.5, -1.5) == (Verdict.UNDECIDED, None)
-    assert after(*[2.5] * 10) == (Verdict.GAIN, 11)
+    assert after(-9, -2.5, -3.5, -2.5, -1.5, -2.5) == "uulluu"
+    assert after(*[2.5] * 10) == "u" * 9 + "g"
+
+
+def test_few_draws_get_a_false_verdict_however_odd_the_sales(monkeypatch):
+    """Every way to pick one control in each of three groups, where Student's test alone fails."""
+    arms = np.array(
+        [np.arange(12) % 4 != np.repeat(picks, 4) for picks in product(*[range(4)] * 3)]
+    )
+    arms = np.repeat(arms[..., None], 12, axis=2).astype(np.int8)
+    stratum, sold = np.arange(12) // 4, np.full((12, 3, 20), 1000.0)
+    # In each week, the sales so far single out another draw.
+    so_far = 1000 + 50.0 * arms[5::6, :, 0].T + np.random.default_rng(7).normal(0, 1, (12, 10))
+    sold[..., 10:] = np.diff(so_far * np.arange(1, 11), prepend=0)[:, None]
+    ledger = Ledger(np.arange(12), stratum, np.arange(12) % 4, sold)
+    monkeypatch.setattr(verdicts, "OTHER_DRAWS", len(arms) - 1)
+
+    def false_verdicts():
+        for at, arm in enumerate(arms):
+            others = iter(np.delete(arms, at, axis=0))
+            monkeypatch.setattr(verdicts, "redraw", lambda *_, rest=others: next(rest))
+            analysis = Analysis(terms(), Cells(stratum, arm), ledger, 8)
+            found = verdicts.verdicts(analysis, PLAN, analysis.looks(PLAN))
+            yield Verdict.GAIN in found.values()
+
+    assert sum(false_verdicts()) == int(0.05 * len(arms))
+    monkeypatch.setattr(verdicts, "MANY_CELLS", 0)
+    assert sum(false_verdicts()) == 9
+
+
+def test_balance_leaves_a_small_shop_to_chance():
+    random, size = np.random.default_rng(8), np.arange(1.0, 9.0) ** 2
+    draws = (assignment.draw_cells(np.zeros(8, int), size, 0.25, 1, random) for _ in range(200))
+    assert len({each.arm.tobytes() for each in draws}) == 16
 
 
 def test_every_cell_has_its_chance_and_the_arms_are_balanced():

@@ -79,6 +79,46 @@ def test_a_result_follows_corrections_and_keeps_series_that_leave(engine):
 
 
 @on_sqlite
+def test_a_closed_store_counts_for_neither_arm(engine):
+    shop = Shop(engine, PAPER)
+    shop.start(control="35%")
+    table = sales(range(6))
+    closed = table["location"].isin(["S4", "S5"]) & (table["week"] > "2026-01-20")
+    shop.add(table.assign(units=table["units"] * ~closed))
+    found = shop.result()["arms"]["plan"]["units"]
+    assert -0.04 < found["low"] < 0 < found["high"] < 0.04
+
+
+@on_sqlite
+def test_a_store_or_sku_that_is_renamed_stays_in_its_cell(engine, store_url, cli):
+    shop = Shop(engine, PAPER, skus=1)
+    shop.start(control="35%")
+    shop.trade(range(5), effect=1.1)
+    before, arms = shop.result()["arms"], shop.arms().replace({"S1": "North", "C0-0": "Cola"})
+    cli("import", "merge", "S1", "North", "--locations", "--db", store_url)
+    cli("import", "merge", "C0-0", "Cola", "--db", store_url)
+    assert shop.result()["arms"] == before
+    prices = shop.run()[1].merge(arms, on=["sku", "location"], suffixes=("", "_drawn"))
+    assert len(prices) == 18 * 4
+    assert (prices["arm"] == prices["arm_drawn"].map({0: "control", 1: "plan"})).all()
+
+
+@on_sqlite
+def test_steps_alone_show_what_a_group_does(engine):
+    shop = Shop(engine, PAPER, moving=False)
+    shop.start(explore="10%")
+    table = sales(range(12), moving=False).merge(shop.arms()[["sku", "location", "sign"]])
+    step = table.pop("sign") * (table["week"] < "2026-02-09").map({True: 1, False: -1})
+    shop.add(table.assign(price=10 + step, units=table["units"] * (1 - step / 10)))
+    result = shop.result()
+    assert result["arms"]["plan"]["profit"]["change"] is None
+    for measure, true in {"units": 9 / 11 - 1, "revenue": 0, "profit": 63 / 55 - 1}.items():
+        found = result["steps"][measure]
+        assert true - 0.05 < found["low"] < true < found["high"] < true + 0.05
+    assert "stepped up by 10%" in result["summary"][1]
+
+
+@on_sqlite
 def test_ties_are_never_split_and_a_dry_run_shows_the_same_draw(engine):
     rules = [{"zone": "north", "location": ["S0", "S1"]}, {"family": "f", "sku": ["C0-0", "C1-0"]}]
     shop = Shop(engine, PAPER | {"rule": rules})
@@ -159,11 +199,39 @@ def test_a_file_of_arms(cli):
         "location,arm\nS0,a\nS1,b\n": 'must be called "control"',
         "location,arm\nS0,control\n": "nothing to compare",
         "location,arm\nS0,control\nS1,b\nS0,b\n": "row 4",
+        "location,arm\nS0,control\nS1,Contorl\nS2,b\n": '"Contorl" may be a misspelling',
+        "location,arm\nS0,control\nS1,b\ns 1,control\n": 'location "S1" two arms',
         "location,arm\nX,control\nY,b\n": 'no location "X"',
     }.items():
         assert message in read("bad", text, expect=2).err
-    cli("experiment", "remove", "c")
+    slip = read("d", "location,arm\nS0,control\nS1,down\nS2,down\nS3,down\nS4,dwon\n")
+    assert 'row 6: "dwon" may be a misspelling of "down"' in slip.err
+    for name in "cd":
+        cli("experiment", "remove", name)
     assert [each["name"] for each in cli("experiment", "list", "--json").json] == ["b"]
+
+
+@on_sqlite
+def test_arms_by_category_at_stores_whose_numbers_a_spreadsheet_spoiled(engine):
+    shop = Shop(engine, PAPER, stores=1)
+    table = sales(range(-20, 8), categories=3, stores=9)
+    store, category = (table[name].str[1].astype(int) for name in ("location", "category"))
+    # The last category had the first one's draw, but for a store that does not sell it.
+    arm = (store + store // 3 * (category % 2)) % 3
+    table["units"] *= (table["week"] >= "2025-12-29") * arm.map({0: 0, 1: 0.2, 2: -0.1}) + 1
+    table = table.assign(location=(100 + store).astype(str))[(store > 0) | (category < 2)]
+    shop.add(table)
+    rows = table.assign(arm=arm.map({0: "control", 1: "down", 2: "up"}))
+    rows = rows.assign(location=rows["location"] + ".0")[["location", "category", "arm"]]
+    found = services.experiments.import_experiment(
+        shop.desk, "test", rows, "2025-12-29", "2026-02-16"
+    )
+    assert shop.arms().groupby("category")["stratum"].max().nunique() == 2
+    for name, true, verdict in (("down", 0.2, "gain"), ("up", -0.1, "loss")):
+        own = found["arms"][name]
+        assert own["verdict"] == verdict
+        for figures in (own["units"], own["categories"]["C1"]["units"]):
+            assert figures["change"] == pytest.approx(true, abs=0.03)
 
 
 def test_the_real_juice_test(cli):

@@ -70,6 +70,16 @@ def test_a_new_sku_joins_its_cell_and_verify_sees_a_changed_arm(engine):
 
 
 @on_sqlite
+def test_a_range_that_replaces_a_whole_cell_takes_its_arm(engine):
+    shop = Shop(engine, {"demand": "paper"}, categories=2, stores=3, skus=1)
+    shop.start(control="35%")
+    shop.add(sales(range(-30, 0), **shop.shape).query("sku == 'C0-0'").assign(sku="New"))
+    shop.add(pd.DataFrame({"sku": ["C0-0"], "active": False}), "skus")
+    found = shop.run()[1].query("sku == 'New'").groupby("location")["arm"].first()
+    assert list(found == "plan") == list(shop.arms().query("sku == 'C0-0'")["arm"] == 1)
+
+
+@on_sqlite
 def test_steps_last_never_add_up_and_are_taken_back(engine):
     rules = {"lead_weeks": 1, "horizon_weeks": 5, "caution": 1000}
     shop = Shop(engine, rules, categories=1, stores=2, moving=False)

@@ -1,6 +1,8 @@
 """A test that was run elsewhere: its file of arms, and the cells that those make."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from difflib import get_close_matches
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from pricecycle.common.text import counted, did_you_mean
 from pricecycle.errors import InputError
 from pricecycle.ingest.columns.layouts import ARMS
+from pricecycle.ingest.lookalikes import skeleton
 from pricecycle.ingest.options import ReadOptions
 from pricecycle.ingest.tables.sources import Source
 from pricecycle.ingest.tables.table import Table
@@ -19,6 +22,8 @@ from pricecycle.store.inputs.catalogue import Catalogue
 from qcasm.arrays import Ints
 
 MOST_ARMS = 20
+ALIKE = 0.7
+"""Names that have this share of their letters in common may be one, misspelt."""
 _KEY = ["location", "category"]
 
 Warn = Callable[[str], None]
@@ -41,11 +46,26 @@ def read_arms(source: Source, options: ReadOptions, warn: Warn) -> tuple[pd.Data
     rows = pd.concat(parts).astype(object).fillna("")
     folded = rows["arm"].str.casefold()
     names = _arm_names(table.name, rows["arm"].groupby(folded).min())
+    for row, slip, meant in _slips(folded):
+        text = f'"{rows["arm"][row]}" may be a misspelling of "{meant}".'
+        if meant == OWN_ARMS[CONTROL] and not slip.startswith(meant):
+            raise table.error(row, "arm", f"{text} Correct it, or give that arm another name.")
+        warn(f"{table.name}, row {row}: {text} It counts as an arm of its own.")
     rows["arm"] = folded.map({name.casefold(): index for index, name in enumerate(names)})
     rows = rows.drop_duplicates()
     if len(again := rows.index[rows.duplicated(_KEY)]):
         raise table.error(again[0], "arm", "an earlier row gives that location another arm.")
     return rows, names
+
+
+def _slips(arms: pd.Series) -> Iterator[tuple[int, str, str]]:
+    """Arms that are spelt nearly like control, or like a far larger arm: a row, and both names."""
+    counts = arms.value_counts()
+    for row, name in arms.drop_duplicates().items():
+        larger = counts.index[counts >= 3 * counts[name]].tolist()
+        larger += [OWN_ARMS[CONTROL]] * (not name.startswith(OWN_ARMS[CONTROL]))
+        if name != OWN_ARMS[CONTROL] and (near := get_close_matches(name, larger, 1, ALIKE)):
+            yield cast(int, row), name, near[0]
 
 
 def _arm_names(file: str, spelled: pd.Series) -> list[str]:
@@ -63,7 +83,15 @@ def _arm_names(file: str, spelled: pd.Series) -> list[str]:
 def allocate_as_stated(rows: pd.DataFrame, names: Catalogue, weeks: int, warn: Warn) -> Allocation:
     """A row with a category comes before one for its whole location."""
     for column in _KEY:
-        _check_known(column, set(rows[column]) - {""}, set(getattr(names, column)), warn)
+        known = set(getattr(names, column))
+        rows = rows.assign(**{column: _as_known(rows[column], known)})
+        _check_known(column, set(rows[column]) - {""}, known, warn)
+    rows = rows.drop_duplicates()
+    if len(again := rows[rows.duplicated(_KEY)]):
+        raise InputError(
+            f'The file gives the location "{again["location"].iloc[0]}" two arms, under names '
+            "that stand for the same place."
+        )
     names = names.take(np.argsort(ranks(names.sku, names.location)))
     stated = rows.set_index(_KEY)["arm"]
     own, whole = (
@@ -81,6 +109,13 @@ def allocate_as_stated(rows: pd.DataFrame, names: Catalogue, weeks: int, warn: W
     unknown, none = np.full(len(names), np.nan), np.zeros((len(names), 0), np.int8)
     facts = names.category, names.location, names.cost, 1 / (1 + np.nan_to_num(names.tax))
     return Allocation(cells, Members(names.id, cell, *facts, unknown, none))
+
+
+def _as_known(stated: pd.Series, known: set[str]) -> pd.Series:
+    """A spreadsheet turns the store 100 into 100.0, and 007 into 7."""
+    alike = pd.Series(sorted(known), map(skeleton, sorted(known)), dtype=object)
+    only = alike[~alike.index.duplicated(keep=False)]
+    return stated.where(stated.isin({*known, ""}), stated.map(skeleton).map(only).fillna(stated))
 
 
 def _check_known(column: str, stated: set[str], known: Iterable[str], warn: Warn) -> None:
@@ -101,4 +136,8 @@ def _drawn_together(names: Names, arm: Ints) -> Ints:
         return np.zeros(len(arm), np.int64)
     pattern = np.full((category.max() + 1, location.max() + 1), NO_ARM, np.int8)
     pattern[category, location] = arm
-    return np.asarray(np.unique(pattern, axis=0, return_inverse=True)[1].ravel()[category])
+    distinct, which = np.unique(pattern, axis=0, return_inverse=True)
+    # A store that lacks a category does not make another draw of it.
+    fullest = np.argsort((distinct == NO_ARM).sum(axis=1), kind="stable")
+    agrees = (((distinct[fullest] == own) | (own == NO_ARM)).all(axis=1) for own in distinct)
+    return ranks(np.array([each.argmax() for each in agrees])[which.ravel()][category])

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from pricecycle.experiments.cells import least
-from pricecycle.records.experiments import BLOCK_WEEKS, CONTROL, PLAN, Cells
+from pricecycle.records.experiments import BLOCK_WEEKS, CONTROL, PLAN, Cells, Design, Terms
 from pricecycle.rules.neighbourhoods import ranks
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -16,8 +16,8 @@ FEWEST_CELLS = 6
 """With fewer, the cells take turns in blocks of weeks."""
 FEWEST_PAIRS = 4
 """Of blocks, over all cells."""
-DRAWS = 20
-"""The best balanced of this many draws is kept. More would leave a small shop little to chance."""
+DRAWS, LEFT_TO_CHANCE = 20, 200
+"""The best balanced of up to so many draws is kept, as long as so many ways to choose remain."""
 ROUND_WEEKS, SHORTEST_STEP = 12, 4
 """A round is a step one way, and then the other."""
 WORTH_COVERED = 0.8
@@ -31,10 +31,12 @@ def draw_cells(stratum: Ints, size: Floats, share: float, weeks: int, random: Ge
     counts = np.bincount(stratum)
     controls = _controls(counts, share, random)
     fair = (controls / counts)[stratum] @ size
-    draws = (order[_one_of_each_band(counts, controls, random)] for _ in range(DRAWS))
+    ways = np.exp(min(controls @ np.log(counts / controls), np.log(2 * DRAWS * LEFT_TO_CHANCE)))
+    tries = int(np.clip(ways // LEFT_TO_CHANCE, 1, DRAWS))
+    draws = order[_one_of_each_band(counts, controls, tries, random)]
     arm = np.full((len(size), weeks), PLAN, np.int8)
-    arm[min(draws, key=lambda chosen: abs(size[chosen].sum() - fair))] = CONTROL
-    return Cells(stratum, arm)
+    arm[draws[np.abs(size[draws].sum(axis=1) - fair).argmin()]] = CONTROL
+    return Cells(stratum, arm, size=size)
 
 
 def draw_blocks(cells: int, weeks: int, random: Generator) -> Cells:
@@ -42,6 +44,20 @@ def draw_blocks(cells: int, weeks: int, random: Generator) -> Cells:
     week = np.arange(weeks)
     first = random.integers(0, 2, (cells, weeks))[:, week // (2 * BLOCK_WEEKS)]
     return Cells(np.arange(cells), (first ^ week // BLOCK_WEEKS % 2).astype(np.int8))
+
+
+def redraw(terms: Terms, cells: Cells, arm: int, random: Generator) -> NDArray[np.int8]:
+    """Arms that chance could as well have given. In a test that was run elsewhere, this arm and
+    control are taken to have been dealt freely within each stratum."""
+    weeks = cells.arm.shape[1]
+    if terms.design == Design.BLOCKS:
+        return draw_blocks(len(cells), weeks, random).arm
+    if terms.control:
+        return draw_cells(cells.stratum, cells.size, terms.control, weeks, random).arm
+    dealt, own = cells.arm.copy(), np.flatnonzero(np.isin(cells.arm[:, 0], (CONTROL, arm)))
+    stratum = cells.stratum[own]
+    dealt[own[np.argsort(stratum)]] = dealt[own[np.lexsort((random.random(len(own)), stratum))]]
+    return dealt
 
 
 def weeks_for_blocks(cells: int) -> int:
@@ -90,11 +106,11 @@ def _controls(counts: Ints, share: float, random: Generator) -> Ints:
     return np.clip(wanted, fewest, counts - fewest).astype(np.int64)
 
 
-def _one_of_each_band(counts: Ints, controls: Ints, random: Generator) -> Ints:
-    """Places among cells that are sorted by stratum and size, in as many bands as controls."""
+def _one_of_each_band(counts: Ints, controls: Ints, tries: int, random: Generator) -> Ints:
+    """For each try: places among cells that are sorted by stratum and size, a band a control."""
     stratum = np.repeat(np.arange(len(counts)), controls)
     band = np.arange(len(stratum)) - (controls.cumsum() - controls)[stratum]
-    shift = random.integers(0, controls)[stratum]
+    shift = random.integers(0, controls, (tries, len(counts)))[:, stratum]
     low, high = (((band + end) * counts[stratum] + shift) // controls[stratum] for end in (0, 1))
     return np.asarray((counts.cumsum() - counts)[stratum] + random.integers(low, high))
 

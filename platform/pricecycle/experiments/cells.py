@@ -43,4 +43,13 @@ def cells_now(members: Members, names: Names, ties: list[Ints]) -> Ints:
         joined = np.full(label.max() + 1, NO_CELL)
         np.maximum.at(joined, label, cell)
         cell = np.where(cell == NO_CELL, joined[label], cell)
+    new = np.flatnonzero(cell == NO_CELL)
+    cell[new] = _emptied_cells(members.take(~np.isin(members.cell, cell)), names.take(new))
     return cell
+
+
+def _emptied_cells(gone: Members, names: Names) -> Ints:
+    """A range that replaces all of a cell's SKUs has none left to be tied to."""
+    places = pd.Series(gone.cell).groupby([gone.category, gone.location]).min()
+    wanted = pd.MultiIndex.from_arrays([names.category, names.location])
+    return np.asarray(places.reindex(wanted, fill_value=NO_CELL), np.int64)

@@ -4,8 +4,10 @@ A plot is a cell, or one of its blocks of weeks. Its departure is `(sold - expec
 `expected` and `size` come from its earlier sales. Within a stratum, the difference is that between
 the arms' mean departures, weighed by size. The effect adds those up over the arm's plots.
 
-The error comes from how plots of one arm and stratum differ. It assumes nothing about weeks, so
-neither a drift nor a shock that lasts can make it too small.
+The error comes from how the plots of a stratum differ. It assumes nothing about weeks, so neither a
+drift nor a shock that lasts can make it too small.
+
+Arrays have a first axis of draws, so that the same sales can be read under many assignments.
 """
 
 from dataclasses import dataclass
@@ -21,6 +23,8 @@ LEAST_ERROR = 1e-4
 """Of the plots' size. Sales with no noise at all must not make a verdict of their rounding."""
 PLOTS_FOR_STORES = 20
 """With fewer, it costs more to measure what a store's cells share than that saves."""
+FREEDOM_FOR_SEASONS = 4
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,8 @@ class Plots(Columns):
     sold: Floats
     expected: Floats
     size: Floats
+    season: Floats
+    """What the same weeks of the year before added to `expected`."""
     treated: Bools
     stratum: Ints
     store: Ints
@@ -58,91 +64,131 @@ class Effect:
 
 def compare(plots: Plots) -> Effect | None:
     """None if no stratum has both arms, or if too few plots are left to show an error."""
-    plots = plots.take(plots.size > 0)
-    both = np.intersect1d(plots.stratum[plots.treated], plots.stratum[~plots.treated])
-    if not len(both):
+    sides = _Sides(plots, plots.treated[None])
+    amount, error, freedom = (float(each[0]) for each in _estimate(plots, sides))
+    if not freedom:
         return None
-    plots = plots.take(np.isin(plots.stratum, both))
-    side = 2 * np.searchsorted(both, plots.stratum) + plots.treated
-    departure = (plots.sold - plots.expected) / plots.size
-    departure -= _of_stores(plots, side, departure)
+    sold = plots.sold @ (plots.treated & sides.paired[0, sides.stratum])
+    return Effect(amount, float(sold) - amount, error, freedom)
 
-    weight = sums(side, plots.size)
-    mean = sums(side, plots.size * departure) / weight
-    stake, difference = weight[1::2], mean[1::2] - mean[::2]
-    share = plots.size / weight[side]
-    leverage = stake**2 * sums(side // 2, share**2)
-    variance, freedom = _scatter(departure, plots.size, side, side // 2)
-    if not (parts := _variances(leverage, variance, freedom, difference, stake)):
-        return None
-    leverage, variance, freedom = parts
-    amount = float(stake @ difference)
-    return Effect(
-        amount,
-        base=float(plots.sold[plots.treated].sum()) - amount,
-        error=float(max(np.sqrt(leverage @ variance), LEAST_ERROR * stake.sum())),
-        # Satterthwaite's, by the design alone: a few plots say little of their own variance.
-        freedom=float(max(leverage.sum() ** 2 / (leverage**2 / freedom).sum(), 1.0)),
+
+def p_values(plots: Plots, treated: Bools) -> Floats:
+    """Student's, for no effect, had the arm been each row of `treated`."""
+    from scipy.special import stdtr
+
+    amount, error, freedom = _estimate(plots, _Sides(plots, treated))
+    return np.where(freedom > 0, 2 * stdtr(freedom.clip(1), -_ratio(np.abs(amount), error)), 1.0)
+
+
+class _Sides:
+    """The plots of each stratum and arm. Tables are by draw, then stratum, then arm."""
+
+    def __init__(self, plots: Plots, treated: Bools) -> None:
+        self.size, self.treated, self.stratum = plots.size, treated, ranks(plots.stratum)
+        self.shape = len(treated), self.stratum.max() + 1, 2
+        self.side = 2 * (np.arange(len(treated))[:, None] * self.shape[1] + self.stratum) + treated
+        self.count, self.weight = self.sums(1.0), self.sums(self.size)
+        self.paired = self.count.min(axis=2) > 0
+        self.stake = self.weight[..., 1] * self.paired
+        self.share = self.size / self.of_plots(self.weight)
+
+    def sums(self, values: Floats | float) -> Floats:
+        flat = np.broadcast_to(values, self.side.shape).ravel()
+        return np.bincount(self.side.ravel(), flat, np.prod(self.shape)).reshape(self.shape)
+
+    def of_plots(self, table: Floats) -> Floats:
+        return table.ravel()[self.side]
+
+    def differences(self, values: Floats) -> tuple[Floats, Floats]:
+        """Between the arms: in each stratum, and (draws, 1) over all."""
+        each = np.diff(self.sums(self.share * values))[..., 0]
+        return each, _ratio((self.stake * each).sum(axis=1), self.stake.sum(axis=1))[:, None]
+
+    def centred(self, values: Floats) -> Floats:
+        """On each stratum's mean."""
+        mean = self.sums(self.size * values).sum(axis=2) / self.weight.sum(axis=2)
+        return np.asarray(values - mean[:, self.stratum])
+
+    def residuals(self, values: Floats) -> Floats:
+        """What neither the stratum nor the arm's overall effect accounts for."""
+        return self.centred(values - self.differences(values)[1] * self.treated)
+
+
+def _estimate(plots: Plots, sides: _Sides) -> tuple[Floats, Floats, Floats]:
+    """The amount, its error, and the degrees of freedom of that: 0 if there is no telling."""
+    departure, doubt = _without_seasons(plots, sides, (plots.sold - plots.expected) / plots.size)
+    if len(plots) >= PLOTS_FOR_STORES:
+        departure = departure - _of_stores(plots, sides, departure)
+    difference, overall = sides.differences(departure)
+    noisiness = sides.sums(sides.share**2).sum(axis=2)
+    within, freedom = _scatter_within(sides, departure)
+    between, more = _scatter_between(sides, difference - overall, noisiness)
+    variance = _ratio(freedom * within + more * between, freedom + more)
+    leverage, stake = sides.stake**2 * noisiness, sides.stake.sum(axis=1)
+    error = np.sqrt(doubt * (leverage * variance).sum(axis=1))
+    # Satterthwaite's, by the design alone: a few plots say little of their own variance.
+    freedom = _ratio(leverage.sum(axis=1) ** 2, _ratio(leverage**2, freedom + more).sum(axis=1))
+    error = np.maximum(error, LEAST_ERROR * stake)
+    return stake * overall[:, 0], error, np.maximum(freedom, freedom > 0)
+
+
+def _scatter_within(sides: _Sides, values: Floats) -> tuple[Floats, Floats]:
+    """Each stratum's variance around its arms' means, and the degrees of freedom of that."""
+    share, size = sides.share, sides.size
+    # A large plot pulls its arm's mean toward itself, and so hides part of its own departure.
+    shown = 1 - 2 * share + sides.of_plots(sides.sums(share**2))
+    squares = _ratio((values - sides.of_plots(sides.sums(share * values))) ** 2, shown)
+    free = 1 - 1 / sides.of_plots(sides.count)
+    total, weight, evenness = (
+        sides.sums(free * each).sum(axis=2) for each in (size * squares, size, size**2)
     )
+    return _ratio(total, weight), _ratio(weight**2, evenness)
 
 
-def sums(labels: Ints, values: Floats | Bools) -> Floats:
-    return np.asarray(np.bincount(labels, values), np.float64)
+def _scatter_between(sides: _Sides, excess: Floats, noisiness: Floats) -> tuple[Floats, Floats]:
+    """A plot that is alone in its arm makes most of its stratum's error, and shows no scatter.
+    Only the excess of that stratum's difference over the others' can say that it is odd."""
+    share = _ratio(sides.stake, sides.stake.sum(axis=1, keepdims=True))
+    shown = (1 - 2 * share) * noisiness + (share**2 * noisiness).sum(axis=1, keepdims=True)
+    strata = sides.paired.sum(axis=1, keepdims=True)
+    return _ratio(excess**2, shown), (sides.count.min(axis=2) == 1) * (1 - 1 / strata.clip(1))
 
 
-def _variances(
-    leverage: Floats, variance: Floats, freedom: Floats, difference: Floats, stake: Floats
-) -> tuple[Floats, Floats, Floats] | None:
-    """A stratum with one plot in each arm shows no scatter. Such pairs are set against each other,
-    and a lone pair borrows from the other strata."""
-    paired = freedom == 0
-    if not paired.any():
-        return leverage, variance, freedom
-    if paired.sum() > 1:
-        one = np.zeros(paired.sum(), np.int64)
-        twice, theirs = _scatter(difference[paired], stake[paired], one, one)
-        pooled = twice[0] / 2, theirs[0]
-    elif not paired.all():
-        pooled = np.average(variance, weights=freedom), freedom.sum()
-    else:
-        return None
-    columns = zip((leverage, variance, freedom), (leverage[paired].sum(), *pooled), strict=True)
-    leverage, variance, freedom = (np.append(own[~paired], pairs) for own, pairs in columns)
-    return leverage, variance, freedom
+def _without_seasons(plots: Plots, sides: _Sides, departure: Floats) -> tuple[Floats, float]:
+    """Where a stratum sets one category against another, each has a season of its own.
+    With the factor by which a fitted slope, on average, adds to the variance."""
+    season, freedom = plots.season / plots.size, len(plots) - 2 * sides.shape[1]
+    if freedom < FREEDOM_FOR_SEASONS or np.abs(sides.centred(season)).max() < _ROUNDING:
+        return departure, 1.0
+    slope = _slope(sides, sides.residuals(season), sides.residuals(departure))
+    return departure - slope * season, freedom / (freedom - 2)
 
 
-def _scatter(values: Floats, size: Floats, side: Ints, stratum: Ints) -> tuple[Floats, Floats]:
-    """Each stratum's variance around its sides' means, and the degrees of freedom of that."""
-    share, count = size / np.bincount(side, size)[side], np.bincount(side)[side]
-    # A large plot pulls its side's mean toward itself, and so hides part of its own departure.
-    shown = np.maximum(1 - 2 * share + np.bincount(side, share**2)[side], 1e-12)
-    free, tiny = 1 - 1 / count, np.finfo(float).tiny
-
-    def total(each: Floats) -> Floats:
-        return sums(stratum, free * each)
-
-    squares = total(size * _centred(values, size, side) ** 2 / shown)
-    weight = total(size)
-    return squares / np.maximum(weight, tiny), weight**2 / np.maximum(total(size**2), tiny)
-
-
-def _of_stores(plots: Plots, side: Ints, departure: Floats) -> Floats | float:
+def _of_stores(plots: Plots, sides: _Sides, departure: Floats) -> Floats:
     """The part of each departure that other strata show at the same store, such as a busy month.
 
     Their arms were drawn apart from this stratum's, so taking it off favours neither arm.
     """
-    if len(plots) < PLOTS_FOR_STORES:
-        return 0.0
-    residual, known = _centred(departure, plots.size, side), plots.store != NOWHERE
+    residual, known = sides.residuals(departure), plots.store != NOWHERE
     store, own = ranks(plots.store), ranks(plots.store, plots.stratum)
-    others, count = (
-        sums(store, each)[store] - sums(own, each)[own] for each in (residual * known, known)
+    total, count = (
+        _shared(store, each) - _shared(own, each) for each in (residual * known, 1.0 * known[None])
     )
-    others = np.where(count > 0, others / np.maximum(count, 1), 0.0)
-    centred = _centred(others, plots.size, side)
-    spread = plots.size @ centred**2
-    return others * np.clip(plots.size @ (centred * residual) / spread, 0, 1) if spread else 0.0
+    others = _ratio(total, count)
+    return others * _slope(sides, sides.centred(others), residual)
 
 
-def _centred(values: Floats, size: Floats, side: Ints) -> Floats:
-    return np.asarray(values - (np.bincount(side, size * values) / np.bincount(side, size))[side])
+def _slope(sides: _Sides, cause: Floats, residual: Floats) -> Floats:
+    slope = _ratio((cause * residual) @ sides.size, cause**2 @ sides.size)
+    return slope.clip(0, 1)[:, None]
+
+
+def _shared(label: Ints, values: Floats) -> Floats:
+    """For each plot, the sum over those with its label."""
+    labels = label + np.arange(len(values))[:, None] * len(label)
+    return np.asarray(np.bincount(labels.ravel(), values.ravel())[labels], np.float64)
+
+
+def _ratio(top: Floats, bottom: Floats) -> Floats:
+    """0 where there is nothing to divide by."""
+    return np.asarray(top / np.where(bottom > 0, bottom, np.inf))

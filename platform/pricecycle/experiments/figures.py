@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pricecycle.experiments.analysis import LEVEL, Analysis, Measure, Verdict, Window, verdict_of
+from pricecycle.experiments.analysis import Analysis, Measure, Window
 from pricecycle.experiments.estimates import Effect
 from pricecycle.experiments.ledgers import Dealings
+from pricecycle.experiments.verdicts import LEVEL, Verdict, verdicts
 from pricecycle.records.experiments import CONTROL, OWN_ARMS, PLAN, Design
 from qcasm.arrays import Bools
 
 Figures = dict[str, Any]
 
 
-def figures_of(analysis: Analysis, dealings: Dealings) -> Figures:
+def figures_of(analysis: Analysis, dealings: Dealings, steps: Window | None) -> Figures:
     terms = analysis.terms
-    window = analysis.over(analysis.used) if len(analysis.used) else None
+    window = analysis.windows[analysis.used[-1]] if len(analysis.used) else None
     arms = {
         name: _of_arm(analysis, window, dealings, arm)
         for arm, name in enumerate(terms.arms)
@@ -30,20 +31,22 @@ def figures_of(analysis: Analysis, dealings: Dealings) -> Figures:
         "arms": arms,
         "control": _conduct(analysis, dealings, CONTROL)
         | {"overridden": int(dealings.overridden[control].sum())},
+        "steps": steps
+        and {each.name.lower(): _shown(steps.effect(PLAN, each)) for each in Measure},
     }
 
 
-def _overall(verdicts: dict[str, Verdict]) -> Verdict:
+def _overall(by_arm: dict[str, Verdict]) -> Verdict:
     """Among several arms, one that gains can be adopted whatever the others do."""
-    found = set(verdicts.values())
-    if OWN_ARMS[PLAN] in verdicts or len(found) == 1:
-        return verdicts.get(OWN_ARMS[PLAN]) or found.pop()
+    found = set(by_arm.values())
+    if OWN_ARMS[PLAN] in by_arm or len(found) == 1:
+        return by_arm.get(OWN_ARMS[PLAN]) or found.pop()
     return Verdict.GAIN if Verdict.GAIN in found else Verdict.UNDECIDED
 
 
 def _of_arm(analysis: Analysis, window: Window | None, dealings: Dealings, arm: int) -> Figures:
     terms, looks = analysis.terms, analysis.looks(arm)
-    verdict, since = verdict_of(terms, looks)
+    verdict, since = _standing(verdicts(analysis, arm, looks))
     counted = _in_arm(analysis, dealings, arm)
     counted &= np.isin(np.arange(counted.shape[1]), analysis.used)
     promises = [each * counted[:, None] for each in (dealings.promised, dealings.otherwise)]
@@ -72,9 +75,17 @@ def _of_arm(analysis: Analysis, window: Window | None, dealings: Dealings, arm: 
     }
 
 
+def _standing(by_week: dict[int, Verdict]) -> tuple[Verdict, int | None]:
+    """The latest verdict, and the week after which it was reached."""
+    verdict, since = Verdict.UNDECIDED, None
+    for week, own in by_week.items():
+        verdict, since = own, since if own == verdict else week
+    return verdict, None if verdict == Verdict.UNDECIDED else since
+
+
 def _of_week(analysis: Analysis, arm: int, week: int, looks: dict[int, Effect | None]) -> Figures:
     terms = analysis.terms
-    alone = analysis.over(np.array([week])).effect(arm, Measure[terms.objective.upper()])
+    alone = analysis.over(np.array([week])).effect(arm, analysis.objective)
     when = {"week": terms.week(week).isoformat(), "used": week in looks}
     return when | _shown(alone) | {"so_far": _shown(looks.get(week))}
 

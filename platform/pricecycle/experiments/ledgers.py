@@ -24,9 +24,11 @@ from pricecycle.store.inputs.calendar import load_coverage, load_log
 from pricecycle.store.inputs.catalogue import Catalogue
 from pricecycle.store.inputs.costs import dated_costs, weekly_costs
 from pricecycle.store.inputs.sales import load_sales, mean_by_week, sum_by_week
-from qcasm.arrays import Floats, Ints
+from qcasm.arrays import Bools, Floats, Ints
 
 _SERIES_AT_ONCE = 5000
+NEVER_NOTHING = 30
+"""A location that usually sells this many units in a week sells none only if it is closed."""
 
 
 def roll_of(members: Members, catalogue: Catalogue, cell: Ints, net: Floats) -> Roll:
@@ -89,7 +91,16 @@ def read_ledger(
             for total, more in zip(dealings.columns().values(), own, strict=True):
                 np.add.at(total, part[sold.rows], more)
     names = roll.cell[first], roll.category[first], roll.location[first]
-    return Ledger(*names, np.where(known > 0, sales, np.nan)), dealings
+    is_open = ~_closed(ranks(roll.location[first]), sales[:, Measure.UNITS])
+    return Ledger(*names, np.where((known > 0) & is_open[:, None], sales, np.nan)), dealings
+
+
+def _closed(location: Ints, units: Floats) -> Bools:
+    """By part and week. No price does that, so it must not count for or against an arm."""
+    sold = np.zeros((location.max() + 1, units.shape[1]))
+    np.add.at(sold, location, np.abs(units))
+    is_busy = sold.sum(axis=1) >= NEVER_NOTHING * (sold > 0).sum(axis=1).clip(1)
+    return np.asarray(((sold == 0) & is_busy[:, None])[location])
 
 
 def _weeks(connection: Connection, roll: Roll, frame: Frame) -> Iterator[_Weeks]:

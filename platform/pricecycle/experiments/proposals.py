@@ -15,9 +15,10 @@ from pricecycle.common.options import option
 from pricecycle.common.text import counted
 from pricecycle.errors import InputError, RefusedError
 from pricecycle.experiments import assignment
-from pricecycle.experiments.analysis import EARLIER_WEEKS, LEVEL, Analysis, Ledger, Measure
+from pricecycle.experiments.analysis import Analysis, Ledger, weeks_before
 from pricecycle.experiments.cells import find_cells, find_strata
 from pricecycle.experiments.ledgers import read_ledger
+from pricecycle.experiments.verdicts import LEVEL
 from pricecycle.records.experiments import CONTROL, PLAN, Allocation, Cells, Design, Members, Terms
 from pricecycle.records.inputs import BASE_WEEKS, Frame, Names, PriceType, Series
 from pricecycle.records.runs import PRICED
@@ -67,7 +68,8 @@ def propose(
     terms = replace(terms, design=design, seed=seed if terms.seed is None else terms.seed)
     allocation = allocate(terms, series, bundle, cell, np.nan_to_num(evidence))
 
-    weeks = min(frame.history_weeks, max(terms.weeks, *OTHER_LENGTHS) + EARLIER_WEEKS + 1)
+    weeks = max(terms.weeks, *OTHER_LENGTHS) + weeks_before(allocation.cells, allocation.members)
+    weeks = min(frame.history_weeks, weeks)
     ledger = read_ledger(connection, allocation.members, frame.first_week, weeks)[0]
     outlook = _extent(series, allocation) | _power(terms, allocation.cells, ledger)
     return Proposal(terms, allocation, outlook | _costs(terms, series, allocation, gain, baseline))
@@ -180,7 +182,7 @@ def detectable(terms: Terms, cells: Cells, ledger: Ledger) -> float | None:
     analysis = Analysis(replace(terms, weeks=weeks), cells, ledger, past - weeks)
     if not len(analysis.used):
         return None
-    effect = analysis.over(analysis.used).effect(PLAN, Measure[terms.objective.upper()])
+    effect = analysis.over(analysis.used).effect(PLAN, analysis.objective)
     if effect is None or effect.base <= 0:
         return None
     reach = effect.margin(LEVEL / 2) + effect.quantile(POWER)

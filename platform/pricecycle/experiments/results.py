@@ -10,10 +10,11 @@ from sqlalchemy import Connection, Engine
 
 from pricecycle.common.release import release
 from pricecycle.errors import InputError
-from pricecycle.experiments.analysis import EARLIER_WEEKS, Analysis, Verdict
+from pricecycle.experiments.analysis import Analysis, of_steps, weeks_before
 from pricecycle.experiments.cells import cells_now
 from pricecycle.experiments.figures import Figures, figures_of
 from pricecycle.experiments.ledgers import read_ledger, roll_of
+from pricecycle.experiments.verdicts import Verdict
 from pricecycle.experiments.wording import about_loss, about_result
 from pricecycle.records.experiments import Design, Terms
 from pricecycle.records.inputs import Frame, Objective
@@ -119,7 +120,8 @@ def _basis(connection: Connection, experiment: Experiment) -> str:
 
 def _measure(connection: Connection, experiment: Experiment) -> Figures:
     allocation = experiments.load_allocation(connection, experiment)
-    catalogue, start = load_catalogue(connection), EARLIER_WEEKS + 1
+    catalogue = load_catalogue(connection)
+    start = weeks_before(allocation.cells, allocation.members)
     ties = [group_labels(catalogue)] if len(catalogue) else []
     rules = rules_of(connection, current_version(connection))
     first_week = Frame(experiment.first_week, 0, 1, Objective(experiment.objective))
@@ -130,4 +132,5 @@ def _measure(connection: Connection, experiment: Experiment) -> Figures:
     seen = max(min(experiment.index(coming_week(connection)), experiment.lasts), 0)
     planned = seen * (experiment.design != Design.IMPORTED)
     ledger, dealings = read_ledger(connection, roll, experiment.week(seen), start + seen, planned)
-    return figures_of(Analysis(experiment, allocation.cells, ledger, start), dealings)
+    steps = of_steps(experiment, allocation, ledger, start) if experiment.explore else None
+    return figures_of(Analysis(experiment, allocation.cells, ledger, start), dealings, steps)

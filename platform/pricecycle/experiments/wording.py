@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from pricecycle.common.text import counted
-from pricecycle.experiments.analysis import FEWEST_WEEKS, Verdict, counted_weeks
+from pricecycle.experiments.analysis import counted_weeks
+from pricecycle.experiments.verdicts import FEWEST_WEEKS, Verdict
 from pricecycle.records.experiments import BLOCK_WEEKS, Design, Terms
 from pricecycle.store.experiments import Experiment
 
@@ -22,6 +23,7 @@ def about_result(experiment: Experiment, result: Document) -> Iterator[str]:
     else:
         for name, arm in result["arms"].items():
             yield from _about_arm(experiment, result, name, arm)
+    yield from _about_steps(experiment, result["steps"] or {})
     for name, arm in (*result["arms"].items(), ("control", result["control"])):
         if arm["charged"] is not None:
             yield _about_conduct(name, arm)
@@ -61,6 +63,8 @@ def _about_arm(experiment: Experiment, result: Document, name: str, arm: Documen
     yield f'Over {weeks}, {experiment.objective} in "{name}" is {_against_control(figures)}.'
     if figures["promised"] is not None:
         yield f"The approved runs had promised {figures['promised']:+.1%}."
+    if experiment.explore:
+        yield "That is the effect of the plan and of the steps together."
     later = " yet" if result["status"] == "running" else ""
     if arm["verdict"] != Verdict.UNDECIDED:
         yield f"That is a clear {arm['verdict']}, since the week of {arm['decided_after']}."
@@ -71,6 +75,19 @@ def _about_arm(experiment: Experiment, result: Document, name: str, arm: Documen
         )
     else:
         yield f"That is not enough{later} to tell a gain from a loss."
+
+
+def _about_steps(experiment: Experiment, steps: Document) -> Iterator[str]:
+    found = [
+        f"{name} {own['change']:+.1%} ({own['low']:+.1%} to {own['high']:+.1%})"
+        for name, own in steps.items()
+        if own["change"] is not None
+    ]
+    if found:
+        yield (
+            f"Groups that stepped up by {100 * (experiment.explore or 0):g}%, against those that "
+            f"stepped down, with 95% intervals: {', '.join(found)}."
+        )
 
 
 def _against_control(figures: Document) -> str:

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.records.columns import Columns, Texts
+from pricecycle.records.columns import Columns, Texts, added
 from qcasm.arrays import Floats, Ints
 
 CONTROL, PLAN = 0, 1
@@ -58,6 +59,11 @@ class Cells(Columns):
     """Equal for cells that are compared with each other."""
     arm: NDArray[np.int8]
     """(cells, weeks)."""
+    size: Floats = added()
+    """What the draw was balanced on."""
+
+    def _defaults(self) -> dict[str, NDArray[Any]]:
+        return {"size": np.ones(len(self.stratum))}
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,7 @@ def import_experiment(
         terms = Terms(name, Design.IMPORTED, names, to_date(start), weeks, frame.objective)
         if terms.week(weeks) <= (oldest := frame.week(-frame.history_weeks)):
             raise InputError(f"The sales begin on {oldest}, after that test. Import its sales.")
-        rows = renamed(rows, load_aliases(connection)).drop_duplicates(["location", "category"])
+        rows = renamed(rows, load_aliases(connection))
         allocation = arms.allocate_as_stated(rows, inputs.catalogue, weeks, desk.warn)
         _check_room(desk, connection, terms, allocation)
         experiments.add_experiment(connection, terms, allocation, by)

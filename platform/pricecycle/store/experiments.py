@@ -1,20 +1,23 @@
 """Experiments, their allocations and their kept results. Whoever changes one holds the lock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sqlalchemy import Connection, delete, func, insert, select, update
 
 from pricecycle.common.text import did_you_mean
 from pricecycle.errors import NotFoundError
-from pricecycle.records.experiments import Allocation, Terms
+from pricecycle.records.experiments import Allocation, Members, Terms
 from pricecycle.records.packing import pack, unpack
 from pricecycle.store.approved import Approved
 from pricecycle.store.bulk import read_numbers
 from pricecycle.store.children import of_run
 from pricecycle.store.engine import lock
+from pricecycle.store.imports import KEY, series_names
+from pricecycle.store.merges import load_aliases, renamed
 from pricecycle.store.models.base import columns_of, now
 from pricecycle.store.models.experiments import ExperimentRow, MeasurementRow
 from pricecycle.store.models.results import FitRow, PlanRow
@@ -79,7 +82,27 @@ def delete_experiment(connection: Connection, experiment: Experiment) -> None:
 
 def load_allocation(connection: Connection, experiment: Experiment) -> Allocation:
     query = select(ExperimentRow.allocation).filter_by(id=experiment.id)
-    return unpack(Allocation, connection.execute(query).scalar_one())
+    stored = unpack(Allocation, connection.execute(query).scalar_one())
+    return replace(stored, members=_under_todays_names(connection, stored.members))
+
+
+def _under_todays_names(connection: Connection, members: Members) -> Members:
+    """A merge moves sales to another series, which takes the member's place. Where a location has
+    cells already, what is merged into it joins those."""
+    aliases = load_aliases(connection)
+    if not any(aliases.values()):
+        return members
+    known = series_names(connection)
+    before = known.set_index("id").loc[members.id]
+    after = renamed(before, aliases).merge(known, how="left", on=KEY)
+    ids, location = after["id"].fillna(0).to_numpy(np.int64), after["location"].to_numpy(object)
+    hosts = pd.Series(members.location).groupby(location).transform("min").to_numpy(object)
+    hosts = np.where(after["location"].isin(members.location), location, hosts)
+    moves = (ids > 0) & (members.location == hosts) & ~np.isin(ids, members.id)
+    moves[moves] = ~pd.Index(ids[moves]).duplicated()
+    return members.replace(
+        id=np.where(moves, ids, members.id), location=np.where(moves, location, members.location)
+    )
 
 
 def kept_figures(

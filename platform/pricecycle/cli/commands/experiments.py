@@ -113,7 +113,8 @@ def result(desk: Desk, name: Name) -> Answer:
 
 
 def _show_result(found: Document) -> None:
-    say(f'"{found["name"]}" is {found["status"]}. Verdict: {found["verdict"]}.')
+    verb = "has" if found["status"] == "ended" else "is"
+    say(f'"{found["name"]}" {verb} {found["status"]}. Verdict: {found["verdict"]}.')
     say("\n".join(found["summary"]))
     objective, arms = found["objective"], found["arms"].items()
     _show_figures("measure", [(arm, name, own[name]) for arm, own in arms for name in _MEASURES])
