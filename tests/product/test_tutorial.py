@@ -30,14 +30,19 @@ def real():
 def test_three_weekly_cycles(cli, monkeypatch, shop):
     sales, own = shop()
     instead, (sku, location, price) = dict(zip(TYPED, own, strict=True)), own
-    sales.to_csv("sales.csv", index=False)
-    monkeypatch.setattr(sys, "argv", ["cut_weeks.py", "sales.csv"])
-    runpy.run_path(ROOT / "examples" / "tutorial" / "cut_weeks.py")
+    sales.to_csv("simulated-sales.csv", index=False)
     for name, rules in re.findall(r"Save this as `(.*?)`.*?```toml\n(.*?)```", PAGE, re.DOTALL):
         Path(name).write_text(rules)
 
-    for line in re.findall(r"^pricecycle (.*)", PAGE, re.MULTILINE):
-        cli(*(instead.get(word, word) for word in shlex.split(line)))
+    # Only the simulated chain can trade on at our prices.
+    page = PAGE if shop is simulated else PAGE.partition("## Ten weeks later")[0]
+    for program, line in re.findall(r"^(pricecycle|python) (.*)", page, re.MULTILINE):
+        words = [instead.get(word, word) for word in shlex.split(line)]
+        if program == "python":
+            monkeypatch.setattr(sys, "argv", words)
+            runpy.run_path(ROOT / words[0].removeprefix("../"))
+        else:
+            cli(*words)
 
     first, second = (
         pd.read_csv(f"week{number}-changes.csv", dtype={"location": str}) for number in (1, 2)
@@ -52,4 +57,13 @@ def test_three_weekly_cycles(cli, monkeypatch, shop):
         assert ((new * 100).round() % 10 == 9).all()
     assert "shelf prices" in cli("rules", "show").out
     assert set(third["arm"]) == {"control", "plan"}
-    assert re.search("too early|not enough", cli("experiment", "result", "first").out)
+    result = cli("experiment", "result", "first", "--json").json
+    if shop is simulated:
+        profit = result["arms"]["plan"]["profit"]
+        assert (result["status"], result["weeks_used"]) == ("ended", 10)
+        assert profit["low"] < profit["change"] < profit["high"]
+        assert profit["promised"] > 0
+        assert result["arms"]["plan"]["charged"] > 0.8
+        assert "Measured gain in profit" in Path("later.html").read_text(encoding="utf-8")
+    else:
+        assert re.search("too early|not enough", result["summary"][0])
