@@ -215,6 +215,38 @@ def test_an_import_and_new_rules_in_the_middle_reach_only_the_next_run(cluster, 
     assert_same_results(cluster.engine, cluster.ended(cluster.submit()), cluster.undisturbed)
 
 
+def test_workers_obey_an_experiment_that_is_stopped_in_the_middle(cluster, worker):
+    """With tax, dated costs and competitors, which reach the workers in the same snapshot."""
+    today = prices_of(cluster.engine, cluster.undisturbed).drop_duplicates("sku")
+    rivals = {"competitor": "Rival", "price": today["current_price"], "week": today["week"]}
+    lists = {
+        "skus": {"tax": "5%"},
+        "costs": {"cost": 1.05 * today["cost"], "from": today["week"]},
+        "competitors": rivals,
+    }
+    for kind, columns in lists.items():
+        today[["sku"]].assign(**columns).to_csv(file := cluster.folder / f"{kind}.csv", index=False)
+        cluster.cli("import", kind, file)
+    rule = 'competitor = "lowest"\ncompetitor_gap = ["-4%", "4%"]'
+    (file := cluster.folder / "rules.toml").write_text(f"horizon_weeks = 4\n[[rule]]\n{rule}\n")
+    cluster.cli("rules", "set", file)
+    cluster.cli("experiment", "start", "test", "--control", "50%", "--explore", "8%")
+    here = run_here(cluster.engine)
+    with held(cluster, "snapshot work") as (run_id, _):
+        cluster.cli("experiment", "stop", "test")
+    assert_same_results(cluster.engine, cluster.ended(run_id), here)
+    cluster.cli("verify", run_id)
+    prices = prices_of(cluster.engine, here)
+    assert {"control group", "price test"} <= set(prices["reason"].str.split(r" \(").str[0])
+    assert (
+        prices["price"] / prices["sku"].map(today.set_index("sku")["current_price"])
+    ).max() < 1.0401
+    margin = 1 - 1.05 * prices["cost"] / prices["price"]
+    assert list(prices["margin"]) == pytest.approx(list(margin), abs=1e-3)
+    assert set(prices["cost"].round(2)) == set(lists["costs"]["cost"].round(2))
+    cluster.undisturbed = run_here(cluster.engine)
+
+
 @pytest.mark.slow
 def test_a_unit_hangs_and_the_connection_to_redis_dies_without_a_word(cluster):
     for process in cluster.processes:
