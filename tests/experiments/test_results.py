@@ -1,14 +1,20 @@
 """Starting, importing and reading experiments, and what a loss sets off."""
 
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
+from sqlalchemy import select
 
 from pricecycle import services
 from pricecycle.cycle.runners.embedded import finish_run
 from pricecycle.errors import ConflictError, RefusedError
+from pricecycle.experiments import ledgers
+from pricecycle.experiments.results import clear_losses
 from pricecycle.review.decisions.approvals import ApprovalLimits, approve_within
+from pricecycle.store.engine import reading, writing
+from pricecycle.store.models.experiments import MeasurementRow
 from pricecycle_workers.settings import ClusterSettings
 from pricecycle_workers.webhook import send_notices
 from tests.experiments.shops import Shop, sales
@@ -246,3 +252,16 @@ def test_the_real_juice_test(cli):
         step = (found["up"][measure]["change"] - found["down"][measure]["change"]) / 2
         assert step == pytest.approx(figure, abs=0.012)
         assert found["up"][measure]["high"] - found["up"][measure]["low"] < 0.1
+
+
+def test_the_weekly_alarm_reads_no_plans_and_pruning_drops_its_old_figures(engine):
+    shop = Shop(engine)
+    shop.start(control="50%", weeks=8)
+    for weeks in (range(5), range(5, 6)):
+        shop.trade(weeks, 0.7)
+        with patch.object(ledgers, "load_approved", None), writing(engine) as connection:
+            assert "clear loss" in next(clear_losses(connection, keep=True)).text
+    services.runs.prune_runs(shop.desk, 10, 0, dry_run=False)
+    with reading(engine) as connection:
+        assert len(connection.scalars(select(MeasurementRow.id)).all()) == 1
+    assert shop.result()["control"]["approved"] == 0

@@ -59,14 +59,9 @@ def standing(experiment: Experiment, coming: date) -> dict[str, Any]:
     return outline(experiment) | {"status": "stopped" if experiment.stopped_at else running}
 
 
-def result_of(connection: Connection, experiment: Experiment, keep: bool = False) -> Figures:
-    """With `keep`, the transaction must be one that writes."""
-    basis = _basis(connection, experiment)
-    figures = experiments.kept_figures(connection, experiment, basis)
-    if figures is None:
-        figures = _measure(connection, experiment)
-        if keep:
-            experiments.keep_figures(connection, experiment, basis, figures)
+def result_of(connection: Connection, experiment: Experiment) -> Figures:
+    kept = experiments.kept_figures(connection, experiment, _basis(connection, experiment))
+    figures = kept or _measure(connection, experiment)
     result = standing(experiment, coming_week(connection)) | figures
     return result | {"summary": list(about_result(experiment, result))}
 
@@ -85,10 +80,23 @@ def latest_result(connection: Connection) -> Figures | None:
 
 
 def clear_losses(connection: Connection, keep: bool = False) -> Iterator[Loss]:
+    """With `keep`, the transaction must be one that writes."""
     for experiment in recent_experiments(connection):
-        result = result_of(connection, experiment, keep)
+        result = _for_the_alarm(connection, experiment, keep)
         if result["verdict"] == Verdict.LOSS:
             yield Loss(about_loss(experiment, result), not experiment.stopped_at)
+
+
+def _for_the_alarm(connection: Connection, experiment: Experiment, keep: bool) -> Figures:
+    """Every run asks, and a verdict rests on sales alone. So it reads no week's approved plan."""
+    whole = _basis(connection, experiment)
+    for basis in (whole, f"sales of {whole}"):
+        if kept := experiments.kept_figures(connection, experiment, basis):
+            return kept
+    figures = _measure(connection, experiment, with_plans=False)
+    if keep:
+        experiments.keep_figures(connection, experiment, basis, figures)
+    return figures
 
 
 def refresh_results(engine: Engine) -> None:
@@ -118,7 +126,7 @@ def _basis(connection: Connection, experiment: Experiment) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def _measure(connection: Connection, experiment: Experiment) -> Figures:
+def _measure(connection: Connection, experiment: Experiment, with_plans: bool = True) -> Figures:
     allocation = experiments.load_allocation(connection, experiment)
     catalogue = load_catalogue(connection)
     start = weeks_before(allocation.cells, allocation.members)
@@ -130,7 +138,7 @@ def _measure(connection: Connection, experiment: Experiment) -> Figures:
         allocation.members, catalogue, cells_now(allocation.members, catalogue, ties), net
     )
     seen = max(min(experiment.index(coming_week(connection)), experiment.lasts), 0)
-    planned = seen * (experiment.design != Design.IMPORTED)
+    planned = seen * (with_plans and experiment.design != Design.IMPORTED)
     ledger, dealings = read_ledger(connection, roll, experiment.week(seen), start + seen, planned)
     steps = of_steps(experiment, allocation, ledger, start) if experiment.explore else None
     return figures_of(Analysis(experiment, allocation.cells, ledger, start), dealings, steps)

@@ -9,7 +9,7 @@ from pricecycle.records.runs import RunStatus
 from pricecycle.review.summary import run_details, run_outline
 from pricecycle.services.access import ADMIN, ANALYST, VIEWER, check_within, needs
 from pricecycle.services.desk import Desk, Document
-from pricecycle.store import retention, runs
+from pricecycle.store import experiments, retention, runs
 from pricecycle.store.engine import reading, writing
 
 
@@ -55,6 +55,10 @@ def prune_runs(
     removed = sorted(retention.prune_runs(desk.engine, old, dry_run=dry_run))
     left = {run.id for run in old if compact and not run.compacted} - set(removed)
     compacted = sorted(retention.compact_runs(desk.engine, left, removed, dry_run=dry_run))
+    if not dry_run:
+        with writing(desk.engine) as connection:
+            experiments.lock_experiments(connection)
+            experiments.drop_older_figures(connection)
     if compact and (removed or compacted) and not dry_run:
         retention.reclaim_space(desk.engine)
     return {"removed": removed, "dry_run": dry_run, "compacted": compacted}
