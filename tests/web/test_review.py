@@ -7,10 +7,14 @@ import pandas as pd
 import pytest
 
 from pricecycle import services
+from pricecycle.common.text import unheard
+from pricecycle.cycle.stored import Stored
 from pricecycle.errors import InputError
-from pricecycle.review import sheets
-from pricecycle.review.sheets import Query
+from pricecycle.review import sheet_cache
+from pricecycle.review.sheets import Query, Sheet
 from pricecycle.rules.files.forms import rules_from_text
+from pricecycle.store.engine import reading
+from pricecycle.store.runs import find_run
 from pricecycle.web.pages import visits
 from pricecycle.web.pages.rules import line_of
 from tests.support.shops import straight_sales
@@ -86,8 +90,23 @@ def test_people_at_once_lose_nothing_and_are_told(engine, monkeypatch):
     patched = [lines(app, run) for run in (3, 2)]
     assert sum(line["price"] == 10.5 for line in patched[0]) == 2
     for run, expected in zip((3, 2), patched, strict=True):
-        sheets._sheets.clear()
-        assert lines(app, run) == expected
+        with reading(engine) as connection:
+            stored = Stored(connection, find_run(connection, run))
+            whole = Sheet.of(*sheet_cache._read(stored, None, unheard))
+        assert whole.documents(whole.find(Query(), None)) == expected
+
+
+def test_a_server_prepares_the_latest_review_once_and_for_later_servers(engine, monkeypatch):
+    app, stored = App(engine).price(rule=[ZONE]), threading.Event()
+    store = sheet_cache.store_sheet
+    monkeypatch.setattr(sheet_cache, "store_sheet", lambda *run: store(*run) or stored.set())
+    with app.client():
+        assert stored.wait(60)
+    expected = lines(app, search="12")
+    sheet_cache._sheets.clear()
+    monkeypatch.delattr(sheet_cache, "in_parts")
+    assert services.lines.show_plan(app.root, 1)["prepared"]
+    assert (len(expected), lines(app, search="12")) == (2, expected)
 
 
 def test_a_preview_is_what_saving_then_does(app):

@@ -91,7 +91,9 @@ def join_zones(series: pd.DataFrame) -> pd.DataFrame:
     series = with_line_key(in_review_order(series))
     move = series["price"] - series["today"]
     bits = {kind.name: series["concerns"] & kind.bit for kind in Concern}
-    of_line = series.assign(up=move > 0, down=move < 0, **bits).groupby(LINE_KEY, sort=False)
+    places = (series["location"] + " ").astype(object)
+    counted = series.assign(up=move > 0, down=move < 0, locations=places, **bits)
+    of_line = counted.groupby(LINE_KEY, sort=False)
     lines = series.drop_duplicates(LINE_KEY)
     sums = of_line[["today", "price", "gain", "stake", "up", "down"]].sum()
     ranges = {
@@ -103,9 +105,7 @@ def join_zones(series: pd.DataFrame) -> pd.DataFrame:
         **ranges,
         **{name: sums[name].round(2).to_numpy() for name in ("gain", "stake", "up", "down")},
         series=of_line.size().to_numpy(),
-        locations=of_line["location"].agg(" ".join).to_numpy()
-        if series["zone"].any()
-        else lines["location"],
+        locations=of_line["locations"].sum().to_numpy(),
         later=(lines["furthest"] / lines["today"] - 1).where(lines["furthest"] != lines["price"]),
         change=(sums["price"] / sums["today"] - 1).round(6).to_numpy(),
         moves=(sums["up"] + sums["down"] > 0).to_numpy(),

@@ -1,59 +1,37 @@
-"""A run's lines in memory, to search, filter and sort. A finished run never changes.
+"""A run's lines as columns, to search, filter and sort. No question about them reads the run.
 
-A sheet is worked out once, from the whole run. A child's takes all from an earlier one of its
-chain but the batches that were overridden since.
+Text is held as a code for each row and its distinct words, which are in the order that people
+count. So codes compare and sort as their text does, and a search reads each word once.
 """
 
-import re
-from collections import OrderedDict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from threading import Lock
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from sqlalchemy import Connection
 
-from pricecycle.common.text import ShowProgress, label, natural_key, unheard
-from pricecycle.cycle.stored import Stored
+from pricecycle.common.text import label, natural_key
 from pricecycle.errors import NotFoundError
-from pricecycle.review.concerns import Concern, find_concerns
-from pricecycle.review.explanations.planned import in_parts
-from pricecycle.review.lines import (
-    LINE_KEY,
-    in_review_order,
-    join_zones,
-    series_table,
-    with_line_key,
-)
-from pricecycle.store.children import base_of
-from pricecycle.store.decisions import batches_overridden
-from pricecycle.store.results import planned_batches
-from pricecycle.store.runs import Run, find_run
+from pricecycle.review.concerns import Concern
 from qcasm.arrays import Bools, Ints
 
-_KEPT, _MOST_WORDS = 6, 12
+_MOST_WORDS = 12
 _EVIDENCE = ["none", "weak", "fair", "strong"]
-_INTERNAL = ("batch", "alone", "locations", "furthest", "kept", "moves")
 _MOVES = ("changes", "up", "down", "stays")
 _SORTS = (
-    "sku",
-    "cost",
-    "today",
-    "price",
-    "change",
-    "margin",
-    "competitor_price",
-    "reason",
-    "evidence",
-    "gain",
-    "stake",
+    *("sku", "cost", "today", "price", "change", "margin", "competitor_price", "reason"),
+    *("evidence", "gain", "stake"),
 )
+_PRODUCT, _PLACE = ("sku", "name"), ("locations", "zone")
+_SEARCHED = (*_PRODUCT, *_PLACE, "category")
+_UNUSED = ["id", "locations", "furthest", "kept"]
+_INTERNAL = ["alone", "moves", *(f"{name} words" for name in _SEARCHED)]
+OF_SERIES = ["id", "sku", "location", "today", "price", "kept", "reason", "gain"]
 
 Show = StrEnum("Show", [*_MOVES, *(kind.name.lower() for kind in Concern)])  # type: ignore[misc]
 Sort = StrEnum("Sort", _SORTS)  # type: ignore[misc]
@@ -71,12 +49,32 @@ class Query:
 
 
 class Sheet:
-    def __init__(self, series: pd.DataFrame, lines: pd.DataFrame) -> None:
-        self.series, self.lines = series, in_review_order(lines)
-        self._columns = {str(name): values.to_numpy() for name, values in self.lines.items()}
-        self._codes = {name: pd.factorize(self.lines[name]) for name in ("category", "reason")}
-        self._orders: dict[tuple[str, bool], Ints] = {}
-        self.categories = self._add_up()
+    """A line keeps its position in the sheets of all runs of one chain of overrides."""
+
+    def __init__(self, series: pa.Table, lines: pa.Table) -> None:
+        self.series, self.lines = series, lines
+        self._orders: dict[tuple[str | None, bool], Ints] = {}
+
+    @classmethod
+    def of(cls, series: pd.DataFrame, lines: pd.DataFrame) -> "Sheet":
+        """A line has the `id` of one of its series, and each series has that as its `line`."""
+        names = [_column(lines[name]).indices for name in ("location", "sku")]
+        lines = lines.iloc[np.lexsort([*names, -lines["stake"], ~lines["moves"]])]
+        series = series.sort_values("id")
+        series["line"] = pd.Index(lines["id"]).get_indexer(series["line"])
+        columns = {str(name): _column(values) for name, values in lines.items()}
+        columns |= {f"{name} words": _between_spaces(columns[name]) for name in _SEARCHED}
+        own = pa.table({name: _column(values) for name, values in series.items()})
+        return cls(own, pa.table(columns).drop_columns(_UNUSED))
+
+    def with_replanned(self, series: pd.DataFrame, lines: pd.DataFrame) -> "Sheet":
+        """It shares the columns that stay the same."""
+        ids = _numbers(self.series, "id")
+        rows = _numbers(self.series, "line")[np.searchsorted(ids, lines["id"])]
+        return Sheet(
+            _replaced(self.series, np.searchsorted(ids, series["id"]), series[OF_SERIES]),
+            _replaced(self.lines, rows, lines.drop(columns=_UNUSED)),
+        )
 
     def find(self, query: Query, allowed: Collection[str] | None) -> Ints:
         """The positions of the lines that match, in order."""
@@ -84,185 +82,160 @@ class Sheet:
         for name in ("category", "reason"):
             value = getattr(query, name)
             wanted &= self._among(name, None if value is None else [value])
-        rows = np.flatnonzero(wanted)
-        if words := search_words(query.search):
-            rows = self._search(words, rows)
-        if not query.sort:
-            return rows
-        wanted = np.zeros(len(wanted), dtype=bool)
-        wanted[rows] = True
         order = self._order(query.sort, query.descending)
-        return order[wanted[order]]
+        rows = order if wanted.all() else order[wanted[order]]
+        if words := search_words(query.search):
+            for word in words:
+                rows = rows[self._having(word, rows)]
+            return rows if query.sort else self._best_first(words, rows)
+        return rows
 
     def documents(self, rows: Ints) -> list[dict[str, Any]]:
-        shown = {n: self._columns[n][rows].tolist() for n in self._columns if n not in _INTERNAL}
-        shown["concerns"] = [Concern.labels(bits) for bits in shown["concerns"]]
+        shown = self.lines.drop_columns(_INTERNAL).take(rows)
+        cells = {name: _values(shown, name).tolist() for name in shown.column_names}
+        cells["concerns"] = [Concern.labels(bits) for bits in cells["concerns"]]
         return [
-            {name: None if cell != cell else cell for name, cell in zip(shown, row, strict=True)}
-            for row in zip(*shown.values(), strict=True)
+            {name: None if cell != cell else cell for name, cell in zip(cells, row, strict=True)}
+            for row in zip(*cells.values(), strict=True)
         ]
 
-    def reasons(self, allowed: Collection[str] | None) -> list[str]:
-        reasons = self._codes["reason"]
-        if allowed is None:
-            return sorted(reasons[1])
-        return sorted(reasons[1][np.unique(reasons[0][self._among("category", allowed)])])
+    def categories_of(self, rows: Ints) -> list[str]:
+        return self._distinct("category", rows)
 
-    def line_of(self, sku: str, location: str) -> int:
-        """The position of the line that holds this series."""
-        own = self.series.iloc[self._series_of.get(sku, [])]
-        own = with_line_key(own[own["location"] == location])
-        if not len(own):
-            raise NotFoundError(f"The run has no {label(sku, location)}.")
-        rows = self._lines_of[sku]
-        same = [self._columns[name][rows] == own[name].iloc[0] for name in LINE_KEY]
-        return int(rows[np.all(same, axis=0)][0])
+    def reasons(self, allowed: Collection[str] | None) -> list[str]:
+        if allowed is None:
+            return list(_words(self.lines, "reason").to_pylist())
+        return self._distinct("reason", self._among("category", allowed))
+
+    def lines_of(self, names: Sequence[tuple[str, str]]) -> Ints:
+        """The positions of the lines that hold these series, each a SKU and a location."""
+        skus = _is_among(self.series, "sku", [sku for sku, _ in names])
+        own = self.series.take(np.flatnonzero(skus))
+        keys = zip(_values(own, "sku"), _values(own, "location"), strict=True)
+        line_of = dict(zip(keys, _numbers(own, "line").tolist(), strict=True))
+        if missing := [name for name in names if name not in line_of]:
+            raise NotFoundError(f"The run has no {label(*missing[0])}.")
+        return np.unique([line_of[name] for name in names]).astype(np.int64)
 
     def members(self, rows: Ints) -> pd.DataFrame:
         """The series of these lines."""
-        lines = self.lines.iloc[rows]
-        of_skus = [self._series_of[sku] for sku in lines["sku"].unique()]
-        series = with_line_key(self.series.iloc[np.concatenate(of_skus or [[]])])
-        return series.merge(lines[LINE_KEY])
+        own = self.series.take(np.flatnonzero(np.isin(_numbers(self.series, "line"), rows)))
+        return pd.DataFrame({name: _values(own, name) for name in OF_SERIES})
 
     @cached_property
-    def _series_of(self) -> dict[Any, Any]:
-        return self.series.groupby("sku").indices
+    def categories(self) -> list[dict[str, Any]]:
+        """Those with changes first, and the most at stake on top."""
+        codes, names = _numbers(self.lines, "category"), _words(self.lines, "category")
+        own = {name: _numbers(self.lines, name) for name in self.lines.column_names}
+        counted = {"lines": None, "series": own["series"], "changes": own["moves"]}
+        counted |= {"up": own["up"], "down": own["down"], "flagged": own["concerns"] > 0}
+        totals = {name: np.bincount(codes, each).astype(int) for name, each in counted.items()}
+        totals |= {name: np.bincount(codes, own[name]).round(2) for name in ("gain", "stake")}
+        order = np.lexsort((-totals["stake"], totals["changes"] == 0))
+        return list(pa.table({"category": names} | totals).take(order).to_pylist())
 
-    @cached_property
-    def _lines_of(self) -> dict[Any, Any]:
-        return self.lines.groupby("sku").indices
-
-    def _add_up(self) -> list[dict[str, Any]]:
-        counted = self.lines.assign(lines=1, flagged=self.lines["concerns"] > 0)
-        figures = ["lines", "series", "moves", "up", "down", "flagged", "gain", "stake"]
-        totals = counted.groupby("category")[figures].sum().round(2).reset_index()
-        totals = totals.iloc[np.lexsort((-totals["stake"], totals["moves"] == 0))]
-        named = totals.rename(columns={"moves": "changes"}).to_dict("records")
-        return [{str(name): value for name, value in total.items()} for total in named]
+    def _distinct(self, name: str, rows: Ints | Bools) -> list[str]:
+        used = np.flatnonzero(np.bincount(_numbers(self.lines, name)[rows]))
+        return list(_words(self.lines, name).take(used).to_pylist())
 
     def _among(self, name: str, values: Collection[str] | None) -> Any:
-        codes, words = self._codes[name]
-        return True if values is None else words.isin(values)[codes]
+        return True if values is None else _is_among(self.lines, name, values)
 
     def _shown(self, show: str | None) -> Bools:
-        moves = self._columns["moves"]
         if show in ("up", "down"):
-            return np.asarray(self._columns[show] > 0)
+            return np.asarray(_numbers(self.lines, show) > 0)
         if show in ("changes", "stays"):
-            return moves.copy() if show == "changes" else ~moves
+            return np.asarray(_numbers(self.lines, "moves") == (show == "changes"))
         if show:
-            return np.asarray(self._columns["concerns"] & Concern[show.upper()].bit > 0)
-        return np.ones(len(moves), dtype=bool)
+            return np.asarray(_numbers(self.lines, "concerns") & Concern[show.upper()].bit > 0)
+        return np.ones(len(self.lines), dtype=bool)
 
-    def _order(self, sort: str, descending: bool) -> Ints:
-        if (sort, descending) not in self._orders:
-            keys = [self._key(name) for name in (("zone", "alone") * (sort == "sku") + (sort,))]
-            self._orders[sort, descending] = np.lexsort([-k if descending else k for k in keys])
-        return self._orders[sort, descending]
+    def _order(self, sort: str | None, descending: bool) -> Ints:
+        if (sort, descending) in self._orders:
+            return self._orders[sort, descending]
+        if sort is None:
+            keys = [-_numbers(self.lines, "stake"), ~_numbers(self.lines, "moves")]
+        else:
+            names = ("zone", "alone") * (sort == "sku") + (sort,)
+            keys = [-self._key(name) if descending else self._key(name) for name in names]
+        return self._orders.setdefault((sort, descending), np.lexsort(keys))
 
     def _key(self, name: str) -> Any:
-        if self._columns[name].dtype != object:
-            return self._columns[name]
-        codes, words = pd.factorize(self._columns[name])
-        order = sorted(words, key=_EVIDENCE.index if name == "evidence" else natural_key)
-        return pd.Index(order).get_indexer(pd.Index(words))[codes]
+        if name != "evidence":
+            return _numbers(self.lines, name)
+        ranks = [_EVIDENCE.index(word) for word in _words(self.lines, name).to_pylist()]
+        return np.array(ranks, np.int8)[_numbers(self.lines, name)]
 
-    @cached_property
-    def _texts(self) -> list[tuple[Ints, pa.Array]]:
-        """Of each searched column: a code for each line, and the distinct texts between spaces."""
-        found = []
-        for name in ("sku", "name", "locations", "zone", "category"):
-            codes, words = pd.factorize(self._columns[name])
-            spaced = [f" {' '.join(search_words(word, None))} " for word in words]
-            found.append((codes, pa.array(spaced, pa.string())))
-        return found
-
-    def _search(self, words: list[str], rows: Ints) -> Ints:
-        """As table.js: every word must be found, and whole words and whole names rank first."""
-
-        def having(text: str, columns: slice = slice(None)) -> Bools:
-            found = np.zeros(len(rows), dtype=bool)
-            for codes, texts in self._texts[columns]:
-                hits = pc.match_substring(texts, text).to_numpy(zero_copy_only=False)
-                if hits.any():
-                    found |= hits[codes[rows]]
-            return found
-
-        for word in words:
-            rows = rows[having(word)]
-        score = np.sum([having(f" {word} ") for word in words], axis=0, dtype=np.int8)
+    def _best_first(self, words: list[str], rows: Ints) -> Ints:
+        """As table.js: whole words rank first, and before them a whole name with its place."""
+        score = np.sum([self._having(f" {word} ", rows) for word in words], axis=0, dtype=np.int8)
         for cut in range(1, len(words)):
             product, place = (f" {' '.join(part)} " for part in (words[:cut], words[cut:]))
-            score += having(product, slice(2)) & having(place, slice(2, 4))
+            score += self._having(product, rows, _PRODUCT) & self._having(place, rows, _PLACE)
         return rows[np.argsort(-score, kind="stable")]
+
+    def _having(self, text: str, rows: Ints, names: Sequence[str] = _SEARCHED) -> Bools:
+        found = np.zeros(len(rows), dtype=bool)
+        for name in (f"{name} words" for name in names):
+            codes, words = _numbers(self.lines, name), _words(self.lines, name)
+            if len(rows) < len(words):
+                found |= _contain(words.take(codes[rows]), text)
+            elif (hits := _contain(words, text)).any():
+                found |= hits.take(codes.take(rows))
+        return found
 
 
 def search_words(text: str, most: int | None = _MOST_WORDS) -> list[str]:
     """The "at" of "SKU at location" is no part of either."""
-    words = re.findall(r"\S+", text.lower())[:most]
+    words = text.lower().split()[:most]
     return [word for word in words if word != "at"] or words
 
 
-_Key = tuple[str, int, object]
-_sheets: OrderedDict[tuple[_Key, int], Sheet] = OrderedDict()
-_turns: dict[_Key, Lock] = {}
-_guard = Lock()
+def _contain(words: pa.Array, text: str) -> Bools:
+    return np.asarray(pc.match_substring(words, text))
 
 
-def is_ready(connection: Connection, run: Run) -> bool:
-    """Whether `sheet_of` would answer without reading the whole run."""
-    return _nearest(_chain_of(connection, run), run.id) is not None
+def _column(values: Any) -> pa.Array:
+    if pd.api.types.is_numeric_dtype(values):
+        return pa.array(np.asarray(values))
+    codes, words = pd.factorize(values, sort=True)
+    order = np.array(sorted(range(len(words)), key=list(map(natural_key, words)).__getitem__))
+    ordered = pa.array(np.asarray(words, dtype=object)[order], pa.string())
+    return pa.DictionaryArray.from_arrays(order.argsort().astype(np.int32)[codes], ordered)
 
 
-def sheet_of(connection: Connection, run: Run, show: ShowProgress = unheard) -> Sheet:
-    chain = _chain_of(connection, run)
-    if (near := _nearest(chain, run.id)) and near[0] == run.id:
-        return near[1]
-    with _turns.setdefault(chain, Lock()):
-        near = _nearest(chain, run.id)
-        if near and near[0] == run.id:
-            return near[1]
-        sheet = _work_out(Stored(connection, run), near, show)
-        with _guard:
-            _sheets[chain, run.id] = sheet
-            while len(_sheets) > _KEPT:
-                _sheets.popitem(last=False)
-        return sheet
+def _between_spaces(column: pa.DictionaryArray) -> pa.Array:
+    words = [f" {' '.join(search_words(word, None))} " for word in column.dictionary.to_pylist()]
+    return pa.DictionaryArray.from_arrays(column.indices, pa.array(words, pa.string()))
 
 
-def _chain_of(connection: Connection, run: Run) -> _Key:
-    # A store that was restored may give an id again.
-    base = find_run(connection, base_of(connection, run.id))
-    return str(connection.engine.url), base.id, base.created_at
+def _numbers(table: pa.Table, name: str) -> np.ndarray:
+    """For text, its codes."""
+    column = table[name].chunk(0)
+    return np.asarray(column.indices if pa.types.is_dictionary(column.type) else column)
 
 
-def _nearest(chain: _Key, run_id: int) -> tuple[int, Sheet] | None:
-    with _guard:
-        known = [other for key, other in _sheets if key == chain]
-        if not known:
-            return None
-        other = min(known, key=lambda other: abs(other - run_id))
-        _sheets.move_to_end((chain, other))
-        return other, _sheets[chain, other]
+def _words(table: pa.Table, name: str) -> pa.Array:
+    return table[name].chunk(0).dictionary
 
 
-def _work_out(stored: Stored, near: tuple[int, Sheet] | None, show: ShowProgress) -> Sheet:
-    connection, run = stored.connection, stored.run
-    stale = batches_overridden(connection, *sorted((near[0], run.id))) if near else None
-    batches = planned_batches(connection, run.id, stale)
-    series, lines = [], []
-    if near and stale is not None:
-        series, lines = ([t[~t["batch"].isin(stale)]] for t in (near[1].series, near[1].lines))
-    for planned in in_parts(stored, batches):
-        show("Preparing the review", sum(map(len, series)), run.series)
-        series.append(series_table(planned, find_concerns(planned)).assign(batch=planned.batch))
-        lines.append(join_zones(series[-1]))
-    # Lines with equal stakes keep one order, whichever sheet this one was made from.
-    ordered = pd.concat(lines).sort_values(["sku", "location"], ignore_index=True)
-    return Sheet(_plain(pd.concat(series, ignore_index=True)), _plain(ordered))
+def _values(table: pa.Table, name: str) -> np.ndarray:
+    column = table[name]
+    return np.asarray(column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column)
 
 
-def _plain(table: pd.DataFrame) -> pd.DataFrame:
-    """Picking a few rows of Arrow's text costs as much as copying it all."""
-    return table.astype(dict.fromkeys(table.select_dtypes("str").columns, object))
+def _is_among(table: pa.Table, name: str, values: Collection[str]) -> Bools:
+    # Half of a surrogate pair can arrive in JSON, and Arrow takes none.
+    wanted = pa.array([value.encode(errors="replace") for value in values], pa.string())
+    return np.asarray(pc.is_in(_words(table, name), wanted)).take(_numbers(table, name))
+
+
+def _replaced(table: pa.Table, rows: Ints, fresh: pd.DataFrame) -> pa.Table:
+    before = table.take(rows)
+    for name in fresh.columns:
+        old, new = _values(before, name), fresh[name].to_numpy()
+        if not np.array_equal(old, new, equal_nan=old.dtype.kind == "f"):
+            values = _values(table, name).copy()
+            values[rows] = new
+            table = table.set_column(table.schema.get_field_index(name), name, _column(values))
+    return table

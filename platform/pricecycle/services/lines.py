@@ -5,13 +5,12 @@ from dataclasses import asdict, dataclass
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
 from sqlalchemy import Connection
 
 from pricecycle.common.text import natural_key
 from pricecycle.cycle.stored import Stored
 from pricecycle.errors import InputError
-from pricecycle.review import sheets
+from pricecycle.review import sheet_cache
 from pricecycle.review.decisions.handovers import states_of
 from pricecycle.review.decisions.requests import Request, Requests, parse_price, parse_week
 from pricecycle.review.explanations.explanation import load_series
@@ -25,6 +24,7 @@ from pricecycle.store.engine import reading
 from pricecycle.store.remarks import remarks_of
 from pricecycle.store.rules import current_version, rules_of
 from pricecycle.store.runs import Run, find_priced_run, find_run, refuse_compacted
+from qcasm.arrays import Ints
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,16 @@ def show_plan(desk: Desk, run: str | int) -> Document:
             "lead_weeks": rules.lead_weeks,
             "currency_decimals": rules.currency_decimals,
             "other_rules": found.rules_version != current_version(connection),
-            "prepared": found.compacted or sheets.is_ready(connection, found),
+            "prepared": found.compacted or sheet_cache.is_ready(connection, found),
         }
+
+
+@needs(VIEWER, by_category=True)
+def prepare_review(desk: Desk, run: str | int) -> None:
+    """Work its lines out now, and keep them in the store, so that no page has to."""
+    with reading(desk.engine) as connection:
+        found, _ = _open(desk, connection, run)
+    sheet_cache.store_sheet(desk.engine, found)
 
 
 @needs(VIEWER, by_category=True)
@@ -142,12 +150,12 @@ def requests_for(
 def _open(desk: Desk, connection: Connection, run: str | int) -> tuple[Run, Sheet]:
     found = find_priced_run(connection, run)
     refuse_compacted(found)
-    return found, sheets.sheet_of(connection, found, desk.show)
+    return found, sheet_cache.sheet_of(connection, found, desk.show)
 
 
-def _rows(desk: Desk, sheet: Sheet, selection: Selection) -> Any:
+def _rows(desk: Desk, sheet: Sheet, selection: Selection) -> Ints:
     if selection.matching:
         return sheet.find(selection.matching, desk.actor.categories)
-    rows = np.unique([sheet.line_of(*name) for name in selection.lines]).astype(np.int64)
-    check_within(desk.actor, sheet.lines["category"].iloc[rows])
+    rows = sheet.lines_of(selection.lines)
+    check_within(desk.actor, sheet.categories_of(rows))
     return rows

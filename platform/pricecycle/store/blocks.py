@@ -36,6 +36,7 @@ class Block(StrEnum):
     BARS = "bars"
     SPARE = "spare"
     PRICES = "prices"
+    SHEET = "sheet"
 
 
 def save_block(

@@ -114,7 +114,8 @@ def copy_rows(
 
 def copy_work(connection: Connection, old: int, new: int, tables: list[str]) -> None:
     copy_rows(connection, "units", old, new, UnitRow.state != UnitState.SPLIT)
-    for name in ("blocks", *tables):
+    copy_rows(connection, "blocks", old, new, BlockRow.kind != Block.SHEET)
+    for name in tables:
         copy_rows(connection, name, old, new)
 
 

@@ -21,6 +21,7 @@ from pricecycle.rules.files.forms import MAX_FILE_BYTES
 from pricecycle.web import api, pages
 from pricecycle.web.faults import describe
 from pricecycle.web.guard import Guard
+from pricecycle.web.lookout import lookout
 from pricecycle.web.pages.visits import error_page
 from pricecycle.web.site import API, Site, is_api
 
@@ -28,7 +29,8 @@ from pricecycle.web.site import API, Site, is_api
 def create_app(site: Site) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        yield
+        with lookout(site):
+            yield
         await run_in_threadpool(site.jobs.close)
 
     app = FastAPI(

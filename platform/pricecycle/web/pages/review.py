@@ -84,7 +84,7 @@ def _not_yet(visit: Visit, plan: Document) -> Response | None:
         return None
 
     def prepare(desk: Desk) -> None:
-        services.lines.list_categories(desk, run_id)
+        services.lines.prepare_review(desk, run_id)
 
     job = visit.shared(
         "Preparing the review", ("lines", run_id, plan["created_at"]), prepare, once=True
