@@ -5,6 +5,7 @@ Only the number of lines matters to a page, so the shop is priced in the quickes
 
 import argparse
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -13,7 +14,8 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -28,7 +30,7 @@ from pricecycle.rules.files.forms import parse_rules
 from pricecycle.services.desk import Actor, Desk
 from pricecycle.simulation.shop import simulate_shop
 
-LOCATIONS, WEEKS, TURNS, PEOPLE = 10, 8, 15, 20
+LOCATIONS, WEEKS, TURNS, OVERRIDES, PEOPLE = 10, 8, 15, 5, 20
 PAGES = {
     "first page": "",
     "tenth page": "page=10",
@@ -39,36 +41,66 @@ PAGES = {
 Server = tuple[httpx2.Client, psutil.Process]
 
 
+def priced_shop(series: int, folder: Path) -> str:
+    """The address of its store. One that an earlier turn left in the folder serves again."""
+    file = folder / f"{series}.db"
+    if not file.exists():
+        with closing(Desk(f"sqlite:///{file}", Actor("benchmark"))) as desk:
+            sales = simulate_shop(series // LOCATIONS, WEEKS, 1, LOCATIONS)
+            sales = sales[["week", "sku", "location", "category", "price", "units", "cost"]]
+            services.imports.import_files(desk, "sales", [sales], ImportOptions())
+            services.cycles.run_here(desk, parse_rules({"demand": "paper", "horizon_weeks": 1}))
+            services.users.add_user(desk, "ann", UserRole.ANALYST)
+    return f"sqlite:///{shutil.copy(file, folder / f'served-{series}.db')}"
+
+
 @contextmanager
-def served(series: int, folder: Path) -> Iterator[Server]:
-    db = f"sqlite:///{folder}/{series}.db"
+def served(db: str) -> Iterator[Server]:
     with closing(Desk(db, Actor("benchmark"))) as desk:
-        sales = simulate_shop(series // LOCATIONS, WEEKS, 1, LOCATIONS)
-        sales = sales[["week", "sku", "location", "category", "price", "units", "cost"]]
-        services.imports.import_files(desk, "sales", [sales], ImportOptions())
-        services.cycles.run_here(desk, parse_rules({"demand": "paper", "horizon_weeks": 1}))
-        services.users.add_user(desk, "ann", UserRole.ANALYST)
-        token = services.users.make_token(desk, "ann")["token"]
+        headers = {"Authorization": f"Bearer {services.users.make_token(desk, 'ann')['token']}"}
     command = [sys.executable, "-m", "pricecycle", "serve", "--port", "0", "--db", db]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout
-            url, headers = (
-                server.stdout.readline().split()[-1],
-                {"Authorization": f"Bearer {token}"},
-            )
+            url = server.stdout.readline().split()[-1]
             with httpx2.Client(base_url=url, headers=headers, timeout=600) as client:
+                client.get("/healthz").raise_for_status()
                 yield client, psutil.Process(server.pid)
         finally:
             server.terminate()
 
 
-def seconds(server: Server, path: str) -> tuple[float, float]:
-    """On the clock, and of the server's CPU."""
-    client, process = server
-    before, started = sum(process.cpu_times()[:2]), time.perf_counter()
-    client.get(path).raise_for_status()
-    return time.perf_counter() - started, sum(process.cpu_times()[:2]) - before
+def seconds(server: Server, path: str) -> float:
+    started = time.perf_counter()
+    answer = server[0].get(path).raise_for_status()
+    assert "data-series" in answer.text, f"{path} shows no line"
+    return time.perf_counter() - started
+
+
+def prepare(db: str) -> float:
+    """The CPU seconds that a server spends on a run as it ends."""
+    with closing(Desk(db, Actor("benchmark"))) as desk:
+        services.lines.show_plan(desk, 1)
+        started = time.process_time()
+        services.lines.prepare_review(desk, 1)
+        return time.process_time() - started
+
+
+def after_override(server: Server, line: dict[str, str]) -> float:
+    kept = {"lines": [{key: line[key] for key in ("sku", "location")}]}
+    child = server[0].post("/api/v1/runs/1/keep", json=kept).raise_for_status().json()
+    return seconds(server, f"/runs/{child['run_id']}/prices")
+
+
+def lines_of(server: Server, count: int, offset: int = 0) -> list[dict[str, str]]:
+    found = server[0].get("/api/v1/runs/1/lines", params={"limit": count, "offset": offset})
+    return list(found.json()["lines"])
+
+
+def show(name: str, turns: list[list[float]]) -> None:
+    few, many = (1000 * statistics.median(times) for times in zip(*turns, strict=True))
+    ratio = f"{many / few:.2f} | {verdict(many <= 2 * few)}"
+    print(f"| {name} | {few:.0f} ms | {many:.0f} ms | {ratio} |", flush=True)
 
 
 def person(client: httpx2.Client, line: dict[str, str]) -> list[int]:
@@ -81,33 +113,42 @@ def person(client: httpx2.Client, line: dict[str, str]) -> list[int]:
     return [each.status_code for each in (*answers, client.get("/runs/latest/prices"))]
 
 
+def crowd(server: Server) -> None:
+    client, process = server
+    before, started = client.get("/api/v1/runs/latest").json()["overrides"], time.perf_counter()
+    with ThreadPoolExecutor(PEOPLE) as people:
+        visits = people.map(partial(person, client), lines_of(server, PEOPLE, OVERRIDES))
+        statuses = Counter(status for visit in visits for status in visit)
+    kept = client.get("/api/v1/runs/latest").json()["overrides"] - before
+    print(f"\n{PEOPLE} people at once: statuses {dict(statuses)}, and {kept} overrides kept,")
+    print(f"in {time.perf_counter() - started:.0f} s.", end=" ")
+    print(f"The server then holds {process.memory_info().rss / 1e6:.0f} MB.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=100_000)
-    large = parser.parse_args().series
+    parser.add_argument("--folder", type=Path, help="keeps the stores for another turn")
+    options = parser.parse_args()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    with (
-        tempfile.TemporaryDirectory(prefix="pricecycle-") as folder,
-        served(1000, Path(folder)) as small,
-        served(large, Path(folder)) as big,
-    ):
-        print(f"| | 1,000 series | {large:,} | ratio | at most 2 |\n|---|--:|--:|--:|---|")
-        cold = [seconds(each, "/api/v1/runs/1/categories")[1] for each in (small, big)]
-        print(f"| first visit to a run, CPU time | {cold[0]:.1f} s | {cold[1]:.1f} s | | |")
+    with ExitStack() as stack:
+        folder = options.folder or Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        stores = [priced_shop(series, folder) for series in (1000, options.series)]
+        print("Preparing the review takes {:.1f} and {:.1f} CPU s.\n".format(*map(prepare, stores)))
+        print(f"| | 1,000 series | {options.series:,} | ratio | at most 2 |\n|---|--:|--:|--:|---|")
+        servers, firsts = [], []
+        for db in stores:
+            servers.append(stack.enter_context(served(db)))
+            firsts.append(seconds(servers[-1], "/runs/1/prices"))
+        show("first visit, as the server starts", [firsts])
         for name, query in PAGES.items():
             path = f"/runs/1/prices?{query}"
-            turns = [[seconds(each, path)[0] for each in (small, big)] for _ in range(TURNS)]
-            few, many = (1000 * statistics.median(times) for times in zip(*turns, strict=True))
-            ratio = f"{many / few:.2f} | {verdict(many <= 2 * few)}"
-            print(f"| {name} | {few:.0f} ms | {many:.0f} ms | {ratio} |")
-        client, process = big
-        lines = client.get(f"/api/v1/runs/1/lines?limit={PEOPLE}").json()["lines"]
-        with ThreadPoolExecutor(PEOPLE) as people:
-            visits = people.map(lambda line: person(client, line), lines)
-            statuses = Counter(status for visit in visits for status in visit)
-        kept = client.get("/api/v1/runs/latest").json()["overrides"]
-        print(f"\n{PEOPLE} people at once: statuses {dict(statuses)}, and {kept} overrides kept.")
-        print(f"The server then holds {process.memory_info().rss / 1e6:.0f} MB.")
+            show(name, [[seconds(each, path) for each in servers] for _ in range(TURNS)])
+        pairs = zip(*(lines_of(each, OVERRIDES) for each in servers), strict=True)
+        show(
+            "first visit after an override", [list(map(after_override, servers, p)) for p in pairs]
+        )
+        crowd(servers[1])
 
 
 if __name__ == "__main__":

@@ -93,7 +93,8 @@ def test_people_at_once_lose_nothing_and_are_told(engine, monkeypatch):
         with reading(engine) as connection:
             stored = Stored(connection, find_run(connection, run))
             whole = Sheet.of(*sheet_cache._read(stored, None, unheard))
-        assert whole.documents(whole.find(Query(), None)) == expected
+        found = whole.documents(whole.find(Query(), None))
+        assert [line | {"note_count": 0} for line in found] == expected
 
 
 def test_a_server_prepares_the_latest_review_once_and_for_later_servers(engine, monkeypatch):

@@ -51,6 +51,7 @@ def coming_week(connection: Connection) -> date:
 def outline(terms: Terms) -> dict[str, Any]:
     lasts = terms.lasts if isinstance(terms, Experiment) else terms.weeks
     shown = {name: value for name, value in vars(terms).items() if name not in _PRIVATE}
+    shown["control_share"] = terms.control
     return shown | {"last_week": terms.week(lasts - 1) if lasts else None}
 
 

@@ -31,9 +31,12 @@ _PRODUCT, _PLACE = ("sku", "name"), ("locations", "zone")
 _SEARCHED = (*_PRODUCT, *_PLACE, "category")
 _UNUSED = ["id", "locations", "furthest", "kept"]
 _INTERNAL = ["alone", "moves", *(f"{name} words" for name in _SEARCHED)]
+_ADDED_UP = ("series", "moves", "up", "down", "concerns", "gain", "stake")
 OF_SERIES = ["id", "sku", "location", "today", "price", "kept", "reason", "gain"]
 
-Show = StrEnum("Show", [*_MOVES, *(kind.name.lower() for kind in Concern)])  # type: ignore[misc]
+_CONCERNS = {"flagged": -1} | {kind.name.lower(): kind.bit for kind in Concern}
+
+Show = StrEnum("Show", [*_MOVES, *_CONCERNS])  # type: ignore[misc]
 Sort = StrEnum("Sort", _SORTS)  # type: ignore[misc]
 
 
@@ -126,9 +129,10 @@ class Sheet:
     def categories(self) -> list[dict[str, Any]]:
         """Those with changes first, and the most at stake on top."""
         codes, names = _numbers(self.lines, "category"), _words(self.lines, "category")
-        own = {name: _numbers(self.lines, name) for name in self.lines.column_names}
+        own = {name: _numbers(self.lines, name) for name in _ADDED_UP}
         counted = {"lines": None, "series": own["series"], "changes": own["moves"]}
-        counted |= {"up": own["up"], "down": own["down"], "flagged": own["concerns"] > 0}
+        counted |= {"up": own["up"], "down": own["down"]}
+        counted |= {name: own["concerns"] & bits > 0 for name, bits in _CONCERNS.items()}
         totals = {name: np.bincount(codes, each).astype(int) for name, each in counted.items()}
         totals |= {name: np.bincount(codes, own[name]).round(2) for name in ("gain", "stake")}
         order = np.lexsort((-totals["stake"], totals["changes"] == 0))
@@ -147,7 +151,7 @@ class Sheet:
         if show in ("changes", "stays"):
             return np.asarray(_numbers(self.lines, "moves") == (show == "changes"))
         if show:
-            return np.asarray(_numbers(self.lines, "concerns") & Concern[show.upper()].bit > 0)
+            return np.asarray(_numbers(self.lines, "concerns") & _CONCERNS[show] > 0)
         return np.ones(len(self.lines), dtype=bool)
 
     def _order(self, sort: str | None, descending: bool) -> Ints:

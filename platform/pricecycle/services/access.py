@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 from pricecycle.errors import ForbiddenError, explain_error
 from pricecycle.records.users import UserRole
-from pricecycle.services.desk import Actor, Desk, admitted
+from pricecycle.services.desk import Actor, Desk, Document, admitted
 from pricecycle.store import audit
 from pricecycle.store.engine import writing
 
@@ -85,6 +85,15 @@ def check_within(actor: Actor, categories: Iterable[str] | None) -> None:
     if actor.categories is not None and (categories is None or set(categories) - actor.categories):
         own = ", ".join(sorted(actor.categories))
         raise ForbiddenError(f"That reaches beyond your categories, which are: {own}.")
+
+
+def for_role(actor: Actor, run: Document) -> Document:
+    """A run's document, without the texts that may name another category's series or prices."""
+    if actor.categories is None or set(run["categories"] or [None]) <= actor.categories:
+        return run
+    texts = ("warnings", "waits_because", "errors", "failed_series")
+    withheld: Document = {name: [] for name in texts if name in run}
+    return run | withheld | {"error": run["error"] and "An admin can see why."}
 
 
 def _fields(result: Any) -> dict[str, Any]:

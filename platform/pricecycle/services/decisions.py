@@ -19,7 +19,7 @@ from pricecycle.review.decisions.previews import draft_anyhow, effects
 from pricecycle.review.decisions.requests import Lookup, Requests, resolve
 from pricecycle.review.summary import approval_document, run_document
 from pricecycle.rules.files.faults import listed
-from pricecycle.services.access import ANALYST, APPROVER, check_within, needs
+from pricecycle.services.access import ANALYST, APPROVER, check_within, for_role, needs
 from pricecycle.services.desk import Desk, Document, one_line
 from pricecycle.store import decisions
 from pricecycle.store.approved import approvals_in_force, overtaking
@@ -73,7 +73,7 @@ def override(
             f"{draft.parent.id}, so that those overrides are kept."
         )
     gain_before = run_document(draft.parent)["expected_gain"]
-    return child | {
+    return for_role(desk.actor, child) | {
         "parent_id": draft.parent.id,
         "gain_change": round(child["expected_gain"] - gain_before, 2) + 0.0,
         "changes": [
@@ -96,7 +96,8 @@ def preview(desk: Desk, run: str | int, requests: Requests) -> Document:
         check_within(desk.actor, {wish.series.category for wish in wishes})
         draft, refusal = draft_anyhow(connection, named, wishes, desk.actor.signature)
         check_within(desk.actor, draft.categories)
-        return {"run_id": draft.parent.id, "refusal": refusal} | effects(connection, draft)
+        shown = effects(connection, draft, desk.actor.categories)
+        return {"run_id": draft.parent.id, "refusal": refusal} | shown
 
 
 @needs(ANALYST, by_category=True, logs="Left a note on run {run_id}")

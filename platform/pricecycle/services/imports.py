@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 
 from pricecycle.common.options import option
+from pricecycle.common.text import natural_key
 from pricecycle.cycle.runners.owner import fail_abandoned_runs
 from pricecycle.errors import InputError
 from pricecycle.ingest import lists, log, merges, previews
@@ -21,6 +22,7 @@ from pricecycle.services.access import ANALYST, VIEWER, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.imports import ImportKind
+from pricecycle.store.inputs.catalogue import known_categories
 from pricecycle.store.rules import current_version, rules_of
 from pricecycle.store.users import choice, save_choice
 
@@ -109,6 +111,13 @@ def _shape_of(kind: str, source: Source) -> str:
 @needs(VIEWER, by_category=True)
 def list_imports(desk: Desk) -> list[Document]:
     return log.list_imports(desk.engine)
+
+
+@needs(VIEWER, by_category=True)
+def list_categories(desk: Desk) -> list[str]:
+    with reading(desk.engine) as connection:
+        known = known_categories(connection)
+    return sorted(sorted(known & (desk.actor.categories or known)), key=natural_key)
 
 
 @needs(ANALYST, logs="Undid import {import_id}, of {kind}")

@@ -1,5 +1,6 @@
 """The review of a run, by category and then by SKU and zone."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from decimal import Decimal
@@ -18,11 +19,11 @@ from pricecycle.review.report import document, series_data
 from pricecycle.review.report.survey import survey
 from pricecycle.review.sheets import Query, Sheet
 from pricecycle.review.summary import run_outline
-from pricecycle.services.access import ANALYST, VIEWER, check_within, needs
+from pricecycle.services.access import ANALYST, VIEWER, check_within, for_role, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store.engine import reading
 from pricecycle.store.remarks import remarks_of
-from pricecycle.store.rules import current_version, rules_of
+from pricecycle.store.rules import is_in_force, rules_of
 from pricecycle.store.runs import Run, find_priced_run, find_run, refuse_compacted
 from qcasm.arrays import Ints
 
@@ -41,13 +42,13 @@ def show_plan(desk: Desk, run: str | int) -> Document:
     with reading(desk.engine) as connection:
         found = find_run(connection, run)
         rules = rules_of(connection, found.rules_version)
-        return run_outline(connection, found) | {
+        return for_role(desk.actor, run_outline(connection, found)) | {
             "totals": found.totals,
             "weeks": found.frame.weeks,
             "new_week": found.frame.week(rules.lead_weeks),
             "lead_weeks": rules.lead_weeks,
             "currency_decimals": rules.currency_decimals,
-            "other_rules": found.rules_version != current_version(connection),
+            "other_rules": not is_in_force(connection, found.rules_version),
             "prepared": found.compacted or sheet_cache.is_ready(connection, found),
         }
 
@@ -76,11 +77,14 @@ def list_categories(desk: Desk, run: str | int) -> list[Document]:
 def list_lines(desk: Desk, run: str | int, query: Query, limit: int, offset: int = 0) -> Document:
     with reading(desk.engine) as connection:
         found, sheet = _open(desk, connection, run)
+        remarks = remarks_of(connection, found.id)
     rows = sheet.find(query, desk.actor.categories)
+    notes = Counter(one.sku for one in remarks if one.concerns(desk.actor.categories))
+    lines = sheet.documents(rows[offset : offset + limit])
     return {
         "run_id": found.id,
         "total": len(rows),
-        "lines": sheet.documents(rows[offset : offset + limit]),
+        "lines": [line | {"note_count": notes[line["sku"]]} for line in lines],
         "reasons": sheet.reasons(desk.actor.categories),
     }
 
@@ -118,6 +122,11 @@ def analyse(desk: Desk, run: str | int) -> dict[str, Any]:
     with reading(desk.engine) as connection:
         found = find_priced_run(connection, run)
         return document.analysis(survey(Stored(connection, found)))
+
+
+@needs(VIEWER)
+def analysis_document(desk: Desk, run: str | int) -> Document:
+    return document.as_json(analyse(desk, run))
 
 
 @needs(ANALYST, by_category=True)

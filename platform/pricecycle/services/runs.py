@@ -7,7 +7,7 @@ from pricecycle.cycle.units.progress import stall_of
 from pricecycle.errors import ConflictError
 from pricecycle.records.runs import RunStatus
 from pricecycle.review.summary import run_details, run_outline
-from pricecycle.services.access import ADMIN, ANALYST, VIEWER, check_within, needs
+from pricecycle.services.access import ADMIN, ANALYST, VIEWER, check_within, for_role, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store import experiments, retention, runs
 from pricecycle.store.engine import reading, writing
@@ -20,7 +20,7 @@ def list_runs(desk: Desk, limit: int, offset: int = 0, *, replaced: bool = True)
     where = [] if replaced else [runs.newest_of_chains()]
     with reading(desk.engine) as connection:
         found = runs.list_runs(connection, *where, limit=limit + offset)[offset:]
-        return [run_outline(connection, run) for run in found]
+        return [for_role(desk.actor, run_outline(connection, run)) for run in found]
 
 
 @needs(VIEWER, by_category=True)
@@ -29,9 +29,7 @@ def show_run(desk: Desk, run: str | int) -> Document:
     with reading(desk.engine) as connection:
         found = runs.find_run(connection, run)
         stalled = stall_of(connection, found, desk.settings.lease_seconds)
-        shown = run_details(connection, found) | {"stalled": stalled}
-    # They name series of any category.
-    return shown if desk.actor.categories is None else shown | {"failed_series": [], "errors": []}
+        return for_role(desk.actor, run_details(connection, found)) | {"stalled": stalled}
 
 
 @needs(ANALYST, by_category=True, logs="Cancelled run {run_id}")

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import timedelta
+from threading import Semaphore
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
@@ -14,6 +15,9 @@ from pricecycle.services.desk import Actor, Desk
 from pricecycle.services.users import hash_password, store_password
 from pricecycle.store import audit, users
 from pricecycle.store.engine import reading, writing
+
+# A check takes 64 MB, and anyone can ask for one.
+_hashing = Semaphore(2)
 
 
 @needs(ANYONE)
@@ -107,10 +111,9 @@ def sign_out(desk: Desk, secret: str) -> None:
 
 def _matches(user: users.User | None, password: str) -> bool:
     hasher, typed = PasswordHasher(), password.encode(errors="replace")
-    if user and user.password_hash:
-        with suppress(VerifyMismatchError):
+    with _hashing, suppress(VerifyMismatchError):
+        if user and user.password_hash:
             return hasher.verify(user.password_hash, typed)
-    else:
         hasher.hash(typed)  # as slow as a check, so that the wait does not tell who has an account
     return False
 

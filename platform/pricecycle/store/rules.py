@@ -48,3 +48,9 @@ def save_rules(connection: Connection, rules: Rules, *, adopt: bool) -> int:
         return version
     added = insert(RulesRow).values(document=document, adopted=adopt).returning(RulesRow.version)
     return connection.execute(added).scalar_one()
+
+
+def is_in_force(connection: Connection, version: int | None) -> bool:
+    """Rules that served a what-if get a new version when they are adopted, so compare the rules."""
+    current = current_version(connection)
+    return version == current or rules_of(connection, version) == rules_of(connection, current)

@@ -51,7 +51,10 @@ def create_app(site: Site) -> FastAPI:
     app.include_router(pages.router)
     # Only for the minutes that a sign-in spends at the OpenID provider.
     signer = secrets.token_urlsafe(32)
-    app.add_middleware(SessionMiddleware, signer, "pricecycle_openid", 600, "/openid")
+    secure = (site.settings.url or "").startswith("https:")
+    app.add_middleware(
+        SessionMiddleware, signer, "pricecycle_openid", 600, "/openid", "lax", secure
+    )
     app.add_middleware(Guard, _refuse)
     return app
 

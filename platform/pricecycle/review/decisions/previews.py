@@ -1,5 +1,6 @@
 """What overrides would do, before they are saved: to their SKUs, to others, and to the rules."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,8 @@ def draft_anyhow(
         return draft_child(connection, run, wishes, by, force=True), str(refusal)
 
 
-def effects(connection: Connection, draft: Draft) -> dict[str, Any]:
-    """By SKU. Prices and units are those of the first week that is overridden."""
+def effects(connection: Connection, draft: Draft, shown: Collection[str] | None) -> dict[str, Any]:
+    """By SKU, of the `shown` categories or of all, in the first week that is overridden."""
     week = min(wish.week for wish in draft.wishes)
     named = {wish.series.id for wish in draft.wishes}
     parts = []
@@ -38,18 +39,22 @@ def effects(connection: Connection, draft: Draft) -> dict[str, Any]:
         )
         figures = {
             "was": to_amount(before.price[:, week]),
-            "price": to_amount(after.price[:, week]),
+            "price": (price := to_amount(after.price[:, week])),
+            "margin": 1 - part.series.costs[:, week] / (part.series.net[:, week] * price),
             "units_before": before.units[:, week],
             "units": after.units[:, week],
             "gain_change": after.value - before.value,
         }
         own = np.isin(part.series.id, list(named))
-        parts.append(pd.DataFrame({"sku": part.series.sku, "own": own, **figures}))
+        names = {"sku": part.series.sku, "category": part.series.category}
+        parts.append(pd.DataFrame({**names, "own": own, **figures}))
     series = pd.concat(parts)
     moved = (series["was"] != series["price"]) | (series["gain_change"].abs() >= 0.005)
-    means, sums = dict.fromkeys(("was", "price"), "mean"), dict.fromkeys(list(figures)[2:], "sum")
+    moved &= shown is None or series["category"].isin(shown)
+    means, sums = dict.fromkeys(list(figures)[:3], "mean"), dict.fromkeys(list(figures)[3:], "sum")
     skus = series[series["own"] | moved].groupby(["own", "sku"]).agg(means | sums).round(4)
     skus = skus.reset_index().sort_values("gain_change", key=abs, ascending=False, kind="stable")
+    skus = skus.replace({np.nan: None})
     asked, others = (skus[skus["own"] == side].drop(columns="own") for side in (True, False))
     return {
         "week": draft.parent.frame.week(week),

@@ -78,6 +78,28 @@ def analysis(found: Survey, record: track_record.TrackRecord | None = None) -> d
     }
 
 
+def as_json(parts: dict[str, Any]) -> dict[str, Any]:
+    """Of what `analysis` gives."""
+    costs = [
+        {"kind": cost.restraint.kind, "name": cost.restraint.name, "cost": cost.amount}
+        | {"series": cost.series, "decides": len(cost.restraint.decides), "sampled": cost.sampled}
+        for cost in parts["rule_costs"].costs
+    ]
+    earlier = [
+        {"run_id": one.approval and one.approval.run_id}
+        | {name: value for name, value in vars(one).items() if name != "approval"}
+        for one in parts["outcomes"]
+    ]
+    return {
+        "run_id": parts["run"].id,
+        "series_analysed": parts["surveyed"],
+        "categories": list(map(vars, parts["categories"])),
+        "levels": parts["levels"],
+        "rule_costs": costs,
+        "earlier_plans": earlier,
+    }
+
+
 def _levels(planned: Planned, categories: list[str]) -> list[dict[str, Any]]:
     """Each category's gain against its price level, the one with the most to gain first."""
     whole = pd.Index(planned.series.category).isin(categories)

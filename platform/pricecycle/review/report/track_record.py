@@ -67,7 +67,8 @@ def track_record(planned: Planned) -> TrackRecord:
         forecast, actual = approved.units[cells & charged], sold[cells & charged]
         sums = forecast, actual, np.abs(forecast - actual), *(each[cells] for each in amounts)
         figures = (float(np.nansum(each)) for each in sums)
-        return Tally(approval, int(cells.any(axis=0).sum()), cells.sum(), len(actual), *figures)
+        counts = int(cells.any(axis=0).sum()), int(cells.sum()), len(actual)
+        return Tally(approval, *counts, *figures)
 
     found = (outcome(each, known & (approved.run_id == each.run_id)) for each in approvals)
     outcomes = [each for each in found if each.prices]

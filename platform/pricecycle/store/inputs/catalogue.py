@@ -79,6 +79,12 @@ def load_catalogue(connection: Connection) -> Catalogue:
     return Catalogue.concatenate([_catalogue(columns, merged) for columns in pages])
 
 
+def known_categories(connection: Connection) -> set[str]:
+    """Every one that a file names. It reads no series, so some may have none that is active."""
+    named = in_force(SkuRow, "category").union(in_force(SeriesFactsRow, "category"))
+    return set(filter(None, connection.scalars(named)))
+
+
 def _catalogue(columns: list[tuple[Any, ...]], merged: dict[str, str]) -> Catalogue:
     ids, sku, location, category, cost, price, regular, stated, changed, size, tax, *rest = columns
     group, brand, dimension, like = rest

@@ -14,6 +14,10 @@ from pydantic import BaseModel, ConfigDict
 from pricecycle.web.site import site_of
 
 _LONGEST_HEADER = 4000
+A_FILE: dict[str, Any] = {
+    "response_class": Response,
+    "responses": {200: {"description": "The file.", "content": {"*/*": {}}}},
+}
 
 
 class Body(BaseModel):

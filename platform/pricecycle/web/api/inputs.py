@@ -17,7 +17,7 @@ from pricecycle.rules.files.forms import rules_from_text, rules_to_data, rules_t
 from pricecycle.rules.schema import Rules
 from pricecycle.services.access import require
 from pricecycle.web import uploads
-from pricecycle.web.api.calls import Body, Calling, Folder, Paged
+from pricecycle.web.api.calls import A_FILE, Body, Calling, Folder, Paged
 from pricecycle.web.fields import Id, Kind
 from pricecycle.web.site import LongText, Text
 
@@ -71,6 +71,24 @@ def preview_import(
     require(call.desk, services.imports.preview)
     stated, sources = options_from(options), uploads.keep(files, folder)
     return call.answer(services.imports.preview(call.desk, kind, sources, stated))
+
+
+@router.post("/imports/{kind}/set-aside", **A_FILE)
+def rows_set_aside(
+    call: Calling, folder: Folder, kind: Kind, files: list[UploadFile], options: Options = "{}"
+) -> Response:
+    """The rows that an import would set aside, each with its reason, as CSV. Nothing is stored."""
+    require(call.desk, services.imports.import_files)
+    stated = replace(options_from(options), dry_run=True, set_aside=(out := folder / "aside.csv"))
+    services.imports.import_files(call.desk, kind, uploads.keep(files, folder), stated)
+    out.touch()
+    return call.file(out)
+
+
+@router.get("/categories")
+def list_known_categories(call: Calling, paging: Paged) -> Response:
+    """Those that the imported files name, and that are yours."""
+    return call.slice(paging, services.imports.list_categories(call.desk))
 
 
 @router.post("/imports/{import_id}/undo")

@@ -10,17 +10,12 @@ from pricecycle.review.decisions import requests
 from pricecycle.services.access import require
 from pricecycle.services.lines import Selection
 from pricecycle.web import uploads
-from pricecycle.web.api.calls import Body, Calling, Folder, Paged
+from pricecycle.web.api.calls import A_FILE, Body, Calling, Folder, Paged
 from pricecycle.web.api.inputs import Options, options_from
 from pricecycle.web.fields import Export, LineQuery, Run
 from pricecycle.web.site import Text
 
 router = APIRouter(prefix="/runs", tags=["runs"])
-
-_A_FILE: dict[str, Any] = {
-    "response_class": Response,
-    "responses": {200: {"description": "The file.", "content": {"*/*": {}}}},
-}
 
 
 class Start(Body):
@@ -73,7 +68,8 @@ class Overrides(Noted):
 
 
 class Kept(Noted):
-    lines: list[Named] = Field(min_length=1)
+    lines: list[Named] = Field(default=[])
+    matching: bool = Field(default=False, description="All lines that match the query instead.")
     force: bool = False
 
 
@@ -141,6 +137,12 @@ def explain(
     return call.answer(services.reviews.explain(call.desk, run, sku, location, price, week))
 
 
+@router.get("/{run}/analysis")
+def analyse(call: Calling, run: Run) -> Response:
+    """Each category's gain and its gain by price level, rules' costs, and how earlier plans did."""
+    return call.answer(services.lines.analysis_document(call.desk, run))
+
+
 @router.get("/{run}/verify")
 def verify(call: Calling, run: Run) -> Response:
     """As `verify`."""
@@ -199,9 +201,10 @@ def override_from_file(
 
 
 @router.post("/{run}/keep")
-def keep_prices(call: Calling, run: Run, body: Kept) -> Response:
+def keep_prices(call: Calling, run: Run, query: LineQuery, body: Kept) -> Response:
     """Keep today's price in the first week of new prices, for the lines that hold these series."""
-    lines = Selection([(line.sku, line.location or "") for line in body.lines])
+    named = [(line.sku, line.location or "") for line in body.lines]
+    lines = Selection(named, query if body.matching else None)
     asked = services.lines.requests_for(call.desk, run, lines)
     child = services.decisions.override(call.desk, run, asked, force=body.force, note=body.note)
     return call.answer(child)
@@ -237,7 +240,7 @@ def withdraw(call: Calling, run: Run, body: Noted | None = None) -> Response:
     return call.answer(done)
 
 
-@router.get("/{run}/export", **_A_FILE)
+@router.get("/{run}/export", **A_FILE)
 def export(
     call: Calling, folder: Folder, run: Run, wanted: Annotated[Export, Depends()]
 ) -> Response:
@@ -245,7 +248,7 @@ def export(
     return call.file(wanted.write(call.desk, run, folder))
 
 
-@router.get("/{run}/report", **_A_FILE)
+@router.get("/{run}/report", **A_FILE)
 def report(call: Calling, folder: Folder, run: Run) -> Response:
     """As `report`."""
     services.exports.report(call.desk, run, out := folder / "report.html")

@@ -50,6 +50,12 @@ def status(call: Calling) -> Response:
     return call.answer(services.overview.status(call.desk))
 
 
+@router.get("/gain")
+def measured_gain(call: Calling) -> Response:
+    """The result of the latest experiment with a control group, or null."""
+    return call.answer(services.overview.measured_gain(call.desk))
+
+
 @router.get("/health")
 def health(call: Calling) -> Response:
     """As `health`. Read `ok`: the status is 200 either way."""
@@ -61,11 +67,12 @@ def audit_log(
     call: Calling,
     paging: Paged,
     by: Text | None = None,
+    area: Annotated[Text | None, Query(examples=["decisions"])] = None,
     run_id: Annotated[int | None, Query(ge=1, le=10**9)] = None,
 ) -> Response:
     """As `audit`."""
     log = services.users.audit_log
-    return call.page(paging, lambda *page: log(call.desk, *page, by=by, run_id=run_id))
+    return call.page(paging, lambda *page: log(call.desk, *page, by=by, area=area, run_id=run_id))
 
 
 @router.get("/schedules")

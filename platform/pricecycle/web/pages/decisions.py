@@ -17,12 +17,9 @@ from pricecycle.services.lines import Selection
 from pricecycle.web import uploads
 from pricecycle.web.fields import Export, Format, Run, Table
 from pricecycle.web.pages.review import Filters
-from pricecycle.web.pages.visits import Done, Field, Flag, Visiting, with_query
-from pricecycle.web.site import LongText
+from pricecycle.web.pages.visits import Done, Field, Flag, Many, Visiting, with_query
 
 router = APIRouter(prefix="/runs/{run}")
-
-Many = Annotated[list[LongText], Form(default_factory=list)]
 
 
 def _named(lines: list[str]) -> Selection:

@@ -8,15 +8,16 @@ from pricecycle import services
 from pricecycle.services.access import require
 from pricecycle.services.desk import Desk
 from pricecycle.web import uploads
-from pricecycle.web.pages.visits import Done, Field, Flag, Lines, Shown, Visiting, with_query
+from pricecycle.web.pages.visits import Done, Field, Flag, Many, Shown, Visiting, with_query
 from pricecycle.web.site import Text
 
 router = APIRouter(prefix="/experiments")
 
 
 def _listing(desk: Desk, **more: Any) -> dict[str, Any]:
-    blank = {"outlook": None, "typed": {"name": "", "control": "20%", "explore": "", "weeks": 12}}
-    return blank | {"experiments": services.experiments.list_experiments(desk)} | more
+    typed = {"name": "", "control": "20%", "explore": "", "weeks": 12, "categories": ()}
+    found = services.experiments.list_experiments(desk)
+    return {"outlook": None, "typed": typed, "experiments": found} | more
 
 
 @router.get("")
@@ -27,7 +28,7 @@ def list_experiments(visit: Visiting) -> Response:
 @router.post("")
 def start(
     visit: Visiting,
-    categories: Lines,
+    categories: Many,
     name: Field = "",
     control: Field = "",
     explore: Field = "",
@@ -40,7 +41,7 @@ def start(
             desk, name, weeks=weeks, categories=categories, dry_run=dry_run, **shares
         )
         if dry_run:
-            typed = dict(visit.request.state.fields)
+            typed = dict(visit.request.state.fields) | {"categories": categories}
             return Shown("experiments.html", _listing(desk, outlook=done, typed=typed))
         return Done("/experiments", f"Started {name}. The next run obeys it.")
 

@@ -22,7 +22,8 @@ _FOR_EVER = {"Cache-Control": "private, max-age=31536000, immutable"}
 @router.get("/")
 def home(visit: Visiting) -> Response:
     status = services.overview.status(visit.desk)
-    return visit.page("home.html", **status, log=services.users.audit_log(visit.desk, 6))
+    log = [one for one in services.users.audit_log(visit.desk, 50) if one["area"] != "sessions"]
+    return visit.page("home.html", **status, log=log[:6])
 
 
 @router.get("/health")

@@ -47,7 +47,7 @@ def asset(name: str) -> str:
 
 def _with_links(message: str) -> Markup:
     """A message, in which a command becomes a link to the page that does the same."""
-    pieces = enumerate(printable(message).split("`"))
+    pieces = enumerate(printable(message).replace(" add “", " use “").split("`"))
     return Markup().join(_link(piece) if at % 2 else piece for at, piece in pieces)
 
 

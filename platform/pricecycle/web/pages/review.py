@@ -14,7 +14,7 @@ from pricecycle.web.fields import Run
 from pricecycle.web.pages.visits import (
     PAGE_SIZE,
     Done,
-    Lines,
+    Many,
     PageNumber,
     Visit,
     Visiting,
@@ -52,7 +52,7 @@ def list_runs(visit: Visiting, page: PageNumber = 1) -> Response:
 
 
 @router.post("")
-def start_run(visit: Visiting, categories: Lines) -> Response:
+def start_run(visit: Visiting, categories: Many) -> Response:
     def work(desk: Desk) -> Done:
         return Done(f"/runs/{services.cycles.launch_run(desk, tuple(categories))}")
 
@@ -156,7 +156,7 @@ def compare(visit: Visiting, run: Run, other: Text = "") -> Response:
     others = [r for r in runs if r["status"] in PRICED and r["run_id"] != plan["run_id"]]
     earlier = [r for r in others if r["run_id"] < plan["run_id"]]
     compared = None
-    if other := other or next((r["run_id"] for r in earlier or others), ""):
+    if other := other or plan["parent_id"] or next((r["run_id"] for r in earlier or others), ""):
         pair = (services.lines.show_plan(visit.desk, other)["run_id"], plan["run_id"])
         job = visit.shared(
             "Comparing the runs",

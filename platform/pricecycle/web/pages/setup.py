@@ -14,7 +14,7 @@ from pricecycle.web.fields import Id
 from pricecycle.web.pages.visits import (
     Done,
     Field,
-    Lines,
+    Many,
     PageNumber,
     Visit,
     Visiting,
@@ -37,7 +37,7 @@ def schedules(visit: Visiting) -> Response:
 @router.post("/schedules")
 def add_schedule(
     visit: Visiting,
-    categories: Lines,
+    categories: Many,
     name: Field = "",
     weekday: Field = "1",
     time: Field = "03:00",
@@ -72,9 +72,9 @@ def remove_schedule(visit: Visiting, name: Field = "") -> Response:
 
 
 @router.get("/users")
-def users(visit: Visiting) -> Response:
+def users(visit: Visiting, manage: Text = "") -> Response:
     found, policy = services.users.list_users(visit.desk), services.users.show_policy(visit.desk)
-    return visit.page("users.html", users=found, **policy)
+    return visit.page("users.html", users=found, manage=manage, **policy)
 
 
 def _invite(visit: Visit, desk: Desk, name: str) -> None:
@@ -90,7 +90,7 @@ def _invite(visit: Visit, desk: Desk, name: str) -> None:
 def add_user(
     visit: Visiting,
     role: Role,
-    categories: Lines,
+    categories: Many,
     name: Field = "",
     invite: Annotated[bool, Form()] = False,
 ) -> Response:
@@ -104,7 +104,7 @@ def add_user(
 
 
 @router.post("/users/change")
-def change_user(visit: Visiting, role: Role, categories: Lines, name: Field = "") -> Response:
+def change_user(visit: Visiting, role: Role, categories: Many, name: Field = "") -> Response:
     def work(desk: Desk) -> Done:
         services.users.change_user(desk, name, role, categories)
         return Done("/users", f"Changed the role of {name}.")

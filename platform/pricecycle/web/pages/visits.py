@@ -18,21 +18,16 @@ from pricecycle.services.access import may, require
 from pricecycle.services.desk import Actor, Desk
 from pricecycle.web.jobs import Job
 from pricecycle.web.pages.rendering import templates
-from pricecycle.web.site import Text, form_token, site_of
+from pricecycle.web.site import LongText, Text, form_token, site_of
 
 PAGE_SIZE = 50
 PATIENCE_SECONDS = 1.5
 """Work that takes longer gets a page of its own, with its progress."""
 
 
-def _lines(categories: Annotated[Text, Form()] = "") -> list[str]:
-    return [line.strip() for line in categories.splitlines() if line.strip()]
-
-
 Field = Annotated[Text, Form()]
 Flag = Annotated[bool, Form()]
-Lines = Annotated[list[str], Depends(_lines)]
-"""The form's `categories`, one a line."""
+Many = Annotated[list[LongText], Form(default_factory=list)]
 PageNumber = Annotated[int, Query(ge=1, le=10**7)]
 
 
@@ -77,6 +72,10 @@ class Visit:
     def may(self, service: str) -> bool:
         """For a template, to offer only what would be allowed: `may("decisions.approve")`."""
         return may(self.actor, reduce(getattr, service.split("."), services))  # type: ignore[arg-type]
+
+    def categories(self) -> list[str]:
+        """For a form to choose from."""
+        return services.imports.list_categories(self.desk)
 
     def here(self, /, **changes: Any) -> str:
         """This page's address, with other parameters. None removes one."""

@@ -69,14 +69,15 @@ document.addEventListener("submit", async (event) => {
   const url = pressed?.getAttribute("formaction") ?? form.getAttribute("action");
   const answer = await ask(url, { method: "POST", body: bodyOf(form, pressed, event.submitter) }).catch(() => null);
   const location = answer?.ok && JSON.parse(answer.text).location;
-  if (location) return goTo(location);
+  if (location) return goTo(location, form);
   form.ariaBusy = null;
   if (answer) place(faultOf(form), answer.text);
   else faultOf(form).replaceChildren(noticeOf(UNREACHABLE));
   faultOf(form).scrollIntoView({ block: "nearest" });
 });
 
-function goTo(address) {
+function goTo(address, form) {
+  rememberPlace(form);
   const next = new URL(address, location);
   if (next.pathname + next.search === location.pathname + location.search) location.reload();
   else location.assign(next);
@@ -84,6 +85,35 @@ function goTo(address) {
 
 // The browser may restore a page as it was left.
 addEventListener("pageshow", () => all("form").forEach((form) => (form.ariaBusy = null)));
+
+// A decision loads the list anew, and whoever works down it must not lose their place.
+
+const NOTICE_MS = 7000;
+
+function rememberPlace(form) {
+  const line = form.closest("tr.details")?.previousElementSibling ?? (form.id === "selection" && all("[data-name]:has(:checked)").at(-1));
+  if (!line) return;
+  const at = { name: line.dataset.name, index: all("[data-name]").indexOf(line), top: line.getBoundingClientRect().top };
+  sessionStorage.setItem("place", JSON.stringify(at));
+}
+
+function returnToPlace(lines) {
+  const at = JSON.parse(sessionStorage.getItem("place"));
+  const flashes = document.querySelector(".flashes");
+  sessionStorage.removeItem("place");
+  if (!at || !flashes.querySelector(".is-done")) return;
+  flashes.classList.add("floating");
+  const dismiss = () => flashes.replaceChildren();
+  flashes.addEventListener("click", dismiss);
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && dismiss());
+  if (flashes.children.length === 1) setTimeout(dismiss, NOTICE_MS);
+  lines.find((line) => line.dataset.name === at.name)?.classList.add("decided");
+  // The line itself may have moved far, and the next one to review now stands in its place.
+  const line = lines[Math.min(at.index, lines.length - 1)];
+  history.scrollRestoration = "manual";
+  scrollBy(0, line.getBoundingClientRect().top - Math.min(Math.max(at.top, 96), innerHeight / 2));
+  line.querySelector("button").focus({ preventScroll: true });
+}
 
 // What a typed price would do
 
@@ -110,6 +140,10 @@ function preview(form) {
 
 document.addEventListener("input", ({ target }) => {
   if (target.matches(".decide :is([name=price], [name=week])")) preview(target.form);
+  if (target.matches("[data-narrows]")) {
+    const typed = target.value.trim().toLowerCase();
+    for (const tick of all(".tick", target.parentElement)) tick.hidden = !tick.textContent.toLowerCase().includes(typed);
+  }
 });
 
 // Selecting lines
@@ -122,9 +156,14 @@ function countSelected() {
   Object.assign(byId("every-line"), { checked: count === boxes.length, indeterminate: count && count < boxes.length });
 }
 
+// Arrow keys step through a list's choices, and must not load a page for each.
+let byPointer = false;
+for (const kind of ["pointerdown", "keydown"]) document.addEventListener(kind, () => (byPointer = kind === "pointerdown"));
+
 document.addEventListener("change", ({ target }) => {
   if (target.id === "every-line") for (const box of all("[name=line][type=checkbox]")) box.checked = target.checked;
   if (target.matches("#every-line, [name=line]")) countSelected();
+  if (target.matches(".filters select") && byPointer) target.form.requestSubmit();
   if (target.dataset.mostBytes) {
     const most = Number(target.dataset.mostBytes);
     const size = [...target.files].reduce((sum, file) => sum + file.size, 0);
@@ -139,6 +178,11 @@ document.addEventListener("click", (event) => {
   const { target } = event;
   for (const open of all(".opener[open]")) if (!open.contains(target)) open.open = false;
   if (target.matches(".secret")) target.select();
+  if (target.matches("[data-copy]")) {
+    // The newer clipboard API is missing on a page that is not served by HTTPS.
+    target.previousElementSibling.select();
+    if (document.execCommand("copy")) target.textContent = "Copied";
+  }
   if (target.matches("[data-back]") && history.length > 1) {
     event.preventDefault();
     history.back();
@@ -148,7 +192,9 @@ document.addEventListener("click", (event) => {
   }
 });
 
-document.addEventListener("keydown", ({ key }) => {
+document.addEventListener("keydown", (event) => {
+  const { key, target } = event;
+  if (key === "Enter" && target.matches("[data-narrows]")) event.preventDefault();
   const open = key === "Escape" && document.querySelector(".opener[open]");
   if (!open) return;
   open.open = false;
@@ -201,7 +247,9 @@ async function hearNews() {
 enliven(document);
 drawFigures();
 if (byId("selection")) countSelected();
+if (document.querySelector("[data-name]")) returnToPlace(all("[data-name]"));
 if (document.querySelector("[data-news]")) setInterval(hearNews, NEWS_MS);
+all("[data-own-zone]").forEach((field) => (field.value = Intl.DateTimeFormat().resolvedOptions().timeZone));
 all(".editor").forEach(startEditor);
 all("[data-live]").forEach((live) => setTimeout(follow, LIVE_MS, live));
 all("[data-at-once]").forEach((link) => link.click());

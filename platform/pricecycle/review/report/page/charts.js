@@ -6,9 +6,11 @@ const [INK, QUIET, LINE, GREY, BLUE, AMBER, SHADE] = ["ink", "quiet", "line", "g
 );
 const PRICE_FORMAT = `,.${settings.decimals}f`;
 const PRINTED_WIDTH = 325;
+const LEAST_WIDTH = 240;
 
 /** Plotly is large, so it is started only when a chart is first needed. */
 let plotlyLoaded;
+const drawn = new WeakMap();
 
 const resizes = new ResizeObserver((entries) => {
   for (const { target } of entries) {
@@ -16,19 +18,23 @@ const resizes = new ResizeObserver((entries) => {
     if (!target.isConnected) {
       resizes.unobserve(target);
       Plotly.purge(chart);
-    } else if (!matchMedia("print").matches && target.clientWidth && target.clientWidth !== chart.layout.width) {
-      Plotly.relayout(chart, { width: fit(chart) });
+    } else if (!matchMedia("print").matches && fit(chart) !== chart.layout.width) {
+      // Drawn anew, since a relayout leaves the legend and the marks where the old margins put them.
+      draw(chart, drawn.get(chart));
     }
   }
 });
 
 function fit(chart) {
-  const width = chart.parentElement.clientWidth;
+  const width = Math.max(chart.parentElement.clientWidth, LEAST_WIDTH);
   chart.style.setProperty("--print-zoom", PRINTED_WIDTH / width);
   return width;
 }
 
-async function draw(chart, { traces, layout }) {
+async function draw(chart, figure) {
+  drawn.set(chart, figure);
+  // Plotly writes into what it is given.
+  const { traces, layout } = structuredClone(figure);
   await (plotlyLoaded ??= fetchPlotly());
   if (!chart.isConnected) return;
   const common = {
@@ -236,10 +242,10 @@ function weeksChart(weeks) {
   return {
     traces: [dots(true, { color: BLUE }), dots(false, { color: QUIET, symbol: "circle-open" })],
     layout: {
-      margin: { l: 44, r: 8, t: 8, b: 48 },
-      legend: { orientation: "h", y: -0.25, font: { size: 11 }, itemclick: false, itemdoubleclick: false },
+      margin: { l: 44, r: 16, t: 8, b: 48, pad: 4 },
+      legend: { orientation: "h", y: -0.2, font: { size: 11 }, itemclick: false, itemdoubleclick: false },
       xaxis: axis("", { type: "date", tickformat: "%-d %b", showgrid: false, nticks: 6 }),
-      yaxis: axis("", { tickformat: "+.0%", rangemode: "tozero", nticks: 5 }),
+      yaxis: axis("", { tickformat: "+.0%", rangemode: "tozero", nticks: 7, zerolinecolor: QUIET }),
     },
   };
 }

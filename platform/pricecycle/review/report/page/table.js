@@ -27,6 +27,7 @@ function lineOf(row) {
   const perUnit = unit && `${fixed(unitPrice, settings.decimals + (unitPrice < 1))} per ${unit}`;
   const kind = word("price_type", row);
   const deal = kind === "regular" ? "" : `${kind} from ${asPrice(table.new_regular[row])}`;
+  const [, reason, detail] = word("reason", row).match(/^(.*?)( \(.*|)$/s);
   const tags = settings.concerns.filter((_, bit) => table.concerns[row] & (1 << bit));
   const line = element(
     "tr",
@@ -37,8 +38,8 @@ function lineOf(row) {
     element("td", "number new", asPrice(price), element("small", "", deal), element("small", "", perUnit)),
     element("td", "number", element("span", way, change ? asChange(change) : "stays"), element("small", "", later)),
     element("td", "number", margin === null ? "" : `${fixed(Math.round(100 * margin), 0)}%`),
-    element("td", "number rival", ...(rival ? [asPrice(table.competitor_price[row]), element("small", "", rival), element("small", "", `index ${table.competitor_index[row]}`)] : [])),
-    element("td", "wide", word("reason", row), element("small", "", ...tags.map((tag) => element("span", "tag", tag)))),
+    element("td", "number rival", ...(rival ? [asPrice(table.competitor_price[row]), element("small", "", element("span", "", rival), `, index ${table.competitor_index[row]}`)] : [])),
+    element("td", "wide", reason, element("span", "", detail), element("small", "", ...tags.map((tag) => element("span", "tag", tag)))),
     element("td", "", element("span", `evidence ${word("evidence", row)}`, word("evidence", row))),
     element("td", "number", asMoney(table.gain[row], "exceptZero")),
     element("td", "number", asMoney(table.stake[row])),
