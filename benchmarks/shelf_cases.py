@@ -17,6 +17,7 @@ from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.planner import Planner
 from pricecycle.pricing.problems.problem import build
 from pricecycle.pricing.problems.searches import BundlePlan
+from pricecycle.pricing.supplies import Stocks
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.rules.bundles import split_into_bundles
@@ -145,8 +146,9 @@ def plan_zone(shop: Shop, rows: Ints) -> tuple[BundlePlan, shelf.ShelfProblem]:
     parsed = parse_rules({"rule": rules})
     (bundle,) = split_into_bundles(series, parsed)
     markets = Markets.of(series, shop.fits.take(rows), shop.frame.objective, 2)
-    planner = Planner(Compiler(parsed, shop.frame), markets, [None] * len(rows))
-    priced = planner.plan([bundle], [[]])[0].regular
+    compiler = Compiler(parsed, shop.frame)
+    planner = Planner(compiler, markets, Stocks(markets, [()] * len(rows), compiler))
+    priced = planner.solve(planner.prepare(bundle, [])[1])
     pairs = zip(bundle.rows, bundle.members, strict=True)
     demand = [markets.for_solver(*pair, None) for pair in pairs]
     return priced.found, build(priced.scope, priced.limits, demand, merge=False).problem

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pricecycle.pricing import shelves
-from pricecycle.pricing.plain import PlainBundles
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Hold
+from qcasm.shelf.paths.many import PlainItems
 from tests.support.small_shops import Product, inputs, rule, rules_of
 
 RULES = [
@@ -68,7 +68,7 @@ def test_the_compiled_search_earns_what_the_full_one_does(text, monkeypatch):
         return plans.value - (fits.caution * moves).sum(axis=1), plans
 
     quick, plans = objective()
-    monkeypatch.setattr(PlainBundles, "_paths", lambda plain, *_: 0 * plain.held)
+    monkeypatch.setattr(PlainItems, "plan", lambda *_: None)
     full, others = objective()
     assert plans.lost_units == pytest.approx(others.lost_units, abs=1e-6)
     assert (quick >= full * (1 - plans.gap) - 1e-6).all()

@@ -1,7 +1,6 @@
 """Each series' demand, cost and stock, as the solver takes them."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,8 +13,6 @@ from pricecycle.records.fits import Fits, Hold
 from pricecycle.records.inputs import Objective, Series
 from pricecycle.records.plans import Reason
 from pricecycle.rules.bundles import todays_regular
-from pricecycle.rules.compiler import Compiler
-from pricecycle.rules.keys import stock as stock_keys
 from pricecycle.rules.limits import Member
 from pricecycle.rules.neighbourhoods import ranks
 from qcasm import shelf
@@ -104,7 +101,7 @@ class Markets:
         weeks, (weight, cost, _) = self.weeks(), self.charges
         weeks.curves[(self.hold > 0) | nearest, 1] = 0.0
         tilt = self.regular_tilt(season)
-        return Earners(weeks.curves, season, weeks.caution, weeks.anchor, weight, cost, tilt)
+        return Earners(weeks.curves, season, weeks.caution, self.today, weight, cost, tilt)
 
     def regular_tilt(self, season: Floats, rows: Any = slice(None)) -> Floats:
         """In a deal's week the regular price sells nothing, and wins nothing either."""
@@ -140,24 +137,3 @@ class Markets:
             weight=self.charges.weight[row],
             tilt=self.charges.tilt[row],
         )
-
-    def stock(self, row: int, selected_by: Iterable[int], compiler: Compiler) -> shelf.Stock | None:
-        """A series' stock, with what its rules say about targets, salvage and orders."""
-        units = float(self.series.stock[row])
-        if math.isnan(units):
-            return None
-        units, horizon = max(units, 0.0), compiler.frame.horizon_weeks
-        selecting = (compiler.dated(index) for index in selected_by)
-        rules = [dated for dated in selecting if dated.weeks]
-        targets = stock_keys.targets(rules, units)
-        stated = compiler.rules.stock_weeks
-        weeks = horizon if stated is None else min(stated, horizon)
-        weeks = max([weeks, *(week + 1 for week, _ in targets)])
-        if not weeks:
-            return None
-        cost, charged = np.nan_to_num([self.series.cost[row], self.objective.cost[row, 0]]).tolist()
-        fetches, terms = stock_keys.salvage(rules, cost), stock_keys.ordering(rules, horizon)
-        # The cost of a unit is lost if it is never sold.
-        salvage = 0.0 if fetches is None else fetches - charged
-        ordering = shelf.Ordering(*terms) if terms else None
-        return shelf.Stock(units, self.series.receipts[row], weeks, targets, salvage, ordering)

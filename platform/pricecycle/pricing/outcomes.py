@@ -1,6 +1,5 @@
 """What prices are expected to sell and earn. A plan and today's prices are measured alike."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +7,10 @@ import numpy as np
 from pricecycle.common.money import to_amount
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.problems.searches import orders_for
+from pricecycle.pricing.supplies import Stocks
 from pricecycle.rules.bundles import Prices
 from qcasm import shelf
-from qcasm.arrays import Floats
+from qcasm.arrays import Floats, Ints
 
 # Of the stock on hand and to come. Less than this is rounding, not a unit lost or left over.
 _NOISE = 1e-9
@@ -27,48 +27,43 @@ class Outcomes:
     excess: Floats
 
 
-def expect(markets: Markets, stocks: Sequence[shelf.Stock | None], prices: Prices) -> Outcomes:
+def expect(markets: Markets, stocks: Stocks, prices: Prices) -> Outcomes:
     amounts = to_amount(prices.price)
     return sell(markets, stocks, amounts, markets.fits.demand(amounts, prices.lasting))
 
 
-def sell(
-    markets: Markets, stocks: Sequence[shelf.Stock | None], amounts: Floats, demand: Floats
-) -> Outcomes:
+def sell(markets: Markets, stocks: Stocks, amounts: Floats, demand: Floats) -> Outcomes:
     """The outcomes of this demand, with the best orders for series that have not failed."""
-    ordered, nothing = np.full(demand.shape, np.nan), np.zeros(len(demand))
-    if not any(stocks):
-        value = (markets.margins(amounts) * demand).sum(axis=1)
-        return Outcomes(demand, ordered, _known(markets, value), nothing, nothing)
-    for row, stock in enumerate(stocks):
-        if stock and stock.ordering and not markets.failed[row]:
+    ordered, (lost, excess) = np.full(demand.shape, np.nan), np.zeros((2, len(demand)))
+    for row, stock in stocks.with_terms.items():
+        if stock.ordering and not markets.failed[row]:
             ordered[row] = orders_for(demand[row], stock)
-    orders = np.nan_to_num(ordered)
-    limited = np.array([stock.weeks if stock else 0 for stock in stocks])
-    on_hand = np.array([stock.units if stock else 0.0 for stock in stocks])
-    arriving = markets.series.receipts + orders
-    noise = _NOISE * (on_hand + arriving.sum(axis=1) + 1)
-
-    units, left = demand.copy(), np.zeros_like(demand)
-    for week in range(demand.shape[1]):
-        rows = week < limited
-        available = on_hand[rows] + arriving[rows, week]
-        units[rows, week] = np.minimum(demand[rows, week], available)
-        left[rows, week] = on_hand[rows] = available - units[rows, week]
-
+    units, rows = demand.copy(), np.flatnonzero(stocks.weeks)
+    orders = np.nan_to_num(ordered[rows])
+    arriving = markets.series.receipts[rows] + orders
+    units[rows], left = _flow(stocks.units[rows], arriving, demand[rows], stocks.weeks[rows])
     value = (markets.margins(amounts) * units).sum(axis=1)
-    excess = np.zeros(len(stocks))
-    for row, stock in enumerate(stocks):
-        if stock and (stock.salvage or stock.ordering or stock.targets):
-            value[row] += stock.salvage * on_hand[row] - _ordering_cost(
-                stock, orders[row], left[row]
-            )
-            excess[row] = max((left[row, week] - most for week, most in stock.targets), default=0)
-    lost = (demand - units).sum(axis=1)
-    value = _known(markets, value)
-    return Outcomes(
-        units, ordered, value, lost * (lost > noise), np.where(excess > noise, excess, 0.0)
-    )
+    for row, stock in stocks.with_terms.items():
+        at = rows.searchsorted(row)
+        closing = stock.salvage * left[at, stocks.weeks[row] - 1]
+        value[row] += closing - _ordering_cost(stock, orders[at], left[at])
+        excess[row] = max((left[at, week] - most for week, most in stock.targets), default=0)
+    lost[rows] = (demand[rows] - units[rows]).sum(axis=1)
+    noise = np.zeros(len(demand))
+    noise[rows] = _NOISE * (stocks.units[rows] + arriving.sum(axis=1) + 1)
+    lost, excess = lost * (lost > noise), np.where(excess > noise, excess, 0.0)
+    return Outcomes(units, ordered, _known(markets, value), lost, excess)
+
+
+def _flow(on_hand: Floats, arriving: Floats, demand: Floats, weeks: Ints) -> tuple[Floats, Floats]:
+    """What is sold, and what is left at the end of each week in which stock limits sales."""
+    sold, left = np.empty((2, *demand.shape))
+    for week in range(weeks.max(initial=0)):
+        available = on_hand + arriving[:, week]
+        sold[:, week] = np.minimum(demand[:, week], available)
+        left[:, week] = on_hand = available - sold[:, week]
+    limited = np.arange(demand.shape[1]) < weeks[:, None]
+    return np.where(limited, sold, demand), np.where(limited, left, 0.0)
 
 
 def _known(markets: Markets, value: Floats) -> Floats:

@@ -32,6 +32,7 @@ from pricecycle.pricing.priorities.settlement import (
 )
 from pricecycle.pricing.problems.problem import Built, build, sharing
 from pricecycle.pricing.problems.searches import BundlePlan, read_plan, search, search_settled
+from pricecycle.pricing.supplies import Stocks
 from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import UNKNOWN_GAP, ExceptionKind, Override, PlanException
 from pricecycle.rules.bundles import Bundle, Prices
@@ -121,7 +122,7 @@ class Task(NamedTuple):
 class Planner:
     compiler: Compiler
     markets: Markets
-    stocks: list[shelf.Stock | None]
+    stocks: Stocks
 
     def prepare(
         self, bundle: Bundle, overrides: Overrides, clears: bool = False

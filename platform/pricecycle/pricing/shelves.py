@@ -9,12 +9,13 @@ import numpy as np
 
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.markets import Markets
-from pricecycle.pricing.plain import Found, Lone, PlainBundles, only_limits_sales, sort_into_kinds
+from pricecycle.pricing.plain import Cohort, Found, Lone, PlainBundles, sort_into_kinds
 from pricecycle.pricing.planner import Held, Overrides, Planned, Planner, Priced, Task, or_held
 from pricecycle.pricing.problems.problem import Built, build
 from pricecycle.pricing.problems.reach import own_item
 from pricecycle.pricing.problems.searches import BundlePlan, search_settled
-from pricecycle.rules.bundles import Bundle, held_prices
+from pricecycle.rules.bundles import Bundle, BundleList
+from pricecycle.rules.cohorts import cohorts, longest_wait
 from pricecycle.rules.compiler import Compiled
 from pricecycle.rules.limits import Limit
 from qcasm import shelf
@@ -34,25 +35,23 @@ class Answers(NamedTuple):
 
 
 class Shelves:
-    def __init__(self, planner: Planner, bundles: list[Bundle], overrides: list[Overrides]) -> None:
+    def __init__(
+        self, planner: Planner, bundles: BundleList, overrides: dict[int, Overrides]
+    ) -> None:
         """Plans each bundle by itself, into `first`. Only a refused override raises."""
-        self.planner, self.bundles, self.overrides = planner, bundles, overrides
+        self.planner, self.bundles = planner, bundles
+        self.overrides = defaultdict(list, overrides)
         markets, rules = planner.markets, planner.compiler.rules
-        self.held = held_prices(markets.series, rules)
-        self.labels = np.zeros(len(markets.series), np.int64)
-        rows = [row for bundle in bundles for row in bundle.rows]
-        self.labels[rows] = np.repeat(range(len(bundles)), [len(each.rows) for each in bundles])
-        self._first_rows = np.array([bundle.rows[0] for bundle in bundles], np.int64)
-        waits = (rule.min_weeks_between_changes or 1 for rule in rules.rule)
-        self.kinds = sort_into_kinds(self._lone(), max(waits, default=1))
+        self.held, self.labels, self._first_rows = bundles.held, bundles.labels, bundles.first_rows
+        self.kinds = sort_into_kinds(self._cohorts(), self._lone, longest_wait(rules))
         self._of_kinds = PlainBundles.of(self.kinds, markets, planner.stocks, self.held.regular)
-        self._in_kinds = {at for kind in self.kinds for at in self.labels[kind.rows].tolist()}
+        self._in_kinds = np.zeros(len(bundles), dtype=bool)
+        for kind in self.kinds:
+            self._in_kinds[self.labels[kind.rows]] = True
         self._ready: dict[int, tuple[Compiled, Task]] = {}
         self.results: Results = {}
         # One step for all bundles runs faster than all steps for one: its code stays in the cache.
-        others = [
-            at for at in range(len(bundles)) if at not in self._in_kinds and self._prepare(at)
-        ]
+        others = list(filter(self._prepare, np.flatnonzero(~self._in_kinds).tolist()))
         unpinned = (at for at in others if not self._ready[at][1].overrides)
         self._problems = {at: (bundles[at], self._ready[at][1].built) for at in unpinned}
         self._plain = self._of_kinds.with_problems(self._problems.values())
@@ -124,18 +123,25 @@ class Shelves:
             ends[:, items.rows] = np.repeat(items.ranges(), np.diff(items.first), axis=1)
         return ends
 
-    def _lone(self) -> Iterator[Lone]:
-        planner, fits = self.planner, self.planner.markets.fits
+    def _cohorts(self) -> Iterator[Cohort]:
+        planner, bundles, markets = self.planner, self.bundles, self.planner.markets
+        series, members = markets.series, bundles.members
         # A broken fit takes the long way, which says what is wrong with it.
-        is_sound = np.isfinite(fits.own(fits.reference[:, None]).sum(axis=1)).tolist()
-        for bundle, overrides in zip(self.bundles, self.overrides, strict=True):
-            member, stock = bundle.members[0], planner.stocks[bundle.rows[0]]
-            has_deals = member.planned or member.charged.lead != member.lead
-            is_simple = is_sound[bundle.rows[0]] and only_limits_sales(stock)
-            if is_simple and not (bundle.ties or overrides or has_deals):
-                compiled = or_held(bundle, planner.compiler.compile, bundle)
-                if not (isinstance(compiled, Held) or compiled.drafts):
-                    yield bundle, compiled.scope, planner.limits_of(bundle, compiled)
+        is_lone = np.isfinite(markets.fits.own(markets.fits.reference[:, None]).sum(axis=1))
+        is_lone &= planner.stocks.is_plain & ~bundles.is_tied
+        is_lone &= ~np.isin(self.labels, list(self.overrides))
+        is_lone &= ~(series.promo | ~np.isnan(series.promo_price)).any(axis=1)
+        is_lone &= (members.charged.lead == members.regular.lead).all(axis=1)
+        lone, rules = np.flatnonzero(is_lone), planner.compiler.rules
+        for rows, bundle in cohorts(bundles, series, rules, lone, markets.hold > 0):
+            compiled = or_held(bundle, planner.compiler.compile, bundle)
+            if not (isinstance(compiled, Held) or compiled.drafts):
+                yield rows, compiled.scope, planner.limits_of(bundle, compiled)
+
+    def _lone(self, row: int) -> Lone:
+        bundle = self.bundles[self.labels.item(row)]
+        compiled = self.planner.compiler.compile(bundle)
+        return bundle, compiled.scope, self.planner.limits_of(bundle, compiled)
 
     def _prepare(self, at: int) -> bool:
         if at not in self._ready and at not in self.results:
@@ -167,7 +173,7 @@ class Shelves:
             priced = result.regular
             if priced.limits is self._ready[at][1].limits and at in self._problems:
                 problems[at] = self._problems[at]
-            elif at not in self._in_kinds:
+            elif not self._in_kinds[at]:
                 problems[at] = priced.bundle, build(priced.scope, priced.limits, priced.series)
         self._plain = self._of_kinds.with_problems(problems.values())
 

@@ -16,6 +16,7 @@ from pricecycle.pricing.planner import Held, Planned, Planner
 from pricecycle.pricing.priorities.overrides import overrides_by_row, with_lead_overrides
 from pricecycle.pricing.reasons.causes import Reasons, find_reasons
 from pricecycle.pricing.shelves import Shelves
+from pricecycle.pricing.supplies import Stocks
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, PriceType, RegularSource, Series
 from pricecycle.records.plans import (
@@ -32,7 +33,6 @@ from pricecycle.rules.bundles import Bundle, Prices, split_into_bundles, todays_
 from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.limits import DEFAULT_DRIFT
 from pricecycle.rules.schema import Rules
-from qcasm import shelf
 from qcasm.arrays import Ints
 
 _FORCED_LEAD = "an override changed the price of a lead week"
@@ -69,8 +69,12 @@ def solve(
     series = with_lead_overrides(series, by_row, rules)
     bundles = split_into_bundles(series, rules)
     markets = Markets.of(series, fits, frame.objective, rules.currency_decimals)
-    planner = _planner(markets, bundles, Compiler(rules, frame))
-    shelves = Shelves(planner, bundles, [_overrides_of(bundle, by_row) for bundle in bundles])
+    compiler = Compiler(rules, frame)
+    planner = Planner(compiler, markets, Stocks(markets, bundles.selected_by, compiler))
+    overridden = set(bundles.labels[list(by_row)].tolist())
+    shelves = Shelves(
+        planner, bundles, {at: _overrides_of(bundles[at], by_row) for at in overridden}
+    )
     holding = _baseline(series, shelves.held, rules)
     together = plan_together(shelves, _alone(shelves, by_row), holding, overrides)
     plans = _plans(
@@ -89,14 +93,6 @@ def solve(
         if one.week < rules.lead_weeks
     ]
     return Solved(outcome(series, fits, plans), tuple(exceptions), together.least.regular)
-
-
-def _planner(markets: Markets, bundles: list[Bundle], compiler: Compiler) -> Planner:
-    stocks: list[shelf.Stock | None] = [None] * len(markets.series)
-    for bundle in bundles:
-        for row, selected_by in zip(bundle.rows, bundle.selected_by, strict=True):
-            stocks[row] = markets.stock(row, selected_by, compiler)
-    return Planner(compiler, markets, stocks)
 
 
 def _overrides_of(bundle: Bundle, by_row: _Numbered) -> list[tuple[int, Override]]:
@@ -124,7 +120,7 @@ def _plans(
     is_moved = (least.price != holding.price).any()
     by_rules = expect(markets, planner.stocks, least) if is_moved else baseline
     reasons = find_reasons(
-        markets, planner.compiler, done, [k for k in kinds if k.members], prices, together.shadow
+        markets, planner.compiler, done, [k for k in kinds if len(k.rows)], prices, together.shadow
     )
     sold_out = (planned.units == 0) & (planned.lost > 0)[:, None]
     reasons.mark(sold_out & np.isin(reasons.code, _MOOT_WITHOUT_STOCK), Reason.STOCK)

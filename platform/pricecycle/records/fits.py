@@ -178,11 +178,16 @@ class Fits(Columns):
 
     def own(self, prices: Floats) -> Floats:
         """Demand at lasting prices, with every neighbour at its reference price."""
-        last_knot = (~np.isnan(self.knot_prices)).sum(axis=1, keepdims=True) - 1
-        passed = (prices[:, :, None] >= self.knot_prices[:, None, :]).sum(axis=2)
-        left = np.maximum(np.minimum(passed, last_knot) - 1, 0)
-        right = np.minimum(left + 1, last_knot)
-        p0, p1 = (np.take_along_axis(self.knot_prices, k, axis=1) for k in (left, right))
-        u0, u1 = (np.take_along_axis(self.knot_units, k, axis=1) for k in (left, right))
-        slope = (u1 - u0) / np.where(right > left, p1 - p0, 1.0)
-        return self.season * np.maximum(u0 + slope * (prices - p0), 0.0)
+        knots, units = self.knot_prices, self.knot_units
+        piece = np.zeros(prices.shape, np.int8)
+        # The last piece has no end, so a knot begins one only if another follows it.
+        for knot in range(1, knots.shape[1] - 1):
+            if (follows := ~np.isnan(knots[:, knot + 1])).any():
+                piece += prices >= np.where(follows, knots[:, knot], np.inf)[:, None]
+        at = piece + np.arange(0, knots.size, knots.shape[1])[:, None]
+        slope, width = np.zeros(knots.shape), np.diff(knots)
+        slope[:, :-1] = np.where(
+            np.isnan(width), 0.0, np.diff(units) / np.where(width > 0, width, 1)
+        )
+        sold = units.take(at) + slope.take(at) * (prices - knots.take(at))
+        return self.season * np.maximum(sold, 0.0)

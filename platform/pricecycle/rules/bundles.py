@@ -1,18 +1,19 @@
 """Bundles: the series that rules link, and which must therefore be solved together."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.common.money import SCALE, to_coins, to_scaled
-from pricecycle.records.inputs import Names, PriceType, RegularSource, Series
+from pricecycle.common.money import SCALE, to_coins
+from pricecycle.records.inputs import Names, PriceType, Series
 from pricecycle.records.plans import lasting_prices
-from pricecycle.records.quotes import quotes_in
-from pricecycle.rules.limits import Charged, Costs, Member
+from pricecycle.rules.limits import Member
+from pricecycle.rules.members import Members
 from pricecycle.rules.schema import KEYS, Rules
 from pricecycle.rules.selection import Catalogue, Tie
 from qcasm.arrays import Floats, Ints
@@ -139,145 +140,57 @@ def starting_prices(series: Series, rules: Rules) -> Ints:
     return to_coins(todays_regular(series), rules.currency_decimals)
 
 
-def split_into_bundles(series: Series, rules: Rules) -> list[Bundle]:
-    catalogue = Catalogue(series)
-    selected_by: list[list[int]] = [[] for _ in range(len(series))]
-    for index, rule in enumerate(rules.rule):
-        if not rule.named_skus():
-            for row in catalogue.select(rule):
-                selected_by[row].append(index)
+class BundleList(Sequence[Bundle]):
+    """The bundles of some series, by SKU and location. Each is made when it is asked for."""
 
-    ties = find_ties(catalogue, rules)
-    labels = label_bundles(len(series), (tie.rows for tie in ties)).tolist()
-    members = _members(series, rules)
-    rows_of: dict[int, list[int]] = defaultdict(list)
-    ties_of = defaultdict(list)
-    position = {}
-    for row in sorted(range(len(series)), key=lambda r: (members[r].sku, members[r].location)):
-        position[row] = len(rows_of[labels[row]])
-        rows_of[labels[row]].append(row)
-    for tie in ties:
-        positions = [position[row] for row in tie.rows]
-        ordered = positions if tie.ordered else sorted(positions)
-        ties_of[labels[tie.rows[0]]].append(replace(tie, rows=tuple(ordered)))
+    def __init__(self, series: Series, rules: Rules) -> None:
+        catalogue = Catalogue(series)
+        self.selected_by: list[tuple[int, ...]] = [()] * len(series)
+        """For each row, the rules that select it."""
+        for index, rule in enumerate(rules.rule):
+            for row in () if rule.named_skus() else catalogue.select(rule):
+                self.selected_by[row] += (index,)
+        self.held = held_prices(series, rules)
+        self.members = Members(series, rules, *self.held, todays_regular(series))
+        ties = find_ties(catalogue, rules)
+        linked = label_bundles(len(series), (tie.rows for tie in ties)).tolist()
+        rows_of: dict[int, list[int]] = defaultdict(list)
+        names = zip(catalogue.texts["sku"], catalogue.texts["location"], count())
+        for _, _, row in sorted(names):
+            rows_of[linked[row]].append(row)
+        self._rows, position = list(rows_of.values()), dict(zip(rows_of, count()))
+        self.labels = np.array([position[label] for label in linked], np.int64)
+        """For each row, the position of its bundle."""
+        self.first_rows = np.array([rows[0] for rows in self._rows], np.int64)
+        self._ties: dict[int, list[Tie]] = defaultdict(list)
+        for tie in ties:
+            self._ties[self.labels.item(tie.rows[0])].append(tie)
+        self.is_tied = np.isin(self.labels, list(self._ties))
+        self._made: dict[int, Bundle] = {}
 
-    return [
-        Bundle(
-            tuple(rows),
-            tuple(members[row] for row in rows),
-            tuple(tuple(selected_by[row]) for row in rows),
-            tuple(sorted(ties_of.get(label, ()))),
-        )
-        for label, rows in rows_of.items()
-    ]
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, at: int) -> Bundle:  # type: ignore[override]
+        if at not in self._made:
+            self._made[at] = self._bundle(self._rows[at], self._ties.get(at, []))
+        return self._made[at]
+
+    def _bundle(self, rows: list[int], ties: list[Tie]) -> Bundle:
+        position, own = dict(zip(rows, count())), []
+        for tie in ties:
+            positions = [position[row] for row in tie.rows]
+            own.append(replace(tie, rows=tuple(positions if tie.ordered else sorted(positions))))
+        members = tuple(map(self.members.one, rows))
+        selected_by = tuple(self.selected_by[row] for row in rows)
+        return Bundle(tuple(rows), members, selected_by, tuple(sorted(own)))
+
+
+def split_into_bundles(series: Series, rules: Rules) -> BundleList:
+    return BundleList(series, rules)
 
 
 def last_change(before: int | None, today: int, lead: tuple[int, ...]) -> int | None:
     """The week of the last change, once the lead weeks have passed."""
     path = (today, *lead)
     return max((t for t in range(len(lead)) if path[t] != path[t + 1]), default=before)
-
-
-def _members(series: Series, rules: Rules) -> list[Member]:
-    held, weeks = held_prices(series, rules), rules.lead_weeks
-    stated: dict[int, dict[int, int]] = defaultdict(dict)
-    for row, week in np.argwhere(~np.isnan(series.promo_price)).tolist():
-        stated[row][week] = int(held.price[row, week])
-    planned = defaultdict(set)
-    for row, week in np.argwhere(series.promo | ~np.isnan(series.promo_price)).tolist():
-        planned[row].add(week)
-    barred: dict[int, dict[int, bool]] = defaultdict(dict)
-    for row, week in np.argwhere(series.barred).tolist():
-        barred[row][week] = bool(series.no_room[row, week])
-    changes = defaultdict(list)
-    counted = any(rule.per_weeks for rule in rules.rule)
-    for row, ago in np.argwhere(series.regular_changes).tolist() if counted else ():
-        changes[row].append(-max(ago, 1))
-
-    asked = _asked(series)
-    paths = _before_plan(
-        todays_regular(series), held.regular, series.weeks_since_regular_change, rules
-    )
-    charged = _before_plan(series.price, held.price, series.weeks_since_change, rules)
-    kinds = (held.kind[:, weeks - 1] if weeks else series.price_type).tolist()
-    set_by_plan = ~np.isnan(np.fmax(series.approved_price, series.promo_price)[:, :weeks][:, -1:])
-    announced = series.announced | (
-        set_by_plan.any(axis=1) & (np.array(kinds) == PriceType.PROMOTION)
-    )
-    flagged = series.flagged | announced
-    certain = flagged | (series.regular_source != RegularSource.INFERRED)
-    marks = np.column_stack([flagged, announced, certain]).tolist()
-    amounts = (
-        series.base_price,
-        series.regular_price,
-        series.tried_low,
-        series.tried_high,
-    )
-    figures = zip(
-        *([None if x != x else int(x) for x in np.rint(each * SCALE).tolist()] for each in amounts),
-        strict=True,
-    )
-    members, costs = [], _costs(series, rules)
-    for row, (base, regular, low, high) in enumerate(figures):
-        today, exact, lead, last = paths[row]
-        path = (today, *lead)
-        same = (charged[row][0], *charged[row][2])[-1] == path[-1]
-        members.append(
-            Member(
-                sku=series.sku[row],
-                location=series.location[row],
-                today=today,
-                exact_today=exact,
-                lead=lead,
-                last_change=last,
-                costs=costs[row],
-                regular=(regular or exact) if path[-1] == today else path[-1],
-                tried=(low or exact, high or exact),
-                stated=stated.get(row, {}),
-                planned=frozenset(planned.get(row, ())),
-                charged=Charged(*charged[row], PriceType(0 if same else kinds[row]), *marks[row]),
-                base=base,
-                asked=asked.get(row, {}),
-                changes=(*changes.get(row, ()), *(t for t in range(weeks) if path[t] != lead[t])),
-                quotes=quotes_in(series.quotes[row]),
-                competitor_days=rules.competitor_days,
-                barred=barred.get(row, {}),
-            )
-        )
-    return members
-
-
-def _costs(series: Series, rules: Rules) -> list[Costs | None]:
-    found: list[Costs | None] = [None] * len(series)
-    if any(rule.min_margin or rule.keep_margin or rule.pass_on for rule in rules.rule):
-        rows = np.flatnonzero(~np.isnan(series.cost))
-        columns = (series.costs, 1 / series.net - 1, series.usual_cost, series.usual_price)
-        figures = zip(*(to_scaled(column[rows]).tolist() for column in columns), strict=True)
-        for row, (costs, rates, usual, price) in zip(rows, figures, strict=True):
-            found[row] = Costs(tuple(zip(costs, rates, strict=True)), usual, price)
-    return found
-
-
-def _asked(series: Series) -> dict[int, dict[int, tuple[int, int]]]:
-    cells = np.nonzero(series.asked_price > 0)
-    price, step = series.asked_price[cells], np.nan_to_num(series.asked_step[cells])
-    columns = (each.tolist() for each in (*cells, to_scaled(price), to_scaled(price / (1 + step))))
-    asked: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
-    for row, week, *prices in zip(*columns, strict=True):
-        asked[row][week] = tuple(prices)
-    return asked
-
-
-def _before_plan(
-    today: Floats, held: Ints, weeks_since: Floats, rules: Rules
-) -> list[tuple[int, int, tuple[int, ...], int | None]]:
-    """For each series: today's price rounded and exact, those of the lead, and the last change."""
-    rounded = to_coins(today, rules.currency_decimals).tolist()
-    leads = map(tuple, held[:, : rules.lead_weeks].tolist())
-    changed = (-max(int(ago), 1) if ago < np.inf else None for ago in weeks_since.tolist())
-    return [
-        (coins, exact, lead, last_change(last, coins, lead))
-        for coins, exact, lead, last in zip(
-            rounded, to_scaled(today).tolist(), leads, changed, strict=True
-        )
-    ]

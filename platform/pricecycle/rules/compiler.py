@@ -27,6 +27,7 @@ from pricecycle.rules.limits import (
     Promotions,
     Scope,
     down,
+    largest,
     money_of,
     up,
     without,
@@ -204,13 +205,14 @@ def _asks(rule: Rule, coin: int) -> Iterator[_Ask]:
 
 
 def _highest_price(members: Iterable[Member], limits: list[Limit]) -> int:
-    price = max(max(m.today, m.start, m.regular, m.charged.start, m.tried[1]) for m in members)
+    own = ((m.today, m.start, m.regular, m.charged.start, m.tried[1]) for m in members)
+    price = largest(*(price for prices in own for price in prices))
     gaps, ratio = 0, Fraction(1)
     for limit in limits:
         if limit.kind is LimitKind.FLOOR or limit.kind is LimitKind.MIN_CHANGE:
-            price = max(price, money_of(limit.value, price))
+            price = largest(price, money_of(limit.value, price))
         elif limit.kind is LimitKind.LADDER:
-            price = max(price, limit.value.period, *limit.value.rungs[-1:])
+            price = largest(price, limit.value.period, *limit.value.rungs[-1:])
         elif limit.kind is LimitKind.LINK:
             gaps, ratio = gaps + max(limit.value[1], 0), max(ratio, limit.value[0])
     return _HEADROOM * money_of(ratio, price + gaps)

@@ -7,7 +7,10 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from fractions import Fraction
+from functools import reduce
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import Reason
@@ -240,6 +243,16 @@ def lifted(limits: list[Limit], kinds: Container[LimitKind], weeks: Container[in
 
 def without(weeks: tuple[int, ...], dropped: Container[int]) -> tuple[int, ...]:
     return tuple(week for week in weeks if week not in dropped) if dropped else weeks
+
+
+def largest(first: Any, *others: Any) -> Any:
+    """`max`, also for the prices of a cohort. If any of them is an array, the first must be."""
+    is_array = isinstance(first, np.ndarray)
+    return reduce(np.maximum, others, first) if is_array else max((first, *others))
+
+
+def smallest(first: Any, other: Any) -> Any:
+    return -largest(-first, -other)
 
 
 def up(price: int, coin: int) -> int:

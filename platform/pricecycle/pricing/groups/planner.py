@@ -180,7 +180,7 @@ class _GroupPlanner:
         for result in results.values():
             if isinstance(result, Held) or result.charged:
                 unknown[result.bundle.rows[0]] = True
-        unknown |= [bool(s and (s.targets or s.salvage or s.ordering)) for s in self.stocks]
+        unknown |= ~self.stocks.is_plain
         unknown |= (standing.trial.own + standing.won < 0).any(axis=1)
         bound = search.upper_bounds(groups, chosen)
         size = np.maximum(np.maximum(np.abs(bound), np.abs(standing.value)), 1e-300)

@@ -163,6 +163,7 @@ def _of_layer(
             _Explainer(compiler, shared, member, row, reasons).explain(markets, at, pulls)
     for kind in kinds:
         _explain_kind(markets, compiler, kind, at, pulls, reasons)
+    raised |= ((code == Reason.STOCK) & (shadow > 0) & (pulls.without_stock < 0)).any(axis=1)
     if markets.binding and (markets.binding.which >= 0).any():
         _name_totals(markets, markets.binding, at, compiler.coin, reasons)
     return reasons
@@ -172,7 +173,7 @@ def _explain_kind(
     markets: Markets, compiler: Compiler, kind: Kind, at: Position, pulls: Pulls, reasons: Reasons
 ) -> None:
     def explain(place: int) -> None:
-        (bundle, scope, limits), row = kind.members[place], kind.rows.item(place)
+        bundle, scope, limits = kind.member(row := kind.rows.item(place))
         found = BundlePlan.plain([at.price[row].tolist()], at.shadow[[row]], 0)
         (shared,) = _sets_of(Priced(bundle, scope, limits, [], found))
         _Explainer(compiler, shared, 0, row, reasons).explain(markets, at, pulls)
@@ -494,6 +495,8 @@ def _rungs(bound: _Bound, price: Ints, coin: int) -> tuple[Ints, Ints]:
 
 def _arrangement(sets: list[_Shared], size: int) -> tuple[Ints, Ints]:
     together = [shared.rows for shared in sets if len(shared.members) > 1]
+    if not together:
+        return np.arange(size), np.arange(size)
     alone = set(range(size)).difference(*together)
     parts = together + [[row] for row in alone]
     order = np.array([row for part in parts for row in part], dtype=np.int64)

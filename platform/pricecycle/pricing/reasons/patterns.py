@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pricecycle.pricing.plain import WINDOWS, Kind
 from pricecycle.pricing.reasons.blocks import ON_STEPS, is_refused, is_short_of
@@ -39,20 +40,22 @@ def explain_by_pattern(
         known.clear()
     marks = np.broadcast_arrays(grids[0][kind.rows], *_marks(kind, compiler.coin, at, pulls))
     packed = np.stack(marks, axis=2, dtype=np.uint8, casting="unsafe")
-    patterns = packed.view(f"V{len(marks)}")[..., 0].tolist()
-    rows, answers = [], []
-    for member, (row, weeks) in enumerate(zip(kind.rows.tolist(), patterns, strict=True)):
-        if unusual[member]:
-            explain(member)
-        elif None in (found := list(map(known.get, weeks))):
-            explain(member)
-            own = zip(*(grid[row].tolist() for grid in grids), strict=True)
-            known.update(zip(weeks, own, strict=True))
-        else:
-            rows.append(row)
-            answers += found
+    for member in np.flatnonzero(unusual).tolist():
+        explain(member)
+    usual = np.flatnonzero(~unusual)
+    patterns = packed[usual].view(f"V{len(marks)}")[..., 0].astype(object)
+    which, distinct = pd.factorize(patterns.ravel())
+    answers, which = list(map(known.get, distinct)), which.reshape(patterns.shape)
+    is_new = np.array([answer is None for answer in answers], dtype=bool)
+    for place in np.flatnonzero(is_new[which].any(axis=1)).tolist():
+        if is_new[which[place]].any():
+            explain(usual.item(place))
+            own = zip(*(grid[kind.rows[usual[place]]].tolist() for grid in grids), strict=True)
+            for number, answer in zip(which[place].tolist(), own, strict=True):
+                known[distinct[number]] = answers[number] = answer
+            is_new[which[place]] = False
     for grid, column in zip(grids, zip(*answers, strict=True), strict=False):
-        grid[rows] = np.array(column, grid.dtype).reshape(len(rows), -1)
+        grid[kind.rows[usual]] = np.array(column, grid.dtype)[which]
 
 
 @lru_cache(maxsize=128)

@@ -1,6 +1,7 @@
 """Which way each price would go if it alone were free: the evidence for its reason."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,31 +59,43 @@ def measure_pulls(markets: Markets, at: Position, coin: int) -> Pulls:
     (weight, cost, _), today = markets.charges, to_amount(at.today)[:, None]
     tilt = markets.regular_tilt(at.season)
 
+    fits = markets.fits.replace(season=at.season)
+
     def parts(scaled: Ints) -> Floats:
         """The week's margin, and what stock and caution take from it."""
         price = to_amount(scaled)
-        units = markets.fits.replace(season=at.season).own(price)
-        caution = markets.fits.caution * np.abs(price - today)
+        units = fits.own(price)
+        caution = fits.caution * np.abs(price - today)
         margin = (weight * price - cost) * units + tilt * price
         return np.array([margin, -at.shadow * units, -caution]) * priced
 
     here = parts(at.price)
     noise = _NOISE * np.abs(here).sum(axis=0)
-    by_coin = [parts(at.price - coin) - here, parts(at.price + coin) - here]
-    by_rung = [parts(at.rung_below) - here, parts(at.rung_above) - here]
-    below, above = at.price - at.least, at.price + at.least
-    far = [parts(np.minimum(below, at.rung_below)), parts(np.maximum(above, at.rung_above))]
+    tried: list[tuple[Ints, Floats]] = []
 
-    def direction(gains: list[Floats], counted: list[int], shared: bool = True) -> Directions:
-        down, up = (gain[counted].sum(axis=0) - noise for gain in gains)
-        if shared:
+    def gains(scaled: Ints) -> Floats:
+        """Without a ladder or a smallest change, several moves are the same."""
+        for price, known in tried:
+            if np.array_equal(price, scaled):
+                return known
+        tried.append((scaled, parts(scaled) - here))
+        return tried[-1][1]
+
+    by_coin = [gains(at.price - coin), gains(at.price + coin)]
+    by_rung = [gains(at.rung_below), gains(at.rung_above)]
+    below, above = at.price - at.least, at.price + at.least
+    far = [gains(np.minimum(below, at.rung_below)), gains(np.maximum(above, at.rung_above))]
+
+    def direction(moves: list[Floats], counted: list[int], shared: bool = True) -> Directions:
+        down, up = (reduce(np.add, (gain[part] for part in counted)) - noise for gain in moves)
+        if shared and len(at.starts) < len(at.order):
             down, up = _summed_over_sets(down, at), _summed_over_sets(up, at)
-        return np.where(np.maximum(down, up) > 0, np.where(up > down, 1, -1), 0).astype(np.int8)
+        return ((up > down).view(np.int8) * np.int8(2) - np.int8(1)) * (np.maximum(down, up) > 0)
 
     margin, stock, caution = range(3)
     return Pulls(
         rung=direction(by_rung, [margin, stock, caution]),
-        far=direction([gain - here for gain in far], [margin, stock, caution]),
+        far=direction(far, [margin, stock, caution]),
         coin=direction(by_coin, [margin, stock, caution]),
         alone=direction(by_coin, [margin, stock, caution], shared=False),
         without_stock=direction(by_rung, [margin, caution]),

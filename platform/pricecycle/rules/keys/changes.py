@@ -4,6 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from pricecycle.records.inputs import CHANGE_WEEKS
@@ -25,13 +26,15 @@ def add_default_step(draft: Draft) -> None:
     )
 
 
+def is_narrow(max_change: Any, start: Any) -> Any:
+    """Beside a largest change of under twice the default smallest, that would leave hardly any."""
+    return money_of(max_change, start) < money_of(2 * _LEAST_SIZE, start)
+
+
 def add_default_min_change(draft: Draft) -> None:
-    """Beside a largest change of under twice as much, it would leave hardly any."""
-    key, start = DEFAULT_MIN_CHANGE, draft.member.start
+    key = DEFAULT_MIN_CHANGE
     for limit in draft.limits:
-        if limit.key == "max_change" and money_of(limit.value, start) < money_of(
-            2 * _LEAST_SIZE, start
-        ):
+        if limit.key == "max_change" and np.all(is_narrow(limit.value, draft.member.start)):
             draft.replaced.setdefault(key, set()).update(limit.weeks)
     draft.limits += draft.limit(
         LimitKind.MIN_CHANGE, _LEAST_SIZE, draft.by_default(key), NO_RULE, key, soft=True

@@ -13,7 +13,9 @@ from pricecycle.rules.limits import (
     TRIED_RANGE,
     LimitKind,
     down,
+    largest,
     money_of,
+    smallest,
     up,
     without,
 )
@@ -44,8 +46,8 @@ def _drift(draft: Draft, dated: Dated) -> None:
 def _around(base: int, drift: Amount, coin: int) -> tuple[int, int]:
     """If no whole coin lies within the drift, it is the one below."""
     money = money_of(size_of(drift), base)
-    high = max(down(base + money, coin), coin)
-    return min(up(base - money, coin), high), high
+    high = largest(down(base + money, coin), coin)
+    return smallest(up(base - money, coin), high), high
 
 
 def add_default_drift(draft: Draft) -> None:
@@ -54,8 +56,8 @@ def add_default_drift(draft: Draft) -> None:
     low, high = _around(draft.member.base, DRIFT, draft.coin)
     start, weeks = draft.member.start, draft.by_default(DEFAULT_DRIFT)
     for kind, edge in (
-        (LimitKind.TRIED_LOW, min(low, start)),
-        (LimitKind.TRIED_HIGH, max(high, start)),
+        (LimitKind.TRIED_LOW, smallest(low, start)),
+        (LimitKind.TRIED_HIGH, largest(high, start)),
     ):
         draft.of_regular += draft.limit(kind, edge, weeks, NO_RULE, DEFAULT_DRIFT)
 

@@ -14,6 +14,10 @@ from pricecycle.rules.selection import Selection
 from qcasm.arrays import Floats
 
 
+def sets_terms(dated: Dated) -> bool:
+    return bool(dated.rule.max_left or dated.rule.salvage or dated.rule.orders)
+
+
 def targets(rules: list[Dated], units: float) -> tuple[tuple[int, float], ...]:
     """Weeks, each with the most that may be left at its end."""
     stating = (dated for dated in rules if dated.rule.max_left and not dated.outlasts_plan)

@@ -1,9 +1,7 @@
 """The best paths of many plain items in one call. A plain item has one price today, one ladder, no
-links, no promotions to choose, and no stock that binds.
+links, no promotions to choose, and stock that only limits its sales.
 
-Each week's best rung, taken by itself, gives a bound. A path over just those rungs is nearly always
-close to it, and a rung that alone loses more than that shortfall lies on no better path. So the
-exact search needs only a few rungs, however fine the ladder.
+`peaks` finds an item's path, and `stock.rations` makes the stock of a single series last.
 """
 
 import math
@@ -17,15 +15,39 @@ import numpy as np
 
 from qcasm.arrays import Bools, Floats, Ints
 from qcasm.kernels import allocating, inner, kernel
-from qcasm.shelf.paths.graph import Graph
-from qcasm.shelf.paths.passes import best_path
-from qcasm.shelf.paths.states import FALL, HOLD, KEPT, REGULAR, RISE, SWITCH, plain_states
+from qcasm.shelf.paths.peaks import (
+    CAUTION,
+    COST,
+    FIRST,
+    LESS,
+    MOST_FALL,
+    MOST_RISE,
+    ORIGIN,
+    ORIGIN_KIND,
+    PRICE,
+    PULL,
+    SEASON,
+    STOP,
+    TILT,
+    TIMES,
+    TODAY,
+    UNITS,
+    Plain,
+    best_rungs,
+    largest,
+    position,
+)
+from qcasm.shelf.paths.states import KEPT, REGULAR, plain_states
 from qcasm.shelf.problem import Item, Ladder, Quota, Step
 from qcasm.shelf.settings import LARGEST_PASS, TIE_WEIGHT
+from qcasm.shelf.stock.rations import ration
 
-# The columns of a week's step. A share is a numerator and, in the next column, a denominator.
-_RISE, _FALL, _LEAST, _RISE_SHARE, _, _FALL_SHARE, _, _LEAST_SHARE, _ = range(9)
 _ENDLESS = 2**60
+# In today's prices: the highest shadow price that is reported.
+_HIGHEST_SHADOW = 2.0
+
+_Tables = tuple[Ints, Ints, Ints, Ints, int]
+_Items = tuple[Ints, Ints, Ints, Ints, int, int]
 
 
 class Shape(NamedTuple):
@@ -54,16 +76,37 @@ class Shape(NamedTuple):
 
 
 class Earners(NamedTuple):
-    """Series by weeks. One earns `(weight * p - cost) * demand + tilt * p`, less its caution."""
+    """Series by weeks. One earns `(weight * p - cost) * demand + tilt * p`, less its caution.
+
+    No season, caution or weight is negative.
+    """
 
     curves: Floats
     """(series, prices or units, breakpoint), padded with NaN. A flat one asks for today's price."""
     season: Floats
     caution: Floats
     today: Floats
+    """(series,)"""
     weight: Floats
     cost: Floats
     tilt: Floats
+
+
+class Found(NamedTuple):
+    """Series by weeks."""
+
+    prices: Ints
+    """Zero in lead weeks, and throughout where this search has no answer."""
+    demand: Floats
+    shadow: Floats
+    """What stock adds to the cost of a unit."""
+    shortfall: Floats
+    """(series,): the most that other prices could earn beyond these."""
+
+    @classmethod
+    def nothing(cls, series: int, weeks: int) -> "Found":
+        shape = (series, weeks)
+        return cls(np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape), np.zeros(series))
 
 
 @dataclass(frozen=True)
@@ -95,13 +138,25 @@ class PlainItems:
             scale,
         )
 
-    def best(self, earners: Earners, wanted: Bools) -> Ints:
-        """(item, week). Zero in lead weeks, and throughout where this search has no answer."""
-        prices = np.zeros((len(self.kept), self.windows.shape[2]), np.int64)
-        if tables := _tables(self.shape, prices.shape[1]):
-            items = (self.kept, self.windows, self.first, self.rows, wanted & self._is_exact())
-            _best_paths(tables, items, tuple(earners), self.shape.start, self.scale, prices)
-        return prices
+    def plan(self, earners: Earners, wanted: Bools, found: Found, room: Floats | None) -> None:
+        """Fill in the series of the `wanted` items. `room` limits their running sums of demand.
+
+        Series that share a price and run short get no answer.
+        """
+        if not (tables := _tables(self.shape, self.windows.shape[2])):
+            return
+        items = (self.kept, self.windows, self.first, self.rows, self.shape.start, self.scale)
+        problem = (tables, items, tuple(earners))
+        _best_paths(*problem, wanted & self._is_exact(), found.prices, found.demand)
+        if room is None:
+            return
+        over = (found.demand[self.rows].cumsum(axis=1) > room[self.rows]).any(axis=1)
+        short, sizes = np.logical_or.reduceat(over, self.first[:-1]), np.diff(self.first)
+        short &= wanted & (found.prices[self.rows[self.first[:-1]], -1] > 0)
+        found.prices[self.rows[np.repeat(short & (sizes > 1), sizes)]] = 0
+        # It is a kernel of its own, so that a shop with no shortage never compiles it.
+        if (alone := short & (sizes == 1)).any():
+            _rationed_paths(*problem, alone, room.copy(), *found)
 
     def ranges(self) -> Floats:
         """(2, item, week): amounts between which every allowed price of a free week lies."""
@@ -136,7 +191,7 @@ def _largest(price: Floats, amount: int | None, share: Fraction | None) -> Float
 
 
 @lru_cache(maxsize=512)
-def _tables(shape: Shape, weeks: int) -> tuple[Ints, Ints, Ints, Ints, int] | None:
+def _tables(shape: Shape, weeks: int) -> _Tables | None:
     weekly = shape.steps * (weeks // len(shape.steps))
     states = plain_states(shape.start, weekly, shape.quotas, shape.last_change)
     if states is None or not shape.ladder.rungs:
@@ -155,211 +210,179 @@ def _step_row(step: Step) -> Sequence[int]:
 
 @kernel
 def _best_paths(
-    tables: tuple[Ints, Ints, Ints, Ints, int],
-    items: tuple[Ints, Ints, Ints, Ints, Bools],
+    tables: _Tables,
+    items: _Items,
     earners: tuple[Floats, ...],
-    start: int,
-    scale: int,
+    wanted: Bools,
     prices: Ints,
+    demand: Floats,
 ) -> None:
+    first, rows, path = items[2], items[3], np.empty(prices.shape[1], np.int64)
+    for at in range(len(wanted)):
+        if wanted[at]:
+            item = _plain(tables, items, earners, at)
+            if len(item.grid) and best_rungs(item, path) > -math.inf:
+                _write(item, path, rows, first[at], prices, demand)
+
+
+@kernel
+def _rationed_paths(
+    tables: _Tables,
+    items: _Items,
+    earners: tuple[Floats, ...],
+    wanted: Bools,
+    room: Floats,
+    prices: Ints,
+    demand: Floats,
+    shadow: Floats,
+    shortfall: Floats,
+) -> None:
+    """For items of one series, whose `prices` are the best without stock."""
+    first, rows, path = items[2], items[3], np.empty(prices.shape[1], np.int64)
+    today, weight = earners[3], earners[4]
+    for at in range(len(wanted)):
+        if wanted[at]:
+            item, row = _plain(tables, items, earners, at), rows[first[at]]
+            for week in range(len(path)):
+                path[week] = position(item.grid, prices[row, week] or items[0][at])
+            highest = _HIGHEST_SHADOW * today[row] * weight[row, 0]
+            shortfall[row] = ration(item, room[row], highest, path, shadow[row])
+            _write(item, path, rows, first[at], prices, demand)
+
+
+@inner
+def _write(item: Plain, path: Ints, rows: Ints, first: int, prices: Ints, demand: Floats) -> None:
+    for at in range(item.terms.shape[1]):
+        for week in range(item.start, len(path)):
+            row, rung = rows[first + at], path[week]
+            prices[row, week] = item.grid[rung]
+            demand[row, week] = item.terms[week, at, SEASON] * item.table[rung, UNITS + at]
+
+
+@allocating
+def _plain(tables: _Tables, items: _Items, earners: tuple[Floats, ...], at: int) -> Plain:
+    """Its grid is empty if it would be too large."""
     after, kinds, steps, rungs, period = tables
-    kept, windows, first, rows, wanted = items
-    weeks = len(steps)
-    ends, path = np.empty((2, weeks), np.int64), np.empty(weeks, np.int64)
-    tops = np.empty(weeks)
-    for item in range(len(kept)):
-        if not wanted[item]:
-            continue
-        _reachable(windows[item], steps, kept[item], start, ends)
-        grid = _grid(rungs, period, ends[:, start:], kept[item], LARGEST_PASS // (8 * weeks))
-        if not len(grid):
-            continue
-        origin = _position(grid, kept[item])
-        reward = np.zeros((weeks, len(grid)))
-        _add_rewards(earners, rows[first[item] : first[item + 1]], grid, start, scale, reward)
-        # Only today's price can be off the ladder, or be kept where it could not be new.
-        on_ladder = _rank(rungs, period, kept[item] + 1) > _rank(rungs, period, kept[item])
-        allowed = np.zeros((weeks, len(grid)), np.int8)
-        bound = 0.0
-        for week in range(weeks):
-            low, high = ends[0, week], ends[1, week]
-            for rung in range(_position(grid, low), _position(grid, high + 1)):
-                allowed[week, rung] = REGULAR if on_ladder or rung != origin else 0
-            if week < start or windows[item, 0, week] <= kept[item] <= windows[item, 1, week]:
-                allowed[week, origin] |= KEPT
-            tops[week] = -math.inf
-            for rung in range(len(grid)):
-                if allowed[week, rung] and reward[week, rung] > tops[week]:
-                    tops[week] = reward[week, rung]
-            bound += tops[week]
-        shortfall = 0.0
-        for _ in range(2):
-            some = _near_the_top(reward, allowed, tops, shortfall, origin)
-            value = _search(after, kinds, steps, grid, some, origin, reward, allowed, path)
-            shortfall = bound - value + 1e-12 * abs(bound)
-            if not value < bound:
-                break
-        for week in range(start, weeks if value > -math.inf else start):
-            prices[item, week] = path[week]
+    starts, windows, first, rows, start, scale = items
+    kept, weeks, count = starts[at], len(steps), first[at + 1] - first[at]
+    spans = np.empty((weeks, 4), np.int64)
+    low, high = _reachable(windows, at, steps, kept, start, spans)
+    grid = _grid(rungs, period, low, high, kept, LARGEST_PASS // max(8 * weeks, count))
+    # Only today's price can be off the ladder, or be kept where it could not be new.
+    origin, on_ladder = (
+        position(grid, kept),
+        _rank(rungs, period, kept + 1) > _rank(rungs, period, kept),
+    )
+    for week in range(weeks):
+        low, high = spans[week, FIRST], spans[week, STOP]
+        stays = week < start or windows[at, 0, week] <= kept <= windows[at, 1, week]
+        spans[week, FIRST], spans[week, STOP] = position(grid, low), position(grid, high + 1)
+        spans[week, ORIGIN] = origin
+        spans[week, ORIGIN_KIND] = KEPT * stays | REGULAR * (on_ladder and low <= kept <= high)
+    table, edges = np.empty((len(grid), UNITS + count)), np.empty(len(grid) + 1, np.int64)
+    for rung in range(len(grid)):
+        table[rung, PRICE], table[rung, PULL], edges[rung] = grid[rung] / scale, 0.0, rung == 0
+    terms, most, responds = np.empty((weeks, count, COST + 1)), 0.0, False
+    for member in range(count):
+        row = rows[first[at] + member]
+        falls = _add_units(earners[0], row, earners[3][row], table, UNITS + member, edges)
+        season = _add_terms(earners, row, start if falls else weeks, terms, member)
+        most = max(most, season * table[0, UNITS + member] if len(grid) else 0.0)
+        responds |= falls
+    pull, segments = TIE_WEIGHT * (most if most else 1.0) if responds else 1.0, 0
+    for rung in range(len(grid)):
+        table[rung, PULL] *= pull
+        if edges[rung]:
+            edges[segments], segments = rung, segments + 1
+    edges[segments] = len(grid)
+    return Plain(after, kinds, steps, grid, spans, edges[: segments + 1], table, terms, start)
 
 
 @inner
-def _size(step: Ints, amount: int, share: int, price: int) -> int:
-    if step[share + 1]:
-        return min(step[amount], price * step[share] // step[share + 1])
-    return step[amount]
-
-
-@inner
-def _reachable(windows: Ints, steps: Ints, kept: int, start: int, ends: Ints) -> None:
-    """Each week's range of new prices, as far as the largest changes can get."""
-    low = high = kept
+def _reachable(
+    windows: Ints, at: int, steps: Ints, kept: int, start: int, ends: Ints
+) -> tuple[int, int]:
+    """Each week's lowest and highest new price, as far as the largest changes can get. Returns
+    those of all weeks, today's price included."""
+    low = high = lowest = highest = kept
     for week in range(len(steps)):
-        ends[0, week], ends[1, week] = 1, 0
+        first, last = 1, 0
         if week >= start:
-            low -= _size(steps[week], _FALL, _FALL_SHARE, low)
-            high += _size(steps[week], _RISE, _RISE_SHARE, high)
-            ends[0, week] = max(low, windows[0, week], windows[2, week])
-            ends[1, week] = min(high, windows[1, week], windows[3, week])
-            low, high = max(min(ends[0, week], kept), 0), max(ends[1, week], kept)
-
-
-@inner
-def _position(rising: Ints, price: int) -> int:
-    """How many of them lie below the price."""
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if rising[middle] < price else (low, middle)
-    return low
+            low -= largest(steps, week, MOST_FALL, low)
+            high += largest(steps, week, MOST_RISE, high)
+            first = max(max(low, windows[at, 0, week]), windows[at, 2, week])
+            last = min(min(high, windows[at, 1, week]), windows[at, 3, week])
+            low, high = max(min(first, kept), 0), max(last, kept)
+        if first <= last:
+            lowest, highest = min(lowest, first), max(highest, last)
+        ends[week, FIRST], ends[week, STOP] = first, last
+    return lowest, highest
 
 
 @inner
 def _rank(rungs: Ints, period: int, price: int) -> int:
     if period:
-        return price // period * len(rungs) + _position(rungs, price % period)
-    return _position(rungs, price)
+        return price // period * len(rungs) + position(rungs, price % period)
+    return position(rungs, price)
 
 
 @allocating
-def _grid(rungs: Ints, period: int, ends: Ints, kept: int, most: int) -> Ints:
-    """Today's price and the rungs of all weeks, in order. Empty if there are too many."""
-    low = high = kept
-    for week in range(ends.shape[1]):
-        if ends[0, week] <= ends[1, week]:
-            low, high = min(low, ends[0, week]), max(high, ends[1, week])
+def _grid(rungs: Ints, period: int, low: int, high: int, kept: int, most: int) -> Ints:
+    """Today's price and the rungs of a range, in order. Empty if there are too many."""
     first, below = _rank(rungs, period, low), _rank(rungs, period, kept)
     above, stop = _rank(rungs, period, kept + 1), _rank(rungs, period, high + 1)
     size = below - first + 1 + stop - above
     grid = np.empty(size if size <= most else 0, np.int64)
+    lap, rung = first // len(rungs) * period, first % len(rungs)
     for at in range(len(grid)):
-        rank = first + at if first + at < below else first + at - below - 1 + above
-        grid[at] = rank // len(rungs) * period + rungs[rank % len(rungs)]
-    if len(grid):
-        grid[below - first] = kept
+        grid[at] = kept if at == below - first else lap + rungs[rung]
+        rung += above - below if at == below - first else 1
+        if rung == len(rungs):
+            lap, rung = lap + period, 0
     return grid
 
 
-@allocating
-def _add_rewards(
-    earners: tuple[Floats, ...], rows: Ints, grid: Ints, start: int, scale: int, reward: Floats
-) -> None:
-    curves, season, caution, today, weight, cost, tilt = earners
-    price, units, away = np.empty(len(grid)), np.empty(len(grid)), np.zeros(len(grid))
-    most, responds = 0.0, False
-    for row in rows:
-        last = piece = 0
-        while last + 1 < curves.shape[2] and not math.isnan(curves[row, 0, last + 1]):
-            last += 1
-        knots, sold = curves[row, 0], curves[row, 1]
-        for rung in range(len(grid)):
-            price[rung] = grid[rung] / scale
-            away[rung] += abs(price[rung] - today[row, 0])
-        if not sold[0] > sold[last]:
-            continue
-        responds = True
-        for rung in range(len(grid)):
-            while piece + 1 < last and knots[piece + 1] <= price[rung]:
-                piece += 1
-            slope = (sold[piece + 1] - sold[piece]) / (knots[piece + 1] - knots[piece])
-            units[rung] = max(sold[piece] + slope * (price[rung] - knots[piece]), 0.0)
-        for week in range(start, len(reward)):
-            most = max(most, season[row, week] * units[0])
-            times, less = season[row, week] * weight[row, week], season[row, week] * cost[row, week]
-            lean, risk, now = tilt[row, week], caution[row, week], today[row, 0]
-            for rung in range(len(grid)):
-                at = price[rung]
-                earned = (times * at - less) * units[rung] + lean * at
-                reward[week, rung] += earned - risk * abs(at - now)
-    pull = TIE_WEIGHT * (most if most else 1.0) if responds else 1.0
-    for week in range(start, len(reward)):
-        for rung in range(len(grid)):
-            reward[week, rung] -= pull * away[rung]
-
-
-@allocating
-def _near_the_top(
-    reward: Floats, allowed: np.ndarray, tops: Floats, within: float, origin: int
-) -> Ints:
-    marked = np.zeros(reward.shape[1], np.int64)
-    marked[origin] = 1
-    for week in range(len(reward)):
-        least = tops[week] - within
-        for rung in range(len(marked)):
-            marked[rung] |= (allowed[week, rung] > 0) & (reward[week, rung] >= least)
-    count = 0
-    for rung in range(len(marked)):
-        if marked[rung]:
-            marked[count] = rung
-            count += 1
-    return marked[:count]
-
-
-@allocating
-def _search(
-    after: Ints,
-    kinds: Ints,
-    steps: Ints,
-    grid: Ints,
-    some: Ints,
-    origin: int,
-    reward: Floats,
-    allowed: np.ndarray,
-    path: Ints,
-) -> float:
-    """The best path over some rungs, as prices, and its reward."""
-    weeks, size = len(steps), len(some)
-    if kinds.size * size > LARGEST_PASS:
-        return -math.inf
-    prices, rewards = np.empty(size, np.int64), np.empty((weeks, size))
-    rung_kind, step = np.empty((weeks, size), np.int64), np.zeros(weeks, np.int64)
-    reach = np.empty((weeks, 4, 2, size), np.int64)
-    for at in range(size):
-        prices[at] = grid[some[at]]
-    for week in range(weeks):
-        for at in range(size):
-            rewards[week, at], rung_kind[week, at] = reward[week, some[at]], allowed[week, some[at]]
-        differs = week == 0
-        for column in range(steps.shape[1]):
-            differs |= steps[week, column] != steps[week - 1, column]
-        step[week] = week if differs else step[week - 1]
-        if differs:
-            _fill_reach(steps[week], prices, reach[week])
-    graph = Graph(after, kinds, rung_kind, reach, step, _position(some, origin))
-    value = best_path(graph, rewards, np.empty((weeks, kinds.shape[1], size)), path)
-    for week in range(weeks if value > -math.inf else 0):
-        path[week] = prices[path[week]]
-    return value
+@inner
+def _add_units(
+    curves: Floats, row: int, today: float, table: Floats, column: int, edges: Ints
+) -> bool:
+    """Fill a series' column, and mark where its curve bends. Returns whether the curve falls."""
+    last = 0
+    while last + 1 < curves.shape[2] and not math.isnan(curves[row, 0, last + 1]):
+        last += 1
+    falls = curves[row, 1, 0] > curves[row, 1, last]
+    piece, end, knot, sold, slope = -1, -math.inf if falls else math.inf, 0.0, 0.0, 0.0
+    for rung in range(len(table)):
+        price = table[rung, PRICE]
+        while price >= end:
+            piece, edges[rung] = piece + 1, 1
+            knot, sold, end = (
+                curves[row, 0, piece],
+                curves[row, 1, piece],
+                curves[row, 0, piece + 1],
+            )
+            slope = (curves[row, 1, piece + 1] - sold) / (end - knot)
+            end = end if piece + 1 < last else math.inf
+        units = sold + slope * (price - knot)
+        if units < 0:
+            edges[rung], end, units, sold, slope = 1, math.inf, 0.0, 0.0, 0.0
+        table[rung, column] = units
+        table[rung, PULL] += abs(price - today)
+    return falls
 
 
 @inner
-def _fill_reach(step: Ints, prices: Ints, reach: Ints) -> None:
-    for at in range(len(prices)):
-        price = prices[at]
-        least = max(step[_LEAST], -(-price * step[_LEAST_SHARE] // step[_LEAST_SHARE + 1]))
-        reach[HOLD, 0, at], reach[HOLD, 1, at] = at, at + 1
-        reach[FALL, 0, at] = _position(prices, price - _size(step, _FALL, _FALL_SHARE, price))
-        reach[FALL, 1, at] = _position(prices, price - least + 1)
-        reach[RISE, 0, at] = _position(prices, price + least)
-        reach[RISE, 1, at] = _position(prices, price + _size(step, _RISE, _RISE_SHARE, price) + 1)
-        reach[SWITCH, 0, at] = reach[SWITCH, 1, at] = 0
+def _add_terms(earners: tuple[Floats, ...], row: int, start: int, terms: Floats, at: int) -> float:
+    """Returns the series' highest season."""
+    _, seasons, caution, today, weight, cost, tilt = earners
+    highest = 0.0
+    for week in range(len(terms)):
+        counts = week >= start
+        season = terms[week, at, SEASON] = seasons[row, week] if counts else 0.0
+        terms[week, at, COST] = cost[row, week] if counts else 0.0
+        terms[week, at, TIMES] = season * weight[row, week] if counts else 0.0
+        terms[week, at, LESS] = season * terms[week, at, COST]
+        terms[week, at, TILT] = tilt[row, week] if counts else 0.0
+        terms[week, at, CAUTION] = caution[row, week] if counts else 0.0
+        terms[week, at, TODAY], highest = today[row], max(highest, season)
+    return highest
