@@ -14,7 +14,7 @@ nudges act as a symbolic perturbation: every step lowers the perturbed loss, and
 import math
 
 from qcasm.arrays import Floats, Ints
-from qcasm.kernels import kernel
+from qcasm.kernels import inner
 
 LIMITS = 3
 """The table's first rows are the limits. They are independent, and all active at θ = 0."""
@@ -33,7 +33,7 @@ Vector = tuple[float, float, float]
 Span = tuple[int, int]
 
 
-@kernel
+@inner
 def descend(table: Floats, span: Span, active: Ints, pinned: int) -> tuple[float, Vector]:
     """The least loss of the rows in `span`, and the θ that attains it.
 
@@ -60,12 +60,12 @@ def descend(table: Floats, span: Span, active: Ints, pinned: int) -> tuple[float
     return loss, theta
 
 
-@kernel
+@inner
 def _times(table: Floats, row: int, vector: Vector) -> float:
     return table[row, X0] * vector[0] + table[row, X1] * vector[1] + table[row, X2] * vector[2]
 
 
-@kernel
+@inner
 def _edge(table: Floats, active: Ints, slot: int) -> Vector:
     """The direction in which the other two active rows stay zero.
 
@@ -79,7 +79,7 @@ def _edge(table: Floats, active: Ints, slot: int) -> Vector:
     )
 
 
-@kernel
+@inner
 def _vertex(table: Floats, active: Ints) -> Vector:
     """The θ at which the active rows are zero; not finite if they are dependent."""
     theta = (0.0, 0.0, 0.0)
@@ -90,7 +90,7 @@ def _vertex(table: Floats, active: Ints) -> Vector:
     return theta
 
 
-@kernel
+@inner
 def _restart(table: Floats, span: Span, active: Ints) -> None:
     """Compute the residuals at the active rows' vertex, or at θ = 0 if that is not feasible."""
     theta = _vertex(table, active)
@@ -110,7 +110,7 @@ def _restart(table: Floats, span: Span, active: Ints) -> None:
         table[row, RESIDUAL] = 0.0
 
 
-@kernel
+@inner
 def _measure(table: Floats, span: Span) -> tuple[float, Vector, Vector]:
     """The loss, the gradient of its inactive terms, and a bound on each entry of any gradient."""
     loss, gradient, size = 0.0, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
@@ -124,7 +124,7 @@ def _measure(table: Floats, span: Span) -> tuple[float, Vector, Vector]:
     return loss, gradient, size
 
 
-@kernel
+@inner
 def _steepest_edge(
     table: Floats, active: Ints, pinned: int, gradient: Vector, size: Vector
 ) -> tuple[int, Vector, float]:
@@ -143,7 +143,7 @@ def _steepest_edge(
     return best
 
 
-@kernel
+@inner
 def _follow(table: Floats, span: Span, edge: Vector, slope: float) -> int:
     """Move the residuals to the lowest feasible point of the edge. Returns the row met there."""
     kinks = 0
@@ -170,7 +170,7 @@ def _follow(table: Floats, span: Span, edge: Vector, slope: float) -> int:
     return met
 
 
-@kernel
+@inner
 def _turning_point(table: Floats, kinks: int, slope: float) -> float:
     """The least distance by which the kinks' rises have ended the fall: a weighted quickselect."""
     turn, farthest = math.inf, 0.0

@@ -18,7 +18,7 @@ import numpy as np
 
 from qcasm.arrays import Floats, Ints
 from qcasm.fitting.descent import COLUMNS, LIMITS, NUDGE, PRICE, TARGET, WEIGHT, X0, X1, X2, descend
-from qcasm.kernels import kernel
+from qcasm.kernels import inner, kernel
 
 HINGE, CONVEX, CONCAVE = range(3)
 """The families, in the order of `qcasm.curve.FAMILIES`."""
@@ -59,7 +59,7 @@ def fit_all(seen: Floats, family: int, lines: Floats, loss: Floats) -> None:
             loss[series] = _report(seen[series], family, best, lines[series])
 
 
-@kernel
+@inner
 def _bend_at(table: Floats, stop: int, bend: float, family: int) -> None:
     """Write the coefficients of the limits, and of the rows before `stop`, for this bend."""
     # The limits: the family's order of slopes, and a >= 0 and b >= 0 for the flatter line.
@@ -75,7 +75,7 @@ def _bend_at(table: Floats, stop: int, bend: float, family: int) -> None:
         table[row, X0], table[row, X1], table[row, X2] = 1.0, max(below, 0.0), min(below, 0.0)
 
 
-@kernel
+@inner
 def _fit_sides(table: Floats, starts: Ints, active: Ints, family: int, sides: Floats) -> None:
     """Fit a line to the prices on each side of every gap."""
     prices, lowest = len(starts) - 1, table[LIMITS, PRICE]
@@ -91,12 +91,12 @@ def _fit_sides(table: Floats, starts: Ints, active: Ints, family: int, sides: Fl
                     loss += table[row, WEIGHT] * abs(table[row, TARGET])
             else:
                 span = (starts[0], starts[gap]) if side == BELOW else (starts[gap], starts[prices])
-                loss, (units, _, slope) = descend(table, span, active, int(np.int64(1)))
+                loss, (units, _, slope) = descend(table, span, active, 1)
             sides[side, gap, LOSS] = loss
             sides[side, gap, A], sides[side, gap, B] = units + slope * lowest, slope
 
 
-@kernel
+@inner
 def _best_crossing(table: Floats, starts: Ints, family: int, sides: Floats) -> Candidate:
     """The best of one straight line, and of the pairs of lines that cross in their own gap."""
     prices = len(starts) - 1
@@ -119,7 +119,7 @@ def _best_crossing(table: Floats, starts: Ints, family: int, sides: Floats) -> C
     return best
 
 
-@kernel
+@inner
 def _best_bend(
     table: Floats, starts: Ints, active: Ints, family: int, sides: Floats, best: Candidate
 ) -> Candidate:
@@ -141,7 +141,7 @@ def _best_bend(
     return best
 
 
-@kernel
+@inner
 def _report(seen: Floats, family: int, best: Candidate, lines: Floats) -> float:
     """Write the lines, free of rounding below zero, and measure their loss on the data as given."""
     a, b, c, d = max(0.0, best[1]), max(0.0, best[2]), max(0.0, best[3]), max(0.0, best[4])
@@ -154,7 +154,7 @@ def _report(seen: Floats, family: int, best: Candidate, lines: Floats) -> float:
     return loss
 
 
-@kernel
+@inner
 def tabulate(seen: Floats, table: Floats, starts: Ints) -> int:
     """Enter the rows (price, units, weight) of `seen`, and count their distinct prices.
 
@@ -179,7 +179,7 @@ def tabulate(seen: Floats, table: Floats, starts: Ints) -> int:
     return prices
 
 
-@kernel
+@inner
 def sort(seen: Floats) -> None:
     """Order the rows by price, then units, then weight, so that their given order cannot matter.
 

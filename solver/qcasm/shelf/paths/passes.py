@@ -9,7 +9,7 @@ A forward pass to match finds the rungs that some allowed path takes.
 import numpy as np
 
 from qcasm.arrays import Bools, Floats, Ints
-from qcasm.kernels import kernel
+from qcasm.kernels import allocating, inner, kernel
 from qcasm.shelf.paths.graph import Graph
 from qcasm.shelf.paths.states import HOLD
 
@@ -17,6 +17,12 @@ from qcasm.shelf.paths.states import HOLD
 @kernel
 def best_path(graph: Graph, reward: Floats, future: Floats, rungs: Ints) -> float:
     """Fill `future` (week, state, rung) and `rungs`. Returns the path's reward, or -inf."""
+    return find_path(graph, reward, future, rungs)
+
+
+@allocating
+def find_path(graph: Graph, reward: Floats, future: Floats, rungs: Ints) -> float:
+    """`best_path` for other kernels, which would otherwise compile it twice."""
     weeks, states, size = future.shape
     arriving = np.empty((states, size))
     moved = np.empty((states, size))
@@ -51,7 +57,7 @@ def best_path(graph: Graph, reward: Floats, future: Floats, rungs: Ints) -> floa
     return _follow(graph, reward, future, rungs)
 
 
-@kernel
+@inner
 def _slide(values: Floats, reach: Ints, best: Floats, queue: Ints) -> None:
     """The largest of `values` in each range of `reach`, whose ends never move down."""
     head = tail = seen = 0
@@ -67,7 +73,7 @@ def _slide(values: Floats, reach: Ints, best: Floats, queue: Ints) -> None:
         best[rung] = values[queue[head]] if head < tail else -np.inf
 
 
-@kernel
+@inner
 def _follow(graph: Graph, reward: Floats, future: Floats, rungs: Ints) -> float:
     state, rung, total = 0, graph.origin, 0.0
     for week in range(len(rungs)):

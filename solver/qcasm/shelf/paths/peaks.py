@@ -15,7 +15,7 @@ import numpy as np
 from qcasm.arrays import Floats, Ints
 from qcasm.kernels import allocating, inner
 from qcasm.shelf.paths.graph import Graph
-from qcasm.shelf.paths.passes import best_path
+from qcasm.shelf.paths.passes import find_path
 from qcasm.shelf.paths.states import FALL, HOLD, REGULAR, RISE, SWITCH
 from qcasm.shelf.settings import LARGEST_PASS
 
@@ -198,7 +198,7 @@ def _search(item: Plain, some: Ints, size: int, path: Ints) -> float:
             _fill_reach(steps, week, prices, reach)
     origin = position(prices, item.grid[item.spans[0, ORIGIN]])
     graph = Graph(item.after, item.kinds, rung_kind, reach, step, origin)
-    value = best_path(graph, rewards, np.empty((weeks, item.kinds.shape[1], size)), path)
+    value = find_path(graph, rewards, np.empty((weeks, item.kinds.shape[1], size)), path)
     for week in range(weeks if value > -math.inf else 0):
         path[week] = some[path[week]]
     return value

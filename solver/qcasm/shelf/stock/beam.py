@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcasm.arrays import Floats, Ints
-from qcasm.kernels import kernel
+from qcasm.kernels import inner, kernel
 from qcasm.shelf.paths.graph import Earnings, Graph
 from qcasm.shelf.settings import EXCESS_WEIGHT, STOCK_NOISE
 from qcasm.shelf.stock.pools import Pools
@@ -66,8 +66,7 @@ def search_beam(
     """The rungs of the best plan above `floor`, or all -1; and a bound on every plan."""
     weeks = len(graph.step)
     beam.nodes[0, 0, _RUNG] = graph.origin
-    # A literal 1 would have `_extend` compiled twice.
-    count, bound = min(len(beam.keys), 1), -np.inf
+    count, bound = 1, -np.inf
     for week in range(weeks):
         for slot in range(len(beam.keys)):
             beam.keys[slot], beam.heap[slot, _PARENT] = floor, -1
@@ -84,7 +83,7 @@ def search_beam(
     return rungs, max(bound, best)
 
 
-@kernel
+@inner
 def _extend(
     graph: Graph, earn: Earnings, pools: Pools, guides: Guides, beam: Beam, week: int, count: int
 ) -> float:
@@ -117,7 +116,7 @@ def _extend(
     return dropped
 
 
-@kernel
+@inner
 def _worth(ledger: Floats, rates: Floats, guide: int, week: int) -> float:
     worth = ledger[0] + rates[guide, week, 0]
     for column in range(1, len(ledger)):
@@ -125,7 +124,7 @@ def _worth(ledger: Floats, rates: Floats, guide: int, week: int) -> float:
     return worth
 
 
-@kernel
+@inner
 def _trade(
     earn: Earnings, pools: Pools, week: int, rung: int, before: Floats, after: Floats
 ) -> None:
@@ -148,7 +147,7 @@ def _trade(
     after[0] = value
 
 
-@kernel
+@inner
 def _swap_least(keys: Floats, heap: Ints, key: float, node: tuple[int, int, int]) -> float:
     """Put a candidate in the place of the least. Returns that one's bound, if it was real."""
     least = keys[0] if heap[0, _PARENT] >= 0 else -np.inf
@@ -168,7 +167,7 @@ def _swap_least(keys: Floats, heap: Ints, key: float, node: tuple[int, int, int]
     return least
 
 
-@kernel
+@inner
 def _admit(earn: Earnings, pools: Pools, beam: Beam, week: int) -> int:
     """Turn the heap into next week's labels, less those that another beats. Returns how many."""
     ledgers, nodes, count = beam.ledgers[(week + 1) % 2], beam.nodes[week + 1], 0
@@ -194,7 +193,7 @@ def _admit(earn: Earnings, pools: Pools, beam: Beam, week: int) -> int:
     return count
 
 
-@kernel
+@inner
 def _beats(ledgers: Floats, one: int, other: int, risk: Floats, week: int) -> bool:
     """Whether label `one` must end at least as well as `other`, from the same node."""
     lead = ledgers[one, 0] - ledgers[other, 0]

@@ -28,7 +28,6 @@ from qcasm.shelf.paths.peaks import (
     obeys,
     reward,
 )
-from qcasm.shelf.settings import OPTIMAL_GAP
 
 # Shadow prices for one series, tries for each, and stretches that are repriced afterwards.
 _SHADOWS, _TRIES, _MOVES = 6, 24, 3
@@ -36,6 +35,8 @@ _SHADOWS, _TRIES, _MOVES = 6, 24, 3
 _ENDLESS = 1e4
 # Of the bound: how near to the lowest one the tries must come.
 _CLOSE = 1e-8
+# Of the bound: what a change of price must earn.
+_TOLL = 2e-4
 # Of the toll on a change: a smaller gain is rounding.
 _TIE = 1e-3
 # Of the units sold: the rounding of their sum.
@@ -77,7 +78,7 @@ def ration(item: Plain, room: Floats, highest: float, path: Ints, shadow: Floats
     _charge(item.terms, charges)
     if bound == math.inf:
         return bound
-    toll = OPTIMAL_GAP * abs(bound)
+    toll = _TOLL * abs(bound)
     score = _fit(item, room, toll, bound, path)
     if bound - _value(item, path) > toll or score == -math.inf:
         other = _fit(item, room, toll, bound, cheap)
