@@ -1,18 +1,17 @@
-import gc
 import os
 import zlib
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pricecycle.common.memory import collect_rarely
 from pricecycle.store.schema import open_store
 from tests.support.cli import call
 from tests.support.servers import Postgres
 
 # Tests run in several processes, and OpenBLAS would take every core in each.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# As the command line does. Searching all that numba and SQLAlchemy hold for cycles is slow.
-gc.set_threshold(200_000)
+collect_rarely()
 
 settings.register_profile(
     "seeded",

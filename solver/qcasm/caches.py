@@ -17,9 +17,11 @@ _IMPORT = re.compile(r"^from ((?:qcasm|pricecycle)\.[\w.]+) import (\([^)]*\)|.*
 
 def cache_folder() -> Path:
     """Never beside the source, which may be read-only."""
+    if stated := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(stated)
     from numba.misc.appdirs import user_cache_dir
 
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("qcasm", appauthor=False))
+    return Path(user_cache_dir("qcasm", appauthor=False))
 
 
 @cache

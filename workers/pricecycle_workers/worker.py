@@ -1,6 +1,5 @@
 """A worker: Celery's pool of processes, with the chores of a server in its parent."""
 
-import gc
 import logging
 import os
 import time
@@ -18,6 +17,7 @@ from celery.exceptions import SecurityWarning, TimeLimitExceeded, WorkerLostErro
 from celery.utils.log import LoggingProxy
 from celery.worker import state
 
+from pricecycle.common.memory import spare_from_collector
 from pricecycle.errors import PricecycleError
 from pricecycle.records.runs import Role, UnitState
 from pricecycle.store.engine import reading
@@ -63,7 +63,7 @@ def run_worker(db: str, settings: ClusterSettings, queues: Sequence[str], proces
         without_mingle=True,
         quiet=True,
     )
-    gc.freeze()  # Celery collects before each fork, which is slow and unshares the parent's memory
+    spare_from_collector()  # Celery collects before each fork
     try:
         with _printing_to_log():
             worker.start()

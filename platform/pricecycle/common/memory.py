@@ -1,22 +1,32 @@
 """Keeping Python's collector and the C allocator out of the way of work on many series."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-import numpy as np
-
-# More than a batch keeps, yet few enough that the cycles of a compilation do not pile up.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+# Imports, rows and the compiler make many objects and few cycles. At Python's 700, searching for
+# those takes a good part of a command's time.
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 # Just under 32 MiB, beyond which glibc's limits no longer adapt.
 _BLOCK_BYTES = 31 * 2**20
 
 
+def collect_rarely() -> None:
+    """For a process of our own, from its start."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(spare_from_collector)  # from the last search, of all that was imported
+
+
+def spare_from_collector() -> None:
+    """All that exists by now. Searching it is slow, and unshares a forked child's memory."""
+    gc.freeze()
+
+
 @contextmanager
 def rare_collections() -> Iterator[None]:
-    """A solve or a layout keeps records for each series until it ends. They hold no cycles, and
-    at the usual threshold the search for some takes a tenth of its time."""
+    """The same for one step, in what may be somebody else's process."""
     usual = gc.get_threshold()
     if not 0 < usual[0] < _OBJECTS_BETWEEN_COLLECTIONS:
         yield
@@ -35,4 +45,4 @@ def keep_freed_memory() -> None:
     It returns free memory to the system once that exceeds twice the largest block yet freed. A
     regression frees more, and faulting the pages in again takes a sixth of the next one's time.
     """
-    np.empty(_BLOCK_BYTES, np.uint8)
+    bytes(_BLOCK_BYTES)
