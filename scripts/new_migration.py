@@ -36,7 +36,7 @@ def main(message: str) -> None:
     file = Path(script.path)
     lines = file.read_text().splitlines(keepends=True)
     file.write_text("".join(line for line in lines if "# ###" not in line))
-    print(f"Drafted {file}. Read it, then run `make format`.")
+    print(f"Drafted {file}. Read it, then run `make format` and `python -m scripts.dump_schema`.")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ from sqlalchemy import inspect, text
 
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models import Base
+from pricecycle.store.schema import EMPTY_SQLITE
+from scripts.dump_schema import dump
 from tests.support.cli import start
 from tests.support.servers import free_port
 
@@ -17,6 +19,17 @@ def test_migrations_build_exactly_the_models(engine):
         for table in Base.metadata.tables.values():
             built = {c["name"] for c in inspect(connection).get_check_constraints(table.name)}
             assert built == {c.name for c in table.constraints if hasattr(c, "sqltext")}
+
+
+def test_an_empty_sqlite_store_is_what_the_migrations_build():
+    # SQLAlchemy writes a table's constraints in no fixed order.
+    kept, built = (
+        sorted(
+            sorted(line.strip(" \t,") for line in each.splitlines()) for each in sql.split(";\n")
+        )
+        for sql in (EMPTY_SQLITE.read_text(), dump())
+    )
+    assert kept == built, "Run `python -m scripts.dump_schema`."
 
 
 def test_upgrading_twice_changes_nothing(cli, store_url):

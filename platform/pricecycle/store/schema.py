@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from alembic.config import Config
 
 VERSION_TABLE = "alembic_version"
+EMPTY_SQLITE = files("pricecycle_migrations") / "empty_sqlite.sql"
+"""What the migrations come to. Running them takes a tenth of a small shop's first command."""
 VIEWS = ("sales", "prices")
 # In release 0.1.0 the views were tables.
 _OWN = {*Base.metadata.tables, *VIEWS}
@@ -44,12 +46,16 @@ def open_store(url: str | URL | Engine, show: ShowProgress = unheard) -> Engine:
 
 def upgrade(engine: Engine, show: ShowProgress = unheard) -> tuple[str | None, str]:
     """Apply the missing migrations in one transaction. Returns the revisions before and after."""
-    from alembic import command
-
     with writing(engine) as connection:
         lock(connection, "schema")
         before = _revision(connection)
-        command.upgrade(alembic_config(connection, show), "head")
+        if engine.dialect.name == "sqlite" and not inspect(connection).has_table(VERSION_TABLE):
+            for statement in EMPTY_SQLITE.read_text(encoding="utf-8").split(";\n")[:-1]:
+                connection.exec_driver_sql(statement)
+        if stated_revision(connection) != revisions()[-1]:
+            from alembic import command
+
+            command.upgrade(alembic_config(connection, show), "head")
     return before, revisions()[-1]
 
 
