@@ -6,6 +6,8 @@ import pytest
 
 from pricecycle.cycle.stages.table import STAGES, Scope, Stage, stage_named
 from pricecycle.cycle.stages.work import WORK
+from pricecycle.cycle.units.claims import in_turns
+from pricecycle.store.units import Unit
 from tests.support.cluster import assert_same_results, run_now
 from tests.support.shops import run_here, stock_the_store
 
@@ -47,3 +49,17 @@ def test_stages_run_in_the_tables_order_and_not_by_number(engine, store_url, cli
     assert worked == ["last"]
     assert [stage["stage"] for stage in retry["stages"]] == names
     assert_same_results(engine, run_now(engine, retry["run_id"]), usual)
+
+
+def test_only_untried_solves_of_one_batch_share_a_turn():
+    def turns(stage, *units):
+        code = stage_named(stage).code
+        made = (
+            Unit(number, 1, code, batch, [0] * rows, "", "pending", attempt, 0, None, None)
+            for number, (batch, rows, attempt) in enumerate(units)
+        )
+        return list(in_turns(list(made)))
+
+    units = (0, 9, 0), (0, 9, 0), (1, 9, 0), (1, 9, 1), (1, 9, 0), (1, 400, 0), (1, 400, 0)
+    assert turns("solve", *units) == [[0, 1], [2], [3], [4, 5], [6]]
+    assert turns("fit", *units) == [[number] for number in range(7)]

@@ -58,10 +58,9 @@ def list_units(connection: Connection, *where: ColumnElement[bool], **equal: Any
     return [Unit(*row) for row in connection.execute(query)]
 
 
-def ready_units(connection: Connection, run_id: int) -> list[int]:
+def ready_units(connection: Connection, run_id: int) -> list[Unit]:
     """The units that can be claimed now."""
-    waiting = list_units(connection, _STAGE_IS_OPEN, run_id=run_id, state=UnitState.PENDING)
-    return [unit.id for unit in waiting]
+    return list_units(connection, _STAGE_IS_OPEN, run_id=run_id, state=UnitState.PENDING)
 
 
 def expired_claims(connection: Connection, run_id: int) -> list[Unit]:

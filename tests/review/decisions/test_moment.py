@@ -77,7 +77,7 @@ def test_an_import_cannot_be_undone_until_live_runs_have_copied_it(shop, engine)
 
     with reading(engine) as connection:
         (copying,) = ready_units(connection, run_id)
-    execute_unit(engine, claim_unit(engine, copying))
+    execute_unit(engine, claim_unit(engine, copying.id))
     shop("import", "undo")
     finish_run(engine, run_id, 1)
     assert shop.today(run_id)["A"] == 10.5

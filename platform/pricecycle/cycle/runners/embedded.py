@@ -13,7 +13,7 @@ from pricecycle.common.text import ShowProgress, unheard
 from pricecycle.cycle.runners.owner import fail_abandoned_runs, this_process
 from pricecycle.cycle.runners.processes import Processes
 from pricecycle.cycle.stages.table import stage_of
-from pricecycle.cycle.units.claims import execute_unit
+from pricecycle.cycle.units.claims import execute_turn, in_turns
 from pricecycle.cycle.units.start import RunRequest, start_run
 from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import PricecycleError, explain_error
@@ -22,7 +22,7 @@ from pricecycle.store.engine import OUTAGES, connect, reading, writing
 from pricecycle.store.runs import Run, change_run, end_run, find_run
 from pricecycle.store.units import claim_unit, list_units, ready_units
 
-Execute = Callable[[list[int], Callable[[], None]], None]
+Execute = Callable[[list[list[int]], Callable[[], None]], None]
 
 
 def run_cycle(
@@ -72,12 +72,12 @@ def _drive(engine: Engine, run_id: int, execute: Execute, show: ShowProgress) ->
     while True:
         advance(engine, run_id)
         with reading(engine) as connection:
-            run, units = find_run(connection, run_id), ready_units(connection, run_id)
+            run, turns = find_run(connection, run_id), [*in_turns(ready_units(connection, run_id))]
         if run.status not in LIVE:
             return run
-        tick = _ticker(show, stage_of(run.stage).name, len(units))
+        tick = _ticker(show, stage_of(run.stage).name, len(turns))
         tick()
-        execute(units, tick)
+        execute(turns, tick)
 
 
 def _ticker(show: ShowProgress, step: str, total: int) -> Callable[[], None]:
@@ -85,10 +85,9 @@ def _ticker(show: ShowProgress, step: str, total: int) -> Callable[[], None]:
     return lambda: show(step, next(done), total)
 
 
-def _execute_here(engine: Engine, unit_ids: list[int], on_end: Callable[[], None]) -> None:
-    for unit_id in unit_ids:
-        if claim := claim_unit(engine, unit_id):
-            execute_unit(engine, claim)
+def _execute_here(engine: Engine, turns: list[list[int]], on_end: Callable[[], None]) -> None:
+    for turn in turns:
+        execute_turn(engine, [claim for unit in turn if (claim := claim_unit(engine, unit))])
         on_end()
 
 

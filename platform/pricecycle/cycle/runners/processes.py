@@ -11,14 +11,14 @@ from multiprocessing.connection import wait
 from sqlalchemy import URL, Engine
 
 from pricecycle.common.memory import rare_collections
-from pricecycle.cycle.units.claims import execute_unit, note_death
+from pricecycle.cycle.units.claims import execute_turn, note_death
 from pricecycle.errors import PricecycleError, explain_error
-from pricecycle.store.engine import connect
-from pricecycle.store.units import Unit, claim_unit
+from pricecycle.store.engine import connect, writing
+from pricecycle.store.units import Unit, claim_unit, put_back
 
 
 class Processes:
-    """Each process has one unit at a time, so a crash is laid at the right unit's door."""
+    """Each process has one turn at a time, so a crash is laid at the right unit's door."""
 
     def __init__(self, engine: Engine, count: int) -> None:
         self._engine = engine
@@ -26,14 +26,15 @@ class Processes:
         for _ in range(count):
             self._start()
 
-    def execute(self, unit_ids: list[int], on_end: Callable[[], None]) -> None:
-        waiting, busy = deque(unit_ids), dict[Pipe, Unit]()
+    def execute(self, turns: list[list[int]], on_end: Callable[[], None]) -> None:
+        waiting, busy = deque(turns), dict[Pipe, list[Unit]]()
         while waiting or busy:
             for pipe in self._children.keys() - busy.keys():
-                if waiting and (claim := claim_unit(self._engine, waiting.popleft())):
-                    busy[pipe] = claim
+                turn = waiting.popleft() if waiting else []
+                if claims := [claim for unit in turn if (claim := claim_unit(self._engine, unit))]:
+                    busy[pipe] = claims
                     with contextlib.suppress(OSError):  # a dead child shows when it is read
-                        pipe.send(claim)
+                        pipe.send(claims)
             ended = wait(busy) if busy else []
             for pipe in [pipe for pipe in busy if pipe in ended]:
                 self._collect(pipe, busy.pop(pipe))
@@ -56,19 +57,25 @@ class Processes:
         theirs.close()
         self._children[ours] = child
 
-    def _collect(self, pipe: Pipe, claim: Unit) -> None:
+    def _collect(self, pipe: Pipe, claims: list[Unit]) -> None:
         try:
             outage = pipe.recv()
         except (EOFError, OSError):
-            self._replace(pipe, claim)
+            self._replace(pipe, claims)
             return
         if outage:
             raise PricecycleError(f"The store cannot be used: {outage}")
 
-    def _replace(self, pipe: Pipe, claim: Unit) -> None:
+    def _replace(self, pipe: Pipe, claims: list[Unit]) -> None:
         child = self._children.pop(pipe)
         child.join()
-        note_death(self._engine, claim, f"its process died with exit code {child.exitcode}")
+        error = f"its process died with exit code {child.exitcode}"
+        if len(claims) == 1:
+            note_death(self._engine, claims[0], error)
+        else:
+            with writing(self._engine) as connection:
+                for claim in claims:
+                    put_back(connection, claim, error)
         self._start()
 
 
@@ -86,9 +93,9 @@ def _interrupts_ignored() -> Iterator[None]:
 def _serve(url: URL, pipe: Pipe) -> None:
     engine = connect(url)
     with contextlib.suppress(EOFError, OSError):  # the parent is gone
-        while claim := pipe.recv():
+        while claims := pipe.recv():
             try:
-                execute_unit(engine, claim)
+                execute_turn(engine, claims)
             except Exception as error:
                 pipe.send(explain_error(error))
             else:

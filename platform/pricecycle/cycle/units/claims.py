@@ -1,5 +1,8 @@
 """What becomes of a claimed unit: it is committed, put back, split or failed."""
 
+import logging
+from collections.abc import Iterator
+
 import numpy as np
 from sqlalchemy import Connection, Engine
 
@@ -22,6 +25,9 @@ DEATHS_TO_BLAME = 3
 DEATHS_TO_FAIL = 10
 # Finding one bad series takes about a dozen deaths. Many more mean that the machines are at fault.
 MOST_DEATHS = 300
+_MOST_IN_A_TURN = 500
+
+logger = logging.getLogger(__name__)
 
 
 def execute_unit(engine: Engine, claim: Unit) -> UnitState | None:
@@ -29,24 +35,63 @@ def execute_unit(engine: Engine, claim: Unit) -> UnitState | None:
 
     A failure of the store is raised, and is not the fault of the unit's series.
     """
-    keep_freed_memory()
-    work = WORK[stage_of(claim.stage).name]
     try:
-        with browsing(engine) as connection:
-            stored = Stored(connection, find_run(connection, claim.run_id))
-            save = work(stored, claim.batch, np.array(claim.rows, dtype=np.int64))
-        with writing(engine) as connection:
-            # The unit's row is locked last, so that its lease can be renewed during a long save.
-            save(connection)
-            if end_unit(connection, claim, UnitState.DONE):
-                return UnitState.DONE
-            connection.rollback()
-            return None
+        return UnitState.DONE if _execute(engine, [claim]) else None
     except OUTAGES:
         raise
     except Exception as error:
         with writing(engine) as connection:
             return _give_up(connection, claim, explain_error(error))
+
+
+def in_turns(units: list[Unit]) -> Iterator[list[int]]:
+    """The ids of the units that one process works at once.
+
+    A solve takes as long to set up as to plan a few hundred series. So a batch's small categories
+    share one, unless they have been tried before.
+    """
+    turn: list[Unit] = []
+    for unit in units:
+        shares = "plans" in stage_of(unit.stage).tables and not unit.attempt
+        size = sum(len(each.rows) for each in (*turn, unit))
+        if turn and not (shares and unit.batch == turn[0].batch and size <= _MOST_IN_A_TURN):
+            yield [each.id for each in turn]
+            turn = []
+        if shares:
+            turn.append(unit)
+        else:
+            yield [unit.id]
+    if turn:
+        yield [each.id for each in turn]
+
+
+def execute_turn(engine: Engine, claims: list[Unit]) -> None:
+    """If they fail together, each is worked by itself, which finds the one at fault."""
+    try:
+        if len(claims) > 1 and _execute(engine, claims):
+            return
+    except OUTAGES:
+        raise
+    except Exception:
+        logger.debug("Units failed together", exc_info=True)
+    for claim in claims:
+        execute_unit(engine, claim)
+
+
+def _execute(engine: Engine, claims: list[Unit]) -> bool:
+    """Returns whether the claims still stood."""
+    keep_freed_memory()
+    first, rows = claims[0], sorted(row for claim in claims for row in claim.rows)
+    with browsing(engine) as connection:
+        stored = Stored(connection, find_run(connection, first.run_id))
+        save = WORK[stage_of(first.stage).name](stored, first.batch, np.array(rows, dtype=np.int64))
+    with writing(engine) as connection:
+        # The unit's row is locked last, so that its lease can be renewed during a long save.
+        save(connection)
+        if all(end_unit(connection, claim, UnitState.DONE) for claim in claims):
+            return True
+        connection.rollback()
+        return False
 
 
 def note_death(engine: Engine, claim: Unit, error: str) -> UnitState | None:
