@@ -1,1 +1,1 @@
-"""Tables 1 to 6 of Kannan, Kreimeier and Walther (2023), redone. See docs/benchmarks.md."""
+"""Tables 1 to 6 of Kannan, Kreimeier and Walther (2023), redone: docs/benchmarks/paper.md."""

@@ -10,7 +10,8 @@ from tests.support.public import commands
 from tests.support.reference import ROOT
 
 PAGES = {
-    path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    path: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
 }
 PYTHON = PAGES[ROOT / "docs" / "python.md"]
 
