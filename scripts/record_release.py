@@ -4,6 +4,7 @@
 """
 
 import contextlib
+import os
 import re
 import sqlite3
 import subprocess
@@ -58,15 +59,18 @@ def fill_store(url: str, record: Path) -> None:
     def pricecycle(*arguments: object) -> None:
         call(*arguments, "--db", url)
 
+    os.environ["PRICECYCLE_USER"] = "admin"
     sales = simulate_shop(3, 30, seed=1)
-    week, sku, price = sales.iloc[-1][["week", "sku", "price"]]
+    week, sku, category, price = sales.iloc[-1][["week", "sku", "category", "price"]]
     day = f"{week + timedelta(weeks=3):%Y-%m-%d}"
     files = {
         "sales": sales.to_csv(index=False),
-        "skus": f"sku,name\n{sku},Café crème\n",
+        "skus": f"sku,name,brand,size,tax\n{sku},Café crème,Hôtel,250 g,7%\n",
         "stock": f"sku,stock\n{sku},5000\n",
         "receipts": f"week,sku,units\n{day},{sku},100\n",
         "promotions": f"sku,from,until\n{sku},{day},{day}\n",
+        "costs": f"sku,cost,from\n{sku},{price / 2:.2f},{day}\n",
+        "competitors": f"sku,competitor,price,week\n{sku},Corner shop,{price},{week:%Y-%m-%d}\n",
     }
     for kind, text in files.items():
         Path(f"{kind}.csv").write_text(text, encoding="utf-8")
@@ -74,6 +78,11 @@ def fill_store(url: str, record: Path) -> None:
     Path("rules.toml").write_text(RULES)
     pricecycle("rules", "set", "rules.toml")
     pricecycle("schedule", "add", "weekly", "--cron", "0 3 * * 1", "--timezone", "Europe/Berlin")
+    pricecycle("user", "add", "manager", "--role", "approver", "--category", category)
+    pricecycle("user", "token", "manager", "--label", "tills")
+    pricecycle(
+        "experiment", "start", "spring", "--control", "50%", "--explore", "8%", "--weeks", 24
+    )
     pricecycle("run")
     pricecycle("override", 1, sku, f"{price:.2f}", "--force", "--by", "manager")
     pricecycle("approve", 2, "--by", "manager")

@@ -38,9 +38,14 @@ def test_its_store_opens_whole(record, cli, store_url, monkeypatch):
     cli("export", 2, "--out", "prices.csv")
     then = pd.read_csv(record / "prices.csv")
     pd.testing.assert_frame_equal(pd.read_csv("prices.csv")[then.columns], then)
-    assert len(cli("import", "list", "--json").json) == 5
+    assert len(cli("import", "list", "--json").json) == (5 if record.name == "0.1.0" else 7)
     assert "Europe/Berlin" in cli("schedule", "list", "--json").out
     assert "shelf prices" in cli("rules", "show").out
+    if record.name != "0.1.0":
+        assert "tills" in cli("user", "list", "--json").out
+        assert cli("experiment", "result", "spring", "--json").json["verdict"] == "undecided"
+        assert "Corner shop" in cli("explain", 2, then["sku"].iloc[-1]).out
+        assert "approve" in cli("audit", "--json").out
 
     cli("verify", 2)
     assert "Café crème" in cli("explain", 2, then["sku"].iloc[-1]).out
