@@ -18,7 +18,7 @@ from pricecycle.rules.neighbourhoods import neighbourhoods
 from pricecycle.rules.schema import Rules
 from pricecycle.store.inputs.batch import load_batch
 from pricecycle.store.inputs.calendar import Coverage, load_calendar, load_coverage
-from pricecycle.store.inputs.catalogue import Catalogue, load_catalogue
+from pricecycle.store.inputs.catalogue import Listed, load_catalogue
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.sales import sold_at_a_price
 from qcasm.arrays import Bools, Ints
@@ -40,7 +40,7 @@ class Inputs:
     connection: Connection
     moment: Moment
     frame: Frame
-    catalogue: Catalogue
+    catalogue: Listed
     bundles: Bundles
     rules: Rules
 

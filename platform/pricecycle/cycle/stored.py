@@ -21,7 +21,7 @@ from pricecycle.rules.schema import Rules
 from pricecycle.store.blocks import Block, Rows, has_block, load_block, load_parts, stream_blocks
 from pricecycle.store.children import base_of
 from pricecycle.store.inputs.calendar import Coverage
-from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.catalogue import Listed
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.rules import rules_of
 from pricecycle.store.runs import Run, refuse_compacted
@@ -52,9 +52,9 @@ class Stored:
     def coverage(self) -> Coverage:
         return load_block(self.connection, self._base, Block.COVERAGE, Coverage)
 
-    def listed(self, batch: int) -> Catalogue:
+    def listed(self, batch: int) -> Listed:
         """Known from the run's start. `series` has the same rows, once the batch is copied."""
-        return load_block(self.connection, self._base, Block.LISTED, Catalogue, batch)
+        return load_block(self.connection, self._base, Block.LISTED, Listed, batch)
 
     def bundles(self, batch: int) -> Bundles:
         return load_block(self.connection, self._base, Block.BUNDLES, Bundles, batch)

@@ -18,7 +18,7 @@ from pricecycle.records.experiments import CONTROL, NO_ARM, OWN_ARMS, Allocation
 from pricecycle.records.inputs import Names
 from pricecycle.rules.files.faults import listed
 from pricecycle.rules.neighbourhoods import ranks
-from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.catalogue import Listed
 from qcasm.arrays import Ints
 
 MOST_ARMS = 20
@@ -80,7 +80,7 @@ def _arm_names(file: str, spelled: pd.Series) -> list[str]:
     return [control, *others]
 
 
-def allocate_as_stated(rows: pd.DataFrame, names: Catalogue, weeks: int, warn: Warn) -> Allocation:
+def allocate_as_stated(rows: pd.DataFrame, names: Listed, weeks: int, warn: Warn) -> Allocation:
     """A row with a category comes before one for its whole location."""
     for column in _KEY:
         known = set(getattr(names, column))

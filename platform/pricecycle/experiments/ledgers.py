@@ -21,9 +21,9 @@ from pricecycle.rules.neighbourhoods import ranks
 from pricecycle.store.approved import load_approved
 from pricecycle.store.experiments import load_promises
 from pricecycle.store.inputs.calendar import load_coverage, load_log
-from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.catalogue import Listed
 from pricecycle.store.inputs.costs import dated_costs, weekly_costs
-from pricecycle.store.inputs.sales import load_sales, mean_by_week, sum_by_week
+from pricecycle.store.inputs.sales import Weekly, load_sales
 from qcasm.arrays import Bools, Floats, Ints
 
 _SERIES_AT_ONCE = 5000
@@ -31,7 +31,7 @@ NEVER_NOTHING = 30
 """A location that usually sells this many units in a week sells none only if it is closed."""
 
 
-def roll_of(members: Members, catalogue: Catalogue, cell: Ints, net: Floats) -> Roll:
+def roll_of(members: Members, catalogue: Listed, cell: Ints, net: Floats) -> Roll:
     """The members, active or not, and the series that have joined their cells since."""
     today = Roll(catalogue.id, cell, catalogue.category, catalogue.location, catalogue.cost, net)
     roll = Roll(**{name: getattr(members, name).copy() for name in today.columns()})
@@ -111,9 +111,10 @@ def _weeks(connection: Connection, roll: Roll, frame: Frame) -> Iterator[_Weeks]
         sales = load_sales(connection, some.id, (start, end - 1)).visible(weekday(start))
         row = pd.Index(some.id).get_indexer(pd.Index(sales.series_id))
         shape = (len(some), frame.history_weeks)
-        history = coverage.applied(sum_by_week(sales, row, shape, start), some.location)
-        of_sales = mean_by_week(sales, sales.cost, row, shape, start)
-        cost = dated_costs(connection, some.id, start, shape[1], log.latest)
+        weekly = Weekly(sales, row, shape, start)
+        history = coverage.applied(weekly.history(), some.location)
+        of_sales = weekly.mean(sales.cost)
+        cost = dated_costs(connection, log, some.id, start, shape[1])
         for other in (weekly_costs(connection, log, some.id, of_sales, start), some.cost[:, None]):
             cost = np.where(np.isnan(cost), other, cost)
         yield _Weeks(rows, history.price, history.units, cost, some.net)

@@ -144,14 +144,16 @@ def warn_of_strangers(
     connection: Connection, rows: pd.DataFrame, report: ImportReport, *, blank_is_everywhere: bool
 ) -> None:
     """Rows for series that the store lacks do nothing, which a user must not learn from a plan."""
-    known = set(series_names(connection)[KEY].itertuples(index=False, name=None))
+    known, rows = series_names(connection)[KEY], rows[KEY]
     if blank_is_everywhere:
-        known |= {(sku, "") for sku, _ in known}
-    strangers = [key for key in zip(rows["sku"], rows["location"], strict=True) if key not in known]
-    if known and strangers:
+        known = pd.concat([known, known[["sku"]].drop_duplicates().assign(location="")])
+    both = pd.concat([known, rows]).groupby(KEY, sort=False).ngroup().to_numpy()
+    strangers = rows[~np.isin(both[len(known) :], both[: len(known)])]
+    if len(known) and len(strangers):
+        first = min(strangers.itertuples(index=False))
         report.warnings.append(
             f"No stored series has the SKU and location of {counted(len(strangers), 'row')}, such "
-            f"as {series_label(*min(strangers))}. They take effect once one does."
+            f"as {series_label(*first)}. They take effect once one does."
         )
 
 

@@ -33,7 +33,7 @@ _SUNDRIES = re.compile(
 def find_open_prices(row: Ints, price: Floats, units: Floats, daily: Bools, skus: Texts) -> Bools:
     """From sales at no deal, in order of series and day. `row` places each among `skus`."""
     found = np.zeros(len(skus), bool)
-    usable = (units > 0) & (price % SMALLEST_COIN == 0)
+    usable = (units > 0) & (np.floor(price / SMALLEST_COIN) * SMALLEST_COIN == price)
     for days, spread in (
         (daily, DAILY_SPREAD),
         (~daily & (units <= MOST_WEEKLY_UNITS), WEEKLY_SPREAD),

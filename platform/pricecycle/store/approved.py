@@ -207,6 +207,8 @@ def approvals_in_force(connection: Connection, run: Run) -> list[Approval]:
 
 def overtaking(connection: Connection, run: Run) -> list[Approval]:
     """For an approved run, the later approvals that took the place of some of its prices."""
+    if [one.run_id for one in standing_approvals(connection)[:1]] == [run.id]:
+        return []
     in_force = approvals_in_force(connection, run)
     return list(takewhile(lambda approval: approval.run_id != run.id, in_force))
 

@@ -1,7 +1,7 @@
 """Moving many rows at once between numpy columns and the database."""
 
 from collections.abc import Callable, Mapping
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from sqlalchemy import (
     LargeBinary,
     Select,
     Table,
+    and_,
     bindparam,
     func,
     literal_column,
@@ -100,6 +101,13 @@ def among(column: Any, ids: Ints) -> ColumnElement[bool]:
     """`column IN ids`. The ids are written out, since drivers limit the number of parameters."""
     listed = bindparam(None, ids.astype(np.int64).tolist(), _Numbers(), literal_execute=True)
     return column.op("IN", is_comparison=True)(listed)
+
+
+def among_new(column: Any, ids: Ints) -> ColumnElement[bool]:
+    """`among`, for a table that an import is filling. PostgreSQL has no statistics of it yet, and
+    without the bounds would read it whole."""
+    bounds = [column.between(int(ids.min()), int(ids.max()))] if len(ids) else []
+    return and_(among(column, ids), *bounds)
 
 
 def places_in(ids: NDArray[np.int64], found: NDArray[Any]) -> NDArray[np.int64]:
@@ -194,7 +202,12 @@ def _execute_many(connection: Connection, table: Table, columns: Mapping[str, An
 def _quick_to_bind(values: Any) -> list[Any]:
     """The driver looks for an adapter for each bool, None and bytes, at several times the cost."""
     if isinstance(values, pa.Array):
-        cells = values.to_numpy(zero_copy_only=False).tolist()
-        return [bytearray(cell) if cell else np.nan for cell in cells]
+        size, first = len(values), values.offset
+        edges = np.frombuffer(values.buffers()[1], np.int32)[first : first + size + 1].tolist()
+        raw = bytearray(values.buffers()[2])
+        cells: list[Any] = [raw[start:stop] for start, stop in pairwise(edges)]
+        for row in np.flatnonzero(values.is_null()).tolist() if values.null_count else ():
+            cells[row] = np.nan
+        return cells
     listed: list[Any] = (values.astype(np.int8) if values.dtype == bool else values).tolist()
     return [np.nan if v is None else v for v in listed] if values.dtype == object else listed

@@ -8,7 +8,7 @@ import pandas as pd
 from sqlalchemy import Connection, Row, delete, exists, func, insert, literal, select, update
 
 from pricecycle.common.days import MONDAY, week_of
-from pricecycle.store.bulk import insert_columns
+from pricecycle.store.bulk import among_new, insert_columns
 from pricecycle.store.engine import lock
 from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.packs import (
@@ -20,14 +20,20 @@ from pricecycle.store.inputs.packs import (
 from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
 from pricecycle.store.models import inputs
 from pricecycle.store.models.base import now
-from pricecycle.store.models.inputs import CoverageRow, ImportKind, ImportRow, SeriesRow
+from pricecycle.store.models.inputs import (
+    CoverageRow,
+    ImportKind,
+    ImportRow,
+    SeriesFactsRow,
+    SeriesRow,
+)
 from qcasm.arrays import Ints
 
 KEY = ["sku", "location"]
 
 # The first table of each kind holds its facts.
 _TABLES: dict[str, tuple[Any, ...]] = {
-    ImportKind.SALES: (inputs.SeriesFactsRow, CoverageRow),
+    ImportKind.SALES: (SeriesFactsRow, CoverageRow),
     ImportKind.SKUS: (inputs.SkuRow,),
     ImportKind.STOCK: (inputs.StockRow,),
     ImportKind.RECEIPTS: (inputs.ReceiptRow,),
@@ -81,12 +87,29 @@ def load_facts(connection: Connection, kind: str, *names: str) -> pd.DataFrame:
     return read_table(connection, in_force(_TABLES[kind][0], *names))
 
 
+def load_series_facts(connection: Connection, ids: Ints, *names: str) -> pd.DataFrame:
+    """What the sales say about these series, in the same order. NaN where they say nothing."""
+    query = in_force(SeriesFactsRow, "series_id", *names).where(
+        among_new(SeriesFactsRow.series_id, ids)
+    )
+    return read_table(connection, query).set_index("series_id").reindex(ids)
+
+
+def replace_series_facts(connection: Connection, import_id: int, facts: pd.DataFrame) -> None:
+    """They are indexed by the series' ids."""
+    ids = facts.index.to_numpy()
+    old = SeriesFactsRow.replaced_by.is_(None), among_new(SeriesFactsRow.series_id, ids)
+    connection.execute(update(SeriesFactsRow.__table__).where(*old).values(replaced_by=import_id))
+    rows = facts.reset_index(names="series_id").assign(import_id=import_id)
+    insert_frame(connection, SeriesFactsRow, rows)
+
+
 def labels_in_force(connection: Connection, kind: str, name: str) -> set[str]:
     return set(filter(None, connection.scalars(in_force(_TABLES[kind][0], name).distinct())))
 
 
 def knows_tax(connection: Connection) -> bool:
-    models = (inputs.SkuRow, inputs.SeriesFactsRow)
+    models = (inputs.SkuRow, SeriesFactsRow)
     stated = (in_force(model, "tax").where(model.tax.is_not(None)).exists() for model in models)
     return any(connection.scalar(select(each)) for each in stated)
 

@@ -106,7 +106,7 @@ def test_runs_of_other_categories_are_approved_side_by_side(shop, engine):
 def test_a_person_is_warned_of_newer_sales_and_other_rules(shop):
     shop.open()("run", "--rules", write("what-if.toml", PLAIN + "lead_weeks = 1"))
     shop.sell(WEEKS[0], A=10)
-    rules, sales = shop("approve", 2, "--json").json["warnings"]
+    sales, rules = shop("approve", 2, "--json").json["warnings"]
     assert "other rules" in rules
     assert "now has that week's sales" in sales
 

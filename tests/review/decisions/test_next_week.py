@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.cycle.stored import Stored
+from pricecycle.store import approved
 from pricecycle.store.approved import load_approved
+from pricecycle.store.decisions import standing_approvals
 from pricecycle.store.engine import reading
 from pricecycle.store.runs import find_run
 from tests.review.decisions.shop import PLAIN, WEEKS, on_both, write
-from tests.support.shops import straight_sales
+from tests.support.shops import run_here, straight_sales
 
 SLOW = "[[rule]]\nmax_change = 0.25\n"
 
@@ -150,3 +152,36 @@ def test_each_week_belongs_to_the_plan_that_was_approved_for_it(shop, engine):
         approved.price[:, 1:3], [[10.25, 9.25], [10.25, 10.3], [10.25, 10.5]]
     )
     np.testing.assert_allclose(approved.units, 200 - 10 * approved.price)
+
+
+def test_a_snapshot_goes_on_from_the_last_and_finds_what_all_approvals_say(
+    shop, engine, monkeypatch
+):
+    monkeypatch.setattr(approved, "RECALLED_WEEKS", 3)
+    load, read = approved.load_prices, []
+    monkeypatch.setattr(approved, "load_prices", lambda *a: read.append(a[1].id) or load(*a))
+
+    def runs_read(week):
+        shop.sell(date.fromisoformat(WEEKS[0]) + timedelta(weeks=week), A=10, B=10)
+        shop("run")
+        with reading(engine) as connection, monkeypatch.context() as patch:
+            frame = find_run(connection, "latest").frame
+            asked = connection, np.array([3, 1, 2]), frame, standing_approvals(connection)
+            read.clear()
+            found, runs = approved.recall_approved(*asked), read.copy()
+            patch.setattr(approved, "has_block", lambda *_: False)
+            right = approved.recall_approved(*asked)
+        np.testing.assert_equal(vars(found.replace(units=right.units)), vars(right))
+        return runs
+
+    shop.open(SLOW)
+    for week in range(4):
+        shop("approve", "latest")
+        assert runs_read(week) == [week + 1]
+    shop("override", 5, "C", "11", "--force")
+    shop("approve", 6)
+    run_here(engine, categories=("tea",))
+    shop("approve", 7)
+    assert runs_read(4) == [7, 6]
+    shop("approve", 4, "--withdraw")
+    assert runs_read(5) == [7, 6, 3]

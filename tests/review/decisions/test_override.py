@@ -2,13 +2,14 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, select
 from sqlalchemy.exc import IntegrityError
 
+from pricecycle.cycle.totals import add_up
 from pricecycle.store.engine import reading, writing
 from pricecycle.store.models import Base
-from pricecycle.store.models.results import PriceRow
 from pricecycle.store.models.runs import RunRow
+from pricecycle.store.runs import find_run
 from tests.review.decisions.shop import WEEKS, fail_to_price, on_both, write
 from tests.support.shops import straight_sales
 
@@ -34,7 +35,9 @@ def test_a_child_replans_the_bundle_and_shares_the_rest(shop, engine):
     pd.testing.assert_frame_equal(shop.table(1), before)
     pd.testing.assert_frame_equal(shop.table(2, "--coefficients"), shop.table(1, "--coefficients"))
     with reading(engine) as connection:
-        assert connection.scalar(select(func.count()).where(PriceRow.run_id == 2)) == 2
+        own = "SELECT price / 1e6 FROM prices WHERE run_id = 2 ORDER BY series_id, week"
+        assert list(map(float, connection.exec_driver_sql(own).scalars())) == path * 2
+        assert find_run(connection, 2).totals == vars(add_up(connection, 2))
 
 
 @on_both

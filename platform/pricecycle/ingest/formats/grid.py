@@ -46,10 +46,16 @@ class Cells:
 
     def matches(self, pattern: str) -> Bools:
         """Which rows hold a text that matches."""
-        return matching(self.texts, pattern)[self.codes]
+        return self.of_rows(matching(self.texts, pattern))
+
+    def of_rows(self, values: NDArray[Any]) -> NDArray[Any]:
+        """From a value for each text, one for each row."""
+        if values.dtype == bool and not values.any():
+            return np.zeros(len(self.codes), bool)
+        return values.take(self.codes)
 
     def among(self, texts: Sequence[str]) -> Bools:
-        return np.array(pc.is_in(self.texts, pa.array(texts, pa.string())))[self.codes]
+        return self.of_rows(np.array(pc.is_in(self.texts, pa.array(texts, pa.string()))))
 
     def objects(self) -> NDArray[np.object_]:
         return np.asarray(self.texts.to_numpy(zero_copy_only=False)[self.codes])

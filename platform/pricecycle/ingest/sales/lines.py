@@ -1,6 +1,6 @@
 """Which rows of a chunk are sales, and those rows as numbers only."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -123,10 +123,11 @@ class Screen:
 
 def _with_units_and_price(chunk: Chunk, reversed_signs: bool) -> Chunk:
     money = chunk.values["price" if "price" in chunk.values else "revenue"]
-    units = chunk.values.get("units", np.where(money < 0, -1.0, 1.0))
+    units = chunk.values["units"] if "units" in chunk.values else np.where(money < 0, -1.0, 1.0)
     if reversed_signs:
         units, money = -units, np.abs(money)
-    units = np.where(chunk.get("meaning") == Meaning.RETURN, -np.abs(units), units)
+    if "meaning" in chunk.values:
+        units = np.where(chunk.values["meaning"] == Meaning.RETURN, -np.abs(units), units)
     if "price" not in chunk.values:
         with np.errstate(over="ignore"):
             money = money / np.where(units == 0, np.nan, np.abs(units))
@@ -176,7 +177,7 @@ class Numbering:
         both = pa.concat_arrays([self._known, cells.texts]).dictionary_encode()
         numbers = both.indices.to_numpy()[len(self._known) :].astype(np.int64)
         self._known = both.dictionary
-        return np.asarray(numbers[cells.codes])
+        return cells.of_rows(numbers)
 
     def texts(self) -> Texts:
         return np.asarray(self._known.to_numpy(zero_copy_only=False))
@@ -198,22 +199,25 @@ class LineMaker:
             codes, distinct = pd.factorize(pairs[new])
             series[new] = len(self._series) + codes
             self._series = self._series.append(pd.Index(distinct))
-        price = np.rint(chunk.values["price"] * SCALE)
-        regular = np.rint(np.abs(chunk.get("regular_price")) * SCALE)
+        blank = np.full(size, np.nan)
+
+        def column(name: str, read: Callable[[Floats], Floats] = np.asarray) -> Floats:
+            return read(chunk.values[name]) if name in chunk.values else blank
+
         return Lines(
             series=series.astype(np.int32),
             day=chunk.values["week"].astype(np.int32),
             file=np.full(size, file, dtype=np.int32),
             count=np.ones(size, dtype=np.int32),
-            price=np.where(price > 0, price, np.nan),
+            price=_scaled_price(chunk.values["price"]),
             units=np.rint(chunk.values["units"] * UNIT),
-            cost=np.rint(chunk.get("cost") * SCALE),
-            regular_price=np.where(regular > 0, regular, np.nan),
-            tax=chunk.get("tax"),
-            stock=chunk.get("stock"),
+            cost=column("cost", lambda cost: np.rint(cost * SCALE)),
+            regular_price=column("regular_price", lambda price: _scaled_price(np.abs(price))),
+            tax=column("tax"),
+            stock=column("stock"),
             category=self.categories.of(chunk.texts.get("category"), size).astype(np.int32),
-            promo=chunk.get("promo") == 1,
-            out_of_stock=chunk.get("out_of_stock") == 1,
+            promo=column("promo") == 1,
+            out_of_stock=column("out_of_stock") == 1,
         )
 
     def locations_of(self, series: Codes) -> Texts:
@@ -226,6 +230,12 @@ class LineMaker:
         sku = self._skus.texts()[self._series.to_numpy() >> 32]
         location = self._locations.texts()[self._series.to_numpy() & 0xFFFFFFFF]
         return pd.DataFrame({"sku": sku, "location": location}, dtype=object)
+
+
+def _scaled_price(amounts: Floats) -> Floats:
+    scaled = np.rint(amounts * SCALE)
+    scaled[scaled <= 0] = np.nan
+    return scaled
 
 
 def is_uniform(column: NDArray[Any]) -> bool:

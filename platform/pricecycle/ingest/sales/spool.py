@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import IO, Any
+from io import BufferedRandom
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class _Piece:
 
 
 class Spool:
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: BufferedRandom) -> None:
         self._file = file
         self._pieces: list[_Piece] = []
         self._types: dict[str, np.dtype[Any]] = {}
@@ -54,8 +55,8 @@ class Spool:
         part = np.empty(len(ids), dtype=np.uint16)
         part[order] = before // PART_LINES + np.arange(len(ids)) // PART_SERIES
         for piece in self._pieces:
-            lines = self._read(piece, 0, piece.size)
-            parts = part[lines.series]
+            lines = self._read([(piece, 0, piece.size)])
+            parts = part.take(lines.series)
             lines = lines.replace(series=ids.astype(np.int32)[lines.series])
             self._write(piece, lines, np.argsort(parts, kind="stable"))
             sizes = np.bincount(parts, minlength=int(part.max()) + 1)
@@ -65,26 +66,33 @@ class Spool:
         """Call `arrange` first."""
         bounds = np.array(self._bounds)
         for starts, stops in zip(bounds.T[:-1], bounds.T[1:], strict=True):
+            found = zip(self._pieces, starts.tolist(), stops.tolist(), strict=True)
+            spans = [(piece, start, stop) for piece, start, stop in found if start < stop]
             # One series can have millions of lines, but few that differ.
-            crowded = (stops - starts).sum() > 2 * PART_LINES
-            spans = zip(self._pieces, starts, stops, strict=True)
-            found = (self._read(piece, start, stop) for piece, start, stop in spans if start < stop)
-            if kept := [lines.collapsed() if crowded else lines for lines in found]:
-                yield Lines.concatenate(kept)
+            if (stops - starts).sum() > 2 * PART_LINES:
+                yield Lines.concatenate([self._read([span]).collapsed() for span in spans])
+            elif spans:
+                yield self._read(spans)
+
+    def _read(self, spans: list[tuple[_Piece, int, int]]) -> Lines:
+        """Read straight into place, since a part has a few lines from each of many pieces."""
+        size = sum(stop - start for _, start, stop in spans)
+        columns, done = {name: np.empty(size, kind) for name, kind in self._types.items()}, 0
+        for piece, start, stop in spans:
+            offset = piece.offset
+            for name, column in columns.items():
+                own = column[done : done + stop - start]
+                if name in piece.constants:
+                    own.fill(piece.constants[name])
+                    continue
+                self._file.seek(offset + start * column.itemsize)
+                self._file.readinto(own)
+                offset += piece.size * column.itemsize
+            done += stop - start
+        return Lines(**columns)
 
     def _write(self, piece: _Piece, lines: Lines, order: Ints | slice) -> None:
         self._file.seek(piece.offset)
         for name, column in lines.columns().items():
             if name not in piece.constants:
                 self._file.write(column[order].data)
-
-    def _read(self, piece: _Piece, start: int, stop: int) -> Lines:
-        columns, offset = {}, piece.offset
-        for name, kind in self._types.items():
-            if name in piece.constants:
-                columns[name] = np.full(stop - start, piece.constants[name], kind)
-                continue
-            self._file.seek(offset + start * kind.itemsize)
-            columns[name] = np.frombuffer(self._file.read((stop - start) * kind.itemsize), kind)
-            offset += piece.size * kind.itemsize
-        return Lines(**columns)

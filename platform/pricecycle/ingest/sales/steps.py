@@ -26,15 +26,12 @@ from pricecycle.ingest.sales.lines import Lines
 from pricecycle.ingest.sales.periods import covered_spans, decide_timing
 from pricecycle.ingest.sales.spool import Spool
 from pricecycle.ingest.sales.totals import add_up, in_order, latest_facts
-from pricecycle.ingest.sales.writer import SalesWriter
+from pricecycle.ingest.sales.writer import Around, FactWriter, SalesWriter
 from pricecycle.store.imports import ImportKind, absent_was_zero, add_coverage, turn_week_into_day
 from pricecycle.store.inputs.calendar import complete_weeks, load_log
-from pricecycle.store.inputs.packs import NO_SALES, Sales
-from pricecycle.store.inputs.sales import load_sales, units_by_week
-from qcasm.arrays import Floats, Ints
-
-# How far around the file's dates the stored sales are fetched, to compare the file with.
-_COMPARED_DAYS = 28
+from pricecycle.store.inputs.packs import Sales
+from pricecycle.store.inputs.sales import Weekly
+from qcasm.arrays import Floats
 
 
 def import_sales(
@@ -116,30 +113,29 @@ class _SalesImport:
     def _store_totals(self) -> Floats:
         """Returns the units that the file's series then have in each of its weeks."""
         report, changes = self._job.report, Changes()
-        writer = SalesWriter(
-            self._connection, self._job.id, self._timing, (self._first, self._last)
-        )
+        span = self._first, self._last
+        writer = SalesWriter(self._connection, self._job.id, self._timing, span, self._log)
+        facts = FactWriter(self._connection, self._job.id, self._first)
         units = np.zeros(len(self._weeks))
-        latest = []
 
-        def total(lines: Lines) -> tuple[Sales, Sales]:
-            stored = self._stored(pd.unique(lines.series))
-            sales = add_up(lines, 7 if self._timing.weekly else 1, writer.moved(lines, stored))
-            latest.append(latest_facts(lines, self._intake.categories))
-            changes.add(sales, stored)
+        def total(lines: Lines) -> tuple[Sales, Around, pd.DataFrame]:
+            around = writer.around(lines.series)
+            moved = writer.moved(lines, around.sales)
+            sales = add_up(lines, 7 if self._timing.weekly else 1, moved)
+            changes.add(sales, around.sales)
             self._findings.add(lines, sales)
-            return sales, stored
+            return sales, around, latest_facts(lines, self._intake.categories)
 
         # Only this thread may use the connection, which `total` needs once there are stored sales.
-        parts = self._parts()
-        totals = map(total, ahead(parts)) if self._log.sales else ahead(map(total, parts))
-        for sales, stored in totals:
-            units += self._by_week(writer.write(sales, stored))
+        totals = map(total, ahead(self._parts()))
+        for sales, around, latest in totals if self._log.sales else ahead(totals):
+            visible = writer.write(sales, around)
+            facts.add(latest, visible)
+            units += self._by_week(visible)
             report.used += len(sales)
         report.merged = self._intake.spool.size - report.used
         report.replaced = writer.replaced
-        facts = pd.concat(latest)
-        changes.tell(report, self._intake.names, facts["cost"] / writer.write_facts(facts)["cost"])
+        changes.tell(report, self._intake.names, facts.finish())
         if writer.hidden:
             report.warnings.append(
                 f"{counted(writer.hidden, 'daily total')} fell in weeks that are stored whole, and "
@@ -147,16 +143,9 @@ class _SalesImport:
             )
         return units
 
-    def _stored(self, ids: Ints) -> Sales:
-        """These series' sales around the file's dates, or the nearest to them."""
-        if not self._log.sales:
-            return NO_SALES
-        first, last = min(self._first, self._log.last_day), max(self._last, self._log.first_day)
-        return load_sales(self._connection, ids, (first - _COMPARED_DAYS, last + _COMPARED_DAYS))
-
     def _by_week(self, sales: Sales) -> Floats:
         row, series = pd.factorize(sales.series_id)
-        units = units_by_week(sales, row, (len(series), len(self._weeks)), int(self._weeks[0]))
+        units = Weekly(sales, row, (len(series), len(self._weeks)), int(self._weeks[0])).units()
         return np.asarray(units.sum(axis=0))
 
     def _decide_absent(self) -> Absent:

@@ -20,8 +20,16 @@ def in_order(lines: Lines) -> Lines:
     prices, distinct = pd.factorize(lines.price, sort=True, use_na_sentinel=False)
     # One sort of a single number is several times faster than a sort by three.
     series, day = pd.factorize(lines.series, sort=True)[0], lines.day - lines.day.min()
-    order = np.argsort((series * (day.max() + 1) + day) * len(distinct) + prices)
-    return Lines(**{n: c if is_uniform(c) else c[order] for n, c in lines.columns().items()})
+    order = _order((series * (day.max() + 1) + day) * len(distinct) + prices)
+    return Lines(**{n: c if is_uniform(c) else c.take(order) for n, c in lines.columns().items()})
+
+
+def _order(keys: Ints) -> Ints:
+    """`argsort`. Where the keys leave room for their places, sorting both at once is quicker."""
+    bits = len(keys).bit_length()
+    if int(keys.max()).bit_length() + bits > 63:
+        return np.argsort(keys)
+    return np.sort(keys << bits | np.arange(len(keys))) & (1 << bits) - 1
 
 
 def add_up(lines: Lines, days: int, moved: pd.Series) -> Sales:
@@ -97,10 +105,10 @@ def latest_facts(lines: Lines, categories: Texts) -> pd.DataFrame:
 
 
 def _on_last_day(lines: Lines, known: Bools) -> Lines:
-    rows = np.flatnonzero(known)
-    starts = starts_of(lines.series[rows])
-    last = np.maximum.reduceat(lines.day[rows], starts)
-    return lines.take(rows[lines.day[rows] == last[runs_of(starts, len(rows))]])
+    starts = starts_of(lines.series)
+    last = np.maximum.reduceat(np.where(known, lines.day, -1), starts)
+    on_last = lines.day == last.repeat(np.diff(starts, append=len(lines)))
+    return lines.take(np.flatnonzero(known & on_last))
 
 
 def net_units(lines: Lines, starts: Ints, moved: pd.Series) -> Floats:

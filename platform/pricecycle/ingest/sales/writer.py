@@ -1,5 +1,7 @@
 """Writes totals to the store, where they differ from what it holds."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
@@ -7,23 +9,60 @@ from sqlalchemy import Connection
 from pricecycle.common.days import week_of
 from pricecycle.ingest.sales.lines import UNIT, Lines
 from pricecycle.ingest.sales.periods import Timing
-from pricecycle.store.imports import ImportKind, add_facts, load_facts
-from pricecycle.store.inputs.packs import Sales, revise_sales, sale_keys
+from pricecycle.store.imports import load_series_facts, replace_series_facts
+from pricecycle.store.inputs.calendar import ImportLog
+from pricecycle.store.inputs.packs import (
+    NO_SALES,
+    NO_VERSIONS,
+    Sales,
+    Versions,
+    load_versions,
+    revise_sales,
+    sale_keys,
+)
 from qcasm.arrays import Bools, Ints
 
 _FACTS = {"category": "category_day", "cost": "cost_day", "tax": "tax_day"}
+_FACTS_AT_ONCE = 25_000
+# How far around the file's dates the stored sales are fetched, to compare the file with.
+_COMPARED_DAYS = 28
+
+
+@dataclass(frozen=True)
+class Around:
+    """Some series' stored sales around the file's dates or nearest to them, and their packs."""
+
+    packs: Versions
+    sales: Sales
 
 
 class SalesWriter:
     def __init__(
-        self, connection: Connection, import_id: int, timing: Timing, span: tuple[int, int]
+        self,
+        connection: Connection,
+        import_id: int,
+        timing: Timing,
+        span: tuple[int, int],
+        log: ImportLog,
     ) -> None:
         """`span` is the first and last day that the file covers."""
         self._connection, self._id, self._timing, self._span = connection, import_id, timing, span
-        self._priced = [np.empty(0, np.int64)]
+        self._log = log
         self.replaced = 0
         self.hidden = 0
         """Days that a stored week's row hides, since the file covers only part of that week."""
+
+    def around(self, series: Ints) -> Around:
+        """It needs the connection only if the store has sales."""
+        if not self._log.sales:
+            return Around(NO_VERSIONS, NO_SALES)
+        first, last = (
+            min(self._span[0], self._log.last_day),
+            max(self._span[1], self._log.first_day),
+        )
+        days = first - _COMPARED_DAYS, last + _COMPARED_DAYS
+        packs = load_versions(self._connection, pd.unique(series), days)
+        return Around(packs, packs.sales(packs.in_force() & packs.between(*days)))
 
     def moved(self, lines: Lines, stored: Sales) -> pd.Series:
         """By series, the sum of `moved` over the stored rows that these lines will replace."""
@@ -31,18 +70,12 @@ class SalesWriter:
         rows = rows.take(self._outdated(rows, lines.series, lines.day))
         return pd.Series(np.rint(rows.moved * UNIT)).groupby(rows.series_id).sum()
 
-    def write(self, sales: Sales, stored: Sales) -> Sales:
-        """`stored` has the series' rows around the file's dates. Returns them as they now are."""
-        visible = self._replace(sales, stored)
-        # Further back, the week that hides a day may lie outside `stored`.
-        priced = (visible.price > 0) & (visible.day >= self._span[0])
-        self._priced.append(pd.unique(visible.series_id[priced]))
-        return visible
-
-    def _replace(self, sales: Sales, stored: Sales) -> Sales:
-        fresh = sales.take(~_already_there(sales, stored))
+    def write(self, sales: Sales, around: Around) -> Sales:
+        """Returns the sales around the file's dates as they now are."""
+        stored = around.sales
+        fresh = sales.take(~_already_there(sales, stored)) if len(stored) else sales
         outdated = self._outdated(stored, fresh.series_id, fresh.day)
-        revise_sales(self._connection, self._id, stored.take(outdated), fresh)
+        revise_sales(self._connection, self._id, stored.take(outdated), fresh, around.packs)
         if not len(stored):
             return sales
         self.replaced += int(outdated.sum())
@@ -52,22 +85,6 @@ class SalesWriter:
             shown = visible.take(visible.days == 1)
             self.hidden += int((~np.isin(sales.keys, shown.keys)).sum())
         return visible
-
-    def write_facts(self, facts: pd.DataFrame) -> pd.DataFrame:
-        """Keep the later of the file's and the store's facts. Returns the store's, as they were."""
-        names = ("series_id", "priced", *_FACTS, *_FACTS.values())
-        stored = load_facts(self._connection, ImportKind.SALES, *names)
-        stored = stored.set_index("series_id").reindex(facts.index)
-        merged = stored.assign(priced=facts.index.isin(np.concatenate(self._priced)))
-        changed = merged["priced"] != stored["priced"]
-        for fact, day in _FACTS.items():
-            later = facts[day].notna() & ~(facts[day] < stored[day])
-            changed |= later & ((facts[fact] != stored[fact]) | (facts[day] != stored[day]))
-            for name in (fact, day):
-                merged[name] = facts[name].where(later, stored[name])
-        merged = merged[changed].reset_index(names="series_id")
-        add_facts(self._connection, ImportKind.SALES, self._id, merged)
-        return stored
 
     def _outdated(self, stored: Sales, series: Ints, day: Ints) -> Bools:
         """A week replaces all of its own rows. Days replace a week's row only if they cover it."""
@@ -81,6 +98,42 @@ class SalesWriter:
         inside = (stored.day >= self._span[0]) & (stored.day + 6 <= self._span[1])
         same_day = np.isin(stored.keys, sale_keys(series, day))
         return np.where(stored.days == 1, same_day, same_week & inside)
+
+
+class FactWriter:
+    """Keeps the later of the file's and the store's facts. It gathers parts, as pandas is slow to
+    start on each."""
+
+    def __init__(self, connection: Connection, import_id: int, first_day: int) -> None:
+        self._connection, self._id, self._first_day = connection, import_id, first_day
+        self._waiting: list[tuple[pd.DataFrame, Ints]] = []
+        self._cost_ratios: list[pd.Series] = []
+
+    def add(self, facts: pd.DataFrame, visible: Sales) -> None:
+        if sum(len(each) for each, _ in self._waiting) >= _FACTS_AT_ONCE:
+            self._write()
+        # Further back, the week that hides a day may lie outside what was read.
+        priced = (visible.price > 0) & (visible.day >= self._first_day)
+        self._waiting.append((facts, pd.unique(visible.series_id[priced])))
+
+    def finish(self) -> pd.Series:
+        """By series, the file's cost over the one that was stored."""
+        self._write()
+        return pd.concat(self._cost_ratios)
+
+    def _write(self) -> None:
+        (parts, priced), self._waiting = zip(*self._waiting, strict=True), []
+        facts, names = pd.concat(parts), ("priced", *_FACTS, *_FACTS.values())
+        stored = load_series_facts(self._connection, facts.index.to_numpy(), *names)
+        merged = stored.assign(priced=facts.index.isin(np.concatenate(priced)))
+        changed = merged["priced"] != stored["priced"]
+        for fact, day in _FACTS.items():
+            later = facts[day].notna() & ~(facts[day] < stored[day])
+            changed |= later & ((facts[fact] != stored[fact]) | (facts[day] != stored[day]))
+            for name in (fact, day):
+                merged[name] = facts[name].where(later, stored[name])
+        replace_series_facts(self._connection, self._id, merged[changed])
+        self._cost_ratios.append((facts["cost"] / stored["cost"]).dropna())
 
 
 def _already_there(sales: Sales, stored: Sales) -> Bools:

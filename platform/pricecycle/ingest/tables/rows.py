@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pricecycle.ingest.columns.layouts import Column, ValueType
@@ -36,7 +37,9 @@ class Chunk:
         return type(self)(self.rows[keep], texts, {n: v[keep] for n, v in self.values.items()})
 
     def blank(self, name: str) -> Bools:
-        return self.texts[name].matches("^$") if name in self.texts else np.isnan(self.values[name])
+        if cells := self.texts.get(name):
+            return cells.of_rows(pc.binary_length(cells.texts).to_numpy() == 0)
+        return np.isnan(self.values[name])
 
     def get(self, name: str) -> Floats:
         """A column's values, all blank if the file lacks it."""

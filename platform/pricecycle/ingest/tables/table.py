@@ -76,6 +76,8 @@ class Table:
 
     def set_aside(self, chunk: Chunk, rows: Bools, reason: str) -> Chunk:
         """The chunk without those rows."""
+        if not rows.any():
+            return chunk
         self.ledger.set_aside(chunk.rows[rows], reason)
         return chunk.take(~rows)
 
@@ -194,12 +196,12 @@ class Table:
             except AmbiguousError as error:
                 row = int((cells.codes == error.index).argmax())
                 raise self.error(rows[row], name, f"{quoted(cells.text(row))} {error}") from None
-            values[name] = distinct[cells.codes]
+            values[name] = cells.of_rows(distinct)
             failed = np.isnan(distinct)
             failed[failed] = ~is_blank(cells.texts.filter(failed))
             if pattern := self._columns[name].blank:
                 failed &= ~matching(cells.texts, pattern)
-            unreadable[name] = failed[cells.codes]
+            unreadable[name] = cells.of_rows(failed)
         chunk = Chunk(rows, texts, values)
         keep = np.ones(len(rows), dtype=bool)
         for reason, found in self._strays.find(chunk, columns, unreadable):

@@ -38,14 +38,14 @@ _ROWS_ON_PAGE, _EXAMPLES = 25, 200
 
 
 @dataclass(frozen=True)
-class Written:
+class PageSize:
     bytes: int
     series_to_review: int
     series_in_table: int
     series_with_charts: int
 
 
-def write_page(connection: Connection, run: Run, path: Path, *, commands: bool = True) -> Written:
+def write_page(connection: Connection, run: Run, path: Path, *, commands: bool = True) -> PageSize:
     """`commands` name the store, which a reader who came through the app has no need to know."""
     found = survey(Stored(connection, run))
     record = track_record.track_record(found.planned)
@@ -56,7 +56,7 @@ def write_page(connection: Connection, run: Run, path: Path, *, commands: bool =
     page = _templates().get_template("report.html").render(parts).encode()
     with replacing(path) as draft:
         draft.write_bytes(page)
-    return Written(len(page), len(parts["review"]), parts["in_table"], parts["with_charts"])
+    return PageSize(len(page), len(parts["review"]), parts["in_table"], parts["with_charts"])
 
 
 def analysis(found: Survey, record: track_record.TrackRecord | None = None) -> dict[str, Any]:

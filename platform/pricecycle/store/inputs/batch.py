@@ -1,10 +1,12 @@
 """A batch of series with their weekly history."""
 
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection
+from numpy.typing import NDArray
+from sqlalchemy import Connection, Select
 
 from pricecycle.common.days import to_day, weekday
 from pricecycle.common.memory import keep_freed_memory
@@ -20,7 +22,7 @@ from pricecycle.rules.schema import Rules
 from pricecycle.store.approved import Approved, Past, recall_approved
 from pricecycle.store.bulk import read_numbers
 from pricecycle.store.inputs.calendar import Coverage
-from pricecycle.store.inputs.catalogue import Catalogue
+from pricecycle.store.inputs.catalogue import Listed
 from pricecycle.store.inputs.competitors import load_quotes
 from pricecycle.store.inputs.costs import dated_costs, weekly_costs
 from pricecycle.store.inputs.likes import with_likes
@@ -29,19 +31,20 @@ from pricecycle.store.inputs.prices import (
     Adopted,
     Dated,
     charged_by_week,
+    last_of_each,
     latest_adopted,
     todays_price,
     weeks_since_change,
 )
 from pricecycle.store.inputs.queries import for_series
-from pricecycle.store.inputs.sales import load_sales, mean_by_week, sum_by_week
-from pricecycle.store.models.inputs import PromotionRow, ReceiptRow, SeriesRow, StockRow
+from pricecycle.store.inputs.sales import Weekly, load_sales
+from pricecycle.store.models.inputs import ImportKind, PromotionRow, ReceiptRow, SeriesRow, StockRow
 from qcasm.arrays import Bools, Floats, Ints
 
 
 def load_batch(
     connection: Connection,
-    listed: Catalogue,
+    listed: Listed,
     frame: Frame,
     moment: Moment,
     coverage: Coverage,
@@ -120,7 +123,7 @@ def _with_old_deals(series: Series, rules: Rules, frame: Frame) -> Series:
 
 class _Loader:
     def __init__(
-        self, connection: Connection, listed: Catalogue, frame: Frame, moment: Moment
+        self, connection: Connection, listed: Listed, frame: Frame, moment: Moment
     ) -> None:
         self._connection, self._listed, self._frame = connection, listed, frame
         self._log, self._approvals = moment.log(connection), moment.standing_approvals(connection)
@@ -129,10 +132,11 @@ class _Loader:
         sales = load_sales(connection, listed.id, after=self._log.latest)
         self._sales = sales.visible(weekday(self._start))
         self._sale_rows = self._index.get_indexer(pd.Index(self._sales.series_id))
+        shape = (len(listed), frame.history_weeks)
+        self._weekly = Weekly(self._sales, self._sale_rows, shape, self._start)
 
     def recorded_weeks(self, promoted: Bools) -> History:
-        shape = (len(self._listed), self._frame.history_weeks)
-        history = sum_by_week(self._sales, self._sale_rows, shape, self._start)
+        history = self._weekly.history()
         return history.replace(promo=history.promo | promoted)
 
     def approved(self) -> Approved:
@@ -156,22 +160,25 @@ class _Loader:
         """`price` is today's, and `promoted` says what the calendar has for the week under way."""
         sales, listed, weeks = self._sales, self._listed, self._frame.history_weeks
 
-        def latest(values: Floats) -> Floats:
-            priced = np.where(sales.price > 0, values, np.nan)
-            return Dated.latest(self._sale_rows, priced, sales.day, len(listed)).value
+        priced = last_of_each(self._sale_rows, sales.price > 0)
+
+        def latest(values: NDArray[Any]) -> Floats:
+            found = np.full(len(listed), np.nan)
+            found[self._sale_rows[priced]] = values[priced]
+            return found
 
         sold = np.abs(to_amount(latest(sales.price)) / price - 1) <= FOLLOWED
-        running = latest(sales.day.astype(np.float64)) >= to_day(self._frame.first_week)
-        flagged = sold & (latest(sales.promo.astype(np.float64)) > 0)
+        running = latest(sales.day) >= to_day(self._frame.first_week)
+        flagged = sold & (latest(sales.promo) > 0)
         flagged |= np.where(running, promoted, past.promo[:, -1] & sold)
-        of_sales = np.where(sold, to_amount(latest(np.nan_to_num(sales.regular_price))), np.nan)
+        of_sales = np.where(sold, to_amount(latest(sales.regular_price)), np.nan)
         stated = (self._true_at(listed.regular_import) + 1 - self._start) // 7
         # A plan that was approved since has the last word, once its week has come.
         last = weeks - (listed.regular_import <= adopted.last_import)
         return Statements(
             price=np.column_stack([past.price, price]),
             flagged=np.column_stack([past.promo, flagged]),
-            of_sales=np.column_stack([self._weekly(sales.regular_price), of_sales]),
+            of_sales=np.column_stack([self._weekly.mean(sales.regular_price), of_sales]),
             planned_price=np.column_stack([approved.price[:, :weeks], adopted.price.value]),
             planned_regular=np.column_stack([approved.regular[:, :weeks], adopted.regular]),
             planned_type=np.column_stack([approved.price_type[:, :weeks], adopted.price_type]),
@@ -185,8 +192,8 @@ class _Loader:
         """For the weeks of history, and for those of the plan."""
         connection, ids, past = self._connection, self._listed.id, self._frame.history_weeks
         weeks = past + self._frame.horizon_weeks
-        dated = dated_costs(connection, ids, self._start, weeks, self._log.latest)
-        of_sales = self._weekly(self._sales.cost)
+        dated = dated_costs(connection, self._log, ids, self._start, weeks)
+        of_sales = self._weekly.mean(self._sales.cost)
         undated = weekly_costs(connection, self._log, ids, of_sales, self._start)
         # Where the cost file is all there is, its first cost stands in for the weeks before.
         undated = _or(undated, self._listed.cost[:, None])
@@ -197,6 +204,8 @@ class _Loader:
         return with_likes(self._connection, self._listed, history, coverage, self._start, latest)
 
     def quotes(self, regular: Floats, days: int) -> Texts:
+        if not self._log.has(ImportKind.COMPETITORS):
+            return np.full(len(regular), "", dtype=object)
         today = to_day(self._frame.first_week)
         return load_quotes(self._connection, self._listed, regular, today, days, self._log.latest)
 
@@ -214,10 +223,12 @@ class _Loader:
         sales, size = self._sales, len(self._listed)
         ends = sales.day + sales.days - 1
         count = self._counted().unless_newer(Dated.latest(self._sale_rows, sales.stock, ends, size))
-        share_after = np.clip((ends - count.day[self._sale_rows]) / sales.days, 0, 1)
-        sold = np.bincount(self._sale_rows, np.nan_to_num(share_after * sales.units), size)
+        since = np.flatnonzero(ends > count.day[self._sale_rows])
+        rows = self._sale_rows[since]
+        share_after = np.minimum((ends[since] - count.day[rows]) / sales.days[since], 1)
+        sold = np.bincount(rows, share_after * sales.units[since], size)
 
-        (day, units), rows = self._rows_of(ReceiptRow, "day", "units")
+        (day, units), rows = self._rows_of(ImportKind.RECEIPTS, ReceiptRow, "day", "units")
         week = (day.astype(np.int64) - to_day(self._frame.first_week)) // 7
         arrived = np.bincount(rows, units * ((day > count.day[rows]) & (week < 0)), size)
         receipts = np.zeros((size, self._frame.horizon_weeks))
@@ -233,7 +244,7 @@ class _Loader:
         query = query.where(PromotionRow.location.in_(["", SeriesRow.location]))
         shape = (len(self._listed), self._frame.history_weeks + self._frame.horizon_weeks)
         promo, price = np.zeros(shape, dtype=bool), np.full(shape, np.nan)
-        first, last, prices, ids, own = read_numbers(self._connection, query)
+        first, last, prices, ids, own = self._read(ImportKind.PROMOTIONS, query)
         rows = self._index.get_indexer(pd.Index(ids.astype(np.int64)))
         # The weeks whose first day it covers, or else the one week that holds it.
         stops = (last.astype(np.int64) - self._start) // 7 + 1
@@ -246,22 +257,25 @@ class _Loader:
                 price[rows[each], weeks] = to_amount(prices[each])
         return promo, price
 
-    def _weekly(self, money: Floats) -> Floats:
-        shape = (len(self._listed), self._frame.history_weeks)
-        return mean_by_week(self._sales, money, self._sale_rows, shape, self._start)
-
     def _counted(self) -> Dated:
-        held, rows = self._rows_of(StockRow, "stock", "import_id")
+        held, rows = self._rows_of(ImportKind.STOCK, StockRow, "stock", "import_id")
         stock, imports = np.full(len(self._listed), np.nan), np.zeros(len(self._listed), np.int64)
         stock[rows], imports[rows] = held
         return Dated(stock, self._true_at(imports))
 
-    def _rows_of(self, model: type[StockRow | ReceiptRow], *names: str) -> tuple[Floats, Ints]:
+    def _rows_of(
+        self, kind: ImportKind, model: type[StockRow | ReceiptRow], *names: str
+    ) -> tuple[Floats, Ints]:
         """Those columns, in an order that no database changes, and each row's series."""
         query = for_series(model, self._listed.id, *names, after=self._log.latest)
-        found = read_numbers(self._connection, query.where(model.location == SeriesRow.location))
+        found = self._read(kind, query.where(model.location == SeriesRow.location))
         found = found[:, np.lexsort(found[::-1])]
         return found[:-1], self._index.get_indexer(pd.Index(found[-1].astype(np.int64)))
+
+    def _read(self, kind: ImportKind, query: Select[*tuple[Any, ...]]) -> Floats:
+        if self._log.has(kind):
+            return read_numbers(self._connection, query)
+        return np.empty((len(query.selected_columns), 0))
 
     def _true_at(self, imports: Ints) -> Floats:
         distinct, which = np.unique(imports, return_inverse=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -41,7 +42,7 @@ class ImportLog:
     def latest(self) -> int:
         return int(self.imports[-1].id) if self.imports else 0
 
-    @property
+    @cached_property
     def sales(self) -> list[Row[Any]]:
         return [row for row in self.imports if row.kind == ImportKind.SALES]
 
@@ -56,6 +57,10 @@ class ImportLog:
     @property
     def last_day(self) -> int:
         return int(max(row.last_day for row in self.sales))
+
+    def has(self, kind: ImportKind) -> bool:
+        """If not, its table need not be asked. A merge only moves what other imports wrote."""
+        return any(row.kind == kind for row in self.imports)
 
     def closed_weekdays(self) -> Bools:
         """Days that a week does not need in order to be complete."""
@@ -122,7 +127,7 @@ class Coverage(Columns):
 
     def applied(self, history: History, locations: Texts) -> History:
         """A partly covered week is unknown. After launch, a week with no row may be a zero."""
-        own = self.take(pd.Index(self.location, dtype=object).get_indexer(pd.Index(locations)))
+        own = self.take(pd.Index(self.location, object).get_indexer(pd.Index(locations, object)))
         launched = np.logical_or.accumulate(history.units > 0, axis=1)
         absent = np.isnan(history.units) & launched & own.absent_is_zero
         units = np.where(absent, 0.0, history.units)

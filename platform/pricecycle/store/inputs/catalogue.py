@@ -1,6 +1,8 @@
 """Which series there are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,18 +11,21 @@ from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select
 from sqlalchemy.orm import aliased
 
 from pricecycle.common.money import to_amount
-from pricecycle.records.columns import added
+from pricecycle.records.columns import Texts, added
 from pricecycle.records.inputs import Names
 from pricecycle.store.bulk import read_columns
 from pricecycle.store.inputs.queries import by_series, in_force, shared
 from pricecycle.store.models.inputs import AliasRow, CostRow, SeriesFactsRow, SeriesRow, SkuRow
 from qcasm.arrays import Floats, Ints
 
-_TEXTS = ("group", "brand", "dimension", "like")
+_OF_SKUS = (
+    *("price", "price_import", "regular_price", "regular_import"),
+    *("size", "dimension", "group", "brand", "like"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Catalogue(Names):
+class Listed(Names):
     """The active series. The SKU file's facts come first, then those in the sales."""
 
     cost: Floats
@@ -38,7 +43,7 @@ class Catalogue(Names):
         return super()._defaults() | own
 
 
-def load_catalogue(connection: Connection) -> Catalogue:
+def load_catalogue(connection: Connection) -> Listed:
     """Every active series that has sales, or a price in the SKU file, in no particular order."""
     here, anywhere, facts = aliased(SkuRow), aliased(SkuRow), SeriesFactsRow
     sibling, its_facts = aliased(SeriesRow), aliased(SeriesFactsRow)
@@ -47,24 +52,22 @@ def load_catalogue(connection: Connection) -> Catalogue:
     sells = sold.where(sibling.sku == SeriesRow.sku).exists()
     # A row for every location is no series of its own once the SKU sells somewhere.
     is_new = here.price.is_not(None) & or_(SeriesRow.location != "", ~sells)
+    columns = {
+        "id": SeriesRow.id,
+        "sku": SeriesRow.sku,
+        "location": SeriesRow.location,
+        "category": func.coalesce(here.category, anywhere.category, facts.category, ""),
+        "cost": func.coalesce(here.cost, anywhere.cost, facts.cost, _first_dated_cost()),
+        "tax": func.coalesce(here.tax, anywhere.tax, facts.tax),
+    }
+    # Time goes by cells, and most SKU files lack most columns.
+    for name in _stated(connection):
+        columns[name] = func.coalesce(getattr(here, name), getattr(anywhere, name))
+    if "price_import" in columns:
+        own = here.price.is_not(None), here.price_import
+        columns["price_import"] = case(own, else_=anywhere.price_import)
     query = (
-        select(
-            SeriesRow.id,
-            SeriesRow.sku,
-            SeriesRow.location,
-            func.coalesce(here.category, anywhere.category, facts.category, ""),
-            func.coalesce(here.cost, anywhere.cost, facts.cost, _first_dated_cost()),
-            func.coalesce(here.price, anywhere.price),
-            func.coalesce(here.regular_price, anywhere.regular_price),
-            case(
-                (here.price.is_not(None), here.price_import),
-                else_=func.coalesce(anywhere.price_import, 0),
-            ),
-            func.coalesce(here.regular_import, anywhere.regular_import, 0),
-            func.coalesce(here.size, anywhere.size),
-            func.coalesce(here.tax, anywhere.tax, facts.tax),
-            *(func.coalesce(getattr(here, name), getattr(anywhere, name), "") for name in _TEXTS),
-        )
+        select(*(column.label(name) for name, column in columns.items()))
         .select_from(SeriesRow)
         .outerjoin(facts, and_(facts.series_id == SeriesRow.id, facts.replaced_by.is_(None)))
         .outerjoin(here, _listed_at(here, SeriesRow.location))
@@ -76,7 +79,7 @@ def load_catalogue(connection: Connection) -> Catalogue:
         connection.execute(in_force(AliasRow, "alias", "name").filter_by(field="sku")).all()
     )
     pages = (read_columns(connection, page) for page in by_series(connection, query))
-    return Catalogue.concatenate([_catalogue(columns, merged) for columns in pages])
+    return Listed.concatenate([_listed(dict(zip(columns, p, strict=True)), merged) for p in pages])
 
 
 def known_categories(connection: Connection) -> set[str]:
@@ -85,25 +88,39 @@ def known_categories(connection: Connection) -> set[str]:
     return set(filter(None, connection.scalars(named)))
 
 
-def _catalogue(columns: list[tuple[Any, ...]], merged: dict[str, str]) -> Catalogue:
-    ids, sku, location, category, cost, price, regular, stated, changed, size, tax, *rest = columns
-    group, brand, dimension, like = rest
-    return Catalogue(
-        id=np.array(ids, np.int64),
-        sku=shared(sku),
-        location=shared(location),
-        category=shared(category),
-        group=shared([own or its for own, its in zip(group, category, strict=True)]),
-        brand=shared(brand),
-        size=np.array(size, np.float64),
-        dimension=shared(dimension),
-        like=shared([merged.get(name, name) for name in like]),
-        cost=to_amount(cost),
-        listed_price=to_amount(price),
-        listed_regular_price=to_amount(regular),
-        price_import=np.array(stated, np.int64),
-        regular_import=np.array(changed, np.int64),
-        tax=np.array(tax, np.float64),
+def _stated(connection: Connection) -> list[str]:
+    counts = in_force(SkuRow).add_columns(*(func.count(SkuRow.__table__.c[n]) for n in _OF_SKUS))
+    return list(compress(_OF_SKUS, connection.execute(counts).one()))
+
+
+def _listed(columns: dict[str, Sequence[Any]], merged: dict[str, str]) -> Listed:
+    size = len(columns["id"])
+
+    def numbers(name: str) -> Floats:
+        return np.array(columns[name], np.float64) if name in columns else np.full(size, np.nan)
+
+    def texts(name: str) -> Texts:
+        if name not in columns:
+            return np.full(size, "", dtype=object)
+        return shared([text or "" for text in columns[name]])
+
+    category, group = shared(columns["category"]), texts("group")
+    return Listed(
+        id=np.array(columns["id"], np.int64),
+        sku=shared(columns["sku"]),
+        location=shared(columns["location"]),
+        category=category,
+        group=np.where(group == "", category, group),
+        brand=texts("brand"),
+        size=numbers("size"),
+        dimension=texts("dimension"),
+        like=np.array([merged.get(name, name) for name in texts("like")], dtype=object),
+        cost=to_amount(numbers("cost")),
+        listed_price=to_amount(numbers("price")),
+        listed_regular_price=to_amount(numbers("regular_price")),
+        price_import=np.nan_to_num(numbers("price_import")).astype(np.int64),
+        regular_import=np.nan_to_num(numbers("regular_import")).astype(np.int64),
+        tax=numbers("tax"),
     )
 
 

@@ -18,6 +18,8 @@ def weekly_costs(
 ) -> Floats:
     """For the weeks of `of_sales`, from the day `start`: the SKU file's cost from its import on,
     or else that of the sales, or else the first on record."""
+    if not log.has(ImportKind.SKUS):
+        return carried(of_sales)
     weeks = of_sales.shape[1]
     week_of = {
         row.id: min(max((log.true_at(row.id) + 1 - start) // 7, 0), weeks)
@@ -48,9 +50,14 @@ def weekly_costs(
     return costs
 
 
-def dated_costs(connection: Connection, ids: Ints, start: int, weeks: int, after: int) -> Floats:
+def dated_costs(
+    connection: Connection, log: ImportLog, ids: Ints, start: int, weeks: int
+) -> Floats:
     """The cost on the first day of each week from the day `start`. NaN where no row holds."""
-    query = for_series(CostRow, ids, "first_day", "last_day", "cost", after=after)
+    costs = np.full((len(ids), weeks), np.nan)
+    if not log.has(ImportKind.COSTS):
+        return costs
+    query = for_series(CostRow, ids, "first_day", "last_day", "cost", after=log.latest)
     query = query.add_columns(CostRow.location != "")
     found = read_numbers(connection, query.where(CostRow.location.in_(["", SeriesRow.location])))
     # The last to be written wins: a location's own cost, and among those the latest to begin.
@@ -58,7 +65,6 @@ def dated_costs(connection: Connection, ids: Ints, start: int, weeks: int, after
     rows = pd.Index(ids).get_indexer(pd.Index(series.astype(np.int64)))
     edges = np.nan_to_num([first - start + 6, last - start + 7], nan=7 * weeks) // 7
     begins, ends = edges.clip(0, weeks).astype(np.int64).tolist()
-    costs = np.full((len(ids), weeks), np.nan)
     for row, begin, end, amount in zip(rows, begins, ends, to_amount(cost), strict=True):
         costs[row, begin:end] = amount
     return costs

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, select
 from pricecycle.common.days import weekday
 from pricecycle.records.inputs import History, Names
 from pricecycle.store.inputs.calendar import Coverage
-from pricecycle.store.inputs.sales import load_sales, sum_by_week
+from pricecycle.store.inputs.sales import Weekly, load_sales
 from pricecycle.store.models.inputs import SeriesRow
 
 
@@ -20,10 +20,12 @@ def with_likes(
     after: int,
 ) -> History:
     """Each series gets its like's sales at the same location, or else at the average one."""
+    if not (likes := set(names.like[names.like != names.sku]) - {""}):
+        return history
     price, units, promo = (
         column.copy() for column in (history.like_price, history.like_units, history.like_promo)
     )
-    for like in set(names.like[names.like != names.sku]) - {""}:
+    for like in likes:
         locations, sold = _sales_of(connection, like, coverage, start, after)
         if len(sold):
             rows = np.flatnonzero((names.like == like) & (names.sku != like))
@@ -42,7 +44,7 @@ def _sales_of(
     ids = np.array([row.id for row in found], np.int64)
     sales = load_sales(connection, ids, after=after).visible(weekday(start))
     rows = pd.Index(ids).get_indexer(pd.Index(sales.series_id))
-    weeks = sum_by_week(sales, rows, (len(ids), coverage.complete.shape[1]), start)
+    weeks = Weekly(sales, rows, (len(ids), coverage.complete.shape[1]), start).history()
     kept = pd.Index(locations).isin(coverage.location) & (weeks.units > 0).any(axis=1)
     weeks = coverage.applied(weeks.take(kept), locations[kept])
     in_stock = np.where(weeks.sold_out, np.nan, weeks.units)

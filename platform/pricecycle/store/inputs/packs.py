@@ -13,7 +13,7 @@ from sqlalchemy import BigInteger, ColumnElement, Connection, delete, select
 
 from pricecycle.common.days import week_of
 from pricecycle.records.columns import Columns
-from pricecycle.store.bulk import among, insert_columns, read_columns, read_numbers
+from pricecycle.store.bulk import among, among_new, insert_columns, read_columns, read_numbers
 from pricecycle.store.doubles import as_cells, from_cells, sizes_of
 from pricecycle.store.models.inputs import PackRow
 from qcasm.arrays import Bools, Floats, Ints
@@ -85,6 +85,9 @@ class Versions(Sales):
         sales = Sales(**_of_sales(self))
         return sales if chosen.all() else sales.take(chosen)
 
+    def between(self, first: int, last: int) -> Bools:
+        return (self.day >= first) & (self.day <= last)
+
 
 def _of_sales(sales: Sales) -> dict[str, Any]:
     return {field.name: getattr(sales, field.name) for field in fields(Sales)}
@@ -108,21 +111,31 @@ def load_versions(
     return _unpacked(series_id, stamps, amounts)
 
 
-def revise_sales(connection: Connection, import_id: int, replaced: Sales, added: Sales) -> None:
-    """As that import, mark the versions in force of the `replaced` dates, and add the others."""
+def revise_sales(
+    connection: Connection,
+    import_id: int,
+    replaced: Sales,
+    added: Sales,
+    stored: Versions | None = None,
+) -> None:
+    """As that import, mark the versions in force of the `replaced` dates, and add the others.
+
+    Whoever has loaded the packs that hold those dates passes them as `stored`.
+    """
     series_id, day = (
-        np.concatenate([getattr(sales, name) for sales in (replaced, added)])
-        for name in ("series_id", "day")
+        np.append(replaced.series_id, added.series_id),
+        np.append(replaced.day, added.day),
     )
     if not len(day):
         return
-    ids = series_id[np.flatnonzero(np.diff(series_id, prepend=-1))]
-    stored = load_versions(connection, np.unique(ids), (int(day.min()), int(day.max())))
+    if stored is None:
+        stored = load_versions(connection, np.unique(series_id), (int(day.min()), int(day.max())))
     versions = Versions.of(added, import_id)
     if len(stored):
         touched = np.isin(_pack_keys(stored.series_id, stored.day), _pack_keys(series_id, day))
-        stored = stored if touched.all() else stored.take(touched)
-        stored.replaced_by[stored.in_force() & np.isin(stored.keys, replaced.keys)] = import_id
+        stored = stored.take(touched)
+        if len(replaced):
+            stored.replaced_by[stored.in_force() & np.isin(stored.keys, replaced.keys)] = import_id
         versions = Versions.concatenate([stored, versions])
     _rewrite(connection, stored, versions)
 
@@ -150,10 +163,7 @@ def some_at_a_time(ids: Ints) -> list[Ints]:
 
 
 def _within(ids: Ints, days: tuple[int, int] | None) -> list[ColumnElement[bool]]:
-    where = [among(PackRow.series_id, ids)]
-    if len(ids):
-        # During a first import PostgreSQL has no statistics, and would read the whole table.
-        where.append(PackRow.series_id.between(int(ids.min()), int(ids.max())))
+    where = [among_new(PackRow.series_id, ids)]
     if days:
         where.append(PackRow.span.between(days[0] // _SPAN_DAYS, days[1] // _SPAN_DAYS))
     return where
@@ -172,7 +182,11 @@ def _rewrite(connection: Connection, old: Versions, new: Versions) -> None:
         key = PackRow.series_id.cast(BigInteger) * 2**DAY_BITS + PackRow.span
         connection.execute(delete(PackRow.__table__).where(*where, among(key, keys[first])))
     if len(new):
-        insert_columns(connection, PackRow.__table__, _packed(new))
+        # Next week rewrites the latest packs, and so touches few pages if those lie together.
+        order = np.argsort((columns := _packed(new))["span"], kind="stable")
+        insert_columns(
+            connection, PackRow.__table__, {n: c.take(order) for n, c in columns.items()}
+        )
 
 
 def _packed(versions: Versions) -> dict[str, Any]:
@@ -212,7 +226,7 @@ def _unpacked(series_id: Any, stamps: Any, amounts: list[Any]) -> Versions:
     return Versions(
         series_id=np.repeat(np.array(series_id, np.int64), sizes),
         day=dated >> 3,
-        days=np.where(dated & 4, 7, 1),
+        days=1 + 6 * (dated >> 2 & 1),
         promo=dated & 1 > 0,
         out_of_stock=dated & 2 > 0,
         import_id=stamp & 2**_IMPORT_BITS - 1,
@@ -220,4 +234,5 @@ def _unpacked(series_id: Any, stamps: Any, amounts: list[Any]) -> Versions:
     )
 
 
-NO_SALES = _unpacked((), (), [()] * len(_AMOUNTS)).sales(np.empty(0, bool))
+NO_VERSIONS = _unpacked((), (), [()] * len(_AMOUNTS))
+NO_SALES = NO_VERSIONS.sales(np.empty(0, bool))

@@ -17,7 +17,7 @@ from pricecycle.store.decisions import Approval
 from pricecycle.store.inputs.calendar import ImportLog
 from pricecycle.store.inputs.moment import Moment
 from pricecycle.store.inputs.packs import Sales
-from qcasm.arrays import Floats, Ints
+from qcasm.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,7 @@ class Dated:
     @classmethod
     def latest(cls, rows: Ints, values: Floats, days: Ints, size: int) -> "Dated":
         """Each series' last known value, from values in order of series and day."""
-        known = np.flatnonzero(~np.isnan(values))
-        last = known[np.diff(rows[known], append=-1) != 0]
+        last = last_of_each(rows, ~np.isnan(values))
         value, day = np.full((2, size), np.nan)
         value[rows[last]], day[rows[last]] = values[last], days[last]
         return cls(value, day)
@@ -39,6 +38,13 @@ class Dated:
     def unless_newer(self, other: "Dated") -> "Dated":
         newer = np.isnan(self.day) | (other.day > self.day)
         return Dated(np.where(newer, other.value, self.value), np.where(newer, other.day, self.day))
+
+
+def last_of_each(rows: Ints, chosen: Bools) -> Ints:
+    """The place of each series' last chosen sale. A series' sales lie together."""
+    places, ends = np.flatnonzero(chosen), np.flatnonzero(rows[1:] != rows[:-1]) + 1
+    counts = np.searchsorted(places, np.append(ends, len(rows)))
+    return places[counts[np.diff(counts, prepend=0) > 0] - 1]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Stored sales as arrays, and their sums by week."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ def load_sales(
     versions = load_versions(connection, ids, days)
     chosen = versions.in_force(after)
     if days:
-        chosen &= (versions.day >= days[0]) & (versions.day <= days[1])
+        chosen &= versions.between(*days)
     return versions.sales(chosen)
 
 
@@ -56,48 +55,48 @@ def selling_spans(connection: Connection) -> pd.DataFrame:
     return read_table(connection, query).dropna()
 
 
-def sum_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> History:
-    """`row` places each sale's series in the result. A week with no row has NaN units."""
-    total = _weekly_totals(sales, row, shape, start)
-    units = np.round(total(sales.units), 6)
-    return History(
-        price=mean_by_week(sales, sales.price, row, shape, start),
-        units=np.where(total(np.ones(len(row))) > 0, _offset_backwards(units), np.nan),
-        promo=total(sales.promo) > 0,
-        sold_out=total(sales.out_of_stock | (sales.stock <= 0)) > 0,
-    )
+class Weekly:
+    """Sums of sales, as series by weeks from the day `start`. `row` places each sale's series."""
 
+    def __init__(self, sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> None:
+        week = (sales.day - start) // 7
+        self._sales, self._shape, self._size = sales, shape, shape[0] * shape[1]
+        # A spare cell takes the sales of other weeks.
+        self._cell = np.where((week >= 0) & (week < shape[1]), row * shape[1] + week, self._size)
 
-def mean_by_week(
-    sales: Sales, money: Floats, row: Ints, shape: tuple[int, int], start: int
-) -> Floats:
-    """A column of scaled money as weekly amounts, weighted by units."""
-    if np.isnan(money).all():
-        return np.full(shape, np.nan)
-    total = _weekly_totals(sales, row, shape, start)
-    # A day without sales still tells the shelf price, where no other day does.
-    weight = np.where(np.isnan(money), 0.0, np.maximum(sales.units, 1e-18))
-    with np.errstate(invalid="ignore"):
-        return np.rint(total(weight * np.nan_to_num(money)) / total(weight)) / SCALE
+    def history(self) -> History:
+        """A week with no row has NaN units."""
+        sales = self._sales
+        return History(
+            price=self.mean(sales.price),
+            units=np.where(self._any(slice(None)), self.units(), np.nan),
+            promo=self._any(sales.promo),
+            sold_out=self._any(sales.out_of_stock | (sales.stock <= 0)),
+        )
 
+    def units(self) -> Floats:
+        """A week with no row has 0."""
+        return _offset_backwards(np.round(self._total(self._sales.units), 6))
 
-def units_by_week(sales: Sales, row: Ints, shape: tuple[int, int], start: int) -> Floats:
-    """Only the units of `sum_by_week`, with 0 for a week with no row."""
-    return _offset_backwards(np.round(_weekly_totals(sales, row, shape, start)(sales.units), 6))
+    def mean(self, money: Floats) -> Floats:
+        """A column of scaled money as amounts, weighted by units."""
+        if (blank := np.isnan(money)).all():
+            return np.full(self._shape, np.nan)
+        # A day without sales still tells the shelf price, where no other day does.
+        weight = np.maximum(self._sales.units, 1e-18)
+        paid = weight * money
+        weight[blank] = paid[blank] = 0
+        with np.errstate(invalid="ignore"):
+            return np.rint(self._total(paid) / self._total(weight)) / SCALE
 
+    def _total(self, values: Floats) -> Floats:
+        sums = np.bincount(self._cell, values, self._size + 1)
+        return np.asarray(sums[:-1], np.float64).reshape(self._shape)
 
-def _weekly_totals(
-    sales: Sales, row: Ints, shape: tuple[int, int], start: int
-) -> Callable[[Floats | Bools], Floats]:
-    week = (sales.day - start) // 7
-    inside = (week >= 0) & (week < shape[1])
-    cell = (row * shape[1] + week)[inside]
-
-    def total(values: Floats | Bools) -> Floats:
-        sums = np.bincount(cell, values[inside], shape[0] * shape[1])
-        return sums.astype(np.float64).reshape(shape)
-
-    return total
+    def _any(self, chosen: Bools | slice) -> Bools:
+        found = np.zeros(self._size + 1, bool)
+        found[self._cell[chosen]] = True
+        return found[:-1].reshape(self._shape)
 
 
 def _offset_backwards(units: Floats) -> Floats:

@@ -8,10 +8,12 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import CheckConstraint, UniqueConstraint
+from sqlalchemy import CheckConstraint, Index, UniqueConstraint, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from pricecycle.store.models.base import Base, Day, Money, one_of
+
+_IN_FORCE = text("replaced_by IS NULL")
 
 
 class ImportKind(StrEnum):
@@ -79,6 +81,8 @@ class SeriesFactsRow(Imported, Base):
     """The latest that the sales say about a series. Each series with sales has one in force."""
 
     __tablename__ = "series_facts"
+    # Each week's import replaces them, so most rows are not in force.
+    __table_args__ = (Index(None, "series_id", sqlite_where=_IN_FORCE, postgresql_where=_IN_FORCE),)
 
     series_id: Mapped[int] = mapped_column(primary_key=True)
     category: Mapped[str | None]
