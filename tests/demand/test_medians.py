@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import median_filter
 
-from pricecycle.demand.history.weeks import running_median
+from pricecycle.demand.history.rows import running_median
 
 
 @pytest.mark.parametrize("window", [5, 9, 21])

@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pricecycle.demand.groups.neighbours import Neighbours
+from pricecycle.demand.history.rows import latest, mean_of
 from pricecycle.demand.history.skus import Skus
-from pricecycle.demand.history.weeks import WEEKS_USED, latest, mean_of, usable_weeks
+from pricecycle.demand.history.weeks import WEEKS_USED, usable_weeks
 from pricecycle.demand.pooling.peers import RECENT_WEEKS, Peers, weeks_on_sale
 from pricecycle.demand.regression import terms as term
 from pricecycle.demand.regression.learner import Learner, plausible
 from pricecycle.demand.regression.prior import Prior
-from pricecycle.records.fits import DIP_WEEKS, Hold
+from pricecycle.records.fits import Hold
 from pricecycle.records.inputs import History, Series
 from pricecycle.regular.inference import from_prices
 from qcasm.arrays import Bools, Floats
@@ -68,7 +69,7 @@ def _lender(series: Series, history: History, prior: Prior, coin: float) -> Lear
         price=today, regular_price=today, price_type=0 * series.price_type, cost=np.nan * today
     )
     weeks = usable_weeks(series, past, coin)
-    alone = Neighbours.none(len(series), weeks.units.shape[1] + DIP_WEEKS)
+    alone = Neighbours.none(series, weeks)
     return Learner(weeks, Skus.among(series), alone, prior)
 
 
@@ -92,7 +93,7 @@ def lend_levels(
         level.variance[is_new, -1] = np.where(sold, (1 - share) * level.variance[:, -1], variance)[
             is_new
         ]
-        learner.log_centre[is_new & ~sold] = mean[is_new & ~sold, None]
+        learner.centre[is_new & ~sold] = np.exp(mean[is_new & ~sold, None])
     borrows = is_new | (has_like & weeks.listed[:, -1])
     weeks.hold[borrows & np.isin(weeks.hold, _UNLEARNED)] = Hold.NONE
 
@@ -108,7 +109,7 @@ def _borrowed(
 ) -> tuple[Floats, Floats]:
     """The log level at each series' typical price, and the variance of its SKU's deviation."""
     shelf, has_like = peers.of(series), ~np.isnan(likes.level)
-    season = learner.terms[:, -RECENT_WEEKS:, term.CATEGORY_SEASON].sum(axis=2).mean(axis=1)
+    season = learner.terms[:, term.CATEGORY_SEASON, -RECENT_WEEKS:].sum(axis=1).mean(axis=1)
     of_peers = shelf.level - season - learner.prior.spread / 2
     of_like = likes.level + shelf.slope * np.log(series.regular_price / likes.price)
     mean = np.where(has_like, of_like, of_peers) - _response(learner, series.regular_price)
@@ -127,5 +128,5 @@ def _with_other_locations(
 
 def _response(learner: Learner, price: Floats) -> Floats:
     """What a price adds to the log units of the typical one."""
-    terms = term.price_terms(price[:, None], learner.weeks.typical_price)[:, 0]
+    terms = term.price_terms(price[:, None], learner.weeks.typical_price)[..., 0]
     return (terms * learner.coefficients[:, term.PRICE]).sum(axis=1)

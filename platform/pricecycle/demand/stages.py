@@ -15,13 +15,13 @@ from pricecycle.demand.curves.paper import fit_paper
 from pricecycle.demand.groups.neighbours import Neighbours
 from pricecycle.demand.groups.survey import Survey, signals_of, survey_of
 from pricecycle.demand.history.skus import Skus
-from pricecycle.demand.history.weeks import CENT, usable_weeks
+from pricecycle.demand.history.weeks import CENT, Weeks, usable_weeks
 from pricecycle.demand.newcomers import learn_likes, lend_levels
 from pricecycle.demand.pooling.pool import Pool, pool_summary
 from pricecycle.demand.pooling.summary import Summary, add_up, summarise_learner
-from pricecycle.demand.regression.learner import Learner
-from pricecycle.demand.regression.prior import Prior, default_prior
-from pricecycle.records.fits import DIP_WEEKS, Fits
+from pricecycle.demand.regression.learner import SUMMARY_ROUNDS, Learner
+from pricecycle.demand.regression.prior import default_prior
+from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, History, Names, Series
 from qcasm.arrays import Floats
 
@@ -43,7 +43,7 @@ class DemandSettings:
 
 def survey(series: Series, history: History, settings: DemandSettings) -> Survey:
     """A batch's part of its groups' weeks. `gathered` adds those of the other batches."""
-    return survey_of(signals_of(series, usable_weeks(series, history, settings.coin)))
+    return survey_of(signals_of(series, _weeks(series, history, settings)))
 
 
 def summarise(
@@ -57,7 +57,9 @@ def summarise(
 
     The paper's model borrows nothing, but the run's warnings come from here too.
     """
-    learner = _learner(series, history, default_prior(len(series)), settings, totals)
+    weeks, prior = _weeks(series, history, settings), default_prior(len(series))
+    neighbours = _neighbours(series, weeks, totals, settings.has_groups)
+    learner = Learner(weeks, Skus.among(series), neighbours, prior, SUMMARY_ROUNDS)
     return summarise_learner(learner, series, groups=settings.has_groups)
 
 
@@ -84,20 +86,21 @@ def learn(
 ) -> Learner:
     likes = learn_likes(series, history, pool.prior_of(series), settings.coin)
     prior = likes.prior.assuming(settings.assumed(series))
-    learner = _learner(series, history, prior, settings, totals)
+    weeks = _weeks(series, history, settings)
+    neighbours = _neighbours(series, weeks, totals, settings.has_groups and bool(prior.cross.any()))
+    learner = Learner(weeks, Skus.among(series), neighbours, prior)
     if pool.peers is not None:
         lend_levels(learner, series, history, pool.peers, likes)
     return learner
 
 
-def _learner(
-    series: Series, history: History, prior: Prior, settings: DemandSettings, totals: Survey | None
-) -> Learner:
+def _weeks(series: Series, history: History, settings: DemandSettings) -> Weeks:
     keep_freed_memory()
-    weeks = usable_weeks(series, history, settings.coin)
-    if settings.has_groups:
-        signals = signals_of(series, weeks)
-        neighbours = Neighbours.of(signals, survey_of(signals) if totals is None else totals)
-    else:
-        neighbours = Neighbours.none(len(series), weeks.units.shape[1] + DIP_WEEKS)
-    return Learner(weeks, Skus.among(series), neighbours, prior)
+    return usable_weeks(series, history, settings.coin)
+
+
+def _neighbours(series: Series, weeks: Weeks, totals: Survey | None, wanted: bool) -> Neighbours:
+    if not wanted:
+        return Neighbours.none(series, weeks)
+    signals = signals_of(series, weeks)
+    return Neighbours.of(signals, survey_of(signals) if totals is None else totals)

@@ -5,7 +5,7 @@ from enum import Enum
 
 import numpy as np
 
-from pricecycle.demand.history.weeks import mean_of
+from pricecycle.demand.history.rows import mean_of
 from pricecycle.records.fits import WEAK_EVIDENCE
 from pricecycle.records.plans import Reason
 from pricecycle.review.explanations.planned import Planned

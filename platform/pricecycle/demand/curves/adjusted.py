@@ -7,6 +7,7 @@ from pricecycle.demand.curves.model import Model
 from pricecycle.demand.curves.paper import Plain, try_plain_fits
 from pricecycle.demand.groups.switching import diverted, flows, in_company
 from pricecycle.demand.history.deals import USUAL_DEAL
+from pricecycle.demand.history.rows import combined, mean_of
 from pricecycle.demand.history.weeks import Weeks
 from pricecycle.demand.pooling.summary import rises
 from pricecycle.demand.regression.learner import Learner
@@ -21,6 +22,7 @@ MOVE = 0.1
 """Elasticities are judged over a move of this size, in log price."""
 SHAPE_ERROR = 0.1
 """The standard error, as a share of the elasticity, for a true curve of another shape."""
+LARGEST_LOG = 50.0
 PLAIN_VARIANCE = 10.0
 """An L1 fit of two lines, by mean absolute errors, varies about this much more than least squares
 of one."""
@@ -28,7 +30,7 @@ of one."""
 
 class Adjusted:
     def __init__(self, learner: Learner) -> None:
-        plain = try_plain_fits(learner.weeks, learner.centre)
+        plain = try_plain_fits(learner.weeks, learner.centre, _by_price(learner))
         self.learner, self.plain = learner, plain.replace(wins=plain.wins & ~learner.prior.misled)
         self.model = Model.of(learner, self.plain.wins)
 
@@ -112,6 +114,13 @@ class Adjusted:
         return fits.replace(caution=season * caution * penalty[:, None] * series.net)
 
 
+def _by_price(learner: Learner) -> Floats:
+    """Each week's sales, if the model knew nothing but the price."""
+    weeks, logs = learner.weeks, combined(learner.terms[:, PRICE], learner.coefficients[:, PRICE])
+    rest = mean_of(learner.log_centre - logs, weeks.counted & ~weeks.promo)
+    return np.exp(np.minimum(logs + rest[:, None], LARGEST_LOG))
+
+
 def _plain_variance(weeks: Weeks, plain: Plain) -> Floats:
     """That of a slope through the series' own weeks."""
     counted = weeks.counted & ~weeks.promo
@@ -122,7 +131,7 @@ def _plain_variance(weeks: Weeks, plain: Plain) -> Floats:
 def _moves(series: Series, model: Model) -> Floats:
     """(n, 2, 2): how SLOPE and BEND change for each unit of log price, in a cut and in a rise."""
     prices = series.price[:, None] * np.exp([-MOVE, 0.0, MOVE])
-    return np.diff(price_terms(prices, model.typical_price), axis=1) / MOVE
+    return np.diff(price_terms(prices, model.typical_price)).swapaxes(1, 2) / MOVE
 
 
 def _variance(moves: Floats, covariance: Floats) -> Floats:

@@ -1,9 +1,7 @@
-"""The piecewise-linear curve of the adjusted model, fitted by the solver's L1 regression.
+"""The piecewise-linear curve that follows the adjusted model's mean demand.
 
-L1 regression estimates a median, which for a slow seller is zero, and one series' weeks cannot
-carry what it borrowed. So it is fitted to the model's mean demand across the range of prices. The
-range is cut into four spans, two on each side of today's price, and each gets the better of a
-convex and a concave pair of lines.
+The range of prices is cut into four spans, two on each side of today's price. Each gets a pair of
+lines that meet the model at the span's ends, and at one more point each.
 """
 
 from collections.abc import Callable
@@ -11,18 +9,17 @@ from collections.abc import Callable
 import numpy as np
 
 from pricecycle.records.inputs import Series
-from qcasm import fit_curves
 from qcasm.arrays import Floats
 
 SPANS = 4
-STEPS = 8
-"""Each span is cut into this many steps, equal in log price."""
+POINTS = np.array([[0, 3, 5, 8], [0, 3.5, 7, 8], [0, 1, 4.5, 8], [0, 3, 5, 8]]) / 8
+"""Where the lines meet the model, as shares of each span in log price. These leave about the least
+absolute error on a smooth curve. Beside today's price they lie close, because the slope there
+decides whether the price moves at all."""
 LEAST_REACH, MOST_REACH = 0.3, 2.5
 """How far the curve reaches on each side, in log price. Between these, the tried range decides."""
 INNER_SHARE = 0.42
 """The share of a side that its inner span takes."""
-PINNED = 100.0
-"""The weight that makes a fit pass through a point."""
 STRAIGHT = 1e-3
 """A bend that moves demand by less than this share is left out."""
 
@@ -31,59 +28,37 @@ def fit_knots(series: Series, response: Callable[[Floats], Floats]) -> tuple[Flo
     """Breakpoints that follow `response`: (n, 2 * SPANS + 1), padded with NaN."""
     ratios = np.exp(_log_grid(series))
     demand = np.minimum.accumulate(response(series.price[:, None] * ratios), axis=1)
-    today = demand[:, [SPANS * STEPS // 2]]
+    today = demand[:, [POINTS.size // 2]]
     shares = np.where(today > 0, demand / np.maximum(today, 1e-300), 1.0)
-    in_span = np.arange(SPANS)[:, None] * STEPS + np.arange(STEPS + 1)
     prices, units = np.empty((2, len(series), 2 * SPANS + 1))
-    prices[:, ::2], units[:, ::2] = ratios[:, ::STEPS], shares[:, ::STEPS]
-    for span, points in enumerate(in_span):
-        bend = _bend(ratios[:, points], shares[:, points], _weights(span))
-        prices[:, 2 * span + 1], units[:, 2 * span + 1] = bend
+    ends = [*range(0, POINTS.size, POINTS.shape[1]), -1]
+    prices[:, ::2], units[:, ::2] = ratios[:, ends], shares[:, ends]
+    by_span = (len(series), *POINTS.shape)
+    prices[:, 1::2], units[:, 1::2] = _bends(ratios.reshape(by_span), shares.reshape(by_span))
     order = np.argsort(prices, axis=1, kind="stable")
     prices, units = (np.take_along_axis(part, order, axis=1) for part in (prices, units))
     return prices * series.price[:, None], units * today
 
 
 def _log_grid(series: Series) -> Floats:
-    """Log prices relative to today's, which is the middle one."""
-    steps = np.arange(1, 2 * STEPS + 1)
-    side = np.interp(steps, [0, STEPS, 2 * STEPS], [0, INNER_SHARE, 1])
+    """The `POINTS` of all spans, as log prices relative to today's."""
+    edges = [-1, -INNER_SHARE, 0, INNER_SHARE, 1]
+    places = np.interp((np.arange(SPANS)[:, None] + POINTS).ravel(), np.arange(SPANS + 1), edges)
     ends = (series.price / np.maximum(series.tried_low, 1e-9), series.tried_high / series.price)
     down, up = (np.clip(np.log(end), LEAST_REACH, MOST_REACH)[:, None] for end in ends)
-    return np.hstack([-down * side[::-1], np.zeros_like(down), up * side])
+    return places * np.where(places < 0, down, up)
 
 
-def _weights(span: int) -> Floats:
-    """Spans meet at their ends. The steps beside today's price are pinned too, because the slope
-    there decides whether the price moves at all."""
-    weights = np.ones(STEPS + 1)
-    weights[[0, -1]] = PINNED
-    if span == SPANS // 2 - 1:
-        weights[-2] = PINNED
-    if span == SPANS // 2:
-        weights[1] = PINNED
-    return weights
-
-
-def _bend(prices: Floats, units: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Where the two best lines cross, or NaN if one line will do. Errors are relative."""
-    lines = _best_lines(prices, units, weights / units)
-    (a, b), (c, d) = lines.transpose(1, 2, 0)
-    (low, high), (most, least) = prices[:, [0, -1]].T, units[:, [0, -1]].T
-    price = (a - c) / np.where(b == d, np.nan, b - d)
-    sold = np.clip(a - b * price, least, most)
-    place = (price - low) / (high - low)
-    bends = np.abs(sold - most - place * (least - most)) > STRAIGHT * sold
-    kept = bends & (np.abs(place - 0.5) < 0.49)
-    return np.where(kept, price, np.nan), np.where(kept, sold, np.nan)
-
-
-def _best_lines(prices: Floats, units: Floats, weights: Floats) -> Floats:
-    """The better of a convex and a concave pair."""
-    convex = fit_curves(prices, units, "convex", weights)
-    # No concave curve fits convex points better than a line does, and most spans are convex.
-    rows = np.flatnonzero((np.diff(np.diff(units) / np.diff(prices)) < 0).any(axis=1))
-    concave = fit_curves(prices[rows], units[rows], "concave", weights[rows])
-    better = concave.loss < convex.loss[rows]
-    convex.lines[rows[better]] = concave.lines[better]
-    return convex.lines
+def _bends(prices: Floats, units: Floats) -> tuple[Floats, Floats]:
+    """Where each span's two lines cross, or NaN if one line will do. A span that bends both ways
+    is bent at its inner point that lies nearer today's price."""
+    (low, left, right, high), (most, above, below, least) = np.moveaxis([prices, units], -1, 1)
+    first, last = (above - most) / (left - low), (least - below) / (high - right)
+    apart = below + last * (left - right) - above
+    price = left + apart / np.where(first == last, np.nan, first - last)
+    sold = np.clip(above + first * (price - left), least, most)
+    crosses, cuts = (left <= price) & (price <= right), np.arange(SPANS) < SPANS // 2
+    price = np.where(crosses, price, np.where(cuts, right, left))
+    sold = np.where(crosses, sold, np.where(cuts, below, above))
+    bends = np.abs(sold - most - (price - low) / (high - low) * (least - most)) > STRAIGHT * sold
+    return np.where(bends, price, np.nan), np.where(bends, sold, np.nan)

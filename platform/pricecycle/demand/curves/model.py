@@ -6,16 +6,10 @@ import numpy as np
 
 from pricecycle.demand.groups.survey import STEADY
 from pricecycle.demand.history.deals import DIP, SOONER
-from pricecycle.demand.history.weeks import (
-    DELISTED_AFTER,
-    SHORTEST_GAP,
-    Weeks,
-    fading_sums,
-    mean_of,
-)
+from pricecycle.demand.history.rows import combined, fading_sums, first_of, mean_of, padded
+from pricecycle.demand.history.weeks import DELISTED_AFTER, SHORTEST_GAP, Weeks
 from pricecycle.demand.regression import terms as term
 from pricecycle.demand.regression.echo import yearly_echo
-from pricecycle.demand.regression.evidence import times
 from pricecycle.demand.regression.learner import Learner
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
@@ -79,7 +73,7 @@ class Model(Columns):
         coefficients[plain, term.PROMO + 1 :] = 0.0
         moving = ~plain & ~_stalled(weeks)
         coefficients[~moving, term.LIFE] = coefficients[~moving, term.TREND] = 0.0
-        carried = times(learner.carried, coefficients[:, term.CARRIED])
+        carried = combined(learner.carried, coefficients[:, term.CARRIED])
         return cls(
             level=np.exp(learner.level.mean[:, -1]) * mean_ratio * (weeks.hold != Hold.NO_SALES),
             mean_ratio=mean_ratio,
@@ -88,7 +82,7 @@ class Model(Columns):
             category_season=learner.prior.season,
             unseen=_unseen(weeks),
             latest_season=learner.recent_terms[:, term.CATEGORY_SEASON],
-            echo=yearly_echo(learner.peaks),
+            echo=yearly_echo(learner.peaks)[learner.skus.of],
             unflagged=learner.prior.unflagged & ~weeks.promo.any(axis=1),
             carried=carried + _lingering(learner) * moving[:, None],
             on_offer=_on_offer(weeks),
@@ -100,12 +94,14 @@ class Model(Columns):
         """Mean demand at the latest level, in a week whose season is 1. It never rises."""
         low, high = (self.typical_price * ratio for ratio in term.falling_range(self.coefficients))
         prices = np.clip(prices, low[:, None], high[:, None])
-        logs = times(term.price_terms(prices, self.typical_price), self.coefficients[:, term.PRICE])
+        logs = combined(
+            term.price_terms(prices, self.typical_price), self.coefficients[:, term.PRICE]
+        )
         return self.level[:, None] * np.exp(np.clip(logs, -LARGEST_RESPONSE, LARGEST_RESPONSE))
 
     def season(self, weeks: Ints, promo: Floats) -> Floats:
         """The factor on demand in `weeks`. `promo` is 1 for a promotion, and 0 for none."""
-        logs = times(self.terms(weeks, promo), self.coefficients)
+        logs = combined(self.terms(weeks, promo), self.coefficients)
         logs -= self.swing[:, None] * _faded(weeks + 1)
         soon = np.clip(weeks, 0, self.carried.shape[1] - 1)
         logs += np.take_along_axis(self.carried, soon, axis=1) * (soon == weeks)
@@ -132,11 +128,11 @@ class Model(Columns):
         """The terms in `weeks`, at the typical price."""
         terms = term.calendar_terms(weeks, self.launch, self.category_season)
         unseen = np.take_along_axis(self.unseen, weeks % term.YEAR, axis=1) & (weeks >= 0)
-        change = terms[..., term.CATEGORY_SEASON] - self.latest_season[:, None]
-        terms[..., term.CATEGORY_SEASON] -= unseen[..., None] * change * (1 - TRUST_IN_UNSEEN)
-        terms[..., term.DEAL] = promo * self.unflagged[:, None]
-        terms[..., term.PROMO] = promo - terms[..., term.DEAL]
-        terms[..., term.ECHO] = np.take_along_axis(self.echo, weeks % term.YEAR, axis=1)
+        change = terms[:, term.CATEGORY_SEASON] - self.latest_season[..., None]
+        terms[:, term.CATEGORY_SEASON] -= unseen[:, None] * change * (1 - TRUST_IN_UNSEEN[:, None])
+        terms[:, term.DEAL] = promo * self.unflagged[:, None]
+        terms[:, term.PROMO] = promo - terms[:, term.DEAL]
+        terms[:, term.ECHO] = np.take_along_axis(self.echo, weeks % term.YEAR, axis=1)
         return terms
 
 
@@ -145,12 +141,11 @@ def _on_offer(weeks: Weeks) -> Bools:
     cake: it comes back only around the weeks in which it sold. One whose start the history hides
     may have a longer season than it shows."""
     sold = weeks.units > 0
-    away = ((sold.cumsum(axis=1) > 0) & weeks.known & ~weeks.listed).sum(axis=1)
+    launched = np.arange(sold.shape[1]) >= first_of(sold)[:, None]
+    away = (launched & weeks.known & ~weeks.listed).sum(axis=1)
     gone = ~weeks.listed[:, -DELISTED_AFTER:].any(axis=1) & (away > weeks.listed.sum(axis=1))
     gone &= ~sold[:, :DELISTED_AFTER].any(axis=1) | (sold.shape[1] >= SEASON_CONFIRMED)
-    years = np.pad(sold, ((0, 0), (-sold.shape[1] % term.YEAR, 0))).reshape(
-        len(sold), -1, term.YEAR
-    )
+    years = padded(sold, -sold.shape[1] % term.YEAR, 0, False).reshape(len(sold), -1, term.YEAR)
     ever = years.any(axis=1)
     return np.asarray(~gone[:, None] | ever | np.roll(ever, 1, axis=1) | np.roll(ever, -1, axis=1))
 
@@ -165,7 +160,7 @@ def _stalled(weeks: Weeks) -> Bools:
 def _unseen(weeks: Weeks) -> Bools:
     """Until a season has come twice, it counts only for the series that lived through it."""
     width = weeks.listed.shape[1]
-    lived = np.pad(weeks.listed[:, -term.YEAR :], ((0, 0), (max(term.YEAR - width, 0), 0)))
+    lived = padded(weeks.listed[:, -term.YEAR :], max(term.YEAR - width, 0), 0, False)
     return ~lived & (width < SEASON_CONFIRMED)
 
 
@@ -175,7 +170,7 @@ def _lingering(learner: Learner) -> Floats:
     shock = regression.target[:, -1] - learner.level.fitted[:, -1]
     shock *= np.minimum(regression.weight[:, -1] * learner.noise.spread, 1.0)
     return (
-        LINGERING * shock[:, None] * np.exp(-np.arange(learner.carried.shape[1]) / LINGERING_WEEKS)
+        LINGERING * shock[:, None] * np.exp(-np.arange(learner.carried.shape[2]) / LINGERING_WEEKS)
     )
 
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.demand.history.weeks import Weeks, holds, mean_of
+from pricecycle.demand.history.rows import mean_of, range_of
+from pricecycle.demand.history.weeks import Weeks, holds
 from pricecycle.demand.uncertainty.caution import evidence_from
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import KNOTS, Family, Fits, Hold
@@ -26,7 +27,7 @@ UNKNOWN_ELASTICITY = 2.0
 """The standard error of an elasticity about which the sales say nothing."""
 FEWEST_WEEKS = 8
 CLOSE = 0.15
-"""Only a series that the model fits within this share of its sales is tried."""
+"""Only a series that price alone explains to within this share of its sales is tried."""
 CLEARLY = 8.0
 """The plain fit must be likelier than the model by this much, in logs, under Laplace errors."""
 SIMPLER = 0.9
@@ -65,7 +66,8 @@ def _fit_chosen(
     family = np.full(len(choice), Family.FLAT, dtype=np.int8)
     knot_prices, knot_units = np.full((2, len(choice), KNOTS), np.nan)
     for index, name in enumerate(FAMILIES):
-        rows = np.flatnonzero(choice == index)
+        if not len(rows := np.flatnonzero(choice == index)):
+            continue
         family[rows] = Family[name.upper()]
         fitted = fit_curves(price[rows], units[rows], name, counted[rows])
         for position, row in enumerate(rows):
@@ -117,15 +119,15 @@ class Plain(Columns):
     knot_units: Floats
 
 
-def try_plain_fits(weeks: Weeks, centre: Floats) -> Plain:
+def try_plain_fits(weeks: Weeks, centre: Floats, by_price: Floats) -> Plain:
+    """`centre` is the model's fit, and `by_price` that of its response to price alone."""
     counted = weeks.counted & ~weeks.promo
     error = mean_of(np.abs(weeks.units - centre), counted)
     sales = mean_of(weeks.units, counted)
-    close = error < CLOSE * sales
+    close = mean_of(np.abs(weeks.units - by_price), counted) < CLOSE * sales
     tried = close & (weeks.hold == Hold.NONE) & (counted.sum(axis=1) >= FEWEST_WEEKS)
     # A new item is not held for having one price, yet no curve can be fitted to one.
-    lowest = weeks.price.min(axis=1, where=weeks.counted, initial=np.inf)
-    tried &= lowest < weeks.price.max(axis=1, where=weeks.counted, initial=0.0)
+    tried &= np.less(*range_of(weeks.price, weeks.counted))
     errors = _unseen_errors(weeks.price[tried], weeks.units[tried], counted[tried])
     least = errors.min(axis=0)
     simplest = np.argmax(SIMPLER * errors <= least + 1e-6 * error[tried], axis=0)
@@ -138,6 +140,8 @@ def try_plain_fits(weeks: Weeks, centre: Floats) -> Plain:
 
 def _unseen_errors(price: Floats, units: Floats, counted: Bools) -> Floats:
     """Each family's mean error when every other week, in order of price, predicts the rest."""
+    if not len(price):  # most runs never need the solver's fits, which are slow to compile
+        return np.empty((len(FAMILIES), 0))
     rank = np.where(counted, price, np.inf).argsort(axis=1, kind="stable").argsort(axis=1)
     odd = rank % 2 == 1
     errors = []

@@ -14,7 +14,8 @@ from pricecycle.demand.forecast.prediction import (
     Questions,
 )
 from pricecycle.demand.groups.survey import Survey
-from pricecycle.demand.history.weeks import differ, latest, median_of, usable_weeks
+from pricecycle.demand.history.rows import latest, median_of
+from pricecycle.demand.history.weeks import differ, usable_weeks
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.inputs import Frame, History, Series

@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pricecycle.demand.groups.neighbours import combined, passing_terms
+from pricecycle.demand.groups.neighbours import passing_terms
 from pricecycle.demand.groups.nests import GROUP, mixed
+from pricecycle.demand.groups.survey import as_price
 from pricecycle.demand.history.deals import BRIEF, DIP, LONGEST_DEAL
+from pricecycle.demand.history.rows import combined
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import DIP_WEEKS, NESTS
 from qcasm.arrays import Bools, Floats, Ints
@@ -105,6 +107,7 @@ class Shelf(Columns):
             weight * rows.among_others(self.nest[:, GROUP], cuts, -1 - lag)
             for lag, weight in enumerate(DIP)
         )
-        parts = (deal, np.asarray(dip), advert, np.zeros(deal.shape), self.others)
-        terms = passing_terms(*(part[..., None] for part in parts))
+        own = deal[:, GROUP], np.asarray(dip), advert[:, GROUP], np.zeros(len(self))
+        shares = np.column_stack([as_price(deal, advert), *own])
+        terms = passing_terms(shares[..., None], self.others[..., None])
         return np.asarray(won), combined(terms, self.cross)[:, 0]

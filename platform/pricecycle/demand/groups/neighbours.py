@@ -11,33 +11,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.demand.groups.nests import BRAND, GROUP, LARGE, SIZE, WEIGHINGS
-from pricecycle.demand.groups.survey import (
-    ADVERT,
-    DEAL,
-    GAP,
-    STEP,
-    VOLUME,
-    Signals,
-    Survey,
-    among_others,
-)
-from pricecycle.demand.history.deals import DIP, lagged
+from pricecycle.demand.groups.nests import BRAND, GROUP, LARGE, SIZE, SPEND, WEIGHINGS, nest_labels
+from pricecycle.demand.groups.survey import Signals, Survey, among_others, weeks_ahead
+from pricecycle.demand.history.deals import DIP
+from pricecycle.demand.history.rows import combined, lagged
+from pricecycle.demand.history.weeks import Weeks
 from pricecycle.demand.regression.terms import BOUGHT_AHEAD
 from pricecycle.records.columns import Columns
+from pricecycle.records.inputs import Series
 from qcasm.arrays import Floats, Ints
 
 RIVALS = GROUP
 DEALS, DIPS, ADVERTS, GAPS = range(WEIGHINGS, WEIGHINGS + 4)
 CROSS_TERMS = GAPS + 1
 FEWEST_OTHERS = 0.15
-ADVERT_AS_PRICE, GAP_AS_PRICE = -0.1, 0.3
-"""The change in log price that usually moves as many shoppers."""
 
 
 @dataclass(frozen=True)
 class Neighbours(Columns):
-    """The weeks run from the history into the plan."""
+    """The weeks run from the history into the plan. With no neighbours, there are no terms."""
 
     lasting: Floats
     """(n, WEIGHINGS, weeks): the terms from usual prices. They are zero at today's regular ones."""
@@ -53,24 +45,20 @@ class Neighbours(Columns):
     @classmethod
     def of(cls, signals: Signals, totals: Survey) -> "Neighbours":
         shares, total = among_others(signals, totals)
-        others = shares[:, :, VOLUME]
+        others, steps, passing = np.split(shares, [WEIGHINGS, 2 * WEIGHINGS], axis=1)
+        shares[:, WEIGHINGS:] *= _scale(total)[:, None, None]
+        _contrast(steps, others)
         # Summing the changes lets SKUs come and go without a jump.
-        lasting = _contrasts(shares[:, :, STEP], others).cumsum(axis=2)
-        deal, advert, gap = (shares[:, :, signal] for signal in (DEAL, ADVERT, GAP))
-        passing = passing_terms(deal, lagged(deal[:, GROUP], DIP), advert, gap, others)
-        today = signals.weight[..., -1], total, others[..., -1].copy()
-        scale = _scale(total)[:, None, None]
-        return cls(scale * (lasting - lasting[..., -1:]), scale * passing, signals.label, *today)
+        lasting = steps.cumsum(axis=2)
+        lasting -= lasting[..., -1:].copy()
+        passing[:, DIPS] = lagged(passing[:, DEALS], DIP)
+        today = signals.weight[..., -1].copy(), total, others[..., -1].copy()
+        return cls(lasting, passing_terms(passing, others), signals.label, *today)
 
     @classmethod
-    def none(cls, count: int, weeks: int) -> "Neighbours":
-        lasting, passing = (np.zeros((count, size, weeks)) for size in (WEIGHINGS, CROSS_TERMS))
-        return cls(
-            lasting,
-            passing,
-            np.zeros((count, WEIGHINGS), np.int64),
-            *np.zeros((3, count, WEIGHINGS)),
-        )
+    def none(cls, series: Series, weeks: Weeks) -> "Neighbours":
+        blank = np.zeros((len(series), 0, weeks.units.shape[1] + weeks_ahead(series)))
+        return cls(blank, blank, nest_labels(series), *np.zeros((3, len(series), WEIGHINGS)))
 
     @property
     def share(self) -> Floats:
@@ -86,18 +74,12 @@ class Neighbours(Columns):
         return combined(self.lasting, coefficients), combined(self.passing, coefficients)
 
 
-def passing_terms(deal: Floats, dip: Floats, advert: Floats, gap: Floats, others: Floats) -> Floats:
-    """From shares of (n, WEIGHINGS, any). `dip` is the group's `deal` of earlier weeks."""
-    as_price = _contrasts(deal + ADVERT_AS_PRICE * advert + GAP_AS_PRICE * gap, others)
-    own = deal[:, GROUP], dip - BOUGHT_AHEAD * deal[:, GROUP], advert[:, GROUP], gap[:, GROUP]
-    return np.concatenate([as_price, np.stack(own, axis=1)], axis=1)
-
-
-def combined(terms: Floats, coefficients: Floats) -> Floats:
-    total = np.zeros(terms[:, 0].shape)
-    for term in range(terms.shape[1]):
-        total += coefficients[:, term, None] * terms[:, term]
-    return total
+def passing_terms(shares: Floats, others: Floats) -> Floats:
+    """It overwrites `shares`, (n, CROSS_TERMS, any): the neighbours' push by each weighing, and
+    then the group's deals, earlier deals, adverts and empty shelves."""
+    _contrast(shares, others)
+    shares[:, DIPS] -= BOUGHT_AHEAD * shares[:, DEALS]
+    return shares
 
 
 def _scale(total: Floats) -> Floats:
@@ -107,11 +89,10 @@ def _scale(total: Floats) -> Floats:
     return 1 / np.maximum(1 - concentration, FEWEST_OTHERS)
 
 
-def _contrasts(shares: Floats, others: Floats) -> Floats:
-    """The group's share, and how far each other weighing departs from it."""
-    alike = slice(BRAND, SIZE + 1)
-    contrasts = shares - shares[:, [GROUP]]
-    contrasts[:, GROUP] = shares[:, GROUP]
-    mean = shares[:, [GROUP]] / np.maximum(others[:, [GROUP]], 1e-9)
-    contrasts[:, alike] = shares[:, alike] - others[:, alike] * mean
-    return contrasts
+def _contrast(shares: Floats, others: Floats) -> None:
+    """Leave the group's share, and how far each other weighing departs from it."""
+    mean = shares[:, GROUP] / np.maximum(others[:, GROUP], 1e-9)
+    for way in (BRAND, SIZE):
+        shares[:, way] -= others[:, way] * mean
+    for way in (SPEND, LARGE):
+        shares[:, way] -= shares[:, GROUP]

@@ -10,18 +10,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricecycle.demand.groups.nests import LARGE, NO_NEST, SPEND, WEIGHINGS, nest_labels
-from pricecycle.demand.history.weeks import Weeks, fading_sums
+from pricecycle.demand.groups.nests import GROUP, LARGE, NO_NEST, SPEND, WEIGHINGS, nest_labels
+from pricecycle.demand.history.rows import fading_sums, padded
+from pricecycle.demand.history.weeks import Weeks
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import DIP_WEEKS
 from pricecycle.records.inputs import Series
 from qcasm.arrays import Floats, Ints
 from qcasm.kernels import kernel
 
-VOLUME, STEP, DEAL, ADVERT, GAP = range(5)
-"""A series' signals in a week: 1, the change in its log usual price, the log of its price over
-that one, its promotion flag, and the share of its demand that an empty shelf turned away."""
-SIGNALS = 5
+VOLUME, STEP, PUSH, DEAL, ADVERT, GAP = range(6)
+"""A series' signals in a week: 1; the change in its log usual price; the last three together, as
+a change in log price; the log of its price over the usual one; its promotion flag; and the share
+of its demand that an empty shelf turned away."""
+SIGNALS = 6
+PLANES = np.array(
+    [(way, signal) for signal in (VOLUME, STEP, PUSH) for way in range(WEIGHINGS)]
+    + [(GROUP, signal) for signal in (DEAL, DEAL, ADVERT, GAP)]
+)
+"""The weighing and the signal of each share that `among_others` gives. The second DEAL is room for
+the weeks after it."""
+ADVERT_AS_PRICE, GAP_AS_PRICE = -0.1, 0.3
+"""The change in log price that usually moves as many shoppers."""
 UNIT = 2.0**16
 """The whole number that stands for 1."""
 HEAVIEST = 2.0**32
@@ -55,19 +65,18 @@ class Signals(NamedTuple):
     """(n, SIGNALS, weeks)."""
 
 
+def weeks_ahead(series: Series) -> int:
+    return max(int(series.promo.shape[1]), DIP_WEEKS)
+
+
 def signals_of(series: Series, weeks: Weeks) -> Signals:
     count, past = weeks.units.shape
-    ahead = max(series.promo.shape[1], DIP_WEEKS)
-    ordinary = weeks.counted * np.where(weeks.promo | (weeks.depth > 0), DEAL_WEEK, 1.0)
+    ahead = weeks_ahead(series)
+    ordinary = weeks.counted * (1 - (1 - DEAL_WEEK) * (weeks.promo | (weeks.depth > 0)))
     logs = fading_sums(np.log1p(weeks.units) * ordinary, MEMORY_WEEKS)
     logs /= np.maximum(fading_sums(ordinary, MEMORY_WEEKS), 1e-300)
     settled = np.minimum((weeks.units > 0).cumsum(axis=1) / SETTLED_AFTER, 1.0)
     volume = np.expm1(logs * settled) * weeks.listed * (settled[:, -1:] == 1)
-
-    weight = np.empty((count, WEIGHINGS, past + ahead))
-    weight[:, :, :past], weight[:, :, past:] = volume[:, None], volume[:, None, -1:]
-    weight[:, SPEND] *= series.regular_price[:, None]
-    weight[:, LARGE] **= 2
 
     values = np.zeros((count, SIGNALS, past + ahead))
     values[:, VOLUME] = 1.0
@@ -78,22 +87,30 @@ def signals_of(series: Series, weeks: Weeks) -> Signals:
     values[:, ADVERT, : past + series.promo.shape[1]] = np.hstack([weeks.promo, series.promo])
     missing = weeks.empty | (weeks.known & (weeks.units == 0) & (volume > STEADY))
     values[:, GAP, :past] = missing * np.maximum(1 - weeks.units / np.maximum(volume, 1e-9), 0.0)
-    return Signals(nest_labels(series), np.minimum(weight, HEAVIEST), values)
+    values[:, PUSH] = as_price(values[:, DEAL], values[:, ADVERT], values[:, GAP])
+    weight = np.repeat(padded(np.minimum(volume, HEAVIEST), 0, ahead)[:, None], WEIGHINGS, axis=1)
+    for way, factor in ((SPEND, series.regular_price[:, None]), (LARGE, weight[:, GROUP])):
+        weight[:, way] = np.minimum(weight[:, way] * factor, HEAVIEST)
+    return Signals(nest_labels(series), weight, values)
+
+
+def as_price(deal: Floats, advert: Floats, gap: Floats | float = 0.0) -> Floats:
+    return deal + ADVERT_AS_PRICE * advert + GAP_AS_PRICE * gap
 
 
 def survey_of(signals: Signals) -> Survey:
     label = np.unique(signals.label[signals.label != NO_NEST])
     sums = np.zeros((len(label), *signals.values.shape[1:]), np.int64)
-    _add(signals, _rows(label, signals.label), sums)
+    _add(signals.weight, signals.values, _rows(label, signals.label), sums)
     return Survey(label, sums)
 
 
 def among_others(signals: Signals, totals: Survey) -> tuple[Floats, Floats]:
-    """The other members' signals, (n, WEIGHINGS, SIGNALS, weeks), as shares of each nest's weight;
-    and that weight in the last week, (n, WEIGHINGS)."""
+    """The other members' signals, (n, PLANES, weeks), as shares of each nest's weight; and that
+    weight in the last week, (n, WEIGHINGS)."""
     rows = _rows(totals.label, signals.label)
-    shares = np.zeros((*signals.label.shape, *signals.values.shape[1:]))
-    _share(signals, rows, totals.sums, shares)
+    shares = np.zeros((len(rows), len(PLANES), signals.values.shape[2]))
+    _share(signals.weight, signals.values, rows, totals.sums, shares)
     return shares, np.where(rows >= 0, totals.sums[rows, VOLUME, -1] / UNIT, 0.0)
 
 
@@ -128,25 +145,23 @@ def _rows(listed: Ints, labels: Ints) -> Ints:
 
 
 @kernel
-def _add(signals: Signals, rows: Ints, sums: Ints) -> None:
-    _, weight, values = signals
+def _add(weight: Floats, values: Floats, rows: Ints, sums: Ints) -> None:
     for row in range(len(rows)):
         for way in range(WEIGHINGS):
             nest = rows[row, way]
-            for signal in range(SIGNALS if nest >= 0 else 0):
+            for signal in range(0 if nest < 0 else SIGNALS if way == GROUP else DEAL):
                 for week in range(values.shape[2]):
                     own = np.rint(UNIT * weight[row, way, week] * values[row, signal, week])
                     sums[nest, signal, week] += np.int64(own)
 
 
 @kernel
-def _share(signals: Signals, rows: Ints, sums: Ints, shares: Floats) -> None:
-    _, weight, values = signals
+def _share(weight: Floats, values: Floats, rows: Ints, sums: Ints, shares: Floats) -> None:
     for row in range(len(rows)):
-        for way in range(WEIGHINGS):
+        for plane in range(len(PLANES)):
+            way, signal = PLANES[plane, 0], PLANES[plane, 1]
             nest = rows[row, way]
-            for signal in range(SIGNALS if nest >= 0 else 0):
-                for week in range(values.shape[2]):
-                    own = np.rint(UNIT * weight[row, way, week] * values[row, signal, week])
-                    others = sums[nest, signal, week] - np.int64(own)
-                    shares[row, way, signal, week] = others / max(sums[nest, VOLUME, week], 1)
+            for week in range(values.shape[2] if nest >= 0 else 0):
+                own = np.rint(UNIT * weight[row, way, week] * values[row, signal, week])
+                others = sums[nest, signal, week] - np.int64(own)
+                shares[row, plane, week] = others / max(sums[nest, VOLUME, week], 1)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pricecycle.demand.history.rows import padded
 from pricecycle.records.fits import DEEPEST_DEAL, DIP_WEEKS
 from qcasm.arrays import Bools, Floats
 
@@ -40,12 +41,15 @@ def without_peaks(price: Floats) -> Floats:
 
 def _filled(price: Floats, today: Floats, longest: int) -> Floats:
     """The prices without their dips of up to that many weeks."""
-    before, after = (np.repeat(end, longest, axis=1) for end in (price[:, :1], today[:, None]))
-    filled = np.hstack([before, price, after])
+    wide = padded(price, longest, longest)
+    wide[:, -longest:] = today[:, None]
+    # The rows run on into each other, which spoils only the weeks that are cut off at the end.
+    filled = np.append(wide, np.ones(2 * longest))
     for pick in (np.maximum, np.minimum):
-        for _ in range(longest):
-            filled = pick(filled[:, 1:], filled[:, :-1])
-    return filled
+        covered = 0
+        while step := min(covered + 1, longest - covered):
+            filled, covered = pick(filled[step:], filled[:-step]), covered + step
+    return filled.reshape(wide.shape)[:, : price.shape[1]]
 
 
 def deal_depth(
@@ -59,11 +63,3 @@ def deal_depth(
     depth = counted * np.log(usual / price)
     usual = np.where(counted < 1, price * np.exp(depth), usual)
     return deal, np.minimum(depth, DEEPEST_DEAL), usual
-
-
-def lagged(values: Floats, weights: Floats) -> Floats:
-    """Each week's weighted sum of the weeks before it. The first weight is the latest week's."""
-    sums = np.zeros(values.shape)
-    for lag, weight in enumerate(weights, 1):
-        sums[:, lag:] += weight * values[:, :-lag]
-    return sums

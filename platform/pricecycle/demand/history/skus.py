@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.demand.history.rows import floats
 from pricecycle.records.inputs import Names
 from qcasm.arrays import Bools, Floats, Ints
+from qcasm.kernels import kernel
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,19 @@ class Skus:
 
     def total(self, values: Floats | Bools) -> Floats:
         """The result may be `values` itself."""
-        floats = np.ascontiguousarray(values, dtype=np.float64)
-        return floats if self.alone else np.add.reduceat(floats, self.first, axis=0)
+        if self.alone:
+            return floats(values)
+        sums = np.zeros((len(self.first), *values.shape[1:]))
+        _add(floats(values).reshape(len(values), -1), self.of, sums.reshape(len(sums), -1))
+        return sums
 
     def mean(self, values: Floats | Bools, weights: Floats | Bools) -> Floats:
         return self.total(values * weights) / np.maximum(self.total(weights), 1e-300)
+
+
+@kernel
+def _add(values: Floats, of: Ints, sums: Floats) -> None:
+    for row in range(len(values)):
+        sku = of[row]
+        for place in range(values.shape[1]):
+            sums[sku, place] += values[row, place]

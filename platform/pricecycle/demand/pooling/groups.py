@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricecycle.demand.groups.neighbours import ADVERTS, CROSS_TERMS, DEALS, DIPS, GAPS, RIVALS
-from pricecycle.demand.groups.nests import BRAND, GROUP, LARGE, SIZE, SPEND
+from pricecycle.demand.groups.nests import BRAND, GROUP, LARGE, SIZE, SPEND, WEIGHINGS
 from pricecycle.demand.pooling.hierarchy import Hierarchy
 from pricecycle.demand.pooling.managers import gap_errors
 from pricecycle.demand.regression import prior
@@ -84,11 +84,10 @@ class Groups(Columns):
 
 def group_evidence(learner: Learner, sku_variance: Floats) -> Evidence:
     """Each SKU's, about its group's coefficients."""
-    neighbours, skus, width = learner.neighbours, learner.skus, learner.terms.shape[1]
-    cross = neighbours.passing[..., :width].copy()
-    cross[:, : neighbours.lasting.shape[1]] += neighbours.lasting[..., :width]
-    rest = slice(term.ECHO, None)
-    terms = np.dstack([learner.terms[..., OWN], cross.swapaxes(1, 2), learner.terms[..., rest]])
+    neighbours, width = learner.neighbours, learner.terms.shape[2]
+    rest, passing = slice(term.ECHO, None), neighbours.passing[..., :width]
+    terms = np.hstack([learner.terms[:, OWN], passing, learner.terms[:, rest]])
+    terms[:, CROSS.start : CROSS.start + WEIGHINGS] += neighbours.lasting[..., :width]
 
     def placed(variance: Floats, of_cross: Floats) -> Floats:
         of_cross = np.broadcast_to(of_cross, (len(variance), CROSS_TERMS))
@@ -96,8 +95,7 @@ def group_evidence(learner: Learner, sku_variance: Floats) -> Evidence:
 
     local = gather(learner.regression._replace(terms=terms))[0]
     local = local.widened(placed(learner.location_variance, np.zeros(CROSS_TERMS)))
-    together = Evidence(skus.total(local.precision), skus.total(local.shift))
-    together = together.scaled(learner.independence).widened(placed(sku_variance, SKU_VARIANCE))
+    together = learner.by_sku(local).widened(placed(sku_variance, SKU_VARIANCE))
     return together.part(slice(CROSS.stop))
 
 
@@ -105,7 +103,9 @@ def group_scores(learner: Learner) -> Floats:
     """Each SKU's part of `GroupSums.scores`."""
     regression, neighbours = learner.regression, learner.neighbours
     count, width = regression.target.shape
-    terms = np.dstack([neighbours.lasting[:, RIVALS, :width], neighbours.passing[:, DEALS, :width]])
+    terms = np.stack(
+        [neighbours.lasting[:, RIVALS, :width], neighbours.passing[:, DEALS, :width]], 1
+    )
     left = regression.target - learner.level.fitted + learner.level.mean
     surprises = surprises_of(regression._replace(terms=terms, target=left))[0]
     scores = np.add.reduceat(

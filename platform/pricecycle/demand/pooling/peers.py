@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from pricecycle.demand.groups.nests import group_labels, mixed
-from pricecycle.demand.history.weeks import DELISTED_AFTER, Weeks, mean_of
+from pricecycle.demand.history.rows import first_of, mean_of
+from pricecycle.demand.history.weeks import DELISTED_AFTER, Weeks
 from pricecycle.records.columns import Columns
 from pricecycle.records.inputs import Names, Series
 from qcasm.arrays import Floats, Ints
@@ -75,8 +76,8 @@ class Peers(Columns):
 
 def weeks_on_sale(weeks: Weeks) -> Floats:
     """Since the first sale. It is infinite for a series that is as old as the history."""
-    since = np.logical_or.accumulate(weeks.units > 0, axis=1)
-    return np.where(since[:, 0], np.inf, since.sum(axis=1))
+    first = first_of(weeks.units > 0)
+    return np.where(first > 0, weeks.units.shape[1] - first, np.inf)
 
 
 def _shelves(names: Names) -> Ints:

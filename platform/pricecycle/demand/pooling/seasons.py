@@ -6,8 +6,7 @@ weeks. Slow, middling and fast waves each get the variance that the pattern supp
 
 import numpy as np
 
-from pricecycle.demand.history.weeks import mean_of
-from pricecycle.demand.regression.evidence import Belief, diagonal, times
+from pricecycle.demand.history.rows import combined, mean_of
 from pricecycle.demand.regression.level import Regression, drift_from, gather, smooth
 from pricecycle.demand.regression.prior import SEASON_WAVES
 from pricecycle.demand.regression.terms import trend_term, waves
@@ -30,9 +29,9 @@ def learn_seasons(pattern: Floats, parent: Floats) -> Floats:
     known, target = _weekly_logs(pattern)
     past = np.arange(-width, 0)[None]
     cycles = waves(past, SEASON_WAVES)
-    terms = np.dstack([cycles, trend_term(past), times(cycles, parent[None])])
+    terms = np.hstack([cycles, trend_term(past)[None], combined(cycles, parent[None])[None]])
     terms = np.repeat(terms, count, axis=0)
-    mean, variance = np.zeros((2, count, terms.shape[2]))
+    mean, variance = np.zeros((2, count, terms.shape[1]))
     variance[:, -2] = TREND_VARIANCE
     mean[:, -1], variance[:, -1] = PARENT_MEAN, PARENT_VARIANCE
     for band, usual in BANDS:
@@ -41,19 +40,19 @@ def learn_seasons(pattern: Floats, parent: Floats) -> Floats:
     for _ in range(ROUNDS):
         weight = known / (1 + known * shock[:, None])
         regression = Regression(terms, target, weight, drift)
-        belief = Belief(mean, diagonal(variance)).updated(gather(regression)[0])
-        level = smooth(regression, belief.mean)
-        seen = 1 - belief.variance / variance
+        evidence = gather(regression)[0].widened(variance)
+        found, seen = mean + variance * evidence.pull(mean), variance * evidence.certainty
+        level = smooth(regression, found)
         for band, usual in BANDS:
-            squares = (belief.mean[:, band] ** 2).sum(axis=1)
+            squares = (found[:, band] ** 2).sum(axis=1)
             variance[:, band] = ((squares + usual) / (seen[:, band].sum(axis=1) + 1))[:, None]
-        drift = drift_from(level, weight, USUAL_DRIFT, trust=1.0)
+        drift = drift_from(level, USUAL_DRIFT, trust=1.0)
         freedom = ((known > 0) - weight * level.variance).sum(axis=1) - seen.sum(axis=1)
         misfit = (weight * (target - level.fitted) ** 2).sum(axis=1)
         sampling = 1 / np.maximum(mean_of(known, known > 0), 1e-9)
         scale = (misfit + 2) / (np.maximum(freedom, 0) + 2)
         shock = np.maximum((sampling + shock) * scale - sampling, 0.0)
-    return belief.mean[:, :-2] + belief.mean[:, -1:] * parent
+    return found[:, :-2] + found[:, -1:] * parent
 
 
 def _weekly_logs(pattern: Floats) -> tuple[Floats, Floats]:

@@ -11,13 +11,13 @@ from typing import TypeVar
 import numpy as np
 
 from pricecycle.demand.groups.nests import group_labels
-from pricecycle.demand.history.weeks import mean_of
+from pricecycle.demand.history.rows import combined, mean_of
 from pricecycle.demand.pooling.groups import GroupSums, group_evidence, group_scores, group_shelves
 from pricecycle.demand.pooling.hierarchy import pull_products
 from pricecycle.demand.pooling.margins import margin_sums
 from pricecycle.demand.pooling.peers import Peers
 from pricecycle.demand.regression import prior
-from pricecycle.demand.regression.evidence import Belief, Evidence, product, times
+from pricecycle.demand.regression.evidence import Belief, Evidence, product
 from pricecycle.demand.regression.learner import Learner, plausible
 from pricecycle.demand.regression.terms import CARRIED, POOLED, SLOPE, WAVES
 from pricecycle.records.columns import Columns, Texts
@@ -123,7 +123,9 @@ def _by_sku(learner: Learner, evidence: Evidence, teaches: Floats) -> Iterator[I
 
 
 def _whole(values: Floats) -> Ints:
-    return np.rint(np.where(np.isnan(values), 0.0, values) * UNIT).astype(np.int64)
+    scaled = np.rint(values * UNIT)
+    scaled[np.isnan(scaled)] = 0.0
+    return scaled.astype(np.int64)
 
 
 def _summed(sums: Sums) -> Sums:
@@ -152,21 +154,26 @@ def _trust(learner: Learner) -> Floats:
 
 def _local_moments(learner: Learner) -> tuple[Floats, Floats]:
     skus, evidence = learner.skus, learner.evidence
-    sku = learner.sku_belief.take(skus.of)
-    fitted = product(product(evidence.precision, sku.covariance), evidence.precision)
-    own = np.diagonal(evidence.precision, axis1=1, axis2=2)
-    expected = own - np.diagonal(fitted, axis1=1, axis2=2) * learner.independence[skus.of, None]
-    squares = np.minimum(evidence.pull(sku.mean) ** 2, 25 * own)
+    if skus.alone:
+        return np.zeros((len(evidence), POOLED.stop)), np.zeros(
+            (len(evidence), POOLED.stop, POOLED.stop)
+        )
+    sku, rows = learner.sku_belief.take(skus.of), evidence.precision[:, POOLED]
+    fitted, own = (product(rows, sku.covariance) * rows).sum(axis=2), evidence.certainty[:, POOLED]
+    expected = own - fitted * learner.independence[skus.of, None]
+    squares = np.minimum(evidence.pull(sku.mean)[:, POOLED] ** 2, 25 * own)
     others = 1 - 1 / skus.locations
-    excess = skus.total(squares - expected)[:, POOLED] * (others > 0)[:, None]
+    excess = skus.total(squares - expected) * (others > 0)[:, None]
     return excess, skus.total(evidence.precision[:, POOLED, POOLED] ** 2) * others[:, None, None]
 
 
 def _pattern(learner: Learner, teaches: Floats) -> Floats:
     """Each SKU's weeks, with the effects of price and promotion taken out."""
     weeks, skus, centre = learner.weeks, learner.skus, learner.centre
-    coefficients = plausible(learner.beliefs(_with_any_season(learner))[1])
-    base = learner.log_centre - times(learner.terms[..., POOLED], coefficients[:, POOLED])
+    of_skus = plausible(learner.sku_belief_if(_with_any_season(learner)))
+    coefficients = learner.coefficients_given(of_skus)
+    coefficients[:, POOLED.stop :] = 0.0
+    base = learner.log_centre - combined(learner.terms, coefficients)
     base = np.clip(base - mean_of(base, weeks.counted)[:, None], -LARGEST_SWING, LARGEST_SWING)
     ordinary = np.minimum(weeks.units, learner.noise.most_units(centre))
     surge = np.minimum((weeks.units - ordinary) / centre, np.exp(LARGEST_SWING))

@@ -2,37 +2,26 @@
 
 import numpy as np
 
+from pricecycle.demand.history.rows import padded, running_median
 from pricecycle.demand.history.skus import Skus
-from pricecycle.demand.history.weeks import running_median
 from pricecycle.demand.regression.terms import YEAR
 from qcasm.arrays import Bools, Floats
 
-SURROUNDINGS = 13
-"""A peak is measured against this many weeks on each side, of which the nearest count most."""
+SURROUNDINGS = 21
+"""A peak is measured against the median of this many weeks."""
 LARGEST_PEAK = 2.0
 
 
-def find_peaks(excess: Floats, counted: Bools, skus: Skus) -> Floats:
-    """How far each week's `excess` of log sales stands above its surroundings, over all locations.
+def find_peaks(excess: Floats, level: Floats, counted: Bools, skus: Skus) -> Floats:
+    """How far each SKU's weeks stand above their surroundings. `excess` is in logs, over `level`.
 
-    The result is (n, years, 52), padded in front, with NaN for a week that was not seen.
+    The result is (SKUs, years, 52), padded in front, with NaN for a week that was not seen.
     """
-    seen = counted.astype(np.float64)
-    around = _around(excess * seen) / np.maximum(_around(seen), 1e-9)
-    around = running_median(np.where(counted, excess, around), 21)
-    peaks = skus.mean(np.clip(excess - around, -LARGEST_PEAK, LARGEST_PEAK), seen)
-    peaks[skus.total(seen) == 0] = np.nan
-    padded = np.pad(peaks, ((0, 0), (-peaks.shape[1] % YEAR, 0)), constant_values=np.nan)
-    return padded.reshape(len(peaks), -1, YEAR)[skus.of]
-
-
-def _around(values: Floats) -> Floats:
-    sums = np.pad(values, ((0, 0), (SURROUNDINGS, SURROUNDINGS - 1)))
-    for _ in range(2):
-        sums = sums.cumsum(axis=1)
-        sums = sums[:, SURROUNDINGS:] - sums[:, :-SURROUNDINGS]
-        sums = np.pad(sums, ((0, 0), (1, 0)))
-    return sums[:, 1:]
+    logs = skus.mean(np.clip(excess, -LARGEST_PEAK, LARGEST_PEAK), counted)
+    logs += skus.total(level) / skus.locations[:, None]
+    peaks = np.clip(logs - running_median(logs, SURROUNDINGS), -LARGEST_PEAK, LARGEST_PEAK)
+    peaks[skus.total(counted) == 0] = np.nan
+    return padded(peaks, -peaks.shape[1] % YEAR, 0, np.nan).reshape(len(peaks), -1, YEAR)
 
 
 def past_echo(peaks: Floats, weeks: int) -> Floats:

@@ -9,9 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricecycle.demand.history.rows import floats
 from pricecycle.records.columns import Columns
 from qcasm.arrays import Bools, Floats
 from qcasm.kernels import kernel
+
+VECTOR = 8
+"""A loop over a multiple of this many numbers has no slow remainder."""
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,11 @@ class Evidence(Columns):
 
     def widened(self, variance: Floats) -> "Evidence":
         """What this says about a group's mean, around which members vary by `variance`."""
-        widened = Evidence(self.precision.copy(), self.shift.copy())
-        variance = np.broadcast_to(variance, self.shift.shape).copy()
-        _widen(widened.precision, widened.shift, variance, np.empty(variance.shape[1]))
-        return widened
+        count, size = self.shift.shape
+        lines = np.zeros((count, size, (size // VECTOR + 1) * VECTOR))
+        lines[..., :size], lines[..., size] = self.precision, self.shift
+        _widen(lines, variance + np.zeros((count, size)))
+        return Evidence(lines[..., :size].copy(), lines[..., size].copy())
 
     def scaled(self, weight: Floats | Bools) -> "Evidence":
         return Evidence(self.precision * weight[:, None, None], self.shift * weight[:, None])
@@ -77,20 +82,16 @@ class Belief(Columns):
         """The belief about a member, whose `widened` evidence this belief about its group holds."""
         kept = np.multiply(widened.precision, -variance[..., None], order="C")
         _diagonals(kept)[...] += 1
-        half = np.ascontiguousarray(self.covariance) @ kept.swapaxes(1, 2)
+        half = product(self.covariance, kept.swapaxes(1, 2))
         _diagonals(half)[...] += variance
         return Belief(self.mean + variance * widened.pull(self.mean), kept @ half)
 
-    def without(self, term: int, rows: Bools) -> "Belief":
-        """The belief given that, in those rows, one coefficient is zero."""
-        if not rows.any():
-            return self
-        mean, covariance = self.mean.copy(), self.covariance.copy()
-        along = covariance[rows, term]
+    def without(self, term: int) -> "Belief":
+        """The belief given that one coefficient is zero."""
+        along = self.covariance[:, term]
         gain = along / np.maximum(along[:, [term]], 1e-300)
-        mean[rows] -= gain * mean[rows, term, None]
-        covariance[rows] -= gain[:, :, None] * along[:, None, :]
-        return Belief(mean, covariance)
+        mean = self.mean - gain * self.mean[:, [term]]
+        return Belief(mean, self.covariance - gain[:, :, None] * along[:, None, :])
 
     def variance_of(self, terms: Floats) -> Floats:
         """The variance of `terms @ θ`, for one set of terms in each row."""
@@ -108,9 +109,7 @@ def diagonal(variance: Floats) -> Floats:
 def times(matrices: Floats, vectors: Floats) -> Floats:
     """Each row's matrix times its vector. One matrix may serve all rows."""
     results = np.empty((len(vectors), matrices.shape[1]))
-    # One layout of arrays means one compilation.
-    matrices, vectors = (np.require(part, np.float64, ["C", "W"]) for part in (matrices, vectors))
-    _times(matrices, vectors, results)
+    _times(floats(matrices), floats(vectors), results)
     return results
 
 
@@ -137,25 +136,26 @@ def _times(matrices: Floats, vectors: Floats, results: Floats) -> None:
 
 
 @kernel
-def _widen(precision: Floats, shift: Floats, variance: Floats, line: Floats) -> None:
-    """Integrate out each coefficient's deviation in turn."""
-    count, size = shift.shape
+def _widen(lines: Floats, variance: Floats) -> None:
+    """Integrate out each coefficient's deviation in turn. A line is a row of the precision, and
+    then its shift."""
+    count, size, width = lines.shape
+    line = np.empty(width)
     for row in range(count):
         for pivot in range(size):
-            # The inner loop is vectorised only if it reads the pivot's line from a copy.
-            for other in range(size):
-                line[other] = precision[row, pivot, other]
-            own, spread = shift[row, pivot], variance[row, pivot]
-            if spread * line[pivot] == 0:
+            spread = variance[row, pivot]
+            if spread * lines[row, pivot, pivot] == 0:
                 continue
+            # The inner loop is vectorised only if it reads the pivot's line from a copy.
+            for other in range(width):
+                line[other] = lines[row, pivot, other]
             kept = 1 / (1 + spread * line[pivot])
             for term in range(size):
-                factor = precision[row, term, pivot] * spread * kept
-                if factor == 0:
-                    continue
-                for other in range(size):
-                    precision[row, term, other] -= factor * line[other]
-                shift[row, term] -= factor * own
-            for other in range(size):
-                precision[row, pivot, other] = line[other] * kept
-            shift[row, pivot] = own * kept
+                factor = line[term] * spread * kept
+                if factor != 0:
+                    for other in range(width):
+                        lines[row, term, other] -= factor * line[other]
+            for other in range(width):
+                lines[row, pivot, other] = line[other] * kept
+            for term in range(size):
+                lines[row, term, pivot] = line[term] * kept

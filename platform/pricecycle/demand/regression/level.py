@@ -11,16 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricecycle.demand.history.rows import combined, floats
 from pricecycle.demand.regression.evidence import Evidence
 from qcasm.arrays import Floats
 from qcasm.kernels import kernel
 
 UNKNOWN_LEVEL = 1e6
 """The variance of the level before the first week."""
+SERIES_AT_ONCE = 16
+"""Their surprises stay in the processor's cache until they are multiplied."""
 
 
 class Regression(NamedTuple):
-    """`terms` is (n, W, k), `target` and `weight` are (n, W), and `drift` is (n,)."""
+    """`terms` is (n, k, W), `target` and `weight` are (n, W), and `drift` is (n,)."""
 
     terms: Floats
     target: Floats
@@ -36,6 +39,8 @@ class Level(NamedTuple):
     fitted: Floats
     filtered: Floats
     """The level given only the weeks up to each."""
+    moves: Floats
+    """(n, 2): the sum of its squared steps, and the sum of the weeks' leverages."""
 
 
 def gather(regression: Regression) -> tuple[Evidence, Floats]:
@@ -43,76 +48,85 @@ def gather(regression: Regression) -> tuple[Evidence, Floats]:
 
     The last level was learned at those means, so it is independent of the coefficients there.
     """
-    surprises, recent = surprises_of(regression)
-    products = surprises.swapaxes(1, 2) @ surprises
-    return Evidence(products[:, :-1, :-1], products[:, :-1, -1]), recent[:, :-1]
+    count, size, _ = regression.terms.shape
+    products, recent = np.empty((count, size, size + 1)), np.empty((count, size + 1))
+    for start in range(0, count, SERIES_AT_ONCE):
+        rows = slice(start, start + SERIES_AT_ONCE)
+        surprises, recent[rows] = surprises_of(Regression(*(part[rows] for part in regression)))
+        np.matmul(surprises.swapaxes(1, 2)[:, :-1], surprises, out=products[rows])
+    return Evidence(products[..., :-1], products[..., -1]), recent[:, :-1]
 
 
 def surprises_of(regression: Regression) -> tuple[Floats, Floats]:
-    """For each term and then the target: how far each week lies from the weeks before it, in
-    standard deviations, and the mean of the latest weeks."""
-    count, weeks, size = regression.terms.shape
+    """For each term and then the target, on a last axis: how far each week lies from the weeks
+    before it, in standard deviations, and the mean of the latest weeks."""
+    count, size, weeks = regression.terms.shape
     surprises, recent = np.empty((count, weeks, size + 1)), np.zeros((count, size + 1))
-    _filter(regression._replace(terms=np.ascontiguousarray(regression.terms)), surprises, recent)
+    terms, target, weight, drift = regression
+    _filter(floats(terms), target, weight, drift, surprises, recent)
     return surprises, recent
 
 
 def smooth(regression: Regression, coefficients: Floats) -> Level:
-    level = Level(*np.empty((4, *regression.target.shape)))
-    _smooth(regression, np.ascontiguousarray(coefficients), level)
+    terms, target, weight, drift = regression
+    mean, variance, filtered = np.empty((3, *target.shape))
+    level = Level(mean, variance, combined(terms, coefficients), filtered, np.empty((len(mean), 2)))
+    _smooth(target, weight, drift, level)
     return level
 
 
-def drift_from(level: Level, weight: Floats, usual: Floats | float, trust: float) -> Floats:
+def drift_from(level: Level, usual: Floats | float, trust: float) -> Floats:
     """The variance of a step that the fitted level suggests (MacKay's update).
 
     The `usual` variance counts as `trust` steps seen.
     """
-    steps_seen = np.maximum((weight * level.variance).sum(axis=1) - 1, 0.0)
-    return ((np.diff(level.mean) ** 2).sum(axis=1) + trust * usual) / (steps_seen + trust)
+    squares, leverage = level.moves.T
+    return np.asarray((squares + trust * usual) / (np.maximum(leverage - 1, 0.0) + trust))
 
 
 @kernel
-def _filter(regression: Regression, surprises: Floats, recent: Floats) -> None:
-    terms, target, weight, drift = regression
-    count, weeks, size = terms.shape
+def _filter(
+    terms: Floats, target: Floats, weight: Floats, drift: Floats, surprises: Floats, recent: Floats
+) -> None:
+    count, size, weeks = terms.shape
     for row in range(count):
+        for term in range(size):
+            for week in range(weeks):
+                surprises[row, week, term] = terms[row, term, week]
+        for week in range(weeks):
+            surprises[row, week, size] = target[row, week]
         variance = UNKNOWN_LEVEL
         for week in range(weeks):
             variance += drift[row]
             kept = 1 / (1 + variance * weight[row, week])
             scale = math.sqrt(weight[row, week] * kept)
-            for term in range(size):
-                surprise = terms[row, week, term] - recent[row, term]
+            for term in range(size + 1):
+                surprise = surprises[row, week, term] - recent[row, term]
                 recent[row, term] += (1 - kept) * surprise
                 surprises[row, week, term] = scale * surprise
-            surprise = target[row, week] - recent[row, size]
-            recent[row, size] += (1 - kept) * surprise
-            surprises[row, week, size] = scale * surprise
             variance *= kept
 
 
 @kernel
-def _smooth(regression: Regression, coefficients: Floats, level: Level) -> None:
-    terms, target, weight, drift = regression
-    count, weeks, size = terms.shape
-    means, variances, fitted, filtered = level
+def _smooth(target: Floats, weight: Floats, drift: Floats, level: Level) -> None:
+    """On entry, `level.fitted` holds the effect of the terms."""
+    means, variances, fitted, filtered, moves = level
+    count, weeks = target.shape
     for row in range(count):
-        mean, variance = 0.0, UNKNOWN_LEVEL
+        mean, variance, step = 0.0, UNKNOWN_LEVEL, drift[row]
         for week in range(weeks):
-            effect = 0.0
-            for term in range(size):
-                effect += terms[row, week, term] * coefficients[row, term]
-            variance += drift[row]
+            variance += step
             variance /= 1 + variance * weight[row, week]
-            mean += variance * weight[row, week] * (target[row, week] - effect - mean)
-            means[row, week], variances[row, week], fitted[row, week] = mean, variance, effect
-            filtered[row, week] = mean
-        fitted[row, weeks - 1] += mean
-        for week in range(weeks - 2, -1, -1):
-            step = drift[row]
-            gain = variances[row, week] / (variances[row, week] + step)
-            mean = means[row, week] + gain * (mean - means[row, week])
-            variance = gain * step + gain * gain * variance
+            mean += variance * weight[row, week] * (target[row, week] - fitted[row, week] - mean)
+            filtered[row, week], variances[row, week] = mean, variance
+        squares = leverage = 0.0
+        for week in range(weeks - 1, -1, -1):
+            if week < weeks - 1:
+                gain = variances[row, week] / (variances[row, week] + step)
+                move = (1 - gain) * (filtered[row, week] - mean)
+                mean, variance = mean + move, gain * step + gain * gain * variance
+                squares += move * move
             means[row, week], variances[row, week] = mean, variance
             fitted[row, week] += mean
+            leverage += weight[row, week] * variance
+        moves[row, 0], moves[row, 1] = squares, leverage

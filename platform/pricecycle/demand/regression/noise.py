@@ -9,9 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricecycle.demand.history.weeks import Weeks, mean_of
+from pricecycle.demand.history.rows import mean_of
+from pricecycle.demand.history.weeks import Weeks
 from pricecycle.records.columns import Columns
-from qcasm.arrays import Floats
+from qcasm.arrays import Bools, Floats
+from qcasm.kernels import kernel
 
 OUTLIER = 2.5
 """Beyond this many standard deviations, the further out a week lies, the less it pulls."""
@@ -51,21 +53,9 @@ class Noise(Columns):
         A residual is near `log(units / centre)` for a fast seller, and `units / centre - 1` for a
         slow one.
         """
-        offset, variance = self.offset(centre), self.variance(centre)
-        cushioned, excess = centre + offset, weeks.units - centre
-        logged = np.log1p(excess / cushioned)
-        residual = logged * cushioned / centre
-        # One sale is no outlier for a series that sells one in ten weeks, so a week above the
-        # centre is judged by the counting noise halfway up to it.
-        halfway = centre + np.maximum(excess, 0.0) / 2
-        moved = logged * (halfway + offset) / halfway
-        distance = moved**2 / (self.variance(halfway) * (1 - leverage))
-        weight = weeks.counted * OUTLIER**2 / (np.maximum(distance, OUTLIER**2) * variance)
-
-        at = np.unravel_index(np.flatnonzero(weeks.sold_out), centre.shape)
-        deviation = np.sqrt(variance[at])
-        step, share = _at_least(residual[at] / deviation)
-        residual[at], weight[at] = step * deviation, share / variance[at]
+        residual = np.log1p((weeks.units - centre) / (centre + self.offset(centre)))
+        seen, weight = (weeks.units, weeks.counted, weeks.sold_out), 1 - leverage
+        _weigh(seen, centre, (self.counting, self.spread), residual, weight)
         return residual, weight
 
     def refitted(self, misfit: Floats, freedom: Floats, centre: Floats, usual: Floats) -> "Noise":
@@ -89,9 +79,37 @@ class Noise(Columns):
         return np.where(ratio > 0, np.minimum(ratio, LARGEST_RATIO), 1.0)
 
 
-def _at_least(bound: Floats) -> tuple[Floats, Floats]:
-    """Newton's step and weight for a standard normal value known only to exceed `bound`."""
-    bound = np.clip(bound, -6.0, OUTLIER)
-    tail = np.fromiter(map(math.erfc, (bound / math.sqrt(2)).tolist()), np.float64) / 2
-    hazard = np.exp(-(bound**2) / 2) / math.sqrt(2 * math.pi) / tail
-    return 1 / (hazard - bound), hazard * (hazard - bound)
+@kernel
+def _weigh(
+    seen: tuple[Floats, Bools, Bools],
+    centres: Floats,
+    noise: tuple[Floats, Floats],
+    residuals: Floats,
+    weights: Floats,
+) -> None:
+    """On entry, `residuals` holds the cushioned logs, and `weights` one less the leverage."""
+    units, counted, sold_out = seen
+    for row in range(len(units)):
+        counting, spread = noise[0][row], noise[1][row]
+        for week in range(units.shape[1]):
+            centre, logged = centres[row, week], residuals[row, week]
+            offset, variance = counting / spread + CUSHION * centre, counting / centre + spread
+            residuals[row, week] = logged * (centre + offset) / centre
+            # One sale is no outlier for a series that sells one in ten weeks, so a week above the
+            # centre is judged by the counting noise halfway up to it.
+            halfway = (centre + units[row, week]) / 2 if units[row, week] > centre else centre
+            moved = logged * (halfway + offset)
+            distance = (
+                moved * moved / ((counting + spread * halfway) * halfway * weights[row, week])
+            )
+            distance = distance if distance > OUTLIER**2 else OUTLIER**2
+            weights[row, week] = counted[row, week] * OUTLIER**2 / (distance * variance)
+        for week in range(units.shape[1]):
+            if sold_out[row, week]:
+                # Newton's step and weight for a normal value that is known only to exceed a bound.
+                deviation = math.sqrt(counting / centres[row, week] + spread)
+                bound = min(max(residuals[row, week] / deviation, -6.0), OUTLIER)
+                tail = math.erfc(bound / math.sqrt(2)) / 2
+                hazard = math.exp(-bound * bound / 2) / math.sqrt(2 * math.pi) / tail
+                residuals[row, week] = deviation / (hazard - bound)
+                weights[row, week] = hazard * (hazard - bound) / (deviation * deviation)

@@ -5,37 +5,38 @@ Weeks are numbered from the plan's first week, so those of the history are negat
 
 import numpy as np
 
-from pricecycle.demand.history.deals import DIP, SOONER, lagged, without_peaks
-from pricecycle.demand.history.weeks import Weeks, fading_sums
-from pricecycle.demand.regression.evidence import times
+from pricecycle.demand.history.deals import DIP, SOONER, without_peaks
+from pricecycle.demand.history.rows import combined, fading_sums, lagged, padded
+from pricecycle.demand.history.weeks import Weeks
 from pricecycle.records.fits import DEEPEST_DEAL
 from qcasm.arrays import Floats, Ints
 
 WEEKS_IN_YEAR = 365.25 / 7
 YEAR = 52
 
-SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH, AGE, BIAS, STOCK, TIMING, SETTLING = range(11)
-LASTING, PASSING, SEASON, PEAKS, ECHO, TREND = range(11, 17)
+SLOPE, BEND, PROMO, DEAL, DEPTH, LAUNCH, AGE, BIAS, STOCK, TIMING, SETTLING, STICKER = range(12)
+LASTING, PASSING, SEASON, PEAKS, ECHO, TREND = range(12, 18)
 """SLOPE and BEND are the response that lasts. DEAL is a brief cut that is not flagged.
 STOCK is what a cut borrows from the weeks after it, and TIMING how soon those miss it.
 DEPTH is what a deal sells beyond those, and SETTLING the same for a lasting cut while it is new.
+STICKER is what a lasting rise loses only while it is new.
 LASTING and PASSING are the neighbours' usual prices, and their deals, adverts and empty shelves.
 LAUNCH is a new series' first weeks, and AGE the slower change that follows them.
 BIAS is what else came with the lasting price changes that no experiment drew.
 SEASON and PEAKS are the slow and the fast part of the category's season, and ECHO is what
 the SKU did in the same week of other years."""
 OWN_WAVES = 3
-WAVES = slice(17, 17 + 2 * OWN_WAVES)
+WAVES = slice(TREND + 1, TREND + 1 + 2 * OWN_WAVES)
 """The SKU's own smooth season, on top of the category's."""
 TERMS = WAVES.stop
-PRICE = slice(0, 2)
-CATEGORY_SEASON = slice(13, 15)
-NEIGHBOURS = slice(11, 13)
-LIFE = slice(5, 7)
-CARRIED = slice(8, 13)
+PRICE = slice(SLOPE, BEND + 1)
+CATEGORY_SEASON = slice(SEASON, PEAKS + 1)
+NEIGHBOURS = slice(LASTING, PASSING + 1)
+LIFE = slice(LAUNCH, AGE + 1)
+CARRIED = slice(STOCK, PASSING + 1)
 """The terms that follow from earlier weeks and from the neighbours."""
-OWN = slice(0, 11)
-POOLED = slice(0, 13)
+OWN = slice(0, LASTING)
+POOLED = slice(0, SEASON)
 """The terms whose coefficients are learned across SKUs."""
 
 BEND_WIDTH = 0.1
@@ -53,10 +54,10 @@ TREND_WEEKS = 26.0
 
 
 def price_terms(price: Floats, typical_price: Floats) -> Floats:
-    """SLOPE and BEND at prices (n, any). Far from the typical price both are straight in logs,
-    so a bend learned from small changes cannot run away at large ones."""
+    """SLOPE and BEND at prices (n, any), as (n, 2, any). Far from the typical price both are
+    straight in logs, so a bend learned from small changes cannot run away at large ones."""
     slope = np.log(price / typical_price[:, None])
-    return np.stack([slope, np.sqrt(slope**2 + BEND_WIDTH**2) - BEND_WIDTH], axis=-1)
+    return np.stack([slope, np.sqrt(slope**2 + BEND_WIDTH**2) - BEND_WIDTH], axis=1)
 
 
 def falling_range(coefficients: Floats) -> tuple[Floats, Floats]:
@@ -68,24 +69,25 @@ def falling_range(coefficients: Floats) -> tuple[Floats, Floats]:
     return np.exp(-np.where(bend < 0, turn, 50.0)), np.exp(np.where(bend > 0, turn, 50.0))
 
 
-def stock_terms(weeks: Weeks, ahead: int) -> Floats:
-    """STOCK, TIMING and SETTLING, on a last axis, for the history and for weeks with no new cut."""
-    logs = np.log(np.pad(weeks.steady, ((0, 0), (0, ahead)), mode="edge"))
+def stock_terms(weeks: Weeks, ahead: int) -> tuple[Floats, ...]:
+    """From STOCK to STICKER, for the history and for weeks with no new change."""
+    logs = padded(np.log(weeks.steady), 0, ahead)
     ones = np.ones((1, logs.shape[1]))
-    remembered = fading_sums(without_peaks(logs), SETTLING_WEEKS) / fading_sums(
-        ones, SETTLING_WEEKS
-    )
-    fresh = np.clip(remembered[:, :-1] - logs[:, 1:], 0.0, DEEPEST_DEAL)
-    fresh = np.pad(fresh, ((0, 0), (1, 0))) * ~weeks.restless[:, None]
-    cut = SMALL_CUT * fresh + np.pad(weeks.depth, ((0, 0), (0, ahead)))
-    return np.stack([BOUGHT_AHEAD * cut - lagged(cut, DIP), -lagged(cut, SOONER), fresh], axis=-1)
+    remembered = fading_sums(without_peaks(logs), SETTLING_WEEKS)
+    remembered /= fading_sums(ones, SETTLING_WEEKS)
+    below = padded(remembered[:, :-1] - logs[:, 1:], 1, 0, 0.0) * ~weeks.restless[:, None]
+    fresh, sticker = np.clip(below, 0.0, DEEPEST_DEAL), np.clip(-below, 0.0, DEEPEST_DEAL)
+    cut = SMALL_CUT * fresh + padded(weeks.depth, 0, ahead, 0.0)
+    return BOUGHT_AHEAD * cut - lagged(cut, DIP), -lagged(cut, SOONER), fresh, sticker
 
 
 def bias_term(weeks: Weeks) -> Floats:
     """The log usual price without the moves that chance made. It ends at 0, and stays there."""
     logs = np.log(weeks.usual)
-    chosen = np.cumsum(np.diff(logs, prepend=logs[:, :1]) * ~weeks.chance, axis=1)
-    return chosen - chosen[:, -1:]
+    rows = np.flatnonzero(weeks.chance.any(axis=1))
+    drawn = np.diff(logs[rows], prepend=logs[rows, :1]) * weeks.chance[rows]
+    logs[rows] -= drawn.cumsum(axis=1)
+    return logs - logs[:, -1:]
 
 
 def trend_term(weeks: Ints) -> Floats:
@@ -95,30 +97,30 @@ def trend_term(weeks: Ints) -> Floats:
 
 
 def waves(weeks: Ints, count: int) -> Floats:
-    """The sine and cosine of one to `count` cycles a year, on a last axis.
+    """The sine and cosine of one to `count` cycles a year, (n, 2 * count, any).
 
     The fast ones repeat after 52 weeks, as most holidays do, so that a peak stays in one week.
     """
     cycles = np.arange(1, count + 1)
-    angle = weeks[..., None] * (
-        2 * np.pi * cycles / np.where(cycles > OWN_WAVES, YEAR, WEEKS_IN_YEAR)
-    )
-    return np.stack([np.sin(angle), np.cos(angle)], axis=-1).reshape(*weeks.shape, 2 * count)
+    speed = 2 * np.pi * cycles / np.where(cycles > OWN_WAVES, YEAR, WEEKS_IN_YEAR)
+    angle = weeks[:, None] * speed[:, None]
+    both = np.stack([np.sin(angle), np.cos(angle)], axis=2)
+    return both.reshape(len(weeks), 2 * count, weeks.shape[1])
 
 
 def calendar_terms(weeks: Ints, launch: Floats, season: Floats) -> Floats:
-    """All terms, (n, any, TERMS), with those filled in that follow from the date alone.
+    """All terms, (n, TERMS, any), with those filled in that follow from the date alone.
 
     `weeks` has one row, or one for each series. `launch` is minus infinity for a series that is
     older than the history.
     """
-    age, launched = np.maximum(weeks - launch[:, None], 0.0), np.isfinite(launch)
-    terms = np.zeros((*age.shape, TERMS))
-    terms[launched, :, LIFE] = np.exp(-age[launched, :, None] / [LAUNCH_WEEKS, AGEING_WEEKS])
-    terms[..., TREND] = trend_term(weeks)
+    terms, rows = np.zeros((len(launch), TERMS, weeks.shape[1])), np.isfinite(launch)
+    age = np.maximum((weeks - launch[:, None])[rows], 0.0)
+    terms[rows, LAUNCH], terms[rows, AGE] = np.exp(-age / LAUNCH_WEEKS), np.exp(-age / AGEING_WEEKS)
+    terms[:, TREND] = trend_term(weeks)
     cycles = waves(weeks, season.shape[1] // 2)
     slow, fast = slice(2 * OWN_WAVES), slice(2 * OWN_WAVES, None)
-    terms[..., SEASON] = times(cycles[..., slow], season[:, slow])
-    terms[..., PEAKS] = times(cycles[..., fast], season[:, fast])
-    terms[..., WAVES] = cycles[..., slow] * (1 / np.repeat(np.arange(1, OWN_WAVES + 1), 2))
+    terms[:, SEASON] = combined(cycles[:, slow], season[:, slow])
+    terms[:, PEAKS] = combined(cycles[:, fast], season[:, fast])
+    terms[:, WAVES] = cycles[:, slow] / np.repeat(np.arange(1, OWN_WAVES + 1), 2)[:, None]
     return terms
