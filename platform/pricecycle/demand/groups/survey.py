@@ -125,19 +125,18 @@ def merged(parts: Sequence[Survey]) -> Survey:
 def gathered(read: Callable[[int], Survey], batches: int) -> Iterator[Survey]:
     """Each batch's survey in turn, with the sums of all batches. A nest is kept in memory only
     from the first batch that has it to the last."""
-    labels = [read(batch).label.tolist() for batch in range(batches)]
-    last = {label: batch for batch, own in enumerate(labels) for label in own}
-    complete = deque(enumerate(max(map(last.__getitem__, own)) for own in labels))
+    labels = [read(batch).label for batch in range(batches)]
+    last = {label: batch for batch, own in enumerate(labels) for label in own.tolist()}
+    complete = deque(enumerate(max(map(last.__getitem__, own.tolist())) for own in labels))
     sums: dict[int, Ints] = {}
     for batch in range(batches):
-        for label, more in zip(labels[batch], read(batch).sums, strict=True):
+        for label, more in zip(labels[batch].tolist(), read(batch).sums, strict=True):
             sums[label] = sums.get(label, 0) + more
         while complete and complete[0][1] <= batch:
             ready = complete.popleft()[0]
-            own = [
-                sums.pop(label) if last[label] == ready else sums[label] for label in labels[ready]
-            ]
-            yield Survey(np.array(labels[ready]), np.array(own))
+            own = labels[ready].tolist()
+            totals = [sums.pop(label) if last[label] == ready else sums[label] for label in own]
+            yield Survey(labels[ready], np.array(totals))
 
 
 def _rows(listed: Ints, labels: Ints) -> Ints:

@@ -86,7 +86,9 @@ class Pool(Prior):
 
 
 def _rows(known: NDArray[Any], wanted: NDArray[Any]) -> Ints:
-    return np.where(np.isin(wanted, known), np.searchsorted(known, wanted), len(known))
+    """`known` is in order. What it lacks gets the row after its last."""
+    rows = np.searchsorted(known, wanted)
+    return np.where(known.take(rows, mode="clip") == wanted, rows, len(known))
 
 
 def pool_summary(summary: Summary) -> Pool:

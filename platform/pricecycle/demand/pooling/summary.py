@@ -96,14 +96,30 @@ def summarise_learner(learner: Learner, series: Series, *, groups: bool) -> Summ
 
 def add_up(summaries: Iterable[Summary]) -> Summary:
     """The summary of all of their series. There must be at least one."""
-    categories: list[CategorySums] = []
-    peers, groups = [], []
+    parts: list[Summary] = []
+    held = 0
     for summary in summaries:
-        categories = [_summed(CategorySums.concatenate([*categories, summary.categories]))]
-        peers.append(summary.peers)
-        groups += [] if summary.groups is None else [summary.groups]
-    of_groups = _summed(GroupSums.concatenate(groups)) if groups else None
-    return Summary(categories[0], Peers.concatenate(peers).summed(), of_groups)
+        parts.append(summary)
+        held += _size(summary)
+        # Adding up whenever the rows have doubled bounds both the memory and the work.
+        if held >= 2 * _size(parts[0]):
+            parts = [_joined(parts)]
+            held = _size(parts[0])
+    return _joined(parts)
+
+
+def _size(summary: Summary) -> int:
+    parts = (part for part in vars(summary).values() if part is not None)
+    return sum(column.nbytes for part in parts for column in part.columns().values())
+
+
+def _joined(parts: list[Summary]) -> Summary:
+    groups = [part.groups for part in parts if part.groups is not None]
+    return Summary(
+        _summed(CategorySums.concatenate([part.categories for part in parts])),
+        Peers.concatenate([part.peers for part in parts]).summed(),
+        _summed(GroupSums.concatenate(groups)) if groups else None,
+    )
 
 
 def _by_sku(learner: Learner, evidence: Evidence, teaches: Floats) -> Iterator[Ints]:
@@ -134,10 +150,15 @@ def _summed(sums: Sums) -> Sums:
     order = np.argsort(key, kind="stable")
     first, ordered = np.unique(key[order], return_index=True)[1], sums.take(order)
     totals = {
-        name: column[first] if column.ndim == 1 else np.add.reduceat(column, first, axis=0)
+        name: column[first] if column.ndim == 1 else _runs_summed(column, first)
         for name, column in ordered.columns().items()
     }
     return sums.replace(**totals)
+
+
+def _runs_summed(column: Ints, first: Ints) -> Ints:
+    """On wide rows, `np.add.reduceat` is several times slower."""
+    return np.array([run.sum(axis=0) for run in np.split(column, first[1:])])
 
 
 def _with_any_season(learner: Learner) -> Floats:
