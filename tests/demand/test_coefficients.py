@@ -1,6 +1,7 @@
 """The exported coefficients, put together as the manual says, give the plan's own units."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -30,8 +31,7 @@ def test_neighbours_deals_and_dips_are_exported(cli):
     (skus := chain_skus(chain)).to_csv("skus.csv", index=False)
     deal = {"from": "2026-01-05", "until": "2026-01-11", "price": round(chain.cost[0] * 1.1, 2)}
     skus[["sku"]][:1].assign(**deal).to_csv("promotions.csv", index=False)
-    with open("rules.toml", "w", encoding="utf-8") as file:
-        file.write(f"horizon_weeks = {WEEKS}")
+    Path("rules.toml").write_text(f"horizon_weeks = {WEEKS}", encoding="utf-8")
     for kind in ("sales", "skus", "promotions"):
         cli("import", kind, f"{kind}.csv")
     cli("rules", "set", "rules.toml")

@@ -10,7 +10,7 @@ from benchmarks.inputs import chain_inputs
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.prediction import Predictor, Questions
 from pricecycle.demand.groups.survey import Survey, gathered
-from pricecycle.demand.pooling.managers import ANY_GROUP, ANY_SHOP, WELL_PRICED, gap_errors
+from pricecycle.demand.pooling.managers import KINDS_OF_SHOP, USUAL_SHARES, gap_errors
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.packing import pack
 from pricecycle.simulation.categories import CHAINS
@@ -150,8 +150,8 @@ def test_managers_count_only_where_all_groups_look_well_priced():
 
     gap, own, shared = np.array([0.2, -0.1, 0.15, 0.3]), np.array([0.01, 0.02, 0.03, 0.02]), 0.004
     errors = np.diag(own) + shared
-    well, anyhow = errors + WELL_PRICED * np.eye(4), errors + ANY_GROUP * np.eye(4) + ANY_SHOP
-    odds = multivariate_normal(cov=well).pdf(gap) / multivariate_normal(cov=anyhow).pdf(gap)
-    expected = odds / (1 + odds) * errors @ np.linalg.solve(well, gap)
+    kinds = [errors + among * np.eye(4) + mean for among, mean in KINDS_OF_SHOP]
+    odds = USUAL_SHARES * [multivariate_normal(cov=kind).pdf(gap) for kind in kinds]
+    expected = sum(odds[k] * errors @ np.linalg.solve(kinds[k], gap) for k in (0, 1)) / odds.sum()
     assert gap_errors(gap, own, shared) == pytest.approx(expected)
     assert gap_errors(gap + 0.6, own, shared) == pytest.approx(0, abs=1e-3)

@@ -12,7 +12,7 @@ from pricecycle.demand.history.weeks import Weeks
 from pricecycle.demand.pooling.summary import rises
 from pricecycle.demand.regression.learner import Learner
 from pricecycle.demand.regression.terms import PRICE, SLOPE, price_terms
-from pricecycle.demand.uncertainty.caution import charge, evidence_from
+from pricecycle.demand.uncertainty.caution import charge, doubt_in_group, evidence_from
 from pricecycle.demand.uncertainty.gain import unit_costs
 from pricecycle.records.fits import NESTS, Family, Fits, Hold
 from pricecycle.records.inputs import Frame, PriceType, Series
@@ -108,8 +108,9 @@ class Adjusted:
             assumed=assumed,
             lent=learner.lent,
         )
-        # Neighbours win back part of a series' own error, but none of their group's.
-        doubt = np.hypot(error[way] * leaves, fits.shared_error * (leaves < 1))
+        doubt = np.where(
+            stays > 0, doubt_in_group(fits, error[way], neighbours.concentration), error[way]
+        )
         penalty = charge(series, fits, cost, doubt)
         return fits.replace(caution=season * caution * penalty[:, None] * series.net)
 

@@ -66,6 +66,11 @@ class Neighbours(Columns):
         return (1 - self.others) * (self.weight > 0) * (self.total > 0)
 
     @property
+    def concentration(self) -> Floats:
+        """The sum of the squared shares of the group's SKUs."""
+        return _concentration(self.total)
+
+    @property
     def scale(self) -> Floats:
         return _scale(self.total)
 
@@ -85,8 +90,11 @@ def passing_terms(shares: Floats, others: Floats) -> Floats:
 def _scale(total: Floats) -> Floats:
     """One over the share of a group that is usually a SKU's neighbours. With it, a coefficient
     means the same in a pair as in a crowd."""
-    concentration = total[:, LARGE] / np.maximum(total[:, GROUP] ** 2, 1e-9)
-    return 1 / np.maximum(1 - concentration, FEWEST_OTHERS)
+    return 1 / np.maximum(1 - _concentration(total), FEWEST_OTHERS)
+
+
+def _concentration(total: Floats) -> Floats:
+    return total[:, LARGE] / np.maximum(total[:, GROUP] ** 2, 1e-9)
 
 
 def _contrast(shares: Floats, others: Floats) -> None:

@@ -14,7 +14,6 @@ MOST_SPENT = 1.5
 LEAST_CLOUT = 0.2
 """No SKU moves its neighbours less than this, as a share of what the usual one does."""
 LEAST_ELASTICITY = 0.3
-STRAIGHTENING = 4
 FAINTEST = 0.5
 """No bend takes a curve below this share of the response."""
 MOST_TAKEN = 2.0
@@ -57,10 +56,9 @@ def in_company(response: Floats, diverted: Floats) -> Floats:
     """A series' own `response`, (n, any), as a multiple of today's demand, bent for use in sums.
 
     `Fits` adds up flows, and on the response itself that would make any large common move look
-    good, so that a small error in the group's response would send all of its prices far. The more
-    is diverted, the nearer this curve is to a straight line in log price. Its slope today is the
-    response's, and a lone move looks a little worse than it is.
+    good. On this curve, a move of all of a group's prices gets the group's own elasticity at any
+    size. Its slope today is the response's, and a lone move looks a little worse than it is.
     """
-    power = (1 - diverted[:, None]) ** STRAIGHTENING
+    power = 1 - diverted[:, None]
     bent = np.maximum(1 + (response**power - 1) / power, FAINTEST * response)
     return np.where(power < 1, bent, response)

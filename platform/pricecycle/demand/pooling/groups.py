@@ -42,6 +42,8 @@ CLEARLY = 1.0
 """A group competes from these log odds."""
 MISFIT = 2.0
 """The variance of a group's gap, as a multiple of that which the model's own form allows for."""
+MODEL_BIAS = 0.04
+"""The standard error, as a share of the elasticity, by which that form misleads all groups."""
 ROUNDS = 30
 ONE_HISTORY = 0.4
 """Evidence that is worth less is little more than the history of the group's total. There a season
@@ -169,8 +171,14 @@ def _with_margins(
 ) -> Floats:
     variance = belief.variance_of(whole)
     own = np.maximum(variance - shared, variance / 4)
+    shared += (MODEL_BIAS * belief.mean[:, term.SLOPE].mean()) ** 2
     error = gap_errors(gap, MISFIT * own * margin**2, shared * margin.mean() ** 2) / margin
-    return belief.mean - times(belief.covariance, whole) * (error / variance)[:, None]
+    # Each SKU's own sales would undo a change to the slope, so the lasting switching takes it all.
+    mean = belief.mean.copy()
+    step = np.minimum(error / np.maximum(whole[:, _RIVALS], 0.1), mean[:, _RIVALS] / 2)
+    mean[:, _RIVALS] -= step
+    mean[:, CROSS.start + DEALS] += step
+    return mean
 
 
 def _tree(

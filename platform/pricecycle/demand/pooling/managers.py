@@ -7,13 +7,12 @@ an error of ours. If they do not, the prices say nothing.
 
 import numpy as np
 
-from pricecycle.demand.regression.evidence import chance
 from qcasm.arrays import Floats
 
-WELL_PRICED = 0.15**2
-"""The variance of a group's gap, where managers price well."""
-ANY_GROUP, ANY_SHOP = 0.25**2, 0.5**2
-"""Otherwise: that among a shop's groups, and that of their mean."""
+KINDS_OF_SHOP = np.array([[0.05, 0.03], [0.12, 0.08], [0.25, 0.5]]) ** 2
+"""The variance of the gaps among a shop's groups, and that of their mean. Shops price very well,
+fairly well or anyhow."""
+USUAL_SHARES = np.array([0.2, 0.3, 0.5])
 
 
 def gap_errors(gap: Floats, own: Floats, shared: float) -> Floats:
@@ -21,9 +20,13 @@ def gap_errors(gap: Floats, own: Floats, shared: float) -> Floats:
 
     The errors have the variances `own`, and a part in common with the variance `shared`.
     """
-    pull, well = _density(gap, own + WELL_PRICED, shared)
-    anyhow = _density(gap, own + ANY_GROUP, shared + ANY_SHOP)[1]
-    return np.asarray(chance(well - anyhow) * (own * pull + shared * pull.sum()))
+    pulls, logs = zip(
+        *(_density(gap, own + among, shared + mean) for among, mean in KINDS_OF_SHOP), strict=True
+    )
+    odds = USUAL_SHARES * np.exp(np.array(logs) - max(logs))
+    # Prices that were set anyhow say nothing.
+    pull = odds[:-1] @ np.array(pulls[:-1]) / odds.sum()
+    return np.asarray(own * pull + shared * pull.sum())
 
 
 def _density(values: Floats, own: Floats, shared: float) -> tuple[Floats, float]:

@@ -153,6 +153,7 @@ class Learner:
             self.coefficients = mean + local * own.pull(mean)
             shared = (variance * both.certainty).sum(axis=1) / skus.locations
             self.freedom_used = (local * own.certainty).sum(axis=1) + shared[skus.of]
+        self.coefficients[:, term.STICKER] = np.minimum(self.coefficients[:, term.STICKER], 0.0)
         self._rescale(variance * both.certainty)
 
     def by_sku(self, evidence: Evidence) -> Evidence:
@@ -249,10 +250,12 @@ def plausible(belief: Belief) -> Floats:
     coefficients = belief.mean.copy()
     rows = np.flatnonzero(coefficients[:, term.SLOPE] > 0)
     flat = belief.take(rows).without(term.SLOPE).without(term.BEND)
-    along = belief.covariance[:, term.ECHO].copy()
-    coefficients[rows], along[rows] = flat.mean, flat.covariance[:, term.ECHO]
-    wrong = np.minimum(coefficients[:, [term.ECHO]], 0.0)
-    coefficients -= along * wrong / np.maximum(along[:, [term.ECHO]], 1e-300)
+    sticker, echo = (belief.covariance[:, each].copy() for each in (term.STICKER, term.ECHO))
+    coefficients[rows] = flat.mean
+    sticker[rows], echo[rows] = flat.covariance[:, term.STICKER], flat.covariance[:, term.ECHO]
+    for each, along, sign in ((term.STICKER, sticker, 1), (term.ECHO, echo, -1)):
+        wrong = sign * np.maximum(sign * coefficients[:, [each]], 0.0)
+        coefficients -= along * wrong / np.maximum(along[:, [each]], 1e-300)
     coefficients[:, term.SLOPE] = np.minimum(coefficients[:, term.SLOPE], 0.0)
     return coefficients
 

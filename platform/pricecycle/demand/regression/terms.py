@@ -39,7 +39,7 @@ OWN = slice(0, LASTING)
 POOLED = slice(0, SEASON)
 """The terms whose coefficients are learned across SKUs."""
 
-BEND_WIDTH = 0.1
+BEND_WIDTH = 0.2
 """The elasticity turns from its value for cuts to that for rises over about this log price."""
 BOUGHT_AHEAD = 0.7
 """What a deal usually gains, in logs, for each unit that the weeks after it lose. It is below 1
@@ -71,14 +71,18 @@ def falling_range(coefficients: Floats) -> tuple[Floats, Floats]:
 
 def stock_terms(weeks: Weeks, ahead: int) -> tuple[Floats, ...]:
     """From STOCK to STICKER, for the history and for weeks with no new change."""
-    logs = padded(np.log(weeks.steady), 0, ahead)
-    ones = np.ones((1, logs.shape[1]))
-    remembered = fading_sums(without_peaks(logs), SETTLING_WEEKS)
-    remembered /= fading_sums(ones, SETTLING_WEEKS)
-    below = padded(remembered[:, :-1] - logs[:, 1:], 1, 0, 0.0) * ~weeks.restless[:, None]
-    fresh, sticker = np.clip(below, 0.0, DEEPEST_DEAL), np.clip(-below, 0.0, DEEPEST_DEAL)
+    logs, most = padded(np.log(weeks.steady), 0, ahead), DEEPEST_DEAL * ~weeks.restless[:, None]
+    changes = _remembered(without_peaks(logs)) - logs, logs - _remembered(logs)
+    fresh, sticker = (np.minimum(np.maximum(change, 0.0), most) for change in changes)
     cut = SMALL_CUT * fresh + padded(weeks.depth, 0, ahead, 0.0)
     return BOUGHT_AHEAD * cut - lagged(cut, DIP), -lagged(cut, SOONER), fresh, sticker
+
+
+def _remembered(logs: Floats) -> Floats:
+    """The log price that shoppers expect, from the weeks before."""
+    ones = np.ones((1, logs.shape[1]))
+    means = fading_sums(logs, SETTLING_WEEKS) / fading_sums(ones, SETTLING_WEEKS)
+    return padded(means, 1, 0)[:, :-1]
 
 
 def bias_term(weeks: Weeks) -> Floats:

@@ -11,6 +11,8 @@ UNKNOWN = 0.75
 DEVIATIONS = 0.524
 """The default caution maximises the gain less this many standard deviations: the gain that is
 exceeded seven times in ten."""
+MOST_AVERAGED = 10
+"""No group counts as more SKUs that err independently."""
 LEAST_MARGIN = 0.1
 """Even at no margin, a move puts this share of the price at stake."""
 LITTLE = 0.05
@@ -21,6 +23,13 @@ STEPS = 12
 
 def evidence_from(error: Floats, elasticity: Floats | float = 0.0) -> Floats:
     return 1 / (1 + (error / np.maximum(UNKNOWN, np.abs(elasticity) / 2)) ** 2)
+
+
+def doubt_in_group(fits: Fits, error: Floats, concentration: Floats) -> Floats:
+    """What a series' `error` adds to that of its group's gain. Neighbours win back part of it, and
+    the rest averages out among the group's SKUs. The error that they share does neither."""
+    kept = (1 - fits.diverted) * np.sqrt(np.clip(concentration, 1 / MOST_AVERAGED, 1.0))
+    return np.hypot(kept * error, fits.shared_error)
 
 
 def charge(series: Series, fits: Fits, cost: Floats, error: Floats) -> Floats:

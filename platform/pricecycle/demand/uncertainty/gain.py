@@ -16,9 +16,12 @@ from qcasm.arrays import Floats
 
 MODEL_ERROR = 0.1
 """The standard error, as a share of demand, that stands for all that the model leaves out."""
-SHAPE_ERROR = 0.25
-"""Two shapes with one slope part by about this share of the squared change in log demand. In a
-group that is most of the doubt, since what its SKUs gain and lose nearly cancels."""
+SHAPE_ERROR = 0.09
+"""The standard error of a curve away from today's price, as a share of the squared change in log
+demand. It counts in a group, since what its SKUs gain and lose nearly cancels."""
+IN_STEP = 0.65
+"""The share of a common error in the elasticity that adds up over a run. Its rises and cuts cancel
+the rest, which is counted with each series' own error."""
 FAR = 0.2
 """A price this far from the regular one has mostly been tried as a deal, for a week or two."""
 FAR_ERROR = 0.5
@@ -69,6 +72,7 @@ class Stakes:
     def _own(self, error: Floats) -> Floats:
         """If a series loses more than was thought, its neighbours win more."""
         margin = np.nan_to_num(unit_worth(self.series, self.frame, self._prices))
+        error = np.hypot(error, np.sqrt(1 - IN_STEP**2) * self.fits.shared_error[:, None])
         return np.abs(self._from_elasticity(error, self.fits.recaptured(margin)))
 
     def _shared(self) -> Floats:
@@ -91,7 +95,8 @@ class Stakes:
         bend = 1 + SHAPE_ERROR * np.minimum(np.log((moved + 1e-300) / (today + 1e-300)) ** 2, 1.0)
         shape = np.abs(self._value(self._prices, demand * bend) - self._value(self._prices, demand))
         left_out += shape * self.fits.competes
-        return np.stack([self._from_elasticity(self.fits.shared_error[:, None], 0.0), left_out])
+        in_step = IN_STEP * self.fits.shared_error[:, None]
+        return np.stack([self._from_elasticity(in_step, 0.0), left_out])
 
     def _from_elasticity(self, error: Floats, recaptured: Floats | float) -> Floats:
         prices, demand = self._prices, self._demand
