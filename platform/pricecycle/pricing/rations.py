@@ -14,10 +14,13 @@ import numpy as np
 from pricecycle.common.money import to_amount
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.stage import solve
+from pricecycle.pricing.supplies import Stocks, sold_within
 from pricecycle.records.columns import Columns, Texts
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import Frame, Series
 from pricecycle.records.plans import Override
+from pricecycle.rules.bundles import split_into_bundles
+from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.neighbourhoods import ranks
 from pricecycle.rules.schema import Rules
 from pricecycle.rules.selection import Catalogue
@@ -81,18 +84,9 @@ def bid(series: Series, fits: Fits, bundle: Ints, frame: Frame, rules: Rules) ->
     markets = Markets.of(series, fits, frame.objective, rules.currency_decimals)
     today, price = markets.today[:, None], to_amount(solved.plans.regular)
     assert solved.least is not None
-    before, least = np.hstack([today, price[:, :-1]]), to_amount(solved.least)
-    won, margin = markets.switching().won(fits.own(price)), markets.margins(price)
-    toll = fits.recaptured(margin)
-
-    def earned(at: Floats) -> Floats:
-        own = fits.own(at)
-        return markets.margins(at) * (own + won) - toll * own - fits.caution * np.abs(at - today)
-
-    worth, changes = np.full(price.shape, np.nan), price != before
-    for week in np.flatnonzero(changes.any(axis=0)):
-        more = (earned(price[:, [week]]) - earned(before[:, [week]]))[:, week:].mean(axis=1)
-        worth[:, week] = np.where(changes[:, week], np.nan_to_num(more), np.nan)
+    stocks = Stocks(markets, split_into_bundles(series, rules).selected_by, Compiler(rules, frame))
+    worth = _worth(markets, np.where(stocks.is_plain[:, None], stocks.supply, np.inf), price)
+    least = to_amount(solved.least)
     forced = np.diff(least, prepend=today) != 0
     worth[:, : rules.lead_weeks], forced[:, : rules.lead_weeks] = np.nan, False
     counting, catalogue = np.full(len(series), "", dtype=object), Catalogue(series)
@@ -100,6 +94,25 @@ def bid(series: Series, fits: Fits, bundle: Ints, frame: Frame, rules: Rules) ->
         if KEY in rule.stated():
             counting[catalogue.select(rule)] += f"{index} "
     return Bids(series.id, bundle, series.sku, series.location, counting, worth, forced)
+
+
+def _worth(markets: Markets, supply: Floats, price: Floats) -> Floats:
+    """What each change earns in a mean week from then on, against keeping the price before it."""
+    fits, today, weeks = markets.fits, markets.today[:, None], np.arange(price.shape[1])
+    won, toll = markets.switching().won(fits.own(price)), fits.recaptured(markets.margins(price))
+
+    def earned(week: int, kept: Floats) -> Floats:
+        path = np.where(weeks < week, price, kept[:, [week]])
+        own = fits.own(path)
+        sold = sold_within(supply, own + won)
+        value = markets.margins(path) * sold - toll * own - fits.caution * np.abs(path - today)
+        return np.asarray(value[:, week:].mean(axis=1))
+
+    before, worth = np.hstack([today, price[:, :-1]]), np.full(price.shape, np.nan)
+    for week in np.flatnonzero((price != before).any(axis=0)).tolist():
+        more = np.nan_to_num(earned(week, price) - earned(week, before))
+        worth[:, week] = np.where(price[:, week] != before[:, week], more, np.nan)
+    return worth
 
 
 def ration(parts: Iterable[Bids], frame: Frame, rules: Rules) -> tuple[Bars, Spare]:

@@ -65,3 +65,9 @@ def only_limits_sales(stock: shelf.Stock | None) -> bool:
 def running_supply(units: Floats, receipts: Floats, weeks: np.ndarray) -> Floats:
     running = (units[:, None] + receipts.cumsum(axis=1)) * (1 + STOCK_NOISE / 2)
     return np.where(np.arange(receipts.shape[1]) < weeks[:, None], running, np.inf)
+
+
+def sold_within(supply: Floats, demand: Floats) -> Floats:
+    """What a running `supply` lets be sold. A sale that it cannot meet in its week is lost."""
+    lost = np.maximum.accumulate(np.maximum(demand.cumsum(axis=1) - supply, 0.0), axis=1)
+    return np.asarray(demand - np.diff(lost, prepend=0.0))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pricecycle.common.text import counted
+from pricecycle.pricing.supplies import sold_within
 from pricecycle.records.inputs import Objective
 from pricecycle.records.plans import Reason
 from pricecycle.review.explanations import figures
@@ -19,7 +20,7 @@ _MOST_NAMED = 3
 
 @dataclass(frozen=True)
 class Neighbours:
-    """Over the plan, against the series holding its regular price. Stock is left aside."""
+    """Over the plan, against the series holding its regular price. Sales are capped at stock."""
 
     planned: Planned
     row: int
@@ -37,18 +38,19 @@ class Neighbours:
         is_this = np.arange(len(planned)) == row
         chosen = ~np.isin(plans.reason, (Reason.PLANNED_PROMOTION, Reason.LEAD_TIME))
         cost = series.costs if planned.stored.run.objective == Objective.PROFIT else 0.0
+        supply = np.nan_to_num(planned.stock_left + plans.units.cumsum(axis=1), nan=np.inf)
 
-        def demand(holding: Bools) -> Floats:
+        def sold(holding: Bools) -> Floats:
             cells, today = holding[:, None] & chosen, planned.regular_today[:, None]
             prices = (np.where(cells, today, each) for each in (planned.price, plans.lasting))
-            return np.nan_to_num(planned.fits.demand(*prices))
+            return sold_within(supply, np.nan_to_num(planned.fits.demand(*prices)))
 
         margin, as_planned = (
             np.nan_to_num(series.net * planned.price - cost),
-            demand(is_this & False),
+            sold(is_this & False),
         )
-        more = (as_planned - demand(is_this)) * ~is_this[:, None]
-        from_others = (margin * (as_planned - demand(~is_this)))[row].sum()
+        more = (as_planned - sold(is_this)) * ~is_this[:, None]
+        from_others = (margin * (as_planned - sold(~is_this)))[row].sum()
         return cls(planned, row, more.sum(axis=1), (margin * more).sum(axis=1), float(from_others))
 
     def _most_affected(self) -> list[int]:
