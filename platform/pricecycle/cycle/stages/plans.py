@@ -33,7 +33,7 @@ _NO_PLAN = (ExceptionKind.FAILED, ExceptionKind.CONFLICT)
 
 
 @dataclass(frozen=True)
-class Planned:
+class Checked:
     batch: int
     series: Series
     solved: Solved
@@ -46,7 +46,7 @@ class Planned:
         save_plans(connection, run_id, self.batch, self.series, self.solved, figures, rules)
 
 
-def plan(stored: Stored, batch: int, rows: Ints, overrides: Sequence[Override] = ()) -> Planned:
+def plan(stored: Stored, batch: int, rows: Ints, overrides: Sequence[Override] = ()) -> Checked:
     """Solve whole bundles, check their plans, and work out how sure the gain is."""
     frame, rules = stored.run.frame, stored.rules
     series, fits = stored.rationed(batch, rows, overrides), stored.fits(batch, rows)[1]
@@ -54,10 +54,10 @@ def plan(stored: Stored, batch: int, rows: Ints, overrides: Sequence[Override] =
     if breaches := check_plans(series, fits, solved, frame, rules, overrides):
         raise PricecycleError(f"its plan failed the final check: {breaches[0]}")
     spread = Stakes(series, fits, solved.plans, frame, rules.stock_weeks).spread()
-    return Planned(batch, series, solved, spread)
+    return Checked(batch, series, solved, spread)
 
 
-def hold(stored: Stored, batch: int, rows: Ints, reasons: Sequence[str]) -> Planned:
+def hold(stored: Stored, batch: int, rows: Ints, reasons: Sequence[str]) -> Checked:
     """Series whose unit failed keep today's price, and each says why."""
     series = stored.series(batch, rows)
     shape, zero = (len(series), stored.run.horizon_weeks), np.zeros(len(series))
@@ -83,7 +83,7 @@ def hold(stored: Stored, batch: int, rows: Ints, reasons: Sequence[str]) -> Plan
         PlanException(series_id, ExceptionKind.FAILED, why)
         for series_id, why in zip(series.id.tolist(), reasons, strict=True)
     )
-    return Planned(batch, series, Solved(plans, exceptions), GainSpread(zero, zero))
+    return Checked(batch, series, Solved(plans, exceptions), GainSpread(zero, zero))
 
 
 def with_unchecked(solved: Solved, overrides: Sequence[Override]) -> Solved:

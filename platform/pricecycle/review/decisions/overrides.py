@@ -14,7 +14,7 @@ from sqlalchemy import Connection
 from pricecycle.common.options import option
 from pricecycle.common.release import release
 from pricecycle.common.text import counted, label, moment
-from pricecycle.cycle.stages.plans import Planned, plan, with_unchecked
+from pricecycle.cycle.stages.plans import Checked, plan, with_unchecked
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import Totals, add_up_child, plan_warnings
 from pricecycle.demand.uncertainty.gain import GainSpread
@@ -52,7 +52,7 @@ class Draft:
 
     parent: Run
     wishes: list[Wish]
-    parts: list[Planned]
+    parts: list[Checked]
     changes: list[Change]
     other_prices: int
     """Prices of other weeks and of linked series that changed with them."""
@@ -99,7 +99,7 @@ def _check_nothing_unseen(wishes: list[Wish], log: _Log, named: Run, parent: Run
             )
 
 
-def _replan(stored: Stored, wishes: list[Wish], log: _Log, force: bool) -> list[Planned]:
+def _replan(stored: Stored, wishes: list[Wish], log: _Log, force: bool) -> list[Checked]:
     overrides, touched = _merged(log, wishes, force), defaultdict(list)
     for wish in wishes:
         touched[wish.series.batch].append(wish.series.id)
@@ -119,7 +119,7 @@ def _merged(log: _Log, wishes: list[Wish], force: bool) -> list[Override]:
 
 
 def _compared(
-    connection: Connection, parent: Run, wishes: list[Wish], parts: list[Planned]
+    connection: Connection, parent: Run, wishes: list[Wish], parts: list[Checked]
 ) -> Draft:
     prices: dict[int, tuple[list[int], list[int]]] = {}
     differing, broken, categories = 0, [], {wish.series.category for wish in wishes}
@@ -149,7 +149,7 @@ def _compared(
     )
 
 
-def _about_controls(wishes: list[Wish], parts: list[Planned]) -> Iterator[str]:
+def _about_controls(wishes: list[Wish], parts: list[Checked]) -> Iterator[str]:
     cells = {
         (int(part.series.id[row]), week)
         for part in parts
@@ -192,7 +192,7 @@ def store_child(
 
 def replan(
     stored: Stored, batch: int, touched: list[int], overrides: list[Override]
-) -> Iterator[Planned]:
+) -> Iterator[Checked]:
     """The whole neighbourhoods of a batch's `touched` series, around all overrides that hold."""
     everyone, bundle = stored.listed(batch), stored.bundles(batch).label
     rows = stored.around(batch, touched)
@@ -203,7 +203,7 @@ def replan(
     if failed.any():
         series = stored.series(batch, rows[failed])
         held = _set_by_hand(series, load_plans(stored.connection, base, series.id), overrides)
-        yield Planned(batch, series, held, GainSpread(*np.zeros((2, len(series)))))
+        yield Checked(batch, series, held, GainSpread(*np.zeros((2, len(series)))))
     if not failed.all():
         planned = plan(stored, batch, rows[~failed], overrides)
         for one in planned.solved.exceptions:
