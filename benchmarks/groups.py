@@ -2,16 +2,20 @@
 
 import argparse
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
+from operator import attrgetter
 
 import numpy as np
 
 import qcasm
-from benchmarks.plan_peers import audit, scip
+from benchmarks.group_peer import climb, prove
+from benchmarks.plan_peers import Answer, audit
 from benchmarks.timing import timed, verdict
 
 KINDS = ("ranges", "steps and links", "stock")
 SHORTFALL, SPEED = 1e-3, 100
+LARGE = 1000
+"""From so many SKUs on, SCIP is not asked."""
 
 
 def draw_group(skus: int, weeks: int, seed: int, kind: str) -> qcasm.PricingProblem:
@@ -57,32 +61,54 @@ def _draw_item(rng: np.random.Generator, name: str, weeks: int, kind: str) -> qc
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.groups", description=__doc__)
+    parser.add_argument("skus", type=int, nargs="*", default=[5, 12, 30, LARGE])
     parser.add_argument("--seconds", type=float, default=20, help="SCIP's limit for each case")
     parser.add_argument("--seed", type=int, default=10_000)
     arguments = parser.parse_args()
     qcasm.plan_prices(draw_group(3, 2, 0, "stock"))
-    print("| SKUs x 13 weeks | limits | shortfall | proven gap | SCIP's gap | ms | x SCIP |")
+    print("| SKUs x weeks | limits | short of SCIP | proven gap | ms | SCIP, s | x SCIP |")
     print(f"|---:|---|{'---:|' * 5}")
-    shortfalls, ratios = [], []
-    for skus, kind in ((skus, kind) for skus in (5, 12, 30) for kind in KINDS):
+    figures = []
+    for skus, kind in product(arguments.skus, KINDS):
         problem = draw_group(skus, 13, arguments.seed, kind)
-        plan, seconds = _solve(problem)
-        peer = scip(problem, seconds=arguments.seconds)
+        peer = _best_climb(problem, arguments.seconds) if skus < LARGE else None
+        figures += _compare(problem, kind, peer)
+    if figures:
+        worst, ratio = max(short for short, _ in figures), np.median([x for _, x in figures])
+        met = verdict(worst <= SHORTFALL and ratio >= SPEED)
+        print(f"\nWorst shortfall {worst:.1e}, median {ratio:,.0f}x: {met}\n")
+    for kind in KINDS if min(arguments.skus) <= 5 else ():
+        problem = draw_group(5, 1, arguments.seed, kind)
+        peer = prove(problem, SHORTFALL, arguments.seconds)
+        _compare(problem, f"{kind}; SCIP's own gap {1 - peer.objective / peer.bound:.0e}", peer)
+
+
+def _best_climb(problem: qcasm.PricingProblem, seconds: float) -> Answer:
+    """From the highest prices, and then from today's. Its time is that of the better one alone."""
+    answers: list[Answer] = []
+    for start in (attrgetter("high"), attrgetter("price_before")):
+        left = seconds - sum(answer.seconds for answer in answers)
+        answers.append(climb(problem, {item.id: start(item) for item in problem.items}, left))
+    return max(answers)
+
+
+def _compare(
+    problem: qcasm.PricingProblem, limits: str, peer: Answer | None
+) -> list[tuple[float, float]]:
+    """Prints a row, and returns its shortfall and ratio of times if there is a peer."""
+    plan, seconds = _solve(problem)
+    figures, cells = [], ["", "", ""]
+    if peer:
         if plan.bound < peer.objective - 1e-5 * plan.objective:
             raise SystemExit(f"{problem.name}: the bound lies below SCIP's plan")
-        shortfalls.append(peer.objective / plan.objective - 1)
-        ratios.append(peer.seconds / seconds)
-        print(
-            f"| {skus} | {kind} | {shortfalls[-1]:.1e} | {plan.gap:.1e} "
-            f"| {1 - peer.objective / peer.bound:.1e} | {seconds * 1e3:.0f} | {ratios[-1]:,.0f} |",
-            flush=True,
-        )
-    worst, ratio = max(shortfalls), np.median(ratios)
-    met = verdict(worst <= SHORTFALL and ratio >= SPEED)
-    print(f"\nWorst shortfall {worst:.1e}, median {ratio:,.0f}x: {met}")
-    for kind in KINDS:
-        plan, seconds = _solve(draw_group(1000, 13, arguments.seed, kind))
-        print(f"1,000 SKUs, {kind}: {seconds:.1f} s, proven gap {plan.gap:.1e}")
+        figures = [(peer.objective / plan.objective - 1, peer.seconds / seconds)]
+        cells = [f"{figures[0][0]:.1e}", f"{peer.seconds:.1f}", f"{figures[0][1]:,.0f}"]
+    print(
+        f"| {len(problem.items):,} x {problem.weeks} | {limits} | {cells[0]} | {plan.gap:.1e} "
+        f"| {seconds * 1e3:,.0f} | {cells[1]} | {cells[2]} |",
+        flush=True,
+    )
+    return figures
 
 
 def _solve(problem: qcasm.PricingProblem) -> tuple[qcasm.Plan, float]:

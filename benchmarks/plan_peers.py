@@ -2,14 +2,12 @@
 
 SCIP gets a convex mixed-integer program: each week picks one piece of the curve, and has its own
 copy of the price for each piece. That is far easier for it than a product of price and demand.
-Only the units that an item wins in a nest are such a product.
 """
 
 import math
 import time
 from collections.abc import Mapping
-from itertools import pairwise, product
-from operator import attrgetter
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,9 +35,9 @@ def audit(
     """A plan's objective, and the most by which it breaks a constraint, relative to its size."""
     objective, slacks = 0.0, _link_slacks(problem, prices)
     own = {i.id: np.asarray(i.season) * i.curve.demand(prices[i.id]) for i in problem.items}
-    won = _won(problem, own)
+    won = _won(problem, own) if problem.nests else dict.fromkeys(own, 0.0)
     for item in problem.items:
-        price, units = prices[item.id], own[item.id] + won[item.id].astype(float)
+        price, units = prices[item.id], own[item.id] + won[item.id]
         anchor = item.price_before if item.anchor is None else item.anchor
         objective += (price - item.cost) @ units
         objective -= np.sum(np.multiply(item.caution, np.abs(price - (anchor or 0.0))))
@@ -52,75 +50,70 @@ def audit(
 def scip(problem: PricingProblem, gap: float = 1e-4, seconds: float = 10.0) -> Answer:
     model = Model()
     model.hideOutput()
-    model.setParams({"limits/gap": gap, "limits/time": seconds, "timing/clocktype": 1})
-    prices, own, orders, objective, slacks = {}, {}, {}, 0.0, []
+    model.setParam("limits/gap", gap)
+    prices, own, objective = {}, {}, 0.0
     for item in problem.items:
         weeks = (_add_week(model, item, week) for week in range(item.weeks))
         prices[item.id], own[item.id], profits = zip(*weeks, strict=True)
         objective += quicksum(profits)
-    won = _won(problem, own)
-    extremes = [
-        _won(problem, {i.id: i.season * i.curve.demand(_weekly(i, end(i))) for i in problem.items})
-        for end in (attrgetter("low"), attrgetter("high"))
-    ]
+    orders, worth = add_limits(model, problem, prices, own)
+    model.setObjective(objective + worth, "maximize")
+    return optimise(model, problem, (prices, orders), seconds)[0]
+
+
+def add_limits(
+    model: Model, problem: PricingProblem, prices: Mapping[str, Any], units: Mapping[str, Any]
+) -> tuple[dict[str, Any], Any]:
+    """Ranges, steps, stock and links. Returns the orders, and what stock adds to the objective."""
+    orders, objective, slacks = {}, 0.0, []
     for item in problem.items:
-        units = [mine + theirs for mine, theirs in zip(own[item.id], won[item.id], strict=True)]
-        if problem.nests:
-            ends = [each[item.id] for each in extremes]
-            objective += _add_winnings(model, item, prices[item.id], won[item.id], ends)
-        limits = _weekly(item, item.orders.limit if item.orders else 0.0)
+        limits = weekly(item, item.orders.limit if item.orders else 0.0)
         orders[item.id] = [model.addVar(ub=None if limit else 0.0) for limit in limits]
-        worth, stock_slacks = _stock_terms(item, units, orders[item.id])
+        worth, stock_slacks = _stock_terms(item, units[item.id], orders[item.id])
         objective += worth
         slacks += stock_slacks + _price_slacks(item, prices[item.id])
     for slack, _ in slacks + _link_slacks(problem, prices):
         model.addCons(quicksum([slack]) >= 0)
-    model.setObjective(objective, "maximize")
+    return orders, objective
+
+
+def optimise(
+    model: Model, problem: PricingProblem, decisions: tuple[dict[str, Any], ...], seconds: float
+) -> tuple[Answer, dict[str, Floats]]:
+    """`decisions` are the prices and the orders. It also returns the prices found, if any."""
+    model.setParams({"limits/time": seconds, "timing/clocktype": 1})
     start = time.process_time()
     model.optimize()
     spent = min(time.process_time() - start, seconds)
     if model.getStatus() == "infeasible":
-        return Answer(-math.inf, -math.inf, spent)
+        return Answer(-math.inf, -math.inf, spent), {}
     if not model.getNSols():
-        return Answer(-math.inf, model.getDualbound(), spent)
-    found = (
+        return Answer(-math.inf, model.getDualbound(), spent), {}
+    prices, orders = (
         {name: np.array([model.getVal(x) for x in weeks]) for name, weeks in decision.items()}
-        for decision in (prices, orders)
+        for decision in decisions
     )
-    return Answer(audit(problem, *found)[0], model.getDualbound(), spent)
+    return Answer(audit(problem, prices, orders)[0], model.getDualbound(), spent), prices
 
 
-def _won(problem: PricingProblem, own: Mapping[str, Any]) -> dict[str, Any]:
+def _won(problem: PricingProblem, own: Mapping[str, Floats]) -> dict[str, Floats]:
     """Each item's weekly units from its neighbours, pair by pair."""
-    items = {item.id: item for item in problem.items}
-    won = {name: np.zeros(problem.weeks, dtype=object) for name in items}
+    items, shares = problem.items, np.zeros((len(own), len(own)))
     for nest in problem.nests:
-        for (giver, gives), (taker, takes) in product(nest.gives.items(), nest.takes.items()):
-            usual = float(items[giver].curve.demand(items[giver].reference))
-            for week, season in enumerate(items[giver].season) if giver != taker else ():
-                lost = float(season) * usual - own[giver][week]
-                won[taker][week] = won[taker][week] + float(gives * takes) * lost
-    return won
-
-
-def _add_winnings(model: Model, item: Item, prices: Any, won: Any, ends: list[Any]) -> Any:
-    """`ends` are the fewest and the most units won, which SCIP needs to relax the product."""
-    earned = []
-    for week, cost in enumerate(_weekly(item, item.cost)):
-        units = model.addVar(lb=ends[0][week] - 1e-6, ub=ends[1][week] + 1e-6)
-        earned.append(model.addVar(lb=None))
-        model.addCons(units == won[week])
-        model.addCons(earned[-1] <= (prices[week] - cost) * units)
-    return quicksum(earned)
+        takes, gives = ([side.get(i.id, 0) for i in items] for side in (nest.takes, nest.gives))
+        shares += np.outer(takes, gives)
+    np.fill_diagonal(shares, 0)
+    lost = [np.multiply(i.season, i.curve.demand(i.reference or 0.0)) - own[i.id] for i in items]
+    return dict(zip(own, shares @ lost, strict=True))
 
 
 def _add_week(model: Model, item: Item, week: int) -> tuple[Any, Any, Any]:
     """The week's price, units and profit less caution."""
     low, high, season, caution = (
-        _weekly(item, value)[week] for value in (item.low, item.high, item.season, item.caution)
+        weekly(item, value)[week] for value in (item.low, item.high, item.season, item.caution)
     )
     price, units, profit = model.addVar(lb=low, ub=high), 0.0, 0.0
-    pieces, shares, picks = _pieces(item, low, high), [], []
+    pieces, shares, picks = pieces_of(item, low, high), [], []
     for left, right in pieces:
         most, least = (season * item.curve.demand([left, right])).tolist()
         fall = (most - least) / (right - left) if right > left else 0.0
@@ -130,7 +123,7 @@ def _add_week(model: Model, item: Item, week: int) -> tuple[Any, Any, Any]:
             model.addCons(share >= left * pick)
             model.addCons(share <= right * pick)
         sold = (most + fall * left) * pick - fall * share
-        profit += (most + fall * left) * share - _weekly(item, item.cost)[week] * sold
+        profit += (most + fall * left) * share - weekly(item, item.cost)[week] * sold
         if fall:
             square = model.addVar(ub=right * right)
             model.addCons(square >= share * share)
@@ -149,7 +142,7 @@ def _add_week(model: Model, item: Item, week: int) -> tuple[Any, Any, Any]:
     return price, units, profit
 
 
-def _pieces(item: Item, low: float, high: float) -> list[tuple[float, float]]:
+def pieces_of(item: Item, low: float, high: float) -> list[tuple[float, float]]:
     """The ranges of price over which demand is one line."""
     kinks = set(item.curve.prices[1:-1])
     points = list(zip(item.curve.prices, item.curve.units, strict=True))
@@ -160,18 +153,18 @@ def _pieces(item: Item, low: float, high: float) -> list[tuple[float, float]]:
     return list(pairwise([low, *sorted(kink for kink in kinks if low < kink < high), high]))
 
 
-def _weekly(item: Item, value: Any) -> list[float]:
+def weekly(item: Item, value: Any) -> list[float]:
     return np.broadcast_to(np.asarray(value, float), item.weeks).tolist()
 
 
 def _price_slacks(item: Item, price: Any) -> list[tuple[Any, float]]:
-    low, high = _weekly(item, item.low), _weekly(item, item.high)
+    low, high = weekly(item, item.low), weekly(item, item.high)
     slacks = [now - floor for now, floor in zip(price, low, strict=True)]
     slacks += [ceiling - now for now, ceiling in zip(price, high, strict=True)]
     if steps := item.steps:
         limits = (steps.up, steps.down, steps.up_ratio, steps.down_ratio)
         moves = zip([item.price_before, *price], price, strict=False)
-        for (last, now), *sizes in zip(moves, *(_weekly(item, x) for x in limits), strict=True):
+        for (last, now), *sizes in zip(moves, *(weekly(item, x) for x in limits), strict=True):
             if last is not None:
                 for size, sign, unit in zip(sizes, (1, -1, 1, -1), (1, 1, last, last), strict=True):
                     slacks += [size * unit - sign * (now - last)] if size < math.inf else []
@@ -183,9 +176,9 @@ def _stock_terms(item: Item, units: Any, orders: Any) -> Terms:
         return 0.0, []
     binding = min(item.weeks, item.weeks if item.stock_weeks is None else item.stock_weeks)
     left_week = (binding - 1) % item.weeks if item.left_week is None else item.left_week
-    limits = _weekly(item, item.orders.limit if item.orders else 0.0)
+    limits = weekly(item, item.orders.limit if item.orders else 0.0)
     stock, worth, slacks = item.stock, 0.0, []
-    for week, receipt in enumerate(_weekly(item, item.receipts)):
+    for week, receipt in enumerate(weekly(item, item.receipts)):
         stock = stock + receipt + orders[week] - units[week]
         limit = limits[week] if week < binding else 0.0
         slacks += [orders[week], limit - orders[week]] if limit < math.inf else [orders[week]]
@@ -196,8 +189,8 @@ def _stock_terms(item: Item, units: Any, orders: Any) -> Terms:
         if week == left_week:
             worth += item.salvage * stock
             slacks += [] if item.max_left is None else [item.max_left - stock]
-    demand = float(np.dot(item.season, item.curve.demand(_weekly(item, item.low))))
-    size = item.stock + sum(_weekly(item, item.receipts)) + 0.01 * demand
+    demand = float(np.dot(item.season, item.curve.demand(weekly(item, item.low))))
+    size = item.stock + sum(weekly(item, item.receipts)) + 0.01 * demand
     return worth, [(slack, size or 1.0) for slack in slacks]
 
 

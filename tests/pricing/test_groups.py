@@ -9,8 +9,11 @@ import pytest
 from pricecycle.checking.plans import check_plans
 from pricecycle.common.money import SCALE
 from pricecycle.errors import RefusedError
+from pricecycle.pricing.rations import bid
 from pricecycle.pricing.stage import solve
 from pricecycle.records.fits import Hold
+from qcasm import Curve, Item, Link, Nest, PricingProblem, plan_prices
+from qcasm.shelf.groups import search
 from tests.pricing.test_random_shops import random_shop
 from tests.support.small_shops import Product, inputs, override, plan, rule, rules_of
 
@@ -182,6 +185,54 @@ def test_what_a_neighbour_sends_draws_on_stock():
     assert result.plans.lost_units[0] < 0.5
 
 
+@pytest.mark.parametrize("stock", [100.0, 20.0], ids=["rationed", "sold out"])
+def test_the_bound_knows_stock_and_is_never_false(stock):
+    products = random_group(3)
+    products[0] = replace(products[0], stock=stock)
+    text = 'objective = "profit"' + FREE + NO_LEVEL + rule("tenths", multiple_of=0.1)
+    plans = plan(text, *products, weeks=1).plans
+    price = np.array(list(product(np.arange(80, 131) / 10, repeat=3)))
+    best, size, cost, gives = np.array([(p.best, p.size, p.cost, p.gives) for p in products]).T
+    given = gives * size * (price - 10)
+    demand = size * (2 * best - price) + given.sum(axis=1, keepdims=True) - given
+    sold = np.minimum(demand, [stock, np.inf, np.inf])
+    allowed = (demand - sold)[:, 0] <= plans.lost_units[0] + 1e-9
+    most, value = ((price - cost) * sold).sum(axis=1)[allowed].max(), plans.value.sum()
+    assert (
+        most * (1 - 5e-3) <= value <= most * (1 + 1e-9) <= value / (1 - plans.gap[0]) * (1 + 2e-9)
+    )
+    assert plans.gap[0] < (0.2 if plans.lost_units[0] else 0.01)
+
+
+@pytest.mark.parametrize(
+    ("limit", "facts"),
+    [("", {}), ("", {"stock": 240.0}), (rule("gap", above="A", below="B", by=4), {})],
+    ids=["ranges", "stock", "link"],
+)
+def test_the_search_starts_near_qcasms_plan(monkeypatch, limit, facts):
+    starts, real = [], search.continuous_plan
+    monkeypatch.setattr(search, "continuous_plan", lambda *a: starts.append(real(*a)) or starts[0])
+    first, second = rivals(gives=0.2)
+    plan(FREE + NO_LEVEL + limit, replace(first, price=14.0 if limit else 10.0, **facts), second)
+    line = Curve((0, 20), (200, 0))
+    items = [
+        Item("A", line, [1] * 4, 1, 30, reference=14.0 if limit else 10.0, **facts),
+        Item("B", line, [1] * 4, 1, 30, reference=10.0),
+    ]
+    nest = Nest(dict.fromkeys("AB", 0.2), dict.fromkeys("AB", 1.0))
+    best = plan_prices(PricingProblem(items, [Link("A", "B", 4)] * bool(limit), nests=[nest]))
+    assert starts[0][0].price == pytest.approx(np.array(list(best.prices.values())), rel=0.01)
+
+
+def test_a_total_on_some_skus_counts_what_the_others_send_them():
+    # A is frozen, so only B's price can lift its sales by 10%: it must go from 10 to 12.
+    rules = FREE + NO_LEVEL + rule("volume", sku="A", frozen=True, min_total_units="10%")
+    first, second = rivals()
+    result = plan(rules, first, replace(second, best=7.0))
+    assert not kinds(result)
+    assert result.prices(1) == pytest.approx([12] * 4, abs=0.05)
+
+
 def test_a_zone_keeps_one_price_and_each_location_its_level():
     products = [replace(p, location=at, size=s) for p in rivals() for at, s in (("1", 9), ("2", 4))]
     result = plan(rule(zone="z"), *products)
@@ -228,6 +279,14 @@ def test_verify_refuses_a_plan_that_breaks_a_total(keys, price, fault):
     series, fits, frame = inputs(rivals(), rules)
     solved = solve(series, fits, frame, rules_of(rule(fixed_price=price)))
     assert any(fault in str(one) for one in check_plans(series, fits, solved, frame, rules))
+
+
+def test_a_rise_that_makes_stock_last_bids_with_what_it_earns():
+    # At 10 it would sell its 240 units early. At 14 they last, and bring 4 more each.
+    rules = rules_of(FREE + rule(max_changes_per_week=1))
+    series, fits, frame = inputs([Product(best=10.0, stock=240.0)], rules)
+    worth = bid(series, fits, np.zeros(1, int), frame, rules).worth
+    assert worth[0, 0] == pytest.approx(240 * 4 / 4, rel=0.01)
 
 
 def test_verify_refuses_units_that_ignore_the_neighbours():

@@ -93,7 +93,7 @@ class Markets:
         fits = self.fits
         rows, columns = np.nonzero((fits.gives > 0) | (fits.takes > 0))
         entries = (each[rows, columns] for each in (fits.gives, fits.takes))
-        nests = Nests(len(fits), rows, ranks(columns, fits.nest[rows, columns]), *entries)
+        nests = Nests.of(len(fits), rows, ranks(columns, fits.nest[rows, columns]), *entries)
         return Switching(nests, fits.own(fits.reference[:, None]))
 
     def earners(self, season: Floats, nearest: bool) -> Earners:

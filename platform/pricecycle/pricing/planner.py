@@ -73,7 +73,7 @@ class Priced:
 
 
 @dataclass(frozen=True, slots=True)
-class Planned:
+class Layered:
     regular: Priced
     charged: Priced | None
     """None where the free weeks are all at the regular price."""
@@ -162,7 +162,7 @@ class Planner:
         regular: Priced,
         overrides: Overrides,
         known: tuple[Paths, Paths] | None = None,
-    ) -> Planned | Held:
+    ) -> Layered | Held:
         """Lay the deals on top of planned regular prices. The least change may be `known`.
 
         If a later markdown cannot meet its stock target alone, the regular price comes down first.
@@ -174,7 +174,7 @@ class Planner:
             lower = self.solve(self.prepare(regular.bundle, overrides, clears=True)[1])
             other = lower and self._with_deals(compiled, lower, overrides, done.least)
             if (
-                isinstance(other, Planned)
+                isinstance(other, Layered)
                 and other.charged
                 and _clears_more(other.charged, done.charged)
             ):
@@ -187,10 +187,10 @@ class Planner:
         regular: Priced,
         overrides: Overrides,
         known: tuple[Paths, Paths] | None,
-    ) -> Planned | Held:
+    ) -> Layered | Held:
         least = known[0] if known else self._least(compiled, regular)
         if not compiled.drafts:
-            return Planned(regular, None, (least, least))
+            return Layered(regular, None, (least, least))
         bundle, prices = regular.bundle, regular.found.prices
         layer = charged_layer(self.compiler, compiled, prices)
         own = [(m, one) for m, one in overrides if one.week in layer.weeks[m].kinds()]
@@ -198,7 +198,7 @@ class Planner:
         if charged is None:
             return self._hold(bundle, deal_conflict(self.compiler, bundle, prices), overrides)
         slightest = known[1] if known else slightest_deals(self.compiler, compiled, least)
-        return Planned(regular, charged, (least, slightest or charged.found.prices))
+        return Layered(regular, charged, (least, slightest or charged.found.prices))
 
     def exceptions(self, priced: Priced) -> Iterator[PlanException]:
         wording = Wording(priced.scope, self.compiler.rules, self.compiler.frame)
@@ -206,7 +206,7 @@ class Planner:
             ids = self.markets.series.id[list(priced.bundle.rows)].tolist()
             yield from _exceptions(wording, departure, priced.found.prices, ids)
 
-    def plan(self, compiled: Compiled, task: Task, overrides: Overrides) -> Planned | Held:
+    def plan(self, compiled: Compiled, task: Task, overrides: Overrides) -> Layered | Held:
         if regular := self.solve(task):
             return self.finish(compiled, regular, overrides)
         return self._hold(task.bundle, find_conflict(self.compiler, task.bundle), overrides)

@@ -10,7 +10,7 @@ import numpy as np
 from pricecycle.common.money import SCALE
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.plain import Cohort, Found, Lone, PlainBundles, sort_into_kinds
-from pricecycle.pricing.planner import Held, Overrides, Planned, Planner, Priced, Task, or_held
+from pricecycle.pricing.planner import Held, Layered, Overrides, Planner, Priced, Task, or_held
 from pricecycle.pricing.problems.problem import Built, build
 from pricecycle.pricing.problems.reach import own_item
 from pricecycle.pricing.problems.searches import BundlePlan, search_settled
@@ -19,10 +19,10 @@ from pricecycle.rules.cohorts import cohorts, longest_wait
 from pricecycle.rules.compiler import Compiled
 from pricecycle.rules.limits import Limit
 from qcasm import shelf
-from qcasm.arrays import Bools, Floats
+from qcasm.arrays import Bools
 from qcasm.shelf.paths.many import PlainItems, Shape
 
-Results = dict[int, Planned | Held]
+Results = dict[int, Layered | Held]
 """By the bundle's position. A lone series whose prices are only a row of an array has none."""
 
 
@@ -78,7 +78,7 @@ class Shelves:
                 found.prices[list(result.bundle.rows)] = 0
         return Answers(found, dict(others))
 
-    def take(self, at: int, answers: Answers) -> Planned | Held:
+    def take(self, at: int, answers: Answers) -> Layered | Held:
         """The answer of a bundle that has a result."""
         result = self.results[at]
         if at in answers.others or isinstance(result, Held):
@@ -93,7 +93,7 @@ class Shelves:
         for at in np.unique(self.labels[rows]).tolist():
             self._plan(at, self.first.plain)
 
-    def within(self, at: int, markets: Markets, limits: list[Limit]) -> Planned | Held:
+    def within(self, at: int, markets: Markets, limits: list[Limit]) -> Layered | Held:
         """The bundle planned afresh, under further limits on its regular prices."""
         compiled, task = self._ready[at]
         series, limits = markets.charged(task.bundle.rows, task.series), task.limits + limits
@@ -101,14 +101,14 @@ class Shelves:
         planner = replace(self.planner, markets=markets)
         return or_held(task.bundle, planner.plan, compiled, task, self.overrides[at])
 
-    def planned(self, wanted: Bools) -> list[tuple[int, Planned]]:
+    def planned(self, wanted: Bools) -> list[tuple[int, Layered]]:
         asked = wanted[self._first_rows].tolist()
-        return [(at, r) for at, r in self.results.items() if asked[at] and isinstance(r, Planned)]
+        return [(at, r) for at, r in self.results.items() if asked[at] and isinstance(r, Layered)]
 
-    def ranges(self, wanted: Bools) -> Floats:
-        """(2, n, H): amounts that hold every allowed regular price. NaN for rows with no plan."""
+    def plain_forms(self, wanted: Bools) -> list[PlainItems]:
+        """Each wanted series that has a plan, under the limits on its own regular price."""
         self._take_settled_limits()
-        ends, sets = np.full((2, *self.held.price.shape), np.nan), list(self._plain.sets)
+        sets = list(self._plain.sets)
         covered = {row for items in sets for row in items.rows.tolist()}
         for _, result in self.planned(wanted):
             scope, own = result.regular.scope, defaultdict(list)
@@ -119,9 +119,7 @@ class Shelves:
                 shape = Shape.of(item, scope.weeks)
                 assert shape is not None
                 sets.append(PlainItems.of(shape, [item], [[result.bundle.rows[member]]], SCALE))
-        for items in sets:
-            ends[:, items.rows] = np.repeat(items.ranges(), np.diff(items.first), axis=1)
-        return ends
+        return sets
 
     def _cohorts(self) -> Iterator[Cohort]:
         planner, bundles, markets = self.planner, self.bundles, self.planner.markets
@@ -178,8 +176,8 @@ class Shelves:
         self._plain = self._of_kinds.with_problems(problems.values())
 
     def _again(
-        self, planner: Planner, at: int, result: Planned, found: Found, nearest: bool
-    ) -> Planned:
+        self, planner: Planner, at: int, result: Layered, found: Found, nearest: bool
+    ) -> Layered:
         priced = result.regular
         if found.prices[priced.bundle.rows[0], -1]:
             plan: BundlePlan | None = _found(priced.bundle, found)

@@ -12,7 +12,7 @@ from pricecycle.pricing.groups.planner import Together, plan_together
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.outcomes import Outcomes, expect
 from pricecycle.pricing.plain import Kind
-from pricecycle.pricing.planner import Held, Planned, Planner
+from pricecycle.pricing.planner import Held, Layered, Planner
 from pricecycle.pricing.priorities.overrides import overrides_by_row, with_lead_overrides
 from pricecycle.pricing.reasons.causes import Reasons, find_reasons
 from pricecycle.pricing.shelves import Shelves
@@ -109,10 +109,10 @@ def _plans(
 ) -> Plans:
     markets, prices, least = together.markets, together.prices, together.least
     results = list(together.results.values())
-    done = [result for result in results if isinstance(result, Planned)]
+    done = [result for result in results if isinstance(result, Layered)]
     own_gap = np.full(len(together.gap), np.nan)
     for result in results:
-        last = (result.charged or result.regular) if isinstance(result, Planned) else None
+        last = (result.charged or result.regular) if isinstance(result, Layered) else None
         own_gap[list(result.bundle.rows)] = last.found.gap if last else UNKNOWN_GAP
     gap = np.where(np.isnan(together.gap), own_gap, together.gap)
     kinds = [kind.without(~np.isnan(own_gap)) for kind in kinds]
@@ -161,7 +161,7 @@ def _alone(shelves: Shelves, by_row: _Numbered) -> Together:
         free = np.s_[items.rows, items.shape.start :]
         least.price[free] = least.regular[free] = items.kept[:, None]
     for result in shelves.results.values():
-        if isinstance(result, Planned):
+        if isinstance(result, Layered):
             result.write(plan)
             result.write(least, result.least)
         else:
@@ -180,7 +180,7 @@ def _baseline(series: Series, held: Prices, rules: Rules) -> Prices:
 
 
 def _marks(
-    planner: Planner, done: list[Planned], prices: Prices, reasons: Reasons, planned: Outcomes
+    planner: Planner, done: list[Layered], prices: Prices, reasons: Reasons, planned: Outcomes
 ) -> Ints:
     series, rules = planner.markets.series, planner.compiler.rules
     follows, clearing = np.zeros((2, len(series)), bool)
@@ -206,7 +206,7 @@ def _marks(
 
 
 def _mark_prices_not_planned(
-    reasons: Reasons, planner: Planner, results: list[Planned | Held], by_row: _Numbered
+    reasons: Reasons, planner: Planner, results: list[Layered | Held], by_row: _Numbered
 ) -> None:
     for result in results:
         if isinstance(result, Held):
@@ -218,7 +218,7 @@ def _mark_prices_not_planned(
         reasons.mark((row, [override.week for _, override in overrides]), Reason.OVERRIDE)
 
 
-def _exceptions(planner: Planner, result: Planned | Held) -> list[PlanException]:
+def _exceptions(planner: Planner, result: Layered | Held) -> list[PlanException]:
     if isinstance(result, Held):
         ids = planner.markets.series.id[list(result.bundle.rows)].tolist()
         return [PlanException(key, result.kind, result.message) for key in ids]

@@ -1,1 +1,1 @@
-"""Prices for series that take sales from each other, or share a total. Private to the project."""
+"""Series that take sales from each other, each week by itself. Private to the project."""

@@ -2,12 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from qcasm.arrays import Floats
-from qcasm.groups.switching import Charges, Response
-from qcasm.kernels import kernel
+from qcasm.groups.switching import Charges
+from qcasm.kernels import inner, kernel
+
+
+class Response(NamedTuple):
+    price: Floats
+    own: Floats
+    value: Floats
+    """Under the charges responded to, and less caution."""
 
 
 @dataclass(frozen=True)
@@ -23,58 +31,62 @@ class Weeks:
 
     def respond(self, charges: Charges, low: Floats, high: Floats) -> Response:
         out = np.empty((3, *low.shape))
-        _respond(self.curves, self.season, self.caution, self.anchor, *charges, low, high, out)
-        value = out[2].sum(axis=1)
-        return Response(out[0], out[1], value, value)
+        _respond(self.curves, (self.season, self.caution, self.anchor, *charges, low, high), out)
+        return Response(out[0], out[1], out[2])
 
     def own(self, price: Floats) -> Floats:
         return self.respond(Charges(price, price, price), price, price).own
 
 
 @kernel
-def _respond(
-    curves: Floats,
-    season: Floats,
-    caution: Floats,
-    anchor: Floats,
-    weight: Floats,
-    cost: Floats,
-    tilt: Floats,
-    low: Floats,
-    high: Floats,
-    out: Floats,
-) -> None:
+def _respond(curves: Floats, facts: tuple[Floats, ...], out: Floats) -> None:
+    season, caution, anchor, weight, cost, tilt, low, high = facts
     for row in range(len(curves)):
-        last = 0
-        while last + 1 < curves.shape[2] and not math.isnan(curves[row, 0, last + 1]):
-            last += 1
         for week in range(low.shape[1]):
-            left, top, today = low[row, week], high[row, week], anchor[row, week]
-            piece, out[2, row, week] = 0, -math.inf
-            while True:
-                while piece + 1 < last and curves[row, 0, piece + 1] <= left:
-                    piece += 1
-                knot, units, slope = curves[row, 0, piece], curves[row, 1, piece], 0.0
-                if last:
-                    slope = (curves[row, 1, piece + 1] - units) / (curves[row, 0, piece + 1] - knot)
-                right = min(top, curves[row, 0, piece + 1]) if piece + 1 < last else top
-                end = knot - units / slope if slope < 0.0 else math.inf if units > 0.0 else left
-                factor = season[row, week] if left < end else 0.0
-                right = min(right, end) if left < end else top
-                right = min(right, today) if left < today else right
-                slope *= factor
-                level = factor * units - slope * knot
-                lean = caution[row, week] if left < today else -caution[row, week]
-                linear = weight[row, week] * level - cost[row, week] * slope + tilt[row, week]
-                square, linear = weight[row, week] * slope, linear + lean
-                price = -0.5 * linear / square if square < 0.0 else linear * math.inf
-                price = min(max(today if math.isnan(price) else price, left), right)
-                own = level + slope * price
-                value = (weight[row, week] * price - cost[row, week]) * own
-                value += tilt[row, week] * price + lean * (price - today)
-                # Of equals, the one nearest to today's price.
-                if value > out[2, row, week] or (value == out[2, row, week] and left < today):
-                    out[0, row, week], out[1, row, week], out[2, row, week] = price, own, value
-                if right >= top:
-                    break
-                left = right
+            out[0, row, week], out[1, row, week], out[2, row, week] = best_price(
+                curves[row],
+                (season[row, week], caution[row, week], anchor[row, week]),
+                (weight[row, week], cost[row, week], tilt[row, week]),
+                low[row, week],
+                high[row, week],
+            )
+
+
+@inner
+def best_price(
+    curve: Floats,
+    week: tuple[float, float, float],
+    charges: tuple[float, float, float],
+    left: float,
+    top: float,
+) -> tuple[float, float, float]:
+    """One entry of a `Response`. Of equally good prices, the one nearest to the anchor."""
+    (season, caution, anchor), (weight, cost, tilt) = week, charges
+    last = curve.shape[1] - 1
+    while last and math.isnan(curve[0, last]):
+        last -= 1
+    piece, best = 0, (left, math.nan, -math.inf)
+    while True:
+        while piece + 1 < last and curve[0, piece + 1] <= left:
+            piece += 1
+        knot, units, slope = curve[0, piece], curve[1, piece], 0.0
+        if last:
+            slope = (curve[1, piece + 1] - units) / (curve[0, piece + 1] - knot)
+        right = min(top, curve[0, piece + 1]) if piece + 1 < last else top
+        factor = season
+        if units + slope * (right - knot) <= 0.0:
+            end = knot - units / slope if slope < 0.0 else left
+            factor, right = (season, min(right, end)) if left < end else (0.0, top)
+        right = min(right, anchor) if left < anchor else right
+        slope *= factor
+        level, lean = factor * units - slope * knot, caution if left < anchor else -caution
+        square, linear = weight * slope, weight * level - cost * slope + tilt + lean
+        price = -0.5 * linear / square if square < 0.0 else linear * math.inf
+        price = min(max(anchor if math.isnan(price) else price, left), right)
+        own = level + slope * price
+        value = (weight * price - cost) * own + tilt * price + lean * (price - anchor)
+        if value > best[2] or (value == best[2] and left < anchor):
+            best = (price, own, value)
+        if not right < top:
+            return best
+        left = right

@@ -89,13 +89,13 @@ def _has_conflict(component: Component) -> bool:
     return any(part.status == Status.INFEASIBLE for part in parts)
 
 
-def _budget(items: Sequence[Item], gap: float, max_nodes: int | None) -> tuple[int, int, float]:
+def _budget(items: int, weeks: int, gap: float, max_nodes: int | None) -> tuple[int, int, float]:
     """The usual number of nodes, the most, and the gap that is worth more than the usual."""
     if max_nodes is not None:
         return int(max_nodes), int(max_nodes), 0.0
-    size = len(items) * items[0].weeks
+    size = items * weeks
     usual = min(400, max(1, 20_000 // size))
-    if len(items) == 1:
+    if items == 1:
         return usual, max(usual, 200_000 // size), tolerances.WIDE_GAP_ALONE * gap
     return usual, 5 * usual, tolerances.WIDE_GAP_LINKED * gap
 
@@ -105,8 +105,16 @@ Searcher = Callable[[Floats, Floats, Floats], tuple[float, float, float, int, in
 Returns the objective, the bound, the bound that would prove it, nodes, steps and entries traced."""
 
 
-def searcher(component: Component, gap: float, max_nodes: int | None, trace: bool) -> Searcher:
-    items, links = component
+def searcher(
+    curves: Floats, links: Floats, gap: float, max_nodes: int | None, trace: bool = False
+) -> Searcher:
+    """For the items of one component, as `curves_of` and `links_of` give them."""
+    budget = _budget(len(curves), links.shape[1] - layout.FIRST_WEEK, gap, max_nodes)
+    return partial(_solve, curves, links, (float(gap), *budget, bool(trace)))
+
+
+def links_of(items: Sequence[Item], links: Sequence[Link]) -> Floats:
+    """A row for each, as in `layout`, and two for one that is exact."""
     weeks = items[0].weeks
     place = {item.id: index for index, item in enumerate(items)}
     rows = []
@@ -116,15 +124,13 @@ def searcher(component: Component, gap: float, max_nodes: int | None, trace: boo
         rows.append([above, below, link.ratio, link.by, *holds])
         if link.exact:
             rows.append([below, above, 1 / link.ratio, -link.by / link.ratio, *holds])
-    edges = np.array(rows, dtype=np.float64).reshape(-1, layout.FIRST_WEEK + weeks)
-    settings = (float(gap), *_budget(items, gap, max_nodes), bool(trace))
-    return partial(_solve, curves_of(items), edges, settings)
+    return np.array(rows, dtype=np.float64).reshape(-1, layout.FIRST_WEEK + weeks)
 
 
 def _plan(component: Component, gap: float, max_nodes: int | None, trace: bool = False) -> Plan:
     items = component.items
     out, steps = np.zeros((3, len(items), items[0].weeks)), np.empty(100_000 if trace else 64)
-    search = searcher(component, gap, max_nodes, trace)
+    search = searcher(curves_of(items), links_of(*component), gap, max_nodes, trace)
     tables = np.array([item.table for item in items])
     objective, bound, goal, nodes, iterations, traced = search(tables, out, steps)
     if objective == -math.inf:

@@ -2,9 +2,9 @@
 
 from qcasm.planning import tolerances
 from qcasm.planning.components import plan_component, split
+from qcasm.planning.nests.search import groups_of, plan_group
 from qcasm.planning.plan import Plan, join
 from qcasm.planning.problem import PricingProblem
-from qcasm.planning.turns import plan_in_turns
 from qcasm.status import Status
 
 
@@ -32,13 +32,13 @@ def plan_prices(
         raise ValueError(f"gap must be at least 0 and less than 1, not {gap}")
     if max_nodes is not None and max_nodes < 1:
         raise ValueError(f"max_nodes must be 1 or more, not {max_nodes}")
-    plans, components = [], split(problem)
-    if nested := {name for nest in problem.nests for name in (*nest.gives, *nest.takes)}:
-        group = [each for each in components if any(item.id in nested for item in each.items)]
-        components = [each for each in components if all(i.id not in nested for i in each.items)]
-        plans.append(plan_in_turns(group, problem.nests, gap, max_nodes))
-    for component in components:
-        plans.append(plan_component(component, gap, max_nodes, trace))
+    plans = []
+    groups = groups_of(problem) if problem.nests else [([each], []) for each in split(problem)]
+    for components, nests in groups:
+        if nests:
+            plans.append(plan_group(components, nests, gap, max_nodes))
+        else:
+            plans.append(plan_component(components[0], gap, max_nodes, trace))
         if plans[-1].status == Status.INFEASIBLE:
             break
     return plans[0] if len(problem.items) == 1 else join(plans, [item.id for item in problem.items])

@@ -37,7 +37,7 @@ FLATNESS = 1e-5
 """The curvature lent to a linear piece, so that a step along it is long but finite. Of the
 curvature that a usual demand curve would give."""
 
-SETTLED = 1e-9
+SETTLED = 1e-6
 """Items in nests have settled once no price moves by more. Of the item's highest price."""
 
 SHARED_STOCK = 5e-9

@@ -6,8 +6,9 @@ from itertools import product
 import numpy as np
 import pytest
 
+from benchmarks.group_peer import prove
 from benchmarks.groups import KINDS, draw_group
-from benchmarks.plan_peers import audit, scip
+from benchmarks.plan_peers import audit
 from qcasm import Curve, Item, Nest, PricingProblem, Status, minimize, plan_prices, pricing_form
 from tests.qcasm.planning.problems import random_problem
 
@@ -57,7 +58,7 @@ def test_any_problem_in_a_nest_against_scip(seed):
     items = [replace(item, reference=10.0) for item in plain.items]
     nest = Nest({item.id: 0.15 for item in items}, {item.id: 1.0 for item in items})
     problem = PricingProblem(items, plain.links, nests=[nest])
-    plan, peer = plan_prices(problem), scip(problem, gap=1e-6)
+    plan, peer = plan_prices(problem), prove(problem, gap=1e-6)
     slack = 1e-4 * (abs(peer.objective) + 1)
     if peer.objective == -np.inf:
         assert not plan.prices
@@ -73,6 +74,35 @@ def test_a_neighbour_holds_back_for_stock_that_no_own_price_can_save():
     short = Item("a", LINE, [1], 10, 10, stock=110, reference=10)
     plan = checked(PricingProblem([short, Item("b", LINE, [1], 5, 20, reference=10)], nests=[HALF]))
     assert plan.prices["b"] == pytest.approx(12, abs=0.01)
+
+
+def test_neighbours_give_up_no_more_than_that_stock_needs():
+    # a wins a quarter of what b and c lose, and has 10 to spare. Their prices add up to 24.
+    short = Item("a", LINE, [1, 1], 10, 10, stock=220, reference=10)
+    others = [Item(name, LINE, [1, 1], 5, 20, reference=10) for name in "bc"]
+    nest = Nest(dict.fromkeys("abc", 0.25), dict.fromkeys("abc", 1.0))
+    plan = checked(PricingProblem([short, *others], nests=[nest]))
+    assert np.array([plan.prices["b"], plan.prices["c"]]) == pytest.approx(12, abs=1e-3)
+    assert plan.status == Status.OPTIMAL
+    # At 12 either one gains 20 a week by a rise of 1, and takes 2.5 of a's units with it.
+    assert plan.shadow_prices["a"] == pytest.approx(8, abs=1e-2)
+
+
+def test_stock_that_no_neighbour_can_save_is_proven_so():
+    items = [Item("a", LINE, [1], 10, 10, stock=70, reference=10), Item("b", LINE, [1], 5, 20)]
+    items[1] = replace(items[1], reference=10)
+    assert plan_prices(PricingProblem(items, nests=[HALF])).status == Status.INFEASIBLE
+
+
+def test_groups_that_share_nothing_are_planned_as_if_alone():
+    first, second = (draw_group(4, 3, seed, "stock") for seed in (1, 2))
+    items = [replace(item, id=f"x{item.id}") for item in second.items]
+    nests = [
+        Nest(*({f"x{k}": v for k, v in side.items()} for side in (nest.gives, nest.takes)))
+        for nest in second.nests
+    ]
+    both = checked(PricingProblem([*first.items, *items], nests=[*first.nests, *nests]))
+    assert both.objective == pytest.approx(checked(first).objective + checked(second).objective)
 
 
 def test_ranges_that_cannot_hold_are_proven_so():

@@ -12,7 +12,7 @@ import numpy as np
 from pricecycle.common.money import to_amount
 from pricecycle.pricing.groups.totals import Asked
 from pricecycle.pricing.markets import Markets
-from pricecycle.pricing.planner import Planned, Priced
+from pricecycle.pricing.planner import Layered, Priced
 from pricecycle.pricing.priorities.settlement import priority_of
 from pricecycle.pricing.problems.problem import without_demand
 from pricecycle.pricing.problems.searches import search_settled
@@ -27,7 +27,7 @@ _ANY_SLOPE = Curve((0.0, 1.0), (1.0, 0.0))
 
 def enforce(
     shelves: Shelves, markets: Markets, asked: Asked, regular: Ints, added: dict[int, list[Limit]]
-) -> Iterator[tuple[int, Planned]]:
+) -> Iterator[tuple[int, Layered]]:
     """New plans for the bundles of the sets that break the level. `added` collects their limits."""
     total, side, rules = asked.total, asked.side, shelves.planner.compiler.rules
 
@@ -55,7 +55,7 @@ def enforce(
     for at, priced in bundles:
         added[at] = added.get(at, []) + list(_limits(priced, asked, edge.astype(np.int64), broken))
         result = shelves.within(at, markets, added[at])
-        if isinstance(result, Planned):
+        if isinstance(result, Layered):
             yield at, result
 
 

@@ -8,21 +8,23 @@ import numpy as np
 
 from pricecycle.common.money import to_amount
 from pricecycle.pricing.groups.levels import enforce
+from pricecycle.pricing.groups.limits import continuous_limits
 from pricecycle.pricing.groups.shortfalls import shortfalls
 from pricecycle.pricing.groups.totals import Asked, Totals
 from pricecycle.pricing.markets import Binding, Markets
 from pricecycle.pricing.outcomes import expect, sell
-from pricecycle.pricing.planner import Held, Planned
+from pricecycle.pricing.planner import Held, Layered
 from pricecycle.pricing.shelves import Answers, Results, Shelves
 from pricecycle.records.plans import NO_RULE, UNKNOWN_GAP, ExceptionKind, Override, PlanException
 from pricecycle.rules.bundles import Prices
 from pricecycle.rules.limits import Limit
-from pricecycle.rules.neighbourhoods import group_labels, neighbourhoods, ranks, total_sets
+from pricecycle.rules.neighbourhoods import connected, group_labels, ranks, total_sets
 from qcasm.arrays import Bools, Floats, Ints
-from qcasm.groups import search
-from qcasm.groups.choice import choose
-from qcasm.groups.search import Appraisal, Chosen, Groups, Trial
 from qcasm.groups.switching import Charges
+from qcasm.shelf.groups import search
+from qcasm.shelf.groups.choice import choose
+from qcasm.shelf.groups.problem import Groups, Trial
+from qcasm.shelf.groups.search import Appraisal, Chosen
 from qcasm.shelf.settings import EXCESS_WEIGHT
 
 
@@ -45,26 +47,35 @@ def plan_together(
 ) -> Together:
     """`alone` has each bundle's plan by itself, and `holding` the prices of the baseline."""
     markets, rules = alone.markets, shelves.planner.compiler.rules
-    group = group_labels(markets.series)
-    coupled = np.isin(group, group[markets.fits.competes])
-    for _, member in total_sets(markets.series, rules):
-        coupled |= member >= 0
-    if not coupled.any():
+    sets = [member for _, member in total_sets(markets.series, rules)]
+    if not (sets or markets.fits.competes.any()):
         return alone
-    return _GroupPlanner(shelves, alone, coupled, overrides).plan(holding)
+    group = group_labels(markets.series)
+    competing = np.where(np.isin(group, group[markets.fits.competes]), group, -1)
+    part = ranks(connected([shelves.labels, competing, *sets]))
+    coupled = np.isin(part, part[np.max([competing, *sets], axis=0) >= 0])
+    return _GroupPlanner(shelves, alone, part, coupled, overrides).plan(holding, group)
 
 
 class _GroupPlanner:
     """It is the solver's `Shelves`, and keeps what lies behind each of its trials."""
 
     def __init__(
-        self, shelves: Shelves, alone: Together, coupled: Bools, overrides: Sequence[Override]
+        self,
+        shelves: Shelves,
+        alone: Together,
+        part: Ints,
+        coupled: Bools,
+        overrides: Sequence[Override],
     ) -> None:
         self.shelves, self.alone, self.markets = shelves, alone, alone.markets
         self.compiler, self.stocks = shelves.planner.compiler, shelves.planner.stocks
         series, self.bundle = self.markets.series, shelves.labels
-        part = neighbourhoods(series, self.compiler.rules, self.bundle, self.markets.fits.competes)
-        self.part, self.coupled = ranks(part), np.isin(part, part[coupled])
+        self.part, self.coupled, self.weeks = part, coupled, self.markets.weeks()
+        # A broken fit must not spoil its group's sums.
+        self.weeks.curves[self.markets.failed, 0] = np.arange(self.weeks.curves.shape[2])
+        for facts in (self.weeks.curves[:, 1], self.weeks.season, self.weeks.caution):
+            facts[self.markets.failed] = 0.0
         self.today = self.markets.today[:, None]
         self.answers: list[tuple[Answers, Prices]] = []
         self.overrides: dict[int, list[Override]] = defaultdict(list)
@@ -74,20 +85,21 @@ class _GroupPlanner:
         for one in overrides:
             self.overrides[part_of.get(one.series_id, -1)].append(one)
 
-    def plan(self, holding: Prices) -> Together:
+    def plan(self, holding: Prices, group: Ints) -> Together:
         markets, shelves = self.markets, self.shelves
         nearest = self._trial(shelves.answer(markets, self.coupled, nearest=True))
         trials = [nearest, self._trial(shelves.first)]
         sold = expect(markets, self.stocks, holding).units
-        totals = Totals(markets, self.compiler, ~markets.failed, holding, sold)
+        totals = Totals(markets, self.compiler, group, ~markets.failed, holding, sold)
         asked = totals.asked(self.answers[0][1].regular)
         groups = Groups(
-            markets.weeks(),
+            self.weeks,
             markets.switching(),
             markets.objective,
-            self._ranges(nearest),
+            continuous_limits(shelves, self.coupled, nearest),
             [each.total for each in asked],
             ranks(self.bundle),
+            ranks(self.part, group),
             self.part,
         )
         chosen = search.plan_groups(groups, self, trials)
@@ -107,7 +119,7 @@ class _GroupPlanner:
             for at, result in shelves.results.items()
         }
         shadows = np.array([answers.plain.shadow for answers, _ in self.answers])
-        gap = self._gaps(groups, chosen, results)
+        gap = np.where(self.coupled, np.minimum(chosen.gap, UNKNOWN_GAP)[self.part], self.alone.gap)
         together = Together(
             final,
             results,
@@ -134,11 +146,18 @@ class _GroupPlanner:
             found.units, value, markets.today * (found.lost + EXCESS_WEIGHT * found.excess)
         )
 
+    @property
+    def has_bound(self) -> Bools:
+        bounded = self.stocks.is_plain & self.coupled
+        for result in self.shelves.results.values():
+            bounded[result.bundle.rows[0]] &= not (isinstance(result, Held) or result.charged)
+        return bounded
+
     def _trial(self, answers: Answers) -> Trial:
         prices = self.alone.prices.copy()
         shadow, plain = answers.plain.shadow.copy(), answers.plain.prices > 0
         prices.price[plain] = prices.regular[plain] = answers.plain.prices[plain]
-        for result in (each for each in answers.others.values() if isinstance(each, Planned)):
+        for result in (each for each in answers.others.values() if isinstance(each, Layered)):
             result.write(prices)
             shadow[list(result.bundle.rows)] = [own.shadow for own in result.regular.found.series]
         self.answers.append((answers, prices))
@@ -146,27 +165,21 @@ class _GroupPlanner:
 
     def _at(self, prices: Prices, shadow: Floats) -> Trial:
         fits, price = self.markets.fits, to_amount(prices.price)
-        factor = fits.deal_factor(price, prices.lasting)
+        lasting = prices.lasting
+        factor = fits.deal_factor(price, lasting) if (price < lasting).any() else 1.0 + 0 * price
+        factor[self.markets.failed] = 1.0
         # Stock that no price can meet has an endless shadow, which would drive the neighbours.
         shadow = np.clip(shadow, -price, price)
-        return Trial(price, to_amount(prices.regular), fits.own(price), factor, shadow)
+        return Trial(price, to_amount(prices.regular), self.weeks.own(price), factor, shadow)
 
     def _combined(self, choice: Ints) -> Prices:
         columns = zip(*(prices for _, prices in self.answers), strict=True)
         return Prices(*(np.array(each)[choice, np.arange(len(choice))] for each in columns))
 
-    def _ranges(self, nearest: Trial) -> Floats:
-        """Deals and lead weeks stay as they are, and so does a series that holds by itself."""
-        ranges = self.shelves.ranges(self.coupled)
-        holds = (self.markets.hold > 0) & (np.bincount(self.bundle)[self.bundle] == 1)
-        fixed = np.isnan(ranges[0]) | (nearest.price != nearest.regular) | holds[:, None]
-        fixed[:, : self.compiler.rules.lead_weeks] = True
-        return np.where(fixed, nearest.price, ranges)
-
     def _final_markets(self, groups: Groups, chosen: Chosen, asked: list[Asked]) -> Markets:
         point, shape = chosen.standing.trial, chosen.standing.won.shape
-        free, _ = search.on_own_demand(groups, point, [0 * each for each in chosen.multipliers])
-        charges, level = search.on_own_demand(groups, point, chosen.multipliers)
+        free, _ = groups.on_own_demand(point, [0 * each for each in chosen.multipliers])
+        charges, level = groups.on_own_demand(point, chosen.multipliers)
         which = np.full(shape, -1)
         for at, (each, multiplier) in enumerate(zip(asked, chosen.multipliers, strict=True)):
             which[np.broadcast_to(each.total.of_series(multiplier) > 0, shape)] = at
@@ -174,23 +187,10 @@ class _GroupPlanner:
         won = chosen.standing.won
         return replace(self.markets, charges=charges, level=level, won=won, binding=binding)
 
-    def _gaps(self, groups: Groups, chosen: Chosen, results: Results) -> Floats:
-        """Where deals or stock beyond a plain limit play a part, the bound does not hold."""
-        standing, unknown = chosen.standing, np.zeros(len(self.part), dtype=bool)
-        for result in results.values():
-            if isinstance(result, Held) or result.charged:
-                unknown[result.bundle.rows[0]] = True
-        unknown |= ~self.stocks.is_plain
-        unknown |= (standing.trial.own + standing.won < 0).any(axis=1)
-        bound = search.upper_bounds(groups, chosen)
-        size = np.maximum(np.maximum(np.abs(bound), np.abs(standing.value)), 1e-300)
-        gap = np.clip((bound - standing.value) / size, 0, UNKNOWN_GAP)
-        gap[groups.sum_by_part(unknown) + standing.missed + standing.fine > 0] = UNKNOWN_GAP
-        return np.where(self.coupled, gap[self.part], self.alone.gap)
-
     def _least(self, groups: Groups, asked: list[Asked], trials: list[Trial]) -> Prices:
         """Where today's prices miss a stated total: the nearest of those tried that meet it."""
-        stated = [each.total for each in asked if each.rule != NO_RULE]
+        if not (stated := [each.total for each in asked if each.rule != NO_RULE]):
+            return self.alone.least
         misses = search.stand(replace(groups, totals=stated), self, trials[0]).fine > 0
         if not misses.any():
             return self.alone.least
@@ -243,7 +243,7 @@ class _GroupPlanner:
             for at in (
                 np.unique(self.bundle[rows]).tolist() if one.kind is ExceptionKind.CONFLICT else ()
             ):
-                if isinstance(found.results[at], Planned):
+                if isinstance(found.results[at], Layered):
                     bundle, held = self.shelves.bundles[at], True
                     found.results[at] = Held(bundle, ExceptionKind.CONFLICT, one.message)
                     for prices in (found.prices, found.least):

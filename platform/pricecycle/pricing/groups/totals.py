@@ -12,10 +12,10 @@ from pricecycle.rules.amounts import Amount
 from pricecycle.rules.bundles import Prices
 from pricecycle.rules.compiler import Compiler
 from pricecycle.rules.keys.totals import HIGHEST_LEVEL, LEVEL_KEYS, SIDES, TOTAL_KEYS
-from pricecycle.rules.neighbourhoods import group_labels, total_sets
+from pricecycle.rules.neighbourhoods import total_sets
 from qcasm.arrays import Bools, Floats, Ints
 from qcasm.groups.switching import Charges
-from qcasm.groups.totals import Total
+from qcasm.shelf.groups.totals import Total
 
 # The default gives way to a target, and a target to a stated level.
 _DEFAULT, _TARGET, _STATED = 1e2, 1e3, 1e5
@@ -42,6 +42,8 @@ class Asked:
 class Totals:
     markets: Markets
     compiler: Compiler
+    group: Ints
+    """A label for each group at each location."""
     counted: Bools
     """The series that have not failed."""
     holding: Prices
@@ -72,7 +74,7 @@ class Totals:
             yield Asked(total, index, key)
 
     def _default(self, stated: list[Asked], least: Floats) -> Iterator[Asked]:
-        group = group_labels(self.markets.series)
+        group = self.group
         competing = np.isin(group, group[self.markets.fits.competes]) & self.counted
         if not competing.any():
             return
@@ -102,7 +104,7 @@ class Totals:
     def _target(self, member: Ints, key: str, amount: Amount, weeks: Bools) -> Total:
         """It uses minus what it has to reach."""
         series, value = self.markets.series, float(amount.value)
-        on, none = weeks * np.ones_like(self.sold), np.zeros_like(self.sold)
+        on, none = 1.0 * weeks * (member >= 0)[:, None], np.zeros_like(self.sold)
         if key == "min_total_margin":
             on *= ~np.isnan(series.costs)
             kept = 1 - value * amount.relative

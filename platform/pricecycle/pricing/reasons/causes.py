@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pricecycle.common.money import to_coins, to_scaled
 from pricecycle.pricing.markets import Binding, Markets
 from pricecycle.pricing.plain import Kind
-from pricecycle.pricing.planner import Planned, Priced
+from pricecycle.pricing.planner import Layered, Priced
 from pricecycle.pricing.problems.ladders import common_ladder, rung_from
 from pricecycle.pricing.problems.problem import sharing
 from pricecycle.pricing.problems.searches import BundlePlan
@@ -99,7 +99,7 @@ class _Shared:
 def find_reasons(
     markets: Markets,
     compiler: Compiler,
-    done: list[Planned],
+    done: list[Layered],
     kinds: list[Kind],
     prices: Prices,
     shadow: Floats,

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from qcasm.arrays import Floats, Ints
-from qcasm.groups.totals import Total
 from qcasm.kernels import inner, kernel
+from qcasm.shelf.groups.totals import Total
 
 _FIRST_FINE, _FINES = 1e-3, 32
 """In scales. Each is twice the one before."""

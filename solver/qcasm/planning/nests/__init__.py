@@ -1,0 +1,1 @@
+"""The paper's problem with cross terms: items that take sales from each other."""
