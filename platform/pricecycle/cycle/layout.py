@@ -20,7 +20,8 @@ from pricecycle.rules.neighbourhoods import connected, ranks
 from qcasm.arrays import Ints
 
 # Every lot of a category reads most of its batches, so a large one gets few lots, and large ones.
-_LOTS_IN_CATEGORY = 16
+# In a large run there are enough of them to share out even so.
+_LOTS_IN_CATEGORY, _LOTS_IN_RUN = 16, 32
 _LARGEST_LOT = 5000
 
 
@@ -60,7 +61,8 @@ def cut_solves(names: Names, together: Ints, size: int, *, lots: bool = False) -
     category = _least(ranks(names.category), label)
     order = np.lexsort((_least(np.arange(len(names)), label), category))
     for rows in np.split(order, np.flatnonzero(np.diff(category[order])) + 1):
-        most = max(size, min(len(rows) // _LOTS_IN_CATEGORY, _LARGEST_LOT)) if lots else size
+        share = max(len(rows) // _LOTS_IN_CATEGORY, len(names) // _LOTS_IN_RUN)
+        most = max(size, min(share, _LARGEST_LOT)) if lots else size
         yield from map(np.sort, _fill(rows, label, most))
 
 
