@@ -57,6 +57,16 @@ def test_deals_markdowns_and_lasting_changes_are_told_apart(engine):
     assert series.weight.tolist() == [150] * 5
 
 
+def test_a_promotion_whose_price_outlasts_its_flag_is_no_markdown(engine):
+    prices = [4.55] * 8 + [3.86] * 3 + [3.49] * 2
+    flags = {"advertised markdown": 8, "promotion": 11}
+    shop = [weeks(sku, prices, promo=np.arange(13) == week) for sku, week in flags.items()]
+    import_sales(engine, [pd.concat(shop)])
+    assert snapshot(engine)[0].price_type.tolist() == [PriceType.MARKDOWN, PriceType.PROMOTION]
+    cleared, _ = snapshot(engine, rule=[{"markdown_steps": "20%"}])
+    assert cleared.price_type.tolist() == [PriceType.MARKDOWN] * 2
+
+
 def test_a_long_markdown_stays_one_under_a_rule_that_marks_it_down(engine):
     import_sales(engine, [weeks("dress", [40] * 8 + [32] * 30)])
     assert snapshot(engine)[0].regular_price.tolist() == [32]

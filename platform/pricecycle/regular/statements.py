@@ -57,7 +57,8 @@ def find_regular(said: Statements, clearing: Bools) -> Regular:
     standing = source == RegularSource.SKU_FILE
     found = infer_regular(Evidence(said.price, flagged, stated, standing, listed, clearing))
 
-    marked_down = found.stepping_down & ~flagged[:, -1]
+    trailing = _flagged_at_this_price(said) & ~clearing[:, -1]
+    marked_down = found.stepping_down & ~flagged[:, -1] & ~trailing
     marked_down |= planned_type[:, -1] == PriceType.MARKDOWN
     kind = np.where(marked_down, PriceType.MARKDOWN, PriceType.PROMOTION)
     kind *= said.price[:, -1] < found.regular[:, -1]
@@ -65,6 +66,13 @@ def find_regular(said: Statements, clearing: Bools) -> Regular:
     marks = (flagged[:, -1], planned_type[:, -1] == PriceType.PROMOTION)
     promoted = (mark & (kind == PriceType.PROMOTION) for mark in marks)
     return Regular(found.regular, kind.astype(np.int8), origin.astype(np.int8), *promoted)
+
+
+def _flagged_at_this_price(said: Statements) -> Bools:
+    """A promotion's price often stays for a week after its flag has gone."""
+    other = np.abs(said.price / said.price[:, -1:] - 1) > SAME
+    since = ~np.logical_or.accumulate(other[:, ::-1], axis=1)
+    return np.asarray((said.flagged[:, ::-1] & since).any(axis=1))
 
 
 def _stated(said: Statements, followed: Bools) -> tuple[Floats, Ints]:
