@@ -2,6 +2,7 @@
 
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 
 from pricecycle.cycle.stages.table import STAGES, Scope, Stage, stage_named
@@ -9,7 +10,7 @@ from pricecycle.cycle.stages.work import WORK
 from pricecycle.cycle.units.claims import in_turns
 from pricecycle.store.units import Unit
 from tests.support.cluster import assert_same_results, run_now
-from tests.support.shops import run_here, stock_the_store
+from tests.support.shops import run_here, stock_the_store, straight_sales
 
 
 def test_released_stages_keep_their_numbers_and_each_has_its_own():
@@ -63,3 +64,16 @@ def test_only_untried_solves_of_one_batch_share_a_turn():
     units = (0, 9, 0), (0, 9, 0), (1, 9, 0), (1, 9, 1), (1, 9, 0), (1, 400, 0), (1, 400, 0)
     assert turns("solve", *units) == [[0, 1], [2], [3], [4, 5], [6]]
     assert turns("fit", *units) == [[number] for number in range(7)]
+
+
+@pytest.mark.parametrize("store_url", ["sqlite"], indirect=True)
+def test_drift_is_warned_of_only_once_an_earlier_week_was_priced(engine):
+    price = np.array([13, 14, 15, 16] * 5 + [10] * 20 + [11.5, 12])
+    sales = straight_sales(weeks=len(price)).assign(price=price, units=400 - 10 * price)
+    found = []
+    for weeks in (sales[:-1], None, sales[-1:]):
+        if weeks is not None:
+            stock_the_store(engine, weeks)
+        run = run_here(engine)
+        found.append((run.totals["drifting"], any("run away" in text for text in run.warnings)))
+    assert found == [(1, False), (1, False), (1, True)]

@@ -16,6 +16,13 @@ def test_a_price_stays_within_a_quarter_of_its_base():
     assert result.plans.marks[0] & Mark.AT_DRIFT_LIMIT
 
 
+def test_a_price_is_drifting_only_once_it_is_over_halfway_to_the_limit_that_stops_it():
+    products = (Product(best=20, base=10, price=price) for price in (8.5, 11, 11.5))
+    marks = [plan("", product).plans.marks[0] for product in products]
+    assert all(mark & Mark.AT_DRIFT_LIMIT for mark in marks)
+    assert [bool(mark & Mark.DRIFTING) for mark in marks] == [False, False, True]
+
+
 @pytest.mark.parametrize(
     ("rules", "last"),
     [

@@ -12,7 +12,7 @@ from pricecycle.demand.uncertainty.gain import Sources, gain_warnings
 from pricecycle.records.plans import Mark
 from pricecycle.rules.keys import competitors
 from pricecycle.store.plans import PARTS, sum_plans, worst_gap
-from pricecycle.store.runs import Run
+from pricecycle.store.runs import Run, follows_earlier_weeks
 from qcasm.arrays import Ints
 
 DEVIATIONS_FOR_80_PERCENT = NormalDist().inv_cdf(0.9)
@@ -49,6 +49,7 @@ class Totals(Sources):
     deals_ending: int = 0
     open_prices: int = 0
     at_drift_limit: int = 0
+    drifting: int = 0
     following_deals: int = 0
     not_cleared: int = 0
     far_from_a_coin: int = 0
@@ -66,6 +67,7 @@ _MARKS: dict[str, int] = {
     "deals_ending": Mark.DEAL_ENDS,
     "open_prices": Mark.OPEN_PRICE,
     "at_drift_limit": Mark.AT_DRIFT_LIMIT,
+    "drifting": Mark.DRIFTING,
     "following_deals": Mark.FOLLOWS_DEAL,
     "not_cleared": Mark.NOT_CLEARED,
     "far_from_a_coin": Mark.ROUNDED,
@@ -76,9 +78,6 @@ _WARNINGS = {
     "as near as it can. `pricecycle verify` lists each shortfall.",
     "open_prices": "{:,} series are till keys with an open price. They have no list price to set, "
     "and are held. A `price` in the SKU file says otherwise.",
-    "at_drift_limit": "The prices of {:,} series stop 25% from their base price, and would go "
-    "further. Check them: weekly runs that only follow their own forecasts run away like this. "
-    "`max_drift` sets another limit.",
     "following_deals": "{:,} series come down only because a rule ties them to one that is on "
     "promotion or marked down. `regular_only = true` makes that rule ignore deals.",
     "not_cleared": "{:,} series have stock to clear, but their sales show no response to price, so "
@@ -126,8 +125,14 @@ def _totals(sums: dict[str, Any], worst: float) -> Totals:
     )
 
 
-def plan_warnings(totals: Totals) -> Iterator[str]:
+def plan_warnings(connection: Connection, run: Run, totals: Totals) -> Iterator[str]:
     yield from gain_warnings(totals.expected_gain, totals.baseline, totals)
+    if totals.drifting and follows_earlier_weeks(connection, run):
+        yield (
+            f"The prices of {totals.drifting:,} series have moved far from their base price, and "
+            "would go past the 25% at which they stop. Check them: weekly runs that only follow "
+            "their own forecasts run away like this. `max_drift` sets another limit."
+        )
     for name, words in _WARNINGS.items():
         if count := getattr(totals, name):
             yield words.format(count)

@@ -31,6 +31,7 @@ from pricecycle.records.plans import (
 )
 from pricecycle.rules.bundles import Bundle, Prices, split_into_bundles, todays_regular
 from pricecycle.rules.compiler import Compiler
+from pricecycle.rules.keys.levels import DRIFT
 from pricecycle.rules.limits import DEFAULT_DRIFT
 from pricecycle.rules.schema import Rules
 from qcasm.arrays import Ints
@@ -191,12 +192,16 @@ def _marks(
             clearing[row] = PriceType.MARKDOWN in own.kinds().values()
     is_left = series.stock + series.receipts.sum(axis=1) - planned.units.sum(axis=1) >= 0.5
     rounded = to_amount(to_coins(series.price, rules.currency_decimals))
+    at_limit = (reasons.code == Reason.DEFAULT_DRIFT).any(axis=1)
+    at_limit |= ~clearing & [DEFAULT_DRIFT in "".join(row) for row in reasons.detail.tolist()]
+    side = np.sign(to_amount(prices.regular[:, -1]) - series.base_price)
+    gone = side * (todays_regular(series) / series.base_price - 1)
     marked = {
         Mark.INFERRED: (series.regular_source == RegularSource.INFERRED) & ~series.open_price,
         Mark.DEAL_ENDS: (series.price_type > 0) & (prices.kind[:, rules.lead_weeks] == 0),
         Mark.OPEN_PRICE: series.open_price,
-        Mark.AT_DRIFT_LIMIT: (reasons.code == Reason.DEFAULT_DRIFT).any(axis=1)
-        | (~clearing & [DEFAULT_DRIFT in "".join(row) for row in reasons.detail.tolist()]),
+        Mark.AT_DRIFT_LIMIT: at_limit,
+        Mark.DRIFTING: at_limit & (gone > float(DRIFT.value) / 2),
         Mark.FOLLOWS_DEAL: follows,
         Mark.NOT_CLEARED: np.isin(planner.markets.hold, _NO_KNOWN_RESPONSE)
         & ((clearing & is_left) | (planned.excess > 0)),

@@ -103,6 +103,8 @@ class Mark(IntFlag):
     """It has stock to clear, and no known response to price to clear it by."""
     ROUNDED = 128
     """Today's price lies far from any whole coin."""
+    DRIFTING = 256
+    """It is at the drift limit, and today's regular price had already gone over halfway there."""
     STALE_COMPETITOR = 4096
     WILD_COMPETITOR = 8192
     NO_COMPETITOR = 16384

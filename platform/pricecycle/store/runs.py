@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, insert, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, insert, select, update
 
 from pricecycle.common.release import release
 from pricecycle.errors import NotFoundError, RefusedError
@@ -52,6 +52,10 @@ class Run:
         return Frame(self.first_week, self.history_weeks, self.horizon_weeks, objective)
 
 
+_RUNS = select(*columns_of(Run, RunRow))
+_BY_ID = _RUNS.filter_by(id=bindparam("id"))
+
+
 def add_run(connection: Connection, **values: Any) -> int:
     """One that is queued for the workers owes the webhook a report of its end."""
     added = connection.execute(insert(RunRow).values(values).returning(RunRow)).one()
@@ -64,12 +68,18 @@ def list_runs(
     connection: Connection, *where: ColumnElement[bool], limit: int | None = None, **equal: Any
 ) -> list[Run]:
     """Newest first."""
-    query = select(*columns_of(Run, RunRow)).filter_by(**equal).where(*where)
+    query = _RUNS.filter_by(**equal).where(*where)
     return [Run(*row) for row in connection.execute(query.order_by(RunRow.id.desc()).limit(limit))]
 
 
 def live_runs(connection: Connection, **equal: Any) -> list[Run]:
     return list_runs(connection, RunRow.status.in_(LIVE), **equal)
+
+
+def follows_earlier_weeks(connection: Connection, run: Run) -> bool:
+    """Whether a run before it priced an earlier week, and so may have set today's prices."""
+    earlier = (RunRow.id < run.id, RunRow.first_week < run.first_week, RunRow.status.in_(PRICED))
+    return connection.scalar(select(RunRow.id).where(*earlier).limit(1)) is not None
 
 
 def for_these_workers() -> ColumnElement[bool]:
@@ -91,7 +101,9 @@ def find_run(connection: Connection, name: str | int) -> Run:
         missing = "No run has prices yet. Make one with `pricecycle run`."
     else:
         is_id = text.isdecimal() and len(text) <= 10 and int(text) <= _LARGEST_ID
-        found = list_runs(connection, RunRow.id == int(text)) if is_id else []
+        found = (
+            [Run(*row) for row in connection.execute(_BY_ID, {"id": int(text)})] if is_id else []
+        )
         missing = f"There is no run {text}. Give an id from `pricecycle runs list`, or `latest`."
     if not found:
         raise NotFoundError(missing)

@@ -34,5 +34,6 @@ def _finish(stored: Stored) -> bool:
         error = f"No series could be priced: {min(errors or [an_exception(connection, run.id)])}"
         return end_run(connection, run.id, RunStatus.FAILED, error=error)
     status = RunStatus.PARTIAL if totals.unpriced else RunStatus.SUCCEEDED
-    warnings = [*run.warnings, *pool_warnings(stored.pool()), *plan_warnings(totals)]
+    warnings = [*run.warnings, *pool_warnings(stored.pool())]
+    warnings += plan_warnings(connection, run, totals)
     return end_run(connection, run.id, status, totals=vars(totals), warnings=warnings)

@@ -182,8 +182,9 @@ def store_child(
     for part in draft.parts:
         part.save(connection, run_id, rules)
     totals = add_up_child(connection, parent, run_id, replanned)
-    outdated = set(plan_warnings(Totals(**(parent.totals or {}))))
-    warnings = [*(text for text in parent.warnings if text not in outdated), *plan_warnings(totals)]
+    outdated = set(plan_warnings(connection, parent, Totals(**(parent.totals or {}))))
+    warnings = [text for text in parent.warnings if text not in outdated]
+    warnings += plan_warnings(connection, parent, totals)
     warnings += [text for text in draft.warnings if text not in warnings]
     status = RunStatus.PARTIAL if totals.unpriced else RunStatus.SUCCEEDED
     end_run(connection, run_id, status, totals=vars(totals), warnings=warnings)
