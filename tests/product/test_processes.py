@@ -44,7 +44,9 @@ def start_a_run(*options):
 
 def test_two_processes_give_the_same_prices_and_are_quiet_in_a_pipe(undisturbed):
     process, children = start_a_run("--out", "second.csv")
-    assert sum("spawn_main" in " ".join(child.cmdline()) for child in children) == 2
+    # A machine's first run has a helper too, which may have ended.
+    commands = [child.as_dict(["cmdline"], ad_value=())["cmdline"] for child in children]
+    assert sum("spawn_main" in " ".join(command) for command in commands) == 2
     out, err = process.communicate()
     assert process.returncode == 0
     assert "\x1b" not in out + err

@@ -53,15 +53,17 @@ def cut_batches(names: Names, bundles: Bundles, size: int) -> Iterator[Ints]:
         yield rows[np.lexsort((location[rows], sku[rows]))]
 
 
-def cut_solves(names: Names, together: Ints, size: int, *, lots: bool = False) -> Iterator[Ints]:
+def cut_solves(
+    categories: Texts, together: Ints, size: int, *, lots: bool = False
+) -> Iterator[Ints]:
     """Whole neighbourhoods, by category. One that spans categories goes with its first."""
-    if not len(names):
+    if not len(together):
         return
     label = ranks(together)
-    category = _least(ranks(names.category), label)
-    order = np.lexsort((_least(np.arange(len(names)), label), category))
+    category = _least(ranks(categories), label)
+    order = np.lexsort((_least(np.arange(len(label)), label), category))
     for rows in np.split(order, np.flatnonzero(np.diff(category[order])) + 1):
-        share = max(len(rows) // _LOTS_IN_CATEGORY, len(names) // _LOTS_IN_RUN)
+        share = max(len(rows) // _LOTS_IN_CATEGORY, len(label) // _LOTS_IN_RUN)
         most = max(size, min(share, _LARGEST_LOT)) if lots else size
         yield from map(np.sort, _fill(rows, label, most))
 

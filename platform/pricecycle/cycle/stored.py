@@ -1,7 +1,7 @@
 """What a run has stored for its units to read: the snapshot, and earlier stages' results."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -34,6 +34,7 @@ class Stored:
 
     connection: Connection
     run: Run
+    _lots: dict[int, Lot | None] = field(default_factory=dict, init=False, compare=False)
 
     def __post_init__(self) -> None:
         refuse_compacted(self.run)
@@ -67,10 +68,11 @@ class Stored:
 
     def sources(self, batch: int, rows: Ints | None = None) -> Lot | None:
         """Where the data of these rows is, if the batch is a lot."""
-        if not has_block(self.connection, self._base, Block.LOT, batch):
-            return None
-        lot = load_block(self.connection, self._base, Block.LOT, Lot, batch)
-        return lot if rows is None else lot.take(rows)
+        if batch not in self._lots:
+            block = self.connection, self._base, Block.LOT
+            self._lots[batch] = load_block(*block, Lot, batch) if has_block(*block, batch) else None
+        lot = self._lots[batch]
+        return lot if lot is None or rows is None else lot.take(rows)
 
     def series(self, batch: int, rows: Ints | None = None) -> Series:
         return self._rows(Block.SERIES, Series, batch, rows)

@@ -32,10 +32,10 @@ def link_bundles(names: Names, rules: Rules) -> Ints:
 
 def label_bundles(size: int, ties: Iterable[Iterable[int]]) -> Ints:
     """For each row, the lowest row that ties connect it to."""
-    parent = list(range(size))
+    parent: dict[int, int] = {}
 
     def root(row: int) -> int:
-        while parent[row] != row:
+        while parent.setdefault(row, row) != row:
             parent[row] = parent[parent[row]]
             row = parent[row]
         return row
@@ -45,7 +45,9 @@ def label_bundles(size: int, ties: Iterable[Iterable[int]]) -> Ints:
         lowest = min(roots)
         for other in roots:
             parent[other] = lowest
-    return np.array([root(row) for row in range(size)], dtype=np.int64)
+    labels = np.arange(size)
+    labels[list(parent)] = [root(row) for row in parent]
+    return labels
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,10 +42,10 @@ def rule_warnings(names: Names, rules: Rules, frame: Frame | None = None) -> lis
 
 def _unknown_names(catalogue: Catalogue, rule: Rule, suggest: bool) -> Iterator[str]:
     for key in SELECTORS:
-        known = catalogue.rows_by[key]
         others = {"sku": rule.named_skus(), "brand": (rule.above_brand, rule.below_brand)}
         named = chain(getattr(rule, key) or (), filter(None, others.get(key, ())))
-        if unknown := [name for name in named if name not in known]:
+        if unknown := [name for name in named if name not in catalogue.rows_by(key)]:
+            known = catalogue.rows_by(key)
             near = difflib.get_close_matches(unknown[0], known, 1) if suggest else []
             hint = f' The nearest is "{near[0]}".' if near else ""
             quoted = listed([f'"{name}"' for name in unknown])

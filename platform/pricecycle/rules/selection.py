@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -56,11 +57,19 @@ class Catalogue:
 
     def __init__(self, names: Names) -> None:
         self.names, self.size = names, len(names)
-        self.texts: dict[str, list[str]] = {key: getattr(names, key).tolist() for key in SELECTORS}
-        self.rows_by: dict[str, dict[str, list[int]]] = {key: {} for key in SELECTORS}
-        for key, texts in self.texts.items():
-            for row, text in enumerate(texts):
-                self.rows_by[key].setdefault(text, []).append(row)
+        self._indexes: dict[str, dict[str, list[int]]] = {}
+
+    @cached_property
+    def texts(self) -> dict[str, list[str]]:
+        return {key: getattr(self.names, key).tolist() for key in SELECTORS}
+
+    def rows_by(self, key: str) -> dict[str, list[int]]:
+        """Made on demand, since one takes 50 MB for a million series."""
+        if key not in self._indexes:
+            index = self._indexes[key] = {}
+            for row, text in enumerate(self.texts[key]):
+                index.setdefault(text, []).append(row)
+        return self._indexes[key]
 
     def select(self, rule: Selection) -> list[int]:
         """The rows that match all of a rule's selectors, in rising order."""
@@ -68,7 +77,7 @@ class Catalogue:
         if not wanted:
             return list(range(self.size))
         (key, names), *others = wanted
-        index = self.rows_by[key]
+        index = self.rows_by(key)
         rows = sorted(row for name in names for row in index.get(name, ()))
         for key, names in others if rows else ():
             texts, accepted = self.texts[key], set(names)
@@ -79,7 +88,7 @@ class Catalogue:
         """The rows of these SKUs, in the same order, at each of the rule's locations with two."""
         at_location = defaultdict(list)
         for sku in skus:
-            for row in self.rows_by["sku"].get(sku, ()):
+            for row in self.rows_by("sku").get(sku, ()):
                 at_location[self.texts["location"][row]].append(row)
         for location, rows in at_location.items():
             if len(rows) > 1 and (rule.location is None or location in rule.location):

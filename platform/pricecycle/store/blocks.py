@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any, TypeVar
 
 import numpy as np
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
 from pricecycle.records.columns import Columns
 from pricecycle.records.packing import Record, pack, unpack
@@ -15,6 +15,11 @@ from qcasm.arrays import Ints
 Rows = TypeVar("Rows", bound=Columns)
 
 _BATCHES_AT_ONCE = 50
+# Every unit asks these several times, and building a statement takes longer than running it.
+_NAMED = {name: bindparam(name) for name in ("run_id", "kind", "batch")}
+_PARTS = select(BlockRow.part).filter_by(**_NAMED)
+_DATA = select(BlockRow.data, BlockRow.rows).filter_by(**_NAMED).execution_options(binary=True)
+_SAVING = insert(BlockRow)
 
 
 class Block(StrEnum):
@@ -50,14 +55,14 @@ def save_block(
     """Store a record for a whole batch, or for those of its rows that one unit covers."""
     part = {"part": 0} if rows is None else {"part": int(rows[0]), "rows": rows.tolist()}
     values = {"run_id": run_id, "kind": kind, "batch": batch, "data": pack(record)} | part
-    connection.execute(insert(BlockRow), values)
+    connection.execute(_SAVING, values)
 
 
 def load_block(
     connection: Connection, run_id: int, kind: Block, record: type[Record], batch: int = 0
 ) -> Record:
-    query = select(BlockRow.data).filter_by(run_id=run_id, kind=kind, batch=batch)
-    return unpack(record, connection.execute(query.execution_options(binary=True)).scalar_one())
+    found = connection.execute(_DATA, {"run_id": run_id, "kind": kind, "batch": batch})
+    return unpack(record, found.scalar_one())
 
 
 def count_blocks(connection: Connection, run_id: int, kind: Block) -> int:
@@ -66,8 +71,7 @@ def count_blocks(connection: Connection, run_id: int, kind: Block) -> int:
 
 
 def has_block(connection: Connection, run_id: int, kind: Block, batch: int) -> bool:
-    query = select(BlockRow.part).filter_by(run_id=run_id, kind=kind, batch=batch)
-    return connection.scalar(query) is not None
+    return connection.scalar(_PARTS, {"run_id": run_id, "kind": kind, "batch": batch}) is not None
 
 
 def drop_blocks(connection: Connection, run_id: int, *kinds: Block) -> None:
@@ -83,7 +87,7 @@ def stream_blocks(
     connection: Connection, run_id: int, kind: Block, record: type[Record]
 ) -> Iterator[Record]:
     """Every block of one kind, in a fixed order, a few batches at a time."""
-    query = select(BlockRow.data).filter_by(run_id=run_id, kind=kind)
+    query = select(BlockRow.data).filter_by(run_id=run_id, kind=kind).execution_options(binary=True)
     last = connection.scalar(query.with_only_columns(func.max(BlockRow.batch))) or 0
     for first in range(0, last + 1, _BATCHES_AT_ONCE):
         some = query.where(BlockRow.batch.between(first, first + _BATCHES_AT_ONCE - 1))
@@ -95,8 +99,7 @@ def load_parts(
     connection: Connection, run_id: int, kind: Block, record: type[Rows], batch: int
 ) -> tuple[Ints, Rows | None]:
     """What a batch's units stored, joined up: its rows in rising order, and their record."""
-    query = select(BlockRow.rows, BlockRow.data).filter_by(run_id=run_id, kind=kind, batch=batch)
-    parts = connection.execute(query).all()
+    parts = connection.execute(_DATA, {"run_id": run_id, "kind": kind, "batch": batch}).all()
     if not parts:
         return np.empty(0, np.int64), None
     rows = np.concatenate([part.rows for part in parts])

@@ -6,7 +6,7 @@ costs as much as those bundles, however large the catalogue.
 """
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, delete, func, insert, literal, select
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, insert, literal, select
 from sqlalchemy.orm import aliased
 
 from pricecycle.records.runs import RunStatus, UnitState
@@ -26,11 +26,12 @@ _INHERITED = (
     *("first_week", "history_weeks", "horizon_weeks", "objective"),
 )
 _NOT_COPIED = ("id", "run_id", "deaths", "started_at", "finished_at", "lease_until", "error")
+_BASE = select(ChildRow.base_id).filter_by(run_id=bindparam("run_id"))
 
 
 def base_of(connection: Connection, run_id: int) -> int:
     """The run that holds this one's blocks and fits. That is itself, unless it is a child."""
-    return connection.scalar(select(ChildRow.base_id).filter_by(run_id=run_id)) or run_id
+    return connection.scalar(_BASE, {"run_id": run_id}) or run_id
 
 
 def bases_of(connection: Connection, run_ids: list[int]) -> dict[int, int]:

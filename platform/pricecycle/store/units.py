@@ -8,7 +8,18 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Engine, Row, exists, func, insert, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Engine,
+    Row,
+    bindparam,
+    exists,
+    func,
+    insert,
+    select,
+    update,
+)
 
 from pricecycle.records.runs import LIVE, UNFINISHED, RunStatus, UnitState
 from pricecycle.store.engine import clock, writing
@@ -44,6 +55,30 @@ _COLUMNS = columns_of(Unit, UnitRow)
 _STAGE_IS_OPEN = exists().where(
     RunRow.id == UnitRow.run_id, RunRow.stage == UnitRow.stage, RunRow.status.in_(LIVE)
 )
+# Every unit needs these, and building a statement takes longer than running it.
+_TAKING = (
+    update(UnitRow)
+    .filter_by(id=bindparam("unit"), state=UnitState.PENDING)
+    .values(state=UnitState.RUNNING, attempt=UnitRow.attempt + 1, started_at=bindparam("now"))
+    .returning(*_COLUMNS)
+)
+_TAKING_IF_OPEN = _TAKING.where(_STAGE_IS_OPEN)
+_STARTING = (
+    update(RunRow)
+    .filter_by(id=bindparam("run"), status=RunStatus.QUEUED)
+    .values(status=RunStatus.RUNNING, started_at=bindparam("now"))
+)
+_HELD = (
+    update(UnitRow)
+    .filter_by(id=bindparam("unit"), attempt=bindparam("claim"), state=UnitState.RUNNING)
+    .where(_STAGE_IS_OPEN)
+)
+_UNFINISHED_STAGES = (
+    select(UnitRow.stage)
+    .filter_by(run_id=bindparam("run"))
+    .where(UnitRow.state.in_(UNFINISHED))
+    .distinct()
+)
 
 
 def add_unit(
@@ -70,29 +105,23 @@ def expired_claims(connection: Connection, run_id: int) -> list[Unit]:
 
 def claim_unit(engine: Engine, unit_id: int, lease: Lease | None = None) -> Unit | None:
     """Take a unit, unless it is taken, ended or not yet due. A worker takes it on a lease."""
-    taking = (
-        update(UnitRow)
-        .filter_by(id=unit_id, state=UnitState.PENDING)
-        .where(_STAGE_IS_OPEN.where(for_these_workers()) if lease else _STAGE_IS_OPEN)
-        .values(state=UnitState.RUNNING, attempt=UnitRow.attempt + 1, started_at=now())
-        .returning(*_COLUMNS)
-    )
     with writing(engine) as connection:
+        taking = _TAKING_IF_OPEN
         if lease:
+            taking = _TAKING.where(_STAGE_IS_OPEN.where(for_these_workers()))
             until = clock(connection, lease.seconds)
             taking = taking.values(holder=lease.holder, lease_until=until)
-        taken = connection.execute(taking).one_or_none()
+        taken = connection.execute(taking, {"unit": unit_id, "now": now()}).one_or_none()
         if taken is None:
             return None
-        queued = update(RunRow).filter_by(id=taken.run_id, status=RunStatus.QUEUED)
-        connection.execute(queued.values(status=RunStatus.RUNNING, started_at=now()))
+        connection.execute(_STARTING, {"run": taken.run_id, "now": now()})
     return Unit(*taken)
 
 
 def move(connection: Connection, claim: Unit, **values: Any) -> bool:
     """Change a unit, if the claim still stands."""
-    held = update(UnitRow).filter_by(id=claim.id, attempt=claim.attempt, state=UnitState.RUNNING)
-    return connection.execute(held.where(_STAGE_IS_OPEN).values(values)).rowcount == 1
+    held = {"unit": claim.id, "claim": claim.attempt}
+    return connection.execute(_HELD.values(values), held).rowcount == 1
 
 
 def end_unit(connection: Connection, claim: Unit, state: UnitState, **values: Any) -> bool:
@@ -144,8 +173,7 @@ def last_lease(connection: Connection, run_id: int) -> datetime | None:
 
 
 def unfinished_stages(connection: Connection, run_id: int) -> list[int]:
-    stages = select(UnitRow.stage).filter_by(run_id=run_id).where(UnitRow.state.in_(UNFINISHED))
-    return list(connection.scalars(stages.distinct()))
+    return list(connection.scalars(_UNFINISHED_STAGES, {"run": run_id}))
 
 
 def count_units(connection: Connection, run_id: int) -> list[Row[*tuple[Any, ...]]]:

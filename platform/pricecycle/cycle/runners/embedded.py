@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import multiprocessing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 
@@ -19,6 +19,7 @@ from pricecycle.cycle.units.transitions import advance
 from pricecycle.errors import PricecycleError, explain_error
 from pricecycle.records.runs import LIVE, SNAPSHOT_CODE, RunStatus
 from pricecycle.store.engine import OUTAGES, connect, reading, writing
+from pricecycle.store.inputs.catalogue import count_series
 from pricecycle.store.runs import Run, change_run, end_run, find_run
 from pricecycle.store.units import claim_unit, list_units, ready_units
 
@@ -30,27 +31,25 @@ def run_cycle(
 ) -> Run:
     """Take a snapshot and work the run to its end. Ctrl-C cancels it."""
     fail_abandoned_runs(engine)
-    with writing(engine, frozen=True) as connection:
-        run_id = start_run(connection, dataclasses.replace(request, owner=this_process()), show)
-    return finish_run(engine, run_id, processes, show)
+    with reading(engine) as connection:
+        batches = -(-count_series(connection) // request.batch_size)
+    # They start first, since they take about as long to start as a large run to lay out.
+    with contextlib.ExitStack() as hands:
+        execute = hands.enter_context(_hands(engine, min(processes, batches)))
+        with writing(engine, frozen=True) as connection:
+            run_id = start_run(connection, dataclasses.replace(request, owner=this_process()), show)
+        # They stop before the run is abandoned, since one may hold the store's lock.
+        with _abandoning(engine, run_id), hands:
+            return _drive(engine, run_id, execute, show)
 
 
 def finish_run(engine: Engine, run_id: int, processes: int, show: ShowProgress = unheard) -> Run:
     """Work the remaining units of a run that this process owns."""
-    try:
+    with _abandoning(engine, run_id):
         with reading(engine) as connection:
             batches = len(list_units(connection, run_id=run_id, stage=SNAPSHOT_CODE))
-        processes = min(processes, batches)
-        if processes == 1:
-            return _drive(engine, run_id, partial(_execute_here, engine), show)
-        with contextlib.closing(Processes(engine, processes)) as children:
-            return _drive(engine, run_id, children.execute, show)
-    except KeyboardInterrupt:
-        _abandon(engine, run_id, RunStatus.CANCELLED, "It was interrupted.")
-        raise
-    except Exception as error:
-        _abandon(engine, run_id, RunStatus.FAILED, explain_error(error))
-        raise
+        with _hands(engine, min(processes, batches)) as execute:
+            return _drive(engine, run_id, execute, show)
 
 
 def finish_apart(engine: Engine, run_id: int, processes: int) -> None:
@@ -66,6 +65,27 @@ def _finish_alone(url: URL, run_id: int, processes: int) -> None:
     # `finish_run` has stored either as the run's end.
     with contextlib.suppress(KeyboardInterrupt, PricecycleError):
         finish_run(connect(url), run_id, processes)
+
+
+@contextlib.contextmanager
+def _hands(engine: Engine, processes: int) -> Iterator[Execute]:
+    if processes <= 1:
+        yield partial(_execute_here, engine)
+        return
+    with contextlib.closing(Processes(engine, processes)) as children:
+        yield children.execute
+
+
+@contextlib.contextmanager
+def _abandoning(engine: Engine, run_id: int) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        _abandon(engine, run_id, RunStatus.CANCELLED, "It was interrupted.")
+        raise
+    except Exception as error:
+        _abandon(engine, run_id, RunStatus.FAILED, explain_error(error))
+        raise
 
 
 def _drive(engine: Engine, run_id: int, execute: Execute, show: ShowProgress) -> Run:

@@ -117,7 +117,7 @@ def _lay_out(
             save_block(connection, run_id, Block.ENROLLED, inputs.enrolment.of(members), number)
         for stage in stages:
             if stage.scope == Scope.BUNDLES:
-                for part in cut_solves(listed.take(solved), together[members[solved]], size):
+                for part in cut_solves(listed.category[solved], together[members[solved]], size):
                     add(stage, number, listed, solved[part])
             elif stage.scope != Scope.RUN:
                 skus = set(listed.sku[wanted[members]] if stage.priced_only else listed.sku)
@@ -125,7 +125,7 @@ def _lay_out(
                     add(stage, number, listed, np.flatnonzero([sku in skus for sku in listed.sku]))
         show("layout", number + 1, len(batches))
     spanning = np.concatenate([np.empty(0, np.int64), *(rows[in_lots[rows]] for rows in batches)])
-    lots = cut_solves(catalogue.take(spanning), together[spanning], size, lots=True)
+    lots = cut_solves(catalogue.category[spanning], together[spanning], size, lots=True)
     for number, part in enumerate(lots, len(batches)):
         listed = save(number, spanning[part])
         save_block(connection, run_id, Block.LOT, home.take(spanning[part]), number)

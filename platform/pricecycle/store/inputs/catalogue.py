@@ -82,6 +82,11 @@ def load_catalogue(connection: Connection) -> Listed:
     return Listed.concatenate([_listed(dict(zip(columns, p, strict=True)), merged) for p in pages])
 
 
+def count_series(connection: Connection) -> int:
+    """All that a file has named, active or not."""
+    return connection.execute(select(func.count(SeriesRow.id))).scalar_one()
+
+
 def known_categories(connection: Connection) -> set[str]:
     """Every one that a file names. It reads no series, so some may have none that is active."""
     named = in_force(SkuRow, "category").union(in_force(SeriesFactsRow, "category"))
