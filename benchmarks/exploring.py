@@ -1,7 +1,7 @@
 """What a price test teaches, and what it costs, in simulated chains.
 
-Runs are made in memory, whenever the test's steps change, and the chain charges their plans. The
-gain is judged for the first plan after the test, against the prices from before it.
+Runs are made in memory, whenever the test's steps change, and the chain charges their plans. What
+is judged is the first plan after the test.
 """
 
 import argparse
@@ -9,24 +9,24 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+from scipy.stats import sem
 
 from benchmarks.chains import seed_range
 from benchmarks.inputs import FIRST_WEEK, chain_inputs
 from benchmarks.optimum import best_prices
-from benchmarks.proposals import Proposal, propose, score
+from benchmarks.proposals import Proposal, propose
 from pricecycle.experiments.enrolment import Enrolled, Enrolment, Part
 from pricecycle.experiments.proposals import allocate, candidates, in_cells
 from pricecycle.records.experiments import OWN_ARMS, Design, Terms
 from pricecycle.records.inputs import Frame, Objective
 from pricecycle.rules.files.forms import parse_rules
-from pricecycle.simulation.categories import CHAINS
+from pricecycle.simulation.categories import CHAINS, ChainSettings
 from pricecycle.simulation.chain import Chain
 from pricecycle.store.experiments import Experiment
 from qcasm.arrays import Floats
 
 STEP, WEEKS, HORIZON = 0.1, 24, 6
 RULES = {"horizon_weeks": HORIZON, "lead_weeks": 0}
-SIZE = {"categories": 6, "stores": 6}
 STILL = {"weeks": 52, "price_spread": 0.0, "deals": 0.0}
 
 
@@ -43,51 +43,81 @@ class Advertising(Chain):
 class Trial:
     chain: Chain
     """As it stands after the test."""
-    after: Proposal
+    enrolled: Enrolled
+    """What the test asks of the first run after it."""
     earned: list[float]
-    """In each half of the test, against holding the prices from before it, as a share of that."""
+    """In the test and in its first half, against holding prices, as a share of that."""
+
+    def plan(self, knows_of_chance: bool = True) -> Proposal:
+        enrolled = self.enrolled.replace(chance=self.enrolled.chance & knows_of_chance)
+        return propose(self.chain, RULES, self.chain.settings.weeks, enrolled)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.exploring", description=__doc__)
-    parser.add_argument("--seeds", type=seed_range, default="0-2", help="Develop on 100 and up.")
-    seeds = parser.parse_args().seeds
-    print("| prices never moved | attainable | gained within that | in all | first half | second |")
-    print("|---|" + "---:|" * 5)
-    for name in ("neither", "margins-30"):
-        settings = replace(CHAINS[name], **SIZE, **STILL)
-        show(name, [from_still(Chain(settings, seed)) for seed in seeds])
-    print(
-        "\n| history misleads | before: promised | true | error | after: promised | true | error |"
-    )
-    print("|---|" + "---:|" * 6)
-    for name in ("neither", "margins-30"):
-        settings = replace(CHAINS[name], **SIZE, advertised=0.0)
-        show(name, [from_misleading(Advertising(settings, seed)) for seed in seeds])
+    parser.add_argument("--seeds", type=seed_range, default="0-5", help="Develop on 100 and up.")
+    parser.add_argument("--categories", type=int, default=6)
+    arguments = parser.parse_args()
+    for measure, (headers, names) in TABLES.items():
+        print(f"\n| {' | '.join(headers)} |\n|---|" + "---:|" * (len(headers) - 1))
+        for name in names:
+            settings = replace(CHAINS[name], categories=arguments.categories)
+            show(name, [measure(settings, seed) for seed in arguments.seeds])
 
 
 def show(name: str, draws: list[list[float]]) -> None:
-    means = " | ".join(f"{share:+.1%}" for share in np.mean(draws, axis=0))
-    print(f"| {name} | {means} |", flush=True)
+    """Means, with their standard errors."""
+    means, errors = 100 * np.mean(draws, axis=0), 100 * sem(draws)
+    cells = (f"{mean:.1f} ({error:.1f})" for mean, error in zip(means, errors, strict=True))
+    print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def from_still(chain: Chain) -> list[float]:
-    """The gain attainable within one step; the true gain of the plan after the test, cut to that
-    range and as it is; and what the test itself earned."""
+def from_still(settings: ChainSettings, seed: int) -> list[float]:
+    """Gains against the prices from before the test. Its plan is cut to the range of one step."""
+    chain = Chain(replace(settings, **STILL), seed)
     price, trial = chain.regular_price, explore(chain)
-    ends, plan = ((1 - STEP) * price, (1 + STEP) * price), trial.after.prices[:, -1]
-    prices = price, best_prices(trial.chain, *ends), plan.clip(*ends), plan
-    holding, *others = map(trial.chain.lasting_profit, prices)
-    return [each / holding - 1 for each in others] + trial.earned
+    ends, plan = ((1 - STEP) * price, (1 + STEP) * price), trial.plan().prices[:, -1]
+    prices = price, best_prices(trial.chain, *ends), plan.clip(*ends)
+    holding, best, found = map(trial.chain.lasting_profit, prices)
+    shares = best / holding - 1, found / holding - 1, (found - holding) / (best - holding)
+    return [*shares, *trial.earned]
 
 
-def from_misleading(chain: Chain) -> list[float]:
-    """Before the test and after it: the promised gain, the true one, and the size of the error."""
-    trial, figures = explore(chain), []
-    for found in (score(chain, propose(chain, RULES)), score(trial.chain, trial.after)):
-        figures += [found.promised, found.true_over_plan]
-        figures.append(abs(found.promised - found.true_over_plan))
-    return figures
+def from_misleading(settings: ChainSettings, seed: int) -> list[float]:
+    """The error of the promise. Two twins tell what chance taught from what more weeks did: one
+    goes on with no test, and one takes the test's prices for the shop's own."""
+    chain, untested = (
+        Advertising(replace(settings, advertised=0.0, weeks=settings.weeks + more), seed)
+        for more in (0, WEEKS)
+    )
+    trial = explore(chain)
+    return [
+        error_of(chain, propose(chain, RULES)),
+        error_of(untested, propose(untested, RULES)),
+        error_of(trial.chain, trial.plan(knows_of_chance=False)),
+        error_of(trial.chain, trial.plan()),
+    ]
+
+
+def error_of(chain: Chain, plan: Proposal) -> float:
+    """By how much the promised gain misses the true one. Both are shares of holding prices."""
+    holding, planned = (
+        sum(chain.lasting_profit(prices[:, week], week) for week in range(HORIZON))
+        for prices in (np.tile(chain.regular_price[:, None], HORIZON), plan.prices)
+    )
+    return abs(plan.gain / plan.baseline - (planned / holding - 1))
+
+
+TABLES = {
+    from_still: (
+        ("prices never moved", "attainable", "gained", "share", "earned in the test", "first half"),
+        ("neither", "margins-30"),
+    ),
+    from_misleading: (
+        ("history misleads", "error before", "later, no test", "test, not known", "test"),
+        ("neither", "near-best"),
+    ),
+}
 
 
 def explore(chain: Chain) -> Trial:
@@ -99,11 +129,8 @@ def explore(chain: Chain) -> Trial:
             made, plan = week, propose(chain, RULES, start, enrolled(part, chain, week)).prices
         chain.step(plan[:, min(week - made, HORIZON - 1)])
         held.step(price)
-    # Only to know which prices chance set: the plan is judged without the test's last requests.
-    learned = enrolled(part, chain, WEEKS)
-    learned.step[:] = np.nan
-    after = propose(chain, RULES, start, learned)
-    return Trial(chain, after, list(profits(chain, start) / profits(held, start) - 1))
+    earned = profits(chain, start).cumsum() / profits(held, start).cumsum() - 1
+    return Trial(chain, enrolled(part, chain, WEEKS), [earned[-1], earned[WEEKS // 2 - 1]])
 
 
 def enrol(chain: Chain) -> Part:
@@ -126,8 +153,7 @@ def enrolled(part: Part, chain: Chain, week: int) -> Enrolled:
 
 def profits(chain: Chain, start: int) -> Floats:
     past = chain.past(start)
-    weekly = ((past.price - chain.cost[:, None]) * past.mean_units).sum(axis=0)
-    return weekly.reshape(2, -1).sum(axis=1)
+    return ((past.price - chain.cost[:, None]) * past.mean_units).sum(axis=0)
 
 
 if __name__ == "__main__":
