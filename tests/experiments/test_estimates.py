@@ -95,6 +95,17 @@ def test_the_interval_holds_where_stores_drift_and_weeks_are_missing():
     assert np.median(widths) < 0.04
 
 
+def test_the_interval_holds_where_a_store_has_the_same_arm_in_most_categories():
+    random, held = np.random.default_rng(9), []
+    category, store = np.divmod(np.arange(120), 20)
+    for _ in range(200):
+        treated = np.where(category > 0, store % 2 == 1, random.permutation(20)[store] < 10)
+        sold = 10 + random.normal(0, 1, 20)[store] + random.normal(0, 0.4, 120)
+        found = compare(plots(sold, treated, category).replace(store=store))
+        held.append(abs(found.amount) < found.margin(0.05))
+    assert 0.92 <= np.mean(held) <= 0.985
+
+
 @pytest.mark.parametrize("design", [Design.CELLS, Design.BLOCKS])
 @pytest.mark.parametrize("weeks", [2, 5, 12, 26])
 def test_all_looks_together_risk_at_most_five_percent(design, weeks):

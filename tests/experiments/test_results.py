@@ -85,14 +85,19 @@ def test_a_result_follows_corrections_and_keeps_series_that_leave(engine):
 
 
 @on_sqlite
-def test_a_closed_store_counts_for_neither_arm(engine):
-    shop = Shop(engine, PAPER)
+def test_a_closed_store_and_a_gap_count_for_neither_arm_but_selling_out_does(engine):
+    shop = Shop(engine, PAPER, skus=3)
     shop.start(control="35%")
-    table = sales(range(6))
+    table = sales(range(6), skus=3).merge(shop.arms()[["sku", "location", "arm"]])
     closed = table["location"].isin(["S4", "S5"]) & (table["week"] > "2026-01-20")
-    shop.add(table.assign(units=table["units"] * ~closed))
+    planned = (table["category"] == "C1") & (table.pop("arm") == 1)
+    gap = planned & (table["week"] == "2026-01-12")
+    shop.add(table.assign(units=table["units"].mask(closed | gap, 0)))
     found = shop.result()["arms"]["plan"]["units"]
     assert -0.04 < found["low"] < 0 < found["high"] < 0.04
+    shop.add(table.assign(units=table["units"].mask(planned & (table["week"] > "2026-01-20"), 0)))
+    sold_out = shop.result()["arms"]["plan"]["categories"]["C1"]["units"]
+    assert sold_out["change"] == pytest.approx(-0.5, abs=0.03)
 
 
 @on_sqlite
@@ -238,6 +243,23 @@ def test_arms_by_category_at_stores_whose_numbers_a_spreadsheet_spoiled(engine):
         assert own["verdict"] == verdict
         for figures in (own["units"], own["categories"]["C1"]["units"]):
             assert figures["change"] == pytest.approx(true, abs=0.03)
+
+
+@on_sqlite
+@pytest.mark.parametrize(("stores", "location"), [(1, "S0"), (2, "")])
+def test_arms_that_are_whole_categories_count_skus_that_have_left(engine, stores, location):
+    shop = Shop(engine, PAPER, categories=8, stores=stores)
+    table = sales(range(6), **shop.shape)
+    table.loc[table["sku"].isin(["C0-0", "C2-0", "C4-0", "C6-0"]), "units"] *= 1.4
+    shop.add(table)
+    shop.add(pd.DataFrame({"sku": [f"C{at}-0" for at in range(8)], "active": False}), "skus")
+    arms = {"category": [f"C{at}" for at in range(8)], "arm": ["cut", "control"] * 4}
+    rows = pd.DataFrame(arms).assign(location=location)
+    found = services.experiments.import_experiment(
+        shop.desk, "test", rows, "2025-12-29", "2026-02-02"
+    )["arms"]["cut"]
+    assert (found["cells"], found["verdict"]) == (4, "gain")
+    assert found["units"]["change"] == pytest.approx(0.2, abs=0.03)
 
 
 def test_the_real_juice_test(cli):

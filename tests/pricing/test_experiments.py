@@ -50,7 +50,10 @@ def test_a_control_keeps_its_price_and_a_step_lies_on_the_plans():
         [11, 11, 9.35, 9],
     ]
     assert {*found.reasons(0)} == {"control group"}
-    assert found.plans.detail[2, 3] == "-10% on the plan's price"
+    assert list(found.plans.detail[2, 2:]) == [
+        "-10% on the plan's price, as near as limits allow",
+        "-10% on the plan's price",
+    ]
     assert found.plans.control_units[1] == pytest.approx(120)
     assert not found.solved.exceptions
 

@@ -15,7 +15,6 @@ from pricecycle.ingest.options import ReadOptions
 from pricecycle.ingest.tables.sources import Source
 from pricecycle.ingest.tables.table import Table
 from pricecycle.records.experiments import CONTROL, NO_ARM, OWN_ARMS, Allocation, Cells, Members
-from pricecycle.records.inputs import Names
 from pricecycle.rules.files.faults import listed
 from pricecycle.rules.neighbourhoods import ranks
 from pricecycle.store.inputs.catalogue import Listed
@@ -35,7 +34,10 @@ def read_arms(source: Source, options: ReadOptions, warn: Warn) -> tuple[pd.Data
     for chunk in table.chunks():
         # A note below the table has nothing but its text, and so has a store that took no part.
         chunk = table.set_aside(chunk, chunk.blank("arm"), "no arm")
-        chunk = table.refuse(chunk, chunk.blank("location"), "location", "it is empty. Fill it in.")
+        # With one location, or arms that are the same at all, only the category has to be named.
+        nowhere = chunk.blank("location")
+        nowhere &= chunk.blank("category") if "category" in chunk.texts and nowhere.all() else True
+        chunk = table.refuse(chunk, nowhere, "location", "it is empty. Fill it in.")
         parts.append(chunk.to_frame().reindex(columns=[*_KEY, "arm"]))
     if not sum(map(len, parts)):
         raise InputError(f"{table.name}: no row has an arm.")
@@ -94,16 +96,14 @@ def allocate_as_stated(rows: pd.DataFrame, names: Listed, weeks: int, warn: Warn
         )
     names = names.take(np.argsort(ranks(names.sku, names.location)))
     stated = rows.set_index(_KEY)["arm"]
-    own, whole = (
-        stated.reindex(pd.MultiIndex.from_arrays([names.location, category])).to_numpy(float)
-        for category in (names.category, np.full(len(names), "", dtype=object))
-    )
-    arm = np.nan_to_num(np.where(np.isnan(own), whole, own), nan=NO_ARM).astype(np.int64)
+    arm, every = np.full(len(names), NO_ARM), np.full(len(names), "", dtype=object)
+    for key in ([every, names.category], [names.location, every], [names.location, names.category]):
+        found = stated.reindex(pd.MultiIndex.from_arrays(key), fill_value=NO_ARM).to_numpy(np.int64)
+        arm = np.where(found == NO_ARM, arm, found)
     if not ((arm == CONTROL).any() and (arm > CONTROL).any()):
         raise InputError("The store has no series for control, or none for any other arm.")
     names, arm = names.take(arm != NO_ARM), arm[arm != NO_ARM]
-    stratum = _drawn_together(names, arm)
-    cell = ranks(stratum, names.location)
+    stratum, cell = _as_drawn(ranks(names.location), ranks(names.category), arm)
     first = np.unique(cell, return_index=True)[1]
     cells = Cells(stratum[first], np.repeat(arm[first, None], weeks, axis=1).astype(np.int8))
     unknown, none = np.full(len(names), np.nan), np.zeros((len(names), 0), np.int8)
@@ -115,7 +115,7 @@ def _as_known(stated: pd.Series, known: set[str]) -> pd.Series:
     """A spreadsheet turns the store 100 into 100.0, and 007 into 7."""
     alike = pd.Series(sorted(known), map(skeleton, sorted(known)), dtype=object)
     only = alike[~alike.index.duplicated(keep=False)]
-    return stated.where(stated.isin({*known, ""}), stated.map(skeleton).map(only).fillna(stated))
+    return stated.where(stated.isin({*known, ""}), [only.get(skeleton(one), one) for one in stated])
 
 
 def _check_known(column: str, stated: set[str], known: Iterable[str], warn: Warn) -> None:
@@ -128,12 +128,19 @@ def _check_known(column: str, stated: set[str], known: Iterable[str], warn: Warn
         warn(f"{text}. Those rows are left out.{hint}")
 
 
-def _drawn_together(names: Names, arm: Ints) -> Ints:
+def _as_drawn(location: Ints, category: Ints, arm: Ints) -> tuple[Ints, Ints]:
+    """Each series' stratum and cell. Chance chose among locations, among categories, or among the
+    locations of each category."""
+    for whole in (location, category):
+        if ranks(whole, arm).max() == whole.max():
+            return np.zeros(len(arm), np.int64), whole
+    stratum = _drawn_together(location, category, arm)
+    return stratum, ranks(stratum, location)
+
+
+def _drawn_together(location: Ints, category: Ints, arm: Ints) -> Ints:
     """Equal for categories that have the same arms at the same locations. They were not drawn
     apart, so a store's luck in all of them counts once."""
-    location, category = ranks(names.location), ranks(names.category)
-    if ranks(location, arm).max() == location.max():
-        return np.zeros(len(arm), np.int64)
     pattern = np.full((category.max() + 1, location.max() + 1), NO_ARM, np.int8)
     pattern[category, location] = arm
     distinct, which = np.unique(pattern, axis=0, return_inverse=True)

@@ -117,18 +117,21 @@ class _Sides:
 def _estimate(plots: Plots, sides: _Sides) -> tuple[Floats, Floats, Floats]:
     """The amount, its error, and the degrees of freedom of that: 0 if there is no telling."""
     departure, doubt = _without_seasons(plots, sides, (plots.sold - plots.expected) / plots.size)
-    if len(plots) >= PLOTS_FOR_STORES:
-        departure = departure - _of_stores(plots, sides, departure)
+    of_stores, left_by_stores = _of_stores(plots, sides, departure)
+    departure = departure - of_stores
     difference, overall = sides.differences(departure)
     noisiness = sides.sums(sides.share**2).sum(axis=2)
     within, freedom = _scatter_within(sides, departure)
     between, more = _scatter_between(sides, difference - overall, noisiness)
     variance = _ratio(freedom * within + more * between, freedom + more)
     leverage, stake = sides.stake**2 * noisiness, sides.stake.sum(axis=1)
-    error = np.sqrt(doubt * (leverage * variance).sum(axis=1))
+    total = doubt * (leverage * variance).sum(axis=1) + left_by_stores
     # Satterthwaite's, by the design alone: a few plots say little of their own variance.
     freedom = _ratio(leverage.sum(axis=1) ** 2, _ratio(leverage**2, freedom + more).sum(axis=1))
-    error = np.maximum(error, LEAST_ERROR * stake)
+    stores = max(len(np.unique(plots.store)) - 2, 1)
+    by_stores = _ratio(left_by_stores, total) ** 2 / stores
+    freedom = _ratio(freedom, np.maximum(freedom * by_stores, 1))
+    error = np.maximum(np.sqrt(total), LEAST_ERROR * stake)
     return stake * overall[:, 0], error, np.maximum(freedom, freedom > 0)
 
 
@@ -164,18 +167,30 @@ def _without_seasons(plots: Plots, sides: _Sides, departure: Floats) -> tuple[Fl
     return departure - slope * season, freedom / (freedom - 2)
 
 
-def _of_stores(plots: Plots, sides: _Sides, departure: Floats) -> Floats:
-    """The part of each departure that other strata show at the same store, such as a busy month.
+def _of_stores(plots: Plots, sides: _Sides, departure: Floats) -> tuple[Floats, Floats]:
+    """The part of each departure that other strata show at the same store, such as a busy month,
+    and the variance that stores add to the amount beyond what the plots' scatter shows.
 
-    Their arms were drawn apart from this stratum's, so taking it off favours neither arm.
+    If the strata were drawn apart, taking that part off favours neither arm. But as far as a store
+    has the same arm in all of them, its luck cannot be told from the effect, and adds up.
     """
-    residual, known = sides.residuals(departure), plots.store != NOWHERE
-    store, own = ranks(plots.store), ranks(plots.store, plots.stratum)
-    total, count = (
-        _shared(store, each) - _shared(own, each) for each in (residual * known, 1.0 * known[None])
-    )
-    others = _ratio(total, count)
-    return others * _slope(sides, sides.centred(others), residual)
+    known, store = 1.0 * (plots.store != NOWHERE)[None], ranks(plots.store)
+    own = ranks(plots.store, plots.stratum)
+
+    def elsewhere(values: Floats) -> Floats:
+        return _shared(store, values * known) - _shared(own, values * known)
+
+    residual, count = sides.residuals(departure), elsewhere(known)
+    others = _ratio(elsewhere(residual), count)
+    slope = _slope(sides, sides.centred(others), residual) * (len(plots) >= PLOTS_FOR_STORES)
+    alike = sides.differences(_ratio(elsewhere(sides.centred(1.0 * sides.treated)), count))[1]
+    luck = _ratio((others * residual) @ plots.size, (count > 0) @ plots.size).clip(0)
+    # The fitted means hide one store's luck, and the fitted effect up to one more's.
+    luck /= 1 - (1 + alike[:, 0].clip(0, 1)) / max(store.max() + 1, 3)
+    pull = known * sides.share * sides.stake[:, sides.stratum] * (2 * sides.treated - 1)
+    left = (1 - slope + slope * alike) ** 2 * pull * _shared(store, pull)
+    shown = ((1 - slope) * pull) ** 2
+    return others * slope, luck * (left - shown).sum(axis=1).clip(0)
 
 
 def _slope(sides: _Sides, cause: Floats, residual: Floats) -> Floats:

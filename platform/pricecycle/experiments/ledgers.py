@@ -29,6 +29,8 @@ from qcasm.arrays import Bools, Floats, Ints
 _SERIES_AT_ONCE = 5000
 NEVER_NOTHING = 30
 """A location that usually sells this many units in a week sells none only if it is closed."""
+NEVER_ALL_OUT = 3
+"""So many series of a category are not all out of stock for the same whole week."""
 
 
 def roll_of(members: Members, catalogue: Listed, cell: Ints, net: Floats) -> Roll:
@@ -91,16 +93,24 @@ def read_ledger(
             for total, more in zip(dealings.columns().values(), own, strict=True):
                 np.add.at(total, part[sold.rows], more)
     names = roll.cell[first], roll.category[first], roll.location[first]
-    is_open = ~_closed(ranks(roll.location[first]), sales[:, Measure.UNITS])
-    return Ledger(*names, np.where((known > 0) & is_open[:, None], sales, np.nan)), dealings
+    units = sales[:, Measure.UNITS]
+    is_missing = _idle(ranks(roll.location[first]), units) | _gaps(np.bincount(part), units)
+    return Ledger(*names, np.where((known > 0) & ~is_missing[:, None], sales, np.nan)), dealings
 
 
-def _closed(location: Ints, units: Floats) -> Bools:
-    """By part and week. No price does that, so it must not count for or against an arm."""
-    sold = np.zeros((location.max() + 1, units.shape[1]))
-    np.add.at(sold, location, np.abs(units))
+def _idle(place: Ints, units: Floats) -> Bools:
+    """By part and week: its busy place sold nothing. No price does that, so it must not count for
+    or against an arm."""
+    sold = np.zeros((place.max() + 1, units.shape[1]))
+    np.add.at(sold, place, np.abs(units))
     is_busy = sold.sum(axis=1) >= NEVER_NOTHING * (sold > 0).sum(axis=1).clip(1)
-    return np.asarray(((sold == 0) & is_busy[:, None])[location])
+    return np.asarray(((sold == 0) & is_busy[:, None])[place])
+
+
+def _gaps(series: Ints, units: Floats) -> Bools:
+    """The weeks that a file lacks for one part. One that never sells again may have sold out."""
+    sells_later = np.logical_or.accumulate(units[:, ::-1] > 0, axis=1)[:, ::-1]
+    return _idle(np.arange(len(units)), units) & sells_later & (series >= NEVER_ALL_OUT)[:, None]
 
 
 def _weeks(connection: Connection, roll: Roll, frame: Frame) -> Iterator[_Weeks]:

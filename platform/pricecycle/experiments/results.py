@@ -129,7 +129,7 @@ def _basis(connection: Connection, experiment: Experiment) -> str:
 
 def _measure(connection: Connection, experiment: Experiment, with_plans: bool = True) -> Figures:
     allocation = experiments.load_allocation(connection, experiment)
-    catalogue = load_catalogue(connection)
+    catalogue = load_catalogue(connection, with_inactive=True)
     start = weeks_before(allocation.cells, allocation.members)
     ties = [group_labels(catalogue)] if len(catalogue) else []
     rules = rules_of(connection, current_version(connection))

@@ -76,12 +76,15 @@ def _with_reasons(series: Series, plans: Plans, asked: Ints) -> Plans:
     """A rule stays the reason where it keeps a price from the one that was asked for."""
     decides = (asked > 0) & (plans.price_type == PriceType.REGULAR)
     decides &= ~np.isin(plans.reason, _SET_OTHERWISE)
-    decides &= (plans.regular == asked) | (plans.rule == NO_RULE)
+    is_short = plans.regular != asked
+    decides &= ~is_short | (plans.rule == NO_RULE) & (plans.reason != Reason.RETURN)
     stepped = decides & (series.arm != CONTROL)
     detail = np.where(decides, "", plans.detail)
     for step in np.unique(series.asked_step[stepped]).tolist():
         words = f"{100 * step:+g}% on the plan's price" if step else "back to the plan's price"
         detail[stepped & (series.asked_step == step)] = words
+    detail[stepped & is_short] += ", as near as limits allow"
+    detail[decides & ~stepped & is_short] = "as near to its kept price as limits allow"
     reason = np.select([stepped, decides], [Reason.PRICE_TEST, Reason.CONTROL], plans.reason)
     rule = np.where(decides, NO_RULE, plans.rule)
     return plans.replace(reason=reason.astype(np.int16), rule=rule.astype(np.int32), detail=detail)

@@ -21,6 +21,7 @@ from pricecycle.services.access import ADMIN, VIEWER, needs
 from pricecycle.services.desk import Desk, Document
 from pricecycle.store import experiments
 from pricecycle.store.engine import reading, writing
+from pricecycle.store.inputs.catalogue import load_catalogue
 from pricecycle.store.merges import load_aliases, renamed
 from pricecycle.store.rules import current_version, rules_of
 
@@ -83,8 +84,7 @@ def import_experiment(
         raise InputError(f"{option('from')} ({first}) is after {option('until')} ({last}).")
     rows, names = arms.read_arms(source, options or ReadOptions(), desk.warn)
     with writing(desk.engine) as connection:
-        inputs = open_inputs(connection, rules_of(connection, current_version(connection)))
-        frame = inputs.frame
+        frame = open_inputs(connection, rules_of(connection, current_version(connection))).frame
         start = week_of(to_day(first) + 6, frame.first_week.weekday())
         weeks = (to_day(last) - start) // 7 + 1
         _check_name_and_weeks(name, weeks)
@@ -92,7 +92,8 @@ def import_experiment(
         if terms.week(weeks) <= (oldest := frame.week(-frame.history_weeks)):
             raise InputError(f"The sales begin on {oldest}, after that test. Import its sales.")
         rows = renamed(rows, load_aliases(connection))
-        allocation = arms.allocate_as_stated(rows, inputs.catalogue, weeks, desk.warn)
+        catalogue = load_catalogue(connection, with_inactive=True)
+        allocation = arms.allocate_as_stated(rows, catalogue, weeks, desk.warn)
         _check_room(desk, connection, terms, allocation)
         experiments.add_experiment(connection, terms, allocation, by)
     return experiment_result(desk, name)

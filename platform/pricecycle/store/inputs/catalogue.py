@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select, true
 from sqlalchemy.orm import aliased
 
 from pricecycle.common.money import to_amount
@@ -43,7 +43,7 @@ class Listed(Names):
         return super()._defaults() | own
 
 
-def load_catalogue(connection: Connection) -> Listed:
+def load_catalogue(connection: Connection, with_inactive: bool = False) -> Listed:
     """Every active series that has sales, or a price in the SKU file, in no particular order."""
     here, anywhere, facts = aliased(SkuRow), aliased(SkuRow), SeriesFactsRow
     sibling, its_facts = aliased(SeriesRow), aliased(SeriesFactsRow)
@@ -72,7 +72,7 @@ def load_catalogue(connection: Connection) -> Listed:
         .outerjoin(facts, and_(facts.series_id == SeriesRow.id, facts.replaced_by.is_(None)))
         .outerjoin(here, _listed_at(here, SeriesRow.location))
         .outerjoin(anywhere, _listed_at(anywhere, ""))
-        .where(func.coalesce(here.active, anywhere.active, True))
+        .where(true() if with_inactive else func.coalesce(here.active, anywhere.active, True))
         .where(or_(facts.series_id.is_not(None), is_new))
     )
     merged = dict(
