@@ -1,5 +1,13 @@
-"""SQL that reads packed doubles, for views. It uses only what both databases have built in, so
-that any client can read them."""
+"""SQL for tables of packed doubles. What reads them, for views, uses only what both databases have
+built in, so that any client can."""
+
+from collections.abc import Iterable
+
+
+def left_alone(table: str, columns: Iterable[str]) -> str:
+    """PostgreSQL would compress long packs, and sort a sample of them for its statistics."""
+    unsampled = "".join(f", ALTER {name} SET STATISTICS 0" for name in columns)
+    return f"ALTER TABLE {table} SET (toast_tuple_target = 8160){unsampled}"
 
 
 def places(column: str, postgres: bool) -> str:

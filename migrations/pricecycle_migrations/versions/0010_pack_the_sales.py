@@ -7,7 +7,7 @@ import numpy as np
 import sqlalchemy as sa
 from alembic import context, op
 
-from pricecycle_migrations.doubles import double, places, whole
+from pricecycle_migrations.doubles import double, left_alone, places, whole
 
 revision = "0010"
 down_revision = "0009"
@@ -34,8 +34,7 @@ def upgrade() -> None:
     )
     postgres = op.get_bind().dialect.name == "postgresql"
     if postgres:
-        # Otherwise it would compress every pack of daily sales, which takes longer than all else.
-        op.execute("ALTER TABLE packed_sales SET (toast_tuple_target = 8160)")
+        op.execute(left_alone("packed_sales", ("stamps", *_AMOUNTS)))
     _copy(packs)
     op.drop_table("sales")
     op.execute(_view(postgres))

@@ -7,7 +7,7 @@ import numpy as np
 import sqlalchemy as sa
 from alembic import context, op
 
-from pricecycle_migrations.doubles import double, places, whole
+from pricecycle_migrations.doubles import double, left_alone, places, whole
 
 revision = "0011"
 down_revision = "0010"
@@ -45,9 +45,11 @@ def upgrade() -> None:
         sa.CheckConstraint("length(reason) = length(price)", name=op.f("packed_prices_whole")),
         sa.PrimaryKeyConstraint("run_id", "series_id", name=op.f("packed_prices_pkey")),
     )
+    postgres = op.get_bind().dialect.name == "postgresql"
+    if postgres:
+        op.execute(left_alone("packed_prices", _COLUMNS))
     _copy(packs)
     op.drop_table("prices")
-    postgres = op.get_bind().dialect.name == "postgresql"
     op.execute(_view(postgres))
     if postgres:
         op.execute("ANALYZE packed_prices")

@@ -69,7 +69,14 @@ def restore_backup(engine: Engine, file: Path) -> None:
     if engine.dialect.name == "postgresql":
         return _restore_dump(engine, file)
     with closing(_open_unchanged(file)) as backup, closing(_open(engine)) as store:
-        backup.backup(store)
+        (size,) = store.execute("PRAGMA page_size").fetchone()
+        if (size,) == backup.execute("PRAGMA page_size").fetchone():
+            return backup.backup(store)
+        # A store with a log takes only pages of its own size.
+        with tempfile.TemporaryDirectory(dir=Path(str(engine.url.database)).parent) as folder:
+            backup.execute(f"PRAGMA page_size = {size}")
+            backup.execute("VACUUM INTO ?", [str(resized := Path(folder, "resized"))])
+            restore_backup(engine, resized)
 
 
 def set_damaged_aside(engine: Engine, suffix: str) -> Path:

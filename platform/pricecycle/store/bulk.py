@@ -30,7 +30,7 @@ from pricecycle.common.arrow import as_one
 from qcasm.arrays import Ints
 
 # SQLite runs one statement of many rows about twice as fast as a statement for each row.
-_ROWS_PER_STATEMENT = 200
+_ROWS_PER_STATEMENT = (200, 20, 1)
 _ROWS_PER_PASS = 50_000
 _COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
 _NUMBERS = {
@@ -46,7 +46,8 @@ def insert_columns(connection: Connection, table: Table, columns: Mapping[str, A
     """Insert equally long columns. A scalar serves every row, and NaN or None becomes NULL.
 
     Values go to the driver as they are, so a JSON column takes text. A float column may fill an
-    integer one, which is how whole numbers with gaps are given. Bytes come as an Arrow array.
+    integer one, which is how whole numbers with gaps are given. Bytes come as an Arrow array,
+    with no empty cell.
     """
     arrays = {name: _array(values) for name, values in columns.items()}
     plain = {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
@@ -173,12 +174,51 @@ def _as_rows(columns: list[pa.Array]) -> memoryview:
 
 
 def _execute_many(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
-    # SQLite stores NaN as NULL, and a whole float in an integer column as an integer.
-    size = len(next(iter(columns.values())))
-    marks, bound = [], []
+    size, done = len(next(iter(columns.values()))), 0
+    for step in _ROWS_PER_STATEMENT:
+        if count := (size - done) // step * step:
+            rows = {name: values[done : done + count] for name, values in columns.items()}
+            source, parameters = _select(rows, step)
+            statement = f"INSERT INTO {_target(connection, table, columns)} {source}"
+            connection.exec_driver_sql(statement, parameters)
+            done += count
+
+
+def _select(columns: Mapping[str, Any], step: int) -> tuple[str, list[tuple[Any, ...]]]:
+    """A query that gives `step` rows, and its parameters for one lot after another.
+
+    Binding is most of the cost of a row. So a lot's bytes go as one value, which SQLite cuts up.
+    """
+    plain = [values for values in columns.values() if not isinstance(values, pa.Array)]
+    if len(plain) == len(columns):
+        return _values(plain, step)
+    places, cuts = iter(range(1, len(plain) + 1)), dict[bytes, str]()
+    cells, strings = [], []
     for values in columns.values():
-        # Binding is half the cost of a row, so a number that all rows share goes into the text.
-        kind = values.dtype.kind if size > _ROWS_PER_STATEMENT and hasattr(values, "dtype") else "O"
+        if not isinstance(values, pa.Array):
+            cells.append(f"column{next(places)}")
+            continue
+        edges = np.frombuffer(values.buffers()[1], np.int32)[values.offset :][: len(values) + 1]
+        raw = memoryview(values.buffers()[2] or b"")
+        strings.append([raw[start:stop] for start, stop in pairwise(edges[::step].tolist())])
+        starts = edges[:-1] - edges[:-1:step].repeat(step) + 1
+        if values.null_count:
+            starts = np.where(values.is_null(), np.nan, starts)
+        if (key := starts.tobytes() + edges.tobytes()) not in cuts:
+            plain += [starts, np.diff(edges)]
+            cuts[key] = f"substr(?, column{len(plain) - 1}, column{len(plain)})"
+        cells.append(cuts[key])
+    rows, parameters = _values(plain, step)
+    lots = zip(*strings, parameters, strict=True)
+    return f"SELECT {', '.join(cells)} FROM ({rows})", [(*lot[:-1], *lot[-1]) for lot in lots]
+
+
+def _values(columns: list[NDArray[Any]], step: int) -> tuple[str, list[tuple[Any, ...]]]:
+    # SQLite stores NaN as NULL, and a whole float in an integer column as an integer.
+    size, marks, bound = len(columns[0]), [], []
+    for values in columns:
+        # A number that many rows share goes into the text.
+        kind = values.dtype.kind if size > _ROWS_PER_STATEMENT[0] else "O"
         if kind in "bi" and (values == values[0]).all():
             marks.append(str(int(values[0])))
         elif kind == "f" and np.isnan(values).all():
@@ -190,24 +230,11 @@ def _execute_many(connection: Connection, table: Table, columns: Mapping[str, An
     flat: list[Any] = [None] * (size * width)
     for index, listed in enumerate(bound):
         flat[index::width] = listed
-    whole = size - size % _ROWS_PER_STATEMENT
-    for rows in (range(0, whole, _ROWS_PER_STATEMENT), range(whole, size)):
-        if rows:
-            values_sql = ", ".join([f"({', '.join(marks)})"] * rows.step)
-            statement = f"INSERT INTO {_target(connection, table, columns)} VALUES {values_sql}"
-            parameters = [tuple(flat[row * width : (row + rows.step) * width]) for row in rows]
-            connection.exec_driver_sql(statement, parameters)
+    parameters = [tuple(flat[row * width : (row + step) * width]) for row in range(0, size, step)]
+    return "VALUES " + ", ".join([f"({', '.join(marks)})"] * step), parameters
 
 
-def _quick_to_bind(values: Any) -> list[Any]:
-    """The driver looks for an adapter for each bool, None and bytes, at several times the cost."""
-    if isinstance(values, pa.Array):
-        size, first = len(values), values.offset
-        edges = np.frombuffer(values.buffers()[1], np.int32)[first : first + size + 1].tolist()
-        raw = bytearray(values.buffers()[2])
-        cells: list[Any] = [raw[start:stop] for start, stop in pairwise(edges)]
-        for row in np.flatnonzero(values.is_null()).tolist() if values.null_count else ():
-            cells[row] = np.nan
-        return cells
+def _quick_to_bind(values: NDArray[Any]) -> list[Any]:
+    """The driver looks for an adapter for each bool and None, at several times the cost."""
     listed: list[Any] = (values.astype(np.int8) if values.dtype == bool else values).tolist()
     return [np.nan if v is None else v for v in listed] if values.dtype == object else listed

@@ -38,7 +38,9 @@ def series_of_skus(connection: Connection, run_id: int, skus: Iterable[str]) -> 
     # Bytes that are not text can arrive from a shell, and no driver takes them.
     wanted = sorted({sku.encode(errors="replace").decode() for sku in skus})
     for start in range(0, len(wanted), _SKUS_AT_ONCE):
-        some = SeriesRow.sku.in_(wanted[start : start + _SKUS_AT_ONCE])
+        # Asked for the names alone, SQLite would go through all of the run's plans.
+        named = select(SeriesRow.id).where(SeriesRow.sku.in_(wanted[start : start + _SKUS_AT_ONCE]))
+        some = PlanRow.series_id.in_(named.correlate(None))
         yield from (RunSeries(*row) for row in connection.execute(query.where(some)))
 
 

@@ -28,6 +28,7 @@ _WESTERN = "Text that is not UTF-8 was read as Windows-1252; {} names another."
 # Western words have an accent here and there. A run of them is another script.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 _CODED = pa.dictionary(pa.int32(), pa.binary())
+_SAMPLED_BYTES = 2**14
 _LINE_END = re.compile(rb"[\r\n]")
 _ROW_LIMIT = f"the row is longer than the limit of {limits.ROW_BYTES // 2**20} MB."
 
@@ -111,7 +112,8 @@ class DelimitedGrid(Grid):
         widths = Counter(len(row) for row in rows if row)
         width = widths.most_common(1)[0][0] if widths else len(header)
         # Memory goes by rows, and a block of empty ones has millions.
-        sparse = np.count_nonzero(np.frombuffer(block, np.uint8) <= ord("\r")) > len(block) / 2
+        sample = np.frombuffer(block, np.uint8)[:: len(block) // _SAMPLED_BYTES | 1]
+        sparse = np.count_nonzero(sample <= ord("\r")) > len(sample) / 2
         if sparse or not max(columns) < width <= limits.COLUMNS:
             return None
         names = [str(at) for at in range(width)]

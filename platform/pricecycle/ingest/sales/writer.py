@@ -7,7 +7,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from pricecycle.common.days import week_of
-from pricecycle.ingest.sales.lines import UNIT, Lines
+from pricecycle.ingest.sales.lines import UNIT, Lines, starts_of
 from pricecycle.ingest.sales.periods import Timing
 from pricecycle.store.imports import load_series_facts, replace_series_facts
 from pricecycle.store.inputs.calendar import ImportLog
@@ -113,8 +113,8 @@ class FactWriter:
         if sum(len(each) for each, _ in self._waiting) >= _FACTS_AT_ONCE:
             self._write()
         # Further back, the week that hides a day may lie outside what was read.
-        priced = (visible.price > 0) & (visible.day >= self._first_day)
-        self._waiting.append((facts, pd.unique(visible.series_id[priced])))
+        priced = visible.series_id[(visible.price > 0) & (visible.day >= self._first_day)]
+        self._waiting.append((facts, priced[starts_of(priced)]))
 
     def finish(self) -> pd.Series:
         """By series, the file's cost over the one that was stored."""

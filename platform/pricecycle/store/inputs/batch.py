@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sqlalchemy import Connection, Select
+from sqlalchemy import Connection
 
 from pricecycle.common.days import to_day, weekday
 from pricecycle.common.memory import keep_freed_memory
@@ -238,13 +238,15 @@ class _Loader:
 
     def promotions(self) -> tuple[Bools, Floats]:
         """For the weeks of history and then of the plan: is one on, and at what stated price?"""
+        shape = (len(self._listed), self._frame.history_weeks + self._frame.horizon_weeks)
+        promo, price = np.zeros(shape, dtype=bool), np.full(shape, np.nan)
+        if not self._log.has(ImportKind.PROMOTIONS):
+            return promo, price
         names = ("first_day", "last_day", "price")
         query = for_series(PromotionRow, self._listed.id, *names, after=self._log.latest)
         query = query.add_columns(PromotionRow.location != "")
         query = query.where(PromotionRow.location.in_(["", SeriesRow.location]))
-        shape = (len(self._listed), self._frame.history_weeks + self._frame.horizon_weeks)
-        promo, price = np.zeros(shape, dtype=bool), np.full(shape, np.nan)
-        first, last, prices, ids, own = self._read(ImportKind.PROMOTIONS, query)
+        first, last, prices, ids, own = read_numbers(self._connection, query)
         rows = self._index.get_indexer(pd.Index(ids.astype(np.int64)))
         # The weeks whose first day it covers, or else the one week that holds it.
         stops = (last.astype(np.int64) - self._start) // 7 + 1
@@ -267,15 +269,12 @@ class _Loader:
         self, kind: ImportKind, model: type[StockRow | ReceiptRow], *names: str
     ) -> tuple[Floats, Ints]:
         """Those columns, in an order that no database changes, and each row's series."""
+        if not self._log.has(kind):
+            return np.empty((len(names), 0)), np.empty(0, np.int64)
         query = for_series(model, self._listed.id, *names, after=self._log.latest)
-        found = self._read(kind, query.where(model.location == SeriesRow.location))
+        found = read_numbers(self._connection, query.where(model.location == SeriesRow.location))
         found = found[:, np.lexsort(found[::-1])]
         return found[:-1], self._index.get_indexer(pd.Index(found[-1].astype(np.int64)))
-
-    def _read(self, kind: ImportKind, query: Select[*tuple[Any, ...]]) -> Floats:
-        if self._log.has(kind):
-            return read_numbers(self._connection, query)
-        return np.empty((len(query.selected_columns), 0))
 
     def _true_at(self, imports: Ints) -> Floats:
         distinct, which = np.unique(imports, return_inverse=True)

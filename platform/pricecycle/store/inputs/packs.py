@@ -211,7 +211,8 @@ def _packed(versions: Versions) -> dict[str, Any]:
 
 def _selling(versions: Versions, starts: Ints) -> dict[str, Floats]:
     sold = np.flatnonzero(versions.in_force() & (versions.units > 0) & (versions.price > 0))
-    first, beyond = (np.searchsorted(sold, at) for at in (starts, [*starts[1:], len(versions)]))
+    first = np.searchsorted(sold, starts)
+    beyond = np.append(first[1:], len(sold))
     some = first < beyond
     found = np.full((3, len(starts)), np.nan)
     first, last = sold[first[some]], sold[beyond[some] - 1]
