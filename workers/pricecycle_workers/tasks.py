@@ -9,6 +9,7 @@ from functools import cached_property
 from celery import Celery
 from sqlalchemy import URL, Connection, Engine
 
+from pricecycle.common.memory import collect_recent
 from pricecycle.cycle.stages.table import STAGES, stage_of
 from pricecycle.cycle.units.claims import execute_unit
 from pricecycle.errors import PricecycleError, explain_error
@@ -75,6 +76,7 @@ class _Hand:
         with contextlib.suppress(*OUTAGES, PricecycleError):
             if move_on(self._engine, claim.run_id) or state != UnitState.DONE:
                 send_units(self._engine, self._app, claim.run_id)
+        collect_recent()
         return str(state or "lapsed")
 
     def _execute(self, claim: Unit) -> UnitState | None:

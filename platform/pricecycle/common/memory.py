@@ -24,6 +24,11 @@ def spare_from_collector() -> None:
     gc.freeze()
 
 
+def collect_recent() -> None:
+    """Between the jobs of a process that lives on. Its few cycles can hold large arrays."""
+    gc.collect(0)
+
+
 @contextmanager
 def rare_collections() -> Iterator[None]:
     """The same for one step, in what may be somebody else's process."""
