@@ -24,6 +24,7 @@ from tests.support.cli import call
 TARGET = 12
 LADDER = 5
 """SKUs that links chain together."""
+LADDERS_IN_CATEGORY = 3
 ZONED_SHARE = 0.005
 TOO_QUICK_SECONDS = 1
 """Below this, at the larger size, a ratio is mostly noise."""
@@ -38,9 +39,7 @@ def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str, str]:
     today = sales[sales["week"] == first - WEEK]
     skus = today.groupby("sku", sort=False)[["price", "cost"]].median().round(2).reset_index()
     usual = sales.groupby(["sku", "location"])["units"].mean().reset_index()
-    # Neighbours in price, so that the links can be met within the plan.
-    by_price = skus.sort_values("price")["sku"].tolist()[len(skus) // 2 :]
-    zoned = by_price[: LADDER * max(round(ZONED_SHARE * len(skus) / LADDER), 1)]
+    zoned = ladders(skus.merge(today[["sku", "category"]].drop_duplicates()))
     some, places = skus[~skus["sku"].isin(zoned)][5::10], today["location"].unique()
     tables = {
         "sales": sales,
@@ -64,7 +63,18 @@ def write_chain(series: int, stores: int, weeks: int) -> tuple[str, str, str]:
     for name, table in tables.items():
         table.to_parquet(f"{name}.parquet", index=False)
     Path("rules.toml").write_text(zone_rules(zoned))
-    return zoned[0], places[0], by_price[-1]
+    return zoned[0], places[0], some["sku"].iloc[-1]
+
+
+def ladders(skus: pd.DataFrame) -> list[str]:
+    """Each has neighbours in price from one category, so that its links can be met in the plan."""
+    count = max(round(ZONED_SHARE * len(skus) / LADDER), 1)
+    largest = skus["category"].value_counts().index[: -(-count // LADDERS_IN_CATEGORY)]
+    found = []
+    for category in largest:
+        own = skus[skus["category"] == category].sort_values("price")["sku"].tolist()
+        found += own[len(own) // 2 :][: LADDER * LADDERS_IN_CATEGORY]
+    return found[: LADDER * count]
 
 
 def zone_rules(skus: list[str]) -> str:
@@ -147,7 +157,7 @@ def main() -> None:
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--skip", nargs="*", default=[], metavar="COMMAND", help="such as backtest")
     asked = parser.parse_args()
-    sizes = (4 * LADDER * asked.stores, asked.series // 10, asked.series)
+    sizes = (16 * LADDER * asked.stores, asked.series // 10, asked.series)
     with tempfile.TemporaryDirectory(prefix="pricecycle-sizes-") as name:
         Path(name).chmod(0o711)  # under root, PostgreSQL runs as another user
         with servers(Path(name)) as (postgres, redis):
