@@ -1,4 +1,4 @@
-"""Headless browsers for the report and the app: those on PATH. Playwright downloads none."""
+"""Headless Chromium for the report and the app: the one on PATH. Playwright downloads none."""
 
 import shutil
 from collections.abc import Iterator
@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from playwright.sync_api import Browser, Page, sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-FIREFOX = shutil.which("firefox") or shutil.which("firefox-esr")
 LAPTOP = {"width": 1280, "height": 800}
 _FLAGS = (
     "--disable-gpu",
@@ -25,17 +24,6 @@ def chromium() -> Iterator[Browser]:
         raise SystemExit("needs chromium on PATH")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS)
-        try:
-            yield browser
-        finally:
-            browser.close()
-
-
-@contextmanager
-def firefox() -> Iterator[Browser]:
-    """The stock Firefox, which Playwright drives by WebDriver BiDi."""
-    with sync_playwright() as playwright:
-        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
         try:
             yield browser
         finally:

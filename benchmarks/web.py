@@ -30,11 +30,12 @@ from pricecycle.rules.files.forms import parse_rules
 from pricecycle.services.desk import Actor, Desk
 from pricecycle.simulation.shop import simulate_shop
 
-LOCATIONS, WEEKS, TURNS, OVERRIDES, PEOPLE = 10, 8, 15, 5, 20
+LOCATIONS, WEEKS, STARTS, TURNS, OVERRIDES, PEOPLE = 10, 8, 3, 15, 5, 20
 PAGES = {
     "first page": "",
     "tenth page": "page=10",
     "one category, rises only": "category==Coffee&show=up",
+    "by SKU": "by=sku",
     "sorted by margin": "sort=margin",
     "search": "search=coffee store 03",
 }
@@ -73,7 +74,7 @@ def served(db: str) -> Iterator[Server]:
 def seconds(server: Server, path: str) -> float:
     started = time.perf_counter()
     answer = server[0].get(path).raise_for_status()
-    assert "data-series" in answer.text, f"{path} shows no line"
+    assert '<th scope="row">' in answer.text, f"{path} shows no line"
     return time.perf_counter() - started
 
 
@@ -84,6 +85,11 @@ def prepare(db: str) -> float:
         started = time.process_time()
         services.lines.prepare_review(desk, 1)
         return time.process_time() - started
+
+
+def first_visit(db: str) -> float:
+    with served(db) as server:
+        return seconds(server, "/runs/1/prices")
 
 
 def after_override(server: Server, line: dict[str, str]) -> float:
@@ -136,11 +142,11 @@ def main() -> None:
         stores = [priced_shop(series, folder) for series in (1000, options.series)]
         print("Preparing the review takes {:.1f} and {:.1f} CPU s.\n".format(*map(prepare, stores)))
         print(f"| | 1,000 series | {options.series:,} | ratio | at most 2 |\n|---|--:|--:|--:|---|")
-        servers, firsts = [], []
-        for db in stores:
-            servers.append(stack.enter_context(served(db)))
-            firsts.append(seconds(servers[-1], "/runs/1/prices"))
-        show("first visit, as the server starts", [firsts])
+        show(
+            "first visit, as the server starts",
+            [[*map(first_visit, stores)] for _ in range(STARTS)],
+        )
+        servers = [stack.enter_context(served(db)) for db in stores]
         for name, query in PAGES.items():
             path = f"/runs/1/prices?{query}"
             show(name, [[seconds(each, path) for each in servers] for _ in range(TURNS)])

@@ -1,13 +1,12 @@
 """A newcomer's week in a browser. It may log no error, and every page must fit a phone."""
 
-import os
 import re
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import CHROMIUM, FIREFOX, LAPTOP, chromium, firefox
+from benchmarks.browser import CHROMIUM, LAPTOP, chromium
 from tests.support.shops import straight_sales
 from tests.support.web import PASSWORD, serving, shop_sales
 
@@ -15,16 +14,6 @@ MARKUP = "</td></script><u id=injected>\"'&"
 RULES = 'demand = "paper"\nhorizon_weeks = 2\n\n[[rule]]\nname = "ceiling"\nmax_prize = 11.2\n'
 PHONE = {"width": 390, "height": 800}
 PATIENCE_MS = 120_000
-BROWSERS = [
-    pytest.param(chromium, marks=pytest.mark.skipif(not CHROMIUM, reason="needs chromium")),
-    pytest.param(
-        firefox,
-        marks=pytest.mark.skipif(
-            not (FIREFOX and os.environ.get("PRICECYCLE_FIREFOX")),
-            reason="needs firefox, and PRICECYCLE_FIREFOX=1",
-        ),
-    ),
-]
 
 
 class Person:
@@ -63,13 +52,13 @@ class Person:
         self.fits_a_phone()
 
 
-@pytest.mark.parametrize("launch", BROWSERS)
-def test_a_week_from_an_empty_store_to_the_tills(app, launch, tmp_path):
+@pytest.mark.skipif(not CHROMIUM, reason="needs chromium on PATH")
+def test_a_week_from_an_empty_store_to_the_tills(app, tmp_path):
     odd = straight_sales(MARKUP, cost=2, location=MARKUP, category=MARKUP)
     sales = pd.concat([shop_sales(), odd]).rename(columns={"units": "Moved"})
     sales.to_csv(tmp_path / "sales.csv", index=False)
     faults = []
-    with serving(app.asgi) as url, launch() as browser:
+    with serving(app.asgi) as url, chromium() as browser:
         ann = Person(browser, url, faults)
         ann.opens(app.site.link_for("ann"), "Welcome")
         import_and_run(ann, tmp_path / "sales.csv")
@@ -128,7 +117,7 @@ def decide(ann):
     ann.presses("Apply", "1 to 1 of 1 line")
     ann.presses("TEA", "Goes up from 10.00 to 11.00")
     page.locator(".js-plotly-plot").nth(1).wait_for()
-    page.fill("[name=price]", "10,5")
+    page.fill(".decide [name=price]", "10,5")
     ann.sees("Breaks no rule")
     assert "90 → 95" in page.inner_text(".preview")
     ann.fits_a_phone()
@@ -137,9 +126,9 @@ def decide(ann):
 
     ann.opens("/runs/2/prices?search=injected", MARKUP)
     page.locator("[data-series] button").press("Enter")
-    page.fill("[name=price]", "11.40")
+    page.fill(".decide [name=price]", "11.40")
     ann.sees("The override breaks ceiling")
-    page.press("[name=price]", "Enter")
+    page.press(".decide [name=price]", "Enter")
     page.locator(".fault [name=force]").press("Enter")
     ann.sees("Recorded as an exception")
 

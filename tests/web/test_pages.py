@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from pricecycle import services
-from tests.support.web import RULES
+from tests.support.shops import straight_sales
+from tests.support.web import RULES, shop_sales
 from tests.web.test_roles import PAGES, ROUTES
 
 V1 = "/api/v1"
@@ -77,6 +78,21 @@ def test_a_what_if_whose_rules_are_adopted_is_the_plan_to_review(app):
     assert waiting() == [(2, True), (1, False)]
     admin.put(f"{V1}/rules", json=rules)
     assert waiting() == [(2, False)]
+
+
+def test_what_a_message_advises_can_be_done_on_a_page(app):
+    twin = straight_sales("tea", cost=2, category="Drinks", location="7")
+    admin = app.price(pd.concat([shop_sales(), twin]), rule=[{"max_price": 11}]).client(
+        "a", "admin"
+    )
+    refused = admin.get(admin.post("/rules/edit", data={"do": "save"}).headers["location"])
+    assert '<a href="/rules">“Remove all”</a>' in refused.text
+    assert 'action="/rules/clear"' in admin.get("/rules").text
+    admin.post("/rules/clear")
+    assert "within 25% of its base price" in admin.get("/rules").text
+    assert services.rules.show_rules(app.root)[1].rule == ()
+    admin.post("/data/merges", data={"lookalikes": "true"})
+    assert services.imports.list_imports(app.root)[0]["files"] == ["TEA = tea"]
 
 
 def test_the_api_gives_the_rows_set_aside_and_stores_nothing(app):

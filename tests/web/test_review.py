@@ -56,6 +56,43 @@ def test_lines_are_by_sku_and_zone_with_this_weeks_changes_first(app):
     assert names(lines(app, 2, show="up")) == [("CUP", "City"), ("CUP", "100")]
 
 
+def test_a_category_leads_to_its_skus_and_a_sku_to_its_lines(app):
+    large = straight_sales("JUG", cost=4, location="2", category="Drinks")
+    app.price(pd.concat([shop_sales(), large.assign(units=10 * large["units"])]), rule=[ZONE])
+    tess = app.client("tess", "analyst", "Drinks")
+    assert "%3DDrinks&amp;by=sku" in tess.get("/runs/1").text
+    page = tess.get("/runs/1/prices?by=sku").text
+    assert ("1 to 2 of 2 SKUs" in page, "?sku=TEA" in page, "CUP" in page) == (True, True, False)
+    assert "No line matches" in tess.get("/runs/1/prices?by=sku&search=cup").text
+    assert "1 to 2 of 2 lines" in tess.get("/runs/1/prices?sku=TEA").text
+
+    tess.post("/runs/1/override?sku=TEA&search=city", data={"matching": "true", "price": "9.5"})
+    first = tess.get(f"{V1}/runs/2/skus?limit=1")
+    (jug,), (tea,) = (each.json()["skus"] for each in (first, tess.get(first.links["next"]["url"])))
+    gain = sum(line["gain"] for line in lines(app, 2, sku="TEA"))
+    figures = {"lines": 2, "series": 3, "up": 1, "down": 2, "price": 9.5, "price_high": 11}
+    assert {key: tea[key] for key in figures} == figures
+    assert (jug["sku"], tea["gain"], tea["change"]) == ("JUG", pytest.approx(gain), 0.025)
+
+
+def test_the_end_of_a_deal_is_no_large_move_and_an_inferred_markdown_is_flagged(app):
+    def ending(sku, *last, promo=0):
+        sales = straight_sales(sku, cost=2, promo=0)
+        sales["price"] = [11.0] * 10 + [10.0] * (30 - len(last)) + list(last)
+        sales.loc[39, "promo"] = promo
+        return sales.assign(units=200 - 10 * sales["price"])
+
+    sales = [ending("DEAL", 7, promo=1), ending("OLD", 8, 8, 8, 6, 6, 6)]
+    app.price(pd.concat(sales), rule=[{"max_change": "4%"}])
+    found = {line["sku"]: (line["change"] > 0.4, line["concerns"]) for line in lines(app)}
+    assert found == {"DEAL": (True, []), "OLD": (False, ["Marked down"])}
+    ann = app.client("ann", "viewer")
+    assert "tagged “Marked down”" in ann.get("/runs/1").text
+    assert ann.get("/runs/1/prices").text.count("Deal ends") == 1
+    words = ann.get(f"{V1}/runs/1/line?sku=OLD").json()["details"]["words"]
+    assert ("fell in steps" in words["regular"], "plan loses" in words["expected"]) == (True, True)
+
+
 def test_a_search_finds_the_named_series_first_and_locations_sort_as_people_count(app):
     places = ("128", "112", "12", "2")
     sales = [
@@ -87,6 +124,8 @@ def test_people_at_once_lose_nothing_and_are_told(engine, monkeypatch):
     assert "Open run 3" in people[0].get("/runs/1/prices").text
     late = override(people[0], asked[1] | {"price": 10.4})
     assert (late.status_code, "bo overrode" in late.text) == (409, True)
+    late = people[0].post("/runs/1/override", data={"line": "sku=CUP&location=2", "price": "10.4"})
+    assert 'Look at <a href="/runs/3">run 3</a>' in late.text
     patched = [lines(app, run) for run in (3, 2)]
     assert sum(line["price"] == 10.5 for line in patched[0]) == 2
     for run, expected in zip((3, 2), patched, strict=True):

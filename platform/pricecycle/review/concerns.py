@@ -7,6 +7,7 @@ import numpy as np
 
 from pricecycle.demand.history.rows import mean_of
 from pricecycle.records.fits import WEAK_EVIDENCE
+from pricecycle.records.inputs import PriceType
 from pricecycle.records.plans import Reason
 from pricecycle.review.explanations.planned import Planned
 from qcasm.arrays import Bools, Floats
@@ -29,6 +30,7 @@ class Concern(Enum):
     WEAK_EVIDENCE = "Weak evidence", "the price moves, though its effect is little known"
     STOCK = "Stock", "it runs out, or stays above its target"
     HELD = "Held", "it has no cost, or its sales give nothing to learn from"
+    MARKED_DOWN = "Marked down", "its price fell in steps, and is kept down as a markdown"
 
     def __init__(self, label: str, meaning: str) -> None:
         self.label, self.meaning = label, meaning
@@ -50,8 +52,11 @@ class Concerns:
 
 def find_concerns(planned: Planned) -> Concerns:
     plans = planned.plans
+    new = planned.price[:, planned.week :]
+    # The end of a deal is nobody's decision, so the nearer of today's two prices counts.
+    moves = (np.abs(new / old[:, None] - 1) for old in (planned.today, planned.regular_today))
     # Rounded, as the page shows it, so that every move of 10.0% counts.
-    move = np.abs(planned.price[:, planned.week :] / planned.today[:, None] - 1).round(3)
+    move = np.minimum(*moves).round(3)
     unpriced = np.isin(plans.reason, [Reason.FAILED, Reason.CONFLICT]).any(axis=1)
     excepted = np.isin(np.arange(len(planned)), list(planned.exceptions))
     weak = ~(planned.fits.evidence >= WEAK_EVIDENCE)
@@ -60,10 +65,11 @@ def find_concerns(planned: Planned) -> Concerns:
         Concern.EXCEPTION: excepted & ~unpriced,
         Concern.OVERRIDE: (plans.reason == Reason.OVERRIDE).any(axis=1),
         Concern.LARGE_MOVE: (move[:, 0] >= LARGE_AT_ONCE) | (move.max(axis=1) >= LARGE_IN_ALL),
-        Concern.WEAK_EVIDENCE: weak
-        & (planned.price[:, planned.week :] != planned.today[:, None]).any(axis=1),
+        Concern.WEAK_EVIDENCE: weak & (new != planned.today[:, None]).any(axis=1),
         Concern.STOCK: (plans.lost_units >= 0.5) | (plans.excess_units >= 0.5),
         Concern.HELD: np.isin(plans.reason, _HELD).any(axis=1) & ~unpriced,
+        Concern.MARKED_DOWN: planned.read_as_markdown
+        & (plans.price_type[:, planned.week] == PriceType.MARKDOWN),
     }
     troubled = unpriced | excepted | of[Concern.STOCK] | of[Concern.HELD]
     stake = np.maximum(

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,14 @@ _SEARCHED = (*_PRODUCT, *_PLACE, "category")
 _UNUSED = ["id", "locations", "furthest", "kept"]
 _INTERNAL = ["alone", "moves", *(f"{name} words" for name in _SEARCHED)]
 _ADDED_UP = ("series", "moves", "up", "down", "concerns", "gain", "stake")
+_ORDER = ("stake", "moves")
+_OF_A_SKU = {
+    **dict.fromkeys(("sku", "name", "category"), "first"),
+    **dict.fromkeys(("today", "price"), "min"),
+    **dict.fromkeys(("today_high", "price_high", "concerns"), "max"),
+    **dict.fromkeys(("cost", "margin", "change"), "mean"),
+    **dict.fromkeys(("series", "up", "down", "gain", "stake"), "sum"),
+}
 OF_SERIES = ["id", "sku", "location", "today", "price", "kept", "reason", "gain"]
 
 _CONCERNS = {"flagged": -1} | {kind.name.lower(): kind.bit for kind in Concern}
@@ -49,6 +57,7 @@ class Query:
     sort: str | None = None
     """By default, the best matches of a search come first, and otherwise review order holds."""
     descending: bool = False
+    sku: str | None = None
 
 
 class Sheet:
@@ -82,7 +91,7 @@ class Sheet:
     def find(self, query: Query, allowed: Collection[str] | None) -> Ints:
         """The positions of the lines that match, in order."""
         wanted = self._shown(query.show) & self._among("category", allowed)
-        for name in ("category", "reason"):
+        for name in ("category", "reason", "sku"):
             value = getattr(query, name)
             wanted &= self._among(name, None if value is None else [value])
         order = self._order(query.sort, query.descending)
@@ -101,6 +110,20 @@ class Sheet:
             {name: None if cell != cell else cell for name, cell in zip(cells, row, strict=True)}
             for row in zip(*cells.values(), strict=True)
         ]
+
+    def skus(self, rows: Ints, part: slice) -> tuple[int, list[dict[str, Any]]]:
+        """How many SKUs these lines have, and a part of them in review order, each added up."""
+        codes = _numbers(self.lines, "sku")[rows]
+        stake, moves = (np.bincount(codes, _numbers(self.lines, n)[rows]) for n in _ORDER)
+        present = np.flatnonzero(np.bincount(codes))
+        shown = present[np.lexsort((-stake[present], moves[present] == 0))][part]
+        own = self.lines.select(list(_OF_A_SKU)).take(rows[np.isin(codes, shown)])
+        lines = pd.DataFrame({name: _values(own, name) for name in _OF_A_SKU})
+        lines = lines.assign(lines=1, flagged=lines["concerns"] > 0)
+        of_sku = lines.groupby(_numbers(own, "sku"))
+        totals = of_sku.agg(_OF_A_SKU | {"lines": "sum", "flagged": "sum"}).loc[shown].round(6)
+        totals = totals.drop(columns="concerns").replace({np.nan: None})
+        return len(present), cast(list[dict[str, Any]], totals.to_dict("records"))
 
     def categories_of(self, rows: Ints) -> list[str]:
         return self._distinct("category", rows)
@@ -135,6 +158,8 @@ class Sheet:
         counted |= {name: own["concerns"] & bits > 0 for name, bits in _CONCERNS.items()}
         totals = {name: np.bincount(codes, each).astype(int) for name, each in counted.items()}
         totals |= {name: np.bincount(codes, own[name]).round(2) for name in ("gain", "stake")}
+        pairs = pd.unique(_numbers(self.lines, "sku").astype(np.int64) * len(names) + codes)
+        totals["skus"] = np.bincount(pairs % len(names))
         order = np.lexsort((-totals["stake"], totals["changes"] == 0))
         return list(pa.table({"category": names} | totals).take(order).to_pylist())
 

@@ -35,8 +35,9 @@ _turn = Lock()
 
 
 def _overridden(facts: Document) -> str:
-    first, *others = facts["changes"]
-    what = f"{label(first['sku'], first['location'])} from {first['was']:g} to {first['price']:g}"
+    first, *others = sorted(facts["changes"], key=lambda one: one["was"] == one["price"])
+    prices = "from {was:.15g} to {price:.15g}".format_map(first)
+    what = f"{label(first['sku'], first['location'])} {prices}"
     more = f", and {len(others):,} more" if others else ""
     return f"{'Forced' if facts['force'] else 'Set'} {what}{more}, in run {facts['run_id']}"
 

@@ -90,6 +90,16 @@ def list_lines(desk: Desk, run: str | int, query: Query, limit: int, offset: int
 
 
 @needs(VIEWER, by_category=True)
+def list_skus(desk: Desk, run: str | int, query: Query, limit: int, offset: int = 0) -> Document:
+    """The lines that match, added up by SKU. Cost, margin and change are means over its lines."""
+    with reading(desk.engine) as connection:
+        found, sheet = _open(desk, connection, run)
+    own = desk.actor.categories
+    total, skus = sheet.skus(sheet.find(query, own), slice(offset, offset + limit))
+    return {"run_id": found.id, "total": total, "skus": skus, "reasons": sheet.reasons(own)}
+
+
+@needs(VIEWER, by_category=True)
 def show_line(desk: Desk, run: str | int, sku: str, location: str = "") -> Document:
     """The line that holds this series, with the words and the charts' data of the series."""
     with reading(desk.engine) as connection:

@@ -27,8 +27,9 @@ def _line_query(
     reason: Text | None = None,
     sort: Sort | None = None,
     descending: bool = False,
+    sku: Text | None = None,
 ) -> Query:
-    return Query(search, category, show, reason, sort, descending)
+    return Query(search, category, show, reason, sort, descending, sku)
 
 
 LineQuery = Annotated[Query, Depends(_line_query)]

@@ -239,9 +239,15 @@ def test_a_spike_does_not_flatten_the_plan(page):
 def test_it_fits_a_phone_and_a_tablet(page, width):
     page.set_viewport_size({"width": width, "height": 800})
     try:
-        beyond = """all => new Promise((drawn) => setTimeout(drawn, 500)).then(() =>
-            all.filter((each) => each.getBoundingClientRect().right > innerWidth).length)"""
-        assert page.locator("td, th, .chart, .main-svg, dd").evaluate_all(beyond) == 0
+        # The charts are drawn anew, one after another.
+        beyond = """async (selector) => {
+            const cut = () => [...document.querySelectorAll(selector)]
+                .filter((each) => each.getBoundingClientRect().right > innerWidth);
+            for (let turn = 0; cut().length && turn < 200; turn++)
+                await new Promise((go) => setTimeout(go, 50));
+            return cut().map((each) => each.outerHTML.slice(0, 200));
+        }"""
+        assert page.evaluate(beyond, "td, th, .chart, .main-svg, dd") == []
     finally:
         page.set_viewport_size(LAPTOP)
 

@@ -12,7 +12,7 @@ from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.uncertainty.gain import GainSpread, Stakes
 from pricecycle.records.fits import Fits
-from pricecycle.records.inputs import History, Objective, Series
+from pricecycle.records.inputs import History, Objective, PriceType, RegularSource, Series
 from pricecycle.records.plans import Mark, Override, PlanException, Plans
 from pricecycle.rules.bundles import todays_regular
 from pricecycle.store.decisions import MadeOverride, for_planning, overrides_of
@@ -71,6 +71,12 @@ class Planned:
     def has_regular(self) -> Bools:
         """A plan of release 0.1.0 has one price, and no split of its gain."""
         return self.plans.marks & Mark.ONE_PRICE == 0
+
+    @cached_property
+    def read_as_markdown(self) -> Bools:
+        """Only its falling prices say so: no file and no approved plan."""
+        inferred = self.series.regular_source == RegularSource.INFERRED
+        return np.asarray(inferred & (self.series.price_type == PriceType.MARKDOWN))
 
     @cached_property
     def price(self) -> Floats:

@@ -161,6 +161,8 @@ class Wording:
         yield f"Its regular price is {self._money(planned.regular_today[row])}, {source}."
         if planned.today[row] != planned.regular_today[row]:
             yield f"Today's price is a {PriceType(planned.series.price_type[row]).name.lower()}."
+        if planned.read_as_markdown[row]:
+            yield "That is inferred, as it fell in steps. A promo flag would make it a promotion."
         for kind in (PriceType.PROMOTION, PriceType.MARKDOWN):
             if len(weeks := np.flatnonzero(planned.plans.price_type[row] == kind)):
                 span = f"{counted(len(weeks), 'week')}, from {self._day(int(weeks[0]))}"
@@ -240,7 +242,7 @@ class Wording:
             f"{figures.units(sold[planned.week])} units in the week of {self._day(planned.week)}, "
             f"and {figures.units(sold.sum())} over {weeks}."
         )
-        if (planned.price[row] == planned.today[row]).all():
+        if {planned.regular_today[row]} == {planned.today[row], *planned.price[row]}:
             return
         held = "today's regular price" if planned.has_regular[row] else "today's price"
         yield f"At {held}, demand would be {figures.units(planned.demand_today[row].sum())}."

@@ -137,6 +137,7 @@ def _series(planned: Planned, record: track_record.TrackRecord) -> dict[str, Any
         "first_page": _shown(join_zones(first_page).loc[first_page.index]),
         "examples": table[:_EXAMPLES].itertuples(),
         "concerns": {kind: int(rows.sum()) for kind, rows in concerns.of.items()},
+        "marked_down": int(concerns.of[Concern.MARKED_DOWN].sum()),
         "flagged": int((lines["concerns"] > 0).sum()),
         "zoned": bool(series["zone"].any()),
         "share_at_stake": SHARE_AT_STAKE,
@@ -194,6 +195,7 @@ def environment(*loaders: BaseLoader) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.policies["json.dumps_kwargs"] = {"sort_keys": False}  # a series' topics keep order
     shown = ("price", "money", "signed", "roughly", "units", "change", "day")
     templates.filters |= {name: getattr(figures, name) for name in shown}
     templates.filters |= {"counted": counted, "number": "{:,}".format, "moment": moment}

@@ -37,12 +37,18 @@ class Call:
     def page(self, paging: "Paging", fetch: Callable[[int, int], list[Any]]) -> Response:
         """`fetch` takes a limit and an offset."""
         found = fetch(paging.limit + 1, paging.offset)
-        return self.answer(found[: paging.limit], **self.link(paging, len(found) > paging.limit))
+        return self.answer(found[: paging.limit], **self._link(paging, len(found) > paging.limit))
 
     def slice(self, paging: "Paging", whole: list[Any]) -> Response:
         return self.page(paging, lambda limit, offset: whole[offset : offset + limit])
 
-    def link(self, paging: "Paging", more: bool) -> dict[str, Any]:
+    def counted(self, paging: "Paging", fetch: Callable[[int, int], dict[str, Any]]) -> Response:
+        """For a page that comes with the `total` of all pages."""
+        found = fetch(paging.limit, paging.offset)
+        more = paging.offset + paging.limit < found["total"]
+        return self.answer(found, **self._link(paging, more))
+
+    def _link(self, paging: "Paging", more: bool) -> dict[str, Any]:
         url = self.request.url.include_query_params(offset=paging.offset + paging.limit)
         address = self.site.address(self.request, f"{url.path}?{url.query}")
         return {"Link": f'<{address}>; rel="next"'} if more else {}

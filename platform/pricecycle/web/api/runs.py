@@ -1,5 +1,6 @@
 """Runs, their review, and decisions."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Response, UploadFile
@@ -111,11 +112,16 @@ def list_categories(call: Calling, run: Run, paging: Paged) -> Response:
     return call.slice(paging, services.lines.list_categories(call.desk, run))
 
 
+@router.get("/{run}/skus")
+def list_skus(call: Calling, run: Run, query: LineQuery, paging: Paged) -> Response:
+    """The lines that match, added up by SKU. They are always in review order."""
+    return call.counted(paging, partial(services.lines.list_skus, call.desk, run, query))
+
+
 @router.get("/{run}/lines")
 def list_lines(call: Calling, run: Run, query: LineQuery, paging: Paged) -> Response:
     """A line for each SKU and zone: this week's changes first, and the most at stake on top."""
-    found = services.lines.list_lines(call.desk, run, query, paging.limit, paging.offset)
-    return call.answer(found, **call.link(paging, paging.offset + paging.limit < found["total"]))
+    return call.counted(paging, partial(services.lines.list_lines, call.desk, run, query))
 
 
 @router.get("/{run}/line")

@@ -18,8 +18,16 @@ from pricecycle.services.desk import Desk
 from pricecycle.web import uploads
 from pricecycle.web.fields import Id, Kind
 from pricecycle.web.jobs import Job
-from pricecycle.web.pages.visits import Done, PageNumber, Shown, Visit, Visiting, sliced
-from pricecycle.web.site import Text
+from pricecycle.web.pages.visits import (
+    Done,
+    Field,
+    Flag,
+    PageNumber,
+    Shown,
+    Visit,
+    Visiting,
+    sliced,
+)
 
 router = APIRouter(prefix="/data")
 
@@ -115,11 +123,15 @@ def undo(visit: Visiting, import_id: Id) -> Response:
 @router.post("/merges")
 def merge(
     visit: Visiting,
-    old: Annotated[Text, Form()],
-    new: Annotated[Text, Form()],
-    locations: Annotated[bool, Form()] = False,
+    old: Field = "",
+    new: Field = "",
+    locations: Flag = False,
+    lookalikes: Flag = False,
 ) -> Response:
     def work(desk: Desk) -> Done:
+        if lookalikes:
+            merged = services.imports.merge_names(desk, [], lookalikes=True)["merged"]
+            return Done("/data", f"Merged {counted(len(merged), 'name')}.")
         services.imports.merge_names(desk, [(old, new)], locations=locations)
         return Done("/data", f"“{old}” now counts as “{new}”, in later files too.")
 

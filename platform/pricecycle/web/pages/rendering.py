@@ -21,10 +21,14 @@ _PAGES = {
     r"import (?!merge).*": ("/data", "Data"),
     r"import merge.*": ("/data#merge", "Merge names"),
     r"(?:run|runs list)": ("/runs", "Runs"),
+    r"runs show (\d+)": (r"/runs/\1", r"run \1"),
     r"runs cancel (\d+)": (r"/runs/\1", "its page"),
     r"approve (\d+)": (r"/runs/\1", "its page"),
     r"verify (\d+)": (r"/runs/\1/prices?show=exception", "its exceptions"),
     r"health": ("/", "Home"),
+    r"rules clear": ("/rules", "“Remove all”"),
+    r"experiment list": ("/experiments", "Experiments"),
+    r"schedule list": ("/schedules", "Schedules"),
 }
 
 
@@ -47,12 +51,14 @@ def asset(name: str) -> str:
 
 def _with_links(message: str) -> Markup:
     """A message, in which a command becomes a link to the page that does the same."""
-    pieces = enumerate(printable(message).replace(" add “", " use “").split("`"))
+    text = printable(message).replace(" add “", " use “")
+    text = re.sub(r"Look at run (\d+)", r"Look at `pricecycle runs show \1`", text)
+    pieces = enumerate(text.split("`"))
     return Markup().join(_link(piece) if at % 2 else piece for at, piece in pieces)
 
 
 def _link(code: str) -> Markup:
     for command, (path, name) in _PAGES.items():
         if found := re.fullmatch(f"pricecycle {command}", code):
-            return Markup('<a href="{}">{}</a>').format(found.expand(path), name)
+            return Markup('<a href="{}">{}</a>').format(found.expand(path), found.expand(name))
     return Markup("<code>{}</code>").format(code)

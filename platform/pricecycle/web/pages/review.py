@@ -36,10 +36,11 @@ def _filters(
     reason: Text = "",
     sort: Sort | None = None,
     descending: bool = False,
+    sku: Text = "",
 ) -> Query:
     """A list's empty choice is "any", so a category comes after `=`: it may be empty itself."""
     named = category.removeprefix("=") if category else None
-    return Query(search, named, show, reason or None, sort, descending)
+    return Query(search, named, show, reason or None, sort, descending, sku or None)
 
 
 Filters = Annotated[Query, Depends(_filters)]
@@ -110,17 +111,23 @@ def overview(visit: Visiting, run: Run, page: PageNumber = 1) -> Response:
 
 
 @router.get("/{run}/prices")
-def prices(visit: Visiting, run: Run, query: Filters, page: PageNumber = 1) -> Response:
+def prices(
+    visit: Visiting, run: Run, query: Filters, page: PageNumber = 1, by: Text = ""
+) -> Response:
     plan = services.lines.show_plan(visit.desk, run)
     if waiting := _not_yet(visit, plan):
         return waiting
     frame, first = _frame(visit, plan), (page - 1) * PAGE_SIZE
-    found = services.lines.list_lines(visit.desk, plan["run_id"], query, PAGE_SIZE, first)
+    several = any(total["lines"] > total["skus"] for total in frame["all_categories"])
+    by_sku = several and by == "sku"
+    fetch = services.lines.list_skus if by_sku else services.lines.list_lines
+    found = fetch(visit.desk, plan["run_id"], query, PAGE_SIZE, first)
     names = {total["category"] for total in frame["all_categories"][:_MOST_OPTIONS]}
     options = sorted(names if query.category is None else names | {query.category})
     pager = {"page": page, "first": first, "more": first + PAGE_SIZE < found["total"]}
     filtered = replace(query, sort=None, descending=False) != Query()
     facts = {"query": query, "category_options": options, "filtered": filtered}
+    facts |= {"several": several, "by_sku": by_sku}
     return visit.page("prices.html", **frame, **found, **pager, **facts)
 
 

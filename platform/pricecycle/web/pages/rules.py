@@ -8,7 +8,13 @@ from fastapi import APIRouter, File, Form, Query, Response, UploadFile
 from pricecycle import services
 from pricecycle.errors import ConflictError, InputError
 from pricecycle.rules.files.forms import rules_from_text, rules_to_toml
-from pricecycle.rules.schema import Rules
+from pricecycle.rules.schema import (
+    DEFAULT_DRIFT,
+    DEFAULT_LEVEL,
+    DEFAULT_MIN_CHANGE,
+    DEFAULT_STEP,
+    Rules,
+)
 from pricecycle.services.access import require
 from pricecycle.services.desk import Desk
 from pricecycle.web import uploads
@@ -31,11 +37,33 @@ EXAMPLES = {
 _FINDINGS_SHOWN = 20
 
 
+def _defaults(rules: Rules) -> dict[str, str]:
+    """By the key that replaces each."""
+    limits = {
+        "max_change": f"A price moves by at most {DEFAULT_STEP} a week.",
+        "extrapolate": "A new price lies between the lowest and the highest that were tried.",
+    }
+    if rules.demand == "paper":
+        return limits
+    return limits | {
+        "max_drift": f"A regular price stays within {DEFAULT_DRIFT} of its base price.",
+        "min_change": f"A change of under {DEFAULT_MIN_CHANGE} is not made.",
+        "max_price_level": f"The price level of competing SKUs rises by at most {DEFAULT_LEVEL}.",
+    }
+
+
 @router.get("")
 def show_rules(visit: Visiting, version: Version = None, page: PageNumber = 1) -> Response:
     shown, rules = services.rules.show_rules(visit.desk, version)
-    facts = {"version": shown, "current": services.rules.show_rules(visit.desk)[0]}
+    facts: dict[str, Any] = {"version": shown, "current": services.rules.show_rules(visit.desk)[0]}
+    facts["defaults"] = _defaults(rules)
     return visit.page("rulebook.html", rules=rules, **facts, **sliced(page, list(rules.rule)))
+
+
+@router.post("/clear")
+def clear(visit: Visiting) -> Response:
+    services.rules.clear_rules(visit.desk)
+    return visit.go("/rules", "Removed every rule. The earlier versions are kept.")
 
 
 @router.get("/versions")

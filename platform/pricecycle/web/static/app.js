@@ -195,6 +195,10 @@ document.addEventListener("click", (event) => {
 document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   if (key === "Enter" && target.matches("[data-narrows]")) event.preventDefault();
+  if (key === "Enter" && target.matches("#every-line, [name=line]")) {
+    event.preventDefault();
+    byId("selection").querySelector(".primary").focus();
+  }
   const open = key === "Escape" && document.querySelector(".opener[open]");
   if (!open) return;
   open.open = false;

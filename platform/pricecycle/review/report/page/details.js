@@ -1,6 +1,6 @@
 // The row that opens under a series: its reasons in words, its plan and its charts.
 
-const LEFT_TOPICS = ["price", "why", "plan", "exceptions", "margin", "per_unit", "rivals"];
+const LEFT_TOPICS = ["price", "regular", "why", "plan", "exceptions", "margin", "per_unit", "rivals"];
 const MOST_STEPS = 6;
 
 function stepsOf({ steps, price }) {

@@ -29,6 +29,7 @@ function lineOf(row) {
   const deal = kind === "regular" ? "" : `${kind} from ${asPrice(table.new_regular[row])}`;
   const [, reason, detail] = word("reason", row).match(/^(.*?)( \(.*|)$/s);
   const tags = settings.concerns.filter((_, bit) => table.concerns[row] & (1 << bit));
+  if (regular !== today && kind === "regular") tags.push("Deal ends");
   const line = element(
     "tr",
     "",
