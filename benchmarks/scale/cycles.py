@@ -3,6 +3,7 @@
 import contextlib
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ class Measured:
     gain: float = 0.0
     solves: Sequence[int] = ()
     """How many solve units each worker did."""
+    server_megabytes: float = 0.0
+    """Of the largest process of PostgreSQL or Redis."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,10 @@ def servers(folder: Path) -> Iterator[tuple[Postgres, Redis]]:
         yield postgres, redis
 
 
+def compile_kernels() -> None:
+    subprocess.run([sys.executable, "-m", "pricecycle.rehearsal"], check=True)
+
+
 def load(place: Place, shop: Shop) -> Measured:
     with watching(place.servers) as watch:
         sales = call(watch, place.environment, "import", "sales", shop.sales)
@@ -81,12 +88,14 @@ def price(place: Place, workers: Sequence[int] = ()) -> Measured:
         rows = sorted(rows, key=lambda row: position(row[0]))
         times = {stage_of(stage).name: (a.timestamp(), b.timestamp()) for stage, a, b in rows}
         shares = connection.scalars(solves).all()
-    begun, ended = times["snapshot"][0], times["solve"][1]
+    begun = times["snapshot"][0]
     stages = {"layout": (begun - run.start, watch.peak(run.start, begun, [run.pid]))}
-    for name, (start, end) in (times | {"totals": (ended, run.end)}).items():
-        stages[name] = end - start, watch.peak(start, end, workers or [run.pid])
-    gain = run.json["expected_gain"]
-    return Measured(stages, run.end - run.start, watch.cpu_seconds, gain, shares)
+    # A stage lasts from the end of the one before, so that the wait between them is counted.
+    for name, ended in [*((name, end) for name, (_, end) in times.items()), ("totals", run.end)]:
+        stages[name] = ended - begun, watch.peak(begun, ended, workers or [run.pid])
+        begun = ended
+    gain, served = run.json["expected_gain"], watch.peak(run.start, run.end, place.servers)
+    return Measured(stages, run.end - run.start, watch.cpu_seconds, gain, shares, served)
 
 
 @contextlib.contextmanager
@@ -96,7 +105,9 @@ def fresh_workers(place: Place, count: int) -> Iterator[list[int]]:
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     started = [subprocess.Popen(command, env=place.environment, **quiet) for _ in range(count)]
     try:
-        while all(worker.poll() is None for worker in started):
+        while True:
+            if any(worker.poll() is not None for worker in started):
+                raise SystemExit("A worker ended as it started. Try `pricecycle worker`.")
             with reading(engine) as connection:
                 if len(live_services(connection, Role.WORKER)) == count:
                     break

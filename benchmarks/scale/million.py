@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.scale.__main__ import cluster_for, stored_bytes
-from benchmarks.scale.cycles import Place, fresh_workers, price, servers
+from benchmarks.scale.cycles import Place, compile_kernels, fresh_workers, price, servers
 from benchmarks.scale.shop import Shop, write_shop
 from benchmarks.scale.watching import call, watching
 from benchmarks.timing import verdict
@@ -24,6 +24,7 @@ def main() -> None:
         folder = Path(name)
         folder.chmod(0o711)  # under root, PostgreSQL runs as another user
         shop = write_shop(folder, asked.series, later=1, locations=asked.locations)
+        compile_kernels()
         with servers(folder) as running:
             measure(cluster_for(shop, *running), shop, asked.workers, asked.rules)
 
@@ -31,34 +32,41 @@ def main() -> None:
 def measure(place: Place, shop: Shop, workers: int, rules: Path | None) -> None:
     """Each row is printed as it ends, so a run that is cut short has not been in vain."""
 
+    served, stored = [], []
+
     def row(step: str, seconds: float, megabytes: float) -> None:
         memory = f"{megabytes:,.0f}, {verdict(megabytes < MOST_MB)}"
-        rate = 1e3 * seconds / shop.series
-        print(f"| {step} | {seconds:,.1f} | {rate:.3f} | {memory} |", flush=True)
+        minutes = 1e7 / shop.series * seconds / 60
+        print(f"| {step} | {seconds:,.1f} | {memory} | {minutes:,.1f} |", flush=True)
 
     def command(step: str, *arguments: object) -> None:
-        with watching(()) as watch:
+        with watching(place.servers) as watch:
             done = call(watch, place.environment, *arguments)
+        served.append(watch.peak(done.start, done.end, place.servers))
         row(step, done.end - done.start, watch.peak(done.start, done.end, [done.pid]))
 
     def cycle(week: str) -> None:
         with fresh_workers(place, workers) as pids:
-            for stage, figures in price(place, pids).stages.items():
-                row(f"{week}: {stage}", *figures)
+            run = price(place, pids)
+        served.append(run.server_megabytes)
+        for stage, figures in run.stages.items():
+            row(f"{week}: {stage}", *figures)
         command(f"{week}: approve", "approve", "latest", "--by", "benchmark")
         command(f"{week}: export", "export", "latest", "--out", shop.sales.with_name("prices.csv"))
+        stored.append(stored_bytes(place, shop.series))
 
-    print("| step | seconds | ms a series | MB of the largest process |\n|---|---:|---:|---:|")
+    print("| step | seconds | MB of the largest process | minutes for ten million |")
+    print("|---|---:|---:|---:|", flush=True)
     command("import the history", "import", "sales", shop.sales)
     command("import the stock", "import", "stock", shop.stock)
     if rules:
         command("set the rules", "rules", "set", rules)
     cycle("week 1")
-    stored = stored_bytes(place, shop.series)
     command("week 2: import", "import", "sales", shop.later[0])
     cycle("week 2")
     command("report", "report", "latest", "--out", shop.sales.with_name("report.html"))
-    print(f"\nAfter the first week, the store held {stored} for each series.")
+    print(f"\nFor each series the store held {', and a week later '.join(stored)}.")
+    print(f"The largest process of PostgreSQL or Redis took {max(served):,.0f} MB.")
 
 
 if __name__ == "__main__":

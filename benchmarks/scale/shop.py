@@ -35,7 +35,7 @@ def write_shop(
         if part:
             sales = sales.assign(**{key: f"{part} " + sales[key] for key in ("sku", "category")})
         sales = sales.assign(category="All") if one_category else sales
-        week = sales["week"].rank(method="dense") - 1 - WEEKS
+        week = (sales["week"] - sales["week"].min()).dt.days // 7 - WEEKS
         _append(sales[week < 0], shop.sales, part)
         for number, file in enumerate(weeks):
             _append(sales[week == number], file, part)

@@ -1,16 +1,18 @@
 """Time what users wait for. Each figure is the median of its turns."""
 
 import argparse
+import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
 from benchmarks.reference import reference
 from benchmarks.sales_files import FILES
-from benchmarks.scale.cycles import servers
+from benchmarks.scale.cycles import compile_kernels, servers
 from benchmarks.scale.shop import Shop, write_shop
 from benchmarks.speed.releases import Release, Spent, current, released
 from benchmarks.timing import verdict
@@ -28,7 +30,8 @@ def main() -> None:
     parser.add_argument("--stores", nargs="+", choices=STORES, default=STORES)
     parser.add_argument("--series", type=int, default=100_000)
     parser.add_argument("--locations", type=int, default=10)
-    parser.add_argument("--turns", type=int, default=3)
+    parser.add_argument("--turns", type=int, default=3, help="of the short commands")
+    parser.add_argument("--weeks", type=int, default=3, help="turns of the routine")
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="pricecycle-speed-") as name, ExitStack() as stack:
         folder = Path(name)
@@ -38,21 +41,26 @@ def main() -> None:
             start(folder, old, new, asked.turns)
         if set(asked.parts) == {"start"}:
             return
+        compile_kernels()
         sizes = (asked.series, FEW_SERIES)
         large, small = (
-            write_shop(folder, n, False, 2 * asked.turns, asked.locations) for n in sizes
+            write_shop(folder, n, False, 2 * asked.weeks, asked.locations) for n in sizes
         )
         for store in asked.stores:
             address: Callable[[str], str] = f"sqlite:///{folder}/{{}}.db".format
             if store == "PostgreSQL":
                 address = stack.enter_context(servers(folder))[0].ensure_database
-            # The small shop comes first, and so compiles the kernels.
-            few, many = (opened(new, address(f"new{s.series}"), s) for s in (small, large))
+            # Side by side, since these are not timed, and much of each takes only one core.
+            with ThreadPoolExecutor() as pool:
+                many = pool.submit(opened, new, address("many"), large)
+                if "routine" in asked.parts:
+                    before = pool.submit(opened, old, address("old"), large)
+                if "review" in asked.parts:
+                    few = pool.submit(opened, new, address("few"), small)
             if "routine" in asked.parts:
-                opened(old, address("warm"), small)
-                routine(store, large, opened(old, address("old"), large), many, asked.turns)
+                routine(store, large, before.result(), many.result(), asked.weeks)
             if "review" in asked.parts:
-                review(store, {small.series: few, large.series: many}, small, large, asked.turns)
+                review(store, [(small, few.result()), (large, many.result())], asked.turns)
 
 
 def start(folder: Path, old: Release, new: Release, turns: int) -> None:
@@ -87,12 +95,18 @@ def opened(release: Release, db: str, shop: Shop) -> Release:
 def routine(store: str, shop: Shop, old: Release, new: Release, turns: int) -> None:
     """Our two variants share a store, and price every other week."""
     rules, spent = shop.sales.with_name("rules.toml"), defaultdict(list)
+
+    def take(name: str, release: Release, sales: Path) -> None:
+        spent[name].append(steps := list(week(release, sales)))
+        seconds = " + ".join(f"{step.wall:.1f}" for step in steps)
+        print(f"{store}, {name}: {seconds} s", file=sys.stderr, flush=True)
+
     for turn in range(turns):
-        spent[old.name].append(list(week(old, shop.later[turn])))
+        take(old.name, old, shop.later[turn])
         for later, (name, on) in enumerate(((ALONE, "false"), (new.name, "true")), 2 * turn):
             rules.write_text(f"substitution = {on}\n")
             new.ask("rules", "set", rules)
-            spent[name].append(list(week(new, shop.later[later])))
+            take(name, new, shop.later[later])
     print(f"\n| {shop.series:,} series, {store} | {' | '.join(STEPS)} | all | faster |", end=" ")
     print("by CPU time | target |\n|---|" + "---:|" * (len(STEPS) + 4))
     whole = {name: _median([sum(each, Spent()) for each in spent[name]]) for name in spent}
@@ -109,24 +123,22 @@ def week(release: Release, sales: Path) -> Iterator[Spent]:
     yield release.time("export", "latest", "--out", sales.with_name("prices.csv"))
 
 
-def review(store: str, stores: dict[int, Release], small: Shop, large: Shop, turns: int) -> None:
+def review(store: str, shops: list[tuple[Shop, Release]], turns: int) -> None:
     spent = defaultdict(list)
     for turn in range(turns):
-        for shop in (small, large):
+        for size, (shop, release) in enumerate(shops):
             header, *lines = shop.stock.read_text().splitlines()
             sku, location, *_ = lines[turn * len(lines) // turns].split(",")
             where = ["--location", location] if "location" in header else []
-            release = stores[shop.series]
             today = release.ask("explain", "latest", sku, *where)["current_price"]
             for command, *more in (("explain",), ("override", today, "--force")):
-                taken = release.time(command, "latest", sku, *more, *where)
-                spent[command, shop.series].append(taken)
-    sizes = f"{small.series:,} series | {large.series:,}"
+                spent[command, size].append(release.time(command, "latest", sku, *more, *where))
+    sizes = " | ".join(f"{shop.series:,} series" for shop, _ in shops)
     print(f"\n| {store} | {sizes} | ratio | target |\n|---|" + "---:|" * 4)
     for command in ("explain", "override"):
-        few, many = (_median(spent[command, shop.series]).wall for shop in (small, large))
-        met = verdict(many <= 1.5 * few)
-        print(f"| {command} | {few:.1f} s | {many:.1f} s | {many / few:.2f} | 1.5, {met} |")
+        few, many = (_median(spent[command, size]).wall for size in range(2))
+        ratio = f"{many / few:.2f} | 1.5, {verdict(many <= 1.5 * few)}"
+        print(f"| {command} | {few:.1f} s | {many:.1f} s | {ratio} |", flush=True)
 
 
 def _median(turns: list[Spent]) -> Spent:

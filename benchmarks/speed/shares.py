@@ -26,7 +26,7 @@ _KINDS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed.shares", description=__doc__)
-    parser.add_argument("--series", type=int, default=10_000)
+    parser.add_argument("--series", type=int, default=20_000)
     parser.add_argument("--locations", type=int, default=10)
     asked = parser.parse_args()
     os.environ.update(PRICECYCLE_PROCESSES="1", PRICECYCLE_DB="sqlite:///store.db")
