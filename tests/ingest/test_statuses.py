@@ -1,5 +1,7 @@
 """Rows that are no sale: by their status, their sign, or a column that was not read."""
 
+import shlex
+
 import pytest
 
 from pricecycle.errors import InputError
@@ -92,6 +94,31 @@ def test_an_unread_column_that_marks_rows_is_named(shop, header, usual, odd):
 )
 def test_a_harmless_column_is_not(shop, header, usual, odd):
     assert shop.load(fortnight(header, usual, (10, odd))).warnings == []
+
+
+def invoiced(*prefixes):
+    """Each row sells 10 of A, and has a number of its own."""
+    rows = (f"2024-03-{4 + n % 14:02},A,2,10,{each}{500 + n}\n" for n, each in enumerate(prefixes))
+    return f"{HEADER.strip()},InvoiceNo\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("usual", "credit"), [("", "C"), ("INV-", "CN-"), ("INV/2024/", "RINV/2024/")]
+)
+def test_credit_notes_are_known_by_their_numbers_and_the_advice_works(shop, usual, credit):
+    content = invoiced(*[usual] * 280, credit, credit)
+    (warning,) = shop.load(content).warnings
+    assert f"counted as sales: {credit.removesuffix('2024/')!r} (2 rows)" in warning
+    _, column, *advice = shlex.split(warning.partition(" and add ")[2].removesuffix("."))
+    assert column == "status=InvoiceNo"
+    report = shop.load(content, columns={"status": "InvoiceNo"}, statuses=tuple(advice[1::2]))
+    assert (report.sales.units, report.warnings) == (2780, [])
+
+
+def test_other_prefixes_are_no_credit_notes(shop):
+    for prefixes in ("ABC" * 28, "R" * 84, ["", "", "", "", "", "", "W"] * 12):
+        assert shop.load(invoiced(*prefixes)).warnings == []
+    assert shop.load(invoiced(*[""] * 84) + "2024-03-06,A,2,-1,C7\n").warnings == []
 
 
 def test_an_unread_column_may_be_in_any_encoding(shop):

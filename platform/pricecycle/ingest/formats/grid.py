@@ -1,6 +1,7 @@
 """A source as a grid of text, before anything is known about its columns."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -56,6 +57,14 @@ class Cells:
 
     def among(self, texts: Sequence[str]) -> Bools:
         return self.of_rows(np.array(pc.is_in(self.texts, pa.array(texts, pa.string()))))
+
+    def tally(self, most: int) -> Counter[str]:
+        """How many rows hold each text, for no more than that many texts."""
+        rows = np.bincount(self.codes, minlength=len(self.texts))
+        used, tally = np.flatnonzero(rows)[:most], Counter[str]()
+        for text, count in zip(self.texts.take(used).to_pylist(), rows[used].tolist(), strict=True):
+            tally[text] += count
+        return tally
 
     def objects(self) -> NDArray[np.object_]:
         return np.asarray(self.texts.to_numpy(zero_copy_only=False)[self.codes])

@@ -65,9 +65,9 @@ def usual_meaning(status: str) -> Meaning:
     return next(found, Meaning.UNKNOWN)
 
 
-def status_option(value: str) -> str:
+def status_option(value: str, meaning: str = "sale|return|skip") -> str:
     safe = value if value.isprintable() and len(value) <= 60 else "VALUE"
-    return option("statuses", f"{shlex.quote(safe)}=sale|return|skip")
+    return option("statuses", f"{shlex.quote(safe)}={meaning}")
 
 
 class Statuses:

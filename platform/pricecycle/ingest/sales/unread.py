@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import starmap
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from pricecycle.common.text import counted
 from pricecycle.ingest.columns.headers import column_option
 from pricecycle.ingest.columns.vocabulary import BLANKS, NO, YES
 from pricecycle.ingest.doubts import PLACES, PROMOTIONS
-from pricecycle.ingest.formats.grid import Cells, quoted
+from pricecycle.ingest.formats.grid import quoted
 from pricecycle.ingest.report import listed
+from pricecycle.ingest.sales.invoices import NUMBER_HEADER, Prefixes, pattern_of
 from pricecycle.ingest.sales.lines import Lines
 from pricecycle.ingest.sales.statuses import Meaning, status_option, usual_meaning, words_of
 from pricecycle.ingest.tables.rows import Chunk
@@ -53,19 +55,25 @@ class Unread:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        self.places = [at for at in table.unused() if self._is_label(at)][:_MOST_COLUMNS]
+        labels = [at for at in table.unused() if self._is_label(at)][:_MOST_COLUMNS]
+        numbers = [at for at in table.unused() if re.search(NUMBER_HEADER, table.sample.keys[at])]
+        self._counts: dict[int, Counter[str]] = {at: Counter() for at in labels}
+        self._prefixes = {at: Prefixes() for at in numbers[:_MOST_COLUMNS]}
+        self.places = list({*self._counts, *self._prefixes})
         """The columns to read along."""
-        self._counts: dict[int, Counter[str]] = {at: Counter() for at in self.places}
         self._kept = pd.DataFrame()
         self._stride = 1
 
     def add(self, chunk: Chunk, lines: Lines) -> None:
         """The lines are the chunk's rows."""
         sold = (lines.units > 0) & (lines.price > 0)
-        labels = {at: chunk.texts[f"#{at}"] for at in self.places}
+        for at, prefixes in self._prefixes.items():
+            prefixes.add(chunk.texts[f"#{at}"], sold)
+        labels = {at: chunk.texts[f"#{at}"] for at in self._counts}
         for at, cells in labels.items():
             if len(self._counts[at]) <= _FEW_VALUES:
-                self._counts[at] += _tally(cells.take(sold))
+                for text, count in cells.take(sold).tally(2 * _FEW_VALUES).items():
+                    self._counts[at][text.strip()] += count
         if "name" in chunk.texts:
             labels[self._table.places["name"][0]] = chunk.texts["name"]
         if not labels:
@@ -83,9 +91,10 @@ class Unread:
     def warnings(self, names: pd.DataFrame) -> Iterator[str]:
         """`names` is indexed by the lines' series."""
         if self._table.options.columns.get("status") != "":
-            for at in self.places:
-                if marks := self._marks(at):
-                    yield self._about_marks(at, marks)
+            marks = {at: found for at in self._counts if (found := self._marks(at))}
+            yield from starmap(self._about_marks, marks.items())
+            for at in (at for at in self._prefixes if at not in marks):
+                yield from self._about_credits(at)
         columns = [at for at in self._kept if isinstance(at, int) and not self._is_occasion(at)]
         found = ((at, _differing(self._kept, at, self._comparisons(at))) for at in columns)
         at, gaps = max(found, key=lambda pair: len(pair[1]), default=(0, pd.Series()))
@@ -155,6 +164,20 @@ class Unread:
             f"add {self._joining('status', at)}, with {status_option(marks[0])} for each value."
         )
 
+    def _about_credits(self, at: int) -> Iterator[str]:
+        usual, credits = self._prefixes[at].usual_and_credits()
+        if credits:
+            rows = self._prefixes[at].rows
+            shown = [f"{quoted(each)} ({counted(rows[each], 'row')})" for each in credits]
+            meanings = [status_option(pattern_of(usual), "sale")]
+            meanings += [status_option(pattern_of(each), "return") for each in credits]
+            yield (
+                f"Some numbers in {quoted(self._table.header.cells[at])} start as those of credit "
+                f"notes do, but have units above zero, and were counted as sales: {listed(shown)}. "
+                f"If they are returns, undo the import and add {self._joining('status', at)} "
+                f"{' '.join(meanings)}."
+            )
+
     def _about_goods(self, at: int, gaps: pd.Series, names: pd.DataFrame) -> str:
         series = gaps.index[int(gaps.argmax())]
         rows = self._kept[self._kept["series"] == series]
@@ -171,14 +194,6 @@ class Unread:
     def _joining(self, name: str, at: int) -> str:
         places = (*self._table.places.get(name, ()), at)
         return column_option(name, "+".join(self._table.header.cells[each] for each in places))
-
-
-def _tally(cells: Cells) -> Counter[str]:
-    rows, tally = np.bincount(cells.codes, minlength=len(cells.texts)), Counter[str]()
-    used = np.flatnonzero(rows)[: 2 * _FEW_VALUES]
-    for text, count in zip(cells.texts.take(used).to_pylist(), rows[used].tolist(), strict=True):
-        tally[text.strip()] += count
-    return tally
 
 
 def _says_undone(header: str) -> bool:
