@@ -1,13 +1,19 @@
 """What earlier releases offered still works, and what they stored still opens."""
 
+import multiprocessing
+import os
+import signal
 import sqlite3
 import subprocess
 from contextlib import closing
 
 import pandas as pd
 import pytest
+from sqlalchemy import MetaData, event
 
 from pricecycle.common.programs import find_program
+from pricecycle.store.engine import connect, reading
+from pricecycle.store.schema import revisions, upgrade
 from tests.support.public import promises
 from tests.support.reference import ROOT
 
@@ -28,6 +34,45 @@ def load(record, url):
 @each_release
 def test_nothing_public_is_changed_or_dropped(record):
     assert set((record / "promises.txt").read_text().splitlines()) - set(promises()) == set()
+
+
+def die_after(url, words):
+    engine = connect(url)
+
+    @event.listens_for(engine, "after_cursor_execute")
+    def die(_connection, _cursor, statement, *_):
+        if words in statement:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    upgrade(engine)
+
+
+def contents(url):
+    engine, tables = connect(url), MetaData()
+    with reading(engine) as connection:
+        tables.reflect(connection)
+        found = {
+            name: sorted(map(repr, connection.execute(table.select())))
+            for name, table in tables.tables.items()
+        }
+    engine.dispose()
+    return found
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_kill_late_in_the_upgrade_leaves_the_store_as_it_was(store_url):
+    load(ROOT / "tests" / "releases" / "0.1.0", store_url)
+    before = contents(store_url)
+    for words in ("DROP TABLE prices", f"SET version_num='{revisions()[-1]}'"):
+        killed = multiprocessing.get_context("fork").Process(
+            target=die_after, args=(store_url, words)
+        )
+        killed.start()
+        killed.join()
+        assert killed.exitcode == -signal.SIGKILL
+    assert contents(store_url) == before
+    assert before["sales"]
+    assert before["prices"]
 
 
 @each_release

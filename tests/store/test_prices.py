@@ -37,7 +37,9 @@ def test_old_prices_migrate_whole(store_url):
         connection.execute(text(insert), rows.to_dict("records"))
         everything = text("SELECT * FROM prices ORDER BY series_id, week")
         before = connection.execute(everything).mappings().all()
-    upgrade(engine)
+    shown = []
+    upgrade(engine, lambda _, done, total: shown.append((done, total)))
+    assert shown == [(0, 5001), (5000, 5001)]
     with reading(engine) as connection:
         assert connection.execute(everything).mappings().all() == before
         grids = load_prices(connection, find_run(connection, 1), ids, ALL)

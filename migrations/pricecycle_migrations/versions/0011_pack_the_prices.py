@@ -60,8 +60,6 @@ def _copy(packs: sa.Table) -> None:
     counts = ", ".join(f"count({name})" for name in _COLUMNS)
     runs = connection.execute(sa.text("SELECT id, horizon_weeks FROM runs ORDER BY id")).all()
     for done, (run_id, weeks) in enumerate(runs):
-        if show:
-            show("Packing the prices", done, len(runs))
         source = f"FROM prices WHERE run_id = {run_id}"
         last, *filled = connection.execute(
             sa.text(f"SELECT max(series_id), {counts} {source}")
@@ -69,6 +67,8 @@ def _copy(packs: sa.Table) -> None:
         names = [name for name, count in zip(_COLUMNS, filled, strict=True) if count]
         query = f"SELECT series_id, week, {', '.join(names)} {source}"
         for first in range(1, (last or 0) + 1, _SERIES_AT_ONCE):
+            if show:
+                show("Packing the prices", done * last + first - 1, len(runs) * last)
             some = f"{query} AND series_id BETWEEN {first} AND {first + _SERIES_AT_ONCE - 1}"
             with connection.execute(sa.text(some)) as read:
                 rows = read.cursor.fetchall()
