@@ -106,7 +106,7 @@ def commands(sku: str, store: str, other: str) -> Iterator[tuple[str, list[objec
     yield "export, changes", [2, "--changes", "--out", "changes.csv"]
     yield "import undo", []
     yield "import sales, a week", ["later.parquet"]
-    yield "experiment start", ["trial", "--control", "20%", "--explore", "8%", "--seed", 1]
+    yield "experiment start", ["trial", "--control", "20%", "--seed", 1]
     yield "run, the next", []
     yield "approve, the next", [3, "--force"]
     yield "import sales, another", ["last.parquet"]

@@ -215,7 +215,12 @@ class _Explainer:
         self.scope, self.weeks = shared.priced.scope, shared.priced.weeks
         self.paths = Paths(self.scope, shared.priced.found.prices)
         self.prices = self.paths.prices[member]
-        self.free = sorted(self.weeks[member].kinds()) if self.weeks else compiler.free
+        self.free = sorted(self.weeks[member].kinds()) if self.weeks else self._not_as_asked()
+
+    def _not_as_asked(self) -> list[int]:
+        """The free weeks, but for those whose reason is that an experiment asked for the price."""
+        asked = self.scope.members[self.member].asked
+        return [t for t in self.compiler.free if t not in asked or asked[t][0] != self.prices[t]]
 
     def explain(self, markets: Markets, at: Position, pulls: Pulls) -> None:
         row = self.row
