@@ -12,20 +12,21 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.optimize import brentq
 from scipy.sparse import csr_array
 
 from benchmarks.chains import seed_range
 from benchmarks.inputs import FIRST_WEEK
 from pricecycle.experiments import assignment
-from pricecycle.experiments.analysis import Analysis, Ledger, Measure
+from pricecycle.experiments.analysis import SETTLING_WEEKS, Analysis, Ledger, Measure
 from pricecycle.experiments.proposals import detectable
 from pricecycle.experiments.verdicts import LEVEL, Verdict, verdicts
 from pricecycle.records.experiments import OWN_ARMS, PLAN, Cells, Design, Terms
 from pricecycle.simulation.categories import CHAINS
 from pricecycle.simulation.chain import Chain
 
-CUT = 0.125
-"""Of every price, which loses about a tenth. A cut is the hard case: at first it looks good."""
+LOSS = 0.1
+"""Of profit, by cutting every price. A cut is the hard case: at first it looks good."""
 LOSS_WITHIN = 10
 CHAIN = replace(CHAINS["near-best"], stores=12, weeks=92)
 DRAWS_OF_CHAIN = 10
@@ -56,7 +57,7 @@ def main() -> None:
 
 def draws_of(seed: int, control: float, weeks: int) -> list[Draw]:
     """One for each shop."""
-    worlds = Worlds.of(history(seed // DRAWS_OF_CHAIN), seed, weeks)
+    worlds = Worlds.of(seed, weeks)
     return [
         draw(worlds.within(*shop), control, weeks, np.random.default_rng([seed, *shop]))
         for shop in SHOPS
@@ -86,6 +87,25 @@ def history(seed: int) -> Chain:
     return Chain(CHAIN, seed)
 
 
+@lru_cache(1)
+def losing_share(seed: int, weeks: int) -> float:
+    """Of the regular prices, at which that chain loses `LOSS` once shoppers have settled."""
+
+    def profit(share: float) -> float:
+        sales = ledger_of(traded(history(seed), seed, share, weeks), "mean_units").sales
+        return sales[:, Measure.PROFIT, CHAIN.weeks + SETTLING_WEEKS :].sum()
+
+    goal = (1 - LOSS) * profit(1)
+    return brentq(lambda share: profit(share) - goal, 0.8, 1, xtol=1e-3)
+
+
+def traded(chain: Chain, seed: int, share: float, weeks: int) -> Chain:
+    twin = chain.copy(seed + 10**6)
+    for _ in range(weeks):
+        twin.step(share * chain.regular_price)
+    return twin
+
+
 class Worlds(NamedTuple):
     """What each cell sold at its regular prices and at the plan's, and the true means of those."""
 
@@ -95,11 +115,10 @@ class Worlds(NamedTuple):
     planned_mean: Ledger
 
     @classmethod
-    def of(cls, chain: Chain, seed: int, weeks: int) -> "Worlds":
-        twins = chain.copy(seed + 10**6), chain.copy(seed + 10**6)
-        for twin, share in zip(twins, (1, 1 - CUT), strict=True):
-            for _ in range(weeks):
-                twin.step(share * chain.regular_price)
+    def of(cls, seed: int, weeks: int) -> "Worlds":
+        chain = seed // DRAWS_OF_CHAIN
+        shares = 1, losing_share(chain, weeks)
+        twins = [traded(history(chain), seed, share, weeks) for share in shares]
         return cls(*(ledger_of(twin, units) for units in ("units", "mean_units") for twin in twins))
 
     def within(self, categories: int, stores: int) -> "Worlds":
