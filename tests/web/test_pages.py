@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from pricecycle import services
+from pricecycle.web.pages import review
 from tests.support.shops import straight_sales
 from tests.support.web import RULES, shop_sales
 from tests.web.test_roles import PAGES, ROUTES
@@ -43,8 +44,10 @@ def test_every_page_and_call_shows_a_store_in_use(app):
         "/users": 'value="Drinks" checked',
         "/runs/{run}/prices": "1 note",
         "/runs/{run}": "show=override",
+        "/runs": "Sent back",
     }.items():
         assert text in answers[path].text
+    assert "No admin has a password" in answers["/users"].text
     assert len(answers.keys() & {route.split()[1] for route in PAGES}) > 20
     costs = answers[V1 + "/runs/{run}/analysis"].json()["categories"]
     assert sum(one["gain"] for one in costs) == pytest.approx(
@@ -62,6 +65,15 @@ def test_a_limited_role_is_shown_no_product_of_another_category(app):
     assert "TEA" in answers["/runs/{run}/prices"].text
     assert [path for path, one in answers.items() if "CUP" in one.text] == []
     assert [path for path, one in answers.items() if "Crockery" in one.text] == []
+
+
+def test_a_category_beyond_the_listed_ones_can_be_approved_alone(app, monkeypatch):
+    monkeypatch.setattr(review, "_MOST_OPTIONS", 1)
+    bo = app.price().client("bo", "approver")
+    for name in ("Drinks", "Crockery"):
+        page = bo.get(f"/runs/1/prices?category=={name}").text
+        form = page.partition('action="/runs/1/approve"')[2].partition("</form>")[0]
+        assert f'value="={name}" selected' in form
 
 
 def test_a_what_if_whose_rules_are_adopted_is_the_plan_to_review(app):

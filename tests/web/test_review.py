@@ -16,7 +16,7 @@ from pricecycle.rules.files.forms import rules_from_text
 from pricecycle.store.engine import reading
 from pricecycle.store.runs import find_run
 from pricecycle.web.pages import visits
-from pricecycle.web.pages.rules import line_of
+from pricecycle.web.pages.rules import EXAMPLES, line_of
 from tests.support.shops import straight_sales
 from tests.support.web import App, shop_sales
 
@@ -73,6 +73,11 @@ def test_a_category_leads_to_its_skus_and_a_sku_to_its_lines(app):
     figures = {"lines": 2, "series": 3, "up": 1, "down": 2, "price": 9.5, "price_high": 11}
     assert {key: tea[key] for key in figures} == figures
     assert (jug["sku"], tea["gain"], tea["change"]) == ("JUG", pytest.approx(gain), 0.025)
+    for query in ("sort=cost", "sort=sku&descending=true", "sort=margin&descending=true"):
+        found = tess.get(f"{V1}/runs/2/skus?{query}").json()["skus"]
+        assert [one["sku"] for one in found] == ["TEA", "JUG"]
+    page = tess.get("/runs/2/prices?by=sku&sort=cost").text
+    assert page.index("<b>TEA") < page.index("<b>JUG")
 
 
 def test_the_end_of_a_deal_is_no_large_move_and_an_inferred_markdown_is_flagged(app):
@@ -91,6 +96,14 @@ def test_the_end_of_a_deal_is_no_large_move_and_an_inferred_markdown_is_flagged(
     assert ann.get("/runs/1/prices").text.count("Deal ends") == 1
     words = ann.get(f"{V1}/runs/1/line?sku=OLD").json()["details"]["words"]
     assert ("fell in steps" in words["regular"], "plan loses" in words["expected"]) == (True, True)
+
+
+def test_the_prices_that_a_warning_of_drift_counts_can_be_listed(app):
+    price = pd.Series([13, 14, 15, 16] * 5 + [10] * 20 + [11.5, 12])
+    runaway = straight_sales("UP", weeks=len(price)).assign(price=price, units=400 - 10 * price)
+    app.price(pd.concat([runaway, straight_sales("CALM", weeks=len(price))]), demand="adjusted")
+    assert services.lines.show_plan(app.root, 1)["totals"]["drifting"] == 1
+    assert names(lines(app, show="drifting")) == [("UP", "")]
 
 
 def test_a_search_finds_the_named_series_first_and_locations_sort_as_people_count(app):
@@ -187,3 +200,8 @@ def test_an_error_in_the_rules_is_placed_on_its_line(wrong):
         with pytest.raises(InputError) as raised:
             rules_from_text(text, {})
         assert line_of(str(raised.value).removeprefix("rules: "), text) == 6
+
+
+def test_the_editors_examples_are_valid_rules():
+    text = "".join(f"[[rule]]\n{keys}\n" for keys in EXAMPLES.values())
+    assert len(rules_from_text(text, {}).rule) == len(EXAMPLES)

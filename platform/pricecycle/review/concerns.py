@@ -8,7 +8,7 @@ import numpy as np
 from pricecycle.demand.history.rows import mean_of
 from pricecycle.records.fits import WEAK_EVIDENCE
 from pricecycle.records.inputs import PriceType
-from pricecycle.records.plans import Reason
+from pricecycle.records.plans import Mark, Reason
 from pricecycle.review.explanations.planned import Planned
 from qcasm.arrays import Bools, Floats
 
@@ -31,6 +31,7 @@ class Concern(Enum):
     STOCK = "Stock", "it runs out, or stays above its target"
     HELD = "Held", "it has no cost, or its sales give nothing to learn from"
     MARKED_DOWN = "Marked down", "its price fell in steps, and is kept down as a markdown"
+    DRIFTING = "Drifting", "its price has moved far from its base price, and would go further"
 
     def __init__(self, label: str, meaning: str) -> None:
         self.label, self.meaning = label, meaning
@@ -70,6 +71,7 @@ def find_concerns(planned: Planned) -> Concerns:
         Concern.HELD: np.isin(plans.reason, _HELD).any(axis=1) & ~unpriced,
         Concern.MARKED_DOWN: planned.read_as_markdown
         & (plans.price_type[:, planned.week] == PriceType.MARKDOWN),
+        Concern.DRIFTING: plans.marks & Mark.DRIFTING > 0,
     }
     troubled = unpriced | excepted | of[Concern.STOCK] | of[Concern.HELD]
     stake = np.maximum(

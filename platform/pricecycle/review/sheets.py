@@ -111,12 +111,17 @@ class Sheet:
             for row in zip(*cells.values(), strict=True)
         ]
 
-    def skus(self, rows: Ints, part: slice) -> tuple[int, list[dict[str, Any]]]:
-        """How many SKUs these lines have, and a part of them in review order, each added up."""
+    def skus(self, rows: Ints, query: Query, part: slice) -> tuple[int, list[dict[str, Any]]]:
+        """How many SKUs these lines have, and a part of them in order, each added up."""
         codes = _numbers(self.lines, "sku")[rows]
         stake, moves = (np.bincount(codes, _numbers(self.lines, n)[rows]) for n in _ORDER)
         present = np.flatnonzero(np.bincount(codes))
-        shown = present[np.lexsort((-stake[present], moves[present] == 0))][part]
+        keys = [-stake[present], moves[present] == 0]
+        if query.sort in _OF_A_SKU:
+            values = pd.Series(_numbers(self.lines, query.sort)[rows])
+            key = values.groupby(codes).agg(_OF_A_SKU[query.sort]).to_numpy()
+            keys = [-key if query.descending else key]
+        shown = present[np.lexsort(keys)][part]
         own = self.lines.select(list(_OF_A_SKU)).take(rows[np.isin(codes, shown)])
         lines = pd.DataFrame({name: _values(own, name) for name in _OF_A_SKU})
         lines = lines.assign(lines=1, flagged=lines["concerns"] > 0)

@@ -36,8 +36,8 @@ _turn = Lock()
 
 def _overridden(facts: Document) -> str:
     first, *others = sorted(facts["changes"], key=lambda one: one["was"] == one["price"])
-    prices = "from {was:.15g} to {price:.15g}".format_map(first)
-    what = f"{label(first['sku'], first['location'])} {prices}"
+    origin = "to the planned" if first["was"] == first["price"] else f"from {first['was']:.15g} to"
+    what = f"{label(first['sku'], first['location'])} {origin} {first['price']:.15g}"
     more = f", and {len(others):,} more" if others else ""
     return f"{'Forced' if facts['force'] else 'Set'} {what}{more}, in run {facts['run_id']}"
 

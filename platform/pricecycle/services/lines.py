@@ -95,7 +95,7 @@ def list_skus(desk: Desk, run: str | int, query: Query, limit: int, offset: int 
     with reading(desk.engine) as connection:
         found, sheet = _open(desk, connection, run)
     own = desk.actor.categories
-    total, skus = sheet.skus(sheet.find(query, own), slice(offset, offset + limit))
+    total, skus = sheet.skus(sheet.find(query, own), query, slice(offset, offset + limit))
     return {"run_id": found.id, "total": total, "skus": skus, "reasons": sheet.reasons(own)}
 
 

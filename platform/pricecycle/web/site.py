@@ -40,6 +40,9 @@ class Site:
     def address(self, request: Request, path: str) -> str:
         return (self.settings.url or str(request.base_url)).rstrip("/") + path
 
+    def invitation_link(self, request: Request, secret: str) -> str:
+        return self.address(request, f"/invitation?key={secret}")
+
     def link_for(self, name: str) -> str:
         """The path of a one-time link, which signs in as an admin while there are no users."""
         key = secrets.token_urlsafe(24)

@@ -114,7 +114,7 @@ def list_categories(call: Calling, run: Run, paging: Paged) -> Response:
 
 @router.get("/{run}/skus")
 def list_skus(call: Calling, run: Run, query: LineQuery, paging: Paged) -> Response:
-    """The lines that match, added up by SKU. They are always in review order."""
+    """The lines that match, added up by SKU. `sort` takes a figure that a SKU has too."""
     return call.counted(paging, partial(services.lines.list_skus, call.desk, run, query))
 
 

@@ -127,7 +127,7 @@ def remove_user(call: Calling, name: Text) -> Response:
 def invite(call: Calling, name: Text) -> Response:
     """A link with which the user sets a password, once."""
     made = services.users.invite(call.desk, name)
-    link = call.site.address(call.request, f"/invitation?key={made['invitation']}")
+    link = call.site.invitation_link(call.request, made["invitation"])
     return call.answer({"name": made["name"], "link": link})
 
 

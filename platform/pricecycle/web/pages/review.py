@@ -1,5 +1,6 @@
 """Runs, and the pages on which one is reviewed."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -7,10 +8,10 @@ from fastapi import APIRouter, Depends, Response
 
 from pricecycle import services
 from pricecycle.records.runs import PRICED
-from pricecycle.review.sheets import Query, Show, Sort
+from pricecycle.review.sheets import Query
 from pricecycle.services.access import require
 from pricecycle.services.desk import Desk, Document
-from pricecycle.web.fields import Run
+from pricecycle.web.fields import LineQuery, Run
 from pricecycle.web.pages.visits import (
     PAGE_SIZE,
     Done,
@@ -29,18 +30,9 @@ _MOST_OPTIONS = 300
 _DIFFERENCES_SHOWN = 50
 
 
-def _filters(
-    search: Text = "",
-    category: Text = "",
-    show: Show | None = None,
-    reason: Text = "",
-    sort: Sort | None = None,
-    descending: bool = False,
-    sku: Text = "",
-) -> Query:
+def _filters(query: LineQuery) -> Query:
     """A list's empty choice is "any", so a category comes after `=`: it may be empty itself."""
-    named = category.removeprefix("=") if category else None
-    return Query(search, named, show, reason or None, sort, descending, sku or None)
+    return replace(query, category=query.category and query.category.removeprefix("="))
 
 
 Filters = Annotated[Query, Depends(_filters)]
@@ -49,7 +41,8 @@ Filters = Annotated[Query, Depends(_filters)]
 @router.get("")
 def list_runs(visit: Visiting, page: PageNumber = 1) -> Response:
     runs = paged(page, lambda *part: services.runs.list_runs(visit.desk, *part, replaced=False))
-    return visit.page("runs.html", **runs)
+    waiting = {run["run_id"]: run for run in services.overview.status(visit.desk)["waiting"]}
+    return visit.page("runs.html", **runs, waiting=waiting)
 
 
 @router.post("")
@@ -98,7 +91,16 @@ def _frame(visit: Visit, plan: Document) -> dict[str, Any]:
     categories = (
         [] if plan["compacted"] else services.lines.list_categories(visit.desk, plan["run_id"])
     )
-    return {"plan": plan, "decimals": plan["currency_decimals"], "all_categories": categories}
+    asked = visit.request.query_params.get("category")
+    choices = {f"={total['category']}": total["category"] for total in categories}
+    offered = {*list(choices)[:_MOST_OPTIONS], asked} & choices.keys()
+    return {
+        "plan": plan,
+        "decimals": plan["currency_decimals"],
+        "all_categories": categories,
+        "category_choices": [(key, choices[key] or "No category") for key in sorted(offered)],
+        "steps": Counter(total["step"]["kind"] for total in categories if total["step"]),
+    }
 
 
 @router.get("/{run}")
@@ -122,12 +124,9 @@ def prices(
     by_sku = several and by == "sku"
     fetch = services.lines.list_skus if by_sku else services.lines.list_lines
     found = fetch(visit.desk, plan["run_id"], query, PAGE_SIZE, first)
-    names = {total["category"] for total in frame["all_categories"][:_MOST_OPTIONS]}
-    options = sorted(names if query.category is None else names | {query.category})
     pager = {"page": page, "first": first, "more": first + PAGE_SIZE < found["total"]}
     filtered = replace(query, sort=None, descending=False) != Query()
-    facts = {"query": query, "category_options": options, "filtered": filtered}
-    facts |= {"several": several, "by_sku": by_sku}
+    facts = {"query": query, "filtered": filtered, "several": several, "by_sku": by_sku}
     return visit.page("prices.html", **frame, **found, **pager, **facts)
 
 

@@ -26,14 +26,21 @@ router = APIRouter(prefix="/rules")
 Version = Annotated[int | None, Query(ge=1, le=10**9)]
 
 EXAMPLES = {
-    "Limit each step": 'max_change = "10%"',
-    "Keep a margin": 'min_margin = "20%"',
-    "Set price endings": "endings = [0.49, 0.99]",
-    "Let prices rest": "min_weeks_between_changes = 4",
-    "Set a floor and a ceiling": 'sku = "SKU"\nmin_price = 1.99\nmax_price = 2.99',
-    "Make a price zone": 'location = ["STORE 1", "STORE 2"]\nzone = "North"',
-    "Keep one SKU above another": 'above = "LARGE"\nbelow = "SMALL"\nby = "25%"',
+    "Price endings": "endings = [0.49, 0.99]",
+    "Least margin": 'min_margin = "20%"',
+    "Largest step": 'max_change = "10%"',
+    "Rest between changes": "min_weeks_between_changes = 4",
+    "Changes a week": "max_changes_per_week = 200",
+    "Price level": 'max_price_level = "0%"',
+    "Floor and ceiling": 'sku = "SKU"\nmin_price = 1.99\nmax_price = 2.99',
+    "Frozen price": 'sku = "SKU"\nfrozen = true',
+    "Price zone": 'location = ["STORE 1", "STORE 2"]\nzone = "North"',
+    "One SKU above another": 'above = "LARGE"\nbelow = "SMALL"\nby = "25%"',
+    "Larger packs cheaper": 'size_ladder = "5%"',
+    "Gap to a competitor": 'competitor = "lowest"\ncompetitor_gap = ["-5%", "2%"]',
+    "Clearance": 'category = "CATEGORY"\nmarkdown_steps = ["20%", "50%"]\nmax_left = 0',
 }
+"""By the name that the rule gets, and that reasons then show."""
 _FINDINGS_SHOWN = 20
 
 

@@ -79,7 +79,7 @@ def users(visit: Visiting, manage: Text = "") -> Response:
 
 def _invite(visit: Visit, desk: Desk, name: str) -> None:
     made = services.users.invite(desk, name)
-    link = visit.site.address(visit.request, f"/invitation?key={made['invitation']}")
+    link = visit.site.invitation_link(visit.request, made["invitation"])
     words = (
         f"Send {made['name']} this link, which sets a password once, within {INVITATION_DAYS} days."
     )
