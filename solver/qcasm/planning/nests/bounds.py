@@ -5,6 +5,7 @@ too, since they admit the higher and the lower of any two plans.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -59,22 +60,31 @@ def priced_bound(group: Group, close: float) -> Bound:
     return best
 
 
-def bracket(group: Group, shadow: Floats, close: float) -> tuple[float, Floats]:
-    """A bound under steps and links, and the (2, item, week) prices between which it was found.
+class Box(NamedTuple):
+    """Prices between which a best plan of the problem without stock lies."""
 
-    They close in until the plane is within `close`, in money. A response that may fall short of
-    the best loosens the bound by as much.
+    bound: float
+    ends: Floats
+    """(2, item, week)"""
+    slack: float = 0.0
+    """By how much the best plan between the ends may fall short of it."""
+
+
+def bracket(group: Group, shadow: Floats, box: Box, close: float) -> Box:
+    """A smaller box, and a bound under steps and links.
+
+    The ends close in until the plane is within `close`, in money. A response that may fall short
+    of the best loosens the bound by as much.
     """
     charges, switching, own = group.charges(shadow), group.switching, group.weeks.own
-    (low, high), slack, width = group.ranges, 0.0, math.inf
+    (low, high), slack, width = box.ends, box.slack, math.inf
     for _ in range(_ROUNDS):
         for is_high in (True, False):
             end = high if is_high else low
             answer = _respond(group, switching.alone(charges, end, own(end)), low, high)
             low, high = (low, answer.plan[0]) if is_high else (answer.plan[0], high)
             slack += float((answer.bound - answer.objective).sum())
-        won = switching.won(own(high)) - switching.won(own(low))
-        before, width = width, float(((high - low) * won).sum())
+        before, width = width, float(_widths(group, low, high).sum())
         if not _STALLED * before > width > 4 * close:
             break
     plane = switching.alone(charges, high, own(low))
@@ -82,7 +92,21 @@ def bracket(group: Group, shadow: Floats, close: float) -> tuple[float, Floats]:
     ends = np.array([np.minimum(low, high), high])
     bound = _respond(group, plane, low, high).bound.sum() + constant.sum()
     bound = min(bound + _worth_of_stock(group, shadow), weekly_bound(group, shadow, ends).value)
-    return float(bound + slack), ends
+    return Box(min(float(bound + slack), box.bound), ends, slack)
+
+
+def halves(group: Group, shadow: Floats, box: Box, close: float) -> Iterator[Box]:
+    """The brackets on either side of the middle of the price that keeps the ends furthest apart."""
+    cell = np.unravel_index(_widths(group, *box.ends).argmax(), shadow.shape)
+    for end in range(2):
+        ends = box.ends.copy()
+        ends[end][cell] = (ends[0][cell] + ends[1][cell]) / 2
+        yield bracket(group, shadow, box._replace(ends=ends), close)
+
+
+def _widths(group: Group, low: Floats, high: Floats) -> Floats:
+    """The most by which the plane can lie too high."""
+    return (high - low) * group.switching.nests.won(group.weeks.own(low) - group.weeks.own(high))
 
 
 def _respond(group: Group, charges: Charges, low: Floats, high: Floats) -> Answer:

@@ -10,12 +10,15 @@ import numpy as np
 from qcasm.arrays import Floats
 from qcasm.planning import tolerances
 from qcasm.planning.components import Component, split
-from qcasm.planning.nests.bounds import bracket, check_stock, priced_bound, weekly_bound
+from qcasm.planning.nests.bounds import Box, bracket, check_stock, halves, priced_bound, weekly_bound
 from qcasm.planning.nests.group import Group, NoPricesError, Point
 from qcasm.planning.nests.turns import climb
 from qcasm.planning.plan import Plan
 from qcasm.planning.problem import Link, Nest, PricingProblem
 from qcasm.status import Status
+
+_SPLITS, _ITEM_SPLITS = 12, 400
+"""The budget for halving boxes: the splits, and the splits times the items."""
 
 
 def groups_of(problem: PricingProblem) -> list[tuple[list[Component], list[Nest]]]:
@@ -59,8 +62,8 @@ def _search(group: Group) -> float:
     def is_done() -> bool:
         return group.is_spent or bound - max(group.trace, default=-math.inf) <= wide * abs(bound)
 
-    shadow, ends = group.worth, group.ranges
-    bound, start = weekly_bound(group, shadow, ends)
+    shadow = group.worth
+    bound, start = weekly_bound(group, shadow, group.ranges)
     climb(group, start)
     while group.best and group.has_stock:
         before, (other, start) = group.trace[-1], priced_bound(group, wide * abs(group.trace[-1]))
@@ -70,12 +73,21 @@ def _search(group: Group) -> float:
         climb(group, start)
         if group.trace[-1] - before <= group.gap * abs(before):
             break
-    if (group.has_steps or len(group.items.links)) and not is_done():
-        other, ends = bracket(group, shadow, wide * abs(bound) / 4)
-        bound = min(bound, other)
+    boxes, close = [Box(bound, group.ranges)], wide * abs(bound) / 4
+    has_edges = group.has_steps or len(group.items.links)
+    if has_edges and not is_done():
+        boxes = [bracket(group, shadow, boxes[0], close)]
+    bound, ends, _ = boxes[0]
     for price in (ends[1], np.clip(group.reference, *ends), ends[0]):
         if not is_done():
             climb(group, _at(group, price, shadow))
+    for _ in range(min(_SPLITS, _ITEM_SPLITS // len(shadow)) if has_edges and group.best else 0):
+        if is_done():
+            break
+        boxes = sorted([*halves(group, shadow, boxes.pop(), close), *boxes], key=itemgetter(0))
+        bound, ends, _ = boxes[-1]
+    if len(boxes) > 1 and not is_done():
+        climb(group, _at(group, ends.mean(axis=0), shadow))
     return bound
 
 
