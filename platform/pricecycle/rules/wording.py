@@ -40,6 +40,7 @@ _AS_STATED = {
     "max_changes": ("max_changes",),
     "min_weeks_between_changes": ("min_weeks_between_changes",),
     "markdown_steps": ("markdown_steps",),
+    "max_changes_per_week": ("max_changes_per_week",),
 }
 
 
