@@ -167,6 +167,14 @@ def test_a_level_is_returned_to_gives_way_or_conflicts():
     assert weaker.prices() == [10.2] * 4
 
 
+def test_a_level_beyond_the_tried_range_moves_only_as_many_rungs_as_it_needs():
+    # One rung of one SKU is 2.5% of the level, and a rung of each would be 10%.
+    products = rivals(4, tried=(9.5, 10.0))
+    result = plan(rule(multiple_of=1, min_price_level="2%", max_price_level="3%"), *products)
+    assert not kinds(result)
+    assert level(result, products) == pytest.approx(0.025)
+
+
 def test_an_override_is_made_room_for_or_refused():
     capped, products = rule("cap", max_price_level="1%"), rivals()
     result = plan(capped, *products, overrides=[override(11)])
@@ -185,6 +193,14 @@ def test_what_a_neighbour_sends_draws_on_stock():
     assert result.plans.lost_units[0] < 0.5
 
 
+def test_no_neighbour_cuts_its_price_for_stock_that_sells_out_anyway():
+    # A sells its 20 units at any price. At 12 it sends B 10, so B sells 210 - 10 * price.
+    short, other = rivals(tried=(5.0, 12.0))
+    result = plan(FREE + NO_LEVEL, replace(short, stock=20.0), other, weeks=1)
+    assert (result.prices(0), result.prices(1)) == ([12], pytest.approx([10.5], abs=0.02))
+    assert result.plans.gap[0] < 1e-3
+
+
 @pytest.mark.parametrize("stock", [100.0, 20.0], ids=["rationed", "sold out"])
 def test_the_bound_knows_stock_and_is_never_false(stock):
     products = random_group(3)
@@ -201,7 +217,7 @@ def test_the_bound_knows_stock_and_is_never_false(stock):
     assert (
         most * (1 - 5e-3) <= value <= most * (1 + 1e-9) <= value / (1 - plans.gap[0]) * (1 + 2e-9)
     )
-    assert plans.gap[0] < (0.2 if plans.lost_units[0] else 0.01)
+    assert plans.gap[0] < 0.01
 
 
 @pytest.mark.parametrize(

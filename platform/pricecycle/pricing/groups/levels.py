@@ -27,8 +27,11 @@ _ANY_SLOPE = Curve((0.0, 1.0), (1.0, 0.0))
 
 def enforce(
     shelves: Shelves, markets: Markets, asked: Asked, regular: Ints, added: dict[int, list[Limit]]
-) -> Iterator[tuple[int, Layered]]:
-    """New plans for the bundles of the sets that break the level. `added` collects their limits."""
+) -> Iterator[tuple[int, Layered, list[Limit]]]:
+    """New plans for the bundles of the sets that break the level, and the limits added to each.
+
+    `added` has those of earlier levels.
+    """
     total, side, rules = asked.total, asked.side, shelves.planner.compiler.rules
 
     def excess(prices: np.ndarray) -> np.ndarray:
@@ -37,13 +40,13 @@ def enforce(
     broken = total.of_series(excess(regular) > 0) > 0
     touched = np.isin(shelves.labels, shelves.labels[broken.any(axis=1)])
     bundles = [(at, result.regular) for at, result in shelves.planned(touched)]
-    edge, limits = regular.astype(np.float64), added.copy()
+    edge = regular.astype(np.float64)
     for stands in _what_stands(rules, rules.rule[asked.rule].priority):
         if not ((over := np.maximum(excess(edge), 0)) > 0).any():
             break
         far = regular.copy()
         for at, priced in bundles:
-            kept = [*filter(stands, priced.limits), *limits.get(at, ())]
+            kept = [*filter(stands, priced.limits), *added.get(at, ())]
             far[list(priced.bundle.rows)] = (
                 furthest(priced.scope, kept, side) or priced.found.prices
             )
@@ -53,10 +56,10 @@ def enforce(
         coin = shelves.planner.compiler.coin
         edge = side * np.floor(side * edge / coin + 1e-9) * coin
     for at, priced in bundles:
-        added[at] = added.get(at, []) + list(_limits(priced, asked, edge.astype(np.int64), broken))
-        result = shelves.within(at, markets, added[at])
+        limits = [*added.get(at, ()), *_limits(priced, asked, edge.astype(np.int64), broken)]
+        result = shelves.within(at, markets, limits)
         if isinstance(result, Layered):
-            yield at, result
+            yield at, result, limits
 
 
 def _what_stands(rules: Rules, priority: int | None) -> list[Callable[[Limit], bool]]:

@@ -27,6 +27,9 @@ from qcasm.shelf.groups.problem import Groups, Trial
 from qcasm.shelf.groups.search import Appraisal, Chosen
 from qcasm.shelf.settings import EXCESS_WEIGHT
 
+_PASSES = 3
+"""Over levels on both sides, where a rung that mends one can break the other."""
+
 
 @dataclass(frozen=True)
 class Together:
@@ -142,9 +145,8 @@ class _GroupPlanner:
         value = found.value + (
             overdrawn - markets.fits.caution * np.abs(trial.regular - self.today)
         ).sum(axis=1)
-        return Appraisal(
-            found.units, value, markets.today * (found.lost + EXCESS_WEIGHT * found.excess)
-        )
+        fine = markets.today * EXCESS_WEIGHT * found.excess
+        return Appraisal(found.units, value, found.lost, fine)
 
     @property
     def has_bound(self) -> Bools:
@@ -210,16 +212,11 @@ class _GroupPlanner:
         return Prices(*(np.where(rows, near, least) for near, least in pairs))
 
     def _with_shortfalls(self, groups: Groups, asked: list[Asked], found: Together) -> Together:
-        results, prices, shelves = found.results, found.prices, self.shelves
+        prices, shelves = found.prices, self.shelves
         added: dict[int, list[Limit]] = {}
-        for each in asked:
-            if each.side and each.rule != NO_RULE:
-                for at, result in list(
-                    enforce(shelves, found.markets, each, prices.regular, added)
-                ):
-                    results[at] = result
-                    result.write(prices)
-                    result.write(found.least)
+        levels = [each for each in asked if each.side and each.rule != NO_RULE]
+        for each in levels * (_PASSES if len({each.side for each in levels}) > 1 else 1):
+            self._enforce(groups, each, found, added)
         start = shelves.held.regular[:, self.compiler.rules.lead_weeks]
         overrides = [self.overrides[part] for part in self.part.tolist()]
         while True:
@@ -235,6 +232,23 @@ class _GroupPlanner:
             if not self._hold_conflicts(missed, found):
                 kept = [one for _, one in missed if one.kind is not ExceptionKind.CONFLICT]
                 return replace(found, exceptions=kept)
+
+    def _enforce(
+        self, groups: Groups, level: Asked, found: Together, added: dict[int, list[Limit]]
+    ) -> None:
+        """Mends `found`. `added` collects the limits of the bundles that had to move."""
+        plans = list(enforce(self.shelves, found.markets, level, found.prices.regular, added))
+        if not plans:
+            return
+        mended, none = found.prices.copy(), np.zeros(found.prices.price.shape)
+        for _, result, _ in plans:
+            result.write(mended)
+        needed = search.needed(groups, self, self._at(found.prices, none), self._at(mended, none))
+        for at, result, limits in plans:
+            if needed[result.bundle.rows[0]]:
+                found.results[at], added[at] = result, limits
+                result.write(found.prices)
+                result.write(found.least)
 
     def _hold_conflicts(self, missed: list[tuple[Ints, PlanException]], found: Together) -> bool:
         """Whether any more bundles had to hold today's prices."""

@@ -10,7 +10,14 @@ import numpy as np
 from qcasm.arrays import Floats
 from qcasm.planning import tolerances
 from qcasm.planning.components import Component, split
-from qcasm.planning.nests.bounds import Box, bracket, check_stock, halves, priced_bound, weekly_bound
+from qcasm.planning.nests.bounds import (
+    Box,
+    bracket,
+    check_stock,
+    halves,
+    priced_bound,
+    weekly_bound,
+)
 from qcasm.planning.nests.group import Group, NoPricesError, Point
 from qcasm.planning.nests.turns import climb
 from qcasm.planning.plan import Plan

@@ -78,19 +78,23 @@ class Groups:
 
     def alone(self, charges: Charges, point: Trial) -> Charges:
         """Each series' charges on its own curve, if all others stay at the point."""
-        return self.switching.alone(lasting(charges, point), point.price, point.own)
+        cost = (charges.cost + point.shadow) * point.factor + self.toll(charges, point)
+        weight = charges.weight * point.factor
+        return Charges(weight, cost, charges.tilt + weight * self.switching.won(point.own))
+
+    def toll(self, charges: Charges, point: Trial) -> Floats:
+        """What the neighbours earn on each unit that a series loses, before any deal factor.
+
+        Stock can take all of a won unit's margin, but no more: the unit is then just not sold.
+        """
+        margin = charges.weight * point.price - charges.cost
+        margin -= np.minimum(point.shadow, np.maximum(margin, 0.0))
+        return self.switching.nests.recaptured(margin * point.factor)
 
     def on_own_demand(self, point: Trial, multipliers: Sequence[Floats]) -> tuple[Charges, Floats]:
         """The same for a search that knows its own deals and stock, and apart from them the tilt
         on the regular price."""
         charges = self.priced(multipliers)
-        weight, cost, _ = lasting(charges, point)
-        toll = self.switching.nests.recaptured(weight * point.price - cost) / point.factor
-        tilt = weight * self.switching.won(point.own)
-        return Charges(charges.weight, charges.cost + toll, tilt), charges.tilt
-
-
-def lasting(charges: Charges, point: Trial) -> Charges:
-    """The charges on demand before its deal factor, with the shadow price of stock."""
-    cost = (charges.cost + point.shadow) * point.factor
-    return Charges(charges.weight * point.factor, cost, charges.tilt)
+        cost = charges.cost + self.toll(charges, point) / point.factor
+        tilt = charges.weight * point.factor * self.switching.won(point.own)
+        return Charges(charges.weight, cost, tilt), charges.tilt

@@ -8,9 +8,13 @@
 
 Charges alone can circle, so a round's combination is kept only if the true objective rises. Nothing
 in one part depends on another.
+
+A lost sale is fined its series' anchor, so that each series makes its stock last. Where its own
+prices cannot, the fine is waived: its neighbours must not cut their prices just to turn fewer
+shoppers away from an empty shelf.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -20,7 +24,7 @@ from qcasm.groups.brackets import best_weeks
 from qcasm.groups.switching import Charges
 from qcasm.planning.nests.items import from_each_week_on
 from qcasm.shelf.groups.choice import choose
-from qcasm.shelf.groups.problem import Groups, Trial, lasting
+from qcasm.shelf.groups.problem import Groups, Trial
 from qcasm.shelf.groups.start import continuous_plan, fitted, offsets_of
 from qcasm.shelf.groups.totals import Bracket, Total
 
@@ -34,8 +38,10 @@ class Appraisal(NamedTuple):
     sold: Floats
     value: Floats
     """(series,): the objective, less caution."""
+    lost: Floats
+    """(series,): the units that find no stock."""
     fine: Floats
-    """(series,): for missing stock. A lost sale is fined its series' anchor."""
+    """(series,): for stock that is left above its target."""
 
 
 class Shelves(Protocol):
@@ -58,18 +64,26 @@ class Standing(NamedTuple):
     trial: Trial
     won: Floats
     sold: Floats
+    lost: Floats
+    """(series,)"""
     value: Floats
     """(part,), as are the next two."""
     missed: Floats
-    """The fine for missing stock."""
+    """The fine for missing stock targets."""
     fine: Floats
     """That for missing totals."""
     excess: list[Floats]
     """For each total, by how much its sets pass their limits."""
 
-    @property
-    def merit(self) -> Floats:
-        return self.value - self.missed - self.fine
+    def merit(self, groups: Groups, lost_sale: Floats) -> Floats:
+        return self.value - self.missed - self.fine - groups.sum_by_part(lost_sale * self.lost)
+
+
+class _Bound(NamedTuple):
+    """On each part's objective, less a fine for each series' lost sales."""
+
+    level: Floats
+    lost_sale: Floats
 
 
 class Chosen(NamedTuple):
@@ -88,14 +102,16 @@ def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen
     best = stand(groups, shelves, trials[0])
     point, multipliers = continuous_plan(groups, trials[0])
     kept, live = multipliers, np.ones(len(best.value), dtype=bool)
-    bound = np.full(len(live), np.inf)
+    bounds: list[_Bound] = []
+    lost_sale = groups.weeks.anchor[:, 0].copy()
     brackets = {at: Bracket(total) for at, total in enumerate(groups.totals) if total.on_sales}
     for done in range(1, MOST_ROUNDS + 1):
         won, charges = groups.switching.won(point.own), groups.on_own_demand(point, multipliers)
         trials.append(shelves.respond(*charges, won, live[groups.part]))
-        tried = _choose(groups, shelves, trials, point, multipliers)
+        tried, sells_out = _choose(groups, shelves, trials, point, multipliers)
+        lost_sale[sells_out] = 0.0
         found = stand(groups, shelves, combined(trials, tried))
-        gained = found.merit - best.merit
+        gained = found.merit(groups, lost_sale) - best.merit(groups, lost_sale)
         choice = np.where((live & (gained > 0))[groups.part], tried, choice)
         best = (
             found if (choice == tried).all() else stand(groups, shelves, combined(trials, choice))
@@ -105,9 +121,9 @@ def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen
             for total, new, old in zip(groups.totals, multipliers, kept, strict=True)
         ]
         response = stand(groups, shelves, trials[-1])
-        wanted = live & ~groups.any_in_part(~shelves.has_bound)
-        bound = np.minimum(bound, _bounds(groups, response, multipliers, wanted))
-        live &= _gap(groups, best, bound) > _PROVEN
+        if (wanted := live & ~groups.any_in_part(~shelves.has_bound)).any():
+            bounds += _bounds(groups, response, multipliers, wanted)
+        live &= _gap(groups, best, bounds) > _PROVEN
         moving = (done < ROUNDS) & ((done == 1) | (np.abs(gained) > _SETTLED * np.abs(best.value)))
         moving |= best.fine > 0
         if done == MOST_ROUNDS or not (live & (moving | bool(brackets))).any():
@@ -122,7 +138,18 @@ def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen
         live &= moving
         if not live.any():
             break
-    return Chosen(choice, best, kept, _gap(groups, best, bound))
+    return Chosen(choice, best, kept, _gap(groups, best, bounds))
+
+
+def needed(groups: Groups, shelves: Shelves, before: Trial, mended: Trial) -> Bools:
+    """The series that take their `mended` prices. On a coarse ladder, all of them can overshoot."""
+    trials, none = [mended, before], [np.zeros_like(total.limit) for total in groups.totals]
+    choice, _ = _choose(groups, shelves, trials, before, none)
+    some, every = (
+        stand(groups, shelves, trial).merit(groups, groups.weeks.anchor[:, 0])
+        for trial in (combined(trials, choice), mended)
+    )
+    return np.asarray((choice == 0) | (some <= every)[groups.part])
 
 
 def combined(trials: Sequence[Trial], choice: Ints) -> Trial:
@@ -132,7 +159,7 @@ def combined(trials: Sequence[Trial], choice: Ints) -> Trial:
 
 def stand(groups: Groups, shelves: Shelves, trial: Trial) -> Standing:
     won = groups.switching.won(trial.own)
-    sold, value, missed = shelves.appraise(trial, won)
+    sold, value, lost, missed = shelves.appraise(trial, won)
     fine, excess = np.zeros(groups.part.max() + 1), []
     for total in groups.totals:
         used = total.add_up(total.used(trial.price, trial.regular, sold))
@@ -140,42 +167,51 @@ def stand(groups: Groups, shelves: Shelves, trial: Trial) -> Standing:
         fined = excess[-1] + total.cliff * (excess[-1] > 0)
         fine = fine + groups.by_part(total, total.firmness * total.scale * fined)
     value, missed = groups.sum_by_part(value), groups.sum_by_part(missed)
-    return Standing(trial, won, sold, value, missed, fine, excess)
+    return Standing(trial, won, sold, lost, value, missed, fine, excess)
 
 
 def _bounds(
     groups: Groups, response: Standing, multipliers: Sequence[Floats], wanted: Bools
-) -> Floats:
-    """On the merit of the wanted parts. Stock is priced at the response's shadow prices.
+) -> Iterator[_Bound]:
+    """For the wanted parts, with stock priced at the response's shadow prices.
 
-    None may be higher than what a lost sale costs, and stock that no price can make last gets that.
+    Stock that no price can make last is worth its whole margin. A second bound lets it earn its
+    highest margin whatever the demand, which is tighter where much of that demand is lost.
     """
-    if not wanted.any():
-        return np.full(len(wanted), np.inf)
     (low, high), supply, trial = groups.limits.ranges, groups.limits.supply, response.trial
     charges, limited = groups.priced(multipliers), np.isfinite(supply)
-    highest = np.minimum(charges.weight * low, charges.weight * high) - charges.cost
-    highest += groups.weeks.anchor
-    wanted = wanted & ~groups.any_in_part((limited & (highest < 0)).any(axis=1))
     least = np.cumsum(groups.weeks.own(high) + response.won, axis=1)
     loses = from_each_week_on((least > supply).astype(np.float64)) > 0
-    shadow = np.where(loses, highest, np.clip(trial.shadow, 0, highest))
-    shadow = np.minimum.accumulate(np.where(limited, shadow, 0.0), axis=1)
-    charges = charges._replace(cost=charges.cost + shadow)
-    ranges = np.array([low, np.where(wanted[groups.part, None], high, low)])
-    found = best_weeks(groups.weeks, groups.switching, charges, ranges, groups.group, _PROVEN / 10)
-    stock = -np.diff(shadow, append=0.0) * np.nan_to_num(supply, posinf=0.0)
-    share = (found.bound / np.bincount(groups.group))[groups.group]
-    bounds = groups.sum_by_part(share + stock.sum(axis=1))
-    for total, multiplier in zip(groups.totals, multipliers, strict=True):
-        bounds += groups.by_part(total, multiplier * np.where(multiplier > 0, total.limit, 0.0))
-    return np.where(wanted & ~np.isnan(bounds), bounds, np.inf)
+    loses &= wanted[groups.part, None]
+    ends = charges.weight * groups.limits.ranges - charges.cost
+    for margin, counted, parts in (
+        (charges.weight * trial.price - charges.cost, 1.0, wanted),
+        (ends.max(axis=0), 1.0 - loses, groups.any_in_part(loses[:, 0])),
+    ):
+        if not parts.any():
+            return
+        shadow = np.where(loses, (loses * margin).max(axis=1, keepdims=True), trial.shadow)
+        shadow = np.minimum.accumulate(np.where(limited, np.maximum(shadow, 0.0), 0.0), axis=1)
+        net = Charges(counted * charges.weight, counted * (charges.cost + shadow), charges.tilt)
+        ranges = np.array([low, np.where(parts[groups.part, None], high, low)])
+        found = best_weeks(groups.weeks, groups.switching, net, ranges, groups.group, _PROVEN / 10)
+        stock = -np.diff(shadow, append=0.0) * np.nan_to_num(supply, posinf=0.0)
+        share = (found.bound / np.bincount(groups.group))[groups.group]
+        level = groups.sum_by_part(share + stock.sum(axis=1))
+        for total, multiplier in zip(groups.totals, multipliers, strict=True):
+            level += groups.by_part(total, multiplier * np.where(multiplier > 0, total.limit, 0.0))
+        # The least fine at which no plan gains by losing a sale.
+        lost_sale = (limited * counted * (shadow - ends.min(axis=0))).max(axis=1, initial=0.0)
+        yield _Bound(np.where(parts & ~np.isnan(level), level, np.inf), lost_sale)
 
 
-def _gap(groups: Groups, standing: Standing, bound: Floats) -> Floats:
+def _gap(groups: Groups, standing: Standing, bounds: Sequence[_Bound]) -> Floats:
+    bound = np.full(len(standing.value), np.inf)
+    for level, lost_sale in bounds:
+        bound = np.fmin(bound, level + groups.sum_by_part(lost_sale * standing.lost))
     is_cut_off = groups.any_in_part(np.min(standing.trial.own + standing.won, axis=1) < 0)
     is_proven = ~is_cut_off & (standing.fine == 0) & np.isfinite(bound)
-    bound = np.where(is_proven, bound + standing.missed, 0.0)
+    bound = np.where(is_proven, bound, 0.0)
     size = np.maximum(np.maximum(np.abs(bound), np.abs(standing.value)), 1e-300)
     return np.where(is_proven, np.maximum(bound - standing.value, 0.0) / size, np.inf)
 
@@ -190,11 +226,13 @@ def _choose(
     trials: Sequence[Trial],
     point: Trial,
     multipliers: Sequence[Floats],
-) -> Ints:
-    """Each trial is valued as if its bundle alone left the point."""
+) -> tuple[Ints, Bools]:
+    """Each trial is valued as if its bundle alone left the point.
+
+    Also the series that lose sales in every trial.
+    """
     nests, won = groups.switching.nests, groups.switching.won(point.own)
-    weight, cost, _ = lasting(groups.charges, point)
-    toll = nests.recaptured(weight * point.price - cost)
+    toll, sells_out = groups.toll(groups.charges, point), np.ones(len(won), dtype=bool)
     value = np.empty((len(trials), len(won)))
     used = np.empty((*value.shape, len(groups.totals), won.shape[1]))
     drains = [
@@ -204,9 +242,10 @@ def _choose(
         for total in groups.totals
     ]
     for at, trial in enumerate(trials):
-        sold, own_value, fine = shelves.appraise(trial, won)
+        sold, own_value, lost, fine = shelves.appraise(trial, won)
         more = trial.own - point.own
-        value[at] = own_value - fine - (toll * more).sum(axis=1)
+        sells_out &= lost > 0
+        value[at] = own_value - fine - groups.weeks.anchor[:, 0] * lost - (toll * more).sum(axis=1)
         for place, (total, drain) in enumerate(zip(groups.totals, drains, strict=True)):
             used[at, :, place] = total.used(trial.price, trial.regular, sold) - drain * more
-    return choose(groups.bundle, value, used, groups.felt, multipliers)
+    return choose(groups.bundle, value, used, groups.felt, multipliers), sells_out
