@@ -1,4 +1,4 @@
-"""`plan_prices` with nests against SCIP, and on a large group."""
+"""`plan_prices` with nests against SCIP, and on large groups."""
 
 import argparse
 from functools import partial
@@ -14,8 +14,10 @@ from benchmarks.timing import timed, verdict
 
 KINDS = ("ranges", "steps and links", "stock")
 SHORTFALL, SPEED = 1e-3, 100
-LARGE = 1000
-"""From so many SKUs on, SCIP is not asked."""
+PARTS = ("race", "proofs", "fresh")
+FRESH = {5: 40, 12: 40, 30: 40, 1000: 3, 5000: 1}
+"""SKUs, and the cases of each kind."""
+_NO_TIME = 0.01
 
 
 def draw_group(skus: int, weeks: int, seed: int, kind: str) -> qcasm.PricingProblem:
@@ -61,54 +63,85 @@ def _draw_item(rng: np.random.Generator, name: str, weeks: int, kind: str) -> qc
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.groups", description=__doc__)
-    parser.add_argument("skus", type=int, nargs="*", default=[5, 12, 30, LARGE])
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--skus", type=int, nargs="+", default=[5, 12, 30], help="against SCIP")
     parser.add_argument("--seconds", type=float, default=20, help="SCIP's limit for each case")
     parser.add_argument("--seed", type=int, default=10_000)
-    arguments = parser.parse_args()
+    asked = parser.parse_args()
     qcasm.plan_prices(draw_group(3, 2, 0, "stock"))
-    print("| SKUs x weeks | limits | short of SCIP | proven gap | ms | SCIP, s | x SCIP |")
+    if "race" in asked.parts:
+        race(asked.skus, asked.seed, asked.seconds)
+    if "proofs" in asked.parts:
+        proofs(asked.seed, asked.seconds)
+    if "fresh" in asked.parts:
+        fresh(asked.seed)
+
+
+def race(sizes: list[int], seed: int, seconds: float) -> None:
+    print("| SKUs x 13 weeks | limits | short of SCIP | proven gap | ms | SCIP, s | x SCIP |")
     print(f"|---:|---|{'---:|' * 5}")
-    figures = []
-    for skus, kind in product(arguments.skus, KINDS):
-        problem = draw_group(skus, 13, arguments.seed, kind)
-        peer = _best_climb(problem, arguments.seconds) if skus < LARGE else None
-        figures += _compare(problem, kind, peer)
-    if figures:
-        worst, ratio = max(short for short, _ in figures), np.median([x for _, x in figures])
-        met = verdict(worst <= SHORTFALL and ratio >= SPEED)
-        print(f"\nWorst shortfall {worst:.1e}, median {ratio:,.0f}x: {met}\n")
-    for kind in KINDS if min(arguments.skus) <= 5 else ():
-        problem = draw_group(5, 1, arguments.seed, kind)
-        peer = prove(problem, SHORTFALL, arguments.seconds)
-        _compare(problem, f"{kind}; SCIP's own gap {1 - peer.objective / peer.bound:.0e}", peer)
+    shorts, ratios = [], []
+    for skus, kind in product(sizes, KINDS):
+        problem = draw_group(skus, 13, seed, kind)
+        (peer, was_cut), (plan, spent) = _best_climb(problem, seconds), _solve(problem)
+        shorts.append(_shortfall(problem, plan, peer))
+        ratios.append(peer.seconds / spent)
+        print(
+            f"| {skus} | {kind} | {shorts[-1]:.1e} | {plan.gap:.1e} | {spent * 1e3:,.0f} "
+            f"| {peer.seconds:.1f}{', out of time' * was_cut} | {ratios[-1]:,.0f} |",
+            flush=True,
+        )
+    met = verdict(max(shorts) <= SHORTFALL and np.median(ratios) >= SPEED)
+    print(f"\nWorst shortfall {max(shorts):.1e}, median {np.median(ratios):,.0f}x: {met}\n")
 
 
-def _best_climb(problem: qcasm.PricingProblem, seconds: float) -> Answer:
-    """From the highest prices, and then from today's. Its time is that of the better one alone."""
-    answers: list[Answer] = []
-    for start in (attrgetter("high"), attrgetter("price_before")):
-        left = seconds - sum(answer.seconds for answer in answers)
-        answers.append(climb(problem, {item.id: start(item) for item in problem.items}, left))
-    return max(answers)
+def proofs(seed: int, seconds: float) -> None:
+    """SCIP on the whole nonconvex problem, at a size for which it has a bound."""
+    print("| 5 SKUs x 1 week | short of SCIP | proven gap | ms | SCIP's gap | SCIP, s |")
+    print(f"|---|{'---:|' * 5}")
+    for kind in KINDS:
+        problem = draw_group(5, 1, seed, kind)
+        peer, (plan, spent) = prove(problem, SHORTFALL, seconds), _solve(problem)
+        print(
+            f"| {kind} | {_shortfall(problem, plan, peer):.1e} | {plan.gap:.1e} "
+            f"| {spent * 1e3:,.0f} | {1 - peer.objective / peer.bound:.1e} | {peer.seconds:.1f} |",
+            flush=True,
+        )
 
 
-def _compare(
-    problem: qcasm.PricingProblem, limits: str, peer: Answer | None
-) -> list[tuple[float, float]]:
-    """Prints a row, and returns its shortfall and ratio of times if there is a peer."""
-    plan, seconds = _solve(problem)
-    figures, cells = [], ["", "", ""]
-    if peer:
-        if plan.bound < peer.objective - 1e-5 * plan.objective:
-            raise SystemExit(f"{problem.name}: the bound lies below SCIP's plan")
-        figures = [(peer.objective / plan.objective - 1, peer.seconds / seconds)]
-        cells = [f"{figures[0][0]:.1e}", f"{peer.seconds:.1f}", f"{figures[0][1]:,.0f}"]
+def fresh(seed: int) -> None:
+    """A proven gap bounds the shortfall against any solver."""
     print(
-        f"| {len(problem.items):,} x {problem.weeks} | {limits} | {cells[0]} | {plan.gap:.1e} "
-        f"| {seconds * 1e3:,.0f} | {cells[1]} | {cells[2]} |",
-        flush=True,
+        "\n| SKUs x 13 weeks | limits | cases | gap ≤ 1e-3 | worst gap | median ms | slowest ms |"
     )
-    return figures
+    print(f"|---:|---|{'---:|' * 5}")
+    for (skus, cases), kind in product(FRESH.items(), KINDS):
+        solved = (_solve(draw_group(skus, 13, seed + 1 + n, kind)) for n in range(cases))
+        gaps, ms = np.array([(plan.gap, spent * 1e3) for plan, spent in solved]).T
+        print(
+            f"| {skus:,} | {kind} | {cases} | {(gaps <= SHORTFALL).sum()} | {gaps.max():.1e} "
+            f"| {np.median(ms):,.0f} | {ms.max():,.0f} |",
+            flush=True,
+        )
+
+
+def _best_climb(problem: qcasm.PricingProblem, seconds: float) -> tuple[Answer, bool]:
+    """From the highest prices, and then from today's. Its time is that of the better one alone.
+
+    Also whether the limit ended that one.
+    """
+    climbs, left = [], seconds
+    for start in (attrgetter("high"), attrgetter("price_before")):
+        answer = climb(problem, {item.id: start(item) for item in problem.items}, left)
+        left -= answer.seconds
+        climbs.append((answer, left < _NO_TIME))
+    return max(climbs)
+
+
+def _shortfall(problem: qcasm.PricingProblem, plan: qcasm.Plan, peer: Answer) -> float:
+    if plan.bound < peer.objective - 1e-5 * plan.objective:
+        raise SystemExit(f"{problem.name}: the bound lies below SCIP's plan")
+    return peer.objective / plan.objective - 1
 
 
 def _solve(problem: qcasm.PricingProblem) -> tuple[qcasm.Plan, float]:
