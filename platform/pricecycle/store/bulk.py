@@ -18,6 +18,7 @@ from sqlalchemy import (
     Select,
     Table,
     and_,
+    between,
     bindparam,
     func,
     literal_column,
@@ -32,6 +33,7 @@ from qcasm.arrays import Ints
 # SQLite runs one statement of many rows about twice as fast as a statement for each row.
 _ROWS_PER_STATEMENT = (200, 20, 1)
 _ROWS_PER_PASS = 50_000
+_FEW_IDS = 20
 _COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
 _NUMBERS = {
     "BOOLEAN": np.uint8,
@@ -100,7 +102,11 @@ class _Numbers(UserDefinedType[Ints]):
 
 def among(column: Any, ids: Ints) -> ColumnElement[bool]:
     """`column IN ids`. The ids are written out, since drivers limit the number of parameters."""
-    listed = bindparam(None, ids.astype(np.int64).tolist(), _Numbers(), literal_execute=True)
+    ids = ids.astype(np.int64)
+    # Series are numbered in order of name, so many lists have no gap, and are read as one range.
+    if _FEW_IDS < len(ids) == np.ptp(ids) + 1 and (np.diff(np.sort(ids)) == 1).all():
+        return between(column, int(ids.min()), int(ids.max()))
+    listed = bindparam(None, ids.tolist(), _Numbers(), literal_execute=True)
     return column.op("IN", is_comparison=True)(listed)
 
 

@@ -17,7 +17,7 @@ from pricecycle.store.inputs.packs import (
     revise_sales,
     series_touched_by,
 )
-from pricecycle.store.inputs.queries import in_force, insert_frame, read_table
+from pricecycle.store.inputs.queries import in_force, insert_frame, read_by_series, read_table
 from pricecycle.store.models import inputs
 from pricecycle.store.models.base import now
 from pricecycle.store.models.inputs import (
@@ -70,7 +70,7 @@ def revert_import(connection: Connection, kind: str, import_id: int) -> Row[Any]
 
 
 def series_names(connection: Connection) -> pd.DataFrame:
-    return read_table(connection, select(SeriesRow.id, SeriesRow.sku, SeriesRow.location))
+    return read_by_series(connection, select(SeriesRow.id, SeriesRow.sku, SeriesRow.location))
 
 
 def series_ids(connection: Connection, names: pd.DataFrame) -> Ints:

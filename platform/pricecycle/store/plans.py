@@ -14,11 +14,12 @@ from pricecycle.store.bulk import among, read_columns
 from pricecycle.store.children import base_of, of_run
 from pricecycle.store.inputs.queries import by_series, in_force
 from pricecycle.store.models.inputs import SeriesRow, SkuRow
-from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow
+from pricecycle.store.models.results import ExceptionRow, FitRow, PlanRow, PriceRow
 from pricecycle.store.results import load_figures
 from qcasm.arrays import Floats, Ints
 
 _SKUS_AT_ONCE = 5000
+_SERIES_TO_SAMPLE = 5000
 _NAMED = select(SeriesRow.sku, SeriesRow.location).join_from(PlanRow, SeriesRow)
 PARTS = 1e4
 
@@ -202,6 +203,16 @@ def exceptions_by_rule(connection: Connection, run_id: int) -> dict[int | None, 
     query = select(ExceptionRow.rule, func.count(distinct(ExceptionRow.series_id)))
     query = query.where(of_run(connection, ExceptionRow, run_id)).group_by(ExceptionRow.rule)
     return dict(connection.execute(query).all())
+
+
+def sample_results(connection: Connection, series: int) -> None:
+    """Once a run of that many series has stored them. PostgreSQL takes a run that it has not
+    sampled for a few rows, and goes through all of them to find any batch or any one series."""
+    if connection.dialect.name == "postgresql" and series > _SERIES_TO_SAMPLE:
+        models = (PlanRow, PriceRow, FitRow, ExceptionRow)
+        tables = ", ".join(f"{model.__tablename__} (run_id, series_id)" for model in models)
+        # A table that autovacuum holds gets its statistics from that.
+        connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {tables}")
 
 
 def an_exception(connection: Connection, run_id: int) -> str | None:

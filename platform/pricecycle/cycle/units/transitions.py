@@ -8,7 +8,7 @@ from pricecycle.cycle.totals import add_up, plan_warnings
 from pricecycle.demand.pooling.pool import pool_warnings
 from pricecycle.records.runs import LIVE, RunStatus
 from pricecycle.store.engine import lock, writing
-from pricecycle.store.plans import an_exception
+from pricecycle.store.plans import an_exception, sample_results
 from pricecycle.store.runs import change_run, end_run, find_run
 from pricecycle.store.units import count_errors, unfinished_stages
 
@@ -28,6 +28,7 @@ def advance(engine: Engine, run_id: int) -> bool:
 
 def _finish(stored: Stored) -> bool:
     connection, run = stored.connection, stored.run
+    sample_results(connection, run.series)
     totals = add_up(connection, run.id)
     if totals.failed == run.series:
         errors = [row.error for row in count_errors(connection, run.id)]

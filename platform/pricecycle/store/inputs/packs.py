@@ -9,11 +9,11 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
-from sqlalchemy import BigInteger, ColumnElement, Connection, delete, select
+from sqlalchemy import Connection, delete, select
 
 from pricecycle.common.days import week_of
 from pricecycle.records.columns import Columns
-from pricecycle.store.bulk import among, among_new, insert_columns, read_columns, read_numbers
+from pricecycle.store.bulk import among_new, insert_columns, read_columns, read_numbers
 from pricecycle.store.doubles import as_cells, from_cells, sizes_of
 from pricecycle.store.models.inputs import PackRow
 from qcasm.arrays import Bools, Floats, Ints
@@ -102,9 +102,10 @@ def load_versions(
     connection: Connection, ids: Ints, days: tuple[int, int] | None = None
 ) -> Versions:
     """Whole packs: all that these series have, or those that hold any of the `days`."""
-    query = select(*PackRow.__table__.c["series_id", "stamps", *_AMOUNTS]).where(
-        *_within(ids, days)
-    )
+    query = select(*PackRow.__table__.c["series_id", "stamps", *_AMOUNTS])
+    query = query.where(among_new(PackRow.series_id, ids))
+    if days:
+        query = query.where(PackRow.span.between(days[0] // _SPAN_DAYS, days[1] // _SPAN_DAYS))
     series_id, stamps, *amounts = read_columns(
         connection, query.order_by(PackRow.series_id, PackRow.span)
     )
@@ -162,25 +163,17 @@ def some_at_a_time(ids: Ints) -> list[Ints]:
     return [ids[start : start + _SERIES_AT_ONCE] for start in range(0, len(ids), _SERIES_AT_ONCE)]
 
 
-def _within(ids: Ints, days: tuple[int, int] | None) -> list[ColumnElement[bool]]:
-    where = [among_new(PackRow.series_id, ids)]
-    if days:
-        where.append(PackRow.span.between(days[0] // _SPAN_DAYS, days[1] // _SPAN_DAYS))
-    return where
-
-
 def _pack_keys(series_id: Ints, day: Ints) -> Ints:
     return (series_id << DAY_BITS) + day // _SPAN_DAYS
 
 
 def _rewrite(connection: Connection, old: Versions, new: Versions) -> None:
     """Both are whole packs."""
-    if len(old):
-        keys = _pack_keys(old.series_id, old.day)
-        first = np.flatnonzero(np.diff(keys, prepend=-1))
-        where = _within(np.unique(old.series_id[first]), (int(old.day.min()), int(old.day.max())))
-        key = PackRow.series_id.cast(BigInteger) * 2**DAY_BITS + PackRow.span
-        connection.execute(delete(PackRow.__table__).where(*where, among(key, keys[first])))
+    first = np.flatnonzero(np.diff(_pack_keys(old.series_id, old.day), prepend=-1))
+    ids, spans = old.series_id[first], old.day[first] // _SPAN_DAYS
+    for span in np.unique(spans).tolist():
+        its = among_new(PackRow.series_id, ids[spans == span]), PackRow.span == span
+        connection.execute(delete(PackRow.__table__).where(*its))
     if len(new):
         # Next week rewrites the latest packs, and so touches few pages if those lie together.
         order = np.argsort((columns := _packed(new))["span"], kind="stable")

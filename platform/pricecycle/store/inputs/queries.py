@@ -56,6 +56,11 @@ def by_series(
     return [query.where(SeriesRow.id.between(at, at + _SERIES_AT_ONCE - 1)) for at in firsts]
 
 
+def read_by_series(connection: Connection, query: Select[*tuple[Any, ...]]) -> pd.DataFrame:
+    pages = [read_table(connection, page) for page in by_series(connection, query)]
+    return pd.concat(pages, ignore_index=True)
+
+
 def insert_frame(connection: Connection, model: Any, rows: pd.DataFrame) -> None:
     def cells(column: pd.Series) -> NDArray[Any]:
         if isinstance(column.dtype, np.dtype) and column.dtype.kind in "bif":

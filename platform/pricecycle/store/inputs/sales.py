@@ -10,7 +10,7 @@ from pricecycle.common.money import SCALE
 from pricecycle.records.inputs import History
 from pricecycle.store.bulk import read_numbers
 from pricecycle.store.inputs.packs import Sales, load_versions, some_at_a_time
-from pricecycle.store.inputs.queries import in_force, read_table
+from pricecycle.store.inputs.queries import in_force, read_by_series
 from pricecycle.store.models.inputs import PackRow, SeriesFactsRow, SeriesRow
 from qcasm.arrays import Bools, Floats, Ints
 
@@ -52,7 +52,7 @@ def selling_spans(connection: Connection) -> pd.DataFrame:
         edge("last_sold", PackRow.span.desc()).label("last"),
         edge("last_price", PackRow.span.desc()).label("price"),
     )
-    return read_table(connection, query).dropna()
+    return read_by_series(connection, query).dropna()
 
 
 class Weekly:
