@@ -1,7 +1,8 @@
 """What has been imported since a run began, and what that makes of its prices.
 
-Each batch is copied again from the store as it stands, and laid beside the run's snapshot. Sales of
-later days are news, not corrections: the stock and the price that they show do not count.
+Each batch that the imports can reach is copied again from the store as it stands, and laid beside
+the run's snapshot. Sales of later days are news, not corrections: the stock and the price that they
+show do not count.
 """
 
 from collections import Counter
@@ -22,9 +23,11 @@ from pricecycle.cycle.verification import check_stored
 from pricecycle.records.inputs import History, Series
 from pricecycle.records.plans import NO_RULE, Solved
 from pricecycle.store.decisions import for_planning, overrides_of
+from pricecycle.store.imports import skus_named_by
 from pricecycle.store.inputs.calendar import load_log
 from pricecycle.store.inputs.catalogue import load_catalogue
 from pricecycle.store.inputs.moment import Moment
+from pricecycle.store.plans import series_of_skus
 from pricecycle.store.results import load_plans, planned_batches
 from pricecycle.store.runs import Run
 from qcasm.arrays import Bools, Ints
@@ -63,13 +66,16 @@ def corrections_since(connection: Connection, run: Run) -> Corrections:
     later = [row for row in imports if row.id not in then.imports]
     if found.undone or not later or run.compacted:
         return found
+    only = None
+    if (skus := skus_named_by(connection, later)) is not None:
+        only = list({series.batch for series in series_of_skus(connection, run.id, skus)})
     start = to_day(run.first_week)
     restated = {row.kind for row in later if row.kind != "sales" or row.first_day < start}
     stored, catalogue = Stored(connection, run), load_catalogue(connection)
     moment, unlinked = Moment([row.id for row in imports], then.approvals), Bundles(catalogue.id)
     inputs = Inputs(connection, moment, run.frame, catalogue, unlinked, stored.rules)
     index, overrides = pd.Index(catalogue.id), for_planning(overrides_of(connection, run.id))
-    for batch, ids in planned_batches(connection, run.id).items():
+    for batch, ids in planned_batches(connection, run.id, only).items():
         snapshot = stored.series(batch)
         rows = np.flatnonzero(np.isin(snapshot.id, ids))
         before, solved = snapshot.take(rows), load_plans(connection, run, snapshot.id[rows])

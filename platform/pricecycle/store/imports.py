@@ -104,6 +104,16 @@ def replace_series_facts(connection: Connection, import_id: int, facts: pd.DataF
     insert_frame(connection, SeriesFactsRow, rows)
 
 
+def skus_named_by(connection: Connection, imports: list[Row[Any]]) -> set[str] | None:
+    """All that those imports can have changed. None if that may be any, as for sales."""
+    if any(row.kind in (ImportKind.SALES, ImportKind.MERGES) for row in imports):
+        return None
+    models = {_TABLES[row.kind][0] for row in imports}
+    ids = [row.id for row in imports]
+    queries = (select(each.sku).where(each.import_id.in_(ids)).distinct() for each in models)
+    return {sku for query in queries for sku in connection.scalars(query)}
+
+
 def labels_in_force(connection: Connection, kind: str, name: str) -> set[str]:
     return set(filter(None, connection.scalars(in_force(_TABLES[kind][0], name).distinct())))
 

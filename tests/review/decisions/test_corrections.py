@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import update
 
+from pricecycle.cycle.inputs import Inputs
 from pricecycle.review.decisions.approvals import ApprovalLimits, approve_within
 from pricecycle.store.engine import writing
 from pricecycle.store.models.runs import RunRow
@@ -85,6 +86,22 @@ def test_any_other_correction_is_a_warning(shop, engine, kind, text, what):
     assert what in approve_within(engine, 1, ANY, "schedule")[0]
     assert what in shop("approve", 1).err
     assert what in export(shop, 1)
+
+
+def test_a_list_has_only_the_batches_of_its_skus_read_again(shop, monkeypatch):
+    monkeypatch.setenv("PRICECYCLE_BATCH_SIZE", "1")
+    shop.open(MARGIN, [straight_sales(sku, cost=2, category=sku) for sku in "ABC"])
+    bring(shop, "costs", f"sku,cost,from\nB,9,{WEEKS[0]}\n")
+    bring(shop, "stock", "sku,stock\nC,5\nZ,5\n")
+    read, load = [], Inputs.load
+
+    def watched(inputs, rows):
+        read.extend(inputs.catalogue.sku[rows])
+        return load(inputs, rows)
+
+    monkeypatch.setattr(Inputs, "load", watched)
+    assert "no longer holds for 1 series, such as B" in shop("approve", 1, expect=2).err
+    assert sorted(read) == ["B", "C"]
 
 
 def test_imports_that_change_nothing_are_no_correction(shop, engine):
