@@ -1,4 +1,4 @@
-"""Next week's true profit in simulated markets, with the step limit lifted."""
+"""Next week's true profit in simulated markets, with the limits on step and drift lifted."""
 
 import argparse
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.scoring import Verdict, judge
+from benchmarks.scoring import NO_LIMITS, NO_STEP_LIMIT, Verdict, judge
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.simulation.market import MarketSettings, simulate_market
 from pricecycle.simulation.responses import Shape
@@ -41,7 +41,9 @@ DEAF = replace(BASE, elasticity=0.0)
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.market", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="two seeds of the base market")
-    quick = parser.parse_args().quick
+    parser.add_argument("--drift", action="store_true", help="keep the default limit on drift")
+    asked = parser.parse_args()
+    quick, rule = asked.quick, NO_STEP_LIMIT if asked.drift else NO_LIMITS
     seeds = range(2 if quick else 5)
     print(f"Mean (and range) over {len(seeds)} seeds.\n")
     print(
@@ -50,30 +52,35 @@ def main() -> None:
     )
     print("|---|---:|---:|---:|---:|---:|")
     for name, market in list(MARKETS.items())[: 1 if quick else None]:
-        print(row(name, verdicts(market, DemandSettings(), seeds)), flush=True)
+        print(row(name, verdicts(market, DemandSettings(), seeds, rule)), flush=True)
     for name, settings in {
         "base, caution = 0": DemandSettings(caution=0.0),
         'base, demand = "paper"': DemandSettings("paper"),
     }.items():
-        print(row(name, verdicts(BASE, settings, seeds)))
+        print(row(name, verdicts(BASE, settings, seeds, rule)))
     print("\nWhere sales ignore price, a rise pays by its margin alone, and a cut only loses.\n")
     print("| model | true gain | expected gain | expected / true | SKUs over 2% worse | warned |")
     print("|---|---:|---:|---:|---:|---:|")
     for model in ("adjusted", "paper"):
-        print(deaf_row(model, verdicts(DEAF, DemandSettings(model), seeds)))
+        print(deaf_row(model, verdicts(DEAF, DemandSettings(model), seeds, rule)))
 
 
 def verdicts(
-    market: MarketSettings, settings: DemandSettings, seeds: Iterable[int]
+    market: MarketSettings,
+    settings: DemandSettings,
+    seeds: Iterable[int],
+    rule: dict = NO_STEP_LIMIT,
 ) -> list[Verdict]:
-    return [judge(simulate_market(market, seed), settings, market.locations) for seed in seeds]
+    return [
+        judge(simulate_market(market, seed), settings, market.locations, rule) for seed in seeds
+    ]
 
 
 def row(name: str, found: list[Verdict]) -> str:
     won = np.array([v.true_gain / v.attainable for v in found])
     worse = np.array([v.worse for v in found])
-    promised = np.array([v.expected_gain / v.true_gain for v in found])
-    held = sum(abs(v.expected_gain - v.true_gain) <= 1.2816 * v.deviation for v in found)
+    promised = np.array([v.expected_gain / v.true_over_regular for v in found])
+    held = sum(abs(v.expected_gain - v.true_over_regular) <= 1.2816 * v.deviation for v in found)
     met = (won >= LEAST_WON) & (worse <= MOST_WORSE) & (np.abs(promised - 1) <= MOST_MISS)
     return (
         f"| {name} | {spread(won, '.0%')} | {spread(worse, '.1%')} | {spread(promised, '.2f')} "
@@ -82,7 +89,7 @@ def row(name: str, found: list[Verdict]) -> str:
 
 
 def deaf_row(name: str, found: list[Verdict]) -> str:
-    true = np.array([v.true_gain / v.baseline for v in found])
+    true = np.array([v.true_over_regular / v.baseline for v in found])
     expected = np.array([v.expected_gain / v.baseline for v in found])
     worse = np.array([v.worse for v in found])
     return (

@@ -15,7 +15,9 @@ from pricecycle.rules.files.forms import parse_rules
 from pricecycle.simulation.market import Market
 from qcasm.arrays import Floats
 
-NO_STEP_LIMIT = {"horizon_weeks": 1, "rule": [{"max_change": "1000%"}]}
+NO_STEP_LIMIT = {"max_change": "1000%"}
+NO_LIMITS = NO_STEP_LIMIT | {"max_drift": "99%"}
+"""As in release 0.1.0, which had no limit on drift."""
 WORSE = 0.02
 GRID = 400
 
@@ -28,6 +30,9 @@ class Verdict:
     attainable: float
     """The gain at the best prices in the tried ranges."""
     true_gain: float
+    """Over today's prices."""
+    true_over_regular: float
+    """Over the prices that the run takes for the regular ones, as `expected_gain` is."""
     expected_gain: float
     deviation: float
     """The standard deviation that the run gives its expected gain."""
@@ -36,12 +41,14 @@ class Verdict:
     warnings: list[str]
 
 
-def judge(market: Market, settings: DemandSettings, locations: int = 1) -> Verdict:
+def judge(
+    market: Market, settings: DemandSettings, locations: int = 1, rule: dict = NO_STEP_LIMIT
+) -> Verdict:
     """Plan as a run does, with the step limit lifted."""
     series, history, frame = market_inputs(market, locations)
     pool = stages.pool([stages.summarise(series, history, frame, settings)], frame, settings)
     fits = stages.fit(series, history, pool, frame, settings)
-    plans = solve(series, fits, frame, parse_rules(NO_STEP_LIMIT)).plans
+    plans = solve(series, fits, frame, parse_rules({"horizon_weeks": 1, "rule": [rule]})).plans
     prices = to_amount(plans.price)
 
     def profit(prices: Floats) -> Floats:
@@ -54,6 +61,7 @@ def judge(market: Market, settings: DemandSettings, locations: int = 1) -> Verdi
         baseline=today.sum(),
         attainable=(best - today).sum(),
         true_gain=(planned - today).sum(),
+        true_over_regular=(planned - profit(series.regular_price[:, None])).sum(),
         expected_gain=(plans.value - plans.baseline).sum(),
         deviation=np.hypot(np.linalg.norm(spread.own), spread.shared.sum()),
         worse=float(np.mean(planned < today - WORSE * np.abs(today))),

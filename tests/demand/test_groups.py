@@ -6,16 +6,17 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks.inputs import chain_inputs
+from benchmarks.inputs import chain_inputs, plain_inputs
 from pricecycle.demand import stages
 from pricecycle.demand.forecast.prediction import Predictor, Questions
 from pricecycle.demand.groups.survey import Survey, gathered
+from pricecycle.demand.history.weeks import usable_weeks
 from pricecycle.demand.pooling.managers import KINDS_OF_SHOP, USUAL_SHARES, gap_errors
 from pricecycle.demand.stages import DemandSettings
 from pricecycle.records.packing import pack
 from pricecycle.simulation.categories import CHAINS
 from pricecycle.simulation.chain import Chain
-from tests.demand.shops import Shop, shop_of
+from tests.demand.shops import Shop, history_of, shop_of
 
 SMALL = {"categories": 3, "stores": 1, "volume": 400.0, "noise": 0.06, "shared_noise": 0.03}
 
@@ -50,6 +51,29 @@ def test_unrelated_skus_are_found_to_be_so_beside_groups_that_compete():
     history = rivals.history.concatenate([rivals.history, others.history])
     competes = Shop(series, history, rivals.frame).fits.competes
     assert competes.tolist() == [True] * len(rivals.series) + [False] * len(others.series)
+
+
+def test_a_crowd_competes_if_its_brands_or_its_margins_say_so():
+    def crowd(market, **changes):
+        settings = replace(CHAINS[market], categories=1, stores=1, skus=(200, 200), **changes)
+        return Shop(*chain_inputs(Chain(settings, seed=50), horizon=1))
+
+    thin, unrelated = crowd("margins-30"), crowd("stockpiling")
+    assert thin.fits.competes.all()
+    assert not unrelated.fits.competes.any()
+    assert "In 1 of 1 groups, too many SKUs" in unrelated.warnings
+    assert "too many SKUs" not in thin.warnings
+    nameless = thin.series.replace(brand=thin.series.brand * 0, size=thin.series.size * np.nan)
+    for margin in (0.3, 0.6):
+        shop = Shop(nameless.replace(cost=(1 - margin) * nameless.price), thin.history, thin.frame)
+        assert shop.fits.competes.all() == (margin == 0.6)
+
+
+def test_a_deal_in_the_first_weeks_is_no_lasting_price():
+    price = np.array([[7.0, 7, *[10] * 18], [np.nan, np.nan, 7, *[10] * 17]])
+    history = history_of(price, 1e4 / price**2)
+    weeks = usable_weeks(plain_inputs(history, np.ones(2))[0], history)
+    assert weeks.usual == pytest.approx(10)
 
 
 def test_more_goes_to_the_same_brand():
@@ -152,6 +176,11 @@ def test_managers_count_only_where_all_groups_look_well_priced():
     errors = np.diag(own) + shared
     kinds = [errors + among * np.eye(4) + mean for among, mean in KINDS_OF_SHOP]
     odds = USUAL_SHARES * [multivariate_normal(cov=kind).pdf(gap) for kind in kinds]
-    expected = sum(odds[k] * errors @ np.linalg.solve(kinds[k], gap) for k in (0, 1)) / odds.sum()
-    assert gap_errors(gap, own, shared) == pytest.approx(expected)
-    assert gap_errors(gap + 0.6, own, shared) == pytest.approx(0, abs=1e-3)
+    gains = [errors @ np.linalg.inv(kind) * (k < 2) for k, kind in enumerate(kinds)]
+    means = np.array([gain @ gap for gain in gains])
+    squares = [(errors - g @ errors).mean() + (g @ gap).mean() ** 2 for g in gains]
+    found, left = gap_errors(gap, own, shared)
+    assert found == pytest.approx(np.average(means, axis=0, weights=odds))
+    doubt = np.average(squares, weights=odds) - found.mean() ** 2
+    assert left == pytest.approx(doubt / errors.mean())
+    assert gap_errors(gap + 0.6, own, shared)[0] == pytest.approx(0, abs=1e-3)

@@ -29,7 +29,8 @@ def test_filling_the_dips_is_a_closing(regular, longest):
     price, today = np.random.default_rng(0).random((5, 30)), np.linspace(0, 1, 5)
     wide = np.hstack([price[:, :1].repeat(20, 1), price, today[:, None].repeat(20, 1)])
     expected = grey_closing(wide, (1, longest + 1))[:, 20:-20]
-    assert np.array_equal(usual_prices(price, regular + 0 * price, today, price < 0), expected)
+    found = usual_prices(price, regular + 0 * price, (price[:, 0], today), price < 0)
+    assert np.array_equal(found, expected)
 
 
 def test_filter_smoother_and_widening_are_generalised_least_squares():

@@ -51,7 +51,7 @@ def test_a_wild_series_hardly_moves_the_prices_of_the_others(first_week):
     among, _ = plain_inputs(mixed, np.r_[series.cost, 2.0])
     alone = Shop(among.take(slice(10)), history, frame)
     assert best_prices(Shop(among, mixed, frame))[:10] == pytest.approx(
-        best_prices(alone), rel=5e-3
+        best_prices(alone), rel=1e-3
     )
 
 

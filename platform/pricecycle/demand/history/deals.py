@@ -27,22 +27,32 @@ DIP, SOONER = _fading(0.55), _fading(0.2) - _fading(0.8)
 """How a dip is usually spread over the weeks after a deal, and how a quicker one differs."""
 
 
-def usual_prices(price: Floats, regular: Floats, today: Floats, drawn: Bools) -> Floats:
+def usual_prices(
+    price: Floats, regular: Floats, ends: tuple[Floats, Floats], drawn: Bools
+) -> Floats:
     """The regular prices with hindsight: a cut that proved to last was no deal from its start,
     and one that was soon taken back did not last, whatever it was called. Only a regular price
-    that an experiment has `drawn` is taken at its word."""
-    brief, long = (_filled(price, today, longest) for longest in (BRIEF, LONGEST_DEAL))
+    that an experiment has `drawn` is taken at its word. `ends` are the prices before and after
+    the history."""
+    brief, long = (_filled(price, *ends, longest) for longest in (BRIEF, LONGEST_DEAL))
     return np.fmax(np.minimum(regular, long), np.where(drawn & (regular > 0), price, brief))
 
 
+def price_before(price: Floats, restless: Bools) -> Floats:
+    """A low price that ends soon after the history begins was a deal. Taken for a lasting one, it
+    would lend a deal's whole response to the scarce evidence on those. A restless price has no
+    level that it comes back to."""
+    return np.where(restless, price[:, 0], price[:, : BRIEF + 1].max(axis=1))
+
+
 def without_peaks(price: Floats) -> Floats:
-    return -_filled(-price, -price[:, -1], LONGEST_PEAK)
+    return -_filled(-price, -price[:, 0], -price[:, -1], LONGEST_PEAK)
 
 
-def _filled(price: Floats, today: Floats, longest: int) -> Floats:
+def _filled(price: Floats, before: Floats, after: Floats, longest: int) -> Floats:
     """The prices without their dips of up to that many weeks."""
     wide = padded(price, longest, longest)
-    wide[:, -longest:] = today[:, None]
+    wide[:, :longest], wide[:, -longest:] = before[:, None], after[:, None]
     # The rows run on into each other, which spoils only the weeks that are cut off at the end.
     filled = np.append(wide, np.ones(2 * longest))
     for pick in (np.maximum, np.minimum):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.demand.history.deals import deal_depth, usual_prices
+from pricecycle.demand.history.deals import BRIEF, deal_depth, price_before, usual_prices
 from pricecycle.demand.history.rows import first_of, floats, mean_of, range_of
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
@@ -76,10 +76,11 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     hold = holds(price, units, counted, coin)
     today = np.where(series.price_type == PriceType.MARKDOWN, series.price, series.regular_price)
     usual = np.where(known, price, np.fmax(price, recent.regular))
-    steady = usual_prices(usual, recent.regular, today, recent.chance)
     priced = (recent.price[:, 1:] > 0) & (recent.price[:, :-1] > 0) & ~recent.promo[:, 1:]
     changed = priced & differ(price[:, 1:], price[:, :-1], coin)
     restless = changed.sum(axis=1) > RESTLESS * priced.sum(axis=1)
+    ends = price_before(usual, restless), today
+    steady = usual_prices(usual, recent.regular, ends, recent.chance)
     deal, depth, usual = deal_depth(
         np.where(known, price, steady), steady, recent.promo, restless[:, None]
     )
@@ -148,11 +149,14 @@ def _measure_gaps(sold: Bools, gap: Ints) -> None:
 
 
 def _carry_prices(price: Floats, today: Floats) -> Floats:
-    """A week without a price has the one before it, else the first on record, else today's."""
+    """A week without a price has the one before it, else the highest of the first few, which may
+    have begun with a deal, else today's."""
     carried, known = floats(price).copy(), price > 0
     rows = np.flatnonzero(~known.all(axis=1))
     known = known[rows]
-    marked = np.where(known, np.arange(known.shape[1]), known.argmax(axis=1)[:, None])
-    filled = carried[rows[:, None], np.maximum.accumulate(marked, axis=1)]
+    week, first = np.arange(known.shape[1]), known.argmax(axis=1)[:, None]
+    filled = carried[rows[:, None], np.maximum.accumulate(np.where(known, week, first), axis=1)]
+    opening = (filled * (week <= first + BRIEF)).max(axis=1, keepdims=True, initial=0.0)
+    filled = np.where(week < first, opening, filled)
     carried[rows] = np.where(known.any(axis=1, keepdims=True), filled, today[rows, None])
     return carried

@@ -12,7 +12,7 @@ import numpy as np
 from pricecycle.demand.groups.neighbours import ADVERTS, CROSS_TERMS, DEALS, DIPS, GAPS, RIVALS
 from pricecycle.demand.groups.nests import BRAND, GROUP, LARGE, SIZE, SPEND, WEIGHINGS
 from pricecycle.demand.pooling.hierarchy import Hierarchy
-from pricecycle.demand.pooling.managers import gap_errors
+from pricecycle.demand.pooling.managers import gap_errors, log_chance_of
 from pricecycle.demand.regression import prior
 from pricecycle.demand.regression import terms as term
 from pricecycle.demand.regression.evidence import Belief, Evidence, chance, diagonal, times
@@ -48,6 +48,9 @@ ROUNDS = 30
 ONE_HISTORY = 0.4
 """Evidence that is worth less is little more than the history of the group's total. There a season
 that moves both prices and sales passes for switching, so it is discounted once more."""
+CROWD = 1 / 25
+"""Evidence that is worth less says nothing either way. A group of hundreds is such a crowd: its
+mean price hardly moves, and every shock to its total is counted once for each SKU."""
 SPELL_WEEKS = 6
 """Shocks that hit a whole group are taken to last no longer."""
 
@@ -82,6 +85,8 @@ class Groups(Columns):
     """The mean of its SKUs' slopes, weighed by their units."""
     variance: Floats
     """That of the lasting response to a move of all its prices."""
+    unproven: Bools
+    """Its SKUs are taken to be unrelated only because the sales cannot show switching."""
 
 
 def group_evidence(learner: Learner, sku_variance: Floats) -> Evidence:
@@ -138,7 +143,10 @@ def learn_groups(
     """
     worth = _worth(sums, unit)
     evidence = _discounted(Evidence(sums.precision / unit, sums.shift / unit), worth)
-    competes = _competing(evidence, alone[category], worth.min(axis=1), own)
+    shelves = sums.shelves / unit
+    (units, revenue, profit), others = shelves[..., 0].T, shelves[:, 0, 1]
+    margin, least = profit / np.maximum(revenue, 1e-9), worth.min(axis=1)
+    competes = _competing(evidence, alone[category], least, margin, own)
     for _ in range(2):
         kept = np.where(np.arange(CROSS.stop) < CROSS.start, True, competes[:, None])
         tree = _tree(evidence.only(kept), category, len(alone), own)
@@ -147,8 +155,6 @@ def learn_groups(
             max=-1
         )
     catalogue, categories, _ = tree
-    shelves = sums.shelves / unit
-    (units, revenue, profit), others = shelves[..., 0].T, shelves[:, 0, 1]
     # The lasting response to a move of all of a group's prices.
     whole = np.zeros(belief.mean.shape)
     whole[:, term.SLOPE], whole[:, _RIVALS] = 1.0, competes * others / np.maximum(units, 1e-9)
@@ -157,45 +163,56 @@ def learn_groups(
     pulls = shelves[..., -1] - times(shelves[..., 2:-1], belief.mean)
     steeper = prior.SKU_VARIANCE[term.SLOPE] * pulls / np.maximum(shelves[..., 0], 1e-9)
     mean, priced = belief.mean.copy(), competes & (profit > 0)
+    variance = belief.variance_of(whole)
     if priced.any():
-        margin = profit[priced] / revenue[priced]
+        margin = margin[priced]
         gap = 1 + margin * ((whole * mean).sum(axis=1) + steeper[:, 2])[priced]
-        mean[priced] = _with_margins(belief.take(priced), whole[priced], gap, margin, shared)
+        mean[priced], left = _with_margins(belief.take(priced), whole[priced], gap, margin, shared)
+        variance[priced] *= left
+        shared *= 1 - (1 - left) * priced.mean()
     mean[~competes, CROSS] = 0.0
     elasticity = mean[:, term.SLOPE] + steeper[:, 0]
-    return Groups(sums.label, mean, elasticity, belief.variance_of(whole)), categories, shared
+    unproven = (least < CROWD) & ~competes
+    return Groups(sums.label, mean, elasticity, variance, unproven), categories, shared
 
 
 def _with_margins(
     belief: Belief, whole: Floats, gap: Floats, margin: Floats, shared: float
-) -> Floats:
+) -> tuple[Floats, float]:
+    """The coefficients, and the share of the doubt about the lasting response that is left."""
     variance = belief.variance_of(whole)
     own = np.maximum(variance - shared, variance / 4)
     shared += (MODEL_BIAS * belief.mean[:, term.SLOPE].mean()) ** 2
-    error = gap_errors(gap, MISFIT * own * margin**2, shared * margin.mean() ** 2) / margin
+    error, left = gap_errors(gap, MISFIT * own * margin**2, shared * margin.mean() ** 2)
     # Each SKU's own sales would undo a change to the slope, so the lasting switching takes it all.
     mean = belief.mean.copy()
-    step = np.minimum(error / np.maximum(whole[:, _RIVALS], 0.1), mean[:, _RIVALS] / 2)
+    step = np.minimum(error / margin / np.maximum(whole[:, _RIVALS], 0.1), mean[:, _RIVALS] / 2)
     mean[:, _RIVALS] -= step
     mean[:, CROSS.start + DEALS] += step
-    return mean
+    return mean, left
 
 
-def _tree(
-    evidence: Evidence, category: Ints, count: int, own: Hierarchy
-) -> tuple[Belief, Belief, Belief]:
-    """The beliefs about the catalogue, each category and each group."""
+def _tree(evidence: Evidence, category: Ints, count: int, own: Hierarchy) -> list[Belief]:
+    """The beliefs about the catalogue, each category and each group.
+
+    A more elastic group has more to pass on, so what varies by itself is RIVALS less the usual
+    share of the slope.
+    """
+    basis = np.eye(CROSS.stop)
+    basis[_RIVALS, term.SLOPE] = -USUAL_DIVERSION
+    evidence = Evidence(basis.T @ evidence.precision @ basis, evidence.shift @ basis)
     variance = np.concatenate([np.zeros(CROSS.start), GROUP_VARIANCE])
     widened = evidence.widened(variance)
     summed = Evidence(*(np.zeros((count, *part.shape[1:])) for part in widened.columns().values()))
     np.add.at(summed.precision, category, widened.precision)
     np.add.at(summed.shift, category, widened.shift)
     catalogue, categories = Hierarchy(
-        np.concatenate([own.mean[OWN], CATALOGUE_MEAN]),
+        np.linalg.solve(basis, np.concatenate([own.mean[OWN], CATALOGUE_MEAN])),
         np.concatenate([own.catalogue_variance[OWN], CATALOGUE_VARIANCE]),
         np.concatenate([own.category_variance[OWN], CATEGORY_VARIANCE]),
     ).beliefs(summed)
-    return catalogue, categories, categories.take(category).member(widened, variance)
+    beliefs = catalogue, categories, categories.take(category).member(widened, variance)
+    return [Belief(each.mean @ basis.T, basis @ each.covariance @ basis.T) for each in beliefs]
 
 
 def _worth(sums: GroupSums, unit: float) -> Floats:
@@ -217,8 +234,14 @@ def _discounted(evidence: Evidence, worth: Floats) -> Evidence:
     return evidence
 
 
-def _competing(evidence: Evidence, alone: Floats, worth: Floats, own: Hierarchy) -> Bools:
-    """Whether the sales make switching likelier than none, given how many groups have it."""
+def _competing(
+    evidence: Evidence, alone: Floats, worth: Floats, margin: Floats, own: Hierarchy
+) -> Bools:
+    """Whether the sales make switching likelier than none, given how many groups have it.
+
+    In a crowd only brands, sizes and margins can tell. There the likelier answer is taken, since
+    SKUs that are wrongly thought unrelated all get a cut that loses money.
+    """
     centre = np.pad(alone[:, OWN], ((0, 0), (0, CROSS_TERMS)))
     # Terms that only shape switching cannot show that there is any, so they are free either way.
     telling = np.isin(np.arange(CROSS_TERMS), (RIVALS, BRAND, SIZE, DEALS))
@@ -232,11 +255,25 @@ def _competing(evidence: Evidence, alone: Floats, worth: Floats, own: Hierarchy)
     blur = np.eye(CROSS_TERMS) + variance[:, :, None] * cross.precision
     odds = (mean * (cross.shift + pull) + pull * times(usual.updated(cross).covariance, pull)) / 2
     odds = odds.sum(axis=1) - np.linalg.slogdet(blur)[1] / 2
+    crowd = worth < CROWD
+    in_crowd = odds + _by_margins(margin * elasticity[:, 0])
     odds -= SUSPICION * (1 / worth - 1)
     # A group with no neighbours to see says nothing of the others.
     seen = cross.precision[:, RIVALS, RIVALS] > 0
+    seen &= ~crowd
     before = np.log(COMPETING / UNRELATED)
     for _ in range(ROUNDS):
         found = chance(odds[seen] + before).sum()
         before = np.log((found + COMPETING) / (seen.sum() - found + UNRELATED))
-    return np.asarray(seen & (odds + before > CLEARLY))
+    return np.where(crowd, in_crowd + before > 0, seen & (odds + before > CLEARLY))
+
+
+def _by_margins(at_stake: Floats) -> Floats:
+    """The log odds of switching, from margin times own elasticity. Margins that would be far too
+    high for unrelated SKUs speak for it. Others say nothing, since many shops price SKUs singly."""
+    with_switching = log_chance_of(
+        1 - at_stake * (1 - USUAL_DIVERSION), (DIVERSION_ERROR * at_stake) ** 2
+    )
+    return np.maximum(with_switching - log_chance_of(1 - at_stake, 0 * at_stake), 0.0) * (
+        at_stake > 1
+    )

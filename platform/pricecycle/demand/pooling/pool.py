@@ -201,6 +201,12 @@ def pool_warnings(pool: Pool) -> Iterator[str]:
         )
     if counts[PRICED]:
         yield from _about_response(pool, counts[RISING], counts[PRICED])
+    if pool.groups is not None and (unproven := pool.groups.unproven.sum()):
+        yield (
+            f"In {unproven:,} of {len(pool.groups):,} groups, too many SKUs move together for the "
+            "sales to show whether they compete. They were planned as unrelated, so cuts may earn "
+            "less than expected. Give the SKU file a narrower `group`, or `brand` and `size`."
+        )
     if pool.misled[-1]:
         yield (
             "Sales responded to the prices that an experiment drew otherwise than to the shop's "

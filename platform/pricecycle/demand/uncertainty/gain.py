@@ -14,12 +14,13 @@ from pricecycle.records.plans import Plans
 from pricecycle.rules.bundles import todays_regular
 from qcasm.arrays import Floats
 
-MODEL_ERROR = 0.1
-"""The standard error, as a share of demand, that stands for all that the model leaves out."""
-SHAPE_ERROR = 0.09
+MODEL_ERROR = 0.05
+"""The standard error, as a share of demand, that stands for all that the model leaves out. It is
+about the usual bias of a whole file's forecasts."""
+SHAPE_ERROR = 0.06
 """The standard error of a curve away from today's price, as a share of the squared change in log
 demand. It counts in a group, since what its SKUs gain and lose nearly cancels."""
-IN_STEP = 0.65
+IN_STEP = 0.55
 """The share of a common error in the elasticity that adds up over a run. Its rises and cuts cancel
 the rest, which is counted with each series' own error."""
 FAR = 0.2
@@ -76,7 +77,8 @@ class Stakes:
         return np.abs(self._from_elasticity(error, self.fits.recaptured(margin)))
 
     def _shared(self) -> Floats:
-        """(2, n), with signs: from the response to price, and from what the model leaves out."""
+        """(4, n), with signs. The sources are independent: the response to price, what the model
+        leaves out, far prices and the curves' shape."""
         demand, held = (
             self._demand,
             self.fits.demand(self._held, self._regular),
@@ -90,13 +92,12 @@ class Stakes:
         beyond = self._value(self._prices, demand) - self._value(near, self._demand_at(near))
         beyond = np.where(self.fits.competes, beyond, np.maximum(beyond, 0.0))
         left_out = _larger(high - gain, gain - low)
-        left_out = np.where(self.fits.competes, left_out, np.abs(left_out)) + FAR_ERROR * beyond
+        left_out = np.where(self.fits.competes, left_out, np.abs(left_out))
         today, moved = self.fits.own(self._held), self.fits.own(self._prices)
         bend = 1 + SHAPE_ERROR * np.minimum(np.log((moved + 1e-300) / (today + 1e-300)) ** 2, 1.0)
         shape = np.abs(self._value(self._prices, demand * bend) - self._value(self._prices, demand))
-        left_out += shape * self.fits.competes
-        in_step = IN_STEP * self.fits.shared_error[:, None]
-        return np.stack([self._from_elasticity(in_step, 0.0), left_out])
+        response = self._from_elasticity(IN_STEP * self.fits.shared_error[:, None], 0.0)
+        return np.stack([response, left_out, FAR_ERROR * beyond, shape * self.fits.competes])
 
     def _from_elasticity(self, error: Floats, recaptured: Floats | float) -> Floats:
         prices, demand = self._prices, self._demand
