@@ -38,6 +38,11 @@ class Columns:
         """The same record for some of the series."""
         return type(self)(**{name: column[rows] for name, column in self.columns().items()})
 
+    def put(self, rows: Ints, part: Self) -> None:
+        """Overwrite those series, while the record is being built."""
+        for name, column in self.columns().items():
+            column[rows] = part.columns()[name].astype(column.dtype, casting="safe", copy=False)
+
     def replace(self, **changes: NDArray[Any]) -> Self:
         return dataclasses.replace(self, **changes)  # type: ignore[type-var]
 

@@ -165,9 +165,13 @@ def test_a_very_large_run_keeps_its_totals_and_lists_a_part(cli, monkeypatch):
     monkeypatch.setenv("PRICECYCLE_BATCH_SIZE", "2")
     sales = [scaled(f"S{n}", n, cost=2.0, category=f"C{n // 4}") for n in range(1, 7)]
     run_on(cli, pd.concat(sales), PAPER + "horizon_weeks = 2")
-    whole = report(cli)
-    monkeypatch.setattr(survey, "MOST_SERIES", 3)
+    whole, text = report(cli), Path("r.html").read_text()
+    assert 'id="levels"' in text
     monkeypatch.setattr(planned, "_SERIES_IN_PART", 2)
+    report(cli)
+    is_same = Path("r.html").read_text() == text  # pytest would take minutes to compare them
+    assert is_same
+    monkeypatch.setattr(survey, "MOST_SERIES", 3)
     part = report(cli)
     assert part.table("categories") == whole.table("categories")
     assert part.data("table")["sku"]["words"] == ["S5", "S6"]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from pricecycle.common.money import to_amount, to_coins
 from pricecycle.cycle.stored import Stored
 from pricecycle.cycle.totals import DEVIATIONS_FOR_80_PERCENT
 from pricecycle.demand.uncertainty.gain import GainSpread, Stakes
+from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Fits
 from pricecycle.records.inputs import History, Objective, PriceType, RegularSource, Series
 from pricecycle.records.plans import Mark, Override, PlanException, Plans
@@ -109,8 +111,11 @@ class Planned:
     def gain_margin(self) -> Floats:
         """Half the width of the 80% interval of each series' gain."""
         frame, stock_weeks = self.stored.run.frame, self.stored.rules.stock_weeks
-        stakes = Stakes(self.series, self.fits, self.plans, frame, stock_weeks)
-        return DEVIATIONS_FOR_80_PERCENT * np.nan_to_num(stakes.deviation())
+        deviation = np.empty(len(self))
+        for rows in rows_in_parts(self.together):
+            own = self.series.take(rows), self.fits.take(rows), self.plans.take(rows)
+            deviation[rows] = Stakes(*own, frame, stock_weeks).deviation()
+        return DEVIATIONS_FOR_80_PERCENT * np.nan_to_num(deviation)
 
     @cached_property
     def stock_left(self) -> Floats:
@@ -136,25 +141,42 @@ class Planned:
 def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planned:
     """`batches` holds the ids of the series that have a plan, as `planned_batches` gives them."""
     overrides = for_planning(overrides_of(stored.connection, stored.run.id))
-    parts = [_load_batch(stored, batch, ids, overrides) for batch, ids in batches.items()]
-    batch, place, labels, series, fits, plans, spread, exceptions = zip(*parts, strict=True)
-    everyone = Series.concatenate(series)
-    names = list(zip(everyone.sku.tolist(), everyone.location.tolist(), strict=True))
+    place, names = {}, []
+    for batch, ids in batches.items():
+        listed = stored.listed(batch)
+        rows = place[batch] = np.flatnonzero(np.isin(listed.id, ids))
+        names += zip(listed.sku[rows].tolist(), listed.location[rows].tolist(), strict=True)
     order = np.array(sorted(range(len(names)), key=names.__getitem__))
-    _, first, bundle = np.unique(
-        np.concatenate(labels)[order], return_index=True, return_inverse=True
-    )
+    sizes = [len(rows) for rows in place.values()]
+    # Each batch goes straight to its rows, since joining and sorting would take thrice the memory.
+    whole: list[Any] = []
+    labels, exceptions = np.empty(len(order), np.int64), []
+    for batch, at in zip(place, np.split(np.argsort(order), np.cumsum(sizes)), strict=False):
+        records, labels[at], found = _load_batch(stored, batch, place[batch], overrides)
+        whole = whole or [record.take(np.zeros(len(order), np.int64)) for record in records]
+        for record, part in zip(whole, records, strict=True):
+            record.put(at, part)
+        exceptions += found
+    series, fits, plans, spread = whole
+    _, first, bundle = np.unique(labels, return_index=True, return_inverse=True)
     return Planned(
         stored,
-        np.concatenate(batch)[order],
-        np.concatenate(place)[order],
+        np.repeat(list(place), sizes)[order],
+        np.concatenate(list(place.values()))[order],
         first[bundle],
-        everyone.take(order),
-        Fits.concatenate(fits).take(order),
-        Plans.concatenate(plans).take(order),
-        GainSpread.concatenate(spread).take(order),
-        _by_row(exceptions, everyone.id[order]),
+        series,
+        fits,
+        plans,
+        spread,
+        _by_row(exceptions, series.id),
     )
+
+
+def rows_in_parts(labels: Ints) -> list[Ints]:
+    """About `_SERIES_IN_PART` rows at a time, for work that needs much memory for each. Rows with
+    one label stay together."""
+    part = (np.cumsum(np.bincount(labels)) // _SERIES_IN_PART)[labels]
+    return [np.flatnonzero(part == each) for each in np.unique(part)]
 
 
 def in_parts(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Iterator[Planned]:
@@ -163,23 +185,19 @@ def in_parts(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Iterator[P
 
 
 def _load_batch(
-    stored: Stored, batch: int, ids: Sequence[int], overrides: list[Override]
-) -> tuple[Ints, Ints, Ints, Series, Fits, Plans, GainSpread, Sequence[PlanException]]:
-    rows = np.flatnonzero(np.isin(stored.listed(batch).id, ids))
+    stored: Stored, batch: int, rows: Ints, overrides: list[Override]
+) -> tuple[list[Columns], Ints, Sequence[PlanException]]:
     series = stored.rationed(batch, rows, overrides)
     solved = load_plans(stored.connection, stored.run, series.id)
     _, fits = stored.fits(batch, rows)
     spread = GainSpread(*load_spreads(stored.connection, stored.run.id, series.id))
     _, first, which = np.unique(stored.together(batch, rows, fits), True, True)
-    labels = series.id[first][which]
-    batches = np.full(len(rows), batch)
-    return batches, rows, labels, series, fits, solved.plans, spread, solved.exceptions
+    return [series, fits, solved.plans, spread], series.id[first][which], solved.exceptions
 
 
-def _by_row(parts: Iterable[Sequence[PlanException]], ids: Ints) -> dict[int, list[PlanException]]:
+def _by_row(exceptions: Iterable[PlanException], ids: Ints) -> dict[int, list[PlanException]]:
     row_of = {key: row for row, key in enumerate(ids.tolist())}
     found = defaultdict(list)
-    for exceptions in parts:
-        for exception in exceptions:
-            found[row_of[exception.series_id]].append(exception)
+    for exception in exceptions:
+        found[row_of[exception.series_id]].append(exception)
     return dict(found)

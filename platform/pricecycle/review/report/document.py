@@ -23,13 +23,14 @@ from pricecycle.pricing.groups.frontier import frontiers
 from pricecycle.review.concerns import SHARE_AT_STAKE, Concern, find_concerns
 from pricecycle.review.explanations import figures
 from pricecycle.review.explanations.costs import cost_rules
-from pricecycle.review.explanations.planned import Planned
+from pricecycle.review.explanations.planned import Planned, rows_in_parts
 from pricecycle.review.files.destinations import replacing
 from pricecycle.review.lines import join_zones, review_list, series_table
 from pricecycle.review.report import series_data, track_record
 from pricecycle.review.report.commands import command_parts
 from pricecycle.review.report.survey import MOST_CATEGORIES, Survey, survey
 from pricecycle.review.summary import standing_of
+from pricecycle.rules.neighbourhoods import ranks
 from pricecycle.store.runs import Run
 
 _PACKAGE, _FOLDER = "pricecycle.review.report", "page"
@@ -104,12 +105,15 @@ def _levels(planned: Planned, categories: list[str]) -> list[dict[str, Any]]:
     """Each category's gain against its price level, the one with the most to gain first."""
     whole = pd.Index(planned.series.category).isin(categories)
     rows, stored = np.flatnonzero(whole & planned.has_value & planned.has_regular), planned.stored
+    series, found = planned.series, []
     if not len(rows):
         return []
-    series = planned.series.take(rows)
-    found = frontiers(series, planned.fits.take(rows), stored.run.frame, stored.rules)
-    amounts = {"plan": to_amount(planned.plans.regular[rows, -1]), "base": series.base_price}
-    sums = pd.DataFrame(amounts).mul(series.weight, axis=0).groupby(series.category).sum()
+    for some in (rows[part] for part in rows_in_parts(ranks(series.category[rows]))):
+        own = series.take(some), planned.fits.take(some)
+        found += frontiers(*own, stored.run.frame, stored.rules)
+    amounts = {"plan": to_amount(planned.plans.regular[rows, -1]), "base": series.base_price[rows]}
+    weighted = pd.DataFrame(amounts).mul(series.weight[rows], axis=0)
+    sums = weighted.groupby(series.category[rows]).sum()
     return [
         {"category": one.category, "level": one.level.tolist(), "today": round(one.today, 4)}
         | {"gain": one.gain.round(2).tolist()}

@@ -31,8 +31,9 @@ def pack_table(table: pd.DataFrame) -> tuple[str, int]:
     """The first rows, as many as fit, and their number."""
     count = len(table)
     while True:
-        columns = {str(name): _column(values[:count]) for name, values in table.items()}
-        packed = pack_json(columns)
+        # A column at a time, since Python's numbers take far more memory than their text.
+        columns = (f'"{name}":{_dumps(_column(values[:count]))}' for name, values in table.items())
+        packed = pack(f"{{{','.join(columns)}}}")
         if len(packed) <= TABLE_BYTES:
             return packed, count
         count = int(0.95 * count * TABLE_BYTES / len(packed))
@@ -60,10 +61,6 @@ def pack_details(planned: Planned, rows: Ints, forecast: Floats, room: int) -> l
 def pack(text: str) -> str:
     """Base64 has no character that HTML could take for markup, whatever the text holds."""
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
-
-
-def pack_json(document: Any) -> str:
-    return pack(_dumps(document))
 
 
 def _dumps(document: Any) -> str:

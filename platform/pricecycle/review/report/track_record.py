@@ -7,13 +7,14 @@ import pandas as pd
 
 from pricecycle.demand.history.weeks import WOBBLE_SHARE
 from pricecycle.demand.uncertainty.gain import unit_costs
-from pricecycle.review.explanations.planned import Planned
-from pricecycle.store.approved import Approved, load_approved
+from pricecycle.review.explanations.planned import Planned, rows_in_parts
+from pricecycle.store.approved import load_approved
 from pricecycle.store.decisions import Approval, standing_approvals
-from qcasm.arrays import Bools, Floats
+from qcasm.arrays import Bools, Floats, Ints
 
 WEEKS = 26
-_SERIES_AT_ONCE = 5000
+_SUMS = 7
+"""The fields of a `Tally`, from `prices` on."""
 
 
 @dataclass(frozen=True)
@@ -51,30 +52,43 @@ def track_record(planned: Planned) -> TrackRecord:
     if not approvals or not weeks:
         return TrackRecord([], np.empty((len(planned), 0)))
 
-    ids = np.split(planned.series.id, range(_SERIES_AT_ONCE, len(planned), _SERIES_AT_ONCE))
-    approved = Approved.concatenate(
-        [load_approved(stored.connection, part, frame.week(-weeks), weeks) for part in ids]
-    )
-    price, sold = np.empty((2, len(planned), weeks))
-    for rows, history in planned.histories(np.arange(len(planned))):
-        price[rows], sold[rows] = history.price[:, -weeks:], history.units[:, -weeks:]
+    # In parts, since all at once would take as much memory again as `planned`.
+    forecast, sums = np.empty((len(planned), weeks)), np.zeros((len(approvals), _SUMS, weeks))
+    for rows in rows_in_parts(planned.batch):
+        forecast[rows], more = _compare(planned, rows, approvals, weeks)
+        sums += more
+    outcomes = [_tally(one, own) for one, own in zip(approvals, sums, strict=True) if own[0].any()]
+    if len(outcomes) > 1:
+        outcomes.append(_tally(None, sums.sum(axis=0)))
+    return TrackRecord(outcomes, forecast)
+
+
+def _compare(
+    planned: Planned, rows: Ints, approvals: list[Approval], weeks: int
+) -> tuple[Floats, Floats]:
+    """These rows' forecasts, and by approval the figures of a `Tally` in each week."""
+    frame, series = planned.stored.run.frame, planned.series.take(rows)
+    approved = load_approved(planned.stored.connection, series.id, frame.week(-weeks), weeks)
+    price, sold = np.empty((2, len(rows), weeks))
+    for its, history in planned.histories(rows):
+        at = np.searchsorted(rows, its)
+        price[at], sold[at] = history.price[:, -weeks:], history.units[:, -weeks:]
     known = ~np.isnan(approved.units) & ~np.isnan(sold)
     charged = known & _was_charged(approved.price, price)
-    net, cost = planned.series.net[:, :1], unit_costs(planned.series, frame)[:, :1]
+    net, cost = series.net[:, :1], unit_costs(series, frame)[:, :1]
+    units = approved.units, sold, np.abs(approved.units - sold)
     amounts = (net * approved.price - cost) * approved.units, (net * price - cost) * sold
+    figures = np.nan_to_num([known, charged, *(each * charged for each in units), *amounts])
+    sums, present = np.zeros((len(approvals), _SUMS, weeks)), set(np.unique(approved.run_id))
+    for own, approval in zip(sums, approvals, strict=True):
+        if approval.run_id in present:
+            own += figures.sum(axis=1, where=known & (approved.run_id == approval.run_id))
+    return np.where(charged, approved.units, np.nan), sums
 
-    def outcome(approval: Approval | None, cells: Bools) -> Tally:
-        forecast, actual = approved.units[cells & charged], sold[cells & charged]
-        sums = forecast, actual, np.abs(forecast - actual), *(each[cells] for each in amounts)
-        figures = (float(np.nansum(each)) for each in sums)
-        counts = int(cells.any(axis=0).sum()), int(cells.sum()), len(actual)
-        return Tally(approval, *counts, *figures)
 
-    found = (outcome(each, known & (approved.run_id == each.run_id)) for each in approvals)
-    outcomes = [each for each in found if each.prices]
-    if len(outcomes) > 1:
-        outcomes.append(outcome(None, known))
-    return TrackRecord(outcomes, np.where(charged, approved.units, np.nan))
+def _tally(approval: Approval | None, sums: Floats) -> Tally:
+    prices, charged, *amounts = sums.sum(axis=1).tolist()
+    return Tally(approval, int(np.count_nonzero(sums[0])), int(prices), int(charged), *amounts)
 
 
 def _was_charged(planned: Floats, recorded: Floats) -> Bools:
