@@ -110,7 +110,9 @@ def _sums(connection: Connection, run_id: int, ids: Ints | None = None) -> dict[
 
 
 def _totals(sums: dict[str, Any], worst: float) -> Totals:
-    figures = {name: n / PARTS if isinstance(n, float) else n for name, n in sums.items()}
+    figures: dict[str, Any] = {
+        name: n / PARTS if isinstance(n, float) else n for name, n in sums.items()
+    }
     gain, by_rules = figures.pop("gain"), round(figures.pop("gain_from_rules"), 2) + 0.0
     deviation = math.sqrt(figures.pop("own_variance") + figures.pop("shared_spread") ** 2)
     return Totals(

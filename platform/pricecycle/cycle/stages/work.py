@@ -41,7 +41,7 @@ def _snapshot(stored: Stored, batch: int, _rows: Ints) -> Save:
     if (enrolled := stored.enrolled(batch)) is not None:
         series, history = enrolled.applied(series, history, rules)
     settings = demand_settings(rules)
-    blocks = {
+    blocks: dict[Block, object] = {
         Block.SERIES: series.replace(home=np.full(len(series), batch)),
         Block.HISTORY: history,
     }

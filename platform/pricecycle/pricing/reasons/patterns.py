@@ -44,8 +44,8 @@ def explain_by_pattern(
         explain(member)
     usual = np.flatnonzero(~unusual)
     patterns = packed[usual].view(f"V{len(marks)}")[..., 0].astype(object)
-    which, distinct = pd.factorize(patterns.ravel())
-    answers, which = list(map(known.get, distinct)), which.reshape(patterns.shape)
+    codes, distinct = pd.factorize(patterns.ravel())
+    answers, which = list(map(known.get, distinct)), codes.reshape(patterns.shape)
     is_new = np.array([answer is None for answer in answers], dtype=bool)
     for place in np.flatnonzero(is_new[which].any(axis=1)).tolist():
         if is_new[which[place]].any():

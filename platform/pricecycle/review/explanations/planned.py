@@ -141,7 +141,7 @@ class Planned:
 def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planned:
     """`batches` holds the ids of the series that have a plan, as `planned_batches` gives them."""
     overrides = for_planning(overrides_of(stored.connection, stored.run.id))
-    place, names = {}, []
+    place, names = {}, list[tuple[str, str]]()
     for batch, ids in batches.items():
         listed = stored.listed(batch)
         rows = place[batch] = np.flatnonzero(np.isin(listed.id, ids))
@@ -150,7 +150,7 @@ def load_planned(stored: Stored, batches: Mapping[int, Sequence[int]]) -> Planne
     sizes = [len(rows) for rows in place.values()]
     # Each batch goes straight to its rows, since joining and sorting would take thrice the memory.
     whole: list[Any] = []
-    labels, exceptions = np.empty(len(order), np.int64), []
+    labels, exceptions = np.empty(len(order), np.int64), list[PlanException]()
     for batch, at in zip(place, np.split(np.argsort(order), np.cumsum(sizes)), strict=False):
         records, labels[at], found = _load_batch(stored, batch, place[batch], overrides)
         whole = whole or [record.take(np.zeros(len(order), np.int64)) for record in records]
