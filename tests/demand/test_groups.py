@@ -76,6 +76,16 @@ def test_a_deal_in_the_first_weeks_is_no_lasting_price():
     assert weeks.usual == pytest.approx(10)
 
 
+def test_a_price_that_wanders_every_week_has_no_deals():
+    random = np.random.default_rng(0)
+    deals = np.arange(104) % 6 == 3
+    price = 10 * random.lognormal(0, [[0.08], [0.01]], (2, 104)) * (1 - np.outer([0, 0.15], deals))
+    history = history_of(price, 1e4 / price**2)
+    wandering, resting = usable_weeks(plain_inputs(history, np.ones(2))[0], history).deal
+    assert wandering.mean() < 0.08
+    assert resting.round().tolist() == deals.tolist()
+
+
 def test_more_goes_to_the_same_brand():
     _, shop = chain_shop("margins-30")
     series, lost = shop.series, np.eye(len(shop.series))

@@ -74,7 +74,7 @@ def test_a_holiday_and_a_trend_are_forecast_to_the_week():
     ("price", "warning"),
     [
         ([5.0] * 20, "only one price"),
-        ([4, 6] * 10, "even rise, with price"),
+        ([4, 6] * 10, "rise with price"),
         ([4, 6, 5], "fewer than"),
     ],
 )

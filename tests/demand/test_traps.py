@@ -58,7 +58,6 @@ def test_a_wild_series_hardly_moves_the_prices_of_the_others(first_week):
 @pytest.mark.parametrize("week", [0, 17, 39])
 def test_one_bulk_order_does_not_bend_the_curve(week):
     units = np.random.default_rng(0).poisson(LINE).astype(float)
-    units[week] = np.nan  # the bulk order hides what that week would have taught
     plain = shop_of(PRICES, units).forecast([8, 10, 12]).units_mean
     units[week] = 20_000
     assert shop_of(PRICES, units).forecast([8, 10, 12]).units_mean == pytest.approx(plain, rel=0.04)

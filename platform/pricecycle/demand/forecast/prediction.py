@@ -132,7 +132,8 @@ class Predictor:
         usual = usual_in_scenario(rows, asked.price, flagged, known)
         usual = np.where(self.model.unflagged[row] & (asked.promo == 0), asked.price, usual)
         usual = np.where(asked.regular > 0, np.maximum(asked.regular, asked.price), usual)
-        deal, depth, usual = deal_depth(asked.price, usual, flagged, learner.weeks.restless[row])
+        habits = learner.weeks.restless[row], learner.weeks.wander[row]
+        deal, depth, usual = deal_depth(asked.price, usual, flagged, *habits)
         logs = coefficients[:, DEAL] * deal + self.model.deal[row] * depth
         logs -= (fits.dip[row] * rows.earlier(depth)).sum(axis=1)
 

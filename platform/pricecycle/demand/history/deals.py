@@ -16,6 +16,8 @@ USUAL_DEAL = 0.25
 """In log price."""
 UNFLAGGED = (0.07, 0.11)
 """An unflagged cut starts to count as a deal at the first of these, and in full from the second."""
+WANDERING = 4.0
+"""A price that moves at random is often this many of its small steps below its recent peaks."""
 
 
 def _fading(kept: float) -> Floats:
@@ -62,13 +64,22 @@ def _filled(price: Floats, before: Floats, after: Floats, longest: int) -> Float
     return filled.reshape(wide.shape)[:, : price.shape[1]]
 
 
+def wander_of(price: Floats, priced: Bools, restless: Bools) -> Floats:
+    """How far below its recent peaks a price lies by chance. `priced` marks the changes from week
+    to week that count. Their lower quartile is near zero for a price that rests between deals."""
+    wander, rows = np.zeros(len(price)), np.flatnonzero(restless)
+    steps = np.sort(np.where(priced[rows], np.abs(np.diff(np.log(price[rows]))), np.inf))
+    wander[rows] = WANDERING * steps[np.arange(len(rows)), priced[rows].sum(axis=1) // 4]
+    return wander
+
+
 def deal_depth(
-    price: Floats, usual: Floats, flagged: Bools, restless: Bools
+    price: Floats, usual: Floats, flagged: Bools, restless: Bools, wander: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """How far each week counts as an unflagged deal, from 0 to 1; its depth in log price; and the
     usual price. Where prices are restless, a slight cut is no deal, and takes that down with it."""
     least, full = UNFLAGGED
-    deal = np.clip((1 - price / usual - least) / (full - least), 0.0, 1.0) * ~flagged
+    deal = np.clip((1 - price / usual - wander - least) / (full - least), 0.0, 1.0) * ~flagged
     counted = np.where(flagged | ~restless, 1.0, deal)
     depth = counted * np.log(usual / price)
     usual = np.where(counted < 1, price * np.exp(depth), usual)

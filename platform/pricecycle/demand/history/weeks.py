@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pricecycle.demand.history.deals import BRIEF, deal_depth, price_before, usual_prices
+from pricecycle.demand.history.deals import BRIEF, deal_depth, price_before, usual_prices, wander_of
 from pricecycle.demand.history.rows import first_of, floats, mean_of, range_of
 from pricecycle.records.columns import Columns
 from pricecycle.records.fits import Hold
@@ -60,6 +60,8 @@ class Weeks(Columns):
     depth: Floats
     restless: Bools
     """Its price is new in most weeks, like a mean over customers, so shoppers remember none."""
+    wander: Floats
+    """Only the part of an unflagged cut beyond this share counts toward a deal."""
     chance: Bools
     """An experiment decided whether the usual price changed."""
 
@@ -81,8 +83,9 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     restless = changed.sum(axis=1) > RESTLESS * priced.sum(axis=1)
     ends = price_before(usual, restless), today
     steady = usual_prices(usual, recent.regular, ends, recent.chance)
+    wander = wander_of(price, priced, restless)
     deal, depth, usual = deal_depth(
-        np.where(known, price, steady), steady, recent.promo, restless[:, None]
+        np.where(known, price, steady), steady, recent.promo, restless[:, None], wander[:, None]
     )
     typical = np.where(counted.any(axis=1), np.exp(mean_of(np.log(usual), counted)), series.price)
     price = np.where((hold == Hold.ONE_PRICE)[:, None] & counted, typical[:, None], price)
@@ -91,7 +94,7 @@ def usable_weeks(series: Series, history: History, coin: float = CENT) -> Weeks:
     margin = np.clip(1 - series.cost / series.net[:, 0] / typical, THINNEST_MARGIN, 1.0)
     shelf = known, listed | recent.sold_out, recent.sold_out, usual, steady, deal, depth, restless
     own = price, units, recent.promo, counted, sold_out, typical, margin, hold
-    return Weeks(*own, *shelf, recent.chance)
+    return Weeks(*own, *shelf, wander, recent.chance)
 
 
 def holds(price: Floats, units: Floats, counted: Bools, coin: float) -> NDArray[np.int8]:
