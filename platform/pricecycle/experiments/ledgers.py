@@ -61,7 +61,7 @@ class Dealings(Columns):
 
 @dataclass(frozen=True)
 class _Weeks:
-    rows: slice
+    rows: Ints
     price: Floats
     units: Floats
     cost: Floats
@@ -116,8 +116,9 @@ def _gaps(series: Ints, units: Floats) -> Bools:
 def _weeks(connection: Connection, roll: Roll, frame: Frame) -> Iterator[_Weeks]:
     log, coverage = load_log(connection), load_coverage(connection, roll.location, frame)
     start, end = to_day(frame.week(-frame.history_weeks)), to_day(frame.first_week)
+    order = np.argsort(ranks(roll.category), kind="stable")  # as compacted runs are kept
     for at in range(0, len(roll), _SERIES_AT_ONCE):
-        some = roll.take(rows := slice(at, at + _SERIES_AT_ONCE))
+        some = roll.take(rows := order[at : at + _SERIES_AT_ONCE])
         sales = load_sales(connection, some.id, (start, end - 1)).visible(weekday(start))
         row = pd.Index(some.id).get_indexer(pd.Index(sales.series_id))
         shape = (len(some), frame.history_weeks)

@@ -24,6 +24,8 @@ from pricecycle.store.runs import Run, refuse_compacted
 from qcasm.arrays import Bools, Floats, Ints
 
 SERIES_AT_ONCE = 5000
+_MOST_PASSES = 20
+"""A compacted run is kept by category, so a piece in order of SKU may have to read all of it."""
 _UNIT_PARTS = 10_000
 
 
@@ -45,8 +47,9 @@ def plan_pieces(
 ) -> Iterator[Piece]:
     """The plans of all series, or of these rows of `planned_series`, a few thousand at a time."""
     series = planned_series(connection, run.id) if series is None else series
-    for start in range(0, max(len(series), 1), SERIES_AT_ONCE):
-        piece = series.iloc[start : start + SERIES_AT_ONCE]
+    size = max(SERIES_AT_ONCE, len(series) // _MOST_PASSES * run.compacted)
+    for start in range(0, max(len(series), 1), size):
+        piece = series.iloc[start : start + size]
         yield Piece(piece, load_plans(connection, run, piece["series_id"].to_numpy()).plans)
 
 

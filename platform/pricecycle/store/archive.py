@@ -44,8 +44,10 @@ def save_archive(connection: Connection, run_id: int, batch: int, ids: Ints, gri
 def load_archive(connection: Connection, run_id: int, ids: Ints, some: Ints, grids: Grids) -> None:
     """The grids have a row for each of `ids`. Fill in those of `some` that the run has archived."""
     ours = select(PlanRow.batch).where(PlanRow.run_id == run_id, among(PlanRow.series_id, some))
+    # Asked as one query, PostgreSQL may search the plans once for each block.
+    batches = np.array(connection.scalars(ours.distinct()).all(), np.int64)
     query = select(BlockRow.data).filter_by(run_id=run_id, kind=Block.PRICES)
-    for block in connection.scalars(query.where(BlockRow.batch.in_(ours))).all():
+    for block in connection.scalars(query.where(among(BlockRow.batch, batches))).all():
         table = _read(block, ["series_id", "week", *grids])
         table = table.filter(np.isin(table["series_id"].to_numpy(), some))
         cells = places_in(ids, table["series_id"].to_numpy()), table["week"].to_numpy()

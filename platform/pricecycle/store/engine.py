@@ -56,6 +56,8 @@ _SESSION = """
     SET default_transaction_isolation = 'read committed';
     -- In a large store, compiling the query for one batch takes longer than running it.
     SET jit = off;
+    -- The default is for spinning disks, and would have each batch read whole lists.
+    SET random_page_cost = 1.1;
     -- An import or a report works between its statements, and must see one moment throughout.
     SELECT set_config(name, '1h', false) FROM pg_settings
     WHERE name = 'idle_in_transaction_session_timeout' AND setting::int BETWEEN 1 AND 3600000;
