@@ -80,6 +80,8 @@ def serve(site: Site, address: str, port: int, owner: str, say: Callable[[str], 
         listener = socket.create_server((address, port), family=family)
     except OSError as error:
         raise PricecycleError(f"Cannot listen on {address}, port {port}: {error}.") from None
+    # asyncio sets this only on its own sockets. Without it, an answer can wait 40 ms for an ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     host = f"[{address}]" if ":" in address else address
     base = f"http://{host}:{listener.getsockname()[1]}"
     if has_users:
