@@ -30,7 +30,7 @@ from pricecycle.rules.files.forms import parse_rules
 from pricecycle.services.desk import Actor, Desk
 from pricecycle.simulation.shop import simulate_shop
 
-LOCATIONS, WEEKS, STARTS, TURNS, OVERRIDES, PEOPLE = 10, 8, 3, 15, 5, 20
+LOCATIONS, WEEKS, STARTS, TURNS, OVERRIDES, PEOPLE = 10, 8, 5, 15, 5, 20
 PAGES = {
     "first page": "",
     "tenth page": "page=10",
@@ -42,8 +42,8 @@ PAGES = {
 Server = tuple[httpx2.Client, psutil.Process]
 
 
-def priced_shop(series: int, folder: Path) -> str:
-    """The address of its store. One that an earlier turn left in the folder serves again."""
+def priced_shop(series: int, folder: Path, scratch: Path) -> str:
+    """The address of a copy of its store. One that an earlier turn left in `folder` is reused."""
     file = folder / f"{series}.db"
     if not file.exists():
         with closing(Desk(f"sqlite:///{file}", Actor("benchmark"))) as desk:
@@ -52,7 +52,7 @@ def priced_shop(series: int, folder: Path) -> str:
             services.imports.import_files(desk, "sales", [sales], ImportOptions())
             services.cycles.run_here(desk, parse_rules({"demand": "paper", "horizon_weeks": 1}))
             services.users.add_user(desk, "ann", UserRole.ANALYST)
-    return f"sqlite:///{shutil.copy(file, folder / f'served-{series}.db')}"
+    return f"sqlite:///{shutil.copy(file, scratch / f'served-{series}.db')}"
 
 
 @contextmanager
@@ -138,8 +138,9 @@ def main() -> None:
     options = parser.parse_args()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with ExitStack() as stack:
-        folder = options.folder or Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        stores = [priced_shop(series, folder) for series in (1000, options.series)]
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        folder = options.folder or scratch
+        stores = [priced_shop(series, folder, scratch) for series in (1000, options.series)]
         print("Preparing the review takes {:.1f} and {:.1f} CPU s.\n".format(*map(prepare, stores)))
         print(f"| | 1,000 series | {options.series:,} | ratio | at most 2 |\n|---|--:|--:|--:|---|")
         show(
