@@ -64,9 +64,9 @@ def verify_run(
     batches = planned_batches(connection, run.id)
     # That limit reaches across solves, so none of them has checked it.
     if trusting and all(rule.max_changes_per_week is None for rule in rules.rule):
-        for batch, its_sums in list(_sealed(connection, run, batches)):
+        for batch, sealed in list(_sealed(connection, run, batches)):
             verdict.series += len(batches.pop(batch))
-            sums += its_sums
+            sums += sealed
     left = sum(map(len, batches.values()))
     processes = max(min(processes, left // _SERIES_FOR_A_PROCESS), 1)
     for part, its_sums, counts in spread(
