@@ -185,10 +185,11 @@ class Window(Columns):
         _, first, plot = np.unique(self.plot[kept], return_index=True, return_inverse=True)
         own, store = self.take(np.flatnonzero(kept)[first]), self.store[kept]
         at_one = least(store, plot) == -least(-store, plot)
-        totals = (np.bincount(plot, each) for each in amounts[:, kept])
-        return Plots(
-            *totals, own.arm == arm, own.stratum, np.where(at_one, own.store, NOWHERE)
-        ), own
+        sold, expected, size, season = np.array(
+            [np.bincount(plot, each) for each in amounts[:, kept]]
+        )
+        store = np.where(at_one, own.store, NOWHERE)
+        return Plots(sold, expected, size, season, own.arm == arm, own.stratum, store), own
 
     def of_category(self, rows: Ints) -> "Window":
         """These rows. If none of them is a control, as with one location, all controls join."""
@@ -205,7 +206,7 @@ def of_steps(terms: Terms, allocation: Allocation, ledger: Ledger, start: int) -
     way = total / np.bincount(members.cell)[:, None]
     arm = np.select([way >= WHOLE, way <= -WHOLE], [PLAN, CONTROL], NO_ARM).astype(np.int8)
     analysis = Analysis(terms, cells.replace(arm=arm), ledger, start)
-    is_new = np.diff(arm, prepend=arm[:, :1]).any(axis=0)[: analysis.weeks]
+    is_new = np.diff(arm, prepend=arm[:, :1])[:, : analysis.weeks].any(axis=0)
     spells = np.split(np.arange(analysis.weeks), np.flatnonzero(is_new))
     periods = [
         analysis.period(weeks[SETTLING_WEEKS:], at, at)

@@ -113,7 +113,7 @@ def allocate_as_stated(rows: pd.DataFrame, names: Listed, weeks: int, warn: Warn
 
 def _as_known(stated: pd.Series, known: set[str]) -> pd.Series:
     """A spreadsheet turns the store 100 into 100.0, and 007 into 7."""
-    alike = pd.Series(sorted(known), map(skeleton, sorted(known)), dtype=object)
+    alike = pd.Series(sorted(known), list(map(skeleton, sorted(known))), dtype=object)
     only = alike[~alike.index.duplicated(keep=False)]
     return stated.where(stated.isin({*known, ""}), [only.get(skeleton(one), one) for one in stated])
 

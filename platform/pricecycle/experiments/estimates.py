@@ -183,7 +183,8 @@ def _of_stores(plots: Plots, sides: _Sides, departure: Floats) -> tuple[Floats, 
     residual, count = sides.residuals(departure), elsewhere(known)
     others = _ratio(elsewhere(residual), count)
     slope = _slope(sides, sides.centred(others), residual) * (len(plots) >= PLOTS_FOR_STORES)
-    alike = sides.differences(_ratio(elsewhere(sides.centred(1.0 * sides.treated)), count))[1]
+    arms = sides.centred(sides.treated.astype(np.float64))
+    alike = sides.differences(_ratio(elsewhere(arms), count))[1]
     luck = _ratio((others * residual) @ plots.size, (count > 0) @ plots.size).clip(0)
     # The fitted means hide one store's luck, and the fitted effect up to one more's.
     luck /= 1 - (1 + alike[:, 0].clip(0, 1)) / max(store.max() + 1, 3)

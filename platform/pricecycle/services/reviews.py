@@ -36,7 +36,7 @@ def explain(
         planned, row = load_series(connection, find_priced_run(connection, run), sku, location)
         check_within(desk.actor, [planned.series.category[row]])
         decimals = planned.stored.rules.currency_decimals
-        shown = explanation(planned, row, tried, day) | {"currency_decimals": decimals}
+        shown: Document = explanation(planned, row, tried, day) | {"currency_decimals": decimals}
     if desk.actor.categories and set(planned.series.category) - desk.actor.categories:
         shown["neighbours"] = None
         shown["words"].pop("neighbours", None)

@@ -52,7 +52,9 @@ def _log_grid(series: Series) -> Floats:
 def _bends(prices: Floats, units: Floats) -> tuple[Floats, Floats]:
     """Where each span's two lines cross, or NaN if one line will do. A span that bends both ways
     is bent at its inner point that lies nearer today's price."""
-    (low, left, right, high), (most, above, below, least) = np.moveaxis([prices, units], -1, 1)
+    (low, left, right, high), (most, above, below, least) = (
+        np.moveaxis(each, -1, 0) for each in (prices, units)
+    )
     first, last = (above - most) / (left - low), (least - below) / (high - right)
     apart = below + last * (left - right) - above
     price = left + apart / np.where(first == last, np.nan, first - last)

@@ -86,7 +86,7 @@ class Spool:
                     own.fill(piece.constants[name])
                     continue
                 self._file.seek(offset + start * column.itemsize)
-                self._file.readinto(own)
+                self._file.readinto(own.data)
                 offset += piece.size * column.itemsize
             done += stop - start
         return Lines(**columns)

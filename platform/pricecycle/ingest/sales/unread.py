@@ -91,7 +91,7 @@ class Unread:
     def warnings(self, names: pd.DataFrame) -> Iterator[str]:
         """`names` is indexed by the lines' series."""
         if self._table.options.columns.get("status") != "":
-            marks = {at: found for at in self._counts if (found := self._marks(at))}
+            marks = {at: own for at in self._counts if (own := self._marks(at))}
             yield from starmap(self._about_marks, marks.items())
             for at in (at for at in self._prefixes if at not in marks):
                 yield from self._about_credits(at)

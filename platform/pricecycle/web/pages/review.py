@@ -91,7 +91,7 @@ def _frame(visit: Visit, plan: Document) -> dict[str, Any]:
     categories = (
         [] if plan["compacted"] else services.lines.list_categories(visit.desk, plan["run_id"])
     )
-    asked = visit.request.query_params.get("category")
+    asked = visit.request.query_params.get("category", "")
     choices = {f"={total['category']}": total["category"] for total in categories}
     offered = {*list(choices)[:_MOST_OPTIONS], asked} & choices.keys()
     return {

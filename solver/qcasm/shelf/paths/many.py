@@ -156,7 +156,8 @@ class PlainItems:
         found.prices[self.rows[np.repeat(short & (sizes > 1), sizes)]] = 0
         # It is a kernel of its own, so that a shop with no shortage never compiles it.
         if (alone := short & (sizes == 1)).any():
-            _rationed_paths(*problem, alone, room.copy(), *found)
+            prices, demand, shadow, shortfall = found
+            _rationed_paths(*problem, alone, room.copy(), prices, demand, shadow, shortfall)
 
     def ranges(self) -> Floats:
         """(2, item, week): amounts between which every allowed price of a free week lies."""
