@@ -16,7 +16,7 @@ Rows = TypeVar("Rows", bound=Columns)
 
 _BATCHES_AT_ONCE = 50
 # Every unit asks these several times, and building a statement takes longer than running it.
-_NAMED = {name: bindparam(name) for name in ("run_id", "kind", "batch")}
+_NAMED: dict[str, Any] = {name: bindparam(name) for name in ("run_id", "kind", "batch")}
 _PARTS = select(BlockRow.part).filter_by(**_NAMED)
 _DATA = select(BlockRow.data, BlockRow.rows).filter_by(**_NAMED).execution_options(binary=True)
 _SAVING = insert(BlockRow)

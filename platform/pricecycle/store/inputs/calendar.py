@@ -127,7 +127,8 @@ class Coverage(Columns):
 
     def applied(self, history: History, locations: Texts) -> History:
         """A partly covered week is unknown. After launch, a week with no row may be a zero."""
-        own = self.take(pd.Index(self.location, object).get_indexer(pd.Index(locations, object)))
+        known, asked = (pd.Index(names, dtype=object) for names in (self.location, locations))
+        own = self.take(known.get_indexer(asked))
         launched = np.logical_or.accumulate(history.units > 0, axis=1)
         absent = np.isnan(history.units) & launched & own.absent_is_zero
         units = np.where(absent, 0.0, history.units)

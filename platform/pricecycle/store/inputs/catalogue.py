@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, and_, case, func, or_, select, true
+from sqlalchemy import ColumnElement, Connection, Select, and_, case, func, or_, select, true
 from sqlalchemy.orm import aliased
 
 from pricecycle.common.money import to_amount
@@ -66,7 +66,7 @@ def load_catalogue(connection: Connection, with_inactive: bool = False) -> Liste
     if "price_import" in columns:
         own = here.price.is_not(None), here.price_import
         columns["price_import"] = case(own, else_=anywhere.price_import)
-    query = (
+    query: Select[*tuple[Any, ...]] = (
         select(*(column.label(name) for name, column in columns.items()))
         .select_from(SeriesRow)
         .outerjoin(facts, and_(facts.series_id == SeriesRow.id, facts.replaced_by.is_(None)))
