@@ -119,6 +119,16 @@ def test_it_comes_close_to_the_best_of_all_plans(totals):
     assert max(shortfalls) < 8e-3
 
 
+def test_a_level_is_filled_well_with_rungs_of_ten_percent():
+    products, grid = random_group(44), np.array(list(product(range(8, 14), repeat=3)))
+    text = 'objective = "profit"' + FREE + rule(multiple_of=1, max_price_level="5%")
+    best, size, cost, gives = np.array([(p.best, p.size, p.cost, p.gives) for p in products]).T
+    given = gives * size * (grid - 10)
+    sold = size * (2 * best - grid) + given.sum(axis=1, keepdims=True) - given
+    most = ((grid - cost) * sold).sum(axis=1)[grid @ size <= 10.5 * size.sum() + 1e-9].max()
+    assert plan(text, *products, weeks=1).plans.value.sum() == pytest.approx(most, rel=0.03)
+
+
 def test_a_margin_over_the_plan_holds_and_is_the_reason():
     products = rivals(gives=0.0, cost=8.0)
     result = plan(FREE + rule("margin", min_total_margin="30%"), *products)

@@ -14,10 +14,12 @@ from pricecycle.pricing.planner import Held, Layered, Overrides, Planner, Priced
 from pricecycle.pricing.problems.problem import Built, build
 from pricecycle.pricing.problems.reach import own_item
 from pricecycle.pricing.problems.searches import BundlePlan, search_settled
+from pricecycle.pricing.reasons.blocks import is_refused
+from pricecycle.records.plans import UNKNOWN_GAP
 from pricecycle.rules.bundles import Bundle, BundleList
 from pricecycle.rules.cohorts import cohorts, longest_wait
 from pricecycle.rules.compiler import Compiled
-from pricecycle.rules.limits import Limit
+from pricecycle.rules.limits import DEFAULT_MIN_CHANGE, Limit, LimitKind
 from qcasm import shelf
 from qcasm.arrays import Bools
 from qcasm.shelf.paths.many import PlainItems, Shape
@@ -181,12 +183,29 @@ class Shelves:
         priced = result.regular
         if found.prices[priced.bundle.rows[0], -1]:
             plan: BundlePlan | None = _found(priced.bundle, found)
+        elif nearest and not self.overrides[at] and _least_is_nearest(result):
+            none = np.zeros((len(priced.series), priced.scope.weeks))
+            plan = BundlePlan.plain(result.least[0], none, UNKNOWN_GAP)
         else:
             series = planner.markets.charged(priced.bundle.rows, priced.series)
             plan = search_settled(priced.scope, priced.limits, None if nearest else series)
         regular = replace(priced, found=plan or priced.found)
         again = planner.finish(self._ready[at][0], regular, self.overrides[at], result.least)
         return result if isinstance(again, Held) else again
+
+
+def _least_is_nearest(result: Layered) -> bool:
+    """Whether the least change was searched under the plan's limits, and makes no slight change."""
+    scope, limits, paths = result.regular.scope, result.regular.limits, result.least[0]
+    pairs = zip(scope.members, paths, strict=True)
+    stays = all(set(path[scope.first_free :]) <= {one.start} for one, path in pairs)
+    if stays or result.charged or any(x.kind is LimitKind.SAME for x in limits):
+        return False
+    for limit in (each for each in limits if each.key == DEFAULT_MIN_CHANGE):
+        path = [scope.members[limit.members[0]].today, *paths[limit.members[0]]]
+        if any(is_refused(limit, path[week], path[week + 1]) for week in limit.weeks):
+            return False
+    return True
 
 
 def _found(bundle: Bundle, found: Found) -> BundlePlan:

@@ -5,6 +5,8 @@
 3. Of all the prices that they have tried, the bundles choose a combination that meets the totals.
 4. Unless a bound proves it, the multipliers are corrected by how far shelf prices fell from
    continuous ones. Back to 2.
+5. On a coarse ladder, the best way to fill a total may take one series a rung further and another a
+   rung back. So where the gap stays wide, lone series also respond to other multipliers.
 
 Charges alone can circle, so a round's combination is kept only if the true objective rises. Nothing
 in one part depends on another.
@@ -27,11 +29,14 @@ from qcasm.shelf.groups.choice import choose
 from qcasm.shelf.groups.problem import Groups, Trial
 from qcasm.shelf.groups.start import continuous_plan, fitted, offsets_of
 from qcasm.shelf.groups.totals import Bracket, Total
+from qcasm.shelf.settings import WIDE_GAP
 
 ROUNDS, MOST_ROUNDS = 4, 9
 """A part gets more than the usual only while it misses a total, or halves a `Bracket`."""
 _SETTLED, _PROVEN = 1e-4, 3e-4
 """Of a part's objective. A round that gains less, or comes so near to its bound, is its last."""
+_ASIDE = (0.5, 2.0)
+"""Of the multipliers, in the last responses."""
 
 
 class Appraisal(NamedTuple):
@@ -138,7 +143,25 @@ def plan_groups(groups: Groups, shelves: Shelves, trials: list[Trial]) -> Chosen
         live &= moving
         if not live.any():
             break
+    if (wide := _wide(groups, kept, _gap(groups, best, bounds))).any():
+        for factor in _ASIDE:
+            charges = groups.on_own_demand(best.trial, [factor * each for each in kept])
+            trials.append(shelves.respond(*charges, best.won, wide))
+        tried, _ = _choose(groups, shelves, trials, best.trial, kept)
+        found = stand(groups, shelves, combined(trials, tried))
+        gains = found.merit(groups, lost_sale) > best.merit(groups, lost_sale)
+        choice = np.where((gains & groups.any_in_part(wide))[groups.part], tried, choice)
+        best = stand(groups, shelves, combined(trials, choice))
     return Chosen(choice, best, kept, _gap(groups, best, bounds))
+
+
+def _wide(groups: Groups, multipliers: Sequence[Floats], gap: Floats) -> Bools:
+    """The lone series under a total that binds, in parts that may be far from their best."""
+    binds = np.zeros(len(groups.part), dtype=bool)
+    for total, multiplier in zip(groups.felt, multipliers, strict=True):
+        binds |= total.of_series(multiplier).any(axis=1)
+    is_lone = np.bincount(groups.bundle)[groups.bundle] == 1
+    return np.asarray(binds & is_lone & (gap > WIDE_GAP)[groups.part])
 
 
 def needed(groups: Groups, shelves: Shelves, before: Trial, mended: Trial) -> Bools:

@@ -3,6 +3,9 @@
 It takes the turns of `qcasm.planning.nests`, with a multiplier for each total found anew after
 each. A bundle's weeks are taken one by one where that breaks no step, link or stock. QCASM plans
 the others. Shelf prices will differ by more than further turns could mend, so there are few.
+
+A lone series without stock is kept only within the reach of its steps. Its shelf search is exact
+from any start, and compiling QCASM for it would double a machine's first run.
 """
 
 import math
@@ -105,7 +108,8 @@ def _turn(
     # No price can help in the opening weeks with nothing to sell.
     factor = point.factor * (supply > 0)
     tables = np.tile(column.blank(low.shape[1]), (len(low), 1, 1))
-    tables[..., STEPS] = groups.limits.steps
+    has_more = (np.bincount(groups.bundle)[groups.bundle] > 1) | np.isfinite(supply[:, 0])
+    tables[..., STEPS] = np.where(has_more[:, None, None], groups.limits.steps, math.inf)
     columns = {
         column.SEASON: weeks.season * factor,
         column.CAUTION: weeks.caution,
