@@ -68,10 +68,10 @@ class Items:
         price, own, value = Weeks(self.curves, *facts).respond(charges, low, high)
         value = (value + worth * receipts).sum(axis=1)
         stock = np.cumsum(receipts - own, axis=1)
-        bound = (stock < tables[..., column.MIN_STOCK]) | (stock > tables[..., column.MAX_STOCK])
-        bound = (bound | (tables[..., column.ORDER_LIMIT] > 0)).any(axis=1)
+        binds = (stock < tables[..., column.MIN_STOCK]) | (stock > tables[..., column.MAX_STOCK])
+        binds |= tables[..., column.ORDER_LIMIT] > 0
         answer = Answer(np.array([price, 0 * price, worth]), value, value.copy())
-        return self.search(tables, bound | self._breaks_edges(tables, price), answer)
+        return self.search(tables, binds.any(axis=1) | self._breaks_edges(tables, price), answer)
 
     def _prepare(self, at: int) -> tuple[Ints, Searcher]:
         rows, links = self._order[self._first[at] : self._first[at + 1]], self.links[:0]
@@ -85,11 +85,12 @@ class Items:
     def _breaks_edges(self, tables: Floats, price: Floats) -> Bools:
         leeway, (above, below) = price * tolerances.ROUNDING, self._ends
         low, high = next_prices(tables[:, 1:], price[:, :-1])
-        broken = (np.maximum(low - price[:, 1:], price[:, 1:] - high) > leeway[:, 1:]).any(axis=1)
+        beyond = np.maximum(low - price[:, 1:], price[:, 1:] - high)
+        broken = np.asarray((beyond > leeway[:, 1:]).any(axis=1))
         least = self.links[:, [layout.RATIO]] * price[below] + self.links[:, [layout.BY]]
         short = (price[above] + leeway[above] < least) * self.links[:, layout.FIRST_WEEK :]
         broken[above[short.any(axis=1)]] = True
-        return np.asarray(broken)
+        return broken
 
 
 def next_prices(tables: Floats, before: Floats) -> tuple[Floats, Floats]:

@@ -119,8 +119,8 @@ def _jump(squeeze: Squeeze, point: Point) -> Point | None:
     tables, extra = squeeze.eased(_tables(group, _felt(group, point)), point.shadow)
     here = group.items.search(_on_pieces(group, tables, point.price), group.everyone)
     best = group.items.best(tables)
-    gain = best.objective - np.nan_to_num(here.objective, neginf=1e300)
-    gain = np.bincount(group.items.component, gain)
+    each = best.objective - np.nan_to_num(here.objective, neginf=1e300)
+    gain = np.bincount(group.items.component, each)
     if np.maximum(gain, 0).sum() <= group.gap * abs(group.trace[-1]):
         return None
     best.plan[2] += extra

@@ -150,8 +150,8 @@ def _used(curves: Floats, cells: Floats, rows: Ints, multiplier: float) -> float
                 cell[_CHARGES + 1] - multiplier * cost,
                 cell[_CHARGES + 2] - multiplier * tilt,
             )
-            week = (cell[_SEASON], cell[_CAUTION], cell[_ANCHOR])
-            price, own, _ = best_price(curves[row], week, charges, cell[_LOW], cell[_HIGH])
+            facts = (cell[_SEASON], cell[_CAUTION], cell[_ANCHOR])
+            price, own, _ = best_price(curves[row], facts, charges, cell[_LOW], cell[_HIGH])
             cell[_PRICE] = price
             used += (weight * price - cost) * own + tilt * price
     return used
