@@ -44,8 +44,10 @@ def main() -> None:
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--seed", type=int, default=0)
     asked = parser.parse_args()
-    print("| shop | series | limits | alone, s | in groups, s | ratio | of `run` alone | target |")
-    print(f"|---|---:|---|{'---:|' * 4}---|")
+    print(
+        "| shop | series | compete | limits | alone, s | in groups, s | ratio | `run` only | 2x |"
+    )
+    print(f"|---|---:|---:|---|{'---:|' * 4}---|")
     for shop in asked.shops:
         with tempfile.TemporaryDirectory(prefix="pricecycle-groups-") as name:
             for limits, imports, rules in cases(shop, asked.limits, Path(name), asked.seed):
@@ -54,10 +56,10 @@ def main() -> None:
                     for _ in range(asked.turns)
                 ]
                 # The least of the turns, since the first also loads modules and kernels.
-                (series, alone, run_alone), (_, whole, run) = np.min(turns, axis=0)
+                (series, _, alone, run_alone), (_, share, whole, run) = np.min(turns, axis=0)
                 print(
-                    f"| {shop} | {series:,.0f} | {limits} | {alone:.2f} | {whole:.2f} "
-                    f"| {whole / alone:.2f} | {run / run_alone:.2f} "
+                    f"| {shop} | {series:,.0f} | {share:.0%} | {limits} | {alone:.2f} "
+                    f"| {whole:.2f} | {whole / alone:.2f} | {run / run_alone:.2f} "
                     f"| {verdict(whole <= TARGET * alone)} |",
                     flush=True,
                 )
@@ -88,8 +90,8 @@ def cases(
     yield from ((limits, *found[limits]) for limits in wanted if limits in found)
 
 
-def cycle(imports: Imports, rules: dict) -> tuple[int, float, float]:
-    """The series, the CPU seconds from import to export, and those of the run."""
+def cycle(imports: Imports, rules: dict) -> tuple[int, float, float, float]:
+    """The series, the share that compete, and CPU seconds: from import to export, and of `run`."""
     parsed = parse_rules(rules)
     with (
         tempfile.TemporaryDirectory(prefix="pricecycle-groups-") as folder,
@@ -102,9 +104,11 @@ def cycle(imports: Imports, rules: dict) -> tuple[int, float, float]:
         run, running = timed(partial(services.cycles.run_here, desk, parsed, processes=1))
         if run["status"] != "succeeded":
             raise SystemExit(f"The run failed: {run['error']}")
-        out = Path(folder, "prices.csv")
-        exporting = timed(partial(services.exports.export, desk, run["run_id"], out, draft=True))[1]
-    return run["series"], importing + running + exporting, running
+        export = partial(services.exports.export, desk, run["run_id"], draft=True)
+        exporting = timed(partial(export, Path(folder, "prices.csv")))[1]
+        export(fitted := Path(folder, "fits.parquet"), "coefficients")
+        fits = pd.read_parquet(fitted).drop_duplicates(["sku", "location"])
+    return len(fits), (fits["diverted"] > 0).mean(), importing + running + exporting, running
 
 
 if __name__ == "__main__":
