@@ -29,6 +29,12 @@ def test_stores_close_in_at_full_speed_and_then_take_the_best_price():
     assert result.exceptions(5) == [("returning", "zone", 0)]
 
 
+def test_one_stores_tried_range_does_not_drag_its_zone_below_the_middle_price():
+    odd = Product("A", "odd", price=8.0, best=12, tried=(7, 8.5))
+    result = plan(ZONE, *stores(best=12), odd)
+    assert {result.prices(row)[-1] for row in range(12)} == {10.5}
+
+
 def test_the_meeting_waits_for_the_weeks_between_changes():
     rules = ZONE + rule(endings=[0.09, 0.49, 0.99], min_weeks_between_changes=2)
     result = plan(rules, *stores(since=1), weeks=6)

@@ -16,7 +16,7 @@ from pricecycle.pricing.deals.demand import beneath_deals, with_deals
 from pricecycle.pricing.deals.layer import Layer, Weeks, charged_layer, sets_deal
 from pricecycle.pricing.markets import Markets
 from pricecycle.pricing.priorities.conflicts import Conflict, find_conflict
-from pricecycle.pricing.priorities.meetings import SMALL_BUNDLE, meet, unmet_ties
+from pricecycle.pricing.priorities.meetings import SMALL_BUNDLE, meet, unmet_ties, with_room_to_meet
 from pricecycle.pricing.priorities.overrides import (
     meet_around,
     pin_overrides,
@@ -285,7 +285,8 @@ class Planner:
         held = [bool(self.markets.hold.item(row)) for row in bundle.rows]
         if not bundle.ties and not held[0]:
             return limits
-        joining = bool(unmet_ties(scope, limits))
+        if joining := bool(unmet_ties(scope, limits)):
+            limits = with_room_to_meet(scope, limits)
         followers = {
             member
             for members in sharing(len(held), limits)

@@ -8,6 +8,7 @@ The two steps are not optimised together, so such a plan has no bound.
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from statistics import median_high
 
 from pricecycle.pricing.priorities.settlement import (
     Settled,
@@ -56,6 +57,23 @@ def unmet_ties(scope: Scope, limits: list[Limit]) -> list[Limit]:
     free = scope.weeks - scope.first_free
     shared = (x for x in limits if x.kind is LimitKind.SAME and len(x.weeks) == free)
     return [limit for limit in shared if is_returning(scope, limit)]
+
+
+def with_room_to_meet(scope: Scope, limits: list[Limit]) -> list[Limit]:
+    """Tried ranges and the default drift reach the middle price of many members that start apart.
+    Otherwise the narrowest of them would drag all the others to a price that few had."""
+    middle = {}
+    for members in sharing(len(scope.members), limits):
+        starts = [scope.members[member].start for member in members]
+        if len(members) > SMALL_BUNDLE and len(set(starts)) > 1:
+            middle |= dict.fromkeys(members, median_high(starts))
+    further = {LimitKind.TRIED_LOW: min, LimitKind.TRIED_HIGH: max}
+    return [
+        x._replace(value=further[x.kind](x.value, middle[x.members[0]]))
+        if x.kind in further and x.members[0] in middle
+        else x
+        for x in limits
+    ]
 
 
 def meet(
