@@ -35,6 +35,12 @@ def test_a_step_holds_from_both_the_exact_and_the_rounded_price():
     assert plan("", Product(price=10.0049, best=20)).prices()[0] == 11.5
 
 
+def test_a_price_that_is_held_near_its_best_is_put_down_to_demand():
+    result = plan("objective = 'profit'", Product(best=10, base=10, cost=2, costs={1: 2.1}))
+    assert result.prices() == [11.04] * 4
+    assert result.reasons()[0] == "demand curve"
+
+
 def test_caution_keeps_todays_price():
     result = plan("", Product(caution=100))
     assert (result.prices(), result.reasons()) == ([10] * 4, ["caution"] * 4)

@@ -270,9 +270,11 @@ class _Explainer:
                 self._name(week, blocks)
 
     def _most_telling(self, week: int, blocks: list[_Block], would_go_far: bool) -> list[_Block]:
-        """The same limits, led by the one that fits the number."""
-        if not blocks:
-            return blocks
+        """The same limits, led by the one that fits the number. None does where a price is
+        within the default smallest change of its best, and only stays the same for later weeks."""
+        is_near = all(x.key == DEFAULT_MIN_CHANGE and when > week for x, when in blocks)
+        if not blocks or (is_near and not would_go_far):
+            return []
         (limit, when), before = blocks[0], self.paths.before(self.member, week)
         if limit.kind is LimitKind.MAX_CHANGE and when == week:
             if is_short_of(limit, before, self.prices[week]):
