@@ -62,7 +62,7 @@ def unmet_ties(scope: Scope, limits: list[Limit]) -> list[Limit]:
 def with_room_to_meet(scope: Scope, limits: list[Limit]) -> list[Limit]:
     """Tried ranges and the default drift reach the middle price of many members that start apart.
     Otherwise the narrowest of them would drag all the others to a price that few had."""
-    middle = {}
+    middle: dict[int, int] = {}
     for members in sharing(len(scope.members), limits):
         starts = [scope.members[member].start for member in members]
         if len(members) > SMALL_BUNDLE and len(set(starts)) > 1:
