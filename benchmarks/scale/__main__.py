@@ -54,7 +54,7 @@ def measure(folder: Path, series: int, sample: int, turns: int) -> None:
         counts = ((2, 1) * turns)[1:]
         runs = [cycles["cluster"][1][1], *(by_workers(places[1], count) for count in counts)]
         show_workers(runs, cycles["embedded"][1][1])
-        single = write_shop(folder, series // 10, one_category=True)
+        single = write_shop(folder, series // 10, one_category=True, locations=10)
         shares = clustered(cluster_for(single, *running), single)[1].solves
     row("one category: each worker's solves", " and ".join(map(str, shares)), "both", shares[1:])
 
