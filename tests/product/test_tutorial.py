@@ -23,7 +23,7 @@ def simulated():
 
 def real():
     sales = pd.read_csv(reference("data/orange-juice/sales.csv.gz"))
-    return sales[sales["location"] == 2], ("Tropicana 64", "2", "2.79")
+    return sales[sales["location"] <= 14], ("Tropicana 64", "2", "2.79")
 
 
 @pytest.mark.parametrize("shop", [simulated, pytest.param(real, marks=pytest.mark.slow)])
